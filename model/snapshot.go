@@ -1,0 +1,177 @@
+package model
+
+import (
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+)
+
+// Snapshot is a run at one moment. It is immutable, and so is all that it
+// points to. The fields with JSON names are small and always finite; a run
+// folder keeps the others in files of their own.
+type Snapshot struct {
+	Problem *problem.Problem `json:"-"`
+	// Setup is nil until the algebra is built.
+	Setup *Setup `json:"-"`
+	// Pulse is the best so far, and has no bins before the first evaluation.
+	Pulse physics.Pulse `json:"-"`
+	// History has a record for each evaluation.
+	History []Record `json:"-"`
+
+	Result    Result  `json:"result"`
+	Tolerance float64 `json:"tolerance"`
+	Stages    []Stage `json:"stages"`
+	Paused    bool    `json:"paused"`
+	// Starts names each start of the search; Record.Start indexes it.
+	Starts []string `json:"starts,omitempty"`
+	// GradientNorm is that of the leading start, in the optimiser's variables.
+	GradientNorm float64 `json:"gradient_norm"`
+	// Rate is in evaluations a second.
+	Rate float64 `json:"rate"`
+	// Remaining estimates the seconds to the tolerance, and is 0 if unknown.
+	Remaining float64    `json:"remaining"`
+	Target    TargetInfo `json:"target"`
+	// Trials are the durations that the search for the shortest pulse has tried.
+	Trials []Trial `json:"trials,omitempty"`
+	// Report is the verification of Pulse, once that stage has run.
+	Report *Report `json:"report,omitempty"`
+	// Notes are warnings and advice, a sentence each, oldest first.
+	Notes []string `json:"notes,omitempty"`
+	// Reason says why a run ended other than by converging.
+	Reason string `json:"reason,omitempty"`
+}
+
+// Status is the state of a run as a whole.
+type Status string
+
+// The statuses.
+const (
+	Running     Status = "running"
+	Converged   Status = "converged"
+	Stopped     Status = "stopped"
+	Interrupted Status = "interrupted"
+	Failed      Status = "failed"
+)
+
+// Result is the content of result.json. A figure that was not computed is nil.
+type Result struct {
+	Format    int     `json:"format"`
+	Status    Status  `json:"status,omitempty"`
+	Qubits    int     `json:"qubits"`
+	Dimension int     `json:"dimension,omitempty"`
+	Algebra   string  `json:"algebra,omitempty"`
+	Engine    Engine  `json:"engine,omitempty"`
+	Duration  float64 `json:"duration"`
+	Bins      int     `json:"bins"`
+	Figures
+	Evaluations int     `json:"evaluations"`
+	Seconds     float64 `json:"seconds"`
+	Seed        uint64  `json:"seed"`
+	Version     string  `json:"version"`
+}
+
+// Figures are the scores of one pulse, on its own grid and in double precision.
+type Figures struct {
+	// Infidelity is the paper's J; for a gate, over the full set of conditions.
+	Infidelity *float64 `json:"infidelity,omitempty"`
+	// WorstInfidelity is the largest J over the problem's robust ranges.
+	WorstInfidelity *float64 `json:"worst_infidelity,omitempty"`
+	// ExactInfidelity is that of the state or the gate.
+	ExactInfidelity *float64 `json:"exact_infidelity,omitempty"`
+	// Bound is the paper's upper bound on the state's infidelity, from the two lowest levels E0 and E1.
+	Bound *float64 `json:"bound,omitempty"`
+	E0    *float64 `json:"e0,omitempty"`
+	E1    *float64 `json:"e1,omitempty"`
+	// DenseInfidelity is ExactInfidelity found again by Schrödinger evolution.
+	DenseInfidelity *float64 `json:"dense_infidelity,omitempty"`
+	// AdiabaticError is the paper's estimate of an adiabatic target's error.
+	AdiabaticError *float64 `json:"adiabatic_error,omitempty"`
+	// PeakAmplitude is the largest |amplitude|.
+	PeakAmplitude *float64 `json:"peak_amplitude,omitempty"`
+	// SteepestChange is the largest change between neighbouring bins, per unit time.
+	SteepestChange *float64 `json:"steepest_change,omitempty"`
+	// BandwidthUsed is the angular frequency above which each control has under 1% of its power.
+	BandwidthUsed *float64 `json:"bandwidth_used,omitempty"`
+}
+
+// Report is the verification of a pulse.
+type Report struct {
+	Figures
+	// Conditions holds the infidelity of each of Setup.Conditions.
+	Conditions []float64 `json:"conditions,omitempty"`
+	// Scans show J against each robust parameter.
+	Scans []Scan `json:"scans,omitempty"`
+	// Violations name the problem's constraints that the pulse breaks.
+	Violations []string `json:"violations,omitempty"`
+	// Notes say why a figure is missing, or needs care.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// Scan is J against one parameter, with the others at their nominal values.
+type Scan struct {
+	Param        string    `json:"param"`
+	Values       []float64 `json:"values"`
+	Infidelities []float64 `json:"infidelities"`
+}
+
+// Stage is one phase of a run: algebra, target, then explore and converge or
+// the paper's uniform, mirror, free and smooth, then shortest if asked, and verify.
+type Stage struct {
+	Name    string     `json:"name"`
+	State   StageState `json:"state"`
+	Seconds float64    `json:"seconds"`
+	// Infidelity is the J that the stage ended with. It is set for the stages that Rewind can return to.
+	Infidelity *float64 `json:"infidelity,omitempty"`
+	// Note says, for instance, why the stage was skipped.
+	Note string `json:"note,omitempty"`
+}
+
+// StageState is how far a stage has come.
+type StageState string
+
+// The states of a stage.
+const (
+	Pending StageState = "pending"
+	Active  StageState = "active"
+	Done    StageState = "done"
+	Skipped StageState = "skipped"
+)
+
+// Record is one evaluation: a row of history.csv, and the start that it belongs to.
+type Record struct {
+	// Evaluation counts from 1.
+	Evaluation int
+	Seconds    float64
+	Stage      string
+	// Infidelity is J as the search saw it, which may be an estimate from a coarse grid.
+	Infidelity float64
+	Start      int
+}
+
+// Trial is one duration of the search for the shortest pulse.
+type Trial struct {
+	Duration   float64 `json:"duration"`
+	Infidelity float64 `json:"infidelity"`
+	Reached    bool    `json:"reached"`
+}
+
+// TargetInfo tells how the target was built, or how far that has come.
+type TargetInfo struct {
+	// Method is direct, spectral, adiabatic or gate; it is empty before the stage begins.
+	Method string `json:"method,omitempty"`
+	// Progress runs from 0 to 1.
+	Progress float64 `json:"progress"`
+	// Duration is the adiabatic path's.
+	Duration float64 `json:"duration,omitempty"`
+	// Gaps sample the gap along the adiabatic path so far, in order.
+	Gaps []Gap `json:"gaps,omitempty"`
+	// Estimate is the paper's estimate of the adiabatic error.
+	Estimate *float64 `json:"estimate,omitempty"`
+	// Error is the infidelity between the target's ground state and the Hamiltonian's.
+	Error *float64 `json:"error,omitempty"`
+}
+
+// Gap is E1 - E0 at the fraction At of the adiabatic path.
+type Gap struct {
+	At  float64 `json:"at"`
+	Gap float64 `json:"gap"`
+}

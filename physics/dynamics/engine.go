@@ -1,0 +1,77 @@
+// Package dynamics takes a pulse to the final operator, and the gradient back.
+//
+// Two engines stand behind one interface. Adjoint moves a vector of coordinates
+// and serves any closed set of operators. Rotation moves an N×N orthogonal
+// matrix and serves the algebras that are so(N). Every result is the same, bit
+// for bit, on any number of threads.
+package dynamics
+
+import (
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Engine propagates operators under one system. It is safe for concurrent use.
+type Engine interface {
+	// Evolve returns the coordinates of U I U†, given those of I in the engine's
+	// algebra. A pulse without bins leaves I as it is.
+	Evolve(p physics.Pulse, operator []float64, threads int) []float64
+	// Objective returns a scorer of pulses with a workspace of its own.
+	Objective(goal Goal, options Options) (Objective, error)
+}
+
+// Goal says where operators should end. Its infidelity is the paper's J: the
+// mean over the conditions of 1 - tr(I(T) I_T)/tr(I_T²).
+type Goal struct {
+	// Conditions are the initial operators I(0). A state goal has one.
+	Conditions []pauli.Sum
+	// State holds the coordinates of a state goal's I_T, which has the norm of
+	// I(0). It is nil for a gate.
+	State []float64
+	// Gate is the exponent of a gate goal's U_T = exp(-i Gate); each I_T is U_T I(0) U_T†.
+	Gate pauli.Sum
+}
+
+// Options tune an Objective. The zero value gives the exact J on one thread.
+type Options struct {
+	// Threads is the most goroutines that one evaluation uses.
+	Threads int
+	// Rough allows Evaluate single precision and shorter series. Its score then
+	// resolves J down to about 1e-8, and its gradient has about four digits.
+	Rough bool
+	// Trace lets an engine descend a better-behaved cost than J for a gate. The
+	// rotation engine takes 1 - tr(R_Tᵀ R)/N.
+	Trace bool
+}
+
+// Score is the value of a pulse.
+type Score struct {
+	// Cost is what the gradient belongs to. It is Infidelity unless Options.Trace applies.
+	Cost float64
+	// Infidelity is the goal's J.
+	Infidelity float64
+}
+
+// Gradient holds the derivatives of a cost.
+type Gradient struct {
+	// Amplitudes is laid out as the pulse's. The caller allocates it.
+	Amplitudes []float64
+	// Duration is the derivative in T when all bins stretch in proportion.
+	Duration float64
+}
+
+// Objective scores pulses of any grid against one goal. It is not safe for
+// concurrent use. A result depends on the arguments and the last calibration
+// alone, never on earlier evaluations.
+type Objective interface {
+	// Evaluate scores p, and overwrites gradient unless it is nil.
+	Evaluate(p physics.Pulse, gradient *Gradient) Score
+	// Errors returns the exact infidelity of each condition, whatever the
+	// options and the calibration. J is their mean.
+	Errors(p physics.Pulse) []float64
+	// Calibrate returns the exact J of fine, and shifts the target so that
+	// Evaluate gives coarse the score that fine has exactly. Near that pair a
+	// coarse grid, or rough arithmetic, then stands in for the real one. It
+	// replaces any earlier shift, and pulses without bins only clear it.
+	Calibrate(coarse, fine physics.Pulse) float64
+}
