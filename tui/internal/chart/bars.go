@@ -1,0 +1,134 @@
+package chart
+
+import (
+	"math"
+
+	"github.com/NimbleMarkets/ntcharts/canvas"
+	"github.com/NimbleMarkets/ntcharts/sparkline"
+
+	"github.com/liepulse/liepulse/tui/internal/screen"
+)
+
+// Resample stretches or shrinks values to n. Where several fall together it
+// keeps the one farthest from zero, so that no peak is lost. NaN becomes zero.
+func Resample(values []float64, n int) []float64 {
+	out := make([]float64, max(n, 0))
+	if len(values) == 0 {
+		return out
+	}
+	for i := range out {
+		from := i * len(values) / n
+		for _, v := range values[from:max((i+1)*len(values)/n, from+1)] {
+			if math.Abs(v) > math.Abs(out[i]) {
+				out[i] = v
+			}
+		}
+	}
+	return out
+}
+
+// Largest returns the greatest finite magnitude.
+func Largest(values []float64) float64 {
+	largest := 0.0
+	for _, v := range values {
+		if v = math.Abs(v); v > largest && finite(v) {
+			largest = v
+		}
+	}
+	return largest
+}
+
+// level maps -scale..scale to -levels..levels.
+func level(v, scale float64, levels int) int {
+	ratio := v / scale
+	if math.IsNaN(ratio) {
+		return 0
+	}
+	return int(math.Round(clamp(ratio, -1, 1) * float64(levels)))
+}
+
+// columns draws one column a cell, with heights in eighths of a row.
+func columns(a screen.Area, eighths []float64, ink func(x int) screen.Ink) {
+	if a.W == 0 {
+		return
+	}
+	line := sparkline.New(a.W, a.H, sparkline.WithNoAutoMaxValue(), sparkline.WithMaxValue(float64(8*a.H)))
+	line.PushAll(eighths)
+	line.DrawColumnsOnly()
+	for y := range a.H {
+		for x := range a.W {
+			if r := line.Canvas.Cell(canvas.Point{X: x, Y: y}).Rune; r != 0 {
+				a.Set(x, y, ink(x), r)
+			}
+		}
+	}
+}
+
+// Bars draws values from zero to their largest. Zero leaves a faint base line.
+func Bars(a screen.Area, values []float64, ink screen.Ink) {
+	values = Resample(values, a.W)
+	top := Largest(values)
+	eighths := make([]float64, a.W)
+	for x, v := range values {
+		eighths[x] = float64(max(level(v, top, 8*a.H), 1))
+	}
+	columns(a, eighths, func(x int) screen.Ink {
+		if values[x] <= top/1000 {
+			return screen.Faint
+		}
+		return ink
+	})
+}
+
+// Signed draws values between -scale and scale. In one row that is a sparkline
+// with zero at half height; in more, a curve about a dotted zero.
+func Signed(a screen.Area, values []float64, scale float64) {
+	if a.H > 1 {
+		a.Row(a.H/2).Fill(screen.Faint, '┄')
+		curve := Series{Ink: screen.Positive}
+		// Zero lies in the upper half of the dotted row, which takes dots from the lower side.
+		zero := 4*(a.H-a.H/2) - 2
+		for x, v := range Resample(values, 2*a.W) {
+			curve.Points = append(curve.Points, Point{float64(x), float64(zero + level(v, scale, min(zero, 4*a.H-1-zero)))})
+		}
+		Plot{}.drawCurve(a, curve, span{0, float64(2*a.W - 1)}, span{0, float64(4*a.H - 1)})
+		return
+	}
+	const zero = 4
+	eighths := Resample(values, a.W)
+	for x, v := range eighths {
+		eighths[x] = float64(zero + level(v, scale, zero-1))
+	}
+	columns(a, eighths, func(x int) screen.Ink {
+		if eighths[x] < zero {
+			return screen.Negative
+		}
+		return screen.Positive
+	})
+}
+
+// Heat draws one row of a heat map from -scale to scale. Negative values are
+// dashes whatever the colours, and with fewer than 256 the glyph gives the size too.
+func Heat(a screen.Area, values []float64, scale float64) {
+	shades := []rune("≡≡=- ░▒▓█")
+	for x, v := range Resample(values, a.W) {
+		l := level(v, scale, len(shades)/2)
+		ink, glyph := screen.Positive, shades[l+len(shades)/2]
+		if a.Theme.Colours >= 256 && !a.Theme.ASCII {
+			l = level(v, scale, screen.HeatLevels)
+			ink, glyph = screen.Heat(l), ' '
+			if l < 0 {
+				glyph = '-'
+			}
+		} else if l < 0 {
+			ink = screen.Negative
+		}
+		a.Sub(x, 0, 1, a.H).Fill(ink, glyph)
+	}
+}
+
+// Progress draws a bar filled to a fraction.
+func Progress(a screen.Area, fraction float64) {
+	a.Fill(screen.Faint, '░')
+	a.Sub(0, 0, int(clamp(fraction, 0, 1)*float64(a.W)), a.H).Fill(screen.Accent, '█')
+}

@@ -1,0 +1,298 @@
+// Package chart is the one adapter in front of ntcharts, which hangs or panics
+// on values that are not finite or far out of range, and on tiny sizes. It also
+// adds what ntcharts lacks: a log axis, resampling and signed data. Any numbers
+// and any size may be passed in.
+package chart
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/NimbleMarkets/ntcharts/canvas"
+	"github.com/NimbleMarkets/ntcharts/canvas/graph"
+	"github.com/NimbleMarkets/ntcharts/canvas/runes"
+
+	"github.com/liepulse/liepulse/tui/internal/screen"
+)
+
+// logFloor is where a log axis draws zero: an infidelity below it is rounding error.
+const logFloor = 1e-16
+
+// Point is a datum. It is left out if it is not finite.
+type Point struct{ X, Y float64 }
+
+// Series is a curve, or a set of markers.
+type Series struct {
+	Points []Point
+	Ink    screen.Ink
+	// Marker, if set, is drawn at each point in place of a line.
+	Marker rune
+	// Tag is written at the last point, to tell curves apart without colour.
+	Tag string
+}
+
+// Rule is a labelled straight line across a plot.
+type Rule struct {
+	At    float64
+	Label string
+	Ink   screen.Ink
+}
+
+// Plot is a line chart with axes. Later series cover earlier ones.
+type Plot struct {
+	Series []Series
+	Log    bool
+	// Levels are horizontal, and the y axis stretches to hold them. Marks are vertical.
+	Levels, Marks []Rule
+	// Include are points that the axes must hold, though they are not drawn.
+	Include []Point
+	XLabel  string
+	// WholeX keeps the ticks of the x axis on integers.
+	WholeX bool
+}
+
+// span is an interval that has grown to hold some values.
+type span struct{ low, high float64 }
+
+func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
+
+func (s *span) hold(v float64) {
+	if finite(v) {
+		s.low, s.high = min(s.low, v), max(s.high, v)
+	}
+}
+
+// widened returns s with a length that can be divided by.
+func (s span) widened() span {
+	if s.low > s.high {
+		return span{0, 1}
+	}
+	if size := max(math.Abs(s.low), math.Abs(s.high)); size < 1e-290 {
+		return span{0, 1}
+	} else if s.high-s.low < 1e-9*size {
+		return span{s.low - size/2, s.high + size/2}
+	}
+	return s
+}
+
+// place maps v to 0..n-1.
+func (s span) place(v float64, n int) int {
+	return int(math.Round(clamp((v-s.low)/(s.high-s.low), 0, 1) * float64(n-1)))
+}
+
+// ticks returns about count round values within s, at least least apart.
+func (s span) ticks(count int, least float64) []float64 {
+	rough := max((s.high-s.low)/float64(max(count, 1)), least)
+	step := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, factor := range []float64{1, 2, 5, 10} {
+		if step*factor >= rough*(1-1e-9) {
+			step *= factor
+			break
+		}
+	}
+	var ticks []float64
+	for k := math.Ceil(s.low/step - 1e-9); k*step <= s.high+1e-9*step && len(ticks) <= count+1; k++ {
+		ticks = append(ticks, k*step+0)
+	}
+	return ticks
+}
+
+// finite also refuses values whose differences would overflow.
+func finite(v float64) bool { return math.Abs(v) < 1e300 }
+
+// clamp takes NaN to low.
+func clamp(v, low, high float64) float64 {
+	if v > low {
+		return min(v, high)
+	}
+	return low
+}
+
+// Number formats v in at most the given significant digits, with a short exponent.
+func Number(v float64, digits int) string {
+	if v == 0 {
+		return "0"
+	}
+	if size := math.Abs(v); size >= 1 && size < 1e5 {
+		digits = max(digits, int(math.Log10(size+0.5))+1)
+	}
+	return exponent.Replace(strconv.FormatFloat(v, 'g', digits, 64))
+}
+
+var exponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+
+func (p Plot) height(y float64) float64 {
+	if p.Log && finite(y) {
+		return math.Log10(max(y, logFloor))
+	}
+	return y
+}
+
+func (p Plot) spans() (xs, ys span) {
+	xs, ys = emptySpan(), emptySpan()
+	for _, s := range append([]Series{{Points: p.Include}}, p.Series...) {
+		for _, point := range s.Points {
+			xs.hold(point.X)
+			ys.hold(p.height(point.Y))
+		}
+	}
+	for _, level := range p.Levels {
+		ys.hold(p.height(level.At))
+	}
+	if p.Log && ys.low <= ys.high {
+		ys.high = math.Ceil(ys.high - 1e-9)
+		ys.low = min(math.Floor(2*ys.low+1e-9)/2, ys.high-1)
+	}
+	return xs.widened(), ys.widened()
+}
+
+// Draw fills the area with the plot.
+func (p Plot) Draw(a screen.Area) {
+	if a.W < 12 || a.H < 3 {
+		return
+	}
+	xs, ys := p.spans()
+	rows := a.H - 1
+	ruled := a.H >= 12
+	if ruled {
+		rows--
+	}
+	row := func(y float64) int { return rows - 1 - ys.place(y, 4*rows)/4 }
+	labels, gutter := p.yLabels(ys, rows)
+	field := a.Sub(gutter+1, 0, a.W, rows)
+	if field.W < 2 {
+		return
+	}
+	column := func(x float64) int { return xs.place(x, 2*field.W) / 2 }
+
+	a.Sub(gutter, 0, 1, rows).Fill(screen.Faint, '│')
+	for _, label := range labels {
+		a.Right(gutter, row(label.At), screen.Faint, label.Label)
+		a.Set(gutter, row(label.At), screen.Faint, '┤')
+	}
+	axis := a.Sub(gutter+1, rows, a.W, 2)
+	if ruled {
+		a.Set(gutter, rows, screen.Faint, '└')
+	}
+	p.drawXAxis(axis, xs, column)
+
+	for _, level := range p.Levels {
+		if y := p.height(level.At); finite(y) {
+			field.Row(row(y)).Fill(level.Ink, '┄')
+			field.Text(1, row(y), level.Ink, padded(level.Label, field.W/2))
+		}
+	}
+	p.drawMarks(field, xs, column)
+	for _, s := range p.Series {
+		if s.Marker == 0 {
+			p.drawCurve(field, s, xs, ys)
+		}
+	}
+	for _, s := range p.Series {
+		for i, point := range s.Points {
+			if !finite(point.X) || !finite(point.Y) {
+				continue
+			}
+			if s.Marker != 0 {
+				field.Set(column(point.X), row(p.height(point.Y)), s.Ink, s.Marker)
+			}
+			if i == len(s.Points)-1 && s.Tag != "" {
+				field.Text(min(column(point.X)+1, field.W-len(s.Tag)), row(p.height(point.Y)), s.Ink, s.Tag)
+			}
+		}
+	}
+}
+
+// padded returns label between spaces, or nothing if that is wider than room.
+func padded(label string, room int) string {
+	if label == "" || screen.Width(label)+2 > room {
+		return ""
+	}
+	return " " + label + " "
+}
+
+func (p Plot) yLabels(ys span, rows int) (labels []Rule, width int) {
+	least := 0.0
+	if p.Log {
+		least = 1
+	}
+	for _, y := range ys.ticks(min(max(rows/2+1, 2), 8), least) {
+		label := Number(y, 4)
+		if p.Log && y != 0 {
+			label = fmt.Sprintf("1e%.0f", y)
+		} else if p.Log {
+			label = "1"
+		}
+		labels, width = append(labels, Rule{At: y, Label: label}), max(width, len(label))
+	}
+	return labels, width
+}
+
+// drawXAxis writes the ticks on the last row of a, under a line if there are two.
+func (p Plot) drawXAxis(a screen.Area, xs span, column func(float64) int) {
+	y := a.H - 1
+	a.Row(y-1).Fill(screen.Faint, '─')
+	end := a.W + 1
+	if screen.Width(p.XLabel)+6 <= a.W {
+		end = a.Right(a.W, y, screen.Plain, p.XLabel)
+	}
+	least, free := 0.0, 0
+	if p.WholeX {
+		least = 1
+	}
+	for _, tick := range xs.ticks(min(max(a.W/7, 3), 10), least) {
+		label := Number(tick, 6)
+		a.Set(column(tick), y-1, screen.Faint, '┬')
+		if x := max(column(tick)-len(label)/2, 0); x >= free && x+len(label) < end {
+			free = a.Text(x, y, screen.Faint, label) + 1
+		}
+	}
+}
+
+// drawMarks labels each mark where the next one leaves room.
+func (p Plot) drawMarks(field screen.Area, xs span, column func(float64) int) {
+	for i, mark := range p.Marks {
+		if !(mark.At >= xs.low && mark.At <= xs.high) {
+			continue
+		}
+		x, end := column(mark.At), field.W
+		if i+1 < len(p.Marks) {
+			end = column(p.Marks[i+1].At)
+		}
+		if x > 0 {
+			field.Sub(x, 0, 1, field.H).Fill(mark.Ink, '┊')
+		}
+		if x+screen.Width(mark.Label) < end {
+			field.Text(x+1, 0, mark.Ink, mark.Label)
+		}
+	}
+}
+
+func (p Plot) drawCurve(field screen.Area, s Series, xs, ys span) {
+	grid := graph.NewBrailleGrid(field.W, field.H, 0, 1, 0, 1)
+	var last canvas.Point
+	joined := false
+	for _, point := range s.Points {
+		if !finite(point.X) || !finite(point.Y) {
+			joined = false
+			continue
+		}
+		dot := canvas.Point{X: xs.place(point.X, 2*field.W), Y: 4*field.H - 1 - ys.place(p.height(point.Y), 4*field.H)}
+		grid.Set(dot)
+		if joined && dot != last {
+			for _, between := range graph.GetLinePoints(last, dot) {
+				grid.Set(between)
+			}
+		}
+		last, joined = dot, true
+	}
+	for y, line := range grid.BraillePatterns() {
+		for x, r := range line {
+			if r != runes.BrailleBlockOffset {
+				field.Set(x, y, s.Ink, r)
+			}
+		}
+	}
+}
