@@ -1,0 +1,74 @@
+// Package clash finds the strings of a list that anticommute with a given one,
+// at a cost set by how many share a site with it and not by the list's length.
+package clash
+
+import (
+	"math/bits"
+
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// block is 64 members of the list, from 64·word on.
+type block struct {
+	word    int
+	members uint64
+}
+
+// Finder answers for one list. It is not safe for concurrent use.
+type Finder struct {
+	against [][4][]block // by site and axis, the members with another factor there
+	parity  []uint64     // zero between calls
+	touched []int
+	found   []int
+}
+
+// New returns a Finder for a list.
+func New(list []pauli.String) *Finder {
+	qubits := 0
+	for _, s := range list {
+		qubits = max(qubits, s.Qubits())
+	}
+	f := &Finder{against: make([][4][]block, qubits), parity: make([]uint64, (len(list)+63)/64)}
+	for i, s := range list {
+		for site, axis := range s.Factors() {
+			for _, other := range [...]pauli.Axis{pauli.X, pauli.Y, pauli.Z} {
+				if other == axis {
+					continue
+				}
+				blocks := f.against[site][other]
+				if len(blocks) == 0 || blocks[len(blocks)-1].word != i/64 {
+					blocks = append(blocks, block{word: i / 64})
+				}
+				blocks[len(blocks)-1].members |= 1 << (i % 64)
+				f.against[site][other] = blocks
+			}
+		}
+	}
+	return f
+}
+
+// With returns the positions of the members that anticommute with s, in an order
+// fixed by s and the list. The next call overwrites the result.
+func (f *Finder) With(s pauli.String) []int {
+	touched := f.touched[:0]
+	for site, axis := range s.Factors() {
+		if site >= len(f.against) {
+			break
+		}
+		for _, b := range f.against[site][axis] {
+			if f.parity[b.word] == 0 {
+				touched = append(touched, b.word)
+			}
+			f.parity[b.word] ^= b.members
+		}
+	}
+	found := f.found[:0]
+	for _, word := range touched {
+		for w := f.parity[word]; w != 0; w &= w - 1 {
+			found = append(found, 64*word+bits.TrailingZeros64(w))
+		}
+		f.parity[word] = 0
+	}
+	f.touched, f.found = touched, found
+	return found
+}
