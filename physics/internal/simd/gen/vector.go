@@ -1,0 +1,151 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// unrolled is the most terms of a sum that run has straight code for.
+const unrolled = 6
+
+// run writes the interpreter of a simd.Program. The code is a list of groups,
+// each the number of its sums, the terms in each, and the terms; 0 ends it.
+func (t target) run() {
+	t.begin("run", "func(memory, out *%[1]s, code *uint32)")
+	restore := flushDenormals()
+	memory, out, code := param("memory"), param("out"), param("code")
+	sums, terms := GP64(), GP64()
+	Label("group")
+	MOVL(Mem{Base: code}, sums.As32())
+	TESTQ(sums, sums)
+	JZ(LabelRef("finished"))
+	MOVL(Mem{Base: code, Disp: 4}, terms.As32())
+	ADDQ(U8(8), code)
+
+	sum := make([]reg.VecVirtual, line/t.vec)
+	for v := range sum {
+		sum[v] = t.register()
+	}
+	term := func(at int, first bool) {
+		x, y := GP64(), GP64()
+		MOVL(Mem{Base: code, Disp: 8 * at}, x.As32())
+		MOVL(Mem{Base: code, Disp: 8*at + 4}, y.As32())
+		for v := range sum {
+			left := t.load(Mem{Base: memory, Index: x, Scale: 1, Disp: v * t.vec})
+			right := Mem{Base: memory, Index: y, Scale: 1, Disp: v * t.vec}
+			if first {
+				pick(t, VMULPS, VMULPD)(right, left, sum[v])
+			} else {
+				t.fma(right, left, sum[v])
+			}
+		}
+	}
+	store := func() {
+		for v := range sum {
+			VMOVUPS(sum[v], Mem{Base: out, Disp: v * t.vec})
+		}
+		ADDQ(U8(line), out)
+	}
+	for count := 1; count <= unrolled; count++ {
+		other := newLabel("other")
+		CMPQ(terms, U8(count))
+		JNE(LabelRef(other))
+		repeat(sums, func() {
+			for at := range count {
+				term(at, at == 0)
+			}
+			ADDQ(U8(8*count), code)
+			store()
+		})
+		JMP(LabelRef("group"))
+		Label(other)
+	}
+	DECQ(terms)
+	repeat(sums, func() {
+		term(0, true)
+		ADDQ(U8(8), code)
+		repeat(copyOf(terms), func() {
+			term(0, false)
+			ADDQ(U8(8), code)
+		})
+		store()
+	})
+	JMP(LabelRef("group"))
+	Label("finished")
+	restore()
+	end()
+}
+
+// dot writes the inner product of blocks of eight elements, summed in double precision.
+func (t target) dot() {
+	t.begin("dot", "func(x, y *%[1]s, blocks int) float64")
+	x, y, blocks := param("x"), param("y"), param("blocks")
+	sums := []reg.VecVirtual{t.zero(), t.zero(), t.zero(), t.zero()}
+	each := t.vec / 8
+	step := func(count int) {
+		for v := range count {
+			factors := [2]reg.VecVirtual{t.register(), t.register()}
+			for f, base := range []reg.Register{x, y} {
+				pick(t, VCVTPS2PD, VMOVUPD)(Mem{Base: base, Disp: v * each * t.size}, factors[f])
+			}
+			VFMADD231PD(factors[0], factors[1], sums[v])
+		}
+		ADDQ(U32(count*each*t.size), x)
+		ADDQ(U32(count*each*t.size), y)
+	}
+	done := GP64()
+	XORQ(done, done)
+	whole := copyOf(blocks)
+	ANDQ(I8(-each/2), whole)
+	while(done, whole, func() { step(4); ADDQ(U8(each/2), done) })
+	while(done, blocks, func() { step(8 / each); INCQ(done) })
+
+	sum, half := sums[0], sums[1]
+	VADDPD(sums[1], sum, sum)
+	VADDPD(sums[3], sums[2], half)
+	VADDPD(half, sum, sum)
+	if t.vec == 64 {
+		VEXTRACTF64X4(U8(1), sum, half.AsY())
+		VADDPD(half.AsY(), sum.AsY(), sum.AsY())
+	}
+	VEXTRACTF128(U8(1), sum.AsY(), half.AsX())
+	VADDPD(half.AsX(), sum.AsX(), sum.AsX())
+	VHADDPD(sum.AsX(), sum.AsX(), sum.AsX())
+	VZEROUPPER()
+	Store(sum.AsX(), ReturnIndex(0))
+	RET()
+}
+
+// axpy writes y += alpha·x over whole lines.
+func (t target) axpy() {
+	t.begin("axpy", "func(alpha %[1]s, x, y *%[1]s, lines int)")
+	alpha := t.broadcast(Load(Param("alpha"), XMM()))
+	x, y := param("x"), param("y")
+	repeat(param("lines"), func() {
+		for at := 0; at < line; at += t.vec {
+			sum := t.load(Mem{Base: y, Disp: at})
+			t.fma(Mem{Base: x, Disp: at}, alpha, sum)
+			VMOVUPS(sum, Mem{Base: y, Disp: at})
+		}
+		ADDQ(U8(line), x)
+		ADDQ(U8(line), y)
+	})
+	end()
+}
+
+// peak writes a loop of twelve independent multiply-adds, the yardstick of the benchmarks.
+func (t target) peak() {
+	t.begin("peak", "func(x *%[1]s, rounds int)")
+	x := t.broadcast(Mem{Base: param("x")})
+	var sums []reg.VecVirtual
+	for range 12 {
+		sums = append(sums, t.zero())
+	}
+	repeat(param("rounds"), func() {
+		for _, sum := range sums {
+			t.fma(x, x, sum)
+		}
+	})
+	end()
+}
