@@ -23,6 +23,11 @@ func Write(path string, write func(io.Writer) error) error {
 	return b.Commit()
 }
 
+// DraftBeside returns an unused, hidden path in the same folder as path.
+func DraftBeside(path string) string {
+	return filepath.Join(filepath.Dir(path), draftPrefix+rand.Text())
+}
+
 // IsDraft reports whether a file's name is that of an unfinished replacement,
 // which a killed process may leave behind.
 func IsDraft(name string) bool { return strings.HasPrefix(name, draftPrefix) }
@@ -57,7 +62,7 @@ func (b *Batch) add(path string, write func(io.Writer) error) error {
 		return &fs.PathError{Err: errors.New("it is not an ordinary file")}
 	}
 	// Not os.CreateTemp: its mode 0600 would hide results from the user's group.
-	temporary := filepath.Join(filepath.Dir(path), draftPrefix+rand.Text())
+	temporary := DraftBeside(path)
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err

@@ -1,0 +1,65 @@
+package store
+
+import (
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/liepulse/liepulse/model"
+)
+
+const historyHeader = "evaluation,seconds,stage,infidelity"
+
+// historyText is history.csv in memory, so that a save formats only the new rows.
+type historyText struct {
+	text   []byte
+	starts []int
+	last   model.Record
+}
+
+func (h *historyText) update(records []model.Record) {
+	if n := len(h.starts); n == 0 || n > len(records) || records[n-1] != h.last {
+		*h = historyText{text: []byte(historyHeader + "\n")}
+	}
+	for _, r := range records[len(h.starts):] {
+		b := strconv.AppendInt(h.text, int64(r.Evaluation), 10)
+		b = strconv.AppendFloat(append(b, ','), r.Seconds, 'f', 6, 64)
+		b = append(append(b, ','), r.Stage...)
+		b = strconv.AppendFloat(append(b, ','), r.Infidelity, 'g', -1, 64)
+		h.text, h.starts, h.last = append(b, '\n'), append(h.starts, r.Start), r
+	}
+}
+
+// readHistory returns the rows of history.csv before the first damaged one.
+// starts gives their Start as far as it goes.
+func readHistory(dir string, starts []int) []model.Record {
+	data, _ := os.ReadFile(filepath.Join(dir, historyFile))
+	_, rows, _ := strings.Cut(string(data), "\n")
+	var records []model.Record
+	for line := range strings.Lines(rows) {
+		r, ok := parseRecord(line)
+		if !ok || r.Evaluation != len(records)+1 {
+			break
+		}
+		if len(records) < len(starts) {
+			r.Start = starts[len(records)]
+		}
+		records = append(records, r)
+	}
+	return records
+}
+
+func parseRecord(line string) (model.Record, bool) {
+	// A row without its line end was cut short, and its last number with it.
+	line, whole := strings.CutSuffix(line, "\n")
+	cells := strings.Split(strings.TrimSuffix(line, "\r"), ",")
+	if !whole || len(cells) != 4 || strings.Trim(cells[2], "abcdefghijklmnopqrstuvwxyz") != "" {
+		return model.Record{}, false
+	}
+	evaluation, err1 := strconv.Atoi(cells[0])
+	seconds, err2 := strconv.ParseFloat(cells[1], 64)
+	infidelity, err3 := strconv.ParseFloat(cells[3], 64)
+	r := model.Record{Evaluation: evaluation, Seconds: seconds, Stage: cells[2], Infidelity: infidelity}
+	return r, err1 == nil && err2 == nil && err3 == nil
+}

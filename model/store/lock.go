@@ -1,0 +1,204 @@
+package store
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/liepulse/liepulse/model/problem"
+)
+
+// The lock is a file that names its holder. The holder has it under flock, which
+// the kernel drops when the process dies, and touches it at each heartbeat. Many
+// network file systems keep flock to one host or lack it, so a holder elsewhere
+// counts as alive until its heartbeat has been missing for LockTimeout. A holder
+// that was only frozen for that long finds out before its next save, and stops.
+const heartbeat = 2 * time.Second
+
+// LockTimeout is how long the lock of a dead writer on another host outlives it.
+const LockTimeout = 30 * time.Second
+
+// holder is the content of the lock file.
+type holder struct {
+	Host  string    `json:"host"`
+	PID   int       `json:"pid"`
+	User  string    `json:"user,omitempty"`
+	Job   string    `json:"slurm_job,omitempty"`
+	Since time.Time `json:"since"`
+	Token string    `json:"token"`
+}
+
+func (h holder) String() string {
+	if h.PID == 0 {
+		return "another process"
+	}
+	s := fmt.Sprintf("process %d", h.PID)
+	if h.User != "" {
+		s += " of " + h.User
+	}
+	s += " on " + h.Host
+	if h.Job != "" {
+		s += " (Slurm job " + h.Job + ")"
+	}
+	return problem.Printable(s)
+}
+
+// LockedError says who is writing a run folder.
+type LockedError struct {
+	Dir string
+	// Presumed is set if only a recent heartbeat speaks for the holder. If it
+	// has died, the lock clears within LockTimeout.
+	Presumed bool
+	holder   holder
+}
+
+func (e *LockedError) Error() string {
+	s := fmt.Sprintf("%s is locked: %s is writing it", problem.Printable(e.Dir), e.holder)
+	if !e.holder.Since.IsZero() {
+		s += ", since " + e.holder.Since.Local().Format(time.DateTime)
+	}
+	if e.Presumed {
+		s += fmt.Sprintf("; if it has died, the lock clears within %.0f s", LockTimeout.Seconds())
+	}
+	return s
+}
+
+type lock struct {
+	dir, path string
+	file      *os.File
+	token     string
+	stop      chan struct{}
+}
+
+// acquire locks dir, or returns a *LockedError.
+func acquire(dir string) (*lock, error) {
+	// A reader holds flock for a moment when it looks, so one refusal proves nothing.
+	for try := 0; ; try++ {
+		l, err := tryAcquire(dir)
+		if _, locked := errors.AsType[*LockedError](err); !locked || try == 10 {
+			return l, err
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+}
+
+func tryAcquire(dir string) (*lock, error) {
+	l := &lock{dir: dir, path: filepath.Join(dir, lockFile), token: rand.Text(), stop: make(chan struct{})}
+	var err error
+	if l.file, err = os.OpenFile(l.path, os.O_RDWR|os.O_CREATE, 0o666); err != nil {
+		if locked := whoHolds(dir); locked != nil {
+			return nil, locked
+		}
+		return nil, err
+	}
+	if err := l.claim(); err != nil {
+		_ = l.file.Close()
+		return nil, err
+	}
+	go l.beat()
+	return l, nil
+}
+
+func (l *lock) claim() error {
+	if locked := probe(l.dir, l.file, unix.LOCK_EX, serverTime); locked != nil {
+		return locked
+	}
+	// The last holder may have removed the file between our opening and our locking it.
+	opened, _ := l.file.Stat()
+	if present, err := os.Stat(l.path); err != nil || !os.SameFile(opened, present) {
+		return &LockedError{Dir: l.dir}
+	}
+	host, _ := os.Hostname()
+	data, err := json.Marshal(holder{
+		Host: host, PID: os.Getpid(), User: os.Getenv("USER"), Job: os.Getenv("SLURM_JOB_ID"),
+		Since: time.Now().Truncate(time.Second), Token: l.token,
+	})
+	if err != nil {
+		return err
+	}
+	if _, err := l.file.WriteAt(append(data, '\n'), 0); err != nil {
+		return err
+	}
+	if err := l.file.Truncate(int64(len(data) + 1)); err != nil {
+		return err
+	}
+	return l.file.Sync()
+}
+
+func (l *lock) beat() {
+	tick := time.NewTicker(heartbeat)
+	defer tick.Stop()
+	for {
+		select {
+		case <-l.stop:
+			return
+		case <-tick.C:
+			_ = unix.Utimes(l.path, nil) // nil takes the file server's clock
+		}
+	}
+}
+
+// check returns an error if another writer has taken the folder over.
+func (l *lock) check() error {
+	var h holder
+	if readJSON(l.dir, lockFile, &h) == nil && h.Token != l.token {
+		return fmt.Errorf("%s has taken over %s", h, problem.Printable(l.dir))
+	}
+	return nil
+}
+
+func (l *lock) release() error {
+	close(l.stop)
+	if l.check() == nil {
+		_ = os.Remove(l.path) // a lock left behind clears itself
+	}
+	return l.file.Close()
+}
+
+// whoHolds returns nil if dir has no live writer. It changes nothing.
+func whoHolds(dir string) *LockedError {
+	f, err := os.Open(filepath.Join(dir, lockFile))
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = f.Close() }()
+	return probe(dir, f, unix.LOCK_SH, func(string) time.Time { return time.Now() })
+}
+
+// probe takes flock on the lock file f, and returns nil if no other writer is alive.
+func probe(dir string, f *os.File, how int, now func(dir string) time.Time) *LockedError {
+	flockErr := unix.Flock(int(f.Fd()), how|unix.LOCK_NB)
+	var h holder
+	data, _ := io.ReadAll(io.LimitReader(f, 1<<12))
+	named := json.Unmarshal(data, &h) == nil && h.PID > 0
+	if errors.Is(flockErr, unix.EWOULDBLOCK) {
+		return &LockedError{Dir: dir, holder: h}
+	}
+	if !named {
+		return nil
+	}
+	if host, _ := os.Hostname(); h.Host == host && (flockErr == nil || errors.Is(unix.Kill(h.PID, 0), unix.ESRCH)) {
+		return nil
+	}
+	if info, err := f.Stat(); err == nil && now(dir).Sub(info.ModTime()) > LockTimeout {
+		return nil
+	}
+	return &LockedError{Dir: dir, holder: h, Presumed: true}
+}
+
+// serverTime reads the clock that stamps the files of dir, which need not agree with this host's.
+func serverTime(dir string) time.Time {
+	if unix.Utimes(dir, nil) == nil {
+		if info, err := os.Stat(dir); err == nil {
+			return info.ModTime()
+		}
+	}
+	return time.Now()
+}

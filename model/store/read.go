@@ -1,0 +1,137 @@
+package store
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/internal/atomicfile"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+)
+
+// Options returns a folder's problem and options, as Start takes them to resume it.
+func Options(dir string) (*problem.Problem, model.Options, error) {
+	if err := checkRun(dir); err != nil {
+		return nil, model.Options{}, err
+	}
+	s := readState(dir)
+	p, err := readProblem(dir, problemFile, s.Name)
+	return p, s.Options, err
+}
+
+// Target returns the target that a folder keeps for Setup.WithTarget, or nil.
+func Target(dir string) []byte {
+	data, _ := os.ReadFile(filepath.Join(dir, targetFile))
+	return data
+}
+
+// Read returns a folder's run as last saved, without a Setup. It takes no lock and writes nothing.
+func Read(dir string) (*model.Snapshot, error) {
+	if err := checkRun(dir); err != nil {
+		return nil, err
+	}
+	s, _ := observe(dir)
+	snapshot := &s.Snapshot
+	var err error
+	if snapshot.Problem, err = readProblem(dir, problemFile, s.Name); err != nil {
+		return nil, err
+	}
+	if snapshot.Pulse, err = readPulse(dir, pulseFile, snapshot.Problem); err != nil {
+		return nil, err
+	}
+	snapshot.History = readHistory(dir, s.RecordStarts)
+	return snapshot, nil
+}
+
+// observe reads a folder's state and whether it has a live writer. A run that
+// was left running without one is shown as interrupted.
+func observe(dir string) (s state, live bool) {
+	// In this order, a writer that ends or begins meanwhile is not taken for a dead one.
+	live = whoHolds(dir) != nil
+	s = readState(dir)
+	if s.Snapshot.Result.Status != model.Running || live {
+		return s, live
+	}
+	if whoHolds(dir) != nil {
+		return s, true
+	}
+	s.Snapshot.Result.Status = model.Interrupted
+	s.Snapshot.Reason = "the process that ran it is gone"
+	s.Snapshot.Paused, s.Snapshot.Rate, s.Snapshot.Remaining = false, 0, 0
+	return s, false
+}
+
+// readPulse returns a pulse without bins if the file does not exist.
+func readPulse(dir, name string, p *problem.Problem) (physics.Pulse, error) {
+	path := filepath.Join(dir, name)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return physics.Pulse{}, nil
+	}
+	file, err := problem.ReadPulse(path)
+	if err != nil {
+		return physics.Pulse{}, err
+	}
+	return p.Match(file)
+}
+
+// Entry is a run folder in brief.
+type Entry struct {
+	Dir string
+	// Name is the problem's.
+	Name   string
+	Result model.Result
+	// Reason says why the run ended other than by converging.
+	Reason   string
+	Modified time.Time
+	// Live is set while a process is writing the folder.
+	Live bool
+}
+
+// Stat describes a run folder, reading only its small files.
+func Stat(dir string) (Entry, error) {
+	if err := checkRun(dir); err != nil {
+		return Entry{}, err
+	}
+	s, live := observe(dir)
+	e := Entry{Dir: dir, Name: s.Name, Result: s.Snapshot.Result, Reason: s.Snapshot.Reason, Live: live}
+	if info, err := os.Stat(filepath.Join(dir, resultFile)); err == nil {
+		e.Modified = info.ModTime()
+	}
+	return e, nil
+}
+
+// List returns the runs directly under root that this release can open, newest
+// first. A root that does not exist has none.
+func List(root string) ([]Entry, error) {
+	files, err := os.ReadDir(root)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var entries []Entry
+	for _, f := range files {
+		if f.Type().IsRegular() || atomicfile.IsDraft(f.Name()) {
+			continue
+		}
+		if e, err := Stat(filepath.Join(root, f.Name())); err == nil {
+			entries = append(entries, e)
+		}
+	}
+	slices.SortFunc(entries, func(a, b Entry) int {
+		return cmp.Or(b.Modified.Compare(a.Modified), cmp.Compare(a.Dir, b.Dir))
+	})
+	return entries, nil
+}
+
+// PulsePath returns the path of a folder's best pulse, or "" if it has none yet.
+func PulsePath(dir string) string {
+	if !exists(dir, pulseFile) {
+		return ""
+	}
+	return filepath.Join(dir, pulseFile)
+}

@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
+)
+
+// ticker writes lasting lines and, under them, the state of the moment. On a
+// terminal that is one line, redrawn; in a log it is a line at growing intervals.
+type ticker struct {
+	w        io.Writer
+	terminal bool
+	began    time.Time
+	last     time.Time
+	drawn    bool
+}
+
+func newTicker(w io.Writer) *ticker {
+	now := time.Now()
+	return &ticker{w: w, terminal: isTerminal(w) && os.Getenv("TERM") != "dumb", began: now, last: now}
+}
+
+func (t *ticker) line(format string, args ...any) {
+	t.clear()
+	fmt.Fprintln(t.w, problem.Printable(strings.TrimRight(fmt.Sprintf(format, args...), " ")))
+}
+
+func (t *ticker) status(text string) {
+	interval := min(max(t.last.Sub(t.began)/2, 5*time.Second), 5*time.Minute)
+	if t.terminal {
+		interval = 100 * time.Millisecond
+	}
+	if time.Since(t.last) < interval {
+		return
+	}
+	t.last = time.Now()
+	if !t.terminal {
+		t.line("%s", text)
+		return
+	}
+	// A line that wraps could not be redrawn.
+	shown := []rune(problem.Printable(text))
+	if width, _, err := term.GetSize(int(t.w.(*os.File).Fd())); err == nil && width > 0 {
+		shown = shown[:min(len(shown), width-1)]
+	}
+	fmt.Fprintf(t.w, "\r%s\x1b[K", string(shown))
+	t.drawn = true
+}
+
+func (t *ticker) clear() {
+	if t.drawn {
+		fmt.Fprint(t.w, "\r\x1b[K")
+		t.drawn = false
+	}
+}
+
+// showProgress reports a run until its feed closes. If a summary will follow on
+// the same screen, the notes of a short run are left to that.
+func showProgress(w io.Writer, feed model.Feed, dir string, summaryFollows bool) {
+	t := newTicker(w)
+	defer t.clear()
+	s := feed.Latest()
+	verb := "running"
+	if s.Result.Evaluations > 0 || s.Target.Progress > 0 {
+		verb = "resuming"
+	}
+	t.line("%s %s on %s in %s", verb, s.Problem.Name, countText(s.Result.Qubits, "qubit"), dir)
+
+	told := map[string]bool{}
+	tick := time.NewTicker(250 * time.Millisecond)
+	defer tick.Stop()
+	for open := true; open; {
+		select {
+		case _, open = <-feed.Changed():
+		case <-tick.C:
+		}
+		s = feed.Latest()
+		for _, stage := range s.Stages {
+			if ended := stage.State == model.Done || stage.State == model.Skipped; ended && !told[stage.Name] {
+				told[stage.Name] = true
+				t.line("  %-9s%9s  %s", stage.Name, spanText(stage.Seconds), stageOutcome(s, stage))
+			}
+		}
+		for _, note := range s.Notes {
+			if !told[note] && (!summaryFollows || open && time.Since(t.began) > 2*time.Second) {
+				told[note] = true
+				t.line("note: %s", note)
+			}
+		}
+		for _, stage := range s.Stages {
+			if stage.State == model.Active && open {
+				t.status(fmt.Sprintf("  %-9s%9s  %s", stage.Name, spanText(stage.Seconds), stageProgress(s, stage)))
+			}
+		}
+	}
+}
+
+func stageOutcome(s *model.Snapshot, stage model.Stage) string {
+	var parts []string
+	switch {
+	case stage.State == model.Skipped:
+		parts = append(parts, "skipped")
+	case stage.Name == "algebra":
+		parts = append(parts, algebraText(s.Result))
+	case stage.Name == "target":
+		parts = append(parts, s.Target.Method)
+	case stage.Infidelity != nil:
+		parts = append(parts, fmt.Sprintf("J %.2e", *stage.Infidelity))
+	}
+	if stage.Note != "" {
+		parts = append(parts, stage.Note)
+	}
+	return strings.Join(parts, ": ")
+}
+
+func stageProgress(s *model.Snapshot, stage model.Stage) string {
+	if stage.Name == "target" && s.Target.Method != "" {
+		return fmt.Sprintf("%s, %.0f%%", s.Target.Method, 100*s.Target.Progress)
+	}
+	if len(s.History) == 0 || stage.Name == "algebra" || stage.Name == "verify" {
+		return "..."
+	}
+	last := s.History[len(s.History)-1]
+	j := last.Infidelity
+	if s.Result.Infidelity != nil && stage.Name != "shortest" {
+		j = min(j, *s.Result.Infidelity)
+	}
+	text := fmt.Sprintf("J %.2e at evaluation %d, %.3g a second", j, last.Evaluation, s.Rate)
+	if s.Rate >= 100 {
+		text = fmt.Sprintf("J %.2e at evaluation %d, %.0f a second", j, last.Evaluation, s.Rate)
+	}
+	if stage.Name == "shortest" {
+		return fmt.Sprintf("trial %d, shortest %.4g, %s", len(s.Trials)+1, s.Result.Duration, text)
+	}
+	if s.Remaining >= 1 {
+		text += fmt.Sprintf(", about %v left", time.Duration(min(s.Remaining, 1e9))*time.Second)
+	}
+	return text
+}

@@ -1,0 +1,127 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/store"
+)
+
+// sheet collects labelled lines, to be written in one piece.
+type sheet struct{ strings.Builder }
+
+func (s *sheet) row(label, format string, args ...any) {
+	fmt.Fprintf(s, "  %-18s %s\n", problem.Printable(label), problem.Printable(fmt.Sprintf(format, args...)))
+}
+
+// figure adds a row for an infidelity, if it was computed.
+func (s *sheet) figure(label string, x *float64, remark string) {
+	if x == nil {
+		return
+	}
+	if remark != "" {
+		remark = "  (" + remark + ")"
+	}
+	s.row(label, "%.3e%s", *x, remark)
+}
+
+func (s *sheet) heading(p *problem.Problem, r model.Result, verdict string) {
+	fmt.Fprintf(s, "%s on %s: %s\n", problem.Printable(p.Name), countText(r.Qubits, "qubit"), verdict)
+	if r.Dimension > 0 {
+		s.row("algebra", "%s", algebraText(r))
+	}
+	s.row("pulse", "duration %.6g, %s, %s", r.Duration, countText(r.Bins, "bin"), countText(len(p.Controls), "control"))
+}
+
+func (s *sheet) infidelities(p *problem.Problem, f model.Figures, tolerance float64) {
+	remark := fmt.Sprintf("tolerance %g", tolerance)
+	if f.WorstInfidelity == nil {
+		s.figure("infidelity J", f.Infidelity, remark)
+	} else {
+		s.figure("infidelity J", f.Infidelity, "")
+		for _, r := range p.Robust {
+			remark += fmt.Sprintf("; %s from %g to %g", r.Param, r.Low, r.High)
+		}
+		s.figure("worst case J", f.WorstInfidelity, remark)
+	}
+	s.figure("exact infidelity", f.ExactInfidelity, "of the "+string(p.Target.Kind))
+	levels := ""
+	if f.E0 != nil && f.E1 != nil {
+		levels = fmt.Sprintf("E0 = %.8g, E1 = %.8g", *f.E0, *f.E1)
+	}
+	s.figure("bound", f.Bound, levels)
+	s.figure("dense check", f.DenseInfidelity, "by Schroedinger evolution")
+	s.figure("adiabatic error", f.AdiabaticError, "estimate")
+}
+
+func (s *sheet) shape(p *problem.Problem, f model.Figures) {
+	limited := func(label string, x *float64, limit float64) {
+		if x != nil && limit > 0 {
+			s.row(label, "%.4g  (limit %.4g)", *x, limit)
+		} else if x != nil {
+			s.row(label, "%.4g", *x)
+		}
+	}
+	limited("peak amplitude", f.PeakAmplitude, p.Pulse.Limit)
+	if f.SteepestChange != nil {
+		s.row("steepest change", "%.4g per unit time", *f.SteepestChange)
+	}
+	limited("bandwidth used", f.BandwidthUsed, p.Pulse.Bandwidth)
+}
+
+func (s *sheet) violations(broken []string) {
+	for _, v := range broken {
+		s.row("violation", "%s", v)
+	}
+}
+
+func algebraText(r model.Result) string {
+	text := fmt.Sprintf("dimension %d, %s engine", r.Dimension, r.Engine)
+	if r.Algebra != "" {
+		text = r.Algebra + ", " + text
+	}
+	return text
+}
+
+// printSummary tells how a run ended, what it found, and how to go on.
+func printSummary(w io.Writer, s *model.Snapshot, dir string) error {
+	var out sheet
+	r := s.Result
+	out.heading(s.Problem, r, fmt.Sprintf("%s after %s in %s",
+		problem.Printable(string(r.Status)), countText(r.Evaluations, "evaluation"), spanText(r.Seconds)))
+	if len(s.Trials) > 0 {
+		out.row("shortest found", "%.3g of the problem's duration, in %s; not a proven minimum",
+			r.Duration/s.Problem.Pulse.Duration, countText(len(s.Trials), "trial"))
+	}
+	out.infidelities(s.Problem, r.Figures, s.Tolerance)
+	if s.Target.Method != "gate" {
+		out.figure("target error", s.Target.Error, "of the "+s.Target.Method+" target's own ground state")
+	}
+	out.shape(s.Problem, r.Figures)
+	notes := s.Notes
+	if s.Report != nil {
+		out.violations(s.Report.Violations)
+		notes = appendNew(notes, s.Report.Notes...)
+	}
+	if path := store.PulsePath(dir); path != "" {
+		out.row("pulse file", "%s", path)
+	}
+	printNotes(&out, notes)
+	printEnding(&out, s, dir)
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// printEnding says why a run has not converged, and how to resume it.
+func printEnding(w io.Writer, s *model.Snapshot, dir string) {
+	if s.Result.Status == model.Converged {
+		return
+	}
+	if s.Reason != "" {
+		fmt.Fprintf(w, "%s: %s\n", problem.Printable(string(s.Result.Status)), problem.Printable(s.Reason))
+	}
+	fmt.Fprintf(w, "resume with: liepulse run %s\n", folderWord(dir))
+}

@@ -1,0 +1,208 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/store"
+	"github.com/liepulse/liepulse/physics"
+)
+
+func init() { register(func(root *cobra.Command) { root.AddCommand(newVerifyCommand()) }) }
+
+// scanPoints is the most values of a parameter that verify shows.
+const scanPoints = 9
+
+type verifyFlags struct {
+	problemFlags
+	pulse     string
+	dense     bool
+	tolerance checked[float64]
+	threads   checked[int]
+}
+
+// verdict is what verify --json prints: the keys of result.json that apply, and the report's own.
+type verdict struct {
+	Format    int          `json:"format"`
+	Qubits    int          `json:"qubits"`
+	Dimension int          `json:"dimension"`
+	Algebra   string       `json:"algebra,omitempty"`
+	Engine    model.Engine `json:"engine"`
+	Duration  float64      `json:"duration"`
+	Bins      int          `json:"bins"`
+	*model.Report
+	Version string `json:"version"`
+}
+
+func newVerifyCommand() *cobra.Command {
+	var f verifyFlags
+	cmd := &cobra.Command{
+		Use:   "verify PROBLEM",
+		Short: "Score a pulse",
+		Long: `Score a run folder's pulse, or the one in --pulse, on the pulse's own time grid.
+The exit status is 3 if it is above the tolerance.`,
+		Example: `  liepulse verify runs/ghz-n10-1 --dense
+  liepulse verify ghz -n 10 --set g=1.01 --pulse runs/ghz-n10-1/pulse.csv`,
+		Args:              wantArgs(1, 1, "a PROBLEM: a run folder, or a preset or problem file with --pulse"),
+		ValidArgsFunction: completeProblem,
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.verify(cmd, args[0]) },
+	}
+	f.add(cmd)
+	cmd.Flags().StringVar(&f.pulse, "pulse", "", "score the pulse in `FILE` (default: the run folder's)")
+	cmd.Flags().BoolVar(&f.dense, "dense", false, "check by Schroedinger evolution too: states to 14 qubits, gates to 10")
+	f.tolerance.add(cmd, "tol", "J", "the infidelity to meet (default: the run folder's, or 1e-6)", parseTolerance)
+	f.threads.add(cmd, "threads", "N", "the most cores to use (default: those of the job)", parseThreads)
+	return cmd
+}
+
+// subject is a pulse to be scored, with all that comes with it.
+type subject struct {
+	problem *problem.Problem
+	pulse   physics.Pulse
+	options model.Options
+	target  []byte
+	notes   []string
+}
+
+func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
+	s, err := f.read(arg)
+	if err != nil {
+		return err
+	}
+	v, err := f.score(cmd.Context(), s)
+	if err != nil {
+		return err
+	}
+	tolerance := f.tolerance.or(s.options.Tolerance)
+	j := cmp.Or(v.WorstInfidelity, v.Infidelity)
+	reached := j != nil && *j <= tolerance
+	if f.json {
+		printNotes(cmd.ErrOrStderr(), v.Notes)
+		err = printJSON(cmd.OutOrStdout(), v)
+	} else {
+		err = v.print(cmd.OutOrStdout(), s.problem, tolerance, reached)
+	}
+	if err == nil && !reached {
+		return exitAbove
+	}
+	return err
+}
+
+func (f *verifyFlags) read(arg string) (s subject, err error) {
+	if f.pulse == "" && !isFolder(arg) && store.IsRun(arg) {
+		arg = "./" + arg // a preset has no pulse, so the folder of its name is meant
+	}
+	if s.problem, err = f.load(arg); err != nil {
+		return s, err
+	}
+	s.options, s.notes = model.DefaultOptions(), s.problem.Notes
+	path := f.pulse
+	if isFolder(arg) {
+		stored, options, err := store.Options(arg)
+		if err != nil {
+			return s, err
+		}
+		s.options = options
+		if stored.Same(s.problem) {
+			s.target = store.Target(arg)
+		}
+		if path == "" {
+			if path = store.PulsePath(arg); path == "" {
+				return s, usageError("liepulse run "+folderWord(arg)+" carries on with it", "the run in %s has no pulse yet", arg)
+			}
+		}
+	}
+	if path == "" {
+		return s, usageError("give --pulse FILE, or a run folder as the PROBLEM", "there is no pulse to verify")
+	}
+	if f.cmd.Flags().Changed("engine") {
+		s.options.Engine = f.engine
+	}
+	file, err := problem.ReadPulse(path)
+	if err != nil {
+		return s, err
+	}
+	s.pulse, err = s.problem.Match(file)
+	s.notes = appendNew(s.notes, file.Notes...)
+	return s, err
+}
+
+func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
+	setup, err := model.NewSetup(s.problem, s.options.Engine)
+	if err != nil {
+		return nil, err
+	}
+	if setup, err = setup.WithTarget(ctx, s.target); err != nil {
+		return nil, err
+	}
+	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{Dense: f.dense, Threads: f.threads.or(model.DefaultThreads())})
+	if err != nil {
+		return nil, err
+	}
+	report.Notes = appendNew(s.notes, report.Notes...)
+	for _, r := range setup.Ranges() {
+		if slices.ContainsFunc(report.Scans, func(s model.Scan) bool { return s.Param == r.Param }) {
+			continue
+		}
+		scan, err := setup.Scan(ctx, s.pulse, r, scanPoints)
+		if err != nil {
+			report.Notes = append(report.Notes, fmt.Sprintf("J against %s is left out: %v.", r.Param, err))
+			continue
+		}
+		report.Scans = append(report.Scans, scan)
+	}
+	return &verdict{
+		Format: model.Format, Qubits: s.problem.System.Qubits,
+		Dimension: setup.Algebra().Dim(), Algebra: setup.Algebra().Name(), Engine: setup.Engine(),
+		Duration: s.pulse.Duration(), Bins: s.pulse.Bins(), Report: report, Version: model.Version,
+	}, nil
+}
+
+func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reached bool) error {
+	var out sheet
+	text := "the pulse is above the tolerance"
+	if reached {
+		text = "the pulse meets the tolerance"
+	}
+	if len(v.Violations) > 0 {
+		text += "; it breaks the problem's constraints"
+	}
+	out.heading(p, model.Result{
+		Qubits: v.Qubits, Dimension: v.Dimension, Algebra: v.Algebra, Engine: v.Engine, Duration: v.Duration, Bins: v.Bins,
+	}, text)
+	out.infidelities(p, v.Figures, tolerance)
+	out.shape(p, v.Figures)
+	out.violations(v.Violations)
+	for _, scan := range v.Scans {
+		out.scan(scan)
+	}
+	printNotes(&out, v.Notes)
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// scan adds J against a parameter, with a bar that grows by a decade of J in three marks.
+func (s *sheet) scan(scan model.Scan) {
+	const floor = 1e-12
+	fmt.Fprintf(s, "J against %s\n", problem.Printable(scan.Param))
+	n := len(scan.Values)
+	shown := min(n, scanPoints)
+	for k := range shown {
+		i := k * (n - 1) / max(shown-1, 1)
+		j := scan.Infidelities[i]
+		marks := 0
+		if j > floor {
+			marks = int(math.Round(3 * math.Log10(min(j, 2)/floor)))
+		}
+		s.row(fmt.Sprintf("%.6g", scan.Values[i]), "%s", strings.TrimSpace(fmt.Sprintf("%.3e  %s", j, strings.Repeat("#", marks))))
+	}
+}
