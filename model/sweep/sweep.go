@@ -28,11 +28,11 @@ const (
 	startFile    = "start.csv"
 	tableFile    = "summary.csv"
 	plotFile     = "summary.png"
-	printFile    = "summary.pdf"
+	vectorFile   = "summary.svg"
 	logFolder    = "logs"
 )
 
-var ownFiles = []string{manifestFile, startFile, tableFile, plotFile, printFile, logFolder}
+var ownFiles = []string{manifestFile, startFile, tableFile, plotFile, vectorFile, logFolder}
 
 const manifestKind = "liepulse sweep"
 

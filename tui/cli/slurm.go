@@ -25,14 +25,15 @@ liepulse=%s
 sweep=%s
 tasks=%d
 
-# Slurm sends USR1 shortly before the time limit. The task then saves and goes
-# back into the queue, unless it has only just begun and would never advance.
+# Slurm sends USR1 a minute or two before the time limit. The task then saves and
+# goes back into the queue, but only after 30 s of work, so that it always advances.
 warned() {
-	if ((SECONDS < 30)); then
-		kill -USR1 "$pid"
-	else
-		requeue=yes
+	requeue=yes
+	if ((SECONDS >= 30)); then
 		kill -TERM "$pid"
+	else
+		kill -USR1 "$pid"
+		(sleep $((30 - SECONDS)) && kill -TERM "$pid") &>/dev/null &
 	fi
 }
 
