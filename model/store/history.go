@@ -1,6 +1,7 @@
 package store
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -31,11 +32,15 @@ func (h *historyText) update(records []model.Record) {
 	}
 }
 
-// readHistory returns the rows of history.csv before the first damaged one.
-// starts gives their Start as far as it goes.
 func readHistory(dir string, starts []int) []model.Record {
 	data, _ := os.ReadFile(filepath.Join(dir, historyFile))
-	_, rows, _ := strings.Cut(string(data), "\n")
+	return parseHistory(string(data), starts)
+}
+
+// parseHistory returns the rows before the first damaged one. starts gives their
+// Start as far as it goes.
+func parseHistory(text string, starts []int) []model.Record {
+	_, rows, _ := strings.Cut(text, "\n")
 	var records []model.Record
 	for line := range strings.Lines(rows) {
 		r, ok := parseRecord(line)
@@ -61,5 +66,5 @@ func parseRecord(line string) (model.Record, bool) {
 	seconds, err2 := strconv.ParseFloat(cells[1], 64)
 	infidelity, err3 := strconv.ParseFloat(cells[3], 64)
 	r := model.Record{Evaluation: evaluation, Seconds: seconds, Stage: cells[2], Infidelity: infidelity}
-	return r, err1 == nil && err2 == nil && err3 == nil
+	return r, err1 == nil && err2 == nil && err3 == nil && math.Abs(seconds)+math.Abs(infidelity) <= math.MaxFloat64
 }

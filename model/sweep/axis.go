@@ -93,6 +93,9 @@ func expand(item string) ([]string, error) {
 	if item == "" {
 		return nil, errors.New("a value is empty")
 	}
+	if first, last, ok := strings.Cut(item, ".."); ok && decimal.MatchString(first) && decimal.MatchString(last) {
+		item = first + ":" + last // as a problem file writes a range
+	}
 	parts := splitOutsideBrackets(item, ':')
 	if len(parts) == 1 {
 		return parts, nil
