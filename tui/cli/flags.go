@@ -12,6 +12,7 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
+	"github.com/liepulse/liepulse/model/sweep"
 	"github.com/liepulse/liepulse/presets"
 )
 
@@ -46,6 +47,9 @@ func (f *problemFlags) overrides() []string {
 func (f *problemFlags) load(arg string) (*problem.Problem, error) {
 	if source, ok := presets.Source(arg); ok {
 		return problem.Parse(arg, source, f.overrides())
+	}
+	if sweep.IsSweep(arg) {
+		return nil, usageError("name one of the run folders in it, or carry on with it by liepulse sweep "+folderWord(arg), "%s is a sweep, not one run", arg)
 	}
 	if isFolder(arg) {
 		p, _, err := store.Options(arg)

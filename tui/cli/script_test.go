@@ -14,6 +14,7 @@ import (
 
 // TestMain also puts this test binary on the PATH as liepulse.
 func TestMain(m *testing.M) {
+	_ = os.Setenv("GORACE", "atexit_sleep_ms=0") // or each process under -race lingers for a second
 	testscript.Main(m, map[string]func(){"liepulse": func() { os.Exit(Main()) }})
 }
 
@@ -23,7 +24,7 @@ func TestScript(t *testing.T) {
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("GORACE", os.Getenv("GORACE"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": scriptStatus, "json": scriptJSON},

@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/store"
+)
+
+// endless is a problem that outlasts any test: its target alone takes hours.
+var endless = []string{"ground-d", "-n", "40", "--set", "target.adiabatic.duration=1e7", "--threads", "1"}
+
+func TestSignalsSaveAndEnd(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		dir := t.TempDir()
+		p := launch(t, append([]string{"run", "--out", dir}, endless...)...)
+		p.readUntil("algebra")
+		p.send(signal)
+		p.wantStatus(128 + int(signal))
+		if text := fileText(t, dir, "result.json"); !strings.Contains(text, `"interrupted"`) {
+			t.Errorf("after %v, result.json is %s", signal, text)
+		}
+	}
+}
+
+func TestARunOutlivesHangUpAndKeepsOthersOut(t *testing.T) {
+	dir := t.TempDir()
+	p := launch(t, append([]string{"run", "--out", dir}, endless...)...)
+	p.readUntil("algebra")
+	p.send(syscall.SIGHUP)
+	for range 2 {
+		before, _ := os.Stat(filepath.Join(dir, "checkpoint.bin"))
+		p.send(syscall.SIGUSR1)
+		eventually(t, "a new checkpoint", func() bool {
+			now, err := os.Stat(filepath.Join(dir, "checkpoint.bin"))
+			return err == nil && (before == nil || now.ModTime().After(before.ModTime()))
+		})
+	}
+
+	second := launch(t, "run", dir)
+	second.wantStatus(1)
+	if text := strings.Join(second.lines, "\n"); !strings.Contains(text, fmt.Sprint("process ", p.Process.Pid)) {
+		t.Errorf("the second writer is not told who holds the folder:\n%s", text)
+	}
+	p.send(syscall.SIGKILL)
+	p.wantStatus(-1)
+	if s := saved(t, dir); s.Result.Status != model.Interrupted || s.Target.Progress == 0 {
+		t.Errorf("the killed run is shown as %s, at %g of its target", s.Result.Status, s.Target.Progress)
+	}
+	launch(t, "run", dir, "--time-limit", "0.01").wantStatus(3)
+}
+
+func TestARunOutlivesItsReader(t *testing.T) {
+	dir := t.TempDir()
+	r, w, err := os.Pipe()
+	noError(t, err)
+	noError(t, r.Close())
+	cmd := exec.Command("liepulse", "run", "ghz", "-n", "3", "--out", dir)
+	cmd.Stdout, cmd.Stderr = w, w
+	noError(t, cmd.Run())
+	noError(t, w.Close())
+	if status := saved(t, dir).Result.Status; status != model.Converged {
+		t.Errorf("the run has %s", status)
+	}
+}
+
+func TestASignalEndsASweep(t *testing.T) {
+	dir := t.TempDir()
+	p := launch(t, append([]string{"sweep", "--vary", "seed=1:2", "--out", dir}, endless...)...)
+	eventually(t, "the first run", func() bool { return store.IsRun(filepath.Join(dir, "ground-d-seed1")) })
+	p.send(syscall.SIGTERM)
+	p.wantStatus(143)
+	if table := fileText(t, dir, "summary.csv"); !strings.Contains(table, ",interrupted,") || !strings.Contains(table, ",pending,") {
+		t.Errorf("summary.csv is\n%s", table)
+	}
+}
