@@ -1,0 +1,219 @@
+// Package optimize holds a minimiser that is driven one evaluation at a time,
+// so that its caller can pause it, race several, and store it.
+package optimize
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics/internal/simd"
+)
+
+const (
+	// pairs is the length of the memory.
+	pairs = 30
+	// sufficientDecrease is the Armijo constant.
+	sufficientDecrease = 1e-4
+	// maxBacktracks ends a line search.
+	maxBacktracks = 10
+)
+
+// Outcome is what an evaluation did to the minimiser.
+type Outcome int
+
+// The outcomes.
+const (
+	// Accepted means that the point is now the best.
+	Accepted Outcome = iota
+	// Rejected means that the line search goes on with a shorter step.
+	Rejected
+	// Stuck means that the gradient is zero, or that not even steepest descent
+	// lowers the value. It says nothing about how low the value is.
+	Stuck
+)
+
+// LBFGS minimises a function that is never negative, by the limited-memory
+// BFGS method (Liu and Nocedal, 1989) with a backtracking line search.
+// Evaluate the function at Next, and pass the result to Tell.
+//
+// The memory is in single precision, which halves the traffic that dominates
+// a step. Points, values and gradients are in double precision.
+type LBFGS struct {
+	state
+	memory []pair // oldest first
+	work   []float32
+}
+
+// state is all but the memory. Its field names are part of the stored format.
+type state struct {
+	X, Gradient []float64 // the best point
+	Value       float64
+	Trial       []float64 // the point to evaluate
+	Direction   []float64
+	Searching   bool // false if Trial is X
+	Step, Slope float64
+	Backtracks  int
+	Scale       float64 // of the initial inverse Hessian; 0 before the first pair
+	Pairs       int     // set while storing
+}
+
+// pair is a step S and its change of gradient Y, both of unit length so that
+// single precision has the range for them.
+type pair struct {
+	S, Y   vector
+	Ratio  float64 // |s|/|y| before they were normalised
+	Cosine float64 // S·Y
+}
+
+// NewLBFGS returns a minimiser that begins at a copy of x.
+func NewLBFGS(x []float64) *LBFGS {
+	return &LBFGS{state: state{X: slices.Clone(x), Trial: slices.Clone(x)}}
+}
+
+// Next returns the point to evaluate. It is valid until Tell.
+func (o *LBFGS) Next() []float64 { return o.Trial }
+
+// Best returns the last accepted point, valid until Tell, and its value.
+func (o *LBFGS) Best() ([]float64, float64) { return o.X, o.Value }
+
+// GradientNorm returns the length of the gradient at the best point.
+func (o *LBFGS) GradientNorm() float64 { return math.Sqrt(floats.Dot(o.Gradient, o.Gradient)) }
+
+// Refresh makes the best point the next one, for a function that has changed a
+// little. The memory stays.
+func (o *LBFGS) Refresh() {
+	copy(o.Trial, o.X)
+	o.Searching = false
+}
+
+// Tell takes the value and gradient at Next, and chooses the point after it.
+// reach measures a step, and no step is taken that measures more than 1.
+func (o *LBFGS) Tell(value float64, gradient []float64, reach func(step []float64) float64) Outcome {
+	if o.Searching {
+		if enough := value <= o.Value+sufficientDecrease*o.Step*o.Slope && value < o.Value; !enough {
+			return o.backtrack(value, floats.Dot(gradient, o.Direction), reach)
+		}
+		o.remember(gradient)
+		copy(o.X, o.Trial)
+	}
+	o.Value = value
+	o.Gradient = append(o.Gradient[:0], gradient...)
+	if !o.aim(reach) {
+		return Stuck
+	}
+	return Accepted
+}
+
+// backtrack shortens the step, or failing that starts again without the memory.
+func (o *LBFGS) backtrack(value, slope float64, reach func([]float64) float64) Outcome {
+	o.Backtracks++
+	if o.Backtracks < maxBacktracks && -o.Step*o.Slope > 1e-15*o.Value {
+		o.Step *= cubicMinimum(o.Value, o.Step*o.Slope, value, o.Step*slope)
+		floats.AddScaledTo(o.Trial, o.X, o.Step, o.Direction)
+		return Rejected
+	}
+	if len(o.memory) > 0 {
+		o.memory, o.Scale = o.memory[:0], 0
+		if o.aim(reach) {
+			return Rejected
+		}
+	}
+	o.Refresh()
+	return Stuck
+}
+
+// cubicMinimum returns the minimum, kept within [0.1, 0.5], of the cubic with
+// values f0, f1 and slopes d0, d1 at 0 and 1.
+func cubicMinimum(f0, d0, f1, d1 float64) float64 {
+	a := d0 + d1 - 3*(f1-f0)
+	b := math.Sqrt(a*a - d0*d1)
+	t := 1 - (d1+b-a)/(d1-d0+2*b)
+	if math.IsNaN(t) {
+		return 0.25
+	}
+	return min(max(t, 0.1), 0.5)
+}
+
+// remember adds the step just taken to the memory, if its curvature is positive.
+func (o *LBFGS) remember(gradient []float64) {
+	y := o.Gradient // about to be replaced
+	floats.SubTo(y, gradient, y)
+	dd, yy, dy := floats.Dot(o.Direction, o.Direction), floats.Dot(y, y), floats.Dot(o.Direction, y)
+	cosine := dy / math.Sqrt(dd) / math.Sqrt(yy)
+	if !(cosine > 1e-5) {
+		// The function bends down here, so dare more next time.
+		o.Scale *= 2
+		return
+	}
+	var p pair
+	if len(o.memory) == pairs {
+		p = o.memory[0]
+		o.memory = append(o.memory[:0], o.memory[1:]...)
+	} else {
+		p.S, p.Y = make([]float32, len(y)), make([]float32, len(y))
+	}
+	narrow(p.S, o.Direction, 1/math.Sqrt(dd))
+	narrow(p.Y, y, 1/math.Sqrt(yy))
+	p.Ratio, p.Cosine = o.Step*math.Sqrt(dd/yy), cosine
+	o.memory = append(o.memory, p)
+	o.Scale = p.Ratio * p.Cosine
+}
+
+func narrow(dst []float32, src []float64, factor float64) {
+	for i, v := range src {
+		dst[i] = float32(v * factor)
+	}
+}
+
+// aim begins a line search, and reports whether there is a way down.
+func (o *LBFGS) aim(reach func([]float64) float64) bool {
+	norm := o.GradientNorm()
+	if !(norm > 0 && o.Value > 0) || math.IsInf(norm, 0) {
+		o.Refresh()
+		return false
+	}
+	if o.Direction == nil {
+		o.Direction = make([]float64, len(o.X))
+	}
+	if len(o.memory) > 0 {
+		o.twoLoop(norm)
+		o.Slope = floats.Dot(o.Direction, o.Gradient)
+	}
+	if len(o.memory) == 0 || !(o.Slope < 0) {
+		// As far as a straight line would take the value to zero.
+		o.memory = o.memory[:0]
+		floats.ScaleTo(o.Direction, -o.Value/norm/norm, o.Gradient)
+		o.Slope = -o.Value
+	}
+	o.Step, o.Backtracks, o.Searching = min(1, 1/reach(o.Direction)), 0, true
+	if !(o.Step > 0) {
+		o.Refresh()
+		return false
+	}
+	floats.AddScaledTo(o.Trial, o.X, o.Step, o.Direction)
+	return true
+}
+
+// twoLoop sets Direction to minus the inverse Hessian's estimate times the gradient.
+func (o *LBFGS) twoLoop(norm float64) {
+	if o.work == nil {
+		o.work = make([]float32, len(o.X))
+	}
+	q := o.work
+	narrow(q, o.Gradient, 1/norm)
+	var alpha [pairs]float64
+	for i, p := range slices.Backward(o.memory) {
+		alpha[i] = simd.Dot32(p.S, q) / p.Cosine
+		simd.Axpy32(float32(-alpha[i]), p.Y, q)
+	}
+	// From here q stands for the direction divided by Scale.
+	for i, p := range o.memory {
+		beta := simd.Dot32(p.Y, q) / p.Cosine
+		simd.Axpy32(float32(alpha[i]*p.Ratio/o.Scale-beta), p.S, q)
+	}
+	for i, v := range q {
+		o.Direction[i] = -norm * o.Scale * float64(v)
+	}
+}
