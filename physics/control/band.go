@@ -1,0 +1,125 @@
+package control
+
+import (
+	"math"
+
+	"github.com/liepulse/liepulse/physics"
+)
+
+// limitsBand reports whether p's bins are short enough to break the bandwidth at all.
+func (s *Space) limitsBand(p physics.Pulse) bool {
+	return s.Bandwidth > 0 && s.Bandwidth*p.Duration() <= math.Pi*float64(p.Bins())*(1+1e-9)
+}
+
+// Leak returns the largest share of power that a control has above the
+// bandwidth, under either continuation. The bins must be equal.
+func (s *Space) Leak(p physics.Pulse) float64 {
+	if !s.limitsBand(p) {
+		return 0
+	}
+	a, worst := newAnalyser(p.Bins()), 0.0
+	for k := range p.Controls() {
+		worst = max(worst, a.worstLeak(p.Column(k), p.Duration(), s.Bandwidth))
+	}
+	return worst
+}
+
+// Filter returns p without the frequencies above band, and within the bounds.
+func (s *Space) Filter(p physics.Pulse, band float64) physics.Pulse {
+	m := s.Map(Shape{Duration: p.Duration(), Bins: p.Bins(), Band: band}, p.Bins(), 1)
+	return m.Pulse(m.Fit(p))
+}
+
+// Repair returns a copy of p that keeps to the bandwidth, and still to the other
+// constraints, which p must meet. Each control that leaks moves toward a filtered
+// version of itself, no further than needed. The bins must be equal.
+func (s *Space) Repair(p physics.Pulse) physics.Pulse {
+	p = p.Clone()
+	if !s.limitsBand(p) {
+		return p
+	}
+	a := newAnalyser(p.Bins())
+	passes := func(column []float64) bool { return a.worstLeak(column, p.Duration(), s.Bandwidth) < 0.99*MaxLeak }
+	var filtered []physics.Pulse // at ever lower bands, made as needed
+	safe := func(k int) []float64 {
+		for i, band := 0, s.Bandwidth; band*p.Duration() > 1; i, band = i+1, band/2 {
+			if i == len(filtered) {
+				filtered = append(filtered, s.Filter(p, band))
+			}
+			if column := filtered[i].Column(k); passes(column) {
+				return column
+			}
+		}
+		constant := make([]float64, p.Bins())
+		for l := range constant {
+			constant[l] = p.Row(0)[k]
+		}
+		return constant
+	}
+	for k := range p.Controls() {
+		if column := p.Column(k); !passes(column) {
+			for l, u := range blend(column, safe(k), passes) {
+				p.Row(l)[k] = s.Bounds[k].clamp(u)
+			}
+		}
+	}
+	return p
+}
+
+// blend returns a column between bad and good that passes, and is near bad.
+func blend(bad, good []float64, passes func([]float64) bool) []float64 {
+	for range 8 {
+		middle := make([]float64, len(bad))
+		for l := range middle {
+			middle[l] = (bad[l] + good[l]) / 2
+		}
+		if passes(middle) {
+			good = middle
+		} else {
+			bad = middle
+		}
+	}
+	return good
+}
+
+// Guard is a penalty that steers a search back within the bandwidth: Weight
+// times the sum of the squares of all leaks beyond Threshold.
+type Guard struct {
+	Weight, Threshold float64
+	// Duration sets the frequencies. It is fixed, as a penalty that followed a free duration would jump.
+	Duration float64
+}
+
+// Penalty evaluates guards on pulses of one grid. It is not safe for concurrent use.
+type Penalty struct {
+	bandwidth        float64
+	analyser         *analyser
+	column, gradient []float64
+}
+
+// Penalty returns the workspace for pulses of grid bins.
+func (s *Space) Penalty(grid int) *Penalty {
+	return &Penalty{s.Bandwidth, newAnalyser(grid), make([]float64, grid), make([]float64, grid)}
+}
+
+// Add returns the guard's penalty for p, and adds its derivatives to gradient.
+func (w *Penalty) Add(gradient []float64, p physics.Pulse, g Guard) float64 {
+	penalty, controls := 0.0, p.Controls()
+	for k := range controls {
+		for l := range w.column {
+			w.column[l] = p.Amplitudes[l*controls+k]
+		}
+		clear(w.gradient)
+		for _, c := range continuations {
+			leak := w.analyser.leak(w.column, g.Duration, w.bandwidth, c)
+			if excess := leak - g.Threshold; excess > 0 {
+				penalty += g.Weight * excess * excess
+				w.analyser.leakGradient(w.gradient, w.column, g.Duration, w.bandwidth, c, leak, 2*g.Weight*excess)
+			}
+		}
+		for l, d := range w.gradient {
+			gradient[l*controls+k] += d
+		}
+	}
+	return penalty
+}

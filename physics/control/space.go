@@ -1,0 +1,134 @@
+package control
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Space is the set of pulses that a system and its constraints allow, with the
+// system's own units. It is safe for concurrent use.
+type Space struct {
+	Constraints
+	// rate is the system's typical coupling.
+	rate float64
+	// scales holds each control's typical amplitude: the one that matches rate, where its bounds allow.
+	scales   []float64
+	squashes []squash
+
+	mu    sync.Mutex
+	bases []*basis // recently used, newest last
+}
+
+// NewSpace returns the space of pulses of about the given duration.
+func NewSpace(sys physics.System, c Constraints, duration float64) *Space {
+	s := &Space{Constraints: c, rate: typicalRate(sys, c, duration)}
+	for k, operator := range sys.Controls {
+		scale, b := s.rate, c.Bounds[k]
+		if size := Strength(operator); size > 0 {
+			scale /= size
+		}
+		if b.Upper > b.Lower {
+			scale = min(scale, (b.Upper-b.Lower)/2)
+		}
+		s.scales = append(s.scales, scale)
+		s.squashes = append(s.squashes, newSquash(b, scale))
+	}
+	return s
+}
+
+// Strength returns the size of an operator's largest coefficient, the identity's aside.
+func Strength(operator pauli.Sum) float64 {
+	largest := 0.0
+	for _, t := range operator {
+		if !t.String.IsIdentity() {
+			largest = max(largest, math.Abs(t.Coeff))
+		}
+	}
+	return largest
+}
+
+// typicalRate returns the median coupling of the drift, or of all its terms if
+// it has only fields. Without a drift it is the rate that carries an excitation
+// across the system in time, or half of what the bounds allow if that is less.
+// It is never so low that the whole pulse would do nothing.
+func typicalRate(sys physics.System, c Constraints, duration float64) float64 {
+	var couplings, fields []float64
+	for _, t := range sys.Drift {
+		if weight := t.String.Weight(); weight > 1 {
+			couplings = append(couplings, math.Abs(t.Coeff))
+		} else if weight == 1 {
+			fields = append(fields, math.Abs(t.Coeff))
+		}
+	}
+	if len(couplings) == 0 {
+		couplings = fields
+	}
+	if len(couplings) == 0 {
+		for k, operator := range sys.Controls {
+			allowed := max(-c.Bounds[k].Lower, c.Bounds[k].Upper) * Strength(operator) / 2
+			couplings = append(couplings, min(allowed, float64(sys.Qubits)*math.Pi/2/duration))
+		}
+	}
+	slices.Sort(couplings)
+	return max(couplings[len(couplings)/2], 1/duration)
+}
+
+// Rate returns the system's typical coupling.
+func (s *Space) Rate() float64 { return s.rate }
+
+// Scale returns a control's typical amplitude.
+func (s *Space) Scale(control int) float64 { return s.scales[control] }
+
+// response is the frequency, in units of the typical coupling, above which a
+// system with controls of typical size hardly answers to a drive.
+const response = 8
+
+// CoarseGrid returns the fewest bins that can stand in for the real grid of a
+// shape: enough that the steps' aliases lie above the system's response. It
+// returns the real number where there is little to gain.
+func (s *Space) CoarseGrid(shape Shape) int {
+	size := s.functions(shape)
+	if size == 0 {
+		return shape.Bins
+	}
+	grid := max(Tune.Coarse*shape.Duration*(shape.Band+response*s.rate)/(2*math.Pi), 1.25*float64(size), 16)
+	if 1.4*grid > float64(shape.Bins) {
+		return shape.Bins
+	}
+	return int(math.Ceil(grid))
+}
+
+// Tune is temporary.
+var Tune = struct{ Coarse, Margin, Reach, Strong, Weak, NoiseBand float64 }{1.5, 0.9, 2, 0.06, 0.17, 1}
+
+// functions returns the size of a shape's basis, or 0 if its bins are free.
+func (s *Space) functions(shape Shape) int {
+	if shape.Band == 0 || shape.Band*shape.Duration/math.Pi > float64(shape.Bins) || s.ZeroEnds && shape.Bins < 4 {
+		return 0
+	}
+	// The squash and the ends spread each line a little, so stay short of the edge.
+	top := int(Tune.Margin * shape.Band * shape.Duration / math.Pi)
+	if s.ZeroEnds {
+		return min(max(top, 1), shape.Bins-2)
+	}
+	return top + 1
+}
+
+// basis returns a basis, and keeps a few, as all the starts of a race use the same.
+func (s *Space) basis(key basisKey) *basis {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.IndexFunc(s.bases, func(b *basis) bool { return b.basisKey == key }); i >= 0 {
+		return s.bases[i]
+	}
+	if len(s.bases) == 4 {
+		s.bases = slices.Delete(s.bases, 0, 1)
+	}
+	b := newBasis(key)
+	s.bases = append(s.bases, b)
+	return b
+}

@@ -1,0 +1,54 @@
+package control
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/liepulse/liepulse/physics"
+)
+
+// Level returns a pulse that holds each control at level times its typical
+// amplitude, or at the nearest value well inside its bounds. Level 1 makes all
+// couplings alike, so that excitations travel freely; random fields localise them.
+func (s *Space) Level(duration float64, bins int, level float64) physics.Pulse {
+	p := physics.NewPulse(duration, bins, len(s.scales))
+	row := p.Row(0)
+	for k, b := range s.Bounds {
+		u := level * s.scales[k]
+		if b.Upper < u && b.Lower <= -u || b.Lower > u && b.Upper >= -u {
+			u = -u
+		}
+		margin := s.squashes[k].knee / 4
+		row[k] = Bounds{b.Lower + margin, b.Upper - margin}.clamp(u)
+	}
+	for l := 1; l < bins; l++ {
+		copy(p.Row(l), row)
+	}
+	return p
+}
+
+// Noise returns variables that move each amplitude by a random function of
+// time with the given root mean square, in units of its typical size. The noise is
+// slow enough for the system to feel. The map must be on the real grid.
+func (m *Map) Noise(rng *rand.Rand, size float64) []float64 {
+	band := Tune.NoiseBand * response * m.space.rate
+	if m.space.Bandwidth > 0 {
+		band = min(band, Tune.NoiseBand*m.space.Bandwidth)
+	}
+	slow := m.space.functions(Shape{Duration: m.shape.Duration, Bins: m.shape.Bins, Band: band})
+	rows := m.rows
+	if slow > 0 {
+		rows = min(rows, slow)
+	}
+	x := make([]float64, m.Size())
+	for i := range rows * m.columns {
+		x[i] = size * rng.NormFloat64() / math.Sqrt(float64(rows))
+	}
+	if m.basis == nil && slow > 0 {
+		m.space.basis(basisKey{rows, m.rows, m.rows, m.space.ZeroEnds}).synthesise(m.samples, x, m.columns, m.threads)
+		for i, v := range m.samples {
+			x[i] = v / m.unit()
+		}
+	}
+	return x
+}
