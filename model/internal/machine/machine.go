@@ -1,0 +1,95 @@
+// Package machine finds how much of the computer this process may use.
+package machine
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+)
+
+// Threads returns the number of CPUs that the job was given. The runtime already
+// heeds the affinity mask and the cgroup's quota; a scheduler that enforces neither
+// still states its allocation in the environment.
+func Threads() int {
+	threads := runtime.GOMAXPROCS(0)
+	for _, name := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "NSLOTS", "LSB_DJOB_NUMPROC"} {
+		if n := number(os.Getenv(name)); n >= 1 {
+			return int(min(float64(threads), n))
+		}
+	}
+	return threads
+}
+
+// Memory returns the bytes that the process may use, and whose limit that is.
+// It returns 0 if nothing is known.
+func Memory() (bytes float64, owner string) {
+	consider := func(limit float64, name string) {
+		if limit > 0 && (bytes == 0 || limit < bytes) {
+			bytes, owner = limit, name
+		}
+	}
+	const mebibyte = 1 << 20
+	consider(physicalMemory(), "this machine")
+	consider(cgroupMemory("/proc/self/cgroup", "/sys/fs/cgroup"), "this job's cgroup")
+	consider(number(field("/proc/self/limits", "Max address space")), "this shell's ulimit -v")
+	consider(mebibyte*number(os.Getenv("SLURM_MEM_PER_NODE")), "this Slurm job")
+	cpus := max(number(os.Getenv("SLURM_CPUS_ON_NODE")), number(os.Getenv("SLURM_CPUS_PER_TASK")), 1)
+	consider(mebibyte*number(os.Getenv("SLURM_MEM_PER_CPU"))*cpus, "this Slurm job")
+	return bytes, owner
+}
+
+// cgroupMemory returns the tightest limit of the process's cgroups and their
+// ancestors, in either version of the hierarchy, or 0.
+func cgroupMemory(membership, mount string) float64 {
+	least := 0.0
+	for line := range strings.Lines(read(membership)) {
+		parts := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		if len(parts) != 3 || parts[1] != "" && !strings.Contains(parts[1], "memory") {
+			continue
+		}
+		root, file := mount, "memory.max"
+		if parts[1] != "" {
+			root, file = filepath.Join(mount, "memory"), "memory.limit_in_bytes"
+		}
+		for group := filepath.Join("/", parts[2]); ; group = filepath.Dir(group) {
+			if limit := number(read(filepath.Join(root, group, file))); limit > 0 && (least == 0 || limit < least) {
+				least = limit
+			}
+			if group == filepath.Dir(group) {
+				break
+			}
+		}
+	}
+	return least
+}
+
+// field returns the word after a label that begins a line of a file, or "".
+func field(path, label string) string {
+	for line := range strings.Lines(read(path)) {
+		if rest, ok := strings.CutPrefix(line, label); ok {
+			word, _, _ := strings.Cut(strings.TrimSpace(rest), " ")
+			return word
+		}
+	}
+	return ""
+}
+
+// read returns a file's text, or "" where the system has no such file.
+func read(path string) string {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return ""
+	}
+	return string(data)
+}
+
+// number returns a whole number, or 0 for anything else, such as "max".
+func number(text string) float64 {
+	n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 64)
+	if err != nil {
+		return 0
+	}
+	return float64(n)
+}

@@ -1,0 +1,47 @@
+package robust
+
+import (
+	"math"
+	"testing"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
+)
+
+// fixed is an engine, and its objective, that gives every pulse one J.
+type fixed struct {
+	dynamics.Engine
+	objective
+}
+
+type objective struct {
+	dynamics.Objective
+	j float64
+}
+
+func (f fixed) Objective(dynamics.Goal, dynamics.Options) (dynamics.Objective, error) {
+	return f.objective, nil
+}
+
+func (o objective) Evaluate(physics.Pulse, *dynamics.Gradient) dynamics.Score {
+	return dynamics.Score{Infidelity: o.j}
+}
+
+func TestWorstFindsAPeakBetweenTheSamples(t *testing.T) {
+	for _, peak := range [][]float64{{0.237}, {1}, {0.81, 0.33}, {0.1, 0.62, 0.9}} {
+		box := Box{Engine: func(point []float64) (dynamics.Engine, error) {
+			j := 1.0
+			for i, x := range point {
+				j *= (1 + math.Cos(9*(x-peak[i]))) / 2 * (1 - 0.3*(x-peak[i])*(x-peak[i]))
+			}
+			return fixed{objective: objective{j: j}}, nil
+		}}
+		for range peak {
+			box.Axes = append(box.Axes, Axis{High: 1, Spread: 2})
+		}
+		worst, at, err := box.Worst(t.Context(), dynamics.Goal{}, physics.NewPulse(1, 1, 1), 2)
+		if err != nil || worst < 0.999 || box.Distance(at, peak) > 0.01 {
+			t.Errorf("peak at %v: found %g at %v, %v", peak, worst, at, err)
+		}
+	}
+}

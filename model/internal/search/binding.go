@@ -1,0 +1,53 @@
+package search
+
+import (
+	"math"
+
+	"github.com/liepulse/liepulse/physics/dynamics"
+)
+
+// Binding tells which constraints hold a pulse back: those against which J
+// still has a slope.
+type Binding struct {
+	// Control is the one that presses hardest on its bounds, or -1, and Share the part of its bins that do.
+	Control int
+	Share   float64
+	// Bandwidth and ZeroEnds are set if they bind.
+	Bandwidth, ZeroEnds bool
+	// Longer is set if stretching the pulse would lower J.
+	Longer bool
+}
+
+// Binding examines the gradient at a candidate.
+func (s *Search) Binding(c Candidate) Binding {
+	p := c.Pulse
+	gradient := dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
+	// A slope matters if a change of typical size would gain this much.
+	notable := 0.02 * s.judge.Evaluate(p, &gradient).Cost
+	b := Binding{Control: -1, Longer: -gradient.Duration*p.Duration() > notable}
+	var pressing, hardest, ends, inside float64
+	for k, bounds := range s.space.Bounds {
+		scale, press, bins := s.space.Scale(k), 0.0, 0
+		for l := range p.Bins() {
+			u, gain := p.Row(l)[k], -scale*gradient.Amplitudes[l*p.Controls()+k]
+			switch {
+			case s.space.ZeroEnds && (l == 0 || l == p.Bins()-1):
+				ends += math.Abs(gain)
+			case gain > 0 && bounds.Upper-u <= 0.05*scale || gain < 0 && u-bounds.Lower <= 0.05*scale:
+				press += math.Abs(gain)
+				bins++
+			default:
+				inside += math.Abs(gain)
+			}
+		}
+		if pressing += press; press > hardest {
+			hardest, b.Control, b.Share = press, k, float64(bins)/float64(p.Bins())
+		}
+	}
+	if pressing <= notable {
+		b.Control = -1
+	}
+	b.ZeroEnds = ends > notable
+	b.Bandwidth = s.space.Bandwidth > 0 && inside > max(notable, 0.1*pressing)
+	return b
+}
