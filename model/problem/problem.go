@@ -7,12 +7,21 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
+// The limits on a problem. Those on expressions are in the manual.
+const (
+	MaxQubits   = 1024
+	MaxBins     = 1_000_000
+	MaxControls = 10_000
+	// MaxAmplitudes limits bins times controls.
+	MaxAmplitudes = 100_000_000
+)
+
 // Problem is a checked problem file with every expression evaluated. Treat it as immutable.
 type Problem struct {
 	// Name is the preset's name, or the file's without its extension.
 	Name  string
 	Title string
-	// Params are in the order of the file.
+	// Params are in the order of the file, without those that are lists.
 	Params []Param
 	System physics.System
 	// Controls describe System.Controls, in the same order.
@@ -22,6 +31,8 @@ type Problem struct {
 	Robust   []Range
 	// Notes tell the user what was assumed or dropped while reading.
 	Notes []string
+
+	source *source
 }
 
 // Param is a named number of the file.
@@ -92,4 +103,13 @@ type Range struct {
 	Param string  `json:"param"`
 	Low   float64 `json:"low"`
 	High  float64 `json:"high"`
+}
+
+// ControlNames returns the names of the columns of a pulse.
+func (p *Problem) ControlNames() []string {
+	names := make([]string, len(p.Controls))
+	for k, c := range p.Controls {
+		names[k] = c.Name
+	}
+	return names
 }

@@ -1,0 +1,182 @@
+package expr
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/liepulse/liepulse/model/problem/internal/text"
+)
+
+type tokenKind uint8
+
+const (
+	endToken tokenKind = iota
+	numberToken
+	nameToken
+	// siteToken is a Pauli letter with its site in digits, such as X3.
+	siteToken
+	symbolToken
+)
+
+type token struct {
+	kind tokenKind
+	text string
+	// value is a number's, or the site of a siteToken.
+	value complex128
+	line  int
+	// spaced is set if white space comes before the token.
+	spaced bool
+}
+
+func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
+
+func (t token) String() string {
+	if t.kind == endToken {
+		return "the end"
+	}
+	return text.Quote(t.text)
+}
+
+type lexer struct {
+	rest      string
+	line      int
+	imaginary bool
+}
+
+// typography maps what word processors and PDF files put for the ASCII symbols.
+var typography = strings.NewReplacer(
+	"−", "-", "–", "-", "‐", "-", "‑", "-", "×", "*", "·", "*", "⋅", "*", "∗", "*", "⊗", "*", "π", " pi ", "\u200b", "",
+	"₀", "0", "₁", "1", "₂", "2", "₃", "3", "₄", "4", "₅", "5", "₆", "6", "₇", "7", "₈", "8", "₉", "9",
+)
+
+// Plain replaces typographic minus signs, products and subscripts by ASCII.
+func Plain(source string) string { return typography.Replace(source) }
+
+var siteWord = regexp.MustCompile(`^(?:[IXYZ][0-9]+)+[IXYZ]?$`)
+
+func (l *lexer) next() (token, error) {
+	t := token{spaced: l.skipSpace()}
+	t.line = l.line
+	first, _ := utf8.DecodeRuneInString(l.rest)
+	switch {
+	case l.rest == "":
+		return t, nil
+	case digitsAt(l.rest, 0) > 0, first == '.' && digitsAt(l.rest, 1) > 0:
+		return l.number(t)
+	case strings.ContainsRune("IXYZ", first) && digitsAt(l.rest, 1) > 0 && l.atSite():
+		t.kind, t.text = siteToken, l.take(1+digitsAt(l.rest, 1))
+		site, _ := strconv.ParseFloat(t.text[1:], 64) // digits can only overflow, to a site out of range
+		t.value = complex(site, 0)
+		return t, nil
+	case unicode.IsLetter(first):
+		t.kind, t.text = nameToken, l.take(wordLength(l.rest))
+		return t, nil
+	}
+	t.kind = symbolToken
+	switch {
+	case strings.HasPrefix(l.rest, "**"):
+		l.take(2)
+		t.text = "^"
+	case strings.HasPrefix(l.rest, "//"), strings.HasPrefix(l.rest, ".."):
+		t.text = l.take(2)
+	case strings.ContainsRune("+-*/^%()[]{},=:", first):
+		t.text = l.take(1)
+	default:
+		err := text.Errorf(l.line, "unexpected character %s", text.Quote(string(first)))
+		if unicode.IsControl(first) {
+			err.Hint = "in TOML, text with backslashes needs single quotes"
+		}
+		return t, err
+	}
+	return t, nil
+}
+
+// atSite reports whether the letter and digits ahead are a whole word, or one of a run such as X1Z2.
+func (l *lexer) atSite() bool {
+	after := l.rest[1+digitsAt(l.rest, 1):]
+	r, _ := utf8.DecodeRuneInString(after)
+	return !isWordRune(r) || strings.ContainsRune("IXYZ", r)
+}
+
+func (l *lexer) take(n int) string {
+	s := l.rest[:n]
+	l.rest = l.rest[n:]
+	return s
+}
+
+// skipSpace passes white space and comments, and reports whether there was any.
+func (l *lexer) skipSpace() bool {
+	before := len(l.rest)
+	for {
+		r, size := utf8.DecodeRuneInString(l.rest)
+		switch {
+		case r == '#':
+			comment, _, _ := strings.Cut(l.rest, "\n")
+			size = len(comment)
+		case r == '\n':
+			l.line++
+		case !unicode.IsSpace(r) || r == '\f':
+			return len(l.rest) < before
+		}
+		l.take(size)
+	}
+}
+
+func (l *lexer) number(t token) (token, error) {
+	s := l.rest
+	n := digitsAt(s, 0)
+	if strings.HasPrefix(s[n:], ".") && !strings.HasPrefix(s[n:], "..") {
+		n += 1 + digitsAt(s, n+1)
+	}
+	if n+1 < len(s) && (s[n] == 'e' || s[n] == 'E') {
+		digits := n + 1
+		if s[digits] == '+' || s[digits] == '-' {
+			digits++
+		}
+		if count := digitsAt(s, digits); count > 0 {
+			n = digits + count
+		}
+	}
+	t.kind, t.text = numberToken, l.take(n)
+	x, err := strconv.ParseFloat(t.text, 64)
+	if err != nil {
+		return t, text.Errorf(l.line, "the number %s is too large", text.Excerpt(t.text))
+	}
+	t.value = complex(x, 0)
+	if l.imaginary && strings.HasPrefix(l.rest, "j") && wordLength(l.rest) == 1 {
+		l.take(1)
+		t.value = complex(0, x)
+	}
+	return t, nil
+}
+
+func digitsAt(s string, start int) int {
+	end := start
+	for end < len(s) && '0' <= s[end] && s[end] <= '9' {
+		end++
+	}
+	return end - start
+}
+
+func isWordRune(r rune) bool { return unicode.IsLetter(r) || '0' <= r && r <= '9' || r == '_' }
+
+func wordLength(s string) int { return len(s) - len(strings.TrimLeftFunc(s, isWordRune)) }
+
+// CheckName returns an error unless name is free for a parameter or an index.
+func CheckName(name string) error {
+	first, _ := utf8.DecodeRuneInString(name)
+	_, isFunction := functions[name]
+	switch {
+	case !unicode.IsLetter(first) || wordLength(name) < len(name):
+		return text.Errorf(0, "%s is not a name", text.Quote(name)).WithHint("a name is a letter, then letters, digits and _")
+	case isFunction, isLoop(name), isPauli(name), name == "pi", Plain(name) != name, siteWord.MatchString(name):
+		return text.Errorf(0, "the name %s has a meaning of its own in expressions", name).WithHint("choose another name")
+	}
+	return nil
+}
+
+func isLoop(name string) bool  { return name == "sum" || name == "prod" }
+func isPauli(name string) bool { return len(name) == 1 && strings.Contains("IXYZ", name) }

@@ -1,0 +1,223 @@
+package expr
+
+import (
+	"maps"
+	"math"
+	"math/cmplx"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/liepulse/liepulse/model/problem/internal/text"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// The limits of a scope, over all that is evaluated in it.
+const (
+	MaxTerms = 2_000_000
+	// MaxSteps bounds the work, and so keeps any evaluation within seconds.
+	MaxSteps = 30_000_000
+)
+
+// Scope gives names their values, and counts work against the limits. It is for one goroutine.
+type Scope struct {
+	// Qubits is the number of sites.
+	Qubits  int
+	Numbers map[string]float64
+	Lists   map[string][]float64
+
+	bound        []binding
+	steps, terms int
+}
+
+type binding struct {
+	name  string
+	value int
+}
+
+// Steps returns the work done so far.
+func (s *Scope) Steps() int { return s.steps }
+
+// Number evaluates e to a finite real number.
+func (s *Scope) Number(e *Expr) (float64, error) { return s.real(e.root, "the value") }
+
+// Whole evaluates e to a whole number.
+func (s *Scope) Whole(e *Expr) (int, error) { return s.whole(e.root, "the value") }
+
+// hermiticity is the imaginary part, relative to the largest coefficient, that passes for rounding error.
+const hermiticity = 1e-12
+
+// Operator evaluates e to a Hermitian operator. It returns the identity's coefficient apart.
+func (s *Scope) Operator(e *Expr) (sum pauli.Sum, identity float64, err error) {
+	v, err := s.eval(e.root)
+	if err != nil {
+		return nil, 0, err
+	}
+	terms := collect(v.operator())
+	if s.terms += len(terms); s.terms > MaxTerms {
+		return nil, 0, tooManyTerms(0, float64(s.terms))
+	}
+	largest := 0.0
+	for _, t := range terms {
+		// Above this, the square of a norm would overflow.
+		if size := cmplx.Abs(t.coeff); !(size <= 1e150) {
+			return nil, 0, text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(t.string.String()))
+		}
+		largest = max(largest, cmplx.Abs(t.coeff))
+	}
+	hermitian := make([]pauli.Term, 0, len(terms))
+	for _, t := range terms {
+		switch {
+		case math.Abs(imag(t.coeff)) > hermiticity*largest:
+			return nil, 0, text.Errorf(0, "the operator is not Hermitian: %s has the coefficient %.6g", text.Excerpt(t.string.String()), t.coeff+0).
+				WithHint("factors on one site multiply as matrices, so X1 Y1 is i Z1; check the sites, or add the conjugate")
+		case t.string.IsIdentity():
+			identity = real(t.coeff)
+		default:
+			hermitian = append(hermitian, pauli.Term{Coeff: real(t.coeff), String: t.string})
+		}
+	}
+	return pauli.NewSum(hermitian...), identity, nil
+}
+
+func tooManyTerms(line int, terms float64) error {
+	return text.Errorf(line, "the operators come to at least %.0f terms, and the limit is %d", terms, MaxTerms)
+}
+
+func (s *Scope) spend(n *node, steps float64) error {
+	if total := float64(s.steps) + steps; total > MaxSteps {
+		return text.Errorf(n.line, "the expressions take at least %.0f steps to evaluate, and the limit is %d", total, MaxSteps)
+	}
+	s.steps += int(steps)
+	return nil
+}
+
+// Each calls body for each combination of the indices' values, with the indices in scope.
+// The slice is only valid during the call.
+func (s *Scope) Each(indices Indices, body func(values []int) error) error {
+	values, outer := make([]int, len(indices)), len(s.bound)
+	return s.loop(indices, func() error {
+		for i := range values {
+			values[i] = s.bound[outer+i].value
+		}
+		return body(values)
+	})
+}
+
+func (s *Scope) loop(indices Indices, body func() error) error {
+	if len(indices) == 0 {
+		return body()
+	}
+	x := indices[0]
+	for _, span := range x.spans {
+		from, step, count, err := s.span(span, x.name)
+		for k := 0; k < count && err == nil; k++ {
+			s.bound = append(s.bound, binding{x.name, from + k*step})
+			err = s.loop(indices[1:], body)
+			s.bound = s.bound[:len(s.bound)-1]
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Scope) span(span span, name string) (from, step, count int, err error) {
+	if from, err = s.whole(span.from, "the index "+name); err != nil || span.to == nil {
+		return from, 1, 1, err
+	}
+	to, err := s.whole(span.to, "the last value of "+name)
+	if step = 1; err == nil && span.step != nil {
+		step, err = s.whole(span.step, "the step of "+name)
+	}
+	switch {
+	case err != nil:
+		return 0, 0, 0, err
+	case step == 0:
+		return 0, 0, 0, text.Errorf(span.step.line, "the step of %s is 0", name)
+	}
+	values := max(math.Floor(float64(to-from)/float64(step))+1, 0)
+	return from, step, int(values), s.spend(span.from, values)
+}
+
+func (s *Scope) lookup(n *node) (value, error) {
+	for _, b := range slices.Backward(s.bound) {
+		if b.name == n.name {
+			return value{number: complex(float64(b.value), 0)}, nil
+		}
+	}
+	if x, ok := s.Numbers[n.name]; ok {
+		return value{number: complex(x, 0)}, nil
+	}
+	switch _, isList := s.Lists[n.name]; {
+	case isList:
+		return value{}, text.Errorf(n.line, "%s is a list", n.name).WithHint("choose an element, as in %s[1] or %[1]s[j]", n.name)
+	case n.name == "pi":
+		return value{number: math.Pi}, nil
+	case n.name == "i":
+		return value{number: 1i}, nil
+	}
+	return value{}, s.unknown(n)
+}
+
+var lowerCaseSite = regexp.MustCompile(`^[xyz][0-9]*$`)
+
+func (s *Scope) unknown(n *node) error {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(s.Numbers)), maps.Keys(s.Lists))
+	slices.Sort(names)
+	for _, b := range s.bound {
+		names = append(names, b.name)
+	}
+	err := text.Errorf(n.line, "unknown parameter %s", text.Quote(n.name))
+	near := text.Nearest(n.name, slices.Concat(names, []string{"pi", "sum", "prod"}, slices.Sorted(maps.Keys(functions))))
+	switch {
+	case lowerCaseSite.MatchString(n.name):
+		return err.WithHint("Pauli operators are capitals: did you mean %s?", strings.ToUpper(n.name))
+	case near != "":
+		return err.WithHint("did you mean %s?", near)
+	case len(names) > 0:
+		return err.WithHint("the names here are %s; define others under [params]", text.List(names))
+	}
+	return err
+}
+
+// Uses calls visit for each parameter that e names. The use is structural if
+// it decides sites or the range of an index, rather than a coefficient.
+// The indices of e's family, if any, hide parameters of the same name.
+func (e *Expr) Uses(family Indices, visit func(name string, structural bool)) {
+	w := walker{visit: visit}
+	w.indices(family)
+	w.node(e.root, false)
+}
+
+type walker struct {
+	bound []string
+	visit func(name string, structural bool)
+}
+
+func (w *walker) indices(indices Indices) {
+	for _, x := range indices {
+		for _, s := range x.spans {
+			w.node(s.from, true)
+			w.node(s.to, true)
+			w.node(s.step, true)
+		}
+		w.bound = append(w.bound, x.name)
+	}
+}
+
+func (w *walker) node(n *node, structural bool) {
+	if n == nil {
+		return
+	}
+	if (n.kind == nameNode || n.kind == elementNode) && !slices.Contains(w.bound, n.name) {
+		w.visit(n.name, structural)
+	}
+	outer := len(w.bound)
+	w.indices(n.indices)
+	for _, arg := range n.args {
+		w.node(arg, structural || n.kind == pauliNode || n.kind == elementNode)
+	}
+	w.bound = w.bound[:outer]
+}

@@ -1,0 +1,119 @@
+package expr
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// value is a number, or an operator whose terms may repeat. Its holder owns the terms.
+type value struct {
+	number     complex128
+	terms      []term
+	isOperator bool
+}
+
+type term struct {
+	coeff  complex128
+	string pauli.String
+}
+
+// operator returns v's terms; a number is that multiple of the identity.
+func (v value) operator() []term {
+	if v.isOperator || v.number == 0 {
+		return v.terms
+	}
+	return []term{{coeff: v.number}}
+}
+
+func (v value) scale(c complex128) value {
+	v.number *= c
+	for i := range v.terms {
+		v.terms[i].coeff *= c
+	}
+	return v
+}
+
+// divide divides rather than scaling by 1/c, so that X1/3 has the coefficient 1/3 to the last bit.
+func (v value) divide(c complex128) value {
+	v.number /= c
+	for i := range v.terms {
+		v.terms[i].coeff /= c
+	}
+	return v
+}
+
+func (v value) plus(w value) value {
+	if !v.isOperator && !w.isOperator {
+		return value{number: v.number + w.number}
+	}
+	return value{terms: append(v.operator(), w.operator()...), isOperator: true}
+}
+
+var powersOfI = [4]complex128{1, 1i, -1, -1i}
+
+func product(a, b []term) []term {
+	terms := make([]term, 0, len(a)*len(b))
+	for _, s := range a {
+		for _, t := range b {
+			p, phase := s.string.Mul(t.string)
+			terms = append(terms, term{s.coeff * t.coeff * powersOfI[phase], p})
+		}
+	}
+	return terms
+}
+
+// cancellation is the share of its parts below which a coefficient is rounding error.
+const cancellation = 1e-15
+
+// collect adds up like terms in place, and drops those that cancel.
+func collect(terms []term) []term {
+	if len(terms) < 2 {
+		return terms
+	}
+	position := make(map[pauli.String]int, len(terms))
+	var sizes []float64
+	merged := terms[:0]
+	for _, t := range terms {
+		if i, ok := position[t.string]; ok {
+			merged[i].coeff += t.coeff
+			sizes[i] += cmplx.Abs(t.coeff)
+			continue
+		}
+		position[t.string] = len(merged)
+		merged, sizes = append(merged, t), append(sizes, cmplx.Abs(t.coeff))
+	}
+	kept := merged[:0]
+	for i, t := range merged {
+		if cancelled := cmplx.Abs(t.coeff) <= cancellation*sizes[i] && !math.IsInf(sizes[i], 0); !cancelled {
+			kept = append(kept, t)
+		}
+	}
+	return kept
+}
+
+func finite(c complex128) bool { return !cmplx.IsNaN(c) && !cmplx.IsInf(c) }
+
+// A function has real, for one real argument, or fold, for any number of them.
+// If it also has complex, it takes a complex argument too.
+type function struct {
+	real    func(float64) float64
+	complex func(complex128) complex128
+	fold    func(a, b float64) float64
+}
+
+var functions = map[string]function{
+	"sqrt":  {real: math.Sqrt, complex: cmplx.Sqrt},
+	"exp":   {real: math.Exp, complex: cmplx.Exp},
+	"abs":   {real: math.Abs, complex: func(c complex128) complex128 { return complex(cmplx.Abs(c), 0) }},
+	"sin":   {real: math.Sin},
+	"cos":   {real: math.Cos},
+	"tan":   {real: math.Tan},
+	"log":   {real: math.Log},
+	"floor": {real: math.Floor},
+	"ceil":  {real: math.Ceil},
+	"round": {real: math.Round},
+	"min":   {fold: math.Min},
+	"max":   {fold: math.Max},
+}

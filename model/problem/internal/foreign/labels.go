@@ -1,0 +1,159 @@
+package foreign
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/liepulse/liepulse/model/problem/internal/text"
+)
+
+// This file has the forms whose labels have a letter for each site.
+
+const (
+	quotedLabel = `['"]([-+]?i?[IXYZ_]+)['"]`
+	unsigned    = `(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?`
+	bareNumber  = `[-+]?[ \t]*` + unsigned + `(?:j|[ \t]*[-+][ \t]*` + unsigned + `j)?`
+	// coefficient is a real or complex number as Python and NumPy print it.
+	coefficient = `(?:(?:(?:np|numpy)\.\w+)?\(\s*` + bareNumber + `\s*\)|` + bareNumber + `)`
+)
+
+// label returns the product that a label stands for. The label may begin with a sign and i.
+func (r *rewriter) label(label string) (string, error) {
+	letters := strings.TrimLeft(label, "+-i")
+	phase := label[:len(label)-len(letters)]
+	letters = strings.ReplaceAll(letters, "_", "I")
+	if r.width != 0 && len(letters) != r.width {
+		return "", text.Errorf(0, "the label %s has %d letters, and those before it have %d", text.Excerpt(label), len(letters), r.width).
+			WithHint("give every label a letter for each site, with I where it does not act")
+	}
+	r.width = len(letters)
+	b := []byte("(" + strings.Replace(phase, "i", "1j ", 1) + "I")
+	for k := range len(letters) {
+		letter, mirror := letters[k], letters[len(letters)-1-k]
+		if letter != mirror {
+			r.lopsided = label
+		}
+		if r.order == RightToLeft {
+			letter = mirror
+		}
+		if letter != 'I' {
+			b = strconv.AppendInt(append(b, ' ', letter), int64(k+1), 10)
+		}
+	}
+	return string(b) + ")", nil
+}
+
+func weighted(coefficient, product string) string {
+	return "+(" + numpyScalar.ReplaceAllString(coefficient, "") + ")*" + product
+}
+
+var listSyntax = regexp.MustCompile(`\b(?:SparsePauliOp\.from_\w+|(?:stim\.)?PauliString|PauliList|Pauli)\b|num_qubits\s*=\s*[0-9]+|[\[\]{},]`)
+
+// unlist removes the list around terms that have been rewritten. Anything else that is left will fail to parse.
+func unlist(source string) string {
+	return listSyntax.ReplaceAllStringFunc(source, func(s string) string { return " " + lineBreaks(s) })
+}
+
+var pair = regexp.MustCompile(quotedLabel + `\s*[,:]\s*(` + coefficient + `)|(` + coefficient + `)\s*,\s*` + quotedLabel + `|` + quotedLabel)
+
+var tupleStart = regexp.MustCompile(`\((\s*\+\()`)
+
+// pairs reads a list or dictionary of quoted labels, each with a coefficient before or after it or none.
+func (r *rewriter) pairs(source string) (string, error) {
+	source, err := replace(source, pair, func(g []string) (string, error) {
+		product, err := r.label(g[1] + g[4] + g[5])
+		if g[5] != "" {
+			return "+" + product, err
+		}
+		return weighted(g[2]+g[3], product), err
+	})
+	return tupleStart.ReplaceAllString(unlist(source), "+($1"), err
+}
+
+var quoted = regexp.MustCompile(quotedLabel)
+
+// labelList reads the constructors of Qiskit and Stim that hold labels alone.
+func (r *rewriter) labelList(source string) (string, error) {
+	if err := checkComplete(source); err != nil {
+		return "", err
+	}
+	source, err := replace(source, quoted, func(g []string) (string, error) {
+		product, err := r.label(g[1])
+		return "+" + product, err
+	})
+	return unlist(source), err
+}
+
+func checkComplete(source string) error {
+	if at := strings.Index(source, "..."); at >= 0 {
+		return text.Errorf(text.LineAt(source, at), `the operator was cut short with "..." when it was printed`).WithHint("print its to_list() instead")
+	}
+	return nil
+}
+
+var (
+	sparsePauliOp = regexp.MustCompile(`\bSparsePauliOp\(\s*(\[[^\]]*\]|` + quotedLabel + `)\s*(?:,\s*(?:coeffs\s*=\s*)?\[([^\]]*)\]\s*)?\)`)
+	labelsOnly    = regexp.MustCompile(`^\[?(\s*` + quotedLabel + `\s*,?)+\s*\]?$`)
+)
+
+func (r *rewriter) sparsePauliOp(source string) (string, error) {
+	if err := checkComplete(source); err != nil {
+		return "", err
+	}
+	return replace(source, sparsePauliOp, func(g []string) (string, error) {
+		if !labelsOnly.MatchString(g[1]) {
+			return "", text.Errorf(0, "the labels of SparsePauliOp must be quoted strings of I, X, Y and Z")
+		}
+		labels := quoted.FindAllStringSubmatch(g[1], -1)
+		coefficients := strings.Split(strings.TrimRight(g[3], ", \n"), ",")
+		if g[3] != "" && len(coefficients) != len(labels) {
+			return "", text.Errorf(0, "SparsePauliOp has %d labels but %d coefficients", len(labels), len(coefficients))
+		}
+		var b strings.Builder
+		for k, label := range labels {
+			product, err := r.label(label[1])
+			if err != nil {
+				return "", err
+			}
+			weight := "1"
+			if g[3] != "" {
+				weight = coefficients[k]
+			}
+			b.WriteString(weighted(weight, product))
+		}
+		return "(" + b.String() + ")", nil
+	})
+}
+
+var labelThenNumber = regexp.MustCompile(`(?m)^[ \t]*([IXYZ_]{2,})[ \t,;:]+(` + coefficient + `)[ \t]*$`)
+
+// labelTable reads rows such as "IZX 0.5".
+func (r *rewriter) labelTable(source string) (string, error) {
+	return replace(source, labelThenNumber, func(g []string) (string, error) {
+		product, err := r.label(g[1])
+		return weighted(g[2], product), err
+	})
+}
+
+var (
+	denseMark    = regexp.MustCompile(`(^|[^\pL_]|\bi)_*[XYZ][IXYZ_]*($|[^\pL_0-9\[(])|\b[IXYZ_]{2,}\b`)
+	numberedSite = regexp.MustCompile(`[XYZ] ?[0-9]`)
+	word         = regexp.MustCompile(`[\pL_][\pL_0-9]*`)
+	denseLabel   = regexp.MustCompile(`^i?[IXYZ_]+$`)
+	labelPerLine = regexp.MustCompile(`([IXYZ_])([ \t]*\n\s*[(0-9.IXYZ_])`)
+	labelByLabel = regexp.MustCompile(`[IXYZ_][ \t*]+[IXYZ_]+\b`)
+)
+
+// dense reads sums such as "0.5 XZI - IIY". A line break also adds.
+func (r *rewriter) dense(source string) (string, error) {
+	if at := labelByLabel.FindStringIndex(source); at != nil {
+		return "", text.Errorf(text.LineAt(source, at[0]), "two labels stand side by side").WithHint("write a label without spaces, as XZI, or number the sites, as X1 Z2")
+	}
+	return replace(labelPerLine.ReplaceAllString(source, "$1 +$2"), word, func(g []string) (string, error) {
+		if !denseLabel.MatchString(g[0]) {
+			return g[0], nil
+		}
+		return r.label(g[0])
+	})
+}

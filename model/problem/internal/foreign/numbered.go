@@ -1,0 +1,80 @@
+package foreign
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/liepulse/liepulse/model/problem/internal/text"
+)
+
+// This file has the forms that give each factor's site as a number.
+
+var (
+	openFermionHeader = regexp.MustCompile(`^\s*(\w+Operator):`)
+	openFermionTerm   = regexp.MustCompile(`\[((?:\s*[IXYZ][0-9]+)*)\s*\]`)
+	// termPerLine finds the breaks between terms that have no sign between them, as older PennyLane printed.
+	termPerLine = regexp.MustCompile(`\]([ \t]*\n\s*[(0-9.\[])`)
+	// numpyScalar is how NumPy 2 prints a number inside a list.
+	numpyScalar = regexp.MustCompile(`\b(np|numpy)\.(float|complex|int)[0-9]*`)
+)
+
+func (*rewriter) openFermion(source string) (string, error) {
+	source = openFermionHeader.ReplaceAllStringFunc(source, lineBreaks)
+	source = termPerLine.ReplaceAllString(source, "] +$1")
+	return openFermionTerm.ReplaceAllString(numpyScalar.ReplaceAllString(source, ""), "(I $1)"), nil
+}
+
+var (
+	cirqFactor = regexp.MustCompile(`\b(?:cirq\.)?([IXYZ])(?:\.on)?\(\s*([\w.]+\([^()]*\)|\w+)\s*\)`)
+	lineQubit  = regexp.MustCompile(`^(?:(?:q|(?:cirq\.)?LineQubit)\(\s*([0-9]+)\s*\)|q_?([0-9]+))$`)
+)
+
+func (*rewriter) cirq(source string) (string, error) {
+	return replace(source, cirqFactor, func(g []string) (string, error) {
+		site := lineQubit.FindStringSubmatch(g[2])
+		if site == nil {
+			return "", text.Errorf(0, "the qubit %s has no place on a line", text.Excerpt(g[2])).WithHint("map the qubits to cirq.LineQubit before printing")
+		}
+		return g[1] + site[1] + site[2] + " ", nil
+	})
+}
+
+var (
+	pennyLaneFactor = regexp.MustCompile(`\b(?:qml\.|qp\.)?(?:Pauli)?(Identity|[IXYZ])\(\s*(?:wires\s*=\s*)?([^()]*)\)`)
+	wire            = regexp.MustCompile(`^\[?\s*([0-9]+)\s*\]?\s*$`)
+)
+
+func (*rewriter) pennyLane(source string) (string, error) {
+	source = strings.ReplaceAll(numpyScalar.ReplaceAllString(source, ""), "@", "*")
+	return replace(source, pennyLaneFactor, func(g []string) (string, error) {
+		site := wire.FindStringSubmatch(g[2])
+		switch {
+		case site != nil:
+			return g[1][:1] + site[1] + " ", nil
+		case g[1][0] == 'I':
+			return "I ", nil
+		}
+		return "", text.Errorf(0, "the wire %s is not a number", text.Excerpt(g[2])).WithHint("number the wires from 0 with qml.map_wires before printing")
+	})
+}
+
+var (
+	sparseTriple = regexp.MustCompile(`\(\s*['"]([IXYZ]*)['"]\s*,\s*[\[(]([0-9,\s]*)[\])]\s*,\s*(` + coefficient + `)\s*\)`)
+	digits       = regexp.MustCompile(`[0-9]+`)
+)
+
+// sparseList reads what SparsePauliOp.to_sparse_list returns: [('XZ', [0, 1], 0.5), ...].
+func (*rewriter) sparseList(source string) (string, error) {
+	source, err := replace(source, sparseTriple, func(g []string) (string, error) {
+		sites := digits.FindAllString(g[2], -1)
+		if len(sites) != len(g[1]) {
+			return "", text.Errorf(0, "the label %s has %d letters but %d sites", text.Quote(g[1]), len(g[1]), len(sites))
+		}
+		var b strings.Builder
+		for k, site := range sites {
+			b.WriteString(" " + g[1][k:k+1] + site)
+		}
+		return weighted(g[3], "(I"+b.String()+")"), nil
+	})
+	return unlist(source), err
+}

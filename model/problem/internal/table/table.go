@@ -1,0 +1,209 @@
+// Package table reads the table of a pulse as spreadsheets, pandas, NumPy and
+// MATLAB save it. All errors are of type *text.Error.
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/liepulse/liepulse/model/problem/internal/text"
+)
+
+// The headings of the columns of times.
+const (
+	Start = "t_start"
+	End   = "t_end"
+)
+
+// Table is a pulse as a file gives it.
+type Table struct {
+	// Names head the columns of amplitudes. They are nil if the file has no header.
+	Names      []string
+	HeaderLine int
+	// Times are the bin edges, and Amplitudes has a row for each bin.
+	Times, Amplitudes []float64
+	// Precision is that with which the times were written.
+	Precision Precision
+	// Notes complete a sentence that begins with the file's name.
+	Notes []string
+}
+
+var headingNoise = strings.NewReplacer("_", "", " ", "", "-", "", ".", "")
+
+// TimeColumn returns Start or End if a heading is a spelling of that, and else "".
+func TimeColumn(heading string) string {
+	switch headingNoise.Replace(strings.ToLower(heading)) {
+	case "tstart":
+		return Start
+	case "tend":
+		return End
+	}
+	return ""
+}
+
+type line struct {
+	text   string
+	number int
+}
+
+// Parse reads a table of at most maxCells numbers.
+func Parse(source string, maxCells int) (*Table, error) {
+	header, rows, err := sections(source)
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{HeaderLine: header.number}
+	g, err := newGrid(header, rows, maxCells)
+	if err != nil {
+		return nil, err
+	}
+	start, end, controls, err := t.layout(g)
+	if err != nil {
+		return nil, err
+	}
+	t.Amplitudes = make([]float64, 0, len(rows)*len(controls))
+	for r := range rows {
+		for _, c := range controls {
+			t.Amplitudes = append(t.Amplitudes, g.at(r, c))
+		}
+	}
+	return t, t.join(g, start, end)
+}
+
+var (
+	startHeading = regexp.MustCompile(`(?i)(^|[^\pL0-9])t[-_. ]?start($|[^\pL0-9])`)
+	endHeading   = regexp.MustCompile(`(?i)(^|[^\pL0-9])t[-_. ]?end($|[^\pL0-9])`)
+	// genericHeading is what MATLAB, R and spreadsheets call columns that have no name.
+	genericHeading = regexp.MustCompile(`^(Var|V|Column ?|col_?)[0-9]+$|^$`)
+)
+
+func isComment(s string) bool { return s[0] == '#' || s[0] == '%' }
+
+// sections finds the header, if there is one, and the rows of numbers. Titles above them are passed over.
+func sections(source string) (header line, rows []line, err error) {
+	var lines []line
+	number := 0
+	for s := range strings.SplitSeq(source, "\n") {
+		if number++; strings.Trim(s, " \t,;\"'|\u00a0") != "" {
+			lines = append(lines, line{strings.Trim(s, " "), number})
+		}
+	}
+	first := -1
+	// A title may speak of t_start and t_end, so the header is the last such line before the numbers.
+	for i, l := range lines {
+		if isNumbers(l.text) {
+			if header.number != 0 || i > 100 {
+				break
+			}
+		} else if startHeading.MatchString(l.text) && endHeading.MatchString(l.text) {
+			header, first = l, i+1
+		}
+	}
+	if first < 0 {
+		if first = slices.IndexFunc(lines, func(l line) bool { return isNumbers(l.text) }); first < 0 {
+			return header, nil, noNumbers(lines)
+		}
+		if err := checkTitles(lines[:first], len(split(lines[first].text, delimiter(lines[first].text)))); err != nil {
+			return header, nil, err
+		}
+	}
+	rows = slices.DeleteFunc(lines[first:], func(l line) bool { return isComment(l.text) })
+	if len(rows) == 0 {
+		return header, nil, text.Errorf(header.number, "the file has a header but no rows")
+	}
+	header.text = strings.TrimLeft(header.text, "#% ")
+	return header, rows, nil
+}
+
+const shape = "a pulse file has the columns t_start, t_end and one for each control, and a row for each bin"
+
+func noNumbers(lines []line) error {
+	if len(lines) == 0 {
+		return text.Errorf(0, "the file is empty").WithHint(shape)
+	}
+	return text.Errorf(0, "the file has no header with t_start and t_end, and no row of numbers").WithHint(shape)
+}
+
+// checkTitles refuses to pass over a line that looks like a header without the times, or like a damaged row.
+func checkTitles(titles []line, width int) error {
+	for _, l := range slices.Backward(titles) {
+		s := strings.TrimLeft(l.text, "#% ")
+		cells := split(s, delimiter(s))
+		named := slices.DeleteFunc(slices.Clone(cells), genericHeading.MatchString)
+		switch {
+		case startHeading.MatchString(s):
+			return text.Errorf(l.number, "the column %s is missing", End).WithHint(shape)
+		case endHeading.MatchString(s), len(named) >= max(width-1, 2) && len(named) <= width && (delimiter(s) != ' ' || len(named) == width):
+			if isNumbers(cells[0]) {
+				return text.Errorf(l.number, "the row holds text: %s", text.Quote(s))
+			}
+			return text.Errorf(l.number, "the column %s is missing from the header %s", Start, text.Quote(s)).WithHint(shape)
+		}
+	}
+	return nil
+}
+
+var indexHeading = regexp.MustCompile(`(?i)^(|unnamed: ?[0-9]+|index|idx|row|bin|step|no\.?|nr\.?|id|#|level_0)$`)
+
+// layout says which columns hold the times and which the amplitudes.
+func (t *Table) layout(g *grid) (start, end int, controls []int, err error) {
+	if g.headings == nil {
+		// Times that count 0, 1, 2 are not an index: the next column then carries on from them.
+		if g.width > 3 && g.counts(0) && (len(g.lines) > 1 && g.at(0, 1) != g.at(1, 0) || len(g.lines) == 1 && g.at(0, 1) <= g.at(0, 0)) {
+			start = 1
+		}
+		for c := start + 2; c < g.width; c++ {
+			controls = append(controls, c)
+		}
+		t.Notes = append(t.Notes, "has no header, so its columns were taken as t_start, t_end and the controls in the problem's order")
+		return start, start + 1, controls, needControls(controls, g.lines[0])
+	}
+	at := map[string]int{}
+	for c, heading := range g.headings {
+		time := TimeColumn(heading)
+		if time != "" {
+			heading = time
+		}
+		_, afterTimes := at[Start]
+		switch _, repeated := at[heading]; {
+		case g.skipped[c], indexHeading.MatchString(heading) && (!afterTimes || heading == "") && g.counts(c):
+			continue
+		case heading == "":
+			return 0, 0, nil, text.Errorf(t.HeaderLine, "column %d has no heading", c+1)
+		case repeated:
+			return 0, 0, nil, text.Errorf(t.HeaderLine, "the column %s is repeated", text.Quote(heading))
+		case time == "":
+			controls, t.Names = append(controls, c), append(t.Names, heading)
+		}
+		at[heading] = c
+	}
+	for _, time := range []string{Start, End} {
+		if _, ok := at[time]; !ok {
+			return 0, 0, nil, text.Errorf(t.HeaderLine, "no column is headed %s and nothing more", time).
+				WithHint("leave out units: times and amplitudes are in those of the problem")
+		}
+	}
+	return at[Start], at[End], controls, needControls(controls, t.HeaderLine)
+}
+
+func needControls(controls []int, line int) error {
+	if len(controls) == 0 {
+		return text.Errorf(line, "the file has no column of amplitudes").WithHint(shape)
+	}
+	return nil
+}
+
+// isNumbering reports whether cells are 0, 1, 2, ...: the header that pandas gives a bare array.
+func isNumbering(cells []string) bool {
+	if len(cells) > 0 && cells[0] == "" {
+		cells = cells[1:]
+	}
+	for i, cell := range cells {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return len(cells) >= 3
+}

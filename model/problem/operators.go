@@ -1,0 +1,107 @@
+package problem
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/liepulse/liepulse/model/problem/internal/expr"
+	"github.com/liepulse/liepulse/model/problem/internal/foreign"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Notation says how to read operators outside a problem file. The zero value suits most text.
+type Notation struct {
+	// Qubits is the number of sites. If it is 0, the operators decide.
+	Qubits int
+	// Sites is one of SiteOrders, or empty for the order that the form of the text implies.
+	Sites string
+	// Params may be used in the operators.
+	Params []Param
+}
+
+// SiteOrders returns the ways in which a text can number its sites.
+func SiteOrders() []string { return slices.Clone(foreign.Orders) }
+
+// Operators is the content of a file of operators.
+type Operators struct {
+	// Sums have no identity terms, and none is zero.
+	Sums   []pauli.Sum
+	Qubits int
+	// Notes say which form and site order were assumed, and what was dropped.
+	Notes []string
+}
+
+// ParseOperator reads one operator in any form, without its identity term.
+// The notes say which form and site order were assumed, and what was dropped.
+func ParseOperator(source string, n Notation) (sum pauli.Sum, notes []string, err error) {
+	op, err := foreign.Parse(source, n.Sites)
+	var c checker
+	if err == nil {
+		sum, err = n.evaluate(n.scope(), op, "the operator", &c)
+	}
+	if err != nil {
+		return nil, nil, inFile("", err)
+	}
+	return sum, c.notes, nil
+}
+
+// ReadOperators reads a file in any form with an operator on each line. An
+// operator runs on while a bracket is open or a sign joins the lines.
+func ReadOperators(path string, n Notation) (*Operators, error) {
+	content, note, fault := readText(path, maxTextBytes)
+	if fault != nil {
+		return nil, fault
+	}
+	entries, err := foreign.ParseAll(content, n.Sites)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	var c checker
+	if note != "" {
+		c.notef("%s", note)
+	}
+	ops, scope := &Operators{Qubits: n.Qubits}, n.scope()
+	for _, e := range entries {
+		sum, err := n.evaluate(scope, e.Operator, path, &c)
+		if err != nil {
+			fault := inFile(path, err)
+			fault.Line = e.Line + max(fault.Line-1, 0)
+			return nil, fault
+		}
+		if len(sum) == 0 {
+			c.notef("%s has an operator that is zero or the identity, which was left out", path)
+			continue
+		}
+		ops.Sums, ops.Qubits = append(ops.Sums, sum), max(ops.Qubits, e.Qubits)
+		for _, t := range sum {
+			ops.Qubits = max(ops.Qubits, t.String.Qubits())
+		}
+	}
+	if len(ops.Sums) == 0 {
+		return nil, &Error{File: path, Cause: "the file holds no operator", Hint: "write one on each line, such as X1 X2"}
+	}
+	ops.Notes = c.notes
+	return ops, nil
+}
+
+func (n Notation) scope() *expr.Scope {
+	s := &expr.Scope{Qubits: min(cmp.Or(n.Qubits, MaxQubits), MaxQubits), Numbers: map[string]float64{}}
+	for _, p := range n.Params {
+		s.Numbers[p.Name] = p.Value
+	}
+	return s
+}
+
+func (n Notation) evaluate(scope *expr.Scope, op foreign.Operator, what string, c *checker) (pauli.Sum, error) {
+	if op.Qubits > scope.Qubits {
+		return nil, &Error{Cause: "the labels are for " + plural(op.Qubits, "qubit") + ", and there can be no more than " + plural(scope.Qubits, "qubit")}
+	}
+	sum, identity, err := scope.Operator(op.Expr)
+	if op.Assumed != "" {
+		c.notef("%s was read as %s", what, op.Assumed)
+	}
+	if identity != 0 {
+		c.notef("%s", droppedIdentity(what))
+	}
+	return sum, err
+}

@@ -1,0 +1,92 @@
+package problem
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/liepulse/liepulse/model/problem/internal/table"
+	"github.com/liepulse/liepulse/physics"
+)
+
+// maxPulseBytes leaves room for MaxAmplitudes at full precision.
+const maxPulseBytes = 3 << 30
+
+// PulseFile is a pulse as a file gives it. Problem.Match and Problem.Adapt turn it into a problem's pulse.
+type PulseFile struct {
+	Path string
+	// Names head the pulse's columns. They are nil if the file has no header.
+	Names []string
+	// Pulse begins at time 0.
+	Pulse physics.Pulse
+	// Notes tell the user what was assumed while reading.
+	Notes []string
+
+	headerLine int
+	precision  table.Precision
+}
+
+func isTimeColumn(name string) bool { return table.TimeColumn(name) != "" }
+
+// ReadPulse reads a table with the columns t_start, t_end and one for each
+// control, as liepulse, spreadsheets, pandas, NumPy and MATLAB save it.
+func ReadPulse(path string) (*PulseFile, error) {
+	content, note, fault := readText(path, maxPulseBytes)
+	if fault != nil {
+		return nil, fault
+	}
+	file, err := parsePulse(path, content)
+	if err == nil && note != "" {
+		file.Notes = append(file.Notes, note)
+	}
+	return file, err
+}
+
+func parsePulse(path, content string) (*PulseFile, error) {
+	t, err := table.Parse(content, MaxAmplitudes+3*MaxBins)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	f := &PulseFile{
+		Path: path, Names: t.Names, Pulse: physics.Pulse{Times: t.Times, Amplitudes: t.Amplitudes},
+		headerLine: t.HeaderLine, precision: t.Precision,
+	}
+	if bins := f.Pulse.Bins(); bins > MaxBins {
+		return nil, &Error{File: path, Cause: fmt.Sprintf("%d bins are %d more than the limit of %d", bins, bins-MaxBins, MaxBins)}
+	}
+	for _, note := range t.Notes {
+		f.Notes = append(f.Notes, path+" "+note)
+	}
+	if origin := t.Times[0]; origin != 0 {
+		for l := range t.Times {
+			if t.Times[l] -= origin; l > 0 && t.Times[l] <= t.Times[l-1] {
+				return nil, &Error{File: path, Cause: fmt.Sprintf("bin %d is too short to tell from rounding error", l)}
+			}
+		}
+		f.Notes = append(f.Notes, fmt.Sprintf("%s begins at time %g, which was taken as 0; check that no row is missing", path, origin))
+	}
+	return f, nil
+}
+
+// WritePulse writes a pulse as CSV, with numbers that read back exactly. Nil names leave the header out.
+func WritePulse(w io.Writer, names []string, pulse physics.Pulse) error {
+	if names != nil {
+		if err := csv.NewWriter(w).WriteAll([][]string{append([]string{table.Start, table.End}, names...)}); err != nil {
+			return err
+		}
+	}
+	var row []byte
+	for l := range pulse.Bins() {
+		row = strconv.AppendFloat(row[:0], pulse.Times[l], 'g', -1, 64)
+		row = strconv.AppendFloat(append(row, ','), pulse.Times[l+1], 'g', -1, 64)
+		for _, u := range pulse.Row(l) {
+			row = strconv.AppendFloat(append(row, ','), u, 'g', -1, 64)
+		}
+		row = append(row, '\n')
+		if _, err := w.Write(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
