@@ -77,7 +77,8 @@ func readPulse(dir, name string, p *problem.Problem) (physics.Pulse, error) {
 	if err != nil {
 		return physics.Pulse{}, err
 	}
-	return p.Match(file)
+	pulse, _, err := p.Match(file)
+	return pulse, err
 }
 
 // Entry is a run folder in brief.

@@ -188,6 +188,9 @@ func (w *writer) note(text string) { w.problem.Notes = append(slices.Clip(w.prob
 // Dir returns the run's folder.
 func (r *Run) Dir() string { return r.dir }
 
+// Resumed reports whether the folder held the run before Start.
+func (r *Run) Resumed() bool { return !r.fresh }
+
 // Run is the runner's, and notes for Close whether the problem was refused.
 func (r *Run) Run(ctx context.Context) (*model.Snapshot, error) {
 	s, err := r.Runner.Run(ctx)

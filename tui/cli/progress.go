@@ -11,6 +11,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/store"
 )
 
 // ticker writes lasting lines and, under them, the state of the moment. On a
@@ -62,27 +63,27 @@ func (t *ticker) clear() {
 	}
 }
 
-// showProgress reports a run until its feed closes. If a summary will follow on
+// showProgress reports a run until it ends. If a summary will follow on
 // the same screen, the notes of a short run are left to that.
-func showProgress(w io.Writer, feed model.Feed, dir string, summaryFollows bool) {
+func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 	t := newTicker(w)
 	defer t.clear()
-	s := feed.Latest()
+	s := run.Latest()
 	verb := "running"
-	if s.Result.Evaluations > 0 || s.Target.Progress > 0 {
+	if run.Resumed() {
 		verb = "resuming"
 	}
-	t.line("%s %s on %s in %s", verb, s.Problem.Name, countText(s.Result.Qubits, "qubit"), dir)
+	t.line("%s %s on %s in %s", verb, s.Problem.Name, countText(s.Result.Qubits, "qubit"), run.Dir())
 
 	told := map[string]bool{}
 	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
 	for open := true; open; {
 		select {
-		case _, open = <-feed.Changed():
+		case _, open = <-run.Changed():
 		case <-tick.C:
 		}
-		s = feed.Latest()
+		s = run.Latest()
 		for _, stage := range s.Stages {
 			if ended := stage.State == model.Done || stage.State == model.Skipped; ended && !told[stage.Name] {
 				told[stage.Name] = true

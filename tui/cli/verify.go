@@ -131,8 +131,9 @@ func (f *verifyFlags) read(arg string) (s subject, err error) {
 	if err != nil {
 		return s, err
 	}
-	s.pulse, err = s.problem.Match(file)
-	s.notes = appendNew(s.notes, file.Notes...)
+	var notes []string
+	s.pulse, notes, err = s.problem.Match(file)
+	s.notes = appendNew(s.notes, slices.Concat(file.Notes, notes)...)
 	return s, err
 }
 
