@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/liepulse/liepulse/physics/internal/fingerprint"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -22,7 +23,7 @@ type Fermions struct {
 	components []component
 	modes      []mode
 	size       int // elements
-	hasher     hasher
+	hasher     fingerprint.Hasher
 	generators map[pauli.String][2]int
 	searched   []int // the components with elements that are not generators
 }
@@ -32,7 +33,7 @@ type component struct {
 	first   int // mode
 	offset  int // the index of its first element
 	spokes  []pauli.String
-	numbers numbering // of the spokes
+	numbers fingerprint.Numbering // of the spokes
 }
 
 // mode is a Majorana operator γ, with iγ(hub)γ = sign · spoke.
@@ -43,7 +44,7 @@ type mode struct {
 	neighbours []int // along generators
 }
 
-func newFermions(stars []*star, h hasher) *Fermions {
+func newFermions(stars []*star, h fingerprint.Hasher) *Fermions {
 	f := &Fermions{hasher: h, generators: map[pauli.String][2]int{}}
 	for number, s := range stars {
 		c, n := component{first: len(f.modes), offset: f.size}, len(s.spokes)
@@ -52,7 +53,7 @@ func newFermions(stars []*star, h hasher) *Fermions {
 			position[v] = len(f.modes)
 			f.modes = append(f.modes, mode{component: number, spoke: s.spokes[v], sign: 1})
 			c.spokes = append(c.spokes, s.spokes[v])
-			c.numbers.add(s.numbers.keys[v])
+			c.numbers.Add(s.numbers.Key(v))
 		}
 		f.components = append(f.components, c)
 		f.size += n * (n - 1) / 2
@@ -110,13 +111,13 @@ func (f *Fermions) Pair(s pauli.String) (a, b int, sign float64, ok bool) {
 		_, sign = f.Pauli(pair[0], pair[1])
 		return pair[0], pair[1], sign, true
 	}
-	if !f.hasher.covers(s) {
+	if !f.hasher.Covers(s) {
 		return 0, 0, 0, false
 	}
-	key := f.hasher.of(s)
+	key := f.hasher.Of(s)
 	for _, number := range f.searched {
 		c := &f.components[number]
-		if a, b, ok := c.numbers.factors(key); ok {
+		if a, b, ok := c.numbers.Factors(key); ok {
 			if found, sign := f.Pauli(c.first+a, c.first+b); found == s {
 				return c.first + a, c.first + b, sign, true
 			}

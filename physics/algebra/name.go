@@ -3,7 +3,6 @@ package algebra
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -38,34 +37,6 @@ func sumName(copies map[summand]int) string {
 	return strings.Join(parts, "+")
 }
 
-// connected walks the graph in which generators that anticommute are neighbours.
-// It yields a component's number and a generator's position, component by
-// component, and each generator but a component's first after a neighbour.
-func connected(generators []pauli.String) iter.Seq2[int, int] {
-	return func(yield func(int, int) bool) {
-		finder, seen := clash.New(generators), make([]bool, len(generators))
-		component := 0
-		for first := range generators {
-			if seen[first] {
-				continue
-			}
-			seen[first] = true
-			for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
-				if !yield(component, queue[0]) {
-					return
-				}
-				for _, g := range finder.With(generators[queue[0]]) {
-					if !seen[g] {
-						seen[g] = true
-						queue = append(queue, g)
-					}
-				}
-			}
-			component++
-		}
-	}
-}
-
 // census counts the elements of one connected component, as one of them sees them.
 type census struct {
 	witness   pauli.String
@@ -83,7 +54,7 @@ type census struct {
 func classify(o *orbit) string {
 	var all []census
 	finder, component := clash.New(o.generators), make([]int32, o.dim())
-	for c, g := range connected(o.generators) {
+	for c, g := range clash.Connected(o.generators) {
 		component[g] = int32(c)
 		if c == len(all) {
 			all = append(all, census{witness: o.generators[g]})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/internal/clash"
+	"github.com/liepulse/liepulse/physics/internal/fingerprint"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -14,8 +15,8 @@ type orbit struct {
 	generators []pauli.String
 	elements   []pauli.String
 	steps      []step
-	hasher     hasher
-	numbers    numbering
+	hasher     fingerprint.Hasher
+	numbers    fingerprint.Numbering
 }
 
 // step says that an element is a generator times an earlier element. A seed's parent is -1.
@@ -25,9 +26,9 @@ func newOrbit(seeds, generators []pauli.String) (*orbit, error) {
 	if len(seeds) > MaxDimension {
 		return nil, &TooLargeError{Limit: MaxDimension, Units: "elements"}
 	}
-	o := &orbit{generators: generators, hasher: newHasher(seeds, generators)}
+	o := &orbit{generators: generators, hasher: fingerprint.NewHasher(seeds, generators)}
 	for _, s := range seeds {
-		o.numbers.add(o.hasher.of(s))
+		o.numbers.Add(o.hasher.Of(s))
 		o.steps = append(o.steps, step{parent: -1})
 	}
 	if err := o.search(seeds); err != nil {
@@ -44,10 +45,7 @@ func newOrbit(seeds, generators []pauli.String) (*orbit, error) {
 // search finds the steps. It builds the strings of two depths at a time, and only
 // as it expands them, so a closure that is given up has cost little memory.
 func (o *orbit) search(seeds []pauli.String) error {
-	keys := make([]fingerprint, len(o.generators))
-	for g, s := range o.generators {
-		keys[g] = o.hasher.of(s)
-	}
+	keys := o.hasher.All(o.generators)
 	finder, everything := clash.New(o.generators), allStrings(seeds, o.generators)
 	var above, level []pauli.String
 	counts := []int{len(seeds)} // the elements found, up to each depth
@@ -62,14 +60,14 @@ func (o *orbit) search(seeds []pauli.String) error {
 			}
 			level = append(level, s)
 			for _, g := range finder.With(s) {
-				key := keys[g].times(o.numbers.keys[i])
-				if _, known := o.numbers.find(key); known {
+				key := keys[g].Times(o.numbers.Key(i))
+				if _, known := o.numbers.Find(key); known {
 					continue
 				}
 				if len(o.steps) == MaxDimension {
 					return &TooLargeError{Limit: MaxDimension, Units: "elements", Depth: len(counts), Exponential: multiplying(counts)}
 				}
-				o.numbers.add(key)
+				o.numbers.Add(key)
 				o.steps = append(o.steps, step{int32(i), int32(g)})
 			}
 		}
@@ -104,10 +102,10 @@ func (o *orbit) dim() int { return len(o.elements) }
 func (o *orbit) element(i int) pauli.String { return o.elements[i] }
 
 func (o *orbit) index(s pauli.String) (int, bool) {
-	if !o.hasher.covers(s) {
+	if !o.hasher.Covers(s) {
 		return 0, false
 	}
-	i, ok := o.numbers.find(o.hasher.of(s))
+	i, ok := o.numbers.Find(o.hasher.Of(s))
 	return i, ok && o.elements[i] == s
 }
 

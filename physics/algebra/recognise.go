@@ -3,6 +3,8 @@ package algebra
 import (
 	"slices"
 
+	"github.com/liepulse/liepulse/physics/internal/clash"
+	"github.com/liepulse/liepulse/physics/internal/fingerprint"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -12,7 +14,7 @@ import (
 // are the spokes of a representation of so(N), so that is all there is to check.
 type star struct {
 	spokes  []pauli.String
-	numbers numbering // of the spokes
+	numbers fingerprint.Numbering // of the spokes
 	edges   []edge
 }
 
@@ -34,12 +36,12 @@ func recognise(generators []pauli.String) *Fermions {
 	if len(generators) == 0 {
 		return nil
 	}
-	h := newHasher(generators)
+	h := fingerprint.NewHasher(generators)
 	var stars []*star
-	for c, g := range connected(generators) {
+	for c, g := range clash.Connected(generators) {
 		if c == len(stars) {
 			s := &star{spokes: []pauli.String{{}}}
-			s.numbers.add(fingerprint{})
+			s.numbers.Add(fingerprint.Key{})
 			stars = append(stars, s)
 		}
 		if !stars[c].add(generators[g], h) {
@@ -50,9 +52,9 @@ func recognise(generators []pauli.String) *Fermions {
 }
 
 // add takes in a generator, and reports whether the algebra is still so(N).
-func (s *star) add(g pauli.String, h hasher) bool {
-	key := h.of(g)
-	if a, b, ok := s.numbers.factors(key); ok {
+func (s *star) add(g pauli.String, h fingerprint.Hasher) bool {
+	key := h.Of(g)
+	if a, b, ok := s.numbers.Factors(key); ok {
 		s.edges = append(s.edges, edge{a, b, g})
 		return true
 	}
@@ -67,18 +69,8 @@ func (s *star) add(g pauli.String, h hasher) bool {
 	spoke, _ := s.spokes[a].Mul(g)
 	s.edges = append(s.edges, edge{a, len(s.spokes), g})
 	s.spokes = append(s.spokes, spoke)
-	s.numbers.add(s.numbers.keys[a].times(key))
+	s.numbers.Add(s.numbers.Key(a).Times(key))
 	return true
-}
-
-// factors returns the numbers a < b of two keys whose product is f.
-func (n *numbering) factors(f fingerprint) (a, b int, ok bool) {
-	for a, key := range n.keys {
-		if b, ok := n.find(key.times(f)); ok && a != b {
-			return a, b, true
-		}
-	}
-	return 0, 0, false
 }
 
 // cut returns the smaller of the two sets of modes such that q anticommutes with

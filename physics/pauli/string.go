@@ -98,6 +98,17 @@ func (s String) Qubits() int {
 	return last*sitesPerWord + (bits.Len64(s.word(last))+1)/2
 }
 
+// Qubits returns the least number of qubits that holds all strings of the lists.
+func Qubits(lists ...[]String) int {
+	qubits := 0
+	for _, list := range lists {
+		for _, s := range list {
+			qubits = max(qubits, s.Qubits())
+		}
+	}
+	return qubits
+}
+
 // Factors yields each site that has a factor, in order, with the factor.
 func (s String) Factors() iter.Seq2[int, Axis] {
 	return func(yield func(int, Axis) bool) {
@@ -129,12 +140,16 @@ func (s String) Mul(t String) (p String, phase int) {
 	out := small[:0]
 	for i := range max(s.words(), t.words()) {
 		a, b := s.word(i), t.word(i)
-		c := a ^ b
-		// A string is i^(number of Ys) XˣZᶻ; moving t's X past s's Z costs a sign.
-		phase += countY(a) + countY(b) - countY(c) + 2*bits.OnesCount64((a>>1)&b&lowBits)
-		out = binary.LittleEndian.AppendUint64(out, c)
+		phase += wordPhase(a, b)
+		out = binary.LittleEndian.AppendUint64(out, a^b)
 	}
 	return pack(out), phase & 3
+}
+
+// wordPhase returns the power of i in the product of two words. A string is
+// i^(number of Ys) XˣZᶻ, and moving b's X past a's Z costs a sign.
+func wordPhase(a, b uint64) int {
+	return countY(a) + countY(b) - countY(a^b) + 2*bits.OnesCount64((a>>1)&b&lowBits)
 }
 
 func countY(w uint64) int { return bits.OnesCount64(w & (w >> 1) & lowBits) }
@@ -142,11 +157,19 @@ func countY(w uint64) int { return bits.OnesCount64(w & (w >> 1) & lowBits) }
 // Bracket returns p and c with -i[s, t] = c·p: the rate at which the Hamiltonian
 // s moves the operator t. c is ±2, or 0 if they commute.
 func (s String) Bracket(t String) (p String, c float64) {
-	if s.Commutes(t) {
-		return String{}, 0
+	if c = s.Rate(t); c != 0 {
+		p, _ = s.Mul(t)
 	}
-	p, phase := s.Mul(t)
-	return p, float64(2 * (2 - phase))
+	return p, c
+}
+
+// Rate returns the c of Bracket without building the product.
+func (s String) Rate(t String) float64 {
+	phase := 0
+	for i := range min(s.words(), t.words()) {
+		phase += wordPhase(s.word(i), t.word(i))
+	}
+	return [4]float64{1: 2, 3: -2}[phase&3]
 }
 
 // Compare orders strings by their first differing site, where X < Y < Z < I.

@@ -3,6 +3,7 @@
 package clash
 
 import (
+	"iter"
 	"math/bits"
 
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -24,11 +25,7 @@ type Finder struct {
 
 // New returns a Finder for a list.
 func New(list []pauli.String) *Finder {
-	qubits := 0
-	for _, s := range list {
-		qubits = max(qubits, s.Qubits())
-	}
-	f := &Finder{against: make([][4][]block, qubits), parity: make([]uint64, (len(list)+63)/64)}
+	f := &Finder{against: make([][4][]block, pauli.Qubits(list)), parity: make([]uint64, (len(list)+63)/64)}
 	for i, s := range list {
 		for site, axis := range s.Factors() {
 			for _, other := range [...]pauli.Axis{pauli.X, pauli.Y, pauli.Z} {
@@ -71,4 +68,32 @@ func (f *Finder) With(s pauli.String) []int {
 	}
 	f.touched, f.found = touched, found
 	return found
+}
+
+// Connected walks the graph in which generators that anticommute are neighbours.
+// It yields a component's number and a generator's position, component by
+// component, and each generator but a component's first after a neighbour.
+func Connected(generators []pauli.String) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		finder, seen := New(generators), make([]bool, len(generators))
+		component := 0
+		for first := range generators {
+			if seen[first] {
+				continue
+			}
+			seen[first] = true
+			for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+				if !yield(component, queue[0]) {
+					return
+				}
+				for _, g := range finder.With(generators[queue[0]]) {
+					if !seen[g] {
+						seen[g] = true
+						queue = append(queue, g)
+					}
+				}
+			}
+			component++
+		}
+	}
 }
