@@ -1,0 +1,162 @@
+package dynamics
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/dynamics/internal/adjoint"
+	"github.com/liepulse/liepulse/physics/internal/simd"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Adjoint is the paper's engine. An operator is a vector of coordinates, and a bin
+// is the exponential of a sparse antisymmetric matrix, applied as a Chebyshev series.
+// It serves any algebra or span of up to algebra.MaxDimension elements, and its
+// memory does not grow with the number of bins.
+type Adjoint struct {
+	algebra  *algebra.Algebra
+	layout   *adjoint.Layout
+	terms    termList
+	drift    []weightedTerm
+	controls [][]weightedTerm
+	exact    *adjoint.Table[float64]
+	rough    func() *adjoint.Table[float32]
+	// places says where each term is in a vector. It is nil if the algebra lacks
+	// one that matters. A term that moves nothing has the place of a constant zero.
+	places []int
+}
+
+// termList numbers distinct strings.
+type termList struct {
+	strings []pauli.String
+	numbers map[pauli.String]int
+}
+
+// weightedTerm is a multiple of a string of a termList.
+type weightedTerm struct {
+	number int
+	coeff  float64
+}
+
+func newTermList(strings []pauli.String) termList {
+	l := termList{strings, make(map[pauli.String]int, len(strings))}
+	for g, s := range strings {
+		l.numbers[s] = g
+	}
+	return l
+}
+
+// split returns the terms of an operator that are in the list.
+func (l termList) split(operator pauli.Sum) (terms []weightedTerm) {
+	for _, t := range operator {
+		if g, ok := l.numbers[t.String]; ok {
+			terms = append(terms, weightedTerm{g, t.Coeff})
+		}
+	}
+	return terms
+}
+
+func addTerms(weights []float64, scale float64, terms []weightedTerm) {
+	for _, t := range terms {
+		weights[t.number] += scale * t.coeff
+	}
+}
+
+func dotTerms(weights []float64, terms []weightedTerm) (sum float64) {
+	for _, t := range terms {
+		sum += weights[t.number] * t.coeff
+	}
+	return sum
+}
+
+// NewAdjoint returns the engine for operators in alg, which commutators with the
+// system's terms must not leave. The terms themselves need not be elements.
+func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
+	if d := alg.Dim(); d > algebra.MaxDimension {
+		return nil, fmt.Errorf("the algebra has %d elements, %d more than the adjoint engine's limit of %d",
+			d, d-algebra.MaxDimension, algebra.MaxDimension)
+	}
+	e := &Adjoint{algebra: alg, terms: newTermList(sys.Terms())}
+	e.layout = adjoint.NewLayout(alg, e.terms.strings)
+	var err error
+	if e.exact, err = e.closedTable(e.terms.strings); err != nil {
+		return nil, err
+	}
+	e.rough = sync.OnceValue(func() *adjoint.Table[float32] { return adjoint.NewTable[float32](e.layout, e.terms.strings) })
+	e.drift = e.terms.split(sys.Drift)
+	for _, control := range sys.Controls {
+		e.controls = append(e.controls, e.terms.split(control))
+	}
+	e.places = make([]int, len(e.terms.strings))
+	for g, s := range e.terms.strings {
+		if i, ok := alg.Index(s); ok {
+			e.places[g] = e.layout.Place(i)
+		} else if e.exact.Acts(g) {
+			e.places = nil
+			break
+		}
+	}
+	return e, nil
+}
+
+// closedTable returns the table of terms that keep the algebra to itself.
+func (e *Adjoint) closedTable(terms []pauli.String) (*adjoint.Table[float64], error) {
+	if err := e.layout.Fits(terms); err != nil {
+		return nil, err
+	}
+	table := adjoint.NewTable[float64](e.layout, terms)
+	if s, escapes := table.Escape(); escapes {
+		return nil, fmt.Errorf("a commutator leaves the algebra: %w", &algebra.OutsideError{Term: s, Algebra: e.algebra.Name()})
+	}
+	return table, nil
+}
+
+// Evolve implements Engine.
+func (e *Adjoint) Evolve(p physics.Pulse, operator []float64, threads int) []float64 {
+	v := e.layout.Pack(operator)
+	newAdjointWalker(e, e.exact, threads).forward(p, [][]float64{v})
+	return e.layout.Unpack(v)
+}
+
+// adjointWalker takes vectors through the bins of a pulse.
+type adjointWalker[T simd.Float] struct {
+	*adjoint.Stepper[T]
+	engine  *Adjoint
+	weights []float64 // of the terms, in the present bin
+}
+
+func newAdjointWalker[T simd.Float](e *Adjoint, table *adjoint.Table[T], threads int) *adjointWalker[T] {
+	return &adjointWalker[T]{adjoint.NewStepper(table, threads), e, make([]float64, len(e.terms.strings))}
+}
+
+// enter sets the step to a bin, with the direction 1 or -1.
+func (w *adjointWalker[T]) enter(p physics.Pulse, bin int, direction float64) {
+	clear(w.weights)
+	addTerms(w.weights, 1, w.engine.drift)
+	for k, u := range p.Row(bin) {
+		addTerms(w.weights, u, w.engine.controls[k])
+	}
+	w.Set(w.weights, direction*p.Width(bin))
+}
+
+// forward takes each I to U I U†.
+func (w *adjointWalker[T]) forward(p physics.Pulse, vectors [][]T) {
+	for bin := range p.Bins() {
+		w.enter(p, bin, 1)
+		for _, v := range vectors {
+			w.Advance(v)
+		}
+	}
+}
+
+// backward takes each I to U† I U.
+func (w *adjointWalker[T]) backward(p physics.Pulse, vectors [][]T) {
+	for bin := p.Bins() - 1; bin >= 0; bin-- {
+		w.enter(p, bin, -1)
+		for _, v := range vectors {
+			w.Advance(v)
+		}
+	}
+}

@@ -1,0 +1,123 @@
+package adjoint
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/liepulse/liepulse/physics/internal/clash"
+	"github.com/liepulse/liepulse/physics/internal/fingerprint"
+	"github.com/liepulse/liepulse/physics/internal/simd"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// maxCommutators is the most pairs of an element and a term that a table holds.
+const maxCommutators = 1 << 28
+
+// Table holds the brackets of some terms with the elements of a layout: the sparse
+// antisymmetric matrix K of H = Σ weight·term, for any weights. It is immutable.
+type Table[T simd.Float] struct {
+	layout *Layout
+	matrix simd.Sparse[T]
+	// symbols says what each of the matrix's values is: 0 for zero, and 2g+1 and
+	// 2g+2 for plus and minus twice the weight of term g.
+	symbols []int32
+	acts    []bool // by term
+	degree  int    // the most entries in a row
+	escape  pauli.String
+}
+
+// pattern is the symbols of one diagonal.
+type pattern [margin]int32
+
+// Fits returns an error if the table of the terms would be too large.
+func (l *Layout) Fits(terms []pauli.String) error {
+	const samples = 1024
+	finder, count, seen := clash.New(terms), 0, 0
+	for i := 0; i < len(l.elements); i += len(l.elements)/samples + 1 {
+		count, seen = count+len(finder.With(l.elements[i])), seen+1
+	}
+	if estimate := float64(count) / float64(max(seen, 1)) * float64(len(l.elements)); estimate > maxCommutators {
+		return fmt.Errorf("%d terms on %d elements make about %.2g commutators, %.1f times the adjoint engine's limit of %d",
+			len(terms), len(l.elements), estimate, estimate/maxCommutators, maxCommutators)
+	}
+	return nil
+}
+
+// NewTable tabulates the brackets with distinct terms. It leaves out those that are not elements.
+func NewTable[T simd.Float](l *Layout, terms []pauli.String) *Table[T] {
+	lanes := simd.Lanes[T]()
+	t := &Table[T]{layout: l, symbols: make([]int32, lanes), acts: make([]bool, len(terms))}
+	finder, keys := clash.New(terms), fingerprint.NewHasher(terms).All(terms)
+	lines := map[pattern]int{{}: 0}
+	var diagonals []simd.Diagonal
+	var patterns []pattern
+	found := make([]int32, len(l.holders)) // by column: the strip's diagonal there, plus one
+	for first := margin; first < len(l.holders)-margin; first += lanes {
+		diagonals, patterns = diagonals[:0], patterns[:0]
+		for lane, i := range l.holders[first : first+lanes] {
+			if i < 0 {
+				continue
+			}
+			clashes := finder.With(l.elements[i])
+			t.degree = max(t.degree, len(clashes))
+			for _, g := range clashes {
+				j, ok := l.numbers.Find(keys[g].Times(l.numbers.Key(int(i))))
+				if !ok {
+					if t.escape.IsIdentity() {
+						t.escape, _ = terms[g].Mul(l.elements[i])
+					}
+					continue
+				}
+				column := l.Place(j) - lane
+				if found[column] == 0 {
+					diagonals, patterns = append(diagonals, simd.Diagonal{Column: column}), append(patterns, pattern{})
+					found[column] = int32(len(diagonals))
+				}
+				symbol := int32(2*g + 1)
+				if terms[g].Rate(l.elements[i]) > 0 { // K[i,j] = -K[j,i]
+					symbol++
+				}
+				patterns[found[column]-1][lane], t.acts[g] = symbol, true
+			}
+		}
+		for k, p := range patterns {
+			line, known := lines[p]
+			if !known {
+				line = len(lines)
+				lines[p], t.symbols = line, append(t.symbols, p[:lanes]...)
+			}
+			diagonals[k].Line, found[diagonals[k].Column] = line, 0
+		}
+		t.matrix.Append(diagonals)
+	}
+	return t
+}
+
+// Escape returns a bracket that is not an element, if there is one.
+func (t *Table[T]) Escape() (pauli.String, bool) { return t.escape, !t.escape.IsIdentity() }
+
+// Acts reports whether term g moves any element.
+func (t *Table[T]) Acts(g int) bool { return t.acts[g] }
+
+// bound returns an upper bound on the norm of K: no row has more than degree
+// entries, so none has a larger sum than the largest weights. It overwrites largest.
+func (t *Table[T]) bound(weights, largest []float64) float64 {
+	largest = largest[:t.degree] // ascending
+	clear(largest)
+	for g, w := range weights {
+		if w = math.Abs(w); t.acts[g] && !(w <= largest[0]) {
+			at, _ := slices.BinarySearch(largest[1:], w)
+			copy(largest, largest[1:at+1])
+			largest[at] = w
+			if math.IsNaN(w) {
+				return w
+			}
+		}
+	}
+	sum := 0.0
+	for _, w := range largest {
+		sum += 2 * w
+	}
+	return sum
+}

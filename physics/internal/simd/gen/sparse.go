@@ -1,0 +1,54 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// sparse writes out = alpha·A·x + beta·v + y over the strips of a simd.Sparse.
+// Diagonals come in pairs, one for each of two sums, to hide the adder's latency.
+func (t target) sparse() {
+	t.begin("sparse", "func(out, values, x, v, y *%[1]s, code *uint32, strips int, alpha, beta %[1]s)")
+	restore := flushDenormals()
+	alpha, beta := t.broadcast(Load(Param("alpha"), XMM())), t.broadcast(Load(Param("beta"), XMM()))
+	out, values, x, v, y, code := param("out"), param("values"), param("x"), param("v"), param("y"), param("code")
+	row := GP64()
+	XORQ(row, row)
+	part := func(base, index reg.Register, number int) Mem {
+		return Mem{Base: base, Index: index, Scale: 1, Disp: number * t.vec}
+	}
+	repeat(param("strips"), func() {
+		var sums [2][]reg.VecVirtual
+		for range line / t.vec {
+			sums[0], sums[1] = append(sums[0], t.zero()), append(sums[1], t.zero())
+		}
+		pairs, summed := GP64(), newLabel("summed")
+		MOVL(Mem{Base: code}, pairs.As32())
+		ADDQ(U8(4), code)
+		TESTQ(pairs, pairs)
+		JZ(LabelRef(summed))
+		repeat(pairs, func() {
+			for which, sum := range sums {
+				column, entries := GP64(), GP64()
+				MOVL(Mem{Base: code, Disp: 8 * which}, column.As32())
+				MOVL(Mem{Base: code, Disp: 8*which + 4}, entries.As32())
+				for p := range sum {
+					t.fma(part(values, entries, p), t.load(part(x, column, p)), sum[p])
+				}
+			}
+			ADDQ(U8(16), code)
+		})
+		Label(summed)
+		for p, sum := range sums[0] {
+			pick(t, VADDPS, VADDPD)(sums[1][p], sum, sum)
+			result := t.load(part(y, row, p))
+			t.fma(part(v, row, p), beta, result)
+			t.fma(sum, alpha, result)
+			VMOVUPS(result, part(out, row, p))
+		}
+		ADDQ(U8(line), row)
+	})
+	restore()
+	end()
+}
