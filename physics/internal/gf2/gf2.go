@@ -1,0 +1,120 @@
+// Package gf2 does linear algebra over the field of two elements. A vector is
+// the set bits of a big.Int, and nothing here modifies its arguments.
+package gf2
+
+import (
+	"iter"
+	"math/big"
+
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Span is the span of the vectors added so far. The zero value is empty.
+type Span struct {
+	rows []row
+}
+
+// row is a basis vector. No later row has its pivot.
+type row struct {
+	pivot         int
+	vector, parts *big.Int
+}
+
+// Reduce writes v as rest plus the sum of the vectors whose labels are in parts.
+// rest is linear in v, and zero just if v is in the span.
+func (s *Span) Reduce(v *big.Int) (rest, parts *big.Int) {
+	rest, parts = new(big.Int).Set(v), new(big.Int)
+	for _, r := range s.rows {
+		if rest.Bit(r.pivot) == 1 {
+			rest.Xor(rest, r.vector)
+			parts.Xor(parts, r.parts)
+		}
+	}
+	return rest, parts
+}
+
+// Add takes in v under a new label. It returns nil if the span grew, and
+// otherwise a set of labels, this one among them, whose vectors sum to zero.
+func (s *Span) Add(v *big.Int, label int) (relation *big.Int) {
+	rest, parts := s.Reduce(v)
+	parts.SetBit(parts, label, 1)
+	if rest.Sign() == 0 {
+		return parts
+	}
+	s.rows = append(s.rows, row{pivot: rest.BitLen() - 1, vector: rest, parts: parts})
+	return nil
+}
+
+// Rank returns the span's dimension.
+func (s *Span) Rank() int { return len(s.rows) }
+
+// Ones yields the positions of v's set bits, in ascending order.
+func Ones(v *big.Int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := range v.BitLen() {
+			if v.Bit(i) == 1 && !yield(i) {
+				return
+			}
+		}
+	}
+}
+
+// Set returns the vector with ones at the given positions.
+func Set(positions ...int) *big.Int {
+	v := new(big.Int)
+	for _, i := range positions {
+		v.SetBit(v, i, 1)
+	}
+	return v
+}
+
+// Vector returns a string's X and Z parts, two bits a site, so that strings
+// multiply as their vectors add.
+func Vector(s pauli.String) *big.Int {
+	v := new(big.Int)
+	for site, axis := range s.Factors() {
+		v.SetBit(v, 2*site, uint(axis&1))
+		v.SetBit(v, 2*site+1, uint(axis>>1))
+	}
+	return v
+}
+
+// Pattern returns the positions of the strings that anticommute with s.
+func Pattern(s pauli.String, strings []pauli.String) *big.Int {
+	v := new(big.Int)
+	for i, t := range strings {
+		if !s.Commutes(t) {
+			v.SetBit(v, i, 1)
+		}
+	}
+	return v
+}
+
+// Product returns p and k such that the chosen strings, in order, multiply to iᵏ p.
+func Product(strings []pauli.String, chosen *big.Int) (p pauli.String, phase int) {
+	for i := range Ones(chosen) {
+		var k int
+		p, k = p.Mul(strings[i])
+		phase += k
+	}
+	return p, phase % 4
+}
+
+// Centre returns independent generators of the products of strings that commute
+// with all of them, the identity aside.
+func Centre(strings []pauli.String) []pauli.String {
+	var basis, centre []pauli.String
+	var vectors, patterns Span
+	for _, s := range strings {
+		if vectors.Add(Vector(s), len(basis)) == nil {
+			basis = append(basis, s)
+		}
+	}
+	for i, s := range basis {
+		if relation := patterns.Add(Pattern(s, basis), i); relation != nil {
+			p, _ := Product(basis, relation)
+			centre = append(centre, p)
+		}
+	}
+	return centre
+}

@@ -1,0 +1,126 @@
+// Package ground compares the ground state of one operator, once moved, with the
+// ground level of a Hamiltonian. Free fermions and state vectors give the same
+// figures and the same notes.
+package ground
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/liepulse/liepulse/physics/internal/gauss"
+	"github.com/liepulse/liepulse/physics/internal/hilbert"
+	"github.com/liepulse/liepulse/physics/internal/skew"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// The notes on degenerate levels. Targets and their verification use the same
+// words, so that a reader of both can drop the repeats.
+const (
+	DegenerateInitial = "The initial operator's ground state is degenerate, so it fixes no single state to start from: the state's infidelity and its bound are means over that level."
+	DegenerateTarget  = "The Hamiltonian's ground state is degenerate, so it fixes no single state to reach: the state's infidelity is the weight outside that level, and E1 is the next distinct energy."
+)
+
+// Figures describe a state against a Hamiltonian. One that was not computed is nil.
+type Figures struct {
+	Infidelity, Bound, E0, E1 *float64
+	Notes                     []string
+}
+
+// Resolution returns the difference below which two levels of an operator are one.
+// Rounding error mixes states that are much closer than that.
+func Resolution(operator pauli.Sum) float64 { return 1e-10 * operator.Norm() }
+
+// Missing returns the note for an infidelity that could not be computed.
+func Missing(cause error) string { return fmt.Sprintf("The exact infidelity is left out: %v.", cause) }
+
+func newFigures(e0, e1 float64, degenerateInitial, degenerateTarget bool) Figures {
+	f := Figures{E0: &e0}
+	if !math.IsInf(e1, 1) {
+		f.E1 = &e1
+	}
+	if degenerateTarget {
+		f.Notes = append(f.Notes, DegenerateTarget)
+	}
+	if degenerateInitial {
+		f.Notes = append(f.Notes, DegenerateInitial)
+	}
+	return f
+}
+
+// with adds a state's weight outside the level and its energy above it, or why they are missing.
+func (f Figures) with(infidelity, excess float64, err error) Figures {
+	if err != nil {
+		f.Notes = append(f.Notes, Missing(err))
+		return f
+	}
+	f.Infidelity = &infidelity
+	if f.E1 != nil {
+		// The bound is tight where all excitations cost the same, and rounding must not break it there.
+		f.Bound = new(max(excess/(*f.E1-*f.E0), infidelity))
+	}
+	return f
+}
+
+// Modes is an operator of free fermions in canonical form.
+type Modes struct {
+	Forms      []skew.Form
+	Resolution float64
+}
+
+// Fermions returns the figures of initial's ground state after the rotation r,
+// which is nil for none.
+func Fermions(space *gauss.Space, initial, hamiltonian Modes, r *mat.Dense) Figures {
+	from, err := space.Ground(initial.Forms, initial.Resolution)
+	if err != nil {
+		return Figures{}.with(0, 0, err)
+	}
+	to, err := space.Ground(hamiltonian.Forms, hamiltonian.Resolution)
+	if err != nil {
+		return Figures{}.with(0, 0, err)
+	}
+	return newFigures(to.E0, to.E1, from.Degenerate, to.Degenerate).with(to.Miss(from, r))
+}
+
+// Entries returns how many numbers the widest of some operators takes as a matrix
+// on state vectors, or +Inf on too many qubits. Vectors costs a few hundred times that.
+func Entries(qubits int, operators ...pauli.Sum) float64 {
+	if qubits > hilbert.MaxQubits {
+		return math.Inf(1)
+	}
+	width := 0
+	for _, operator := range operators {
+		// Filling the matrix takes a pass for each term, which counts where they share columns.
+		width = max(width, hilbert.Width(pauli.Strings(operator)), len(operator)/64)
+	}
+	return math.Ldexp(float64(width), qubits+1)
+}
+
+// Level returns the lowest level of an operator on state vectors.
+func Level(ctx context.Context, qubits int, operator pauli.Sum) (*hilbert.Level, error) {
+	return hilbert.Ground(ctx, hilbert.FromSum(qubits, operator), Resolution(operator))
+}
+
+// Vectors returns the figures of initial's ground state after move, which
+// overwrites states and is nil for none. They are incomplete if ctx ends.
+func Vectors(ctx context.Context, qubits int, initial, hamiltonian pauli.Sum, move func(states [][]float64) error) Figures {
+	from, err := Level(ctx, qubits, initial)
+	if err != nil {
+		return Figures{}.with(0, 0, err)
+	}
+	to, err := Level(ctx, qubits, hamiltonian)
+	if err != nil {
+		return Figures{}.with(0, 0, err)
+	}
+	f := newFigures(to.E0, to.E1, from.Degenerate, to.Degenerate)
+	states, err := from.States(ctx)
+	if err == nil && move != nil {
+		err = move(states)
+	}
+	if err != nil {
+		return f.with(0, 0, err)
+	}
+	return f.with(to.Miss(ctx, states))
+}

@@ -1,0 +1,28 @@
+package ground
+
+import (
+	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/internal/gauss"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Decompose returns the modes of an operator in an algebra that has Fermions. Its
+// only error is an *algebra.OutsideError.
+func Decompose(space *gauss.Space, alg *algebra.Algebra, operator pauli.Sum) (Modes, error) {
+	a, err := gauss.Matrix(alg, operator)
+	if err != nil {
+		return Modes{}, err
+	}
+	return Modes{Forms: space.Forms(a), Resolution: Resolution(operator)}, nil
+}
+
+// Operator returns the operator with these coordinates.
+func Operator(alg *algebra.Algebra, coordinates []float64) pauli.Sum {
+	var terms []pauli.Term
+	for i, c := range coordinates {
+		if c != 0 {
+			terms = append(terms, pauli.Term{Coeff: c, String: alg.Element(i)})
+		}
+	}
+	return pauli.NewSum(terms...)
+}

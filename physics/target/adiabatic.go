@@ -1,0 +1,252 @@
+package target
+
+import (
+	"bytes"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// A path without a duration takes these, in units of 1/rate, until its error is negligible.
+	firstDuration = 100
+	growth        = 4
+	rounds        = 5
+	// openRounds is how many of them try every bridge. The others keep to the best.
+	openRounds = 3
+	negligible = 1e-10
+
+	// Costs, in the nanoseconds of route.binCost: of one Step, and of the longest
+	// passage that is begun unasked.
+	stepCost    = 2e7
+	passageCost = 2e10
+	// mostSteps is the most integration steps that a given duration may need.
+	mostSteps = 1e9
+)
+
+// Adiabatic builds a target as the paper does: it evolves I(0) along a slow Path to
+// the Hamiltonian. The result is reachable whatever the algebra, and has the right
+// ground state as far as the passage was slow. It is not safe for concurrent use.
+type Adiabatic struct {
+	problem              Problem
+	path                 Path
+	initial, hamiltonian []float64
+	routes               []*route
+	judge                judge
+	state                passage
+}
+
+// Gap is E1 - E0 at the point At, from 0 to 1, of a path. It is taken among the
+// states that have the initial state's conserved parities, as no others can be excited.
+type Gap struct {
+	At, Gap float64
+}
+
+// passage is all that changes from step to step. Its field names are part of the saved form.
+type passage struct {
+	// Round and Route say which duration and bridge are under way, and Slice how far.
+	Round, Route, Slice int
+	Operator            []float64
+	// Gaps and Sampled are by route: the gaps found, and how many points were tried.
+	Gaps     [][]Gap
+	Sampled  []int
+	Best     *outcome
+	Progress float64
+	Done     bool
+}
+
+// outcome is the end of one passage.
+type outcome struct {
+	Round, Route int
+	Operator     []float64
+	// Error counts only if HasError is set.
+	Error, Estimate float64
+	HasError        bool
+	// Distance is the J against the Hamiltonian itself, which is least for the ideal target.
+	Distance float64
+}
+
+// NewAdiabatic prepares the passage. A term outside the algebra gives an *algebra.OutsideError.
+func NewAdiabatic(p Problem, path Path) (*Adiabatic, error) {
+	a := &Adiabatic{problem: p, path: path}
+	var err error
+	if a.initial, a.hamiltonian, err = p.coordinates(); err != nil {
+		return nil, err
+	}
+	if !(path.Duration >= 0) {
+		return nil, fmt.Errorf("the adiabatic duration %g is not positive", path.Duration)
+	}
+	bridges := p.bridges(path)
+	if err := p.inLieAlgebra(p.Hamiltonian, bridges[0]); err != nil {
+		return nil, err
+	}
+	if err := p.inLieAlgebra(p.Initial); err != nil {
+		// Not wrapped: the term is within reach, and the method is what fails.
+		return nil, fmt.Errorf("the adiabatic path starts from the initial operator, which the system must be able to apply, but %s", err.Error())
+	}
+	for _, bridge := range bridges {
+		r, err := p.newRoute(bridge)
+		if err != nil {
+			return nil, err
+		}
+		if steps := r.steps(path.Duration); !(steps <= mostSteps) {
+			return nil, fmt.Errorf("the adiabatic duration %g needs %.3g steps, and the limit is %g", path.Duration, steps, mostSteps)
+		}
+		a.routes = append(a.routes, r)
+	}
+	a.judge = p.newJudge(a.initial, a.hamiltonian)
+	a.state = passage{Operator: a.initial, Gaps: make([][]Gap, len(bridges)), Sampled: make([]int, len(bridges))}
+	return a, nil
+}
+
+// Step does some tens of milliseconds of the work, and reports whether all is done.
+// Where the steps fall depends on the problem alone.
+func (a *Adiabatic) Step() (done bool) {
+	s := &a.state
+	if s.Done {
+		return true
+	}
+	r, duration, schedule := a.routes[s.Route], a.duration(s.Round), even
+	if a.path.Duration == 0 {
+		schedule = smooth
+	}
+	steps := r.steps(duration)
+	// A slice needs enough steps to pay for passing the operator to the engine and back.
+	count := int(max(float64(a.judge.samples()), min(math.Ceil(2*steps*r.binCost/stepCost), steps/32)))
+	if s.Slice >= count {
+		a.conclude()
+		return s.Done
+	}
+
+	from, to := float64(s.Slice)/float64(count), float64(s.Slice+1)/float64(count)
+	part := pulse(schedule, duration, from, to, int(max(math.Ceil(steps/float64(count)), 1)))
+	s.Operator = r.engine.Evolve(part, s.Operator, a.problem.Threads)
+	s.Slice++
+	for samples := a.judge.samples(); s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
+		at := float64(s.Sampled[s.Route]) / float64(samples)
+		if at > schedule(to)+1e-9 {
+			break
+		}
+		if gap := a.judge.gap(r.at(at)); !math.IsInf(gap, 1) {
+			s.Gaps[s.Route] = append(s.Gaps[s.Route], Gap{At: at, Gap: gap})
+		}
+	}
+	s.Progress = max(s.Progress, a.progress(float64(s.Slice)/float64(count+1)))
+	return false
+}
+
+// progress returns the share of all passages that may be needed, given that of the present one.
+func (a *Adiabatic) progress(share float64) float64 {
+	s := &a.state
+	if s.Round < openRounds {
+		share = (float64(s.Route) + share) / float64(len(a.routes))
+	}
+	if a.path.Duration > 0 {
+		return share
+	}
+	return (float64(s.Round) + share) / rounds
+}
+
+func (a *Adiabatic) duration(round int) float64 {
+	if a.path.Duration > 0 {
+		return a.path.Duration
+	}
+	return firstDuration * math.Pow(growth, float64(round)) / a.problem.rate()
+}
+
+// conclude scores the passage that has ended, and begins the next if one is worth it.
+func (a *Adiabatic) conclude() {
+	s := &a.state
+	o := &outcome{Round: s.Round, Route: s.Route, Operator: slices.Clone(s.Operator)}
+	floats.Scale(floats.Norm(a.initial, 2)/floats.Norm(o.Operator, 2), o.Operator)
+	o.Distance = infidelity(o.Operator, a.hamiltonian)
+	// Where no state is right, the nearest operator is the one to keep.
+	unreachable := a.judge.findings().Unreachable
+	if miss := a.judge.miss(o.Operator); miss != nil && !unreachable {
+		o.Error, o.HasError = *miss, true
+	}
+	if o.beats(s.Best) {
+		o.Estimate = a.routes[s.Route].estimate(o.Operator, 2*math.Pi/a.problem.rate(), a.problem.Threads)
+		s.Best = o
+	}
+
+	s.Slice, s.Operator = 0, a.initial
+	switch best := s.Best; {
+	case best.HasError && best.Error <= negligible:
+	case s.Round < openRounds && s.Route+1 < len(a.routes):
+		s.Route++
+		return
+	case a.path.Duration > 0 || unreachable || s.Round+1 == rounds || !best.HasError && best.Estimate <= negligible:
+	case 2*a.routes[best.Route].steps(a.duration(s.Round+1))*a.routes[best.Route].binCost <= passageCost:
+		if s.Round, s.Route = s.Round+1, best.Route; s.Round < openRounds {
+			s.Route = 0
+		}
+		return
+	}
+	s.Round, s.Route, s.Progress, s.Done = s.Best.Round, s.Best.Route, 1, true
+}
+
+func (o *outcome) beats(other *outcome) bool {
+	switch {
+	case other == nil:
+		return true
+	case o.HasError && other.HasError:
+		return o.Error < other.Error
+	}
+	return o.Distance < other.Distance
+}
+
+// Progress returns the share of the work that is done. It never falls, and it jumps
+// to 1 when a passage turns out good enough.
+func (a *Adiabatic) Progress() float64 { return a.state.Progress }
+
+// Duration returns that of the passage under way, and in the end of the one kept.
+func (a *Adiabatic) Duration() float64 { return a.duration(a.state.Round) }
+
+// Gaps returns those found so far along the passage under way, and in the end along
+// the one kept. There are none for a large system that is not free fermions.
+func (a *Adiabatic) Gaps() []Gap { return slices.Clone(a.state.Gaps[a.state.Route]) }
+
+// Target returns the result once Step has reported that all is done, and until then the zero value.
+func (a *Adiabatic) Target() Target {
+	if !a.state.Done {
+		return Target{}
+	}
+	best := a.state.Best
+	t := Target{Coordinates: slices.Clone(best.Operator), Estimate: new(best.Estimate)}
+	if best.HasError {
+		t.Error = new(best.Error)
+	}
+	t.adopt(a.judge.findings())
+	return t
+}
+
+// MarshalBinary saves the work so far.
+func (a *Adiabatic) MarshalBinary() ([]byte, error) {
+	var data bytes.Buffer
+	err := gob.NewEncoder(&data).Encode(a.state)
+	return data.Bytes(), err
+}
+
+// UnmarshalBinary restores what MarshalBinary saved for the same problem and path.
+// The result is then the same, bit for bit. After an error nothing has changed.
+func (a *Adiabatic) UnmarshalBinary(data []byte) error {
+	var s passage
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil {
+		return fmt.Errorf("the saved adiabatic passage is damaged: %w", err)
+	}
+	fits := func(round, route int, operator []float64) bool {
+		return round >= 0 && round < rounds && route >= 0 && route < len(a.routes) &&
+			len(operator) == len(a.initial) && floats.Norm(operator, 2) > 0 && floats.Norm(operator, 2) < math.MaxFloat64
+	}
+	if !fits(s.Round, s.Route, s.Operator) || s.Slice < 0 || len(s.Gaps) != len(a.routes) || len(s.Sampled) != len(a.routes) ||
+		slices.Min(s.Sampled) < 0 || s.Best == nil && s.Done || s.Best != nil && !fits(s.Best.Round, s.Best.Route, s.Best.Operator) {
+		return errors.New("the saved adiabatic passage belongs to another problem")
+	}
+	a.state = s
+	return nil
+}

@@ -1,0 +1,204 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/internal/ground"
+	"github.com/liepulse/liepulse/physics/internal/hilbert"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+const (
+	// gateQubits is the most qubits of a gate that Dense takes.
+	gateQubits = 10
+	// denseEntries is the largest matrix that Dense stores, in numbers.
+	denseEntries = 1 << 26
+)
+
+// Dense returns the figures by integrating the Schrödinger equation, to rounding
+// error, with no use of the algebra or the engines. It takes states of up to 14
+// qubits and gates of up to 10. Any number of threads gives the same result.
+func Dense(ctx context.Context, sys physics.System, goal Goal, p physics.Pulse, threads int) (Figures, error) {
+	h := newHamiltonian(sys)
+	if err := h.check(goal, p); err != nil {
+		return Figures{}, err
+	}
+	if goal.isGate() {
+		infidelity, err := h.gateInfidelity(ctx, goal.Gate, p, threads)
+		if err != nil {
+			return Figures{}, err
+		}
+		return Figures{Infidelity: &infidelity}, nil
+	}
+	figures := ground.Vectors(ctx, sys.Qubits, goal.Initial, goal.Hamiltonian, func(states [][]float64) error {
+		return h.evolve(ctx, hilbert.NewEvolver(states, threads), p)
+	})
+	if err := ctx.Err(); err != nil {
+		return Figures{}, err
+	}
+	return Figures(figures), nil
+}
+
+// Rates of one core, in seconds an entry of a matrix or a state.
+const (
+	stateSeconds = 0.6e-9
+	panelSeconds = 0.2e-9
+	// searchProducts is about how many products finding two ground levels is worth.
+	searchProducts = 1500
+)
+
+// DenseCost estimates the seconds that Dense takes on one thread, or returns +Inf
+// where it refuses. It counts operations, so it is the same on every machine.
+func DenseCost(sys physics.System, goal Goal, p physics.Pulse) float64 {
+	if sys.Qubits > goal.denseLimit() {
+		return math.Inf(1)
+	}
+	h := newHamiltonian(sys)
+	if h.check(goal, p) != nil {
+		return math.Inf(1)
+	}
+	products := 0.0
+	for bin := range p.Bins() {
+		products += hilbert.Products(h.phase(p, bin))
+	}
+	// A product also passes over the state a few times.
+	const overhead = 3
+	rows := math.Ldexp(2, sys.Qubits)
+	entries := products * rows * float64(hilbert.Width(h.strings)+overhead)
+	filling := float64(p.Bins()*len(h.strings)) * rows * 2 * stateSeconds
+	if goal.isGate() {
+		entries += hilbert.Products(weight(goal.Gate)) * (ground.Entries(sys.Qubits, goal.Gate) + overhead*rows)
+		return filling + entries*rows/2*panelSeconds
+	}
+	return filling + (entries+searchProducts*ground.Entries(sys.Qubits, goal.Initial, goal.Hamiltonian))*stateSeconds
+}
+
+// hamiltonian is a system's H(t) on its distinct strings.
+type hamiltonian struct {
+	physics.System
+	strings []pauli.String
+	index   map[pauli.String]int
+}
+
+func newHamiltonian(sys physics.System) *hamiltonian {
+	h := &hamiltonian{System: sys, strings: sys.Terms(), index: map[pauli.String]int{}}
+	for i, s := range h.strings {
+		h.index[s] = i
+	}
+	return h
+}
+
+// check returns why Dense refuses, if it does.
+func (h *hamiltonian) check(goal Goal, p physics.Pulse) error {
+	kind := "state"
+	if goal.isGate() {
+		kind = "gate"
+	}
+	if limit := goal.denseLimit(); h.Qubits > limit {
+		return fmt.Errorf("dense evolution takes a %s of at most %d qubits, and this one has %d", kind, limit, h.Qubits)
+	}
+	if p.Bins() > 0 && p.Controls() != len(h.Controls) {
+		return fmt.Errorf("the pulse has %d controls, and the system %d", p.Controls(), len(h.Controls))
+	}
+	system := math.Ldexp(float64(hilbert.Width(h.strings)), h.Qubits+1)
+	if entries := max(system, ground.Entries(h.Qubits, goal.Gate, goal.Initial, goal.Hamiltonian)); entries > denseEntries {
+		return fmt.Errorf("an operator has too many terms for dense evolution: its matrix would take %.1f GB", entries*8e-9)
+	}
+	phase := weight(goal.Gate)
+	for bin := range p.Bins() {
+		phase += h.phase(p, bin)
+	}
+	if !finite(phase) {
+		return errOverflow
+	}
+	return nil
+}
+
+// coefficients returns those of the strings during a bin.
+func (h *hamiltonian) coefficients(p physics.Pulse, bin int) []float64 {
+	coefficients := make([]float64, len(h.strings))
+	add := func(amplitude float64, operator pauli.Sum) {
+		for _, t := range operator {
+			if i, ok := h.index[t.String]; ok {
+				coefficients[i] += amplitude * t.Coeff
+			}
+		}
+	}
+	add(1, h.Drift)
+	for k, amplitude := range p.Row(bin) {
+		add(amplitude, h.Controls[k])
+	}
+	return coefficients
+}
+
+// phase bounds the radians that a bin turns a state by.
+func (h *hamiltonian) phase(p physics.Pulse, bin int) float64 {
+	return floats.Norm(h.coefficients(p, bin), 1) * p.Width(bin)
+}
+
+// weight bounds the eigenvalues of an operator.
+func weight(operator pauli.Sum) float64 {
+	sum := 0.0
+	for _, t := range operator {
+		sum += math.Abs(t.Coeff)
+	}
+	return sum
+}
+
+func (h *hamiltonian) evolve(ctx context.Context, e *hilbert.Evolver, p physics.Pulse) error {
+	operator := hilbert.NewOperator(h.Qubits, h.strings)
+	for bin := range p.Bins() {
+		operator.Set(h.coefficients(p, bin))
+		if err := e.Advance(ctx, operator, p.Width(bin)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// gateInfidelity evolves every basis state, to get the columns of W = U_T† U.
+// With τ = tr W/2ⁿ, 1 - |τ|² is the mean square of the columns of W - τ.
+func (h *hamiltonian) gateInfidelity(ctx context.Context, gate pauli.Sum, p physics.Pulse, threads int) (float64, error) {
+	const lanes = hilbert.Lanes
+	dim := 1 << h.Qubits
+	panels := make([][]float64, (dim+lanes-1)/lanes)
+	for i := range panels {
+		panels[i] = make([]float64, 2*dim*lanes)
+	}
+	diagonal := func(b int) (re, im *float64) {
+		panel, at := panels[b/lanes], 2*b*lanes+b%lanes
+		return &panel[at], &panel[at+lanes]
+	}
+	for b := range dim {
+		re, _ := diagonal(b)
+		*re = 1
+	}
+
+	e := hilbert.NewEvolver(panels, threads)
+	if err := h.evolve(ctx, e, p); err != nil {
+		return 0, err
+	}
+	if err := e.Advance(ctx, hilbert.FromSum(h.Qubits, gate.Scale(-1)), 1); err != nil {
+		return 0, err
+	}
+
+	var τ complex128
+	for b := range dim {
+		re, im := diagonal(b)
+		τ += complex(*re/float64(dim), *im/float64(dim))
+	}
+	for b := range dim {
+		re, im := diagonal(b)
+		*re, *im = *re-real(τ), *im-imag(τ)
+	}
+	infidelity := 0.0
+	for _, panel := range panels {
+		infidelity += floats.Dot(panel, panel) / float64(dim)
+	}
+	return min(infidelity, 1), nil
+}

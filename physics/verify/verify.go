@@ -1,0 +1,150 @@
+// Package verify scores a pulse by what it does to states, which the engines never see.
+//
+// A state's infidelity is 1 - |⟨ψ_T|U|ψ_0⟩|², between the ground states of two
+// operators. A gate's is 1 - |tr(U_T† U)/2ⁿ|². Both keep their relative accuracy
+// when they are small. Exact reaches any number of qubits for free fermions, and
+// Dense any system of few qubits.
+package verify
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/internal/gauss"
+	"github.com/liepulse/liepulse/physics/internal/ground"
+	"github.com/liepulse/liepulse/physics/internal/hilbert"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// Goal is a gate, or the passage from one ground state to another.
+type Goal struct {
+	// Gate is the exponent of U_T = exp(-i Gate).
+	Gate pauli.Sum
+	// Initial and Hamiltonian have ψ_0 and ψ_T for ground states. A goal without
+	// Initial is a gate, so the zero value is the identity gate.
+	Initial, Hamiltonian pauli.Sum
+}
+
+func (g Goal) isGate() bool { return len(g.Initial) == 0 }
+
+// Figures are the scores of a pulse. One that was not computed is nil, and the others are finite.
+type Figures struct {
+	// Infidelity is that of the state or the gate. Where ψ_T is degenerate it is the
+	// weight outside its level, and where ψ_0 is, the mean over its level.
+	Infidelity *float64
+	// Bound is the paper's (⟨H⟩ - E0)/(E1 - E0), which a state's infidelity cannot
+	// exceed. E0 and E1 are the two lowest distinct energies of the Hamiltonian.
+	Bound, E0, E1 *float64
+	// Notes say why a figure is missing or needs care, a sentence each.
+	Notes []string
+}
+
+// propagator is an engine that has the pulse's rotation R.
+type propagator interface {
+	Propagator(p physics.Pulse, threads int) *mat.Dense
+}
+
+// vectorEntries is the largest matrix that Exact takes to state vectors, which
+// then need about a tenth of a second.
+const vectorEntries = 1 << 19
+
+var (
+	errOverflow = errors.New("the evolution overflowed")
+	errDense    = errors.New("this system is not free fermions, so only the dense check can give it")
+	errTooLarge = errors.New("this system is not free fermions, and has too many qubits for the dense check")
+)
+
+// Exact returns the figures that follow from the evolution of operators, by an
+// engine for sys on alg.
+//
+// For free fermions that is all of them, in O(N³) beyond one propagation, whichever
+// engine is given. Otherwise it has a state's figures on few qubits, where it takes
+// U ψ_0 to be the ground state of the evolved I(0).
+func Exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) Figures {
+	figures, err := exact(sys, alg, engine, goal, p, threads)
+	if err != nil {
+		return Figures{Notes: []string{ground.Missing(err)}}
+	}
+	return Figures(figures)
+}
+
+func exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) (ground.Figures, error) {
+	lie := alg
+	if alg.Name() == "" && goal.isGate() {
+		// A gate's conditions can reach past the Lie algebra, which the gate itself lies in.
+		if closed, err := algebra.Close(alg.Generators()); err == nil {
+			lie = closed
+		}
+	}
+	if lie.Fermions() == nil {
+		return byVectors(sys, alg, engine, goal, p, threads)
+	}
+	rotation, ok := engine.(propagator)
+	if !ok {
+		return byVectors(sys, alg, engine, goal, p, threads)
+	}
+	r := rotation.Propagator(p, threads)
+	if !finite(mat.Sum(r)) {
+		return ground.Figures{}, errOverflow
+	}
+	return byFermions(gauss.NewSpace(lie.Fermions(), sys.Qubits), lie, goal, r)
+}
+
+func byFermions(space *gauss.Space, alg *algebra.Algebra, goal Goal, r *mat.Dense) (ground.Figures, error) {
+	if goal.isGate() {
+		exponent, err := gauss.Matrix(alg, goal.Gate)
+		if err != nil {
+			return ground.Figures{}, err
+		}
+		infidelity, err := space.GateInfidelity(r, exponent)
+		return ground.Figures{Infidelity: &infidelity}, err
+	}
+	initial, err := ground.Decompose(space, alg, goal.Initial)
+	if err != nil {
+		return ground.Figures{}, err
+	}
+	hamiltonian, err := ground.Decompose(space, alg, goal.Hamiltonian)
+	if err != nil {
+		return ground.Figures{}, err
+	}
+	return ground.Fermions(space, initial, hamiltonian, r), nil
+}
+
+func byVectors(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) (ground.Figures, error) {
+	switch {
+	case sys.Qubits > goal.denseLimit():
+		return ground.Figures{}, errTooLarge
+	case goal.isGate() || alg.Dim() > vectorEntries>>(sys.Qubits+1)*64:
+		return ground.Figures{}, errDense
+	}
+	initial, err := alg.Coordinates(goal.Initial)
+	if err != nil {
+		return ground.Figures{}, err
+	}
+	coordinates := engine.Evolve(p, initial, threads)
+	if !finite(floats.Sum(coordinates)) {
+		return ground.Figures{}, errOverflow
+	}
+	final := ground.Operator(alg, coordinates)
+	if ground.Entries(sys.Qubits, final, goal.Hamiltonian) > vectorEntries {
+		return ground.Figures{}, errDense
+	}
+	return ground.Vectors(context.Background(), sys.Qubits, final, goal.Hamiltonian, nil), nil
+}
+
+// denseLimit returns the most qubits that Dense takes.
+func (g Goal) denseLimit() int {
+	if g.isGate() {
+		return gateQubits
+	}
+	return hilbert.MaxQubits
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
