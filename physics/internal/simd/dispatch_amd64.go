@@ -36,16 +36,16 @@ func mulAsm[T Float](c, a, b *T, s *shape) {
 	}
 }
 
-func runAsm[T Float](memory, out *T, code *uint32) {
+func runAsm[T Float](memory *T, code *uint32) {
 	switch {
 	case sizeOf[T]() == 4 && active == avx512:
-		run32AVX512(single(memory), single(out), code)
+		run32AVX512(single(memory), code)
 	case sizeOf[T]() == 4:
-		run32AVX2(single(memory), single(out), code)
+		run32AVX2(single(memory), code)
 	case active == avx512:
-		run64AVX512(double(memory), double(out), code)
+		run64AVX512(double(memory), code)
 	default:
-		run64AVX2(double(memory), double(out), code)
+		run64AVX2(double(memory), code)
 	}
 }
 
@@ -83,11 +83,16 @@ func transposeAsm[T Float](dst *T, dstStride int, src *T, srcStride, blocks int,
 	}
 }
 
-func scatterAsm[T Float](dst *T, dstStride int, src *T, table *uint32, blocks int) {
-	if sizeOf[T]() == 4 {
-		scatter32AVX2(single(dst), dstStride, single(src), table, blocks)
-	} else {
-		scatter64AVX2(double(dst), dstStride, double(src), table, blocks)
+func shuffleAsm[T Float](matrices *T, length int, slots *T, table *uint32, blocks int, scatter bool) {
+	switch {
+	case sizeOf[T]() == 4 && scatter:
+		scatter32AVX2(single(matrices), length, single(slots), table, blocks)
+	case sizeOf[T]() == 4:
+		gather32AVX2(single(matrices), length, single(slots), table, blocks)
+	case scatter:
+		scatter64AVX2(double(matrices), length, double(slots), table, blocks)
+	default:
+		gather64AVX2(double(matrices), length, double(slots), table, blocks)
 	}
 }
 

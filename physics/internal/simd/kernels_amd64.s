@@ -331,204 +331,263 @@ done2:
 	VZEROUPPER
 	RET
 
-// func run32AVX512(memory *float32, out *float32, code *uint32)
+// func run32AVX512(memory *float32, code *uint32)
 // Requires: AVX, AVX512F
-TEXT ·run32AVX512(SB), NOSPLIT, $16-24
+TEXT ·run32AVX512(SB), NOSPLIT, $16-16
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
-	MOVQ     out+8(FP), CX
-	MOVQ     code+16(FP), DX
+	MOVQ     code+8(FP), CX
 
 group:
-	MOVL  (DX), BX
-	TESTQ BX, BX
+	MOVL  (CX), DX
+	TESTQ DX, DX
 	JZ    finished
-	MOVL  4(DX), SI
-	ADDQ  $0x08, DX
-	CMPQ  SI, $0x01
+	MOVL  4(CX), BX
+	ADDQ  $0x08, CX
+	CMPQ  BX, $0x01
 	JNE   other15
 
 loop16:
-	MOVL    (DX), SI
-	MOVL    4(DX), DI
-	VMOVUPS (AX)(SI*1), Z0
-	VMULPS  (AX)(DI*1), Z0, Z0
-	ADDQ    $0x08, DX
-	VMOVUPS Z0, (CX)
-	ADDQ    $0x40, CX
-	DECQ    BX
+	MOVL    4(CX), BX
+	MOVL    8(CX), SI
+	VMOVUPS (AX)(BX*1), Z0
+	VMULPS  (AX)(SI*1), Z0, Z0
+	MOVL    (CX), BX
+	VMOVUPS Z0, (AX)(BX*1)
+	ADDQ    $0x0c, CX
+	DECQ    DX
 	JNZ     loop16
 	JMP     group
 
 other15:
-	CMPQ SI, $0x02
+	CMPQ BX, $0x02
 	JNE  other17
 
 loop18:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPS      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	ADDQ        $0x10, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x14, CX
+	DECQ        DX
 	JNZ         loop18
 	JMP         group
 
 other17:
-	CMPQ SI, $0x03
+	CMPQ BX, $0x03
 	JNE  other19
 
 loop20:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPS      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	ADDQ        $0x18, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x1c, CX
+	DECQ        DX
 	JNZ         loop20
 	JMP         group
 
 other19:
-	CMPQ SI, $0x04
+	CMPQ BX, $0x04
 	JNE  other21
 
 loop22:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPS      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	ADDQ        $0x20, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x24, CX
+	DECQ        DX
 	JNZ         loop22
 	JMP         group
 
 other21:
-	CMPQ SI, $0x05
+	CMPQ BX, $0x05
 	JNE  other23
 
 loop24:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPS      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	ADDQ        $0x28, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x2c, CX
+	DECQ        DX
 	JNZ         loop24
 	JMP         group
 
 other23:
-	CMPQ SI, $0x06
+	CMPQ BX, $0x06
 	JNE  other25
 
 loop26:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPS      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	MOVL        40(DX), SI
-	MOVL        44(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PS (AX)(DI*1), Z1, Z0
-	ADDQ        $0x30, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x34, CX
+	DECQ        DX
 	JNZ         loop26
 	JMP         group
 
 other25:
-	DECQ SI
-
-loop27:
-	MOVL    (DX), DI
-	MOVL    4(DX), R8
-	VMOVUPS (AX)(DI*1), Z0
-	VMULPS  (AX)(R8*1), Z0, Z0
-	ADDQ    $0x08, DX
-	MOVQ    SI, DI
+	CMPQ BX, $0x07
+	JNE  other27
 
 loop28:
-	MOVL        (DX), R8
-	MOVL        4(DX), R9
-	VMOVUPS     (AX)(R8*1), Z1
-	VFMADD231PS (AX)(R9*1), Z1, Z0
-	ADDQ        $0x08, DX
-	DECQ        DI
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x3c, CX
+	DECQ        DX
 	JNZ         loop28
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop27
 	JMP         group
 
+other27:
+	CMPQ BX, $0x08
+	JNE  other29
+
+loop30:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPS      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        60(CX), BX
+	MOVL        64(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PS (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x44, CX
+	DECQ        DX
+	JNZ         loop30
+	JMP         group
+
+other29:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -548,9 +607,9 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-4, SI
 	CMPQ   BX, SI
-	JGE    done30
+	JGE    done32
 
-loop29:
+loop31:
 	VCVTPS2PD   (AX), Z4
 	VCVTPS2PD   (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -567,13 +626,13 @@ loop29:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x04, BX
 	CMPQ        BX, SI
-	JL          loop29
+	JL          loop31
 
-done30:
+done32:
 	CMPQ BX, DX
-	JGE  done32
+	JGE  done34
 
-loop31:
+loop33:
 	VCVTPS2PD   (AX), Z4
 	VCVTPS2PD   (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -581,9 +640,9 @@ loop31:
 	ADDQ        $0x00000020, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop31
+	JL          loop33
 
-done32:
+done34:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -605,14 +664,14 @@ TEXT ·axpy32AVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop33:
+loop35:
 	VMOVUPS     (CX), Z1
 	VFMADD231PS (AX), Z0, Z1
 	VMOVUPS     Z1, (CX)
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop33
+	JNZ         loop35
 	VZEROUPPER
 	RET
 
@@ -635,7 +694,7 @@ TEXT ·peak32AVX512(SB), NOSPLIT, $0-16
 	VXORPS       Z12, Z12, Z12
 	MOVQ         rounds+8(FP), AX
 
-loop34:
+loop36:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -649,7 +708,7 @@ loop34:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         loop34
+	JNZ         loop36
 	VZEROUPPER
 	RET
 
@@ -666,9 +725,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $56-32
 	LEAQ     (CX)(CX*2), DX
 	MOVQ     32(AX), BX
 	CMPQ     BX, 40(AX)
-	JGE      done36
+	JGE      done38
 
-loop35:
+loop37:
 	MOVQ    BX, 16(SP)
 	MOVQ    BX, SI
 	SUBQ    72(AX), SI
@@ -692,9 +751,9 @@ loop35:
 	CMPQ    BX, 48(AX)
 	CMOVQLT 48(AX), BX
 	CMPQ    BX, 48(SP)
-	JGE     done38
+	JGE     done40
 
-loop37:
+loop39:
 	MOVQ    BX, 24(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -729,9 +788,9 @@ loop37:
 	CMPQ    R10, 40(SP)
 	CMOVQGT 40(SP), R10
 	CMPQ    BX, R10
-	JGE     done41
+	JGE     done43
 
-loop40:
+loop42:
 	VMOVUPS      (DI), Y8
 	VMOVUPS      32(DI), Y9
 	VBROADCASTSS (SI), Y10
@@ -750,9 +809,9 @@ loop40:
 	ADDQ         R9, DI
 	INCQ         BX
 	CMPQ         BX, R10
-	JL           loop40
+	JL           loop42
 
-done41:
+done43:
 	MOVQ    16(SP), BX
 	MOVQ    24(SP), SI
 	IMULQ   (AX), BX
@@ -775,270 +834,356 @@ done41:
 	ADDQ    $0x10, 24(SP)
 	MOVQ    24(SP), BX
 	CMPQ    BX, 48(SP)
-	JL      loop37
+	JL      loop39
 
-done38:
+done40:
 	MOVQ 16(SP), BX
 	ADDQ $0x04, BX
 	CMPQ BX, 40(AX)
-	JL   loop35
+	JL   loop37
 
-done36:
+done38:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-// func run32AVX2(memory *float32, out *float32, code *uint32)
+// func run32AVX2(memory *float32, code *uint32)
 // Requires: AVX, FMA3
-TEXT ·run32AVX2(SB), NOSPLIT, $16-24
+TEXT ·run32AVX2(SB), NOSPLIT, $16-16
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
-	MOVQ     out+8(FP), CX
-	MOVQ     code+16(FP), DX
+	MOVQ     code+8(FP), CX
 
 group:
-	MOVL  (DX), BX
-	TESTQ BX, BX
+	MOVL  (CX), DX
+	TESTQ DX, DX
 	JZ    finished
-	MOVL  4(DX), SI
-	ADDQ  $0x08, DX
-	CMPQ  SI, $0x01
-	JNE   other42
-
-loop43:
-	MOVL    (DX), SI
-	MOVL    4(DX), DI
-	VMOVUPS (AX)(SI*1), Y0
-	VMULPS  (AX)(DI*1), Y0, Y0
-	VMOVUPS 32(AX)(SI*1), Y1
-	VMULPS  32(AX)(DI*1), Y1, Y1
-	ADDQ    $0x08, DX
-	VMOVUPS Y0, (CX)
-	VMOVUPS Y1, 32(CX)
-	ADDQ    $0x40, CX
-	DECQ    BX
-	JNZ     loop43
-	JMP     group
-
-other42:
-	CMPQ SI, $0x02
-	JNE  other44
+	MOVL  4(CX), BX
+	ADDQ  $0x08, CX
+	CMPQ  BX, $0x01
+	JNE   other44
 
 loop45:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPS      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPS      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x10, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop45
-	JMP         group
+	MOVL    4(CX), BX
+	MOVL    8(CX), SI
+	VMOVUPS (AX)(BX*1), Y0
+	VMULPS  (AX)(SI*1), Y0, Y0
+	VMOVUPS 32(AX)(BX*1), Y1
+	VMULPS  32(AX)(SI*1), Y1, Y1
+	MOVL    (CX), BX
+	VMOVUPS Y0, (AX)(BX*1)
+	VMOVUPS Y1, 32(AX)(BX*1)
+	ADDQ    $0x0c, CX
+	DECQ    DX
+	JNZ     loop45
+	JMP     group
 
 other44:
-	CMPQ SI, $0x03
+	CMPQ BX, $0x02
 	JNE  other46
 
 loop47:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPS      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPS      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x18, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x14, CX
+	DECQ        DX
 	JNZ         loop47
 	JMP         group
 
 other46:
-	CMPQ SI, $0x04
+	CMPQ BX, $0x03
 	JNE  other48
 
 loop49:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPS      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPS      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x20, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x1c, CX
+	DECQ        DX
 	JNZ         loop49
 	JMP         group
 
 other48:
-	CMPQ SI, $0x05
+	CMPQ BX, $0x04
 	JNE  other50
 
 loop51:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPS      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPS      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x28, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x24, CX
+	DECQ        DX
 	JNZ         loop51
 	JMP         group
 
 other50:
-	CMPQ SI, $0x06
+	CMPQ BX, $0x05
 	JNE  other52
 
 loop53:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPS      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPS      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	MOVL        40(DX), SI
-	MOVL        44(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PS (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PS 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x30, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x2c, CX
+	DECQ        DX
 	JNZ         loop53
 	JMP         group
 
 other52:
-	DECQ SI
-
-loop54:
-	MOVL    (DX), DI
-	MOVL    4(DX), R8
-	VMOVUPS (AX)(DI*1), Y0
-	VMULPS  (AX)(R8*1), Y0, Y0
-	VMOVUPS 32(AX)(DI*1), Y1
-	VMULPS  32(AX)(R8*1), Y1, Y1
-	ADDQ    $0x08, DX
-	MOVQ    SI, DI
+	CMPQ BX, $0x06
+	JNE  other54
 
 loop55:
-	MOVL        (DX), R8
-	MOVL        4(DX), R9
-	VMOVUPS     (AX)(R8*1), Y2
-	VFMADD231PS (AX)(R9*1), Y2, Y0
-	VMOVUPS     32(AX)(R8*1), Y2
-	VFMADD231PS 32(AX)(R9*1), Y2, Y1
-	ADDQ        $0x08, DX
-	DECQ        DI
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x34, CX
+	DECQ        DX
 	JNZ         loop55
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop54
 	JMP         group
 
+other54:
+	CMPQ BX, $0x07
+	JNE  other56
+
+loop57:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x3c, CX
+	DECQ        DX
+	JNZ         loop57
+	JMP         group
+
+other56:
+	CMPQ BX, $0x08
+	JNE  other58
+
+loop59:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        60(CX), BX
+	MOVL        64(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x44, CX
+	DECQ        DX
+	JNZ         loop59
+	JMP         group
+
+other58:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -1058,9 +1203,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-2, SI
 	CMPQ   BX, SI
-	JGE    done57
+	JGE    done61
 
-loop56:
+loop60:
 	VCVTPS2PD   (AX), Y4
 	VCVTPS2PD   (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -1077,13 +1222,13 @@ loop56:
 	ADDQ        $0x00000040, CX
 	ADDQ        $0x02, BX
 	CMPQ        BX, SI
-	JL          loop56
+	JL          loop60
 
-done57:
+done61:
 	CMPQ BX, DX
-	JGE  done59
+	JGE  done63
 
-loop58:
+loop62:
 	VCVTPS2PD   (AX), Y4
 	VCVTPS2PD   (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -1094,9 +1239,9 @@ loop58:
 	ADDQ        $0x00000020, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop58
+	JL          loop62
 
-done59:
+done63:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1116,7 +1261,7 @@ TEXT ·axpy32AVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop60:
+loop64:
 	VMOVUPS     (CX), Y1
 	VFMADD231PS (AX), Y0, Y1
 	VMOVUPS     Y1, (CX)
@@ -1126,7 +1271,7 @@ loop60:
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop60
+	JNZ         loop64
 	VZEROUPPER
 	RET
 
@@ -1149,7 +1294,7 @@ TEXT ·peak32AVX2(SB), NOSPLIT, $0-16
 	VXORPS       Y12, Y12, Y12
 	MOVQ         rounds+8(FP), AX
 
-loop61:
+loop65:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -1163,7 +1308,7 @@ loop61:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         loop61
+	JNZ         loop65
 	VZEROUPPER
 	RET
 
@@ -1186,7 +1331,7 @@ TEXT ·transpose32AVX2(SB), NOSPLIT, $0-44
 	LEAQ         (R10)(DX*2), R11
 	MOVQ         blocks+32(FP), R12
 
-loop62:
+loop66:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, (CX)(DX*4), Y1, Y1
 	VBROADCASTF128 (CX)(DX*1), Y2
@@ -1238,24 +1383,24 @@ loop62:
 	ADDQ           $0x20, AX
 	LEAQ           (CX)(DX*8), CX
 	DECQ           R12
-	JNZ            loop62
+	JNZ            loop66
 	VZEROUPPER
 	RET
 
-// func scatter32AVX2(dst *float32, dstStride int, src *float32, table *uint32, blocks int)
+// func scatter32AVX2(matrices *float32, length int, slots *float32, table *uint32, blocks int)
 // Requires: AVX
 TEXT ·scatter32AVX2(SB), NOSPLIT, $0-40
-	MOVQ   dst+0(FP), AX
-	MOVQ   src+16(FP), CX
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
 	MOVQ   table+24(FP), DX
-	MOVQ   dstStride+8(FP), BX
+	MOVQ   length+8(FP), BX
 	IMUL3Q $0x04, BX, BX
 	LEAQ   (BX)(BX*2), SI
 	LEAQ   (SI)(BX*2), DI
 	LEAQ   (DI)(BX*2), R8
 	MOVQ   blocks+32(FP), R9
 
-loop63:
+loop67:
 	MOVL           (DX), R10
 	ADDQ           AX, R10
 	MOVL           4(DX), R11
@@ -1316,7 +1461,77 @@ loop63:
 	VMOVUPS        Y0, (R10)(R8*1)
 	ADDQ           $0x24, DX
 	DECQ           R9
-	JNZ            loop63
+	JNZ            loop67
+	VZEROUPPER
+	RET
+
+// func gather32AVX2(matrices *float32, length int, slots *float32, table *uint32, blocks int)
+// Requires: AVX
+TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x04, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   blocks+32(FP), R9
+
+loop68:
+	MOVL           (DX), R10
+	ADDQ           AX, R10
+	VBROADCASTF128 (R10), Y0
+	VINSERTF128    $0x01, (R10)(BX*4), Y0, Y0
+	VBROADCASTF128 (R10)(BX*1), Y1
+	VINSERTF128    $0x01, (R10)(DI*1), Y1, Y1
+	VBROADCASTF128 (R10)(BX*2), Y2
+	VINSERTF128    $0x01, (R10)(SI*2), Y2, Y2
+	VBROADCASTF128 (R10)(SI*1), Y3
+	VINSERTF128    $0x01, (R10)(R8*1), Y3, Y3
+	VUNPCKLPS      Y1, Y0, Y4
+	VUNPCKLPS      Y3, Y2, Y5
+	VUNPCKHPS      Y1, Y0, Y0
+	VUNPCKHPS      Y3, Y2, Y1
+	VUNPCKLPD      Y5, Y4, Y2
+	VUNPCKHPD      Y5, Y4, Y3
+	MOVL           4(DX), R11
+	VMOVUPS        Y2, (CX)(R11*1)
+	MOVL           8(DX), R11
+	VMOVUPS        Y3, (CX)(R11*1)
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           12(DX), R11
+	VMOVUPS        Y2, (CX)(R11*1)
+	MOVL           16(DX), R11
+	VMOVUPS        Y0, (CX)(R11*1)
+	VBROADCASTF128 16(R10), Y0
+	VINSERTF128    $0x01, 16(R10)(BX*4), Y0, Y0
+	VBROADCASTF128 16(R10)(BX*1), Y1
+	VINSERTF128    $0x01, 16(R10)(DI*1), Y1, Y1
+	VBROADCASTF128 16(R10)(BX*2), Y2
+	VINSERTF128    $0x01, 16(R10)(SI*2), Y2, Y2
+	VBROADCASTF128 16(R10)(SI*1), Y3
+	VINSERTF128    $0x01, 16(R10)(R8*1), Y3, Y3
+	VUNPCKLPS      Y1, Y0, Y4
+	VUNPCKLPS      Y3, Y2, Y5
+	VUNPCKHPS      Y1, Y0, Y0
+	VUNPCKHPS      Y3, Y2, Y1
+	VUNPCKLPD      Y5, Y4, Y2
+	VUNPCKHPD      Y5, Y4, Y3
+	MOVL           20(DX), R10
+	VMOVUPS        Y2, (CX)(R10*1)
+	MOVL           24(DX), R10
+	VMOVUPS        Y3, (CX)(R10*1)
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           28(DX), R10
+	VMOVUPS        Y2, (CX)(R10*1)
+	MOVL           32(DX), R10
+	VMOVUPS        Y0, (CX)(R10*1)
+	ADDQ           $0x24, DX
+	DECQ           R9
+	JNZ            loop68
 	VZEROUPPER
 	RET
 
@@ -1344,7 +1559,7 @@ TEXT ·occupied32AVX2(SB), NOSPLIT, $0-40
 	VXORPS       Y9, Y9, Y9
 	MOVQ         blocks+16(FP), R8
 
-loop64:
+loop69:
 	VANDPS    (AX), Y1, Y10
 	VMAXPS    Y10, Y2, Y2
 	VANDPS    (AX)(CX*1), Y1, Y10
@@ -1363,7 +1578,7 @@ loop64:
 	VMAXPS    Y10, Y9, Y9
 	LEAQ      32(AX)(CX*8), AX
 	DECQ      R8
-	JNZ       loop64
+	JNZ       loop69
 	VCMPPS    $0x01, Y2, Y0, Y2
 	VMOVMSKPS Y2, AX
 	SHLQ      $0x07, AX
@@ -1415,9 +1630,9 @@ TEXT ·mul64AVX512(SB), NOSPLIT, $56-32
 	LEAQ     (BX)(CX*2), SI
 	MOVQ     32(AX), DI
 	CMPQ     DI, 40(AX)
-	JGE      done66
+	JGE      done71
 
-loop65:
+loop70:
 	MOVQ    DI, 16(SP)
 	MOVQ    DI, R8
 	SUBQ    72(AX), R8
@@ -1441,13 +1656,13 @@ loop65:
 	CMPQ    DI, 48(AX)
 	CMOVQLT 48(AX), DI
 	CMPQ    DI, 48(SP)
-	JGE     done68
+	JGE     done73
 
-loop67:
+loop72:
 	MOVQ    DI, 24(SP)
 	ADDQ    $0x08, DI
 	CMPQ    DI, 48(SP)
-	JGE     single70
+	JGE     single75
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
@@ -1489,9 +1704,9 @@ loop67:
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done72
+	JGE     done77
 
-loop71:
+loop76:
 	VMOVUPS      (R9), Z16
 	VBROADCASTSD (R8), Z17
 	VFMADD231PD  Z16, Z17, Z0
@@ -1513,18 +1728,18 @@ loop71:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop71
+	JL           loop76
 
-done72:
+done77:
 	MOVQ    24(SP), R12
 	ADDQ    $0x08, R12
 	ADDQ    88(AX), R12
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done74
+	JGE     done79
 
-loop73:
+loop78:
 	VMOVUPS      (R9), Z16
 	VMOVUPS      64(R9), Z17
 	VBROADCASTSD (R8), Z18
@@ -1555,18 +1770,18 @@ loop73:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop73
+	JL           loop78
 
-done74:
+done79:
 	MOVQ    24(SP), R12
 	ADDQ    $0x10, R12
 	ADDQ    88(AX), R12
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done76
+	JGE     done81
 
-loop75:
+loop80:
 	VMOVUPS      64(R9), Z16
 	VBROADCASTSD (R8), Z17
 	VFMADD231PD  Z16, Z17, Z1
@@ -1588,9 +1803,9 @@ loop75:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop75
+	JL           loop80
 
-done76:
+done81:
 	MOVQ    16(SP), DI
 	MOVQ    24(SP), R8
 	IMULQ   (AX), DI
@@ -1623,9 +1838,9 @@ done76:
 	VMOVUPS Z15, 64(DI)
 	ADDQ    R8, DI
 	ADDQ    $0x10, 24(SP)
-	JMP     next69
+	JMP     next74
 
-single70:
+single75:
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
@@ -1659,9 +1874,9 @@ single70:
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done78
+	JGE     done83
 
-loop77:
+loop82:
 	VMOVUPS      (R9), Z8
 	VBROADCASTSD (R8), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1683,9 +1898,9 @@ loop77:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop77
+	JL           loop82
 
-done78:
+done83:
 	MOVQ    16(SP), DI
 	MOVQ    24(SP), R8
 	IMULQ   (AX), DI
@@ -1711,220 +1926,279 @@ done78:
 	ADDQ    R8, DI
 	ADDQ    $0x08, 24(SP)
 
-next69:
+next74:
 	MOVQ 24(SP), DI
 	CMPQ DI, 48(SP)
-	JL   loop67
+	JL   loop72
 
-done68:
+done73:
 	MOVQ 16(SP), DI
 	ADDQ $0x08, DI
 	CMPQ DI, 40(AX)
-	JL   loop65
+	JL   loop70
 
-done66:
+done71:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-// func run64AVX512(memory *float64, out *float64, code *uint32)
+// func run64AVX512(memory *float64, code *uint32)
 // Requires: AVX, AVX512F
-TEXT ·run64AVX512(SB), NOSPLIT, $16-24
+TEXT ·run64AVX512(SB), NOSPLIT, $16-16
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
-	MOVQ     out+8(FP), CX
-	MOVQ     code+16(FP), DX
+	MOVQ     code+8(FP), CX
 
 group:
-	MOVL  (DX), BX
-	TESTQ BX, BX
+	MOVL  (CX), DX
+	TESTQ DX, DX
 	JZ    finished
-	MOVL  4(DX), SI
-	ADDQ  $0x08, DX
-	CMPQ  SI, $0x01
-	JNE   other79
+	MOVL  4(CX), BX
+	ADDQ  $0x08, CX
+	CMPQ  BX, $0x01
+	JNE   other84
 
-loop80:
-	MOVL    (DX), SI
-	MOVL    4(DX), DI
-	VMOVUPS (AX)(SI*1), Z0
-	VMULPD  (AX)(DI*1), Z0, Z0
-	ADDQ    $0x08, DX
-	VMOVUPS Z0, (CX)
-	ADDQ    $0x40, CX
-	DECQ    BX
-	JNZ     loop80
+loop85:
+	MOVL    4(CX), BX
+	MOVL    8(CX), SI
+	VMOVUPS (AX)(BX*1), Z0
+	VMULPD  (AX)(SI*1), Z0, Z0
+	MOVL    (CX), BX
+	VMOVUPS Z0, (AX)(BX*1)
+	ADDQ    $0x0c, CX
+	DECQ    DX
+	JNZ     loop85
 	JMP     group
 
-other79:
-	CMPQ SI, $0x02
-	JNE  other81
+other84:
+	CMPQ BX, $0x02
+	JNE  other86
 
-loop82:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPD      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	ADDQ        $0x10, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop82
+loop87:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x14, CX
+	DECQ        DX
+	JNZ         loop87
 	JMP         group
 
-other81:
-	CMPQ SI, $0x03
-	JNE  other83
+other86:
+	CMPQ BX, $0x03
+	JNE  other88
 
-loop84:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPD      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	ADDQ        $0x18, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop84
+loop89:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x1c, CX
+	DECQ        DX
+	JNZ         loop89
 	JMP         group
 
-other83:
-	CMPQ SI, $0x04
-	JNE  other85
-
-loop86:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPD      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	ADDQ        $0x20, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop86
-	JMP         group
-
-other85:
-	CMPQ SI, $0x05
-	JNE  other87
-
-loop88:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPD      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	ADDQ        $0x28, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop88
-	JMP         group
-
-other87:
-	CMPQ SI, $0x06
-	JNE  other89
-
-loop90:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Z0
-	VMULPD      (AX)(DI*1), Z0, Z0
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	MOVL        40(DX), SI
-	MOVL        44(DX), DI
-	VMOVUPS     (AX)(SI*1), Z1
-	VFMADD231PD (AX)(DI*1), Z1, Z0
-	ADDQ        $0x30, DX
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop90
-	JMP         group
-
-other89:
-	DECQ SI
+other88:
+	CMPQ BX, $0x04
+	JNE  other90
 
 loop91:
-	MOVL    (DX), DI
-	MOVL    4(DX), R8
-	VMOVUPS (AX)(DI*1), Z0
-	VMULPD  (AX)(R8*1), Z0, Z0
-	ADDQ    $0x08, DX
-	MOVQ    SI, DI
-
-loop92:
-	MOVL        (DX), R8
-	MOVL        4(DX), R9
-	VMOVUPS     (AX)(R8*1), Z1
-	VFMADD231PD (AX)(R9*1), Z1, Z0
-	ADDQ        $0x08, DX
-	DECQ        DI
-	JNZ         loop92
-	VMOVUPS     Z0, (CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x24, CX
+	DECQ        DX
 	JNZ         loop91
 	JMP         group
 
+other90:
+	CMPQ BX, $0x05
+	JNE  other92
+
+loop93:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x2c, CX
+	DECQ        DX
+	JNZ         loop93
+	JMP         group
+
+other92:
+	CMPQ BX, $0x06
+	JNE  other94
+
+loop95:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x34, CX
+	DECQ        DX
+	JNZ         loop95
+	JMP         group
+
+other94:
+	CMPQ BX, $0x07
+	JNE  other96
+
+loop97:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x3c, CX
+	DECQ        DX
+	JNZ         loop97
+	JMP         group
+
+other96:
+	CMPQ BX, $0x08
+	JNE  other98
+
+loop99:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(SI*1), Z0, Z0
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        60(CX), BX
+	MOVL        64(CX), SI
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(SI*1), Z1, Z0
+	MOVL        (CX), BX
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x44, CX
+	DECQ        DX
+	JNZ         loop99
+	JMP         group
+
+other98:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -1944,9 +2218,9 @@ TEXT ·dot64AVX512(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-4, SI
 	CMPQ   BX, SI
-	JGE    done94
+	JGE    done101
 
-loop93:
+loop100:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -1963,13 +2237,13 @@ loop93:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x04, BX
 	CMPQ        BX, SI
-	JL          loop93
+	JL          loop100
 
-done94:
+done101:
 	CMPQ BX, DX
-	JGE  done96
+	JGE  done103
 
-loop95:
+loop102:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -1977,9 +2251,9 @@ loop95:
 	ADDQ        $0x00000040, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop95
+	JL          loop102
 
-done96:
+done103:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2001,14 +2275,14 @@ TEXT ·axpy64AVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop97:
+loop104:
 	VMOVUPS     (CX), Z1
 	VFMADD231PD (AX), Z0, Z1
 	VMOVUPS     Z1, (CX)
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop97
+	JNZ         loop104
 	VZEROUPPER
 	RET
 
@@ -2031,7 +2305,7 @@ TEXT ·peak64AVX512(SB), NOSPLIT, $0-16
 	VXORPS       Z12, Z12, Z12
 	MOVQ         rounds+8(FP), AX
 
-loop98:
+loop105:
 	VFMADD231PD Z0, Z0, Z1
 	VFMADD231PD Z0, Z0, Z2
 	VFMADD231PD Z0, Z0, Z3
@@ -2045,7 +2319,7 @@ loop98:
 	VFMADD231PD Z0, Z0, Z11
 	VFMADD231PD Z0, Z0, Z12
 	DECQ        AX
-	JNZ         loop98
+	JNZ         loop105
 	VZEROUPPER
 	RET
 
@@ -2062,9 +2336,9 @@ TEXT ·mul64AVX2(SB), NOSPLIT, $56-32
 	LEAQ     (CX)(CX*2), DX
 	MOVQ     32(AX), BX
 	CMPQ     BX, 40(AX)
-	JGE      done100
+	JGE      done107
 
-loop99:
+loop106:
 	MOVQ    BX, 16(SP)
 	MOVQ    BX, SI
 	SUBQ    72(AX), SI
@@ -2088,9 +2362,9 @@ loop99:
 	CMPQ    BX, 48(AX)
 	CMOVQLT 48(AX), BX
 	CMPQ    BX, 48(SP)
-	JGE     done102
+	JGE     done109
 
-loop101:
+loop108:
 	MOVQ    BX, 24(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -2125,9 +2399,9 @@ loop101:
 	CMPQ    R10, 40(SP)
 	CMOVQGT 40(SP), R10
 	CMPQ    BX, R10
-	JGE     done105
+	JGE     done112
 
-loop104:
+loop111:
 	VMOVUPS      (DI), Y8
 	VMOVUPS      32(DI), Y9
 	VBROADCASTSD (SI), Y10
@@ -2146,9 +2420,9 @@ loop104:
 	ADDQ         R9, DI
 	INCQ         BX
 	CMPQ         BX, R10
-	JL           loop104
+	JL           loop111
 
-done105:
+done112:
 	MOVQ    16(SP), BX
 	MOVQ    24(SP), SI
 	IMULQ   (AX), BX
@@ -2171,270 +2445,356 @@ done105:
 	ADDQ    $0x08, 24(SP)
 	MOVQ    24(SP), BX
 	CMPQ    BX, 48(SP)
-	JL      loop101
+	JL      loop108
 
-done102:
+done109:
 	MOVQ 16(SP), BX
 	ADDQ $0x04, BX
 	CMPQ BX, 40(AX)
-	JL   loop99
+	JL   loop106
 
-done100:
+done107:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-// func run64AVX2(memory *float64, out *float64, code *uint32)
+// func run64AVX2(memory *float64, code *uint32)
 // Requires: AVX, FMA3
-TEXT ·run64AVX2(SB), NOSPLIT, $16-24
+TEXT ·run64AVX2(SB), NOSPLIT, $16-16
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
-	MOVQ     out+8(FP), CX
-	MOVQ     code+16(FP), DX
+	MOVQ     code+8(FP), CX
 
 group:
-	MOVL  (DX), BX
-	TESTQ BX, BX
+	MOVL  (CX), DX
+	TESTQ DX, DX
 	JZ    finished
-	MOVL  4(DX), SI
-	ADDQ  $0x08, DX
-	CMPQ  SI, $0x01
-	JNE   other106
+	MOVL  4(CX), BX
+	ADDQ  $0x08, CX
+	CMPQ  BX, $0x01
+	JNE   other113
 
-loop107:
-	MOVL    (DX), SI
-	MOVL    4(DX), DI
-	VMOVUPS (AX)(SI*1), Y0
-	VMULPD  (AX)(DI*1), Y0, Y0
-	VMOVUPS 32(AX)(SI*1), Y1
-	VMULPD  32(AX)(DI*1), Y1, Y1
-	ADDQ    $0x08, DX
-	VMOVUPS Y0, (CX)
-	VMOVUPS Y1, 32(CX)
-	ADDQ    $0x40, CX
-	DECQ    BX
-	JNZ     loop107
+loop114:
+	MOVL    4(CX), BX
+	MOVL    8(CX), SI
+	VMOVUPS (AX)(BX*1), Y0
+	VMULPD  (AX)(SI*1), Y0, Y0
+	VMOVUPS 32(AX)(BX*1), Y1
+	VMULPD  32(AX)(SI*1), Y1, Y1
+	MOVL    (CX), BX
+	VMOVUPS Y0, (AX)(BX*1)
+	VMOVUPS Y1, 32(AX)(BX*1)
+	ADDQ    $0x0c, CX
+	DECQ    DX
+	JNZ     loop114
 	JMP     group
 
-other106:
-	CMPQ SI, $0x02
-	JNE  other108
+other113:
+	CMPQ BX, $0x02
+	JNE  other115
 
-loop109:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPD      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPD      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x10, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop109
+loop116:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x14, CX
+	DECQ        DX
+	JNZ         loop116
 	JMP         group
 
-other108:
-	CMPQ SI, $0x03
-	JNE  other110
-
-loop111:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPD      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPD      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x18, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop111
-	JMP         group
-
-other110:
-	CMPQ SI, $0x04
-	JNE  other112
-
-loop113:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPD      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPD      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x20, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop113
-	JMP         group
-
-other112:
-	CMPQ SI, $0x05
-	JNE  other114
-
-loop115:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPD      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPD      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x28, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop115
-	JMP         group
-
-other114:
-	CMPQ SI, $0x06
-	JNE  other116
-
-loop117:
-	MOVL        (DX), SI
-	MOVL        4(DX), DI
-	VMOVUPS     (AX)(SI*1), Y0
-	VMULPD      (AX)(DI*1), Y0, Y0
-	VMOVUPS     32(AX)(SI*1), Y1
-	VMULPD      32(AX)(DI*1), Y1, Y1
-	MOVL        8(DX), SI
-	MOVL        12(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        16(DX), SI
-	MOVL        20(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        24(DX), SI
-	MOVL        28(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        32(DX), SI
-	MOVL        36(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	MOVL        40(DX), SI
-	MOVL        44(DX), DI
-	VMOVUPS     (AX)(SI*1), Y2
-	VFMADD231PD (AX)(DI*1), Y2, Y0
-	VMOVUPS     32(AX)(SI*1), Y2
-	VFMADD231PD 32(AX)(DI*1), Y2, Y1
-	ADDQ        $0x30, DX
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
-	JNZ         loop117
-	JMP         group
-
-other116:
-	DECQ SI
+other115:
+	CMPQ BX, $0x03
+	JNE  other117
 
 loop118:
-	MOVL    (DX), DI
-	MOVL    4(DX), R8
-	VMOVUPS (AX)(DI*1), Y0
-	VMULPD  (AX)(R8*1), Y0, Y0
-	VMOVUPS 32(AX)(DI*1), Y1
-	VMULPD  32(AX)(R8*1), Y1, Y1
-	ADDQ    $0x08, DX
-	MOVQ    SI, DI
-
-loop119:
-	MOVL        (DX), R8
-	MOVL        4(DX), R9
-	VMOVUPS     (AX)(R8*1), Y2
-	VFMADD231PD (AX)(R9*1), Y2, Y0
-	VMOVUPS     32(AX)(R8*1), Y2
-	VFMADD231PD 32(AX)(R9*1), Y2, Y1
-	ADDQ        $0x08, DX
-	DECQ        DI
-	JNZ         loop119
-	VMOVUPS     Y0, (CX)
-	VMOVUPS     Y1, 32(CX)
-	ADDQ        $0x40, CX
-	DECQ        BX
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x1c, CX
+	DECQ        DX
 	JNZ         loop118
 	JMP         group
 
+other117:
+	CMPQ BX, $0x04
+	JNE  other119
+
+loop120:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x24, CX
+	DECQ        DX
+	JNZ         loop120
+	JMP         group
+
+other119:
+	CMPQ BX, $0x05
+	JNE  other121
+
+loop122:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x2c, CX
+	DECQ        DX
+	JNZ         loop122
+	JMP         group
+
+other121:
+	CMPQ BX, $0x06
+	JNE  other123
+
+loop124:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x34, CX
+	DECQ        DX
+	JNZ         loop124
+	JMP         group
+
+other123:
+	CMPQ BX, $0x07
+	JNE  other125
+
+loop126:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x3c, CX
+	DECQ        DX
+	JNZ         loop126
+	JMP         group
+
+other125:
+	CMPQ BX, $0x08
+	JNE  other127
+
+loop128:
+	MOVL        4(CX), BX
+	MOVL        8(CX), SI
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPD      (AX)(SI*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPD      32(AX)(SI*1), Y1, Y1
+	MOVL        12(CX), BX
+	MOVL        16(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        20(CX), BX
+	MOVL        24(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        28(CX), BX
+	MOVL        32(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        36(CX), BX
+	MOVL        40(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        44(CX), BX
+	MOVL        48(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        52(CX), BX
+	MOVL        56(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        60(CX), BX
+	MOVL        64(CX), SI
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PD 32(AX)(SI*1), Y2, Y1
+	MOVL        (CX), BX
+	VMOVUPS     Y0, (AX)(BX*1)
+	VMOVUPS     Y1, 32(AX)(BX*1)
+	ADDQ        $0x44, CX
+	DECQ        DX
+	JNZ         loop128
+	JMP         group
+
+other127:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -2454,9 +2814,9 @@ TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-2, SI
 	CMPQ   BX, SI
-	JGE    done121
+	JGE    done130
 
-loop120:
+loop129:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -2473,13 +2833,13 @@ loop120:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x02, BX
 	CMPQ        BX, SI
-	JL          loop120
+	JL          loop129
 
-done121:
+done130:
 	CMPQ BX, DX
-	JGE  done123
+	JGE  done132
 
-loop122:
+loop131:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -2490,9 +2850,9 @@ loop122:
 	ADDQ        $0x00000040, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop122
+	JL          loop131
 
-done123:
+done132:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2512,7 +2872,7 @@ TEXT ·axpy64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop124:
+loop133:
 	VMOVUPS     (CX), Y1
 	VFMADD231PD (AX), Y0, Y1
 	VMOVUPS     Y1, (CX)
@@ -2522,7 +2882,7 @@ loop124:
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop124
+	JNZ         loop133
 	VZEROUPPER
 	RET
 
@@ -2545,7 +2905,7 @@ TEXT ·peak64AVX2(SB), NOSPLIT, $0-16
 	VXORPS       Y12, Y12, Y12
 	MOVQ         rounds+8(FP), AX
 
-loop125:
+loop134:
 	VFMADD231PD Y0, Y0, Y1
 	VFMADD231PD Y0, Y0, Y2
 	VFMADD231PD Y0, Y0, Y3
@@ -2559,7 +2919,7 @@ loop125:
 	VFMADD231PD Y0, Y0, Y11
 	VFMADD231PD Y0, Y0, Y12
 	DECQ        AX
-	JNZ         loop125
+	JNZ         loop134
 	VZEROUPPER
 	RET
 
@@ -2582,7 +2942,7 @@ TEXT ·transpose64AVX2(SB), NOSPLIT, $0-48
 	LEAQ         (R10)(DX*2), R11
 	MOVQ         blocks+32(FP), R12
 
-loop126:
+loop135:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, (CX)(DX*2), Y1, Y1
 	VBROADCASTF128 (CX)(DX*1), Y2
@@ -2666,24 +3026,24 @@ loop126:
 	ADDQ           $0x40, AX
 	LEAQ           (CX)(DX*8), CX
 	DECQ           R12
-	JNZ            loop126
+	JNZ            loop135
 	VZEROUPPER
 	RET
 
-// func scatter64AVX2(dst *float64, dstStride int, src *float64, table *uint32, blocks int)
+// func scatter64AVX2(matrices *float64, length int, slots *float64, table *uint32, blocks int)
 // Requires: AVX
 TEXT ·scatter64AVX2(SB), NOSPLIT, $0-40
-	MOVQ   dst+0(FP), AX
-	MOVQ   src+16(FP), CX
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
 	MOVQ   table+24(FP), DX
-	MOVQ   dstStride+8(FP), BX
+	MOVQ   length+8(FP), BX
 	IMUL3Q $0x08, BX, BX
 	LEAQ   (BX)(BX*2), SI
 	LEAQ   (SI)(BX*2), DI
 	LEAQ   (DI)(BX*2), R8
 	MOVQ   blocks+32(FP), R9
 
-loop127:
+loop136:
 	MOVL           (DX), R10
 	ADDQ           AX, R10
 	MOVL           4(DX), R11
@@ -2784,7 +3144,109 @@ loop127:
 	VMOVUPS        Y0, 32(R10)(R8*1)
 	ADDQ           $0x24, DX
 	DECQ           R9
-	JNZ            loop127
+	JNZ            loop136
+	VZEROUPPER
+	RET
+
+// func gather64AVX2(matrices *float64, length int, slots *float64, table *uint32, blocks int)
+// Requires: AVX
+TEXT ·gather64AVX2(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x08, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   blocks+32(FP), R9
+
+loop137:
+	MOVL           (DX), R10
+	ADDQ           AX, R10
+	VBROADCASTF128 (R10), Y0
+	VINSERTF128    $0x01, (R10)(BX*2), Y0, Y0
+	VBROADCASTF128 (R10)(BX*1), Y1
+	VINSERTF128    $0x01, (R10)(SI*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           4(DX), R11
+	VMOVUPS        Y2, (CX)(R11*1)
+	MOVL           8(DX), R11
+	VMOVUPS        Y0, (CX)(R11*1)
+	VBROADCASTF128 (R10)(BX*4), Y0
+	VINSERTF128    $0x01, (R10)(SI*2), Y0, Y0
+	VBROADCASTF128 (R10)(DI*1), Y1
+	VINSERTF128    $0x01, (R10)(R8*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           4(DX), R11
+	VMOVUPS        Y2, 32(CX)(R11*1)
+	MOVL           8(DX), R11
+	VMOVUPS        Y0, 32(CX)(R11*1)
+	VBROADCASTF128 16(R10), Y0
+	VINSERTF128    $0x01, 16(R10)(BX*2), Y0, Y0
+	VBROADCASTF128 16(R10)(BX*1), Y1
+	VINSERTF128    $0x01, 16(R10)(SI*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           12(DX), R11
+	VMOVUPS        Y2, (CX)(R11*1)
+	MOVL           16(DX), R11
+	VMOVUPS        Y0, (CX)(R11*1)
+	VBROADCASTF128 16(R10)(BX*4), Y0
+	VINSERTF128    $0x01, 16(R10)(SI*2), Y0, Y0
+	VBROADCASTF128 16(R10)(DI*1), Y1
+	VINSERTF128    $0x01, 16(R10)(R8*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           12(DX), R11
+	VMOVUPS        Y2, 32(CX)(R11*1)
+	MOVL           16(DX), R11
+	VMOVUPS        Y0, 32(CX)(R11*1)
+	VBROADCASTF128 32(R10), Y0
+	VINSERTF128    $0x01, 32(R10)(BX*2), Y0, Y0
+	VBROADCASTF128 32(R10)(BX*1), Y1
+	VINSERTF128    $0x01, 32(R10)(SI*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           20(DX), R11
+	VMOVUPS        Y2, (CX)(R11*1)
+	MOVL           24(DX), R11
+	VMOVUPS        Y0, (CX)(R11*1)
+	VBROADCASTF128 32(R10)(BX*4), Y0
+	VINSERTF128    $0x01, 32(R10)(SI*2), Y0, Y0
+	VBROADCASTF128 32(R10)(DI*1), Y1
+	VINSERTF128    $0x01, 32(R10)(R8*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           20(DX), R11
+	VMOVUPS        Y2, 32(CX)(R11*1)
+	MOVL           24(DX), R11
+	VMOVUPS        Y0, 32(CX)(R11*1)
+	VBROADCASTF128 48(R10), Y0
+	VINSERTF128    $0x01, 48(R10)(BX*2), Y0, Y0
+	VBROADCASTF128 48(R10)(BX*1), Y1
+	VINSERTF128    $0x01, 48(R10)(SI*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           28(DX), R11
+	VMOVUPS        Y2, (CX)(R11*1)
+	MOVL           32(DX), R11
+	VMOVUPS        Y0, (CX)(R11*1)
+	VBROADCASTF128 48(R10)(BX*4), Y0
+	VINSERTF128    $0x01, 48(R10)(SI*2), Y0, Y0
+	VBROADCASTF128 48(R10)(DI*1), Y1
+	VINSERTF128    $0x01, 48(R10)(R8*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	MOVL           28(DX), R10
+	VMOVUPS        Y2, 32(CX)(R10*1)
+	MOVL           32(DX), R10
+	VMOVUPS        Y0, 32(CX)(R10*1)
+	ADDQ           $0x24, DX
+	DECQ           R9
+	JNZ            loop137
 	VZEROUPPER
 	RET
 
@@ -2813,7 +3275,7 @@ TEXT ·occupied64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         AX, R8
 	MOVQ         blocks+16(FP), R9
 
-loop128:
+loop138:
 	VANDPS    (R8), Y1, Y10
 	VMAXPD    Y10, Y2, Y2
 	VANDPS    (R8)(CX*1), Y1, Y10
@@ -2832,7 +3294,7 @@ loop128:
 	VMAXPD    Y10, Y9, Y9
 	LEAQ      64(R8)(CX*8), R8
 	DECQ      R9
-	JNZ       loop128
+	JNZ       loop138
 	VCMPPD    $0x01, Y2, Y0, Y2
 	VMOVMSKPD Y2, R8
 	SHLQ      $0x07, R8
@@ -2875,7 +3337,7 @@ loop128:
 	VXORPS    Y9, Y9, Y9
 	MOVQ      blocks+16(FP), R8
 
-loop129:
+loop139:
 	VANDPS    32(AX), Y1, Y10
 	VMAXPD    Y10, Y2, Y2
 	VANDPS    32(AX)(CX*1), Y1, Y10
@@ -2894,7 +3356,7 @@ loop129:
 	VMAXPD    Y10, Y9, Y9
 	LEAQ      64(AX)(CX*8), AX
 	DECQ      R8
-	JNZ       loop129
+	JNZ       loop139
 	VCMPPD    $0x01, Y2, Y0, Y2
 	VMOVMSKPD Y2, AX
 	SHLQ      $0x0b, AX

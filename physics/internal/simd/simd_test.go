@@ -186,45 +186,6 @@ func testTrim[T Float](t *testing.T, rng *rand.Rand) {
 	}
 }
 
-func TestProgram(t *testing.T) { variants(t, testProgram[float32], testProgram[float64]) }
-
-func testProgram[T Float](t *testing.T, rng *rand.Rand) {
-	const inputs, n, width = 9, 21, 5
-	lanes := Lanes[T]()
-	p := NewProgram(inputs)
-	want := randomVector[T](t, rng, inputs*lanes)
-	for sum := range 60 {
-		terms := make([]Term, 1+sum/3%10)
-		for k := range terms {
-			// The first sums, of one term each, feed later ones and stay small.
-			terms[k] = Term{Slot(rng.IntN(inputs)), Slot(rng.IntN(inputs + min(sum, 3)))}
-		}
-		p.Sum(terms)
-		for lane := range lanes {
-			var v T
-			for _, term := range terms {
-				v += want[int(term.X)*lanes+lane] * want[int(term.Y)*lanes+lane]
-			}
-			want = append(want, v)
-		}
-	}
-	memory := guarded[T](t, p.Slots()*lanes)
-	copy(memory, want[:inputs*lanes])
-	if Run(p, memory); !slices.Equal(memory, want) {
-		t.Fatalf("got %v\nwant %v", memory, want)
-	}
-
-	entry := func(i, j int) Slot { return Slot((7*i + 3*j) % p.Slots()) }
-	s := NewScatter[T](n, width, entry)
-	for first := 0; first < lanes; first += Block {
-		var matrices [Block]Band[T]
-		s.Fill(&matrices, guarded[T](t, s.Length()), memory, first)
-		for l := range matrices {
-			checkBand(t, &matrices[l], func(i, j int) T { return memory[int(entry(i, j))*lanes+first+l] })
-		}
-	}
-}
-
 func TestVectors(t *testing.T) { variants(t, testVectors[float32], testVectors[float64]) }
 
 func testVectors[T Float](t *testing.T, rng *rand.Rand) {

@@ -63,22 +63,22 @@ func (t target) transpose() {
 	end()
 }
 
-// scatter writes the move of lanes into eight matrices. Each block has nine byte
-// offsets in table: where it goes, and the eight vectors that it comes from.
-func (t target) scatter() {
-	t.begin("scatter", "func(dst *%[1]s, dstStride int, src *%[1]s, table *uint32, blocks int)")
-	dst, src, table := param("dst"), param("src"), param("table")
-	to := rows(t.strideParam("dstStride"), 8)
-	entry := func(index int) reg.GPVirtual {
-		r := GP64()
-		MOVL(Mem{Base: table, Disp: 4 * index}, r.As32())
-		return r
-	}
+// shuffle writes the move of lanes into eight matrices, named scatter, or back,
+// named gather. Each block has nine byte offsets in table: its place in the
+// matrices, and its eight slots.
+func (t target) shuffle(name string) {
+	t.begin(name, "func(matrices *%[1]s, length int, slots *%[1]s, table *uint32, blocks int)")
+	matrices, slots, table := param("matrices"), param("slots"), param("table")
+	row := rows(t.strideParam("length"), 8)
 	repeat(param("blocks"), func() {
-		at := entry(0)
-		ADDQ(dst, at)
-		t.transposeBlock(func(r int) Mem { return to(at, r) },
-			func(r int) Mem { return Mem{Base: src, Index: entry(1 + r), Scale: 1} }, nil)
+		at := offset(table, 0)
+		ADDQ(matrices, at)
+		to := func(r int) Mem { return row(at, r) }
+		from := func(r int) Mem { return Mem{Base: slots, Index: offset(table, 1+r), Scale: 1} }
+		if name == "gather" {
+			to, from = from, to
+		}
+		t.transposeBlock(to, from, nil)
 		ADDQ(U8(36), table)
 	})
 	end()

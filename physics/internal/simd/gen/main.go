@@ -34,7 +34,8 @@ func main() {
 		}
 		// These move 8×8 blocks, for which wider registers gain nothing.
 		avx2.transpose()
-		avx2.scatter()
+		avx2.shuffle("scatter")
+		avx2.shuffle("gather")
 		avx2.occupied()
 	}
 	Generate()

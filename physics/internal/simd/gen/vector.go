@@ -6,15 +6,14 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// unrolled is the most terms of a sum that run has straight code for.
-const unrolled = 6
+// maxTerms is simd's: the most terms of a sum.
+const maxTerms = 8
 
-// run writes the interpreter of a simd.Program. The code is a list of groups,
-// each the number of its sums, the terms in each, and the terms; 0 ends it.
+// run writes the interpreter of a simd.Program, with straight code for each length of sum.
 func (t target) run() {
-	t.begin("run", "func(memory, out *%[1]s, code *uint32)")
+	t.begin("run", "func(memory *%[1]s, code *uint32)")
 	restore := flushDenormals()
-	memory, out, code := param("memory"), param("out"), param("code")
+	memory, code := param("memory"), param("code")
 	sums, terms := GP64(), GP64()
 	Label("group")
 	MOVL(Mem{Base: code}, sums.As32())
@@ -23,58 +22,44 @@ func (t target) run() {
 	MOVL(Mem{Base: code, Disp: 4}, terms.As32())
 	ADDQ(U8(8), code)
 
-	sum := make([]reg.VecVirtual, line/t.vec)
-	for v := range sum {
-		sum[v] = t.register()
-	}
-	term := func(at int, first bool) {
-		x, y := GP64(), GP64()
-		MOVL(Mem{Base: code, Disp: 8 * at}, x.As32())
-		MOVL(Mem{Base: code, Disp: 8*at + 4}, y.As32())
-		for v := range sum {
-			left := t.load(Mem{Base: memory, Index: x, Scale: 1, Disp: v * t.vec})
-			right := Mem{Base: memory, Index: y, Scale: 1, Disp: v * t.vec}
-			if first {
-				pick(t, VMULPS, VMULPD)(right, left, sum[v])
-			} else {
-				t.fma(right, left, sum[v])
-			}
-		}
-	}
-	store := func() {
-		for v := range sum {
-			VMOVUPS(sum[v], Mem{Base: out, Disp: v * t.vec})
-		}
-		ADDQ(U8(line), out)
-	}
-	for count := 1; count <= unrolled; count++ {
+	slot := func(index int) Mem { return Mem{Base: memory, Index: offset(code, index), Scale: 1} }
+	for count := 1; count <= maxTerms; count++ {
 		other := newLabel("other")
 		CMPQ(terms, U8(count))
 		JNE(LabelRef(other))
 		repeat(sums, func() {
-			for at := range count {
-				term(at, at == 0)
+			sum := make([]reg.VecVirtual, line/t.vec)
+			for term := range count {
+				x, y := slot(1+2*term), slot(2+2*term)
+				for v := range sum {
+					left, right := t.load(x.Offset(v*t.vec)), y.Offset(v*t.vec)
+					if term == 0 {
+						sum[v] = left
+						pick(t, VMULPS, VMULPD)(right, left, left)
+					} else {
+						t.fma(right, left, sum[v])
+					}
+				}
 			}
-			ADDQ(U8(8*count), code)
-			store()
+			out := slot(0)
+			for v := range sum {
+				VMOVUPS(sum[v], out.Offset(v*t.vec))
+			}
+			ADDQ(U8(4+8*count), code)
 		})
 		JMP(LabelRef("group"))
 		Label(other)
 	}
-	DECQ(terms)
-	repeat(sums, func() {
-		term(0, true)
-		ADDQ(U8(8), code)
-		repeat(copyOf(terms), func() {
-			term(0, false)
-			ADDQ(U8(8), code)
-		})
-		store()
-	})
-	JMP(LabelRef("group"))
 	Label("finished")
 	restore()
 	end()
+}
+
+// offset loads an entry of a table of uint32.
+func offset(table reg.Register, index int) reg.GPVirtual {
+	r := GP64()
+	MOVL(Mem{Base: table, Disp: 4 * index}, r.As32())
+	return r
 }
 
 // dot writes the inner product of blocks of eight elements, summed in double precision.
