@@ -52,6 +52,9 @@ func (b *Band[T]) SetWidth(width int) {
 	b.Upper = b.Lower
 }
 
+// Narrow lowers Lower and Upper to a width, where they exceed it.
+func (b *Band[T]) Narrow(width int) { b.Lower, b.Upper = min(b.Lower, width), min(b.Upper, width) }
+
 // Stored returns the half-open range of the columns that are stored in row i.
 func (b *Band[T]) Stored(i int) (from, to int) {
 	i &= -Block

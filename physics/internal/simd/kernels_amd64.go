@@ -17,6 +17,9 @@ func dot32AVX512(x *float32, y *float32, blocks int) float64
 func axpy32AVX512(alpha float32, x *float32, y *float32, lines int)
 
 //go:noescape
+func sparse32AVX512(out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int, alpha float32, beta float32)
+
+//go:noescape
 func peak32AVX512(x *float32, rounds int)
 
 //go:noescape
@@ -30,6 +33,9 @@ func dot32AVX2(x *float32, y *float32, blocks int) float64
 
 //go:noescape
 func axpy32AVX2(alpha float32, x *float32, y *float32, lines int)
+
+//go:noescape
+func sparse32AVX2(out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int, alpha float32, beta float32)
 
 //go:noescape
 func peak32AVX2(x *float32, rounds int)
@@ -59,6 +65,9 @@ func dot64AVX512(x *float64, y *float64, blocks int) float64
 func axpy64AVX512(alpha float64, x *float64, y *float64, lines int)
 
 //go:noescape
+func sparse64AVX512(out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int, alpha float64, beta float64)
+
+//go:noescape
 func peak64AVX512(x *float64, rounds int)
 
 //go:noescape
@@ -72,6 +81,9 @@ func dot64AVX2(x *float64, y *float64, blocks int) float64
 
 //go:noescape
 func axpy64AVX2(alpha float64, x *float64, y *float64, lines int)
+
+//go:noescape
+func sparse64AVX2(out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int, alpha float64, beta float64)
 
 //go:noescape
 func peak64AVX2(x *float64, rounds int)

@@ -675,6 +675,61 @@ loop35:
 	VZEROUPPER
 	RET
 
+// func sparse32AVX512(out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int, alpha float32, beta float32)
+// Requires: AVX, AVX512DQ, AVX512F, SSE
+TEXT ·sparse32AVX512(SB), NOSPLIT, $16-64
+	VSTMXCSR     (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 8(SP)
+	VLDMXCSR     8(SP)
+	MOVSS        alpha+56(FP), X0
+	VBROADCASTSS X0, Z0
+	MOVSS        beta+60(FP), X1
+	VBROADCASTSS X1, Z1
+	MOVQ         out+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         v+24(FP), BX
+	MOVQ         y+32(FP), SI
+	MOVQ         code+40(FP), DI
+	XORQ         R8, R8
+	MOVQ         strips+48(FP), R9
+
+loop36:
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	MOVL   (DI), R10
+	ADDQ   $0x04, DI
+	TESTQ  R10, R10
+	JZ     summed37
+
+loop38:
+	MOVL        (DI), R11
+	MOVL        4(DI), R12
+	VMOVUPS     (DX)(R11*1), Z4
+	VFMADD231PS (CX)(R12*1), Z4, Z2
+	MOVL        8(DI), R11
+	MOVL        12(DI), R12
+	VMOVUPS     (DX)(R11*1), Z4
+	VFMADD231PS (CX)(R12*1), Z4, Z3
+	ADDQ        $0x10, DI
+	DECQ        R10
+	JNZ         loop38
+
+summed37:
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     (SI)(R8*1), Z3
+	VFMADD231PS (BX)(R8*1), Z1, Z3
+	VFMADD231PS Z2, Z0, Z3
+	VMOVUPS     Z3, (AX)(R8*1)
+	ADDQ        $0x40, R8
+	DECQ        R9
+	JNZ         loop36
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
 // func peak32AVX512(x *float32, rounds int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·peak32AVX512(SB), NOSPLIT, $0-16
@@ -694,7 +749,7 @@ TEXT ·peak32AVX512(SB), NOSPLIT, $0-16
 	VXORPS       Z12, Z12, Z12
 	MOVQ         rounds+8(FP), AX
 
-loop36:
+loop39:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -708,7 +763,7 @@ loop36:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         loop36
+	JNZ         loop39
 	VZEROUPPER
 	RET
 
@@ -725,9 +780,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $56-32
 	LEAQ     (CX)(CX*2), DX
 	MOVQ     32(AX), BX
 	CMPQ     BX, 40(AX)
-	JGE      done38
+	JGE      done41
 
-loop37:
+loop40:
 	MOVQ    BX, 16(SP)
 	MOVQ    BX, SI
 	SUBQ    72(AX), SI
@@ -751,9 +806,9 @@ loop37:
 	CMPQ    BX, 48(AX)
 	CMOVQLT 48(AX), BX
 	CMPQ    BX, 48(SP)
-	JGE     done40
+	JGE     done43
 
-loop39:
+loop42:
 	MOVQ    BX, 24(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -788,9 +843,9 @@ loop39:
 	CMPQ    R10, 40(SP)
 	CMOVQGT 40(SP), R10
 	CMPQ    BX, R10
-	JGE     done43
+	JGE     done46
 
-loop42:
+loop45:
 	VMOVUPS      (DI), Y8
 	VMOVUPS      32(DI), Y9
 	VBROADCASTSS (SI), Y10
@@ -809,9 +864,9 @@ loop42:
 	ADDQ         R9, DI
 	INCQ         BX
 	CMPQ         BX, R10
-	JL           loop42
+	JL           loop45
 
-done43:
+done46:
 	MOVQ    16(SP), BX
 	MOVQ    24(SP), SI
 	IMULQ   (AX), BX
@@ -834,15 +889,15 @@ done43:
 	ADDQ    $0x10, 24(SP)
 	MOVQ    24(SP), BX
 	CMPQ    BX, 48(SP)
-	JL      loop39
+	JL      loop42
 
-done40:
+done43:
 	MOVQ 16(SP), BX
 	ADDQ $0x04, BX
 	CMPQ BX, 40(AX)
-	JL   loop37
+	JL   loop40
 
-done38:
+done41:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -865,9 +920,9 @@ group:
 	MOVL  4(CX), BX
 	ADDQ  $0x08, CX
 	CMPQ  BX, $0x01
-	JNE   other44
+	JNE   other47
 
-loop45:
+loop48:
 	MOVL    4(CX), BX
 	MOVL    8(CX), SI
 	VMOVUPS (AX)(BX*1), Y0
@@ -879,14 +934,14 @@ loop45:
 	VMOVUPS Y1, 32(AX)(BX*1)
 	ADDQ    $0x0c, CX
 	DECQ    DX
-	JNZ     loop45
+	JNZ     loop48
 	JMP     group
 
-other44:
+other47:
 	CMPQ BX, $0x02
-	JNE  other46
+	JNE  other49
 
-loop47:
+loop50:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -904,14 +959,14 @@ loop47:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x14, CX
 	DECQ        DX
-	JNZ         loop47
+	JNZ         loop50
 	JMP         group
 
-other46:
+other49:
 	CMPQ BX, $0x03
-	JNE  other48
+	JNE  other51
 
-loop49:
+loop52:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -935,14 +990,14 @@ loop49:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x1c, CX
 	DECQ        DX
-	JNZ         loop49
+	JNZ         loop52
 	JMP         group
 
-other48:
+other51:
 	CMPQ BX, $0x04
-	JNE  other50
+	JNE  other53
 
-loop51:
+loop54:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -972,14 +1027,14 @@ loop51:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x24, CX
 	DECQ        DX
-	JNZ         loop51
+	JNZ         loop54
 	JMP         group
 
-other50:
+other53:
 	CMPQ BX, $0x05
-	JNE  other52
+	JNE  other55
 
-loop53:
+loop56:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -1015,14 +1070,14 @@ loop53:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x2c, CX
 	DECQ        DX
-	JNZ         loop53
+	JNZ         loop56
 	JMP         group
 
-other52:
+other55:
 	CMPQ BX, $0x06
-	JNE  other54
+	JNE  other57
 
-loop55:
+loop58:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -1064,14 +1119,14 @@ loop55:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x34, CX
 	DECQ        DX
-	JNZ         loop55
+	JNZ         loop58
 	JMP         group
 
-other54:
+other57:
 	CMPQ BX, $0x07
-	JNE  other56
+	JNE  other59
 
-loop57:
+loop60:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -1119,14 +1174,14 @@ loop57:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x3c, CX
 	DECQ        DX
-	JNZ         loop57
+	JNZ         loop60
 	JMP         group
 
-other56:
+other59:
 	CMPQ BX, $0x08
-	JNE  other58
+	JNE  other61
 
-loop59:
+loop62:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -1180,10 +1235,10 @@ loop59:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x44, CX
 	DECQ        DX
-	JNZ         loop59
+	JNZ         loop62
 	JMP         group
 
-other58:
+other61:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -1203,9 +1258,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-2, SI
 	CMPQ   BX, SI
-	JGE    done61
+	JGE    done64
 
-loop60:
+loop63:
 	VCVTPS2PD   (AX), Y4
 	VCVTPS2PD   (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -1222,13 +1277,13 @@ loop60:
 	ADDQ        $0x00000040, CX
 	ADDQ        $0x02, BX
 	CMPQ        BX, SI
-	JL          loop60
+	JL          loop63
 
-done61:
+done64:
 	CMPQ BX, DX
-	JGE  done63
+	JGE  done66
 
-loop62:
+loop65:
 	VCVTPS2PD   (AX), Y4
 	VCVTPS2PD   (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -1239,9 +1294,9 @@ loop62:
 	ADDQ        $0x00000020, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop62
+	JL          loop65
 
-done63:
+done66:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1261,7 +1316,7 @@ TEXT ·axpy32AVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop64:
+loop67:
 	VMOVUPS     (CX), Y1
 	VFMADD231PS (AX), Y0, Y1
 	VMOVUPS     Y1, (CX)
@@ -1271,7 +1326,73 @@ loop64:
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop64
+	JNZ         loop67
+	VZEROUPPER
+	RET
+
+// func sparse32AVX2(out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int, alpha float32, beta float32)
+// Requires: AVX, AVX2, FMA3, SSE
+TEXT ·sparse32AVX2(SB), NOSPLIT, $16-64
+	VSTMXCSR     (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 8(SP)
+	VLDMXCSR     8(SP)
+	MOVSS        alpha+56(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVSS        beta+60(FP), X1
+	VBROADCASTSS X1, Y1
+	MOVQ         out+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         v+24(FP), BX
+	MOVQ         y+32(FP), SI
+	MOVQ         code+40(FP), DI
+	XORQ         R8, R8
+	MOVQ         strips+48(FP), R9
+
+loop68:
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVL   (DI), R10
+	ADDQ   $0x04, DI
+	TESTQ  R10, R10
+	JZ     summed69
+
+loop70:
+	MOVL        (DI), R11
+	MOVL        4(DI), R12
+	VMOVUPS     (DX)(R11*1), Y6
+	VFMADD231PS (CX)(R12*1), Y6, Y2
+	VMOVUPS     32(DX)(R11*1), Y6
+	VFMADD231PS 32(CX)(R12*1), Y6, Y4
+	MOVL        8(DI), R11
+	MOVL        12(DI), R12
+	VMOVUPS     (DX)(R11*1), Y6
+	VFMADD231PS (CX)(R12*1), Y6, Y3
+	VMOVUPS     32(DX)(R11*1), Y6
+	VFMADD231PS 32(CX)(R12*1), Y6, Y5
+	ADDQ        $0x10, DI
+	DECQ        R10
+	JNZ         loop70
+
+summed69:
+	VADDPS      Y3, Y2, Y2
+	VMOVUPS     (SI)(R8*1), Y3
+	VFMADD231PS (BX)(R8*1), Y1, Y3
+	VFMADD231PS Y2, Y0, Y3
+	VMOVUPS     Y3, (AX)(R8*1)
+	VADDPS      Y5, Y4, Y4
+	VMOVUPS     32(SI)(R8*1), Y2
+	VFMADD231PS 32(BX)(R8*1), Y1, Y2
+	VFMADD231PS Y4, Y0, Y2
+	VMOVUPS     Y2, 32(AX)(R8*1)
+	ADDQ        $0x40, R8
+	DECQ        R9
+	JNZ         loop68
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
@@ -1294,7 +1415,7 @@ TEXT ·peak32AVX2(SB), NOSPLIT, $0-16
 	VXORPS       Y12, Y12, Y12
 	MOVQ         rounds+8(FP), AX
 
-loop65:
+loop71:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -1308,7 +1429,7 @@ loop65:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         loop65
+	JNZ         loop71
 	VZEROUPPER
 	RET
 
@@ -1331,7 +1452,7 @@ TEXT ·transpose32AVX2(SB), NOSPLIT, $0-44
 	LEAQ         (R10)(DX*2), R11
 	MOVQ         blocks+32(FP), R12
 
-loop66:
+loop72:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, (CX)(DX*4), Y1, Y1
 	VBROADCASTF128 (CX)(DX*1), Y2
@@ -1383,7 +1504,7 @@ loop66:
 	ADDQ           $0x20, AX
 	LEAQ           (CX)(DX*8), CX
 	DECQ           R12
-	JNZ            loop66
+	JNZ            loop72
 	VZEROUPPER
 	RET
 
@@ -1400,7 +1521,7 @@ TEXT ·scatter32AVX2(SB), NOSPLIT, $0-40
 	LEAQ   (DI)(BX*2), R8
 	MOVQ   blocks+32(FP), R9
 
-loop67:
+loop73:
 	MOVL           (DX), R10
 	ADDQ           AX, R10
 	MOVL           4(DX), R11
@@ -1461,7 +1582,7 @@ loop67:
 	VMOVUPS        Y0, (R10)(R8*1)
 	ADDQ           $0x24, DX
 	DECQ           R9
-	JNZ            loop67
+	JNZ            loop73
 	VZEROUPPER
 	RET
 
@@ -1478,7 +1599,7 @@ TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	LEAQ   (DI)(BX*2), R8
 	MOVQ   blocks+32(FP), R9
 
-loop68:
+loop74:
 	MOVL           (DX), R10
 	ADDQ           AX, R10
 	VBROADCASTF128 (R10), Y0
@@ -1531,7 +1652,7 @@ loop68:
 	VMOVUPS        Y0, (CX)(R10*1)
 	ADDQ           $0x24, DX
 	DECQ           R9
-	JNZ            loop68
+	JNZ            loop74
 	VZEROUPPER
 	RET
 
@@ -1559,7 +1680,7 @@ TEXT ·occupied32AVX2(SB), NOSPLIT, $0-40
 	VXORPS       Y9, Y9, Y9
 	MOVQ         blocks+16(FP), R8
 
-loop69:
+loop75:
 	VANDPS    (AX), Y1, Y10
 	VMAXPS    Y10, Y2, Y2
 	VANDPS    (AX)(CX*1), Y1, Y10
@@ -1578,7 +1699,7 @@ loop69:
 	VMAXPS    Y10, Y9, Y9
 	LEAQ      32(AX)(CX*8), AX
 	DECQ      R8
-	JNZ       loop69
+	JNZ       loop75
 	VCMPPS    $0x01, Y2, Y0, Y2
 	VMOVMSKPS Y2, AX
 	SHLQ      $0x07, AX
@@ -1630,9 +1751,9 @@ TEXT ·mul64AVX512(SB), NOSPLIT, $56-32
 	LEAQ     (BX)(CX*2), SI
 	MOVQ     32(AX), DI
 	CMPQ     DI, 40(AX)
-	JGE      done71
+	JGE      done77
 
-loop70:
+loop76:
 	MOVQ    DI, 16(SP)
 	MOVQ    DI, R8
 	SUBQ    72(AX), R8
@@ -1656,13 +1777,13 @@ loop70:
 	CMPQ    DI, 48(AX)
 	CMOVQLT 48(AX), DI
 	CMPQ    DI, 48(SP)
-	JGE     done73
+	JGE     done79
 
-loop72:
+loop78:
 	MOVQ    DI, 24(SP)
 	ADDQ    $0x08, DI
 	CMPQ    DI, 48(SP)
-	JGE     single75
+	JGE     single81
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
@@ -1704,9 +1825,9 @@ loop72:
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done77
+	JGE     done83
 
-loop76:
+loop82:
 	VMOVUPS      (R9), Z16
 	VBROADCASTSD (R8), Z17
 	VFMADD231PD  Z16, Z17, Z0
@@ -1728,18 +1849,18 @@ loop76:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop76
+	JL           loop82
 
-done77:
+done83:
 	MOVQ    24(SP), R12
 	ADDQ    $0x08, R12
 	ADDQ    88(AX), R12
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done79
+	JGE     done85
 
-loop78:
+loop84:
 	VMOVUPS      (R9), Z16
 	VMOVUPS      64(R9), Z17
 	VBROADCASTSD (R8), Z18
@@ -1770,18 +1891,18 @@ loop78:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop78
+	JL           loop84
 
-done79:
+done85:
 	MOVQ    24(SP), R12
 	ADDQ    $0x10, R12
 	ADDQ    88(AX), R12
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done81
+	JGE     done87
 
-loop80:
+loop86:
 	VMOVUPS      64(R9), Z16
 	VBROADCASTSD (R8), Z17
 	VFMADD231PD  Z16, Z17, Z1
@@ -1803,9 +1924,9 @@ loop80:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop80
+	JL           loop86
 
-done81:
+done87:
 	MOVQ    16(SP), DI
 	MOVQ    24(SP), R8
 	IMULQ   (AX), DI
@@ -1838,9 +1959,9 @@ done81:
 	VMOVUPS Z15, 64(DI)
 	ADDQ    R8, DI
 	ADDQ    $0x10, 24(SP)
-	JMP     next74
+	JMP     next80
 
-single75:
+single81:
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
@@ -1874,9 +1995,9 @@ single75:
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done83
+	JGE     done89
 
-loop82:
+loop88:
 	VMOVUPS      (R9), Z8
 	VBROADCASTSD (R8), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1898,9 +2019,9 @@ loop82:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop82
+	JL           loop88
 
-done83:
+done89:
 	MOVQ    16(SP), DI
 	MOVQ    24(SP), R8
 	IMULQ   (AX), DI
@@ -1926,18 +2047,18 @@ done83:
 	ADDQ    R8, DI
 	ADDQ    $0x08, 24(SP)
 
-next74:
+next80:
 	MOVQ 24(SP), DI
 	CMPQ DI, 48(SP)
-	JL   loop72
+	JL   loop78
 
-done73:
+done79:
 	MOVQ 16(SP), DI
 	ADDQ $0x08, DI
 	CMPQ DI, 40(AX)
-	JL   loop70
+	JL   loop76
 
-done71:
+done77:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -1960,9 +2081,9 @@ group:
 	MOVL  4(CX), BX
 	ADDQ  $0x08, CX
 	CMPQ  BX, $0x01
-	JNE   other84
+	JNE   other90
 
-loop85:
+loop91:
 	MOVL    4(CX), BX
 	MOVL    8(CX), SI
 	VMOVUPS (AX)(BX*1), Z0
@@ -1971,14 +2092,14 @@ loop85:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x0c, CX
 	DECQ    DX
-	JNZ     loop85
+	JNZ     loop91
 	JMP     group
 
-other84:
+other90:
 	CMPQ BX, $0x02
-	JNE  other86
+	JNE  other92
 
-loop87:
+loop93:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -1991,14 +2112,14 @@ loop87:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x14, CX
 	DECQ        DX
-	JNZ         loop87
+	JNZ         loop93
 	JMP         group
 
-other86:
+other92:
 	CMPQ BX, $0x03
-	JNE  other88
+	JNE  other94
 
-loop89:
+loop95:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -2015,14 +2136,14 @@ loop89:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x1c, CX
 	DECQ        DX
-	JNZ         loop89
+	JNZ         loop95
 	JMP         group
 
-other88:
+other94:
 	CMPQ BX, $0x04
-	JNE  other90
+	JNE  other96
 
-loop91:
+loop97:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -2043,14 +2164,14 @@ loop91:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x24, CX
 	DECQ        DX
-	JNZ         loop91
+	JNZ         loop97
 	JMP         group
 
-other90:
+other96:
 	CMPQ BX, $0x05
-	JNE  other92
+	JNE  other98
 
-loop93:
+loop99:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -2075,14 +2196,14 @@ loop93:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x2c, CX
 	DECQ        DX
-	JNZ         loop93
+	JNZ         loop99
 	JMP         group
 
-other92:
+other98:
 	CMPQ BX, $0x06
-	JNE  other94
+	JNE  other100
 
-loop95:
+loop101:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -2111,14 +2232,14 @@ loop95:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x34, CX
 	DECQ        DX
-	JNZ         loop95
+	JNZ         loop101
 	JMP         group
 
-other94:
+other100:
 	CMPQ BX, $0x07
-	JNE  other96
+	JNE  other102
 
-loop97:
+loop103:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -2151,14 +2272,14 @@ loop97:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x3c, CX
 	DECQ        DX
-	JNZ         loop97
+	JNZ         loop103
 	JMP         group
 
-other96:
+other102:
 	CMPQ BX, $0x08
-	JNE  other98
+	JNE  other104
 
-loop99:
+loop105:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Z0
@@ -2195,10 +2316,10 @@ loop99:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x44, CX
 	DECQ        DX
-	JNZ         loop99
+	JNZ         loop105
 	JMP         group
 
-other98:
+other104:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -2218,9 +2339,9 @@ TEXT ·dot64AVX512(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-4, SI
 	CMPQ   BX, SI
-	JGE    done101
+	JGE    done107
 
-loop100:
+loop106:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -2237,13 +2358,13 @@ loop100:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x04, BX
 	CMPQ        BX, SI
-	JL          loop100
+	JL          loop106
 
-done101:
+done107:
 	CMPQ BX, DX
-	JGE  done103
+	JGE  done109
 
-loop102:
+loop108:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -2251,9 +2372,9 @@ loop102:
 	ADDQ        $0x00000040, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop102
+	JL          loop108
 
-done103:
+done109:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2275,14 +2396,69 @@ TEXT ·axpy64AVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop104:
+loop110:
 	VMOVUPS     (CX), Z1
 	VFMADD231PD (AX), Z0, Z1
 	VMOVUPS     Z1, (CX)
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop104
+	JNZ         loop110
+	VZEROUPPER
+	RET
+
+// func sparse64AVX512(out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·sparse64AVX512(SB), NOSPLIT, $16-72
+	VSTMXCSR     (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 8(SP)
+	VLDMXCSR     8(SP)
+	MOVSD        alpha+56(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        beta+64(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         out+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         v+24(FP), BX
+	MOVQ         y+32(FP), SI
+	MOVQ         code+40(FP), DI
+	XORQ         R8, R8
+	MOVQ         strips+48(FP), R9
+
+loop111:
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	MOVL   (DI), R10
+	ADDQ   $0x04, DI
+	TESTQ  R10, R10
+	JZ     summed112
+
+loop113:
+	MOVL        (DI), R11
+	MOVL        4(DI), R12
+	VMOVUPS     (DX)(R11*1), Z4
+	VFMADD231PD (CX)(R12*1), Z4, Z2
+	MOVL        8(DI), R11
+	MOVL        12(DI), R12
+	VMOVUPS     (DX)(R11*1), Z4
+	VFMADD231PD (CX)(R12*1), Z4, Z3
+	ADDQ        $0x10, DI
+	DECQ        R10
+	JNZ         loop113
+
+summed112:
+	VADDPD      Z3, Z2, Z2
+	VMOVUPS     (SI)(R8*1), Z3
+	VFMADD231PD (BX)(R8*1), Z1, Z3
+	VFMADD231PD Z2, Z0, Z3
+	VMOVUPS     Z3, (AX)(R8*1)
+	ADDQ        $0x40, R8
+	DECQ        R9
+	JNZ         loop111
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
@@ -2305,7 +2481,7 @@ TEXT ·peak64AVX512(SB), NOSPLIT, $0-16
 	VXORPS       Z12, Z12, Z12
 	MOVQ         rounds+8(FP), AX
 
-loop105:
+loop114:
 	VFMADD231PD Z0, Z0, Z1
 	VFMADD231PD Z0, Z0, Z2
 	VFMADD231PD Z0, Z0, Z3
@@ -2319,7 +2495,7 @@ loop105:
 	VFMADD231PD Z0, Z0, Z11
 	VFMADD231PD Z0, Z0, Z12
 	DECQ        AX
-	JNZ         loop105
+	JNZ         loop114
 	VZEROUPPER
 	RET
 
@@ -2336,9 +2512,9 @@ TEXT ·mul64AVX2(SB), NOSPLIT, $56-32
 	LEAQ     (CX)(CX*2), DX
 	MOVQ     32(AX), BX
 	CMPQ     BX, 40(AX)
-	JGE      done107
+	JGE      done116
 
-loop106:
+loop115:
 	MOVQ    BX, 16(SP)
 	MOVQ    BX, SI
 	SUBQ    72(AX), SI
@@ -2362,9 +2538,9 @@ loop106:
 	CMPQ    BX, 48(AX)
 	CMOVQLT 48(AX), BX
 	CMPQ    BX, 48(SP)
-	JGE     done109
+	JGE     done118
 
-loop108:
+loop117:
 	MOVQ    BX, 24(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -2399,9 +2575,9 @@ loop108:
 	CMPQ    R10, 40(SP)
 	CMOVQGT 40(SP), R10
 	CMPQ    BX, R10
-	JGE     done112
+	JGE     done121
 
-loop111:
+loop120:
 	VMOVUPS      (DI), Y8
 	VMOVUPS      32(DI), Y9
 	VBROADCASTSD (SI), Y10
@@ -2420,9 +2596,9 @@ loop111:
 	ADDQ         R9, DI
 	INCQ         BX
 	CMPQ         BX, R10
-	JL           loop111
+	JL           loop120
 
-done112:
+done121:
 	MOVQ    16(SP), BX
 	MOVQ    24(SP), SI
 	IMULQ   (AX), BX
@@ -2445,15 +2621,15 @@ done112:
 	ADDQ    $0x08, 24(SP)
 	MOVQ    24(SP), BX
 	CMPQ    BX, 48(SP)
-	JL      loop108
+	JL      loop117
 
-done109:
+done118:
 	MOVQ 16(SP), BX
 	ADDQ $0x04, BX
 	CMPQ BX, 40(AX)
-	JL   loop106
+	JL   loop115
 
-done107:
+done116:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -2476,9 +2652,9 @@ group:
 	MOVL  4(CX), BX
 	ADDQ  $0x08, CX
 	CMPQ  BX, $0x01
-	JNE   other113
+	JNE   other122
 
-loop114:
+loop123:
 	MOVL    4(CX), BX
 	MOVL    8(CX), SI
 	VMOVUPS (AX)(BX*1), Y0
@@ -2490,14 +2666,14 @@ loop114:
 	VMOVUPS Y1, 32(AX)(BX*1)
 	ADDQ    $0x0c, CX
 	DECQ    DX
-	JNZ     loop114
+	JNZ     loop123
 	JMP     group
 
-other113:
+other122:
 	CMPQ BX, $0x02
-	JNE  other115
+	JNE  other124
 
-loop116:
+loop125:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2515,14 +2691,14 @@ loop116:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x14, CX
 	DECQ        DX
-	JNZ         loop116
+	JNZ         loop125
 	JMP         group
 
-other115:
+other124:
 	CMPQ BX, $0x03
-	JNE  other117
+	JNE  other126
 
-loop118:
+loop127:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2546,14 +2722,14 @@ loop118:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x1c, CX
 	DECQ        DX
-	JNZ         loop118
+	JNZ         loop127
 	JMP         group
 
-other117:
+other126:
 	CMPQ BX, $0x04
-	JNE  other119
+	JNE  other128
 
-loop120:
+loop129:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2583,14 +2759,14 @@ loop120:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x24, CX
 	DECQ        DX
-	JNZ         loop120
+	JNZ         loop129
 	JMP         group
 
-other119:
+other128:
 	CMPQ BX, $0x05
-	JNE  other121
+	JNE  other130
 
-loop122:
+loop131:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2626,14 +2802,14 @@ loop122:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x2c, CX
 	DECQ        DX
-	JNZ         loop122
+	JNZ         loop131
 	JMP         group
 
-other121:
+other130:
 	CMPQ BX, $0x06
-	JNE  other123
+	JNE  other132
 
-loop124:
+loop133:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2675,14 +2851,14 @@ loop124:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x34, CX
 	DECQ        DX
-	JNZ         loop124
+	JNZ         loop133
 	JMP         group
 
-other123:
+other132:
 	CMPQ BX, $0x07
-	JNE  other125
+	JNE  other134
 
-loop126:
+loop135:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2730,14 +2906,14 @@ loop126:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x3c, CX
 	DECQ        DX
-	JNZ         loop126
+	JNZ         loop135
 	JMP         group
 
-other125:
+other134:
 	CMPQ BX, $0x08
-	JNE  other127
+	JNE  other136
 
-loop128:
+loop137:
 	MOVL        4(CX), BX
 	MOVL        8(CX), SI
 	VMOVUPS     (AX)(BX*1), Y0
@@ -2791,10 +2967,10 @@ loop128:
 	VMOVUPS     Y1, 32(AX)(BX*1)
 	ADDQ        $0x44, CX
 	DECQ        DX
-	JNZ         loop128
+	JNZ         loop137
 	JMP         group
 
-other127:
+other136:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -2814,9 +2990,9 @@ TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-2, SI
 	CMPQ   BX, SI
-	JGE    done130
+	JGE    done139
 
-loop129:
+loop138:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -2833,13 +3009,13 @@ loop129:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x02, BX
 	CMPQ        BX, SI
-	JL          loop129
+	JL          loop138
 
-done130:
+done139:
 	CMPQ BX, DX
-	JGE  done132
+	JGE  done141
 
-loop131:
+loop140:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -2850,9 +3026,9 @@ loop131:
 	ADDQ        $0x00000040, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop131
+	JL          loop140
 
-done132:
+done141:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2872,7 +3048,7 @@ TEXT ·axpy64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop133:
+loop142:
 	VMOVUPS     (CX), Y1
 	VFMADD231PD (AX), Y0, Y1
 	VMOVUPS     Y1, (CX)
@@ -2882,7 +3058,73 @@ loop133:
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop133
+	JNZ         loop142
+	VZEROUPPER
+	RET
+
+// func sparse64AVX2(out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int, alpha float64, beta float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·sparse64AVX2(SB), NOSPLIT, $16-72
+	VSTMXCSR     (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 8(SP)
+	VLDMXCSR     8(SP)
+	MOVSD        alpha+56(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        beta+64(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         out+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         v+24(FP), BX
+	MOVQ         y+32(FP), SI
+	MOVQ         code+40(FP), DI
+	XORQ         R8, R8
+	MOVQ         strips+48(FP), R9
+
+loop143:
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVL   (DI), R10
+	ADDQ   $0x04, DI
+	TESTQ  R10, R10
+	JZ     summed144
+
+loop145:
+	MOVL        (DI), R11
+	MOVL        4(DI), R12
+	VMOVUPS     (DX)(R11*1), Y6
+	VFMADD231PD (CX)(R12*1), Y6, Y2
+	VMOVUPS     32(DX)(R11*1), Y6
+	VFMADD231PD 32(CX)(R12*1), Y6, Y4
+	MOVL        8(DI), R11
+	MOVL        12(DI), R12
+	VMOVUPS     (DX)(R11*1), Y6
+	VFMADD231PD (CX)(R12*1), Y6, Y3
+	VMOVUPS     32(DX)(R11*1), Y6
+	VFMADD231PD 32(CX)(R12*1), Y6, Y5
+	ADDQ        $0x10, DI
+	DECQ        R10
+	JNZ         loop145
+
+summed144:
+	VADDPD      Y3, Y2, Y2
+	VMOVUPS     (SI)(R8*1), Y3
+	VFMADD231PD (BX)(R8*1), Y1, Y3
+	VFMADD231PD Y2, Y0, Y3
+	VMOVUPS     Y3, (AX)(R8*1)
+	VADDPD      Y5, Y4, Y4
+	VMOVUPS     32(SI)(R8*1), Y2
+	VFMADD231PD 32(BX)(R8*1), Y1, Y2
+	VFMADD231PD Y4, Y0, Y2
+	VMOVUPS     Y2, 32(AX)(R8*1)
+	ADDQ        $0x40, R8
+	DECQ        R9
+	JNZ         loop143
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
@@ -2905,7 +3147,7 @@ TEXT ·peak64AVX2(SB), NOSPLIT, $0-16
 	VXORPS       Y12, Y12, Y12
 	MOVQ         rounds+8(FP), AX
 
-loop134:
+loop146:
 	VFMADD231PD Y0, Y0, Y1
 	VFMADD231PD Y0, Y0, Y2
 	VFMADD231PD Y0, Y0, Y3
@@ -2919,7 +3161,7 @@ loop134:
 	VFMADD231PD Y0, Y0, Y11
 	VFMADD231PD Y0, Y0, Y12
 	DECQ        AX
-	JNZ         loop134
+	JNZ         loop146
 	VZEROUPPER
 	RET
 
@@ -2942,7 +3184,7 @@ TEXT ·transpose64AVX2(SB), NOSPLIT, $0-48
 	LEAQ         (R10)(DX*2), R11
 	MOVQ         blocks+32(FP), R12
 
-loop135:
+loop147:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, (CX)(DX*2), Y1, Y1
 	VBROADCASTF128 (CX)(DX*1), Y2
@@ -3026,7 +3268,7 @@ loop135:
 	ADDQ           $0x40, AX
 	LEAQ           (CX)(DX*8), CX
 	DECQ           R12
-	JNZ            loop135
+	JNZ            loop147
 	VZEROUPPER
 	RET
 
@@ -3043,7 +3285,7 @@ TEXT ·scatter64AVX2(SB), NOSPLIT, $0-40
 	LEAQ   (DI)(BX*2), R8
 	MOVQ   blocks+32(FP), R9
 
-loop136:
+loop148:
 	MOVL           (DX), R10
 	ADDQ           AX, R10
 	MOVL           4(DX), R11
@@ -3144,7 +3386,7 @@ loop136:
 	VMOVUPS        Y0, 32(R10)(R8*1)
 	ADDQ           $0x24, DX
 	DECQ           R9
-	JNZ            loop136
+	JNZ            loop148
 	VZEROUPPER
 	RET
 
@@ -3161,7 +3403,7 @@ TEXT ·gather64AVX2(SB), NOSPLIT, $0-40
 	LEAQ   (DI)(BX*2), R8
 	MOVQ   blocks+32(FP), R9
 
-loop137:
+loop149:
 	MOVL           (DX), R10
 	ADDQ           AX, R10
 	VBROADCASTF128 (R10), Y0
@@ -3246,7 +3488,7 @@ loop137:
 	VMOVUPS        Y0, 32(CX)(R10*1)
 	ADDQ           $0x24, DX
 	DECQ           R9
-	JNZ            loop137
+	JNZ            loop149
 	VZEROUPPER
 	RET
 
@@ -3275,7 +3517,7 @@ TEXT ·occupied64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         AX, R8
 	MOVQ         blocks+16(FP), R9
 
-loop138:
+loop150:
 	VANDPS    (R8), Y1, Y10
 	VMAXPD    Y10, Y2, Y2
 	VANDPS    (R8)(CX*1), Y1, Y10
@@ -3294,7 +3536,7 @@ loop138:
 	VMAXPD    Y10, Y9, Y9
 	LEAQ      64(R8)(CX*8), R8
 	DECQ      R9
-	JNZ       loop138
+	JNZ       loop150
 	VCMPPD    $0x01, Y2, Y0, Y2
 	VMOVMSKPD Y2, R8
 	SHLQ      $0x07, R8
@@ -3337,7 +3579,7 @@ loop138:
 	VXORPS    Y9, Y9, Y9
 	MOVQ      blocks+16(FP), R8
 
-loop139:
+loop151:
 	VANDPS    32(AX), Y1, Y10
 	VMAXPD    Y10, Y2, Y2
 	VANDPS    32(AX)(CX*1), Y1, Y10
@@ -3356,7 +3598,7 @@ loop139:
 	VMAXPD    Y10, Y9, Y9
 	LEAQ      64(AX)(CX*8), AX
 	DECQ      R8
-	JNZ       loop139
+	JNZ       loop151
 	VCMPPD    $0x01, Y2, Y0, Y2
 	VMOVMSKPD Y2, AX
 	SHLQ      $0x0b, AX

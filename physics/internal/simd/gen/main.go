@@ -30,6 +30,7 @@ func main() {
 			t.run()
 			t.dot()
 			t.axpy()
+			t.sparse()
 			t.peak()
 		}
 		// These move 8×8 blocks, for which wider registers gain nothing.

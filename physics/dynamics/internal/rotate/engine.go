@@ -1,0 +1,116 @@
+package rotate
+
+import (
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/internal/parallel"
+	"github.com/liepulse/liepulse/physics/internal/simd"
+)
+
+// Engine propagates under one graph. It is safe for concurrent use.
+type Engine struct {
+	single *workshop[float32]
+	double *workshop[float64]
+}
+
+// NewEngine returns the engine of a graph. It compiles what it needs on first use.
+func NewEngine(g *Graph) *Engine {
+	return &Engine{newWorkshop[float32](g), newWorkshop[float64](g)}
+}
+
+// Rotation returns a pulse's R. It is NaN if the pulse is not finite.
+func (e *Engine) Rotation(p physics.Pulse, threads int) *mat.Dense {
+	t := e.double.borrow(threads)
+	defer t.giveBack()
+	return toDense(t.rotation(p))
+}
+
+// Conjugate returns R·M·Rᵀ for a pulse's R.
+func (e *Engine) Conjugate(p physics.Pulse, m *mat.Dense, threads int) *mat.Dense {
+	t := e.double.borrow(threads)
+	defer t.giveBack()
+	r := t.rotation(p)
+	return toDense(t.product(t.product(r, fromDense(m)), t.transposed(r)))
+}
+
+// workshop holds what the evaluations in one precision share.
+type workshop[T simd.Float] struct {
+	*Graph
+	accuracy
+	// careful is for the way back through squarings, which multiply errors.
+	forward, backward, careful func() *pass[T]
+	// denseOnly rules out circuits.
+	denseOnly bool
+
+	mu sync.Mutex
+	// idle trees serve whichever objective comes next, so memory grows with the
+	// evaluations that run at once and not with the objectives.
+	idle []*tree[T]
+}
+
+// pass holds the tables for one direction through the tree, at its own accuracy.
+type pass[T simd.Float] struct {
+	cone    cone
+	methods []func() method[T]
+	norms   []float64 // the most that each method takes
+}
+
+// method turns bins into rotations, and their adjoints into the gradient.
+type method[T simd.Float] interface {
+	// exponentiate sets the values of up to a lane of leaves, in the worker's arena.
+	exponentiate(w *worker[T], leaves []factor[T])
+	// prepare gives the same leaves room for their adjoints.
+	prepare(w *worker[T], leaves []factor[T])
+	// differentiate deposits their gradient.
+	differentiate(w *worker[T], leaves []factor[T])
+}
+
+func newWorkshop[T simd.Float](g *Graph) *workshop[T] {
+	s := &workshop[T]{Graph: g, accuracy: accuracyOf[T]()}
+	s.forward = sync.OnceValue(func() *pass[T] { return s.newPass(s.value, s.seriesUpTo(false), false) })
+	s.backward = sync.OnceValue(func() *pass[T] { return s.newPass(s.gradient, s.seriesUpTo(true), true) })
+	s.careful = sync.OnceValue(func() *pass[T] { return s.newPass(s.value, s.seriesUpTo(false), true) })
+	return s
+}
+
+func (s *workshop[T]) newPass(tolerance float64, all []series, derivative bool) *pass[T] {
+	p := &pass[T]{cone: newCone(s.widest/s.hop+1, tolerance)}
+	for _, series := range all {
+		p.norms = append(p.norms, series.norm)
+		p.methods = append(p.methods, sync.OnceValue(func() method[T] {
+			if !s.denseOnly && s.sparse(series.order()) {
+				return newLaneMethod[T](s.Graph, &series, derivative)
+			}
+			return hornerMethod[T]{&series}
+		}))
+	}
+	return p
+}
+
+func (s *workshop[T]) borrow(threads int) (t *tree[T]) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if n := len(s.idle); n > 0 {
+		t, s.idle = s.idle[n-1], s.idle[:n-1]
+	} else {
+		t = &tree[T]{workshop: s}
+	}
+	if t.team == nil || t.team.Size() != max(threads, 1) {
+		t.team = parallel.NewTeam(threads)
+	}
+	for len(t.workers) < t.team.Size() {
+		t.workers = append(t.workers, &worker[T]{tree: t, edgeValues: make([]float64, len(s.edges))})
+	}
+	t.scratch.used, t.matrices = 0, t.matrices[:0]
+	return t
+}
+
+func (t *tree[T]) giveBack() {
+	t.pulse, t.amplitudes = physics.Pulse{}, nil
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.idle = append(t.idle, t)
+}
