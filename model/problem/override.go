@@ -112,7 +112,7 @@ func (c *compiler) controlTable(name string, fault func(cause string) *Error) (*
 	}
 	switch len(found) {
 	case 0:
-		return nil, fault("there is no [[control]] named " + text.Quote(name)).WithHint("%s", text.Suggest(name, names, "names"))
+		return nil, fault("there is no [[control]] named "+text.Quote(name)).WithHint("%s", text.Suggest(name, names, "names"))
 	case 1:
 		return found[0], nil
 	}

@@ -1,0 +1,124 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/liepulse/liepulse/model/internal/machine"
+	"github.com/liepulse/liepulse/model/internal/robust"
+	"github.com/liepulse/liepulse/model/internal/search"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/control"
+)
+
+// maxPhase is the most radians that the strongest term may turn. The time of an
+// evaluation and its rounding error both grow with the phase.
+const maxPhase = 1e6
+
+// DefaultThreads returns the number of CPUs that this job was given, which may be fewer than the node has.
+func DefaultThreads() int { return machine.Threads() }
+
+func checkPhase(p *problem.Problem, key, of string, phase float64) error {
+	if phase <= maxPhase {
+		return nil
+	}
+	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g times the limit of %g", of, phase, phase/maxPhase, maxPhase).
+		WithHint("check that times and frequencies are in matching units; a fast term can often go into a rotating frame")
+}
+
+// checkProblem applies the limits that the reader of problem files leaves to us.
+func checkProblem(p *problem.Problem) error {
+	if len(p.Robust) > robust.MaxAxes {
+		return p.Errorf("robust", "%d parameters have ranges, %d more than the limit of %d", len(p.Robust), len(p.Robust)-robust.MaxAxes, robust.MaxAxes)
+	}
+	t := p.Target
+	weakest := constraints(p).Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
+	path := t.AdiabaticDuration * max(control.Strength(t.Initial), control.Strength(t.Hamiltonian), control.Strength(t.Bridge))
+	if t.Method != problem.Adiabatic {
+		path = 0
+	}
+	for _, c := range []struct {
+		key, of string
+		phase   float64
+	}{
+		{"pulse.duration", "this problem", phase(p.System, weakest)},
+		{"target.angle", "the gate", math.Abs(t.Angle) * control.Strength(t.Hamiltonian)},
+		{"target.adiabatic.duration", "the adiabatic path", path},
+	} {
+		if err := checkPhase(p, c.key, c.of, c.phase); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// phase returns the time integral of the largest coefficient in H.
+func phase(sys physics.System, p physics.Pulse) float64 {
+	strengths := make([]float64, len(sys.Controls))
+	for k, operator := range sys.Controls {
+		strengths[k] = control.Strength(operator)
+	}
+	drift, total := control.Strength(sys.Drift), 0.0
+	for l := range p.Bins() {
+		largest := drift
+		for k, u := range p.Row(l) {
+			largest = max(largest, math.Abs(u)*strengths[k])
+		}
+		total += largest * p.Width(l)
+	}
+	return total
+}
+
+// checkPulse reports why a pulse cannot be scored.
+func (s *Setup) checkPulse(p physics.Pulse) error {
+	switch controls := len(s.problem.Controls); {
+	case !s.HasTarget():
+		return errors.New("the target has not been built")
+	case p.Bins() == 0 || len(p.Amplitudes) != p.Bins()*controls:
+		return fmt.Errorf("the pulse must have bins, and %d amplitudes in each", controls)
+	}
+	return checkPhase(s.problem, "", "the pulse", phase(s.problem.System, p))
+}
+
+// checkMemory refuses work that needs more than there is: the engine's, and a search with so many starts at once.
+func (s *Setup) checkMemory(starts int) error {
+	const word = 8
+	p := s.problem
+	engine := 40 * word * float64(s.span.Dim())
+	if s.kind == EngineAdjoint {
+		engine *= 1 + float64(len(s.goal.Conditions))/4
+	}
+	amplitudes, variables := float64(p.Pulse.Bins)*float64(len(p.Controls)), 1.0
+	if p.Pulse.Bandwidth > 0 && starts < search.PaperStarts {
+		variables = min(p.Pulse.Bandwidth*p.Pulse.Duration/math.Pi/float64(p.Pulse.Bins), 1)
+	}
+	need := engine
+	if starts > 0 {
+		// Racing starts each have a few vectors and a short memory; the winner's grows to 35 words a variable.
+		need = float64(starts)*(engine+word*amplitudes*(4+12*variables)) + word*amplitudes*(8+35*variables)
+	}
+	have, owner := machine.Memory()
+	if have == 0 || need <= have {
+		return nil
+	}
+	return p.Errorf("", "this needs about %s of memory, %.2g times the %s of %s", byteText(need), need/have, byteText(have), owner).
+		WithHint("ask for more memory, or use fewer bins or qubits, or a lower pulse.bandwidth")
+}
+
+func byteText(bytes float64) string {
+	if bytes < 1e9 {
+		return fmt.Sprintf("%.0f MB", bytes/1e6)
+	}
+	return fmt.Sprintf("%.1f GB", bytes/1e9)
+}
+
+// effort returns about the seconds of an evaluation. It counts operations, so that no decision depends on a clock.
+func (s *Setup) effort() float64 {
+	perBin := 1e-9 * float64(s.span.Dim())
+	if s.kind == EngineAdjoint {
+		perBin *= 20 * float64(len(s.goal.Conditions))
+	}
+	return (perBin + 1e-6) * float64(s.problem.Pulse.Bins) * float64(1+2*len(s.problem.Robust))
+}

@@ -1,0 +1,131 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/liepulse/liepulse/model/internal/robust"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/control"
+	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// defaultRange is the relative error that Ranges assumes where the problem gives none.
+const defaultRange = 0.02
+
+// Ranges returns the problem's robust ranges. Without any it returns ±2% of
+// each tunable parameter, or for one that is zero, what changes the system by that much.
+func (s *Setup) Ranges() []problem.Range {
+	if len(s.problem.Robust) > 0 {
+		return s.problem.Robust
+	}
+	var ranges []problem.Range
+	for _, param := range s.problem.Params {
+		if !param.Tunable {
+			continue
+		}
+		half := defaultRange * math.Abs(param.Value)
+		if half == 0 {
+			spread, err := s.spread(problem.Range{Param: param.Name, High: 1})
+			if err != nil || spread == 0 {
+				continue
+			}
+			half = defaultRange * s.space().Rate() / spread
+		}
+		ranges = append(ranges, problem.Range{Param: param.Name, Low: param.Value - half, High: param.Value + half})
+	}
+	return ranges
+}
+
+// Scan returns a pulse's J at evenly spaced values of one parameter, at least two.
+func (s *Setup) Scan(ctx context.Context, p physics.Pulse, r problem.Range, points int) (Scan, error) {
+	if err := s.checkPulse(p); err != nil {
+		return Scan{}, err
+	}
+	return s.scan(ctx, p, r, max(points, 2), DefaultThreads())
+}
+
+func (s *Setup) scan(ctx context.Context, p physics.Pulse, r problem.Range, count, threads int) (Scan, error) {
+	box, err := s.box([]problem.Range{r})
+	if err != nil {
+		return Scan{}, err
+	}
+	scan := Scan{Param: r.Param}
+	points := make([][]float64, count)
+	for i := range points {
+		scan.Values = append(scan.Values, box.Axes[0].At(float64(i)/float64(count-1)))
+		points[i] = []float64{scan.Values[i]}
+	}
+	scan.Infidelities, err = box.Score(ctx, s.goal, p, points, threads)
+	return scan, err
+}
+
+func (s *Setup) space() *control.Space {
+	return control.NewSpace(s.problem.System, constraints(s.problem), s.problem.Pulse.Duration)
+}
+
+func (s *Setup) box(ranges []problem.Range) (robust.Box, error) {
+	box := robust.Box{Engine: func(point []float64) (dynamics.Engine, error) {
+		sys, err := systemAt(s.problem, ranges, point)
+		if err != nil {
+			return nil, err
+		}
+		return s.engineFor(sys)
+	}}
+	for _, r := range ranges {
+		spread, err := s.spread(r)
+		if err != nil {
+			return box, err
+		}
+		box.Axes = append(box.Axes, robust.Axis{Low: r.Low, High: r.High, Spread: spread})
+	}
+	return box, nil
+}
+
+func systemAt(p *problem.Problem, ranges []problem.Range, point []float64) (physics.System, error) {
+	values := map[string]float64{}
+	for i, r := range ranges {
+		values[r.Param] = point[i]
+	}
+	sys, err := p.SystemAt(values)
+	if err == nil && len(sys.Controls) != len(p.Controls) {
+		err = fmt.Errorf("the number of controls changes at %v", values)
+	}
+	return sys, err
+}
+
+// spread returns the largest change of a term of H over a range, with controls of typical size.
+func (s *Setup) spread(r problem.Range) (float64, error) {
+	var ends [2]physics.System
+	for i, value := range [2]float64{r.Low, r.High} {
+		var err error
+		if ends[i], err = systemAt(s.problem, []problem.Range{r}, []float64{value}); err != nil {
+			return 0, err
+		}
+	}
+	change := func(from, to pauli.Sum) float64 { return control.Strength(to.Add(from.Scale(-1))) }
+	spread, space := change(ends[0].Drift, ends[1].Drift), s.space()
+	for k := range ends[0].Controls {
+		spread = max(spread, space.Scale(k)*change(ends[0].Controls[k], ends[1].Controls[k]))
+	}
+	return spread, nil
+}
+
+// robustTerms returns the system's terms, and those that only appear elsewhere
+// in the robust ranges, as a detuning does that is nominally zero.
+func robustTerms(p *problem.Problem) ([]pauli.String, error) {
+	terms := p.System.Terms()
+	if len(p.Robust) == 0 {
+		return terms, nil
+	}
+	// No term vanishes by chance at an irrational fraction of each range.
+	point := make([]float64, len(p.Robust))
+	for i, r := range p.Robust {
+		point[i] = robust.Axis{Low: r.Low, High: r.High}.At(1 / (math.E + float64(i)))
+	}
+	sys, err := systemAt(p, p.Robust, point)
+	return append(terms, sys.Terms()...), err
+}

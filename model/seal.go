@@ -1,0 +1,103 @@
+package model
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"hash/fnv"
+	"io"
+
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// A sealed file is a label, a fingerprint of what it belongs to, a gob stream,
+// and the CRC-32C of all that. A label ends in the version of its content.
+const (
+	checkpointLabel = "liepulse checkpoint 1\n"
+	targetLabel     = "liepulse target 1\n"
+)
+
+var (
+	errMissing = errors.New("is missing")
+	errDamaged = errors.New("is damaged")
+	errForeign = errors.New("belongs to another problem")
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+type counter int64
+
+func (c *counter) Write(p []byte) (int, error) {
+	*c += counter(len(p))
+	return len(p), nil
+}
+
+func seal(w io.Writer, label string, fingerprint uint64, content func(*gob.Encoder) error) (int64, error) {
+	var written counter
+	sum := crc32.New(castagnoli)
+	out := bufio.NewWriterSize(io.MultiWriter(w, sum, &written), 1<<16)
+	_, _ = out.Write(binary.LittleEndian.AppendUint64([]byte(label), fingerprint)) // Flush reports it
+	err := content(gob.NewEncoder(out))
+	if err == nil {
+		err = out.Flush()
+	}
+	if err != nil {
+		return int64(written), err
+	}
+	n, err := w.Write(sum.Sum(nil))
+	return int64(written) + int64(n), err
+}
+
+func unseal(data []byte, label string, fingerprint uint64) (*gob.Decoder, error) {
+	end := len(data) - crc32.Size
+	if end < len(label)+8 || !bytes.HasPrefix(data, []byte(label)) ||
+		crc32.Checksum(data[:end], castagnoli) != binary.BigEndian.Uint32(data[end:]) {
+		return nil, errDamaged
+	}
+	if binary.LittleEndian.Uint64(data[len(label):]) != fingerprint {
+		return nil, errForeign
+	}
+	return gob.NewDecoder(bytes.NewReader(data[len(label)+8 : end])), nil
+}
+
+// fingerprint hashes settings, operators and numbers, to nine digits, on which all processors agree.
+func fingerprint(settings string, operators []pauli.Sum, numbers ...float64) uint64 {
+	h := fnv.New64a()
+	fmt.Fprintln(h, settings)
+	for _, operator := range operators {
+		for _, t := range operator {
+			fmt.Fprintf(h, "%.9g %v,", t.Coeff, t.String)
+		}
+		fmt.Fprintln(h)
+	}
+	fmt.Fprintf(h, "%.9g", numbers)
+	return h.Sum64()
+}
+
+// targetFingerprint covers what an adiabatic target follows from, and the order of its coordinates.
+func (s *Setup) targetFingerprint() uint64 {
+	t := s.problem.Target
+	operators := []pauli.Sum{t.Initial, t.Hamiltonian, t.Bridge}
+	for i := 0; i < s.algebra.Dim(); i += s.algebra.Dim()/61 + 1 {
+		operators = append(operators, pauli.Sum{{Coeff: 1, String: s.algebra.Element(i)}})
+	}
+	return fingerprint(fmt.Sprint(t.Method, t.HasBridge, s.algebra.Dim()), operators, t.AdiabaticDuration)
+}
+
+// runFingerprint covers what a search follows from.
+func (s *Setup) runFingerprint() uint64 {
+	p := s.problem
+	numbers := []float64{p.Target.Angle, p.Target.AdiabaticDuration, p.Pulse.Duration, float64(p.Pulse.Bins), p.Pulse.Bandwidth}
+	for _, k := range p.Controls {
+		numbers = append(numbers, k.Lower, k.Upper)
+	}
+	for _, r := range p.Robust {
+		numbers = append(numbers, r.Low, r.High)
+	}
+	operators := append([]pauli.Sum{p.Target.Initial, p.Target.Hamiltonian, p.Target.Bridge, p.System.Drift}, p.System.Controls...)
+	return fingerprint(fmt.Sprint(p.Target.Method, p.Pulse.ZeroEnds, p.Pulse.FreeDuration), operators, numbers...)
+}

@@ -1,0 +1,162 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/control"
+	"github.com/liepulse/liepulse/physics/verify"
+)
+
+const (
+	// unaskedDense is the most seconds that a dense check may take without being asked for.
+	unaskedDense = 1
+	// scanPoints is the length of a report's scans.
+	scanPoints = 21
+)
+
+// VerifyOptions tune Verify. The zero value uses the job's threads, and runs the dense check where it is quick.
+type VerifyOptions struct {
+	// Dense asks for Schrödinger evolution however long it takes.
+	Dense   bool
+	Threads int
+}
+
+// Verify scores a pulse on its own grid, and checks it against the problem's constraints.
+func (s *Setup) Verify(ctx context.Context, p physics.Pulse, o VerifyOptions) (*Report, error) {
+	threads := cmp.Or(o.Threads, DefaultThreads())
+	r, err := s.report(p, threads)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.addDense(ctx, r, p, o.Dense, threads); err != nil {
+		return nil, err
+	}
+	if err := s.addRobust(ctx, r, p, threads); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Figures returns the figures of Verify that cost about one evaluation, on one
+// thread. There are none where Verify gives an error.
+func (s *Setup) Figures(p physics.Pulse) Figures {
+	r, err := s.report(p, 1)
+	if err != nil {
+		return Figures{}
+	}
+	return r.Figures
+}
+
+func (s *Setup) report(p physics.Pulse, threads int) (*Report, error) {
+	errors, err := s.errors(p, threads)
+	if err != nil {
+		return nil, err
+	}
+	exact := verify.Exact(s.problem.System, s.span, s.engine, s.verifyGoal(), p, threads)
+	usage := control.Measure(p)
+	var peak, steepest, bandwidth float64
+	for _, u := range usage {
+		peak, steepest, bandwidth = max(peak, -u.Lowest, u.Highest), max(steepest, u.Steepest), max(bandwidth, u.Bandwidth)
+	}
+	return &Report{
+		Figures: Figures{
+			Infidelity: new(stat.Mean(errors, nil)), ExactInfidelity: exact.Infidelity, Bound: exact.Bound, E0: exact.E0, E1: exact.E1,
+			AdiabaticError: s.target.Info.Estimate, PeakAmplitude: &peak, SteepestChange: &steepest, BandwidthUsed: &bandwidth,
+		},
+		Conditions: errors,
+		Violations: violations(s.problem, p, usage),
+		Notes:      appendNew(slices.Clone(s.target.Notes), exact.Notes...),
+	}, nil
+}
+
+func (s *Setup) verifyGoal() verify.Goal {
+	t := s.problem.Target
+	if t.Kind == problem.Gate {
+		return verify.Goal{Gate: s.goal.Gate}
+	}
+	return verify.Goal{Initial: t.Initial, Hamiltonian: t.Hamiltonian}
+}
+
+// addDense adds the dense check, and takes from it what the engine could not give.
+func (s *Setup) addDense(ctx context.Context, r *Report, p physics.Pulse, asked bool, threads int) error {
+	sys, goal := s.problem.System, s.verifyGoal()
+	if !asked && verify.DenseCost(sys, goal, p) > unaskedDense {
+		return nil
+	}
+	dense, err := verify.Dense(ctx, sys, goal, p, threads)
+	if err != nil {
+		return cmp.Or[error](ctx.Err(), s.problem.Errorf("", "--dense: %v", err))
+	}
+	r.DenseInfidelity = dense.Infidelity
+	r.ExactInfidelity, r.Bound = cmp.Or(r.ExactInfidelity, dense.Infidelity), cmp.Or(r.Bound, dense.Bound)
+	r.E0, r.E1 = cmp.Or(r.E0, dense.E0), cmp.Or(r.E1, dense.E1)
+	r.Notes = appendNew(r.Notes, dense.Notes...)
+	return nil
+}
+
+func (s *Setup) addRobust(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
+	if len(s.problem.Robust) == 0 {
+		return nil
+	}
+	box, err := s.box(s.problem.Robust)
+	if err != nil {
+		return err
+	}
+	worst, _, err := box.Worst(ctx, s.goal, p, threads)
+	if err != nil {
+		return err
+	}
+	for _, interval := range s.problem.Robust {
+		scan, err := s.scan(ctx, p, interval, scanPoints, threads)
+		if err != nil {
+			return err
+		}
+		r.Scans = append(r.Scans, scan)
+	}
+	r.WorstInfidelity = &worst
+	return nil
+}
+
+// violations names each constraint that a pulse breaks, once.
+func violations(p *problem.Problem, pulse physics.Pulse, usage []control.Usage) []string {
+	var bounds, band, ends []string
+	for k, u := range usage {
+		c := p.Controls[k]
+		if u.Lowest < c.Lower || u.Highest > c.Upper {
+			bounds = append(bounds, fmt.Sprintf("%s runs from %.6g to %.6g, outside its bounds [%.6g, %.6g]", c.Name, u.Lowest, u.Highest, c.Lower, c.Upper))
+		}
+		if limit := p.Pulse.Bandwidth; limit > 0 && u.Bandwidth > limit {
+			band = append(band, fmt.Sprintf("%s uses a bandwidth of %.4g, above pulse.bandwidth = %.4g", c.Name, u.Bandwidth, limit))
+		}
+		if end := max(math.Abs(pulse.Row(0)[k]), math.Abs(pulse.Row(pulse.Bins() - 1)[k])); p.Pulse.ZeroEnds && end > 0 {
+			ends = append(ends, fmt.Sprintf("%s has size %.4g in its first or last bin, against pulse.zero_ends", c.Name, end))
+		}
+	}
+	var all []string
+	for _, broken := range [][]string{bounds, band, ends} {
+		if len(broken) > 1 {
+			broken[0] += fmt.Sprintf(" (%d controls in all)", len(broken))
+		}
+		all = append(all, broken[:min(len(broken), 1)]...)
+	}
+	return all
+}
+
+// appendNew appends the notes that are not there yet, without touching the array of to.
+func appendNew(to []string, notes ...string) []string {
+	to = slices.Clip(to)
+	for _, note := range notes {
+		if !slices.Contains(to, note) {
+			to = append(to, note)
+		}
+	}
+	return to
+}
