@@ -1,0 +1,174 @@
+package figure
+
+import (
+	"image"
+	"image/color"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/physics"
+)
+
+func convergence(area draw.Canvas, s *model.Snapshot) {
+	level := func(j float64) float64 { return math.Log10(min(max(j, 1e-16), 10)) }
+	low, high, last := 0.0, 0.0, 1
+	if s.Tolerance > 0 {
+		low = min(low, level(s.Tolerance))
+	}
+	history := slices.DeleteFunc(slices.Clone(s.History), func(r model.Record) bool { return math.IsNaN(r.Infidelity) })
+	for _, r := range history {
+		low, high, last = min(low, level(r.Infidelity)), max(high, level(r.Infidelity)), max(last, r.Evaluation)
+	}
+	y := decades("infidelity J", low, 0)
+	y.max = high + 0.2
+	p := newPanel(area, "(a)", linear("evaluation", 0, float64(last), 1), y)
+	each := draw.LineStyle{Color: color.Gray{Y: 185}, Width: 0.5}
+	best := draw.LineStyle{Color: inks[0], Width: 1}
+	var all, record []vg.Point
+	least := math.Inf(1)
+	for _, r := range history {
+		least = min(least, r.Infidelity)
+		all = append(all, p.at(float64(r.Evaluation), level(r.Infidelity)))
+		record = append(record, p.at(float64(r.Evaluation), level(least)))
+	}
+	p.StrokeLines(each, thin(all))
+	p.StrokeLines(best, thin(record))
+	if len(record) == 1 {
+		p.DrawGlyphNoClip(draw.GlyphStyle{Color: best.Color, Radius: 1.5, Shape: draw.CircleGlyph{}}, record[0])
+	}
+	entries := []legendEntry{{"each", each}, {"least", best}}
+	if s.Tolerance > 0 {
+		p.level(level(s.Tolerance))
+		entries = append(entries, legendEntry{"tolerance", dashed})
+	}
+	p.legend(entries)
+	p.frame()
+}
+
+// thin keeps the ends and extremes of each run of points that is too narrow to see.
+func thin(points []vg.Point) []vg.Point {
+	const narrow, few = 0.2, 4
+	var kept []vg.Point
+	for len(points) > 0 {
+		n, low, high := 0, 0, 0
+		for ; n < len(points) && points[n].X <= points[0].X+narrow; n++ {
+			if points[n].Y < points[low].Y {
+				low = n
+			}
+			if points[n].Y > points[high].Y {
+				high = n
+			}
+		}
+		if n <= few {
+			kept = append(kept, points[:n]...)
+		} else {
+			kept = append(kept, points[0], points[min(low, high)], points[max(low, high)], points[n-1])
+		}
+		points = points[n:]
+	}
+	return kept
+}
+
+func timeAxis(pulse physics.Pulse) axis {
+	return linear("time", pulse.Times[0], pulse.Times[pulse.Bins()], 0)
+}
+
+// drawable keeps an amplitude where the arithmetic of axes cannot overflow or underflow.
+func drawable(u float64) float64 {
+	if math.Abs(u) < 1e-200 {
+		return 0
+	}
+	return min(max(u, -1e200), 1e200)
+}
+
+func curves(area draw.Canvas, s *model.Snapshot, chosen []int) {
+	low, high := 0.0, 0.0
+	for _, k := range chosen {
+		column := s.Pulse.Column(k)
+		low, high = min(low, drawable(slices.Min(column))), max(high, drawable(slices.Max(column)))
+	}
+	if low == high {
+		low, high = -1, 1
+	}
+	pad := (high - low) / 20
+	p := newPanel(area, "(b)", timeAxis(s.Pulse), linear("amplitude", low-pad, high+pad, 0))
+	var entries []legendEntry
+	for i, k := range chosen {
+		var steps []vg.Point
+		for l, u := range s.Pulse.Column(k) {
+			steps = append(steps, p.at(s.Pulse.Times[l], u), p.at(s.Pulse.Times[l+1], u))
+		}
+		line := draw.LineStyle{Color: inks[i], Width: 0.7}
+		p.StrokeLines(line, thin(steps))
+		entries = append(entries, legendEntry{s.Problem.Controls[k].Name, line})
+	}
+	p.legend(entries)
+	p.frame()
+}
+
+// The heat map is an image with more pixels than print resolves, as viewers blur small ones.
+const mapWidth, mapHeight = 1800, 520
+
+func heatMap(area draw.Canvas, s *model.Snapshot) {
+	const barWidth = 3 * vg.Millimeter
+	pulse, controls := s.Pulse, s.Pulse.Controls()
+	peak := drawable(max(slices.Max(pulse.Amplitudes), -slices.Min(pulse.Amplitudes)))
+	if peak == 0 {
+		peak = 1
+	}
+	rows := axis{label: "control", min: float64(controls) - 0.5, max: -0.5, ticks: controlTicks(s)}
+	p := newPanel(draw.Crop(area, 0, -gutter-barWidth, 0, 0), "(c)", timeAxis(pulse), rows)
+	img := image.NewRGBA(image.Rect(0, 0, mapWidth, max(mapHeight, controls)))
+	for x := range mapWidth {
+		t := pulse.Times[0] + pulse.Duration()*(float64(x)+0.5)/mapWidth
+		row := pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
+		for y := range img.Rect.Dy() {
+			img.SetRGBA(x, y, shade(drawable(row[y*controls/img.Rect.Dy()])/peak))
+		}
+	}
+	p.DrawImage(p.Rectangle, img)
+	p.frame()
+
+	bar := panel{p.Canvas, axis{max: 1}, linear("amplitude", -peak, peak, 0)}
+	bar.Min.X, bar.Max.X = p.Max.X+margin, p.Max.X+margin+barWidth
+	scale := image.NewRGBA(image.Rect(0, 0, 36, mapHeight))
+	for y := range mapHeight {
+		for x := range scale.Rect.Dx() {
+			scale.SetRGBA(x, y, shade(1-2*(float64(y)+0.5)/mapHeight))
+		}
+	}
+	bar.DrawImage(bar.Rectangle, scale)
+	bar.box()
+	bar.verticalAxis(bar.Max.X, +1)
+}
+
+// controlTicks names as many rows as there is room for, the first and last among them.
+func controlTicks(s *model.Snapshot) []plot.Tick {
+	const most = 12
+	controls := s.Problem.Controls
+	step := (len(controls) + most - 1) / most
+	var ticks []plot.Tick
+	for k, c := range controls {
+		if left := len(controls) - 1 - k; left == 0 || k%step == 0 && left >= step {
+			ticks = append(ticks, plot.Tick{Value: float64(k), Label: fit(c.Name, style(textSize), gutter-1.7*lineHeight)})
+		}
+	}
+	return ticks
+}
+
+// shades run from blue through white to red.
+var shades = [][3]float64{{20, 70, 140}, {105, 165, 210}, {250, 250, 250}, {235, 140, 105}, {160, 20, 40}}
+
+// shade returns the colour of a value between -1 and 1.
+func shade(v float64) color.RGBA {
+	at := (min(max(v, -1), 1) + 1) / 2 * float64(len(shades)-1)
+	i := min(int(at), len(shades)-2)
+	mix := func(c int) uint8 { return uint8(shades[i][c] + (at-float64(i))*(shades[i+1][c]-shades[i][c])) }
+	return color.RGBA{mix(0), mix(1), mix(2), 0xff}
+}

@@ -1,0 +1,73 @@
+package export
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/liepulse/liepulse/model"
+)
+
+// The types of data elements and the classes of arrays in a Level 5 MAT-file.
+const (
+	miInt8   = 1
+	miInt32  = 5
+	miUint32 = 6
+	miDouble = 9
+	miMatrix = 14
+	miUTF8   = 16
+
+	mxCell   = 1
+	mxChar   = 4
+	mxDouble = 6
+)
+
+// writeMAT writes times as a column, amplitudes as a matrix and names as a row of cells.
+func writeMAT(w io.Writer, s *model.Snapshot) error {
+	// 116 bytes of text, no subsystem data, version 0x0100, and "MI" in little-endian order.
+	header := fmt.Appendf(nil, "%-116s%s\x00\x01IM", "MATLAB 5.0 MAT-file, written by liepulse", make([]byte, 8))
+	pulse := s.Pulse
+	byColumn := make([]byte, 0, 8*len(pulse.Amplitudes))
+	for k := range pulse.Controls() {
+		byColumn = appendDoubles(byColumn, pulse.Column(k))
+	}
+	var cells []byte
+	for _, name := range s.Problem.ControlNames() {
+		cells = append(cells, matArray("", mxChar, 1, utf8.RuneCountInString(name), matElement(miUTF8, []byte(name)))...)
+	}
+	for _, part := range [][]byte{
+		header,
+		matArray("times", mxDouble, len(pulse.Times), 1, matElement(miDouble, appendDoubles(nil, pulse.Times))),
+		matArray("amplitudes", mxDouble, pulse.Bins(), pulse.Controls(), matElement(miDouble, byColumn)),
+		matArray("names", mxCell, 1, pulse.Controls(), cells),
+	} {
+		if _, err := w.Write(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func matArray(name string, class, rows, columns int, content []byte) []byte {
+	return matElement(miMatrix, slices.Concat(
+		matElement(miUint32, words(class, 0)), matElement(miInt32, words(rows, columns)), matElement(miInt8, []byte(name)), content))
+}
+
+// matElement returns data with its tag, padded to a multiple of 8 bytes.
+func matElement(kind int, data []byte) []byte {
+	return slices.Concat(words(kind, len(data)), data, make([]byte, -len(data)&7))
+}
+
+func words(a, b int) []byte {
+	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, uint32(a)), uint32(b))
+}
+
+func appendDoubles(b []byte, values []float64) []byte {
+	for _, x := range values {
+		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(x))
+	}
+	return b
+}
