@@ -79,7 +79,12 @@ func (p Problem) newRoute(bridge pauli.Sum) (*route, error) {
 	}
 	sys := physics.System{Qubits: p.System.Qubits, Controls: r.operators[:]}
 	var err error
-	r.engine, err = dynamics.NewAdjoint(p.Algebra, sys)
+	if f := p.Algebra.Fermions(); f != nil {
+		r.binCost = 500 + 2*float64(p.Algebra.Dim())
+		r.engine, err = dynamics.NewRotation(p.Algebra, sys)
+	} else {
+		r.engine, err = dynamics.NewAdjoint(p.Algebra, sys)
+	}
 	return r, err
 }
 

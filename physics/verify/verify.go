@@ -88,7 +88,10 @@ func exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goa
 	}
 	rotation, ok := engine.(propagator)
 	if !ok {
-		return byVectors(sys, alg, engine, goal, p, threads)
+		var err error
+		if rotation, err = dynamics.NewRotation(lie, sys); err != nil {
+			return ground.Figures{}, err
+		}
 	}
 	r := rotation.Propagator(p, threads)
 	if !finite(mat.Sum(r)) {

@@ -25,7 +25,8 @@ type ritz struct {
 	basis    [][]float64
 	energies []float64 // ascending
 	vectors  []float64 // in the basis, a column each
-	excited  int       // the first energy above the lowest level
+	lowest   int       // how many energies belong to the lowest level
+	excited  int       // where the next level is
 }
 
 func (s search) run(ctx context.Context, start []float64) (*ritz, error) {
@@ -83,7 +84,12 @@ func (s search) solve(basis [][]float64, diagonal, beside []float64) *ritz {
 		return nil
 	}
 	floats.Scale(s.h.radius, r.energies)
-	for r.excited < m && r.energies[r.excited] <= r.energies[0]+s.resolution {
+	for r.lowest < m && r.energies[r.lowest] <= r.energies[0]+s.resolution {
+		r.lowest++
+	}
+	// Rounding breeds copies of the lowest level. On their way down they look like
+	// levels themselves, except that the start has next to no part in them.
+	for r.excited = r.lowest; r.excited < m && math.Abs(r.vectors[r.excited]) < 1e-7; {
 		r.excited++
 	}
 	return r
@@ -92,12 +98,11 @@ func (s search) solve(basis [][]float64, diagonal, beside []float64) *ritz {
 func (s search) converged(r *ritz, norm float64) bool {
 	m := len(r.basis)
 	residual := func(k int) float64 { return norm * math.Abs(r.vectors[(m-1)*m+k]) }
-	// Rounding breeds copies of a level, which the start has next to no part in.
 	lowest := 0.0
-	for k := range r.excited {
+	for k := range r.lowest {
 		lowest += residual(k) * math.Abs(r.vectors[k])
 	}
-	return lowest <= s.lowest*floats.Norm(r.vectors[:r.excited], 2) && (r.excited == m || residual(r.excited) <= s.next)
+	return lowest <= s.lowest*floats.Norm(r.vectors[:r.lowest], 2) && (r.excited == m || residual(r.excited) <= s.next)
 }
 
 func (r *ritz) e1() float64 {

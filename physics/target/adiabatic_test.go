@@ -1,0 +1,226 @@
+package target_test
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/internal/ground"
+	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
+	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/target"
+)
+
+// finish runs a passage to its end, and checks its progress on the way.
+func finish(t testing.TB, p target.Problem, path target.Path) *target.Adiabatic {
+	t.Helper()
+	a := must(target.NewAdiabatic(p, path))
+	for before := 0.0; !a.Step(); before = a.Progress() {
+		if a.Progress() < before || a.Progress() >= 1 || a.Target().Coordinates != nil {
+			t.Fatalf("progress went from %g to %g before the end", before, a.Progress())
+		}
+	}
+	if a.Progress() != 1 || !a.Step() {
+		t.Fatalf("progress %g at the end", a.Progress())
+	}
+	return a
+}
+
+// The figures come from an independent calculation, to the digits given.
+func TestPaperPath(t *testing.T) {
+	for _, c := range []struct {
+		n         int
+		low, high float64
+	}{{10, 4.5e-8, 5.5e-8}, {20, 6.5e-7, 7.5e-7}} {
+		got := finish(t, groundD(c.n), paperPath(c.n, 1)).Target()
+		if *got.Error < c.low || *got.Error > c.high || *got.Estimate < c.low/10 || got.Notes != nil {
+			t.Errorf("n = %d: error %g, estimate %g, notes %q", c.n, *got.Error, *got.Estimate, got.Notes)
+		}
+	}
+}
+
+func TestPathAgainstShortSteps(t *testing.T) {
+	const n, duration, bins = 4, 300.0, 30000
+	p, path := groundD(n), paperPath(n, 1)
+	path.Duration = duration
+	a := finish(t, p, path)
+	got := a.Target()
+
+	sys, pulse := physics.System{Qubits: n, Controls: []pauli.Sum{p.Initial, p.Hamiltonian, path.Bridge}}, physics.NewPulse(duration, bins, 3)
+	for l := range bins {
+		s := (float64(l) + 0.5) / bins
+		copy(pulse.Row(l), []float64{1 - s, s, s * (1 - s)})
+	}
+	engine := must(dynamics.NewAdjoint(p.Algebra, sys))
+	want := engine.Evolve(pulse, must(p.Algebra.Coordinates(p.Initial)), 1)
+	if distance := floats.Distance(got.Coordinates, want, 2); distance > 1e-4 {
+		t.Errorf("the operators are %g apart", distance)
+	}
+	near(t, "error", got.Error, miss(p, got), 1e-13)
+	near(t, "error", got.Error, miss(p, target.Target{Coordinates: want}), 1e-3**got.Error)
+
+	// The estimate is a mean of the paper's over its range of further times.
+	var estimates []float64
+	for periods := 50.0; periods < 100; periods += 0.37 {
+		moved := engine.Evolve(physics.Pulse{Times: []float64{0, 2 * math.Pi * periods}, Amplitudes: []float64{0, 1, 0}}, want, 1)
+		estimates = append(estimates, 1-floats.Dot(moved, want)/n)
+	}
+	mean := floats.Sum(estimates) / float64(len(estimates))
+	near(t, "estimate", got.Estimate, mean, mean/2)
+
+	if len(a.Gaps()) != 101 {
+		t.Fatalf("%d gaps", len(a.Gaps()))
+	}
+	for _, g := range a.Gaps() {
+		level := pt.Ground(n, p.Initial.Scale(1-g.At).Add(p.Hamiltonian.Scale(g.At)).Add(path.Bridge.Scale(g.At*(1-g.At))))
+		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, level.E1-level.E0, 1e-12)
+	}
+}
+
+func TestSecondsBehaveLikeUnitCoupling(t *testing.T) {
+	const n = 4
+	p, path := groundD(n), paperPath(n, 50)
+	for _, path := range []target.Path{path, {}} {
+		want := finish(t, p, path)
+		for _, scales := range [][2]float64{{1, 1}, {seconds, seconds}, {1, seconds}} {
+			q, scaled := p, path
+			q.System.Drift, q.Initial, q.Hamiltonian = p.System.Drift.Scale(seconds), p.Initial.Scale(scales[0]), p.Hamiltonian.Scale(scales[1])
+			scaled.Duration /= seconds
+			got := finish(t, q, scaled)
+			coordinates := got.Target().Coordinates
+			floats.Scale(1/scales[0], coordinates)
+			if !floats.EqualApprox(coordinates, want.Target().Coordinates, 1e-9) {
+				t.Errorf("operators times %v give another target", scales)
+			}
+			near(t, "duration", new(got.Duration()*seconds), want.Duration(), 1e-9)
+			near(t, "gap", new(got.Gaps()[50].Gap/seconds), want.Gaps()[50].Gap, 1e-9)
+		}
+	}
+}
+
+func TestDefaultPath(t *testing.T) {
+	heisenberg := physics.System{Qubits: 3, Drift: pt.Total(pt.Repeated(3, "XX", "YY", "ZZ")), Controls: pt.Each(pt.Strings("X1, Z1"))}
+	fields, ghz, _, _ := pt.Hamiltonians(3)
+	for name, p := range map[string]target.Problem{
+		"chain":           groundD(5),
+		"even ring":       isingRing(4, 0.5),
+		"odd ring":        isingRing(5, 1),
+		"degenerate ring": isingRing(4, 0),
+		"su(8)":           problem(heisenberg, fields, ghz),
+		"reversal":        problem(heisenberg, fields, fields.Scale(-1)),
+	} {
+		t.Run(name, func(t *testing.T) {
+			got, n := finish(t, p, target.Path{}).Target(), p.System.Qubits
+			near(t, "error", got.Error, 0, 1e-10)
+			near(t, "error", got.Error, miss(p, got), 1e-12)
+			if have, want := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates)).Spectrum, pt.Ground(n, p.Initial).Spectrum; !floats.EqualApprox(have, want, 1e-10) {
+				t.Errorf("spectrum %v, want %v", have, want)
+			}
+			if mentions(got, "degenerate") != (name == "degenerate ring") {
+				t.Errorf("notes %q", got.Notes)
+			}
+		})
+	}
+}
+
+// In its parity sector, the Ising ring has the gap 4|h - J e^(iπ/n)|, however small the true one is.
+func TestGapsKeepToTheSector(t *testing.T) {
+	const n = 6
+	gaps := finish(t, isingRing(n, 0), target.Path{Duration: 10, HasBridge: true}).Gaps()
+	if len(gaps) < 20 {
+		t.Fatalf("%d gaps", len(gaps))
+	}
+	for _, g := range gaps {
+		h, j := 1-g.At, g.At
+		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, 4*math.Sqrt(h*h+j*j-2*h*j*math.Cos(math.Pi/n)), 1e-4)
+	}
+}
+
+func TestCrossingShowsInTheError(t *testing.T) {
+	fields, _, _, _ := pt.Hamiltonians(3)
+	a := finish(t, problem(pt.ChainSystem(3), fields, fields.Scale(-1)), target.Path{Duration: 100, HasBridge: true})
+	if got := a.Target(); *got.Error < 0.999 || got.Unreachable || a.Gaps()[50].Gap != 0 {
+		t.Errorf("error %g, notes %q, gap %g", *got.Error, got.Notes, a.Gaps()[50].Gap)
+	}
+}
+
+func TestAdiabaticUnreachable(t *testing.T) {
+	fields := pt.Total(pt.Repeated(3, "Z"))
+	for _, p := range []target.Problem{isingRing(3, -2), problem(fieldsOn(pt.Repeated(3, "XX")), fields, fields.Scale(-1))} {
+		if got := finish(t, p, target.Path{}).Target(); !got.Unreachable || *got.Error != 1 || !mentions(got, "parity") {
+			t.Errorf("%s: error %g, notes %q", p.Algebra.Name(), *got.Error, got.Notes)
+		}
+	}
+}
+
+func TestRingBeyondStateVectors(t *testing.T) {
+	const n, h = 15, 2.0
+	p := isingRing(n, h)
+	a := finish(t, p, target.Path{HasBridge: true})
+	got := a.Target()
+	if got.Error != nil || *got.Estimate > 1e-10 || a.Gaps() != nil || !mentions(got, "too large") {
+		t.Errorf("error %v, estimate %g, gaps %v, notes %q", got.Error, *got.Estimate, a.Gaps(), got.Notes)
+	}
+	// The ideal target gives each mode of both parity sectors the energy 1.
+	want := 0.0
+	for k := range 2 * n {
+		want += math.Sqrt(h*h+1+2*h*math.Cos(math.Pi*float64(k)/n)) / 2
+	}
+	near(t, "overlap", new(floats.Dot(got.Coordinates, must(p.Algebra.Coordinates(p.Hamiltonian)))), want, 1e-8)
+}
+
+func TestResumeAndThreadsChangeNothing(t *testing.T) {
+	for _, p := range []target.Problem{groundD(3), isingRing(3, 0.7)} {
+		want := finish(t, p, target.Path{})
+		p.Threads = 3
+		a := must(target.NewAdiabatic(p, target.Path{}))
+		for step, done := 0, false; !done; step++ {
+			if done = a.Step(); step%37 == 0 || done {
+				saved := must(a.MarshalBinary())
+				a = must(target.NewAdiabatic(p, target.Path{}))
+				if err := a.UnmarshalBinary(saved); err != nil {
+					t.Fatal(err)
+				}
+			}
+		}
+		if !reflect.DeepEqual(a.Target(), want.Target()) || !slices.Equal(a.Gaps(), want.Gaps()) || a.Duration() != want.Duration() {
+			t.Errorf("%s: the resumed passage differs", p.Algebra.Name())
+		}
+
+		saved, other := must(a.MarshalBinary()), must(target.NewAdiabatic(groundD(4), target.Path{}))
+		if other.UnmarshalBinary(saved) == nil || other.UnmarshalBinary(saved[:len(saved)/2]) == nil || other.Progress() != 0 {
+			t.Error("foreign or damaged data was accepted")
+		}
+	}
+}
+
+func BenchmarkAdiabatic(b *testing.B) {
+	for _, c := range []struct {
+		name string
+		p    target.Problem
+		path target.Path
+	}{
+		{"ground-d/n=10", groundD(10), paperPath(10, 1)},
+		{"ground-d/n=20", groundD(20), paperPath(20, 1)},
+		{"ground-d/n=50", groundD(50), paperPath(50, 1)},
+		{"default/ground-d/n=20", groundD(20), target.Path{}},
+		{"default/ring/n=8", isingRing(8, 0.5), target.Path{}},
+		{"default/ring/n=12", isingRing(12, 0.5), target.Path{}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			var a *target.Adiabatic
+			for b.Loop() {
+				a = finish(b, c.p, c.path)
+			}
+			b.ReportMetric(-math.Log10(*a.Target().Error), "-log10(error)")
+			b.ReportMetric(-math.Log10(*a.Target().Estimate), "-log10(estimate)")
+			b.ReportMetric(a.Duration(), "duration")
+		})
+	}
+}
