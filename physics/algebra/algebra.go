@@ -67,6 +67,7 @@ type Algebra struct {
 	basis      basis
 	name       string
 	generators []pauli.String
+	span       bool // and not the Lie algebra
 }
 
 // Close returns the Lie algebra of the generators. Its only error is a *TooLargeError.
@@ -107,7 +108,7 @@ func Span(seeds, generators []pauli.String) (*Algebra, error) {
 			return lie, nil
 		}
 	}
-	return &Algebra{basis: o, generators: generators}, nil
+	return &Algebra{basis: o, generators: generators, span: true}, nil
 }
 
 // distinct returns a copy without repeats and without the identity.
@@ -136,6 +137,15 @@ func (a *Algebra) Generators() []pauli.String { return slices.Clone(a.generators
 
 // Element returns the string with index i, for 0 ≤ i < Dim.
 func (a *Algebra) Element(i int) pauli.String { return a.basis.element(i) }
+
+// Elements returns all elements, by index.
+func (a *Algebra) Elements() []pauli.String {
+	elements := make([]pauli.String, a.Dim())
+	for i := range elements {
+		elements[i] = a.Element(i)
+	}
+	return elements
+}
 
 // Index returns the index of a string, and whether it is an element.
 func (a *Algebra) Index(s pauli.String) (int, bool) { return a.basis.index(s) }

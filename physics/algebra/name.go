@@ -46,12 +46,8 @@ type census struct {
 	twins     int // the elements that commute with just what the witness does, itself included
 }
 
-// classify names the Lie algebra o, or returns "".
-//
-// By the classification of Pauli Lie algebras (Aguilar, Cichy, Eisert and Bittel),
-// each connected component is copies of one of so(N), su(2ᵏ), so(2ᵏ) and sp(2ᵏ),
-// with as many copies as an element has twins.
-func classify(o *orbit) string {
+// takeCensus counts each connected component of the Lie algebra o.
+func takeCensus(o *orbit) []census {
 	var all []census
 	finder, component := clash.New(o.generators), make([]int32, o.dim())
 	for c, g := range clash.Connected(o.generators) {
@@ -76,8 +72,17 @@ func classify(o *orbit) string {
 			}
 		}
 	}
+	return all
+}
+
+// classify names the Lie algebra o, or returns "".
+//
+// By the classification of Pauli Lie algebras (Aguilar, Cichy, Eisert and Bittel),
+// each connected component is copies of one of so(N), su(2ᵏ), so(2ᵏ) and sp(2ᵏ),
+// with as many copies as an element has twins.
+func classify(o *orbit) string {
 	copies := map[summand]int{}
-	for _, c := range all {
+	for _, c := range takeCensus(o) {
 		if c.elements == 1 {
 			copies[summand{"u(1)", 1}]++
 			continue

@@ -5,6 +5,7 @@ package physicstest
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -98,4 +99,21 @@ func Disguise(r *rand.Rand, list []pauli.String) []pauli.String {
 		out[i] = pauli.FromAxes(axes)
 	}
 	return out
+}
+
+// majorana returns γv of the Jordan-Wigner transformation.
+func majorana(v int) pauli.String {
+	axes := slices.Repeat([]pauli.Axis{pauli.Z}, v/2+1)
+	axes[v/2] = [2]pauli.Axis{pauli.X, pauli.Y}[v%2]
+	return pauli.FromAxes(axes)
+}
+
+// Bilinears returns the string of γaγb for each edge.
+func Bilinears(edges [][2]int) []pauli.String {
+	var generators []pauli.String
+	for _, e := range edges {
+		s, _ := majorana(e[0]).Mul(majorana(e[1]))
+		generators = append(generators, s)
+	}
+	return generators
 }

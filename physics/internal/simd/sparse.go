@@ -58,6 +58,10 @@ func (s *Sparse[T]) Step(r *Recurrence[T], from, to int) {
 	out, v, y := r.Out[first:end], r.V[first:end], r.Y[first:end]
 	values, x, code := r.Values[:max(s.values, 1)], r.X[:max(s.columns, 1)], s.code[s.starts[from]:]
 	_ = s.starts[to-1]
+	if active != plainGo {
+		sparseAsm(&out[0], &values[0], &x[0], &v[0], &y[0], &code[0], to-from, r.Alpha, r.Beta)
+		return
+	}
 	for row := 0; row < len(out); {
 		factors := code[1 : 1+4*code[0]]
 		for lane := 0; lane < Lanes[T](); lane, row = lane+Block, row+Block {

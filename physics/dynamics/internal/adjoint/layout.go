@@ -35,10 +35,7 @@ type Layout struct {
 
 // NewLayout places the elements of an algebra to suit the generators.
 func NewLayout(alg *algebra.Algebra, generators []pauli.String) *Layout {
-	l := &Layout{elements: make([]pauli.String, alg.Dim()), places: make([]int32, alg.Dim())}
-	for i := range l.elements {
-		l.elements[i] = alg.Element(i)
-	}
+	l := &Layout{elements: alg.Elements(), places: make([]int32, alg.Dim())}
 	hasher := fingerprint.NewHasher(l.elements)
 	for _, s := range l.elements {
 		l.numbers.Add(hasher.Of(s))

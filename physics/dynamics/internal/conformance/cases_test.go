@@ -23,6 +23,9 @@ func must[T any](v T, err error) T {
 // engines returns those that serve an algebra, by name.
 func engines(alg *algebra.Algebra, sys physics.System) map[string]dynamics.Engine {
 	all := map[string]dynamics.Engine{"adjoint": must(dynamics.NewAdjoint(alg, sys))}
+	if alg.Fermions() != nil {
+		all["rotation"] = must(dynamics.NewRotation(alg, sys))
+	}
 	return all
 }
 
@@ -51,19 +54,12 @@ var families = []struct {
 	{"symplectic", pt.Repeated(3, "XY", "XZ")},
 }
 
-func elements(alg *algebra.Algebra) (all []pauli.String) {
-	for i := range alg.Dim() {
-		all = append(all, alg.Element(i))
-	}
-	return all
-}
-
 // newTrial returns a random trial in the Lie algebra of the terms.
 func newTrial(r *rand.Rand, terms []pauli.String, gate bool, longest float64) trial {
 	terms = pt.Disguise(r, terms)
 	c := trial{system: pt.RandomSystem(r, terms, 3), pulse: pt.RandomPulse(r, 4, 3, longest)}
 	c.algebra = must(algebra.Close(c.system.Terms()))
-	all := elements(c.algebra)
+	all := c.algebra.Elements()
 	if !gate {
 		c.aim(r, pt.RandomSum(r, all, 3))
 		return c
@@ -77,7 +73,7 @@ func newTrial(r *rand.Rand, terms []pauli.String, gate bool, longest float64) tr
 
 // aim sets a state goal with a random target.
 func (c *trial) aim(r *rand.Rand, initial pauli.Sum) {
-	target := pt.RandomSum(r, elements(c.algebra), 12)
+	target := pt.RandomSum(r, c.algebra.Elements(), 12)
 	c.goal = dynamics.Goal{
 		Conditions: []pauli.Sum{initial},
 		State:      must(c.algebra.Coordinates(target.Scale(initial.Norm() / target.Norm()))),

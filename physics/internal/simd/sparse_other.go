@@ -1,0 +1,5 @@
+//go:build noasm || !amd64
+
+package simd
+
+func sparseAsm[T Float](_, _, _, _, _ *T, _ *uint32, _ int, _, _ T) { panic(noAssembly) }
