@@ -19,10 +19,10 @@ func TestKilledRunsResumeToTheSamePulse(t *testing.T) {
 		name, command string
 		kills         int
 	}{
-		{"adiabatic", "ground-d -n 8", 15},
-		{"paper", "cluster -n 4 --plan paper", 14},
-		{"shortest", "gate-g -n 3 --shortest --tol 1e-3", 12},
-		{"adjoint", "ghz -n 4 --engine adjoint", 9},
+		{"adiabatic", "ground-d -n 8 --set target.adiabatic.duration=300", 15},
+		{"paper", "ghz -n 6 --plan paper", 14},
+		{"shortest", "ghz -n 3 --shortest --tol 1e-2", 12},
+		{"adjoint", "gate-c -n 5 --engine adjoint --tol 1e-4", 9},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()

@@ -64,7 +64,7 @@ func (t *ticker) clear() {
 }
 
 // showProgress reports a run until it ends. If a summary will follow on
-// the same screen, the notes of a short run are left to that.
+// the same screen or in the same log, the notes of a short run are left to that.
 func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 	t := newTicker(w)
 	defer t.clear()

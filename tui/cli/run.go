@@ -52,7 +52,7 @@ func runProblem(cmd *cobra.Command, f *runFlags, arg string) error {
 	shown := make(chan struct{})
 	go func() {
 		defer close(shown)
-		showProgress(cmd.ErrOrStderr(), run, !f.json && isTerminal(cmd.OutOrStdout()))
+		showProgress(cmd.ErrOrStderr(), run, !f.json && sameFile(cmd.OutOrStdout(), cmd.ErrOrStderr()))
 	}()
 	s, err := run.Run(ctx)
 	closeErr := run.Close()

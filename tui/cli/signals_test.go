@@ -13,8 +13,8 @@ import (
 	"github.com/liepulse/liepulse/model/store"
 )
 
-// endless is a problem that outlasts any test: its target alone takes hours.
-var endless = []string{"ground-d", "-n", "40", "--set", "target.adiabatic.duration=1e7", "--threads", "1"}
+// endless is a problem that outlasts any test: its target alone takes minutes.
+var endless = []string{"ground-d", "-n", "100", "--set", "target.adiabatic.duration=5e5", "--threads", "1"}
 
 func TestSignalsSaveAndEnd(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
