@@ -102,3 +102,11 @@ func wantNote(t testing.TB, s *model.Snapshot, text string) {
 		t.Errorf("no note has %q: %q", text, s.Notes)
 	}
 }
+
+// sameHistory compares all but the clock.
+func sameHistory(a, b *model.Snapshot) bool {
+	return slices.EqualFunc(a.History, b.History, func(x, y model.Record) bool {
+		x.Seconds = y.Seconds
+		return x == y
+	})
+}

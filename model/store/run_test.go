@@ -23,11 +23,7 @@ func TestFolderHoldsWhatTheRunFound(t *testing.T) {
 	if !slices.Equal(got.Pulse.Amplitudes, want.Pulse.Amplitudes) || !slices.Equal(got.Pulse.Times, want.Pulse.Times) {
 		t.Error("pulse.csv does not give the pulse back exactly")
 	}
-	alike := func(a, b model.Record) bool {
-		a.Seconds = b.Seconds // rounded in the file
-		return a == b
-	}
-	if len(got.History) != want.Result.Evaluations || !slices.EqualFunc(got.History, want.History, alike) {
+	if len(got.History) != want.Result.Evaluations || !sameHistory(got, want) {
 		t.Errorf("history.csv has %d rows for %d evaluations, or they differ", len(got.History), want.Result.Evaluations)
 	}
 	for name := range contents(t, dir) {

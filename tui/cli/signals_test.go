@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -26,6 +27,26 @@ func TestSignalsSaveAndEnd(t *testing.T) {
 		if text := fileText(t, dir, "result.json"); !strings.Contains(text, `"interrupted"`) {
 			t.Errorf("after %v, result.json is %s", signal, text)
 		}
+	}
+}
+
+// One run is signalled as each of its stages begins, and taken up again each time.
+func TestSignalsChangeNoPulse(t *testing.T) {
+	t.Chdir(t.TempDir())
+	command := slices.Clip(strings.Fields("run ground-d -n 12 --set target.adiabatic.duration=200 --out"))
+	launch(t, append(command, "whole")...).wantStatus(0)
+	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGKILL} {
+		for _, ended := range []string{"algebra", "target", "explore"} {
+			p := launch(t, append(command, signal.String())...)
+			p.readUntil(ended)
+			p.send(syscall.SIGUSR1)
+			p.send(signal)
+			if status := p.end(); !slices.Contains([]int{-1, 0, 143}, status) {
+				t.Fatalf("exit status %d after %v:\n%s", status, signal, strings.Join(p.lines, "\n"))
+			}
+		}
+		launch(t, "run", signal.String()).wantStatus(0)
+		wantSameRun(t, signal.String(), "whole")
 	}
 }
 
