@@ -79,8 +79,11 @@ func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
 			d, d-algebra.MaxDimension, algebra.MaxDimension)
 	}
 	e := &Adjoint{algebra: alg, terms: newTermList(sys.Terms())}
+	err := adjoint.Fits(alg, e.terms.strings)
+	if err != nil {
+		return nil, err
+	}
 	e.layout = adjoint.NewLayout(alg, e.terms.strings)
-	var err error
 	if e.exact, err = e.closedTable(e.terms.strings); err != nil {
 		return nil, err
 	}
@@ -103,9 +106,6 @@ func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
 
 // closedTable returns the table of terms that keep the algebra to itself.
 func (e *Adjoint) closedTable(terms []pauli.String) (*adjoint.Table[float64], error) {
-	if err := e.layout.Fits(terms); err != nil {
-		return nil, err
-	}
 	table := adjoint.NewTable[float64](e.layout, terms)
 	if s, escapes := table.Escape(); escapes {
 		return nil, fmt.Errorf("a commutator leaves the algebra: %w", &algebra.OutsideError{Term: s, Algebra: e.algebra.Name()})

@@ -32,9 +32,6 @@ func (e *Adjoint) newGoal(goal Goal, threads int) (*adjointGoal, error) {
 	if g.places, err = e.placesOf(g.terms.strings); err != nil {
 		return nil, err
 	}
-	if err := e.layout.Fits(g.terms.strings); err != nil {
-		return nil, err
-	}
 	for _, condition := range goal.Conditions {
 		terms, norm := g.terms.split(condition), 0.0
 		for _, t := range terms {
@@ -59,7 +56,7 @@ func (e *Adjoint) newGoal(goal Goal, threads int) (*adjointGoal, error) {
 	return g, err
 }
 
-// placesOf returns where the strings are in a vector. All must be elements.
+// placesOf returns where the strings are in a vector. All must be elements, and few enough for a table.
 func (e *Adjoint) placesOf(strings []pauli.String) ([]int, error) {
 	places := make([]int, len(strings))
 	for g, s := range strings {
@@ -69,7 +66,7 @@ func (e *Adjoint) placesOf(strings []pauli.String) ([]int, error) {
 		}
 		places[g] = e.layout.Place(i)
 	}
-	return places, nil
+	return places, adjoint.Fits(e.algebra, strings)
 }
 
 // setState sets the target of a state goal, and returns its norm.

@@ -76,19 +76,22 @@ func (f *Finder) With(s pauli.String) []int {
 func Connected(generators []pauli.String) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		finder, seen := New(generators), make([]bool, len(generators))
-		component := 0
+		component, unseen := 0, len(generators)
 		for first := range generators {
 			if seen[first] {
 				continue
 			}
-			seen[first] = true
+			seen[first], unseen = true, unseen-1
 			for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
 				if !yield(component, queue[0]) {
 					return
 				}
+				if unseen == 0 {
+					continue
+				}
 				for _, g := range finder.With(generators[queue[0]]) {
 					if !seen[g] {
-						seen[g] = true
+						seen[g], unseen = true, unseen-1
 						queue = append(queue, g)
 					}
 				}

@@ -6,6 +6,7 @@
 package adjoint
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -22,10 +23,7 @@ const cosetBits = 4
 const margin = 1 << cosetBits
 
 // Layout places elements so that a generator takes neighbours to neighbours.
-//
-// Up to phases, strings are vectors over GF(2). Written in a basis of generators,
-// each is a binary number, and a generator of that basis flips one bit. In the
-// order of these numbers, a commutator table falls into long diagonal runs.
+// A commutator table then falls into long diagonal runs.
 type Layout struct {
 	elements []pauli.String
 	numbers  fingerprint.Numbering
@@ -36,55 +34,75 @@ type Layout struct {
 // NewLayout places the elements of an algebra to suit the generators.
 func NewLayout(alg *algebra.Algebra, generators []pauli.String) *Layout {
 	l := &Layout{elements: alg.Elements(), places: make([]int32, alg.Dim())}
-	hasher := fingerprint.NewHasher(l.elements)
-	for _, s := range l.elements {
-		l.numbers.Add(hasher.Of(s))
+	for _, key := range fingerprint.NewHasher(l.elements).All(l.elements) {
+		l.numbers.Add(key)
 	}
-	basis := newBasis(fromOneEnd(generators), pauli.Qubits(l.elements, generators))
-	numbers, order := basis.numbers(l.elements), make([]int32, len(l.elements))
-	for i := range order {
-		order[i] = int32(i)
+	generators, qubits := alongPaths(generators), pauli.Qubits(l.elements, generators)
+	_, independent := newBasis(generators, qubits)
+	size := 0
+	if len(independent) <= bits.Len(uint(alg.Dim()))+1 {
+		size = l.placeByCosets(bestBasis(generators, qubits, alg.Dim()))
 	}
-	slices.SortFunc(order, func(i, j int32) int { return slices.Compare(numbers[i], numbers[j]) })
-
-	startsCoset := func(k int) bool { return k == 0 || !numbers[order[k]].sameCoset(numbers[order[k-1]]) }
-	cosets := 0
-	for k := range order {
-		if startsCoset(k) {
-			cosets++
-		}
+	if size == 0 {
+		size = l.placeByOrbits(independent)
 	}
-	// su, so and sp of 2ᵏ fill so much of their group that it pays to leave gaps for the rest.
-	gaps := cosets<<cosetBits <= 3*len(order)
-	place := margin - 1
-	for k, i := range order {
-		if !gaps || startsCoset(k) {
-			place++
-		}
-		l.places[i] = int32(place)
-		if gaps {
-			l.places[i] = int32(place&^(margin-1) + numbers[i].inCoset())
-			place |= margin - 1
-		}
-	}
-	l.holders = slices.Repeat([]int32{-1}, (place|(margin-1))+1+margin)
-	for i, place := range l.places {
-		l.holders[place] = int32(i)
+	l.holders = slices.Repeat([]int32{-1}, (size+margin-1)/margin*margin+2*margin)
+	for i := range l.places {
+		l.places[i] += margin
+		l.holders[l.places[i]] = int32(i)
 	}
 	return l
 }
 
-// fromOneEnd orders generators breadth first, from a far end of each connected set.
-func fromOneEnd(generators []pauli.String) []pauli.String {
-	walk := func(list []pauli.String) (ordered []pauli.String) {
-		for _, g := range clash.Connected(list) {
-			ordered = append(ordered, list[g])
+// placeByCosets suits su, so and sp of 2ᵏ, which fill much of their group of strings.
+// An element goes to its number in the basis, and gaps are left for the rest. It
+// returns the places taken, or 0 if there would be too many gaps.
+func (l *Layout) placeByCosets(b basis) int {
+	numbers := b.numbers(l.elements)
+	order, size := ascending(numbers), 0
+	for k, i := range order {
+		if k == 0 || !numbers[i].sameCoset(numbers[order[k-1]]) {
+			size += margin
 		}
-		return ordered
+		l.places[i] = int32(size - margin + numbers[i].inCoset())
 	}
-	ordered := walk(generators)
-	slices.Reverse(ordered)
-	return walk(ordered)
+	if size > 3*len(order) {
+		return 0
+	}
+	return size
+}
+
+// placeByOrbits suits products of a few Majorana operators, as in chains and rings.
+// The generators that an element anticommutes with mark where its operators are, so
+// it sorts by those, within each set that the generators connect.
+func (l *Layout) placeByOrbits(generators []pauli.String) int {
+	finder, keys := clash.New(generators), fingerprint.NewHasher(generators).All(generators)
+	numbers, orbits := newNumbers(len(l.elements), len(generators)/64+2), uint64(0)
+	for first := range numbers {
+		if numbers[first][0] != 0 {
+			continue
+		}
+		orbits++
+		numbers[first][0] = orbits // the most significant word
+		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+			i := queue[0]
+			for _, g := range finder.With(l.elements[i]) {
+				numbers[i].flip(g)
+				if j, ok := l.product(i, keys[g]); ok && numbers[j][0] == 0 {
+					numbers[j][0], queue = orbits, append(queue, j)
+				}
+			}
+		}
+	}
+	for place, i := range ascending(numbers) {
+		l.places[i] = int32(place)
+	}
+	return len(numbers)
+}
+
+// product returns the element that is element i times a string, if there is one.
+func (l *Layout) product(i int, key fingerprint.Key) (int, bool) {
+	return l.numbers.Find(key.Times(l.numbers.Key(i)))
 }
 
 // Place returns where the element with index i is in a vector.

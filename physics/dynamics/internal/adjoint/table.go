@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/clash"
 	"github.com/liepulse/liepulse/physics/internal/fingerprint"
 	"github.com/liepulse/liepulse/physics/internal/simd"
@@ -30,16 +31,16 @@ type Table[T simd.Float] struct {
 // pattern is the symbols of one diagonal.
 type pattern [margin]int32
 
-// Fits returns an error if the table of the terms would be too large.
-func (l *Layout) Fits(terms []pauli.String) error {
-	const samples = 1024
+// Fits returns an error if the table of the terms on an algebra would be too large.
+func Fits(alg *algebra.Algebra, terms []pauli.String) error {
+	const samples = 256
 	finder, count, seen := clash.New(terms), 0, 0
-	for i := 0; i < len(l.elements); i += len(l.elements)/samples + 1 {
-		count, seen = count+len(finder.With(l.elements[i])), seen+1
+	for i := 0; i < alg.Dim(); i += alg.Dim()/samples + 1 {
+		count, seen = count+len(finder.With(alg.Element(i))), seen+1
 	}
-	if estimate := float64(count) / float64(max(seen, 1)) * float64(len(l.elements)); estimate > maxCommutators {
+	if estimate := float64(count) / float64(max(seen, 1)) * float64(alg.Dim()); estimate > maxCommutators {
 		return fmt.Errorf("%d terms on %d elements make about %.2g commutators, %.1f times the adjoint engine's limit of %d",
-			len(terms), len(l.elements), estimate, estimate/maxCommutators, maxCommutators)
+			len(terms), alg.Dim(), estimate, estimate/maxCommutators, maxCommutators)
 	}
 	return nil
 }
@@ -62,7 +63,7 @@ func NewTable[T simd.Float](l *Layout, terms []pauli.String) *Table[T] {
 			clashes := finder.With(l.elements[i])
 			t.degree = max(t.degree, len(clashes))
 			for _, g := range clashes {
-				j, ok := l.numbers.Find(keys[g].Times(l.numbers.Key(int(i))))
+				j, ok := l.product(int(i), keys[g])
 				if !ok {
 					if t.escape.IsIdentity() {
 						t.escape, _ = terms[g].Mul(l.elements[i])
