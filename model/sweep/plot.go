@@ -115,9 +115,9 @@ func (s *Sweep) writePlot(rows []Row) error {
 	x := s.abscissa()
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = caption(x.label), "infidelity"
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 1}
 	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.TextStyle.Font.Size = true, true, 9
+	legend.Top, legend.Left, legend.TextStyle.Font.Size, legend.Padding = true, true, 9, 2
 
 	left, right := slices.Min(x.at), slices.Max(x.at)
 	margin := cmp.Or((right-left)/20, math.Abs(left)/10, 1)
@@ -140,7 +140,7 @@ func (s *Sweep) writePlot(rows []Row) error {
 	legend.Add("J", marks(nil, color.Gray{Y: 110}, filled[0]))
 	legend.Add("exact infidelity", marks(nil, color.Gray{Y: 110}, hollow[0]))
 	legend.Add("tolerance", limit)
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min)-0.05)), math.Pow(10, math.Ceil(math.Log10(p.Y.Max)+0.05))
+	p.Y.Min, p.Y.Max = math.Pow10(int(math.Floor(math.Log10(p.Y.Min)-0.05))), math.Pow10(int(math.Ceil(math.Log10(p.Y.Max)+0.05)))
 	if !x.numeric || len(x.at) <= 12 {
 		ticks := make(plot.ConstantTicks, len(x.at))
 		for i, at := range x.at {

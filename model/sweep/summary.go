@@ -65,7 +65,8 @@ func (s *Sweep) TablePath() string { return s.path(tableFile) }
 // Summarise writes the table and the plot from the run folders as they are now.
 func (s *Sweep) Summarise() error {
 	// Another process may end a run and write its newer table just before we
-	// write ours, so go on until the statuses have held still.
+	// write ours. So go on until the statuses have held still, or until a run is
+	// under way, whose process will write after us.
 	for rows := s.Rows(); ; {
 		if err := s.writeTable(rows); err != nil {
 			return err
@@ -74,18 +75,12 @@ func (s *Sweep) Summarise() error {
 			return err
 		}
 		after := s.Rows()
-		if slices.EqualFunc(rows, after, func(a, b Row) bool { return ending(a) == ending(b) }) {
+		if slices.ContainsFunc(after, func(r Row) bool { return r.Live }) ||
+			slices.EqualFunc(rows, after, func(a, b Row) bool { return a.Result.Status == b.Result.Status }) {
 			return nil
 		}
 		rows = after
 	}
-}
-
-func ending(r Row) model.Status {
-	if r.Result.Status == model.Running {
-		return ""
-	}
-	return r.Result.Status
 }
 
 // resultKeys returns the keys of result.json, in order.

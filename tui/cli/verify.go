@@ -49,7 +49,7 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify PROBLEM",
 		Short: "Score a pulse",
 		Long: `Score a run folder's pulse, or the one in --pulse, on the pulse's own time grid.
-The exit status is 3 if it is above the tolerance.`,
+With --tol, the exit status is 3 if the pulse misses that tolerance.`,
 		Example: `  liepulse verify runs/ghz-n10-1 --dense
   liepulse verify ghz -n 10 --set g=1.01 --pulse runs/ghz-n10-1/pulse.csv`,
 		Args:              wantArgs(1, 1, "a PROBLEM: a run folder, or a preset or problem file with --pulse"),
@@ -59,7 +59,7 @@ The exit status is 3 if it is above the tolerance.`,
 	f.add(cmd)
 	cmd.Flags().StringVar(&f.pulse, "pulse", "", "score the pulse in `FILE` (default: the run folder's)")
 	cmd.Flags().BoolVar(&f.dense, "dense", false, "check by Schroedinger evolution too: states to 14 qubits, gates to 10")
-	f.tolerance.add(cmd, "tol", "J", "the infidelity to meet (default: the run folder's, or 1e-6)", parseTolerance)
+	f.tolerance.add(cmd, "tol", "J", "exit with status 3 unless the pulse meets this tolerance and the constraints", parseTolerance)
 	f.threads.add(cmd, "threads", "N", "the most cores to use (default: those of the job)", parseThreads)
 	return cmd
 }
@@ -91,7 +91,7 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 	} else {
 		err = v.print(cmd.OutOrStdout(), s.problem, tolerance, reached)
 	}
-	if err == nil && !reached {
+	if err == nil && f.tolerance.given && (!reached || len(v.Violations) > 0) {
 		return exitAbove
 	}
 	return err
@@ -170,12 +170,12 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 
 func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reached bool) error {
 	var out sheet
-	text := "the pulse is above the tolerance"
+	text := "J is above the tolerance"
 	if reached {
-		text = "the pulse meets the tolerance"
+		text = "J meets the tolerance"
 	}
 	if len(v.Violations) > 0 {
-		text += "; it breaks the problem's constraints"
+		text += "; the pulse breaks the problem's constraints"
 	}
 	out.heading(p, model.Result{
 		Qubits: v.Qubits, Dimension: v.Dimension, Algebra: v.Algebra, Engine: v.Engine, Duration: v.Duration, Bins: v.Bins,
