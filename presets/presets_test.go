@@ -85,12 +85,12 @@ func TestSizesThatDoNotFit(t *testing.T) {
 		want string
 	}{
 		{"comb", 7, "n = 6 and n = 8"},
-		{"comb", 3, "is n = 4"},
-		{"comb", 2, "is n = 4"},
+		{"comb", 3, "n = 4"},
+		{"comb", 2, "n = 4"},
 		{"hexagon", 8, "n = 6 and n = 10"},
 		{"hexagon", 51, "n = 50 and n = 54"},
-		{"hexagon", 2, "is n = 6"},
-		{"ghz", 1, "is n = 2"},
+		{"hexagon", 2, "n = 6"},
+		{"ghz", 1, "n = 2"},
 	} {
 		_, err := load(c.name, c.n)
 		if e, ok := errors.AsType[*problem.Error](err); !ok || !strings.HasSuffix(e.Hint, c.want) {

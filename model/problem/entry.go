@@ -136,7 +136,10 @@ func (c *checker) table(e entry, section string) entry {
 }
 
 func (c *checker) text(e entry) string {
-	if e.overridden() && e.node.Children == nil || c.is(e, document.String) {
+	if e.overridden() && (e.node.Kind == document.Number || e.node.Kind == document.Bool) {
+		e.node.Kind = document.String // a command line has no quotes to tell by
+	}
+	if c.is(e, document.String) {
 		return e.node.Text
 	}
 	return ""

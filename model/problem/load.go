@@ -119,11 +119,12 @@ func (s *source) offerSizes(err *Error) {
 	if len(fits) == 0 {
 		return
 	}
-	nearest := "the nearest that does is n = " + fits[0]
-	if len(fits) == 2 {
-		nearest = "the nearest that do are n = " + fits[0] + " and n = " + fits[1]
+	if err.Hint = "the nearest size that fits is n = " + fits[0]; len(fits) == 2 {
+		err.Hint = "the nearest sizes that fit are n = " + fits[0] + " and n = " + fits[1]
 	}
-	err.Cause, err.Hint = fmt.Sprintf("n = %g does not fit this problem: %s", n, err.Cause), nearest
+	if s.find("params." + sizeParam).overridden() {
+		err.Cause = fmt.Sprintf("n = %g does not fit this problem: %s", n, err.Cause)
+	}
 }
 
 // With returns the problem with more overrides applied.

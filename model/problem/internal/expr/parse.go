@@ -213,11 +213,11 @@ func (p *parser) product() *node {
 func (p *parser) checkJuxtaposed(op string) {
 	before, t := p.previous, p.token
 	switch {
+	case t.line > before.line:
+		p.fail(text.Errorf(t.line, "the line begins with %s, with no + or - before it", t).
+			WithHint("join the lines of a sum with + or -, and those of a product with *"))
 	case t.kind == numberToken && (before.kind == numberToken || !t.spaced):
 		p.unexpected("an operation")
-	case t.kind == numberToken && t.line > before.line:
-		p.fail(text.Errorf(t.line, "the line begins with %s, with no + or - before it", t).
-			WithHint("join terms on separate lines with + or -"))
 	case op == "/" && before.kind == numberToken && t.kind == nameToken && !t.spaced && !isPauli(t.text):
 		a, b := text.Excerpt(before.text), text.Excerpt(t.text)
 		p.fail(text.Errorf(t.line, "/%s%s can be read in two ways", a, b).WithHint("write /(%s*%s) or /%[1]s*%[2]s", a, b))

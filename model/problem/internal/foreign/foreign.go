@@ -53,17 +53,19 @@ type form struct {
 
 func (f form) labelled() bool { return f.order != FromZero && f.order != FromOne }
 
+const cirqForm = "Cirq's form"
+
 var own = form{name: "liepulse's form", order: FromOne, rewrite: func(_ *rewriter, s string) (string, error) { return s, nil }}
 
 var forms = []form{
 	{"Qiskit's SparsePauliOp", regexp.MustCompile(`\bSparsePauliOp\(\s*[\['"]`), RightToLeft, true, (*rewriter).sparsePauliOp},
 	{"Qiskit's sparse list", sparseTriple, FromZero, true, (*rewriter).sparseList},
 	{"Qiskit's list", regexp.MustCompile(`\(\s*` + quotedLabel + `\s*,\s*[^\s'"]`), RightToLeft, true, (*rewriter).pairs},
-	{"Qiskit's Pauli", regexp.MustCompile(`\bPauli(List)?\(\s*[\['"]`), RightToLeft, true, (*rewriter).labelList},
-	{"Stim's form", regexp.MustCompile(`\bPauliString\(\s*['"]`), LeftToRight, true, (*rewriter).labelList},
+	{"Qiskit's Pauli", regexp.MustCompile(`\bPauli(List)?\(\s*[\['"]`), RightToLeft, true, (*rewriter).pairs},
+	{"Stim's form", regexp.MustCompile(`\bPauliString\(\s*['"]`), LeftToRight, true, (*rewriter).pairs},
 	{"quoted labels", regexp.MustCompile(quotedLabel), "", true, (*rewriter).pairs},
-	{"OpenFermion's form", regexp.MustCompile(`QubitOperator:|(^|[^\pL\s]|[0-9]j)\s*\[\s*([XYZ][0-9]+\s*)*\]`), FromZero, true, (*rewriter).openFermion},
-	{"Cirq's form", regexp.MustCompile(`\b[XYZ](\.on)?\(\s*(q\(|q_?[0-9]|(cirq\.)?[A-Z][a-z]+Qubit\()`), FromZero, true, (*rewriter).cirq},
+	{"OpenFermion's form", regexp.MustCompile(`[a-z]Operator:|\[\s*[0-9]+\^[0-9^\s]*\]|(^|[^\pL\s]|[0-9]j)\s*\[\s*([XYZ][0-9]+\s*)*\]`), FromZero, true, (*rewriter).openFermion},
+	{cirqForm, regexp.MustCompile(`\b[XYZ](\.on)?\(\s*(q\(|q_?[0-9]|(cirq\.)?[A-Z][a-z]+Qubit\()`), FromZero, true, (*rewriter).cirq},
 	{"PennyLane's form", regexp.MustCompile(`\b(Pauli)?[XYZ]\(\s*(wires\s*=|[0-9'"\[])`), FromZero, true, (*rewriter).pennyLane},
 	{"LaTeX", regexp.MustCompile(`[\\$σ]|(^|[^\pL_])[XYZ]+_(\{|[0-9\pL]($|[^\pL_]))|[XYZ]_[0-9]|[XYZ]\^\{?\(`), FromOne, false, (*rewriter).latex},
 	{"a table of labels", labelThenNumber, "", true, (*rewriter).labelTable},
@@ -96,17 +98,18 @@ func recognise(source string) form {
 // Parse reads one operator. If order is not empty, it overrides the form's own.
 func Parse(source, order string) (Operator, error) {
 	source = clean(source)
-	return recognise(source).parse(source, order)
+	return recognise(source).parse(source, order, 0)
 }
 
-func (f form) parse(source, order string) (Operator, error) {
+// parse reads one operator. If width is not 0, it is that of the labels before it.
+func (f form) parse(source, order string, width int) (Operator, error) {
 	if err := f.checkOrder(order); err != nil {
 		return Operator{}, err
 	}
 	if order == "" {
 		order = f.order
 	}
-	r := rewriter{order: order}
+	r := rewriter{order: order, width: width}
 	rewritten, err := f.rewrite(&r, source)
 	if err != nil {
 		return Operator{}, err
@@ -121,6 +124,9 @@ func (f form) parse(source, order string) (Operator, error) {
 		op.Assumed = f.name + ", which read the same from either end"
 	case f.name != own.name || order != own.order:
 		op.Assumed = f.name + ", with " + orderText[order]
+	}
+	if f.name == cirqForm {
+		op.Assumed += "; Cirq prints a sum's coefficients to three decimals only"
 	}
 	op.Expr, err = expr.Parse(rewritten, expr.Dialect{FromZero: order == FromZero, Imaginary: f.python})
 	if e, ok := err.(*text.Error); ok && e.Hint == "" && op.Assumed != "" { //nolint:errorlint // expr returns it unwrapped

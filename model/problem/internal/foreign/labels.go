@@ -50,40 +50,41 @@ func weighted(coefficient, product string) string {
 
 var listSyntax = regexp.MustCompile(`\b(?:SparsePauliOp\.from_\w+|(?:stim\.)?PauliString|PauliList|Pauli)\b|num_qubits\s*=\s*[0-9]+|[\[\]{},]`)
 
-// unlist removes the list around terms that have been rewritten. Anything else that is left will fail to parse.
-func unlist(source string) string {
-	return listSyntax.ReplaceAllStringFunc(source, func(s string) string { return " " + lineBreaks(s) })
+var (
+	tupleStart = regexp.MustCompile(`\((\s*\+\()`)
+	notList    = regexp.MustCompile(`[^\s()]+`)
+)
+
+func blank(s string) string { return " " + lineBreaks(s) }
+
+// list rewrites a Python list whose items match item, as their sum. Each rewritten item must begin with "+(".
+func list(source string, item *regexp.Regexp, with func(groups []string) (string, error)) (string, error) {
+	if err := checkComplete(source); err != nil {
+		return "", err
+	}
+	rest := listSyntax.ReplaceAllStringFunc(item.ReplaceAllStringFunc(source, blank), blank)
+	if at := notList.FindStringIndex(rest); at != nil {
+		return "", text.Errorf(text.LineAt(rest, at[0]), "unexpected %s in the list", text.Quote(rest[at[0]:at[1]])).
+			WithHint("labels are made of I, X, Y and Z, and coefficients are plain numbers")
+	}
+	source, err := replace(source, item, with)
+	return tupleStart.ReplaceAllString(listSyntax.ReplaceAllStringFunc(source, blank), "+($1"), err
 }
 
 var pair = regexp.MustCompile(quotedLabel + `\s*[,:]\s*(` + coefficient + `)|(` + coefficient + `)\s*,\s*` + quotedLabel + `|` + quotedLabel)
 
-var tupleStart = regexp.MustCompile(`\((\s*\+\()`)
-
 // pairs reads a list or dictionary of quoted labels, each with a coefficient before or after it or none.
 func (r *rewriter) pairs(source string) (string, error) {
-	source, err := replace(source, pair, func(g []string) (string, error) {
+	return list(source, pair, func(g []string) (string, error) {
 		product, err := r.label(g[1] + g[4] + g[5])
 		if g[5] != "" {
 			return "+" + product, err
 		}
 		return weighted(g[2]+g[3], product), err
 	})
-	return tupleStart.ReplaceAllString(unlist(source), "+($1"), err
 }
 
 var quoted = regexp.MustCompile(quotedLabel)
-
-// labelList reads the constructors of Qiskit and Stim that hold labels alone.
-func (r *rewriter) labelList(source string) (string, error) {
-	if err := checkComplete(source); err != nil {
-		return "", err
-	}
-	source, err := replace(source, quoted, func(g []string) (string, error) {
-		product, err := r.label(g[1])
-		return "+" + product, err
-	})
-	return unlist(source), err
-}
 
 func checkComplete(source string) error {
 	if at := strings.Index(source, "..."); at >= 0 {

@@ -2,6 +2,7 @@ package foreign
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/expr"
@@ -16,6 +17,7 @@ var (
 	latexLeftSide = regexp.MustCompile(`^[^=+*-]*=`)
 	latexFullStop = regexp.MustCompile(`[.,;]\s*$`)
 	latexLetter   = regexp.MustCompile(`\{\s*([IXYZ]|\\sigma)\s*\}`)
+	latexWord     = regexp.MustCompile(`^[\pL0-9]+$`)
 	latexToken    = regexp.MustCompile(`(?s)\\[a-zA-Z]+|\\?.`)
 )
 
@@ -39,7 +41,9 @@ func (*rewriter) latex(source string) (string, error) {
 type latex struct {
 	tokens      []string
 	line, depth int
-	err         error
+	// indices are those of the sums and products around the next token.
+	indices []string
+	err     error
 }
 
 func (l *latex) fail(err *text.Error) {
@@ -156,8 +160,14 @@ func (l *latex) site() string {
 	return s
 }
 
-// subscript makes J_j an element of the list J.
-func (l *latex) subscript() string { return "[" + l.site() + "]" }
+// subscript keeps g_x and J_1 as names, and makes J_j an element of the list J where j is an index.
+func (l *latex) subscript() string {
+	s := strings.Trim(l.site(), " ")
+	if !latexWord.MatchString(s) || slices.Contains(l.indices, s) {
+		return "[" + s + "]"
+	}
+	return "_" + s + " "
+}
 
 // scripts reads a subscript and a superscript, in either order.
 func (l *latex) scripts() (below, above string) {
@@ -215,6 +225,9 @@ func (l *latex) loop(name string) string {
 	if !strings.Contains(below, "=") || above == "" {
 		l.fail(text.Errorf(line, `\%s needs both limits`, name).WithHint(`write \%s_{j=1}^{n}`, name))
 	}
+	index, _, _ := strings.Cut(below, "=")
+	l.indices = append(l.indices, strings.TrimSpace(index))
+	defer func() { l.indices = l.indices[:len(l.indices)-1] }()
 	started := false
 	body := l.sequence(func(t string) bool {
 		ends := started && (t == "+" || t == "-") || t == ")" || t == "}" || t == "]" || t == `\}`

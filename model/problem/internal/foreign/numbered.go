@@ -10,7 +10,7 @@ import (
 // This file has the forms that give each factor's site as a number.
 
 var (
-	openFermionHeader = regexp.MustCompile(`^\s*(\w+Operator):`)
+	openFermionHeader = regexp.MustCompile(`^\s*QubitOperator:`)
 	openFermionTerm   = regexp.MustCompile(`\[((?:\s*[IXYZ][0-9]+)*)\s*\]`)
 	// termPerLine finds the breaks between terms that have no sign between them, as older PennyLane printed.
 	termPerLine = regexp.MustCompile(`\]([ \t]*\n\s*[(0-9.\[])`)
@@ -18,7 +18,13 @@ var (
 	numpyScalar = regexp.MustCompile(`\b(np|numpy)\.(float|complex|int)[0-9]*`)
 )
 
+var fermionic = regexp.MustCompile(`(Fermion|Boson|Majorana)Operator:|\[\s*[0-9]+\^`)
+
 func (*rewriter) openFermion(source string) (string, error) {
+	if at := fermionic.FindStringIndex(source); at != nil {
+		return "", text.Errorf(text.LineAt(source, at[0]), "the operator acts on modes, not on qubits").
+			WithHint("make it a QubitOperator first, as with openfermion.jordan_wigner")
+	}
 	source = openFermionHeader.ReplaceAllStringFunc(source, lineBreaks)
 	source = termPerLine.ReplaceAllString(source, "] +$1")
 	return openFermionTerm.ReplaceAllString(numpyScalar.ReplaceAllString(source, ""), "(I $1)"), nil
@@ -65,7 +71,7 @@ var (
 
 // sparseList reads what SparsePauliOp.to_sparse_list returns: [('XZ', [0, 1], 0.5), ...].
 func (*rewriter) sparseList(source string) (string, error) {
-	source, err := replace(source, sparseTriple, func(g []string) (string, error) {
+	return list(source, sparseTriple, func(g []string) (string, error) {
 		sites := digits.FindAllString(g[2], -1)
 		if len(sites) != len(g[1]) {
 			return "", text.Errorf(0, "the label %s has %d letters but %d sites", text.Quote(g[1]), len(g[1]), len(sites))
@@ -76,5 +82,4 @@ func (*rewriter) sparseList(source string) (string, error) {
 		}
 		return weighted(g[3], "(I"+b.String()+")"), nil
 	})
-	return unlist(source), err
 }

@@ -22,13 +22,14 @@ func ParseAll(source, order string) ([]Entry, error) {
 	source = clean(source)
 	f := recognise(source)
 	var entries []Entry
+	width := 0
 	for _, piece := range split(source, f) {
-		op, err := f.parse(leftSide.ReplaceAllString(piece.text, ""), order)
+		op, err := f.parse(leftSide.ReplaceAllString(piece.text, ""), order, width)
 		if e, ok := errors.AsType[*text.Error](err); ok {
 			e.Line = piece.line + max(e.Line-1, 0)
 			return nil, e
 		}
-		entries = append(entries, Entry{op, piece.line})
+		entries, width = append(entries, Entry{op, piece.line}), op.Qubits
 	}
 	return entries, nil
 }

@@ -71,10 +71,10 @@ func number(cell string) (float64, bool) {
 	return x, err == nil || math.IsInf(x, 0)
 }
 
-// isNumbers reports whether a line holds numbers and nothing else.
+// isNumbers reports whether a line holds numbers and nothing else, and enough of them for a bin.
 func isNumbers(s string) bool {
 	cells := split(s, delimiter(s))
-	return len(cells) > 0 && !slices.ContainsFunc(cells, func(cell string) bool {
+	return len(cells) >= 3 && !slices.ContainsFunc(cells, func(cell string) bool {
 		_, ok := number(cell)
 		return !ok && cell != ""
 	})
@@ -115,7 +115,13 @@ func newGrid(header line, rows []line, maxCells int) (*grid, error) {
 	first := split(rows[0].text, g.delimiter)
 	g.rows, g.width = rows, len(first)
 	if header.number != 0 {
-		g.headings = headings(header.text, first)
+		g.headings = headings(header.text)
+		// R, and pandas with spaces, give the index no heading. Further rows will show if that is what this is.
+		if len(first) == len(g.headings)+1 && len(rows) > 1 && (first[0] == "0" || first[0] == "1") && g.headings[0] != "" {
+			if start, ok := number(first[1]); ok && start == 0 {
+				g.headings = slices.Insert(g.headings, 0, "")
+			}
+		}
 		g.width = len(g.headings)
 	}
 	if cells := g.width * len(rows); cells > maxCells {
@@ -141,22 +147,15 @@ func carriesOn(row string) bool {
 }
 
 // headings splits a header, whose delimiter need not be that of the rows.
-func headings(header string, firstRow []string) []string {
+func headings(header string) []string {
 	names := split(header, delimiter(header))
 	hasTimes := slices.ContainsFunc(names, func(s string) bool { return TimeColumn(s) != "" })
-	if commas := split(header, ','); !hasTimes && len(commas) == len(firstRow) {
+	if commas := split(header, ','); !hasTimes && len(commas) > 1 {
 		names = commas
 	}
 	for i, name := range names {
 		if len(name) > 2 && name[0] == '\'' && name[len(name)-1] == '\'' && strings.HasPrefix(header, "'") {
 			names[i] = name[1 : len(name)-1]
-		}
-	}
-	// R, and pandas with spaces, give the index no heading.
-	if len(firstRow) == len(names)+1 && names[0] != "" && (firstRow[0] == "0" || firstRow[0] == "1") {
-		index, _ := number(firstRow[0])
-		if next, ok := number(firstRow[1]); ok && next == 0 && next <= index {
-			names = slices.Insert(names, 0, "")
 		}
 	}
 	return names
@@ -169,8 +168,17 @@ func (g *grid) column(c int) string {
 	return "the column " + text.Excerpt(g.headings[c])
 }
 
-func (g *grid) add(row line, marks *decimalMarks) error {
+func (g *grid) cells(row line) []string {
 	cells := split(row.text, g.delimiter)
+	// Several tabs in a row may line up a column.
+	if g.delimiter == '\t' && len(cells) > g.width {
+		cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
+	}
+	return cells
+}
+
+func (g *grid) add(row line, marks *decimalMarks) error {
+	cells := g.cells(row)
 	if len(cells) != g.width {
 		err := text.Errorf(row.number, "the row %s has %d values, and the table has %d columns", text.Quote(row.text), len(cells), g.width)
 		if len(cells) > g.width && g.delimiter == ',' {

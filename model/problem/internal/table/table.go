@@ -63,8 +63,8 @@ func Parse(source string, maxCells int) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.Amplitudes = make([]float64, 0, len(rows)*len(controls))
-	for r := range rows {
+	t.Amplitudes = make([]float64, 0, len(g.rows)*len(controls))
+	for r := range g.rows {
 		for _, c := range controls {
 			t.Amplitudes = append(t.Amplitudes, g.at(r, c))
 		}
@@ -136,7 +136,7 @@ func checkTitles(titles []line, width int) error {
 		case startHeading.MatchString(s):
 			return text.Errorf(l.number, "the column %s is missing", End).WithHint(shape)
 		case endHeading.MatchString(s), len(named) >= max(width-1, 2) && len(named) <= width && (delimiter(s) != ' ' || len(named) == width):
-			if isNumbers(cells[0]) {
+			if _, ok := number(cells[0]); ok {
 				return text.Errorf(l.number, "the row holds text: %s", text.Quote(s))
 			}
 			return text.Errorf(l.number, "the column %s is missing from the header %s", Start, text.Quote(s)).WithHint(shape)

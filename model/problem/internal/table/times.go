@@ -58,7 +58,7 @@ func (t *Table) join(g *grid, start, end int) error {
 	const noise, shareOfBin = 1e-12, 1e-3
 	var starts, ends Precision
 	for _, row := range g.rows {
-		cells := split(row.text, g.delimiter)
+		cells := g.cells(row)
 		starts.see(cells[start])
 		ends.see(cells[end])
 	}

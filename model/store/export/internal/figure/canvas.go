@@ -27,7 +27,7 @@ func newCanvas(extension string) vg.CanvasWriterTo {
 	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
 }
 
-// svgCanvas mends two habits of vgsvg: it declares its PNG images as JPEG,
+// svgCanvas mends the habits of vgsvg: it declares its PNG images as JPEG, does not stretch them,
 // and names a font without a fallback for machines that lack it.
 type svgCanvas struct{ *vgsvg.Canvas }
 
@@ -36,9 +36,10 @@ func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
 	if _, err := c.Canvas.WriteTo(&b); err != nil {
 		return 0, err
 	}
-	// A user's text cannot match, as its quotes are escaped.
+	// A user's text cannot match, as its quotes and brackets are escaped.
 	svg := bytes.ReplaceAll(b.Bytes(), []byte(`href="data:image/jpg`), []byte(`href="data:image/png`))
 	svg = bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
+	svg = bytes.ReplaceAll(svg, []byte("<image "), []byte(`<image preserveAspectRatio="none" `))
 	n, err := w.Write(svg)
 	return int64(n), err
 }
