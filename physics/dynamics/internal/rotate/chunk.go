@@ -11,12 +11,20 @@ import (
 type worker[T simd.Float] struct {
 	*tree[T]
 	arena arena[T]
-	// leaves are the present chunk's bins, halved if they are long, and inner
-	// the factors between them and the chunk.
-	leaves, inner []factor[T]
-	// storage holds the adjoints of each lane of leaves.
+	// own holds the present chunk, unless the tree keeps them all.
+	own subtree[T]
+	// storage queues the adjoints of each lane of leaves.
 	storage    [][]T
 	edgeValues []float64
+}
+
+// subtree is the factors within a chunk.
+type subtree[T simd.Float] struct {
+	// leaves are the bins, halved if they are long, and inner the rest.
+	leaves, inner []factor[T]
+	// top has no value of its own, unless it is a leaf.
+	top    *factor[T]
+	values arena[T]
 }
 
 // measure sets the norms of some bins, and the travel of each at the next.
@@ -50,74 +58,84 @@ func (w *worker[T]) deposit(bin int, derivatives []float64) {
 	w.bins[bin].stretch = simd.Dot(w.drift, derivatives) + simd.Dot(amplitudes, gradient)
 }
 
-// grow computes a chunk's factors but for the value of the topmost, which it returns.
-func (w *worker[T]) grow(chunk *factor[T]) *factor[T] {
-	w.arena.used, w.leaves = 0, w.leaves[:0]
+// grow computes the factors within a chunk.
+func (w *worker[T]) grow(s *subtree[T], chunk *factor[T]) {
+	s.values.used, s.leaves = 0, s.leaves[:0]
 	inner := 0
 	for l := chunk.from; l < chunk.to; l++ {
 		halvings := w.bins[l].halvings
-		w.leaves = append(w.leaves, factor[T]{from: l, to: l + 1, travel: w.travel(l, l+1) / float64(int64(1)<<halvings)})
+		s.leaves = append(s.leaves, factor[T]{from: l, to: l + 1, travel: w.travel(l, l+1) / float64(int64(1)<<halvings)})
 		inner += 1 + halvings
 	}
-	w.inner = slices.Grow(w.inner[:0], inner)
-	w.eachLane(method[T].exponentiate)
-	for i := range w.leaves {
-		w.leaves[i].value.Narrow(w.valueWidth(&w.leaves[i]))
+	s.inner = slices.Grow(s.inner[:0], inner)
+	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
+		w.method.exponentiate(w, lane, &s.values)
 	}
-	return w.branch(w.leaves)
-}
-
-func (w *worker[T]) eachLane(f func(method[T], *worker[T], []factor[T])) {
-	for i := 0; i < len(w.leaves); i += simd.Lanes[T]() {
-		f(w.method, w, w.leaves[i:min(i+simd.Lanes[T](), len(w.leaves))])
-	}
+	s.top = w.branch(s, s.leaves)
 }
 
 // branch returns the factor of some leaves, with its value still to compute unless it is a leaf.
-func (w *worker[T]) branch(leaves []factor[T]) *factor[T] {
+func (w *worker[T]) branch(s *subtree[T], leaves []factor[T]) *factor[T] {
 	if middle := len(leaves) / 2; middle > 0 {
-		return w.join(w.finish(w.branch(leaves[:middle])), w.finish(w.branch(leaves[middle:])))
+		return s.join(w.finish(s, w.branch(s, leaves[:middle])), w.finish(s, w.branch(s, leaves[middle:])))
 	}
 	f := &leaves[0]
+	f.value.Narrow(w.valueWidth(f))
 	for range w.bins[f.from].halvings {
-		f = w.join(w.finish(f), f)
+		f = s.join(w.finish(s, f), f)
 	}
 	return f
 }
 
-func (w *worker[T]) join(early, late *factor[T]) *factor[T] {
-	w.inner = append(w.inner, factor[T]{early: early, late: late, travel: early.travel + late.travel})
-	return &w.inner[len(w.inner)-1]
+func (s *subtree[T]) join(early, late *factor[T]) *factor[T] {
+	s.inner = append(s.inner, factor[T]{early: early, late: late, travel: early.travel + late.travel})
+	return &s.inner[len(s.inner)-1]
 }
 
-func (w *worker[T]) finish(f *factor[T]) *factor[T] {
+func (w *worker[T]) finish(s *subtree[T], f *factor[T]) *factor[T] {
 	if f.early != nil {
-		f.value = w.arena.band(w.modes, min(w.valueWidth(f), f.early.value.Width()+f.late.value.Width()))
+		f.value = s.values.band(w.modes, min(w.valueWidth(f), f.early.value.Width()+f.late.value.Width()))
 		simd.Mul(&f.value, &f.late.value, &f.early.value, false, 0, w.modes)
 	}
 	return f
 }
 
-func (w *worker[T]) multiplyChunk(chunk *factor[T]) {
-	if top := w.grow(chunk); top.early == nil {
-		chunk.value.Copy(&top.value)
+// subtree returns the place of a chunk's factors.
+func (w *worker[T]) subtree(chunk int) *subtree[T] {
+	if w.keepAll {
+		return &w.subtrees[chunk]
+	}
+	return &w.own
+}
+
+func (w *worker[T]) multiplyChunk(i int) {
+	chunk, s := w.chunks[i], w.subtree(i)
+	if w.grow(s, chunk); s.top.early == nil {
+		chunk.value.Copy(&s.top.value)
 	} else {
-		simd.Mul(&chunk.value, &top.late.value, &top.early.value, false, 0, w.modes)
+		simd.Mul(&chunk.value, &s.top.late.value, &s.top.early.value, false, 0, w.modes)
 	}
 	chunk.value.Trim(T(w.value / 4))
 }
 
-func (w *worker[T]) differentiateChunk(chunk *factor[T]) {
-	top := w.grow(chunk)
-	w.storage = w.storage[:0]
-	w.eachLane(method[T].prepare)
-	if top.flipped = chunk.flipped; top.early == nil {
-		top.adjoint.Copy(&chunk.adjoint)
-	} else {
-		top.adjoint = chunk.adjoint
+func (w *worker[T]) differentiateChunk(i int) {
+	chunk, s := w.chunks[i], w.subtree(i)
+	if !w.keepAll {
+		w.grow(s, chunk)
 	}
-	w.spread(top)
-	w.eachLane(method[T].differentiate)
+	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
+		w.method.prepare(w, lane)
+	}
+	if s.top.flipped = chunk.flipped; s.top.early == nil {
+		s.top.adjoint.Copy(&chunk.adjoint)
+	} else {
+		s.top.adjoint = chunk.adjoint
+	}
+	w.spread(s.top)
+	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
+		w.method.differentiate(w, lane)
+	}
+	w.arena.used = 0
 }
 
 // spread takes a factor's adjoint down to the leaves.
@@ -127,7 +145,7 @@ func (w *worker[T]) spread(f *factor[T]) {
 	}
 	mark := w.arena.used
 	for _, child := range [2]*factor[T]{f.early, f.late} {
-		if child.early != nil && child.adjoint.Data == nil {
+		if child.value.Narrow(w.valueWidth(child)); child.early != nil && child.adjoint.Data == nil {
 			child.adjoint = w.arena.band(w.modes, w.adjointWidth(child))
 		}
 	}

@@ -166,8 +166,8 @@ func newLaneProgram[T simd.Float](e *exponential, s *series, stages [][]simd.Val
 }
 
 // compileValue returns the program from K to E.
-func compileValue[T simd.Float](e *exponential, s *series) *laneProgram[T] {
-	n := e.graph.modes
+func compileValue[T simd.Float](g *Graph, s *series) *laneProgram[T] {
+	e, n := newExponential(g, s.order()), g.modes
 	stages := make([][]simd.Value, n/stageRows+1)
 	for a := range n {
 		for b := a; e.inside(a, b); b++ {
@@ -184,9 +184,10 @@ func compileValue[T simd.Float](e *exponential, s *series) *laneProgram[T] {
 	return p
 }
 
-// compileDerivative returns the program from K and Ē to K̄. It extends the circuit.
-func compileDerivative[T simd.Float](e *exponential, s *series) *laneProgram[T] {
-	g, unused := e.graph, e.Input()
+// compileDerivative returns the program from K and Ē to K̄.
+func compileDerivative[T simd.Float](g *Graph, s *series) *laneProgram[T] {
+	e := newExponential(g, s.order())
+	unused := e.Input()
 	var seeds []simd.Term
 	for i, v := range e.entries { // from here on, they are Ē's
 		if e.entries[i] = unused; v != e.zero {

@@ -40,8 +40,7 @@ func (e *Engine) Conjugate(p physics.Pulse, m *mat.Dense, threads int) *mat.Dens
 type workshop[T simd.Float] struct {
 	*Graph
 	accuracy
-	// careful is for the way back through squarings, which multiply errors.
-	forward, backward, careful func() *pass[T]
+	forward, backward func() *pass[T]
 	// denseOnly rules out circuits.
 	denseOnly bool
 
@@ -54,14 +53,14 @@ type workshop[T simd.Float] struct {
 // pass holds the tables for one direction through the tree, at its own accuracy.
 type pass[T simd.Float] struct {
 	cone    cone
-	methods []func() method[T]
+	methods []method[T]
 	norms   []float64 // the most that each method takes
 }
 
 // method turns bins into rotations, and their adjoints into the gradient.
 type method[T simd.Float] interface {
-	// exponentiate sets the values of up to a lane of leaves, in the worker's arena.
-	exponentiate(w *worker[T], leaves []factor[T])
+	// exponentiate sets the values of up to a lane of leaves, in an arena.
+	exponentiate(w *worker[T], leaves []factor[T], values *arena[T])
 	// prepare gives the same leaves room for their adjoints.
 	prepare(w *worker[T], leaves []factor[T])
 	// differentiate deposits their gradient.
@@ -70,22 +69,19 @@ type method[T simd.Float] interface {
 
 func newWorkshop[T simd.Float](g *Graph) *workshop[T] {
 	s := &workshop[T]{Graph: g, accuracy: accuracyOf[T]()}
-	s.forward = sync.OnceValue(func() *pass[T] { return s.newPass(s.value, s.seriesUpTo(false), false) })
-	s.backward = sync.OnceValue(func() *pass[T] { return s.newPass(s.gradient, s.seriesUpTo(true), true) })
-	s.careful = sync.OnceValue(func() *pass[T] { return s.newPass(s.value, s.seriesUpTo(false), true) })
+	s.forward = sync.OnceValue(func() *pass[T] { return s.newPass(s.value, s.seriesUpTo(false)) })
+	s.backward = sync.OnceValue(func() *pass[T] { return s.newPass(s.gradient, s.seriesUpTo(true)) })
 	return s
 }
 
-func (s *workshop[T]) newPass(tolerance float64, all []series, derivative bool) *pass[T] {
+func (s *workshop[T]) newPass(tolerance float64, all []series) *pass[T] {
 	p := &pass[T]{cone: newCone(s.widest/s.hop+1, tolerance)}
 	for _, series := range all {
-		p.norms = append(p.norms, series.norm)
-		p.methods = append(p.methods, sync.OnceValue(func() method[T] {
-			if !s.denseOnly && s.sparse(series.order()) {
-				return newLaneMethod[T](s.Graph, &series, derivative)
-			}
-			return hornerMethod[T]{&series}
-		}))
+		var m method[T] = hornerMethod[T]{&series}
+		if !s.denseOnly && s.sparse(series.order()) {
+			m = newLaneMethod[T](s.Graph, &series)
+		}
+		p.norms, p.methods = append(p.norms, series.norm), append(p.methods, m)
 	}
 	return p
 }

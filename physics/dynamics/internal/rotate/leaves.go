@@ -1,18 +1,21 @@
 package rotate
 
-import "github.com/liepulse/liepulse/physics/internal/simd"
+import (
+	"slices"
+	"sync"
+
+	"github.com/liepulse/liepulse/physics/internal/simd"
+)
 
 // laneMethod sums a series for a lane of bins at once, with no work on the zeros
 // of a sparse graph.
-type laneMethod[T simd.Float] struct{ value, derivative *laneProgram[T] }
+type laneMethod[T simd.Float] struct{ value, derivative func() *laneProgram[T] }
 
-func newLaneMethod[T simd.Float](g *Graph, s *series, derivative bool) *laneMethod[T] {
-	e := newExponential(g, s.order())
-	m := &laneMethod[T]{value: compileValue[T](e, s)}
-	if derivative {
-		m.derivative = compileDerivative[T](e, s)
+func newLaneMethod[T simd.Float](g *Graph, s *series) *laneMethod[T] {
+	return &laneMethod[T]{
+		value:      sync.OnceValue(func() *laneProgram[T] { return compileValue[T](g, s) }),
+		derivative: sync.OnceValue(func() *laneProgram[T] { return compileDerivative[T](g, s) }),
 	}
-	return m
 }
 
 // sign is -1 for a leaf that has Ēᵀ for its adjoint, which is the adjoint of exp(-K).
@@ -41,9 +44,9 @@ func (p *laneProgram[T]) load(w *worker[T], leaves []factor[T]) []T {
 	return memory
 }
 
-func (m *laneMethod[T]) exponentiate(w *worker[T], leaves []factor[T]) {
-	p := m.value
-	storage := w.arena.take(p.shuffle.Length(len(leaves)))
+func (m *laneMethod[T]) exponentiate(w *worker[T], leaves []factor[T], values *arena[T]) {
+	p := m.value()
+	storage := values.take(p.shuffle.Length(len(leaves)))
 	mark := w.arena.used
 	memory := p.load(w, leaves)
 	simd.Run(p.Program, memory)
@@ -55,17 +58,18 @@ func (m *laneMethod[T]) exponentiate(w *worker[T], leaves []factor[T]) {
 }
 
 func (m *laneMethod[T]) prepare(w *worker[T], leaves []factor[T]) {
-	storage := w.arena.take(m.derivative.shuffle.Length(len(leaves)))
+	storage := w.arena.take(m.derivative().shuffle.Length(len(leaves)))
 	w.storage = append(w.storage, storage)
 	for lane := range leaves {
-		leaves[lane].adjoint = m.derivative.shuffle.Matrix(storage, lane)
+		leaves[lane].adjoint = m.derivative().shuffle.Matrix(storage, lane)
 	}
 }
 
 func (m *laneMethod[T]) differentiate(w *worker[T], leaves []factor[T]) {
-	p, lanes, mark := m.derivative, simd.Lanes[T](), w.arena.used
+	p, lanes, mark := m.derivative(), simd.Lanes[T](), w.arena.used
 	memory := p.load(w, leaves)
-	p.shuffle.Gather(memory, w.storage[(leaves[0].from-w.leaves[0].from)/lanes], len(leaves))
+	p.shuffle.Gather(memory, w.storage[0], len(leaves))
+	w.storage = slices.Delete(w.storage, 0, 1)
 	simd.Run(p.Program, memory)
 	for lane := range leaves {
 		leaf := &leaves[lane]
@@ -104,9 +108,9 @@ func (h hornerMethod[T]) step(w *worker[T], y, k, next *simd.Band[T], m int, tra
 	addDiagonal(y, T(h.coefficients[m]), 0, w.modes)
 }
 
-func (h hornerMethod[T]) exponentiate(w *worker[T], leaves []factor[T]) {
+func (h hornerMethod[T]) exponentiate(w *worker[T], leaves []factor[T], values *arena[T]) {
 	for i := range leaves {
-		leaves[i].value = w.arena.band(w.modes, w.width(h.order()))
+		leaves[i].value = values.band(w.modes, w.width(h.order()))
 		mark := w.arena.used
 		k := h.generator(w, &leaves[i])
 		y := [2]simd.Band[T]{leaves[i].value, w.arena.band(w.modes, w.width(h.order()))}

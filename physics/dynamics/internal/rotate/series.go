@@ -92,6 +92,7 @@ type cone []float64
 // bounds an entry h hops out by exp(travel·sinh λ - λ·h). At the best λ, where
 // cosh λ = h/travel, that is exp(-h·(λ - tanh λ)).
 func newCone(length int, tolerance float64) cone {
+	tolerance *= 8 // even a uniform chain's Bessel functions stay √(2πh) below the bound
 	c := make(cone, length)
 	lambda := -math.Log(tolerance)
 	for i := range c {

@@ -35,8 +35,9 @@ type bin struct {
 }
 
 // tree is the workspace of one evaluation. It cuts the pulse into chunks of a
-// few bins. The products within a chunk are one worker's task, and are made
-// again on the way back. Only those of whole chunks are kept, level by level.
+// few bins. The products within a chunk are one worker's task, and unless
+// the pulse is small they are made again on the way back. Those of whole chunks
+// are kept, level by level.
 type tree[T simd.Float] struct {
 	*workshop[T]
 	team    *parallel.Team
@@ -56,6 +57,10 @@ type tree[T simd.Float] struct {
 	// alternate between the two passing arenas, as the adjoints do.
 	kept    []arena[T]
 	passing [2]arena[T]
+
+	// subtrees has the factors within each chunk, if keepAll.
+	subtrees []subtree[T]
+	keepAll  bool
 
 	// The loop under way.
 	step   step
@@ -81,6 +86,10 @@ const (
 // measured is the number of bins in one task of measuring.
 const measured = 32
 
+// cachedRows is the most rows of leaves, over Lanes, whose whole tree stays in
+// the cache. Beyond it, making a chunk again is quicker than fetching it.
+const cachedRows = 512
+
 // maxPhase is the bound on a pulse's angles past which no digit of them is left.
 const maxPhase = 1 << 53
 
@@ -95,7 +104,7 @@ func (t *tree[T]) Do(worker, i int) {
 	case measuring:
 		w.measure(i*measured, min((i+1)*measured, t.pulse.Bins()))
 	case multiplying:
-		w.multiplyChunk(t.chunks[i])
+		w.multiplyChunk(i)
 	case trimming:
 		t.level[i].value.Trim(T(t.value / 4))
 	case transposing:
@@ -103,7 +112,7 @@ func (t *tree[T]) Do(worker, i int) {
 			f.value.Transpose(&f.adjoint) // the value has served
 		}
 	case differentiating:
-		w.differentiateChunk(t.chunks[i])
+		w.differentiateChunk(i)
 	}
 }
 
@@ -180,12 +189,12 @@ func (t *tree[T]) makeRoom(a *arena[T], level []factor[T]) {
 }
 
 func (t *tree[T]) begin(p *pass[T]) {
-	t.cone, t.method = p.cone, p.methods[sort.SearchFloat64s(p.norms, t.longestNorm)]()
+	t.cone, t.method = p.cone, p.methods[sort.SearchFloat64s(p.norms, t.longestNorm)]
 }
 
 func (t *tree[T]) beginDescent() {
-	if t.pieces > float64(t.pulse.Bins()) {
-		t.begin(t.careful())
+	if t.pieces > float64(t.pulse.Bins()) { // squarings multiply errors
+		t.begin(t.forward())
 	} else {
 		t.begin(t.backward())
 	}
@@ -214,6 +223,10 @@ func (t *tree[T]) ascend(keep bool) *simd.Band[T] {
 	t.plan()
 	for len(t.kept) < t.depth() {
 		t.kept = append(t.kept, arena[T]{})
+	}
+	t.keepAll = keep && t.pulse.Bins()*t.modes <= cachedRows*simd.Lanes[T]()
+	for t.keepAll && len(t.subtrees) < len(t.chunks) {
+		t.subtrees = append(t.subtrees, subtree[T]{})
 	}
 	place := func(d int) {
 		a, level := &t.passing[d%2], t.levelAt(d)
