@@ -101,7 +101,8 @@ func (c *Circuit) Compile(stages [][]Value) *Program {
 	for _, v := range slices.Concat(stages...) {
 		lastUse[v] = never
 	}
-	p := &Program{slotOf: make([]int32, c.size()), code: make([]uint32, 0, 2*len(c.terms)+2*len(order))}
+	p := &Program{slotOf: make([]int32, c.size()), code: make([]uint32, 0, 2*len(c.terms)+len(order)/2)}
+	p.results = make([]uint32, 0, len(order)+lookahead)
 	for v := range Value(c.size()) {
 		if len(c.termsOf(v)) == 0 {
 			p.slotOf[v], lastUse[v] = int32(p.slots), never
@@ -126,7 +127,7 @@ func (c *Circuit) Compile(stages [][]Value) *Program {
 			}
 		}
 	}
-	p.code = append(p.code, 0)
+	p.code, p.results = append(p.code, 0), append(p.results, make([]uint32, lookahead)...)
 	return p
 }
 

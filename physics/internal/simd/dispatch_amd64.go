@@ -36,16 +36,16 @@ func mulAsm[T Float](c, a, b *T, s *shape) {
 	}
 }
 
-func runAsm[T Float](memory *T, code *uint32) {
+func runAsm[T Float](memory *T, code, results *uint32) {
 	switch {
 	case sizeOf[T]() == 4 && active == avx512:
-		run32AVX512(single(memory), code)
+		run32AVX512(single(memory), code, results)
 	case sizeOf[T]() == 4:
-		run32AVX2(single(memory), code)
+		run32AVX2(single(memory), code, results)
 	case active == avx512:
-		run64AVX512(double(memory), code)
+		run64AVX512(double(memory), code, results)
 	default:
-		run64AVX2(double(memory), code)
+		run64AVX2(double(memory), code, results)
 	}
 }
 
@@ -76,23 +76,39 @@ func axpyAsm[T Float](alpha T, x, y *T, lines int) {
 
 func transposeAsm[T Float](dst *T, dstStride int, src *T, srcStride, blocks int, sign T) {
 	flip := math.Copysign(0, float64(sign))
-	if sizeOf[T]() == 4 {
+	switch {
+	case sizeOf[T]() == 4:
 		transpose32AVX2(single(dst), dstStride, single(src), srcStride, blocks, float32(flip))
-	} else {
+	case active == avx512:
+		transpose64AVX512(double(dst), dstStride, double(src), srcStride, blocks, flip)
+	default:
 		transpose64AVX2(double(dst), dstStride, double(src), srcStride, blocks, flip)
 	}
 }
 
-func shuffleAsm[T Float](matrices *T, length int, slots *T, table *uint32, blocks int, scatter bool) {
+func scatterAsm[T Float](matrices *T, length int, slots *T, table *uint32, lines int) {
 	switch {
-	case sizeOf[T]() == 4 && scatter:
-		scatter32AVX2(single(matrices), length, single(slots), table, blocks)
+	case sizeOf[T]() == 4 && active == avx512:
+		scatter32AVX512(single(matrices), length, single(slots), table, lines)
 	case sizeOf[T]() == 4:
-		gather32AVX2(single(matrices), length, single(slots), table, blocks)
-	case scatter:
-		scatter64AVX2(double(matrices), length, double(slots), table, blocks)
+		scatter32AVX2(single(matrices), length, single(slots), table, lines)
+	case active == avx512:
+		scatter64AVX512(double(matrices), length, double(slots), table, lines)
 	default:
-		gather64AVX2(double(matrices), length, double(slots), table, blocks)
+		scatter64AVX2(double(matrices), length, double(slots), table, lines)
+	}
+}
+
+func gatherAsm[T Float](matrices *T, length int, slots *T, table *uint32, lines int) {
+	switch {
+	case sizeOf[T]() == 4 && active == avx512:
+		gather32AVX512(single(matrices), length, single(slots), table, lines)
+	case sizeOf[T]() == 4:
+		gather32AVX2(single(matrices), length, single(slots), table, lines)
+	case active == avx512:
+		gather64AVX512(double(matrices), length, double(slots), table, lines)
+	default:
+		gather64AVX2(double(matrices), length, double(slots), table, lines)
 	}
 }
 

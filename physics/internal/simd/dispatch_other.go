@@ -8,10 +8,11 @@ func detect() instructionSet { return plainGo }
 
 const noAssembly = "simd: this build has no assembly"
 
-func mulAsm[T Float](_, _, _ *T, _ *shape)                            { panic(noAssembly) }
-func runAsm[T Float](_ *T, _ *uint32)                                 { panic(noAssembly) }
-func dotAsm[T Float](_, _ *T, _ int) float64                          { panic(noAssembly) }
-func axpyAsm[T Float](_ T, _, _ *T, _ int)                            { panic(noAssembly) }
-func transposeAsm[T Float](_ *T, _ int, _ *T, _, _ int, _ T)          { panic(noAssembly) }
-func shuffleAsm[T Float](_ *T, _ int, _ *T, _ *uint32, _ int, _ bool) { panic(noAssembly) }
-func occupiedAsm[T Float](_ *T, _, _ int, _ T) uint64                 { panic(noAssembly) }
+func mulAsm[T Float](_, _, _ *T, _ *shape)                    { panic(noAssembly) }
+func runAsm[T Float](_ *T, _, _ *uint32)                      { panic(noAssembly) }
+func dotAsm[T Float](_, _ *T, _ int) float64                  { panic(noAssembly) }
+func axpyAsm[T Float](_ T, _, _ *T, _ int)                    { panic(noAssembly) }
+func transposeAsm[T Float](_ *T, _ int, _ *T, _, _ int, _ T)  { panic(noAssembly) }
+func scatterAsm[T Float](_ *T, _ int, _ *T, _ *uint32, _ int) { panic(noAssembly) }
+func gatherAsm[T Float](_ *T, _ int, _ *T, _ *uint32, _ int)  { panic(noAssembly) }
+func occupiedAsm[T Float](_ *T, _, _ int, _ T) uint64         { panic(noAssembly) }

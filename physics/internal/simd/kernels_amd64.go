@@ -8,7 +8,7 @@ package simd
 func mul32AVX512(c *float32, a *float32, b *float32, shape *[15]int)
 
 //go:noescape
-func run32AVX512(memory *float32, code *uint32)
+func run32AVX512(memory *float32, code *uint32, results *uint32)
 
 //go:noescape
 func dot32AVX512(x *float32, y *float32, blocks int) float64
@@ -23,10 +23,16 @@ func sparse32AVX512(out *float32, values *float32, x *float32, v *float32, y *fl
 func peak32AVX512(x *float32, rounds int)
 
 //go:noescape
+func scatter32AVX512(matrices *float32, length int, slots *float32, table *uint32, lines int)
+
+//go:noescape
+func gather32AVX512(matrices *float32, length int, slots *float32, table *uint32, lines int)
+
+//go:noescape
 func mul32AVX2(c *float32, a *float32, b *float32, shape *[15]int)
 
 //go:noescape
-func run32AVX2(memory *float32, code *uint32)
+func run32AVX2(memory *float32, code *uint32, results *uint32)
 
 //go:noescape
 func dot32AVX2(x *float32, y *float32, blocks int) float64
@@ -41,13 +47,13 @@ func sparse32AVX2(out *float32, values *float32, x *float32, v *float32, y *floa
 func peak32AVX2(x *float32, rounds int)
 
 //go:noescape
+func scatter32AVX2(matrices *float32, length int, slots *float32, table *uint32, lines int)
+
+//go:noescape
+func gather32AVX2(matrices *float32, length int, slots *float32, table *uint32, lines int)
+
+//go:noescape
 func transpose32AVX2(dst *float32, dstStride int, src *float32, srcStride int, blocks int, flip float32)
-
-//go:noescape
-func scatter32AVX2(matrices *float32, length int, slots *float32, table *uint32, blocks int)
-
-//go:noescape
-func gather32AVX2(matrices *float32, length int, slots *float32, table *uint32, blocks int)
 
 //go:noescape
 func occupied32AVX2(src *float32, stride int, blocks int, floor float32) uint64
@@ -56,7 +62,7 @@ func occupied32AVX2(src *float32, stride int, blocks int, floor float32) uint64
 func mul64AVX512(c *float64, a *float64, b *float64, shape *[15]int)
 
 //go:noescape
-func run64AVX512(memory *float64, code *uint32)
+func run64AVX512(memory *float64, code *uint32, results *uint32)
 
 //go:noescape
 func dot64AVX512(x *float64, y *float64, blocks int) float64
@@ -71,10 +77,19 @@ func sparse64AVX512(out *float64, values *float64, x *float64, v *float64, y *fl
 func peak64AVX512(x *float64, rounds int)
 
 //go:noescape
+func scatter64AVX512(matrices *float64, length int, slots *float64, table *uint32, lines int)
+
+//go:noescape
+func gather64AVX512(matrices *float64, length int, slots *float64, table *uint32, lines int)
+
+//go:noescape
+func transpose64AVX512(dst *float64, dstStride int, src *float64, srcStride int, blocks int, flip float64)
+
+//go:noescape
 func mul64AVX2(c *float64, a *float64, b *float64, shape *[15]int)
 
 //go:noescape
-func run64AVX2(memory *float64, code *uint32)
+func run64AVX2(memory *float64, code *uint32, results *uint32)
 
 //go:noescape
 func dot64AVX2(x *float64, y *float64, blocks int) float64
@@ -89,13 +104,13 @@ func sparse64AVX2(out *float64, values *float64, x *float64, v *float64, y *floa
 func peak64AVX2(x *float64, rounds int)
 
 //go:noescape
+func scatter64AVX2(matrices *float64, length int, slots *float64, table *uint32, lines int)
+
+//go:noescape
+func gather64AVX2(matrices *float64, length int, slots *float64, table *uint32, lines int)
+
+//go:noescape
 func transpose64AVX2(dst *float64, dstStride int, src *float64, srcStride int, blocks int, flip float64)
-
-//go:noescape
-func scatter64AVX2(matrices *float64, length int, slots *float64, table *uint32, blocks int)
-
-//go:noescape
-func gather64AVX2(matrices *float64, length int, slots *float64, table *uint32, blocks int)
 
 //go:noescape
 func occupied64AVX2(src *float64, stride int, blocks int, floor float64) uint64

@@ -331,9 +331,9 @@ done2:
 	VZEROUPPER
 	RET
 
-// func run32AVX512(memory *float32, code *uint32)
+// func run32AVX512(memory *float32, code *uint32, results *uint32)
 // Requires: AVX, AVX512F
-TEXT ·run32AVX512(SB), NOSPLIT, $16-16
+TEXT ·run32AVX512(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -341,6 +341,11 @@ TEXT ·run32AVX512(SB), NOSPLIT, $16-16
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
 	MOVQ     code+8(FP), CX
+	MOVQ     results+16(FP), SI
+	MOVL     (SI), DI
+	MOVL     4(SI), R8
+	MOVL     8(SI), R9
+	MOVL     12(SI), R10
 
 group:
 	MOVL  (CX), DX
@@ -352,13 +357,19 @@ group:
 	JNE   other15
 
 loop16:
-	MOVL    4(CX), BX
-	MOVL    8(CX), SI
+	MOVQ    (CX), R11
+	MOVL    R11, BX
+	SHRQ    $0x20, R11
 	VMOVUPS (AX)(BX*1), Z0
-	VMULPS  (AX)(SI*1), Z0, Z0
-	MOVL    (CX), BX
-	VMOVUPS Z0, (AX)(BX*1)
-	ADDQ    $0x0c, CX
+	VMULPS  (AX)(R11*1), Z0, Z0
+	MOVL    16(SI), BX
+	VMOVUPS Z0, (AX)(DI*1)
+	MOVQ    R8, DI
+	MOVQ    R9, R8
+	MOVQ    R10, R9
+	MOVQ    BX, R10
+	ADDQ    $0x04, SI
+	ADDQ    $0x08, CX
 	DECQ    DX
 	JNZ     loop16
 	JMP     group
@@ -368,17 +379,24 @@ other15:
 	JNE  other17
 
 loop18:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x14, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x10, CX
 	DECQ        DX
 	JNZ         loop18
 	JMP         group
@@ -388,21 +406,29 @@ other17:
 	JNE  other19
 
 loop20:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x1c, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x18, CX
 	DECQ        DX
 	JNZ         loop20
 	JMP         group
@@ -412,25 +438,34 @@ other19:
 	JNE  other21
 
 loop22:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x24, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x20, CX
 	DECQ        DX
 	JNZ         loop22
 	JMP         group
@@ -440,29 +475,39 @@ other21:
 	JNE  other23
 
 loop24:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x2c, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x28, CX
 	DECQ        DX
 	JNZ         loop24
 	JMP         group
@@ -472,33 +517,44 @@ other23:
 	JNE  other25
 
 loop26:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x34, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x30, CX
 	DECQ        DX
 	JNZ         loop26
 	JMP         group
@@ -508,37 +564,49 @@ other25:
 	JNE  other27
 
 loop28:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x3c, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x38, CX
 	DECQ        DX
 	JNZ         loop28
 	JMP         group
@@ -548,41 +616,54 @@ other27:
 	JNE  other29
 
 loop30:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPS      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        60(CX), BX
-	MOVL        64(CX), SI
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVQ        56(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PS (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x44, CX
+	VFMADD231PS (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x40, CX
 	DECQ        DX
 	JNZ         loop30
 	JMP         group
@@ -767,6 +848,276 @@ loop39:
 	VZEROUPPER
 	RET
 
+// func scatter32AVX512(matrices *float32, length int, slots *float32, table *uint32, lines int)
+// Requires: AVX, AVX512F
+TEXT ·scatter32AVX512(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x04, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop40:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	LEAQ       (R10)(BX*8), R11
+	MOVL       4(DX), R12
+	VMOVUPS    (CX)(R12*1), Z0
+	MOVL       8(DX), R12
+	VMOVUPS    (CX)(R12*1), Z1
+	MOVL       12(DX), R12
+	VMOVUPS    (CX)(R12*1), Z2
+	MOVL       16(DX), R12
+	VMOVUPS    (CX)(R12*1), Z3
+	MOVL       20(DX), R12
+	VMOVUPS    (CX)(R12*1), Z4
+	MOVL       24(DX), R12
+	VMOVUPS    (CX)(R12*1), Z5
+	MOVL       28(DX), R12
+	VMOVUPS    (CX)(R12*1), Z6
+	MOVL       32(DX), R12
+	VMOVUPS    (CX)(R12*1), Z7
+	MOVL       36(DX), R12
+	VMOVUPS    (CX)(R12*1), Z8
+	MOVL       40(DX), R12
+	VMOVUPS    (CX)(R12*1), Z9
+	MOVL       44(DX), R12
+	VMOVUPS    (CX)(R12*1), Z10
+	MOVL       48(DX), R12
+	VMOVUPS    (CX)(R12*1), Z11
+	MOVL       52(DX), R12
+	VMOVUPS    (CX)(R12*1), Z12
+	MOVL       56(DX), R12
+	VMOVUPS    (CX)(R12*1), Z13
+	MOVL       60(DX), R12
+	VMOVUPS    (CX)(R12*1), Z14
+	MOVL       64(DX), R12
+	VMOVUPS    (CX)(R12*1), Z15
+	VUNPCKLPS  Z1, Z0, Z16
+	VUNPCKHPS  Z1, Z0, Z0
+	VUNPCKLPS  Z3, Z2, Z1
+	VUNPCKHPS  Z3, Z2, Z2
+	VUNPCKLPS  Z5, Z4, Z3
+	VUNPCKHPS  Z5, Z4, Z4
+	VUNPCKLPS  Z7, Z6, Z5
+	VUNPCKHPS  Z7, Z6, Z6
+	VUNPCKLPS  Z9, Z8, Z7
+	VUNPCKHPS  Z9, Z8, Z8
+	VUNPCKLPS  Z11, Z10, Z9
+	VUNPCKHPS  Z11, Z10, Z10
+	VUNPCKLPS  Z13, Z12, Z11
+	VUNPCKHPS  Z13, Z12, Z12
+	VUNPCKLPS  Z15, Z14, Z13
+	VUNPCKHPS  Z15, Z14, Z14
+	VUNPCKLPD  Z1, Z16, Z15
+	VUNPCKHPD  Z1, Z16, Z1
+	VUNPCKLPD  Z2, Z0, Z16
+	VUNPCKHPD  Z2, Z0, Z0
+	VUNPCKLPD  Z5, Z3, Z2
+	VUNPCKHPD  Z5, Z3, Z3
+	VUNPCKLPD  Z6, Z4, Z5
+	VUNPCKHPD  Z6, Z4, Z4
+	VUNPCKLPD  Z9, Z7, Z6
+	VUNPCKHPD  Z9, Z7, Z7
+	VUNPCKLPD  Z10, Z8, Z9
+	VUNPCKHPD  Z10, Z8, Z8
+	VUNPCKLPD  Z13, Z11, Z10
+	VUNPCKHPD  Z13, Z11, Z11
+	VUNPCKLPD  Z14, Z12, Z13
+	VUNPCKHPD  Z14, Z12, Z12
+	VSHUFF64X2 $0x88, Z2, Z15, Z14
+	VSHUFF64X2 $0xdd, Z2, Z15, Z2
+	VSHUFF64X2 $0x88, Z3, Z1, Z15
+	VSHUFF64X2 $0xdd, Z3, Z1, Z1
+	VSHUFF64X2 $0x88, Z5, Z16, Z3
+	VSHUFF64X2 $0xdd, Z5, Z16, Z5
+	VSHUFF64X2 $0x88, Z4, Z0, Z16
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VSHUFF64X2 $0x88, Z10, Z6, Z4
+	VSHUFF64X2 $0xdd, Z10, Z6, Z6
+	VSHUFF64X2 $0x88, Z11, Z7, Z10
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z13, Z9, Z11
+	VSHUFF64X2 $0xdd, Z13, Z9, Z9
+	VSHUFF64X2 $0x88, Z12, Z8, Z13
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z14, Z12
+	VSHUFF64X2 $0xdd, Z4, Z14, Z4
+	VSHUFF64X2 $0x88, Z10, Z15, Z14
+	VSHUFF64X2 $0xdd, Z10, Z15, Z10
+	VSHUFF64X2 $0x88, Z11, Z3, Z15
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z13, Z16, Z11
+	VSHUFF64X2 $0xdd, Z13, Z16, Z13
+	VSHUFF64X2 $0x88, Z6, Z2, Z16
+	VSHUFF64X2 $0xdd, Z6, Z2, Z2
+	VSHUFF64X2 $0x88, Z7, Z1, Z6
+	VSHUFF64X2 $0xdd, Z7, Z1, Z1
+	VSHUFF64X2 $0x88, Z9, Z5, Z7
+	VSHUFF64X2 $0xdd, Z9, Z5, Z5
+	VSHUFF64X2 $0x88, Z8, Z0, Z9
+	VSHUFF64X2 $0xdd, Z8, Z0, Z0
+	VMOVUPS    Z12, (R10)
+	VMOVUPS    Z14, (R10)(BX*1)
+	VMOVUPS    Z15, (R10)(BX*2)
+	VMOVUPS    Z11, (R10)(SI*1)
+	VMOVUPS    Z16, (R10)(BX*4)
+	VMOVUPS    Z6, (R10)(DI*1)
+	VMOVUPS    Z7, (R10)(SI*2)
+	VMOVUPS    Z9, (R10)(R8*1)
+	VMOVUPS    Z4, (R11)
+	VMOVUPS    Z10, (R11)(BX*1)
+	VMOVUPS    Z3, (R11)(BX*2)
+	VMOVUPS    Z13, (R11)(SI*1)
+	VMOVUPS    Z2, (R11)(BX*4)
+	VMOVUPS    Z1, (R11)(DI*1)
+	VMOVUPS    Z5, (R11)(SI*2)
+	VMOVUPS    Z0, (R11)(R8*1)
+	ADDQ       $0x44, DX
+	DECQ       R9
+	JNZ        loop40
+	VZEROUPPER
+	RET
+
+// func gather32AVX512(matrices *float32, length int, slots *float32, table *uint32, lines int)
+// Requires: AVX, AVX512F
+TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x04, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop41:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	LEAQ       (R10)(BX*8), R11
+	VMOVUPS    (R10), Z0
+	VMOVUPS    (R10)(BX*1), Z1
+	VMOVUPS    (R10)(BX*2), Z2
+	VMOVUPS    (R10)(SI*1), Z3
+	VMOVUPS    (R10)(BX*4), Z4
+	VMOVUPS    (R10)(DI*1), Z5
+	VMOVUPS    (R10)(SI*2), Z6
+	VMOVUPS    (R10)(R8*1), Z7
+	VMOVUPS    (R11), Z8
+	VMOVUPS    (R11)(BX*1), Z9
+	VMOVUPS    (R11)(BX*2), Z10
+	VMOVUPS    (R11)(SI*1), Z11
+	VMOVUPS    (R11)(BX*4), Z12
+	VMOVUPS    (R11)(DI*1), Z13
+	VMOVUPS    (R11)(SI*2), Z14
+	VMOVUPS    (R11)(R8*1), Z15
+	VUNPCKLPS  Z1, Z0, Z16
+	VUNPCKHPS  Z1, Z0, Z0
+	VUNPCKLPS  Z3, Z2, Z1
+	VUNPCKHPS  Z3, Z2, Z2
+	VUNPCKLPS  Z5, Z4, Z3
+	VUNPCKHPS  Z5, Z4, Z4
+	VUNPCKLPS  Z7, Z6, Z5
+	VUNPCKHPS  Z7, Z6, Z6
+	VUNPCKLPS  Z9, Z8, Z7
+	VUNPCKHPS  Z9, Z8, Z8
+	VUNPCKLPS  Z11, Z10, Z9
+	VUNPCKHPS  Z11, Z10, Z10
+	VUNPCKLPS  Z13, Z12, Z11
+	VUNPCKHPS  Z13, Z12, Z12
+	VUNPCKLPS  Z15, Z14, Z13
+	VUNPCKHPS  Z15, Z14, Z14
+	VUNPCKLPD  Z1, Z16, Z15
+	VUNPCKHPD  Z1, Z16, Z1
+	VUNPCKLPD  Z2, Z0, Z16
+	VUNPCKHPD  Z2, Z0, Z0
+	VUNPCKLPD  Z5, Z3, Z2
+	VUNPCKHPD  Z5, Z3, Z3
+	VUNPCKLPD  Z6, Z4, Z5
+	VUNPCKHPD  Z6, Z4, Z4
+	VUNPCKLPD  Z9, Z7, Z6
+	VUNPCKHPD  Z9, Z7, Z7
+	VUNPCKLPD  Z10, Z8, Z9
+	VUNPCKHPD  Z10, Z8, Z8
+	VUNPCKLPD  Z13, Z11, Z10
+	VUNPCKHPD  Z13, Z11, Z11
+	VUNPCKLPD  Z14, Z12, Z13
+	VUNPCKHPD  Z14, Z12, Z12
+	VSHUFF64X2 $0x88, Z2, Z15, Z14
+	VSHUFF64X2 $0xdd, Z2, Z15, Z2
+	VSHUFF64X2 $0x88, Z3, Z1, Z15
+	VSHUFF64X2 $0xdd, Z3, Z1, Z1
+	VSHUFF64X2 $0x88, Z5, Z16, Z3
+	VSHUFF64X2 $0xdd, Z5, Z16, Z5
+	VSHUFF64X2 $0x88, Z4, Z0, Z16
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VSHUFF64X2 $0x88, Z10, Z6, Z4
+	VSHUFF64X2 $0xdd, Z10, Z6, Z6
+	VSHUFF64X2 $0x88, Z11, Z7, Z10
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z13, Z9, Z11
+	VSHUFF64X2 $0xdd, Z13, Z9, Z9
+	VSHUFF64X2 $0x88, Z12, Z8, Z13
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z14, Z12
+	VSHUFF64X2 $0xdd, Z4, Z14, Z4
+	VSHUFF64X2 $0x88, Z10, Z15, Z14
+	VSHUFF64X2 $0xdd, Z10, Z15, Z10
+	VSHUFF64X2 $0x88, Z11, Z3, Z15
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z13, Z16, Z11
+	VSHUFF64X2 $0xdd, Z13, Z16, Z13
+	VSHUFF64X2 $0x88, Z6, Z2, Z16
+	VSHUFF64X2 $0xdd, Z6, Z2, Z2
+	VSHUFF64X2 $0x88, Z7, Z1, Z6
+	VSHUFF64X2 $0xdd, Z7, Z1, Z1
+	VSHUFF64X2 $0x88, Z9, Z5, Z7
+	VSHUFF64X2 $0xdd, Z9, Z5, Z5
+	VSHUFF64X2 $0x88, Z8, Z0, Z9
+	VSHUFF64X2 $0xdd, Z8, Z0, Z0
+	MOVL       4(DX), R10
+	VMOVUPS    Z12, (CX)(R10*1)
+	MOVL       8(DX), R10
+	VMOVUPS    Z14, (CX)(R10*1)
+	MOVL       12(DX), R10
+	VMOVUPS    Z15, (CX)(R10*1)
+	MOVL       16(DX), R10
+	VMOVUPS    Z11, (CX)(R10*1)
+	MOVL       20(DX), R10
+	VMOVUPS    Z16, (CX)(R10*1)
+	MOVL       24(DX), R10
+	VMOVUPS    Z6, (CX)(R10*1)
+	MOVL       28(DX), R10
+	VMOVUPS    Z7, (CX)(R10*1)
+	MOVL       32(DX), R10
+	VMOVUPS    Z9, (CX)(R10*1)
+	MOVL       36(DX), R10
+	VMOVUPS    Z4, (CX)(R10*1)
+	MOVL       40(DX), R10
+	VMOVUPS    Z10, (CX)(R10*1)
+	MOVL       44(DX), R10
+	VMOVUPS    Z3, (CX)(R10*1)
+	MOVL       48(DX), R10
+	VMOVUPS    Z13, (CX)(R10*1)
+	MOVL       52(DX), R10
+	VMOVUPS    Z2, (CX)(R10*1)
+	MOVL       56(DX), R10
+	VMOVUPS    Z1, (CX)(R10*1)
+	MOVL       60(DX), R10
+	VMOVUPS    Z5, (CX)(R10*1)
+	MOVL       64(DX), R10
+	VMOVUPS    Z0, (CX)(R10*1)
+	ADDQ       $0x44, DX
+	DECQ       R9
+	JNZ        loop41
+	VZEROUPPER
+	RET
+
 // func mul32AVX2(c *float32, a *float32, b *float32, shape *[15]int)
 // Requires: AVX, CMOV, FMA3
 TEXT ·mul32AVX2(SB), NOSPLIT, $56-32
@@ -780,9 +1131,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $56-32
 	LEAQ     (CX)(CX*2), DX
 	MOVQ     32(AX), BX
 	CMPQ     BX, 40(AX)
-	JGE      done41
+	JGE      done43
 
-loop40:
+loop42:
 	MOVQ    BX, 16(SP)
 	MOVQ    BX, SI
 	SUBQ    72(AX), SI
@@ -806,9 +1157,9 @@ loop40:
 	CMPQ    BX, 48(AX)
 	CMOVQLT 48(AX), BX
 	CMPQ    BX, 48(SP)
-	JGE     done43
+	JGE     done45
 
-loop42:
+loop44:
 	MOVQ    BX, 24(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -843,9 +1194,9 @@ loop42:
 	CMPQ    R10, 40(SP)
 	CMOVQGT 40(SP), R10
 	CMPQ    BX, R10
-	JGE     done46
+	JGE     done48
 
-loop45:
+loop47:
 	VMOVUPS      (DI), Y8
 	VMOVUPS      32(DI), Y9
 	VBROADCASTSS (SI), Y10
@@ -864,9 +1215,9 @@ loop45:
 	ADDQ         R9, DI
 	INCQ         BX
 	CMPQ         BX, R10
-	JL           loop45
+	JL           loop47
 
-done46:
+done48:
 	MOVQ    16(SP), BX
 	MOVQ    24(SP), SI
 	IMULQ   (AX), BX
@@ -889,22 +1240,22 @@ done46:
 	ADDQ    $0x10, 24(SP)
 	MOVQ    24(SP), BX
 	CMPQ    BX, 48(SP)
-	JL      loop42
+	JL      loop44
 
-done43:
+done45:
 	MOVQ 16(SP), BX
 	ADDQ $0x04, BX
 	CMPQ BX, 40(AX)
-	JL   loop40
+	JL   loop42
 
-done41:
+done43:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-// func run32AVX2(memory *float32, code *uint32)
+// func run32AVX2(memory *float32, code *uint32, results *uint32)
 // Requires: AVX, FMA3
-TEXT ·run32AVX2(SB), NOSPLIT, $16-16
+TEXT ·run32AVX2(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -912,6 +1263,11 @@ TEXT ·run32AVX2(SB), NOSPLIT, $16-16
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
 	MOVQ     code+8(FP), CX
+	MOVQ     results+16(FP), SI
+	MOVL     (SI), DI
+	MOVL     4(SI), R8
+	MOVL     8(SI), R9
+	MOVL     12(SI), R10
 
 group:
 	MOVL  (CX), DX
@@ -920,325 +1276,401 @@ group:
 	MOVL  4(CX), BX
 	ADDQ  $0x08, CX
 	CMPQ  BX, $0x01
-	JNE   other47
-
-loop48:
-	MOVL    4(CX), BX
-	MOVL    8(CX), SI
-	VMOVUPS (AX)(BX*1), Y0
-	VMULPS  (AX)(SI*1), Y0, Y0
-	VMOVUPS 32(AX)(BX*1), Y1
-	VMULPS  32(AX)(SI*1), Y1, Y1
-	MOVL    (CX), BX
-	VMOVUPS Y0, (AX)(BX*1)
-	VMOVUPS Y1, 32(AX)(BX*1)
-	ADDQ    $0x0c, CX
-	DECQ    DX
-	JNZ     loop48
-	JMP     group
-
-other47:
-	CMPQ BX, $0x02
-	JNE  other49
+	JNE   other49
 
 loop50:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
-	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
-	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x14, CX
-	DECQ        DX
-	JNZ         loop50
-	JMP         group
+	MOVQ    (CX), R11
+	MOVL    R11, BX
+	SHRQ    $0x20, R11
+	VMOVUPS (AX)(BX*1), Y0
+	VMULPS  (AX)(R11*1), Y0, Y0
+	VMOVUPS 32(AX)(BX*1), Y1
+	VMULPS  32(AX)(R11*1), Y1, Y1
+	MOVL    16(SI), BX
+	VMOVUPS Y0, (AX)(DI*1)
+	VMOVUPS Y1, 32(AX)(DI*1)
+	MOVQ    R8, DI
+	MOVQ    R9, R8
+	MOVQ    R10, R9
+	MOVQ    BX, R10
+	ADDQ    $0x04, SI
+	ADDQ    $0x08, CX
+	DECQ    DX
+	JNZ     loop50
+	JMP     group
 
 other49:
-	CMPQ BX, $0x03
+	CMPQ BX, $0x02
 	JNE  other51
 
 loop52:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x1c, CX
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x10, CX
 	DECQ        DX
 	JNZ         loop52
 	JMP         group
 
 other51:
-	CMPQ BX, $0x04
+	CMPQ BX, $0x03
 	JNE  other53
 
 loop54:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x24, CX
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x18, CX
 	DECQ        DX
 	JNZ         loop54
 	JMP         group
 
 other53:
-	CMPQ BX, $0x05
+	CMPQ BX, $0x04
 	JNE  other55
 
 loop56:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x2c, CX
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x20, CX
 	DECQ        DX
 	JNZ         loop56
 	JMP         group
 
 other55:
-	CMPQ BX, $0x06
+	CMPQ BX, $0x05
 	JNE  other57
 
 loop58:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x34, CX
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x28, CX
 	DECQ        DX
 	JNZ         loop58
 	JMP         group
 
 other57:
-	CMPQ BX, $0x07
+	CMPQ BX, $0x06
 	JNE  other59
 
 loop60:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x3c, CX
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x30, CX
 	DECQ        DX
 	JNZ         loop60
 	JMP         group
 
 other59:
-	CMPQ BX, $0x08
+	CMPQ BX, $0x07
 	JNE  other61
 
 loop62:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPS      (AX)(SI*1), Y0, Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPS      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
+	VFMADD231PS (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        60(CX), BX
-	MOVL        64(CX), SI
-	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PS (AX)(SI*1), Y2, Y0
-	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PS 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x44, CX
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x38, CX
 	DECQ        DX
 	JNZ         loop62
 	JMP         group
 
 other61:
+	CMPQ BX, $0x08
+	JNE  other63
+
+loop64:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y0
+	VMULPS      (AX)(R11*1), Y0, Y0
+	VMOVUPS     32(AX)(BX*1), Y1
+	VMULPS      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVQ        56(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Y2
+	VFMADD231PS (AX)(R11*1), Y2, Y0
+	VMOVUPS     32(AX)(BX*1), Y2
+	VFMADD231PS 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x40, CX
+	DECQ        DX
+	JNZ         loop64
+	JMP         group
+
+other63:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -1258,9 +1690,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-2, SI
 	CMPQ   BX, SI
-	JGE    done64
+	JGE    done66
 
-loop63:
+loop65:
 	VCVTPS2PD   (AX), Y4
 	VCVTPS2PD   (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -1277,13 +1709,13 @@ loop63:
 	ADDQ        $0x00000040, CX
 	ADDQ        $0x02, BX
 	CMPQ        BX, SI
-	JL          loop63
+	JL          loop65
 
-done64:
+done66:
 	CMPQ BX, DX
-	JGE  done66
+	JGE  done68
 
-loop65:
+loop67:
 	VCVTPS2PD   (AX), Y4
 	VCVTPS2PD   (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -1294,9 +1726,9 @@ loop65:
 	ADDQ        $0x00000020, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop65
+	JL          loop67
 
-done66:
+done68:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1316,7 +1748,7 @@ TEXT ·axpy32AVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop67:
+loop69:
 	VMOVUPS     (CX), Y1
 	VFMADD231PS (AX), Y0, Y1
 	VMOVUPS     Y1, (CX)
@@ -1326,7 +1758,7 @@ loop67:
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop67
+	JNZ         loop69
 	VZEROUPPER
 	RET
 
@@ -1351,7 +1783,7 @@ TEXT ·sparse32AVX2(SB), NOSPLIT, $16-64
 	XORQ         R8, R8
 	MOVQ         strips+48(FP), R9
 
-loop68:
+loop70:
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
@@ -1359,9 +1791,9 @@ loop68:
 	MOVL   (DI), R10
 	ADDQ   $0x04, DI
 	TESTQ  R10, R10
-	JZ     summed69
+	JZ     summed71
 
-loop70:
+loop72:
 	MOVL        (DI), R11
 	MOVL        4(DI), R12
 	VMOVUPS     (DX)(R11*1), Y6
@@ -1376,9 +1808,9 @@ loop70:
 	VFMADD231PS 32(CX)(R12*1), Y6, Y5
 	ADDQ        $0x10, DI
 	DECQ        R10
-	JNZ         loop70
+	JNZ         loop72
 
-summed69:
+summed71:
 	VADDPS      Y3, Y2, Y2
 	VMOVUPS     (SI)(R8*1), Y3
 	VFMADD231PS (BX)(R8*1), Y1, Y3
@@ -1391,7 +1823,7 @@ summed69:
 	VMOVUPS     Y2, 32(AX)(R8*1)
 	ADDQ        $0x40, R8
 	DECQ        R9
-	JNZ         loop68
+	JNZ         loop70
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -1415,7 +1847,7 @@ TEXT ·peak32AVX2(SB), NOSPLIT, $0-16
 	VXORPS       Y12, Y12, Y12
 	MOVQ         rounds+8(FP), AX
 
-loop71:
+loop73:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -1429,7 +1861,437 @@ loop71:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         loop71
+	JNZ         loop73
+	VZEROUPPER
+	RET
+
+// func scatter32AVX2(matrices *float32, length int, slots *float32, table *uint32, lines int)
+// Requires: AVX
+TEXT ·scatter32AVX2(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x04, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop74:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	LEAQ       (R10)(BX*8), R11
+	MOVL       4(DX), R12
+	VMOVUPS    (CX)(R12*1), Y0
+	MOVL       8(DX), R12
+	VMOVUPS    (CX)(R12*1), Y1
+	MOVL       12(DX), R12
+	VMOVUPS    (CX)(R12*1), Y2
+	MOVL       16(DX), R12
+	VMOVUPS    (CX)(R12*1), Y3
+	MOVL       20(DX), R12
+	VMOVUPS    (CX)(R12*1), Y4
+	MOVL       24(DX), R12
+	VMOVUPS    (CX)(R12*1), Y5
+	MOVL       28(DX), R12
+	VMOVUPS    (CX)(R12*1), Y6
+	MOVL       32(DX), R12
+	VMOVUPS    (CX)(R12*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y6, (R10)
+	VMOVUPS    Y7, (R10)(BX*1)
+	VMOVUPS    Y3, (R10)(BX*2)
+	VMOVUPS    Y8, (R10)(SI*1)
+	VMOVUPS    Y2, (R10)(BX*4)
+	VMOVUPS    Y1, (R10)(DI*1)
+	VMOVUPS    Y5, (R10)(SI*2)
+	VMOVUPS    Y0, (R10)(R8*1)
+	MOVL       36(DX), R12
+	VMOVUPS    (CX)(R12*1), Y0
+	MOVL       40(DX), R12
+	VMOVUPS    (CX)(R12*1), Y1
+	MOVL       44(DX), R12
+	VMOVUPS    (CX)(R12*1), Y2
+	MOVL       48(DX), R12
+	VMOVUPS    (CX)(R12*1), Y3
+	MOVL       52(DX), R12
+	VMOVUPS    (CX)(R12*1), Y4
+	MOVL       56(DX), R12
+	VMOVUPS    (CX)(R12*1), Y5
+	MOVL       60(DX), R12
+	VMOVUPS    (CX)(R12*1), Y6
+	MOVL       64(DX), R12
+	VMOVUPS    (CX)(R12*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y6, 32(R10)
+	VMOVUPS    Y7, 32(R10)(BX*1)
+	VMOVUPS    Y3, 32(R10)(BX*2)
+	VMOVUPS    Y8, 32(R10)(SI*1)
+	VMOVUPS    Y2, 32(R10)(BX*4)
+	VMOVUPS    Y1, 32(R10)(DI*1)
+	VMOVUPS    Y5, 32(R10)(SI*2)
+	VMOVUPS    Y0, 32(R10)(R8*1)
+	MOVL       4(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y0
+	MOVL       8(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y1
+	MOVL       12(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y2
+	MOVL       16(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y3
+	MOVL       20(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y4
+	MOVL       24(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y5
+	MOVL       28(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y6
+	MOVL       32(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y6, (R11)
+	VMOVUPS    Y7, (R11)(BX*1)
+	VMOVUPS    Y3, (R11)(BX*2)
+	VMOVUPS    Y8, (R11)(SI*1)
+	VMOVUPS    Y2, (R11)(BX*4)
+	VMOVUPS    Y1, (R11)(DI*1)
+	VMOVUPS    Y5, (R11)(SI*2)
+	VMOVUPS    Y0, (R11)(R8*1)
+	MOVL       36(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y0
+	MOVL       40(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y1
+	MOVL       44(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y2
+	MOVL       48(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y3
+	MOVL       52(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y4
+	MOVL       56(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y5
+	MOVL       60(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y6
+	MOVL       64(DX), R10
+	VMOVUPS    32(CX)(R10*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y6, 32(R11)
+	VMOVUPS    Y7, 32(R11)(BX*1)
+	VMOVUPS    Y3, 32(R11)(BX*2)
+	VMOVUPS    Y8, 32(R11)(SI*1)
+	VMOVUPS    Y2, 32(R11)(BX*4)
+	VMOVUPS    Y1, 32(R11)(DI*1)
+	VMOVUPS    Y5, 32(R11)(SI*2)
+	VMOVUPS    Y0, 32(R11)(R8*1)
+	ADDQ       $0x44, DX
+	DECQ       R9
+	JNZ        loop74
+	VZEROUPPER
+	RET
+
+// func gather32AVX2(matrices *float32, length int, slots *float32, table *uint32, lines int)
+// Requires: AVX
+TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x04, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop75:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	LEAQ       (R10)(BX*8), R11
+	VMOVUPS    (R10), Y0
+	VMOVUPS    (R10)(BX*1), Y1
+	VMOVUPS    (R10)(BX*2), Y2
+	VMOVUPS    (R10)(SI*1), Y3
+	VMOVUPS    (R10)(BX*4), Y4
+	VMOVUPS    (R10)(DI*1), Y5
+	VMOVUPS    (R10)(SI*2), Y6
+	VMOVUPS    (R10)(R8*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	MOVL       4(DX), R12
+	VMOVUPS    Y6, (CX)(R12*1)
+	MOVL       8(DX), R12
+	VMOVUPS    Y7, (CX)(R12*1)
+	MOVL       12(DX), R12
+	VMOVUPS    Y3, (CX)(R12*1)
+	MOVL       16(DX), R12
+	VMOVUPS    Y8, (CX)(R12*1)
+	MOVL       20(DX), R12
+	VMOVUPS    Y2, (CX)(R12*1)
+	MOVL       24(DX), R12
+	VMOVUPS    Y1, (CX)(R12*1)
+	MOVL       28(DX), R12
+	VMOVUPS    Y5, (CX)(R12*1)
+	MOVL       32(DX), R12
+	VMOVUPS    Y0, (CX)(R12*1)
+	VMOVUPS    (R11), Y0
+	VMOVUPS    (R11)(BX*1), Y1
+	VMOVUPS    (R11)(BX*2), Y2
+	VMOVUPS    (R11)(SI*1), Y3
+	VMOVUPS    (R11)(BX*4), Y4
+	VMOVUPS    (R11)(DI*1), Y5
+	VMOVUPS    (R11)(SI*2), Y6
+	VMOVUPS    (R11)(R8*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	MOVL       4(DX), R12
+	VMOVUPS    Y6, 32(CX)(R12*1)
+	MOVL       8(DX), R12
+	VMOVUPS    Y7, 32(CX)(R12*1)
+	MOVL       12(DX), R12
+	VMOVUPS    Y3, 32(CX)(R12*1)
+	MOVL       16(DX), R12
+	VMOVUPS    Y8, 32(CX)(R12*1)
+	MOVL       20(DX), R12
+	VMOVUPS    Y2, 32(CX)(R12*1)
+	MOVL       24(DX), R12
+	VMOVUPS    Y1, 32(CX)(R12*1)
+	MOVL       28(DX), R12
+	VMOVUPS    Y5, 32(CX)(R12*1)
+	MOVL       32(DX), R12
+	VMOVUPS    Y0, 32(CX)(R12*1)
+	VMOVUPS    32(R10), Y0
+	VMOVUPS    32(R10)(BX*1), Y1
+	VMOVUPS    32(R10)(BX*2), Y2
+	VMOVUPS    32(R10)(SI*1), Y3
+	VMOVUPS    32(R10)(BX*4), Y4
+	VMOVUPS    32(R10)(DI*1), Y5
+	VMOVUPS    32(R10)(SI*2), Y6
+	VMOVUPS    32(R10)(R8*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	MOVL       36(DX), R10
+	VMOVUPS    Y6, (CX)(R10*1)
+	MOVL       40(DX), R10
+	VMOVUPS    Y7, (CX)(R10*1)
+	MOVL       44(DX), R10
+	VMOVUPS    Y3, (CX)(R10*1)
+	MOVL       48(DX), R10
+	VMOVUPS    Y8, (CX)(R10*1)
+	MOVL       52(DX), R10
+	VMOVUPS    Y2, (CX)(R10*1)
+	MOVL       56(DX), R10
+	VMOVUPS    Y1, (CX)(R10*1)
+	MOVL       60(DX), R10
+	VMOVUPS    Y5, (CX)(R10*1)
+	MOVL       64(DX), R10
+	VMOVUPS    Y0, (CX)(R10*1)
+	VMOVUPS    32(R11), Y0
+	VMOVUPS    32(R11)(BX*1), Y1
+	VMOVUPS    32(R11)(BX*2), Y2
+	VMOVUPS    32(R11)(SI*1), Y3
+	VMOVUPS    32(R11)(BX*4), Y4
+	VMOVUPS    32(R11)(DI*1), Y5
+	VMOVUPS    32(R11)(SI*2), Y6
+	VMOVUPS    32(R11)(R8*1), Y7
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y3, Y2, Y1
+	VUNPCKHPS  Y3, Y2, Y2
+	VUNPCKLPS  Y5, Y4, Y3
+	VUNPCKHPS  Y5, Y4, Y4
+	VUNPCKLPS  Y7, Y6, Y5
+	VUNPCKHPS  Y7, Y6, Y6
+	VUNPCKLPD  Y1, Y8, Y7
+	VUNPCKHPD  Y1, Y8, Y1
+	VUNPCKLPD  Y2, Y0, Y8
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y5, Y3, Y2
+	VUNPCKHPD  Y5, Y3, Y3
+	VUNPCKLPD  Y6, Y4, Y5
+	VUNPCKHPD  Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y7
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y8, Y3
+	VPERM2F128 $0x31, Y5, Y8, Y5
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	MOVL       36(DX), R10
+	VMOVUPS    Y6, 32(CX)(R10*1)
+	MOVL       40(DX), R10
+	VMOVUPS    Y7, 32(CX)(R10*1)
+	MOVL       44(DX), R10
+	VMOVUPS    Y3, 32(CX)(R10*1)
+	MOVL       48(DX), R10
+	VMOVUPS    Y8, 32(CX)(R10*1)
+	MOVL       52(DX), R10
+	VMOVUPS    Y2, 32(CX)(R10*1)
+	MOVL       56(DX), R10
+	VMOVUPS    Y1, 32(CX)(R10*1)
+	MOVL       60(DX), R10
+	VMOVUPS    Y5, 32(CX)(R10*1)
+	MOVL       64(DX), R10
+	VMOVUPS    Y0, 32(CX)(R10*1)
+	ADDQ       $0x44, DX
+	DECQ       R9
+	JNZ        loop75
 	VZEROUPPER
 	RET
 
@@ -1452,207 +2314,59 @@ TEXT ·transpose32AVX2(SB), NOSPLIT, $0-44
 	LEAQ         (R10)(DX*2), R11
 	MOVQ         blocks+32(FP), R12
 
-loop72:
-	VBROADCASTF128 (CX), Y1
-	VINSERTF128    $0x01, (CX)(DX*4), Y1, Y1
-	VBROADCASTF128 (CX)(DX*1), Y2
-	VINSERTF128    $0x01, (CX)(R10*1), Y2, Y2
-	VBROADCASTF128 (CX)(DX*2), Y3
-	VINSERTF128    $0x01, (CX)(R9*2), Y3, Y3
-	VBROADCASTF128 (CX)(R9*1), Y4
-	VINSERTF128    $0x01, (CX)(R11*1), Y4, Y4
-	VUNPCKLPS      Y2, Y1, Y5
-	VUNPCKLPS      Y4, Y3, Y6
-	VUNPCKHPS      Y2, Y1, Y1
-	VUNPCKHPS      Y4, Y3, Y2
-	VUNPCKLPD      Y6, Y5, Y3
-	VUNPCKHPD      Y6, Y5, Y4
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)
-	VXORPS         Y0, Y4, Y4
-	VMOVUPS        Y4, (AX)(BX*1)
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)(BX*2)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, (AX)(SI*1)
-	VBROADCASTF128 16(CX), Y1
-	VINSERTF128    $0x01, 16(CX)(DX*4), Y1, Y1
-	VBROADCASTF128 16(CX)(DX*1), Y2
-	VINSERTF128    $0x01, 16(CX)(R10*1), Y2, Y2
-	VBROADCASTF128 16(CX)(DX*2), Y3
-	VINSERTF128    $0x01, 16(CX)(R9*2), Y3, Y3
-	VBROADCASTF128 16(CX)(R9*1), Y4
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y4, Y4
-	VUNPCKLPS      Y2, Y1, Y5
-	VUNPCKLPS      Y4, Y3, Y6
-	VUNPCKHPS      Y2, Y1, Y1
-	VUNPCKHPS      Y4, Y3, Y2
-	VUNPCKLPD      Y6, Y5, Y3
-	VUNPCKHPD      Y6, Y5, Y4
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)(BX*4)
-	VXORPS         Y0, Y4, Y4
-	VMOVUPS        Y4, (AX)(DI*1)
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)(SI*2)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, (AX)(R8*1)
-	ADDQ           $0x20, AX
-	LEAQ           (CX)(DX*8), CX
-	DECQ           R12
-	JNZ            loop72
-	VZEROUPPER
-	RET
-
-// func scatter32AVX2(matrices *float32, length int, slots *float32, table *uint32, blocks int)
-// Requires: AVX
-TEXT ·scatter32AVX2(SB), NOSPLIT, $0-40
-	MOVQ   matrices+0(FP), AX
-	MOVQ   slots+16(FP), CX
-	MOVQ   table+24(FP), DX
-	MOVQ   length+8(FP), BX
-	IMUL3Q $0x04, BX, BX
-	LEAQ   (BX)(BX*2), SI
-	LEAQ   (SI)(BX*2), DI
-	LEAQ   (DI)(BX*2), R8
-	MOVQ   blocks+32(FP), R9
-
-loop73:
-	MOVL           (DX), R10
-	ADDQ           AX, R10
-	MOVL           4(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y0
-	MOVL           20(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y0, Y0
-	MOVL           8(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y1
-	MOVL           24(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y1, Y1
-	MOVL           12(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y2
-	MOVL           28(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y2, Y2
-	MOVL           16(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y3
-	MOVL           32(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y3, Y3
-	VUNPCKLPS      Y1, Y0, Y4
-	VUNPCKLPS      Y3, Y2, Y5
-	VUNPCKHPS      Y1, Y0, Y0
-	VUNPCKHPS      Y3, Y2, Y1
-	VUNPCKLPD      Y5, Y4, Y2
-	VUNPCKHPD      Y5, Y4, Y3
-	VMOVUPS        Y2, (R10)
-	VMOVUPS        Y3, (R10)(BX*1)
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, (R10)(BX*2)
-	VMOVUPS        Y0, (R10)(SI*1)
-	MOVL           4(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y0
-	MOVL           20(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y0, Y0
-	MOVL           8(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y1
-	MOVL           24(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y1, Y1
-	MOVL           12(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y2
-	MOVL           28(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y2, Y2
-	MOVL           16(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y3
-	MOVL           32(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y3, Y3
-	VUNPCKLPS      Y1, Y0, Y4
-	VUNPCKLPS      Y3, Y2, Y5
-	VUNPCKHPS      Y1, Y0, Y0
-	VUNPCKHPS      Y3, Y2, Y1
-	VUNPCKLPD      Y5, Y4, Y2
-	VUNPCKHPD      Y5, Y4, Y3
-	VMOVUPS        Y2, (R10)(BX*4)
-	VMOVUPS        Y3, (R10)(DI*1)
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, (R10)(SI*2)
-	VMOVUPS        Y0, (R10)(R8*1)
-	ADDQ           $0x24, DX
-	DECQ           R9
-	JNZ            loop73
-	VZEROUPPER
-	RET
-
-// func gather32AVX2(matrices *float32, length int, slots *float32, table *uint32, blocks int)
-// Requires: AVX
-TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
-	MOVQ   matrices+0(FP), AX
-	MOVQ   slots+16(FP), CX
-	MOVQ   table+24(FP), DX
-	MOVQ   length+8(FP), BX
-	IMUL3Q $0x04, BX, BX
-	LEAQ   (BX)(BX*2), SI
-	LEAQ   (SI)(BX*2), DI
-	LEAQ   (DI)(BX*2), R8
-	MOVQ   blocks+32(FP), R9
-
-loop74:
-	MOVL           (DX), R10
-	ADDQ           AX, R10
-	VBROADCASTF128 (R10), Y0
-	VINSERTF128    $0x01, (R10)(BX*4), Y0, Y0
-	VBROADCASTF128 (R10)(BX*1), Y1
-	VINSERTF128    $0x01, (R10)(DI*1), Y1, Y1
-	VBROADCASTF128 (R10)(BX*2), Y2
-	VINSERTF128    $0x01, (R10)(SI*2), Y2, Y2
-	VBROADCASTF128 (R10)(SI*1), Y3
-	VINSERTF128    $0x01, (R10)(R8*1), Y3, Y3
-	VUNPCKLPS      Y1, Y0, Y4
-	VUNPCKLPS      Y3, Y2, Y5
-	VUNPCKHPS      Y1, Y0, Y0
-	VUNPCKHPS      Y3, Y2, Y1
-	VUNPCKLPD      Y5, Y4, Y2
-	VUNPCKHPD      Y5, Y4, Y3
-	MOVL           4(DX), R11
-	VMOVUPS        Y2, (CX)(R11*1)
-	MOVL           8(DX), R11
-	VMOVUPS        Y3, (CX)(R11*1)
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           12(DX), R11
-	VMOVUPS        Y2, (CX)(R11*1)
-	MOVL           16(DX), R11
-	VMOVUPS        Y0, (CX)(R11*1)
-	VBROADCASTF128 16(R10), Y0
-	VINSERTF128    $0x01, 16(R10)(BX*4), Y0, Y0
-	VBROADCASTF128 16(R10)(BX*1), Y1
-	VINSERTF128    $0x01, 16(R10)(DI*1), Y1, Y1
-	VBROADCASTF128 16(R10)(BX*2), Y2
-	VINSERTF128    $0x01, 16(R10)(SI*2), Y2, Y2
-	VBROADCASTF128 16(R10)(SI*1), Y3
-	VINSERTF128    $0x01, 16(R10)(R8*1), Y3, Y3
-	VUNPCKLPS      Y1, Y0, Y4
-	VUNPCKLPS      Y3, Y2, Y5
-	VUNPCKHPS      Y1, Y0, Y0
-	VUNPCKHPS      Y3, Y2, Y1
-	VUNPCKLPD      Y5, Y4, Y2
-	VUNPCKHPD      Y5, Y4, Y3
-	MOVL           20(DX), R10
-	VMOVUPS        Y2, (CX)(R10*1)
-	MOVL           24(DX), R10
-	VMOVUPS        Y3, (CX)(R10*1)
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           28(DX), R10
-	VMOVUPS        Y2, (CX)(R10*1)
-	MOVL           32(DX), R10
-	VMOVUPS        Y0, (CX)(R10*1)
-	ADDQ           $0x24, DX
-	DECQ           R9
-	JNZ            loop74
+loop76:
+	VMOVUPS    (CX), Y1
+	VMOVUPS    (CX)(DX*1), Y2
+	VMOVUPS    (CX)(DX*2), Y3
+	VMOVUPS    (CX)(R9*1), Y4
+	VMOVUPS    (CX)(DX*4), Y5
+	VMOVUPS    (CX)(R10*1), Y6
+	VMOVUPS    (CX)(R9*2), Y7
+	VMOVUPS    (CX)(R11*1), Y8
+	VUNPCKLPS  Y2, Y1, Y9
+	VUNPCKHPS  Y2, Y1, Y1
+	VUNPCKLPS  Y4, Y3, Y2
+	VUNPCKHPS  Y4, Y3, Y3
+	VUNPCKLPS  Y6, Y5, Y4
+	VUNPCKHPS  Y6, Y5, Y5
+	VUNPCKLPS  Y8, Y7, Y6
+	VUNPCKHPS  Y8, Y7, Y7
+	VUNPCKLPD  Y2, Y9, Y8
+	VUNPCKHPD  Y2, Y9, Y2
+	VUNPCKLPD  Y3, Y1, Y9
+	VUNPCKHPD  Y3, Y1, Y1
+	VUNPCKLPD  Y6, Y4, Y3
+	VUNPCKHPD  Y6, Y4, Y4
+	VUNPCKLPD  Y7, Y5, Y6
+	VUNPCKHPD  Y7, Y5, Y5
+	VPERM2F128 $0x20, Y3, Y8, Y7
+	VPERM2F128 $0x31, Y3, Y8, Y3
+	VPERM2F128 $0x20, Y4, Y2, Y8
+	VPERM2F128 $0x31, Y4, Y2, Y2
+	VPERM2F128 $0x20, Y6, Y9, Y4
+	VPERM2F128 $0x31, Y6, Y9, Y6
+	VPERM2F128 $0x20, Y5, Y1, Y9
+	VPERM2F128 $0x31, Y5, Y1, Y1
+	VXORPS     Y0, Y7, Y7
+	VMOVUPS    Y7, (AX)
+	VXORPS     Y0, Y8, Y8
+	VMOVUPS    Y8, (AX)(BX*1)
+	VXORPS     Y0, Y4, Y4
+	VMOVUPS    Y4, (AX)(BX*2)
+	VXORPS     Y0, Y9, Y9
+	VMOVUPS    Y9, (AX)(SI*1)
+	VXORPS     Y0, Y3, Y3
+	VMOVUPS    Y3, (AX)(BX*4)
+	VXORPS     Y0, Y2, Y2
+	VMOVUPS    Y2, (AX)(DI*1)
+	VXORPS     Y0, Y6, Y6
+	VMOVUPS    Y6, (AX)(SI*2)
+	VXORPS     Y0, Y1, Y1
+	VMOVUPS    Y1, (AX)(R8*1)
+	ADDQ       $0x20, AX
+	LEAQ       (CX)(DX*8), CX
+	DECQ       R12
+	JNZ        loop76
 	VZEROUPPER
 	RET
 
@@ -1680,7 +2394,7 @@ TEXT ·occupied32AVX2(SB), NOSPLIT, $0-40
 	VXORPS       Y9, Y9, Y9
 	MOVQ         blocks+16(FP), R8
 
-loop75:
+loop77:
 	VANDPS    (AX), Y1, Y10
 	VMAXPS    Y10, Y2, Y2
 	VANDPS    (AX)(CX*1), Y1, Y10
@@ -1699,7 +2413,7 @@ loop75:
 	VMAXPS    Y10, Y9, Y9
 	LEAQ      32(AX)(CX*8), AX
 	DECQ      R8
-	JNZ       loop75
+	JNZ       loop77
 	VCMPPS    $0x01, Y2, Y0, Y2
 	VMOVMSKPS Y2, AX
 	SHLQ      $0x07, AX
@@ -1751,9 +2465,9 @@ TEXT ·mul64AVX512(SB), NOSPLIT, $56-32
 	LEAQ     (BX)(CX*2), SI
 	MOVQ     32(AX), DI
 	CMPQ     DI, 40(AX)
-	JGE      done77
+	JGE      done79
 
-loop76:
+loop78:
 	MOVQ    DI, 16(SP)
 	MOVQ    DI, R8
 	SUBQ    72(AX), R8
@@ -1777,13 +2491,13 @@ loop76:
 	CMPQ    DI, 48(AX)
 	CMOVQLT 48(AX), DI
 	CMPQ    DI, 48(SP)
-	JGE     done79
+	JGE     done81
 
-loop78:
+loop80:
 	MOVQ    DI, 24(SP)
 	ADDQ    $0x08, DI
 	CMPQ    DI, 48(SP)
-	JGE     single81
+	JGE     single83
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
@@ -1825,9 +2539,9 @@ loop78:
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done83
+	JGE     done85
 
-loop82:
+loop84:
 	VMOVUPS      (R9), Z16
 	VBROADCASTSD (R8), Z17
 	VFMADD231PD  Z16, Z17, Z0
@@ -1849,18 +2563,18 @@ loop82:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop82
+	JL           loop84
 
-done83:
+done85:
 	MOVQ    24(SP), R12
 	ADDQ    $0x08, R12
 	ADDQ    88(AX), R12
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done85
+	JGE     done87
 
-loop84:
+loop86:
 	VMOVUPS      (R9), Z16
 	VMOVUPS      64(R9), Z17
 	VBROADCASTSD (R8), Z18
@@ -1891,18 +2605,18 @@ loop84:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop84
+	JL           loop86
 
-done85:
+done87:
 	MOVQ    24(SP), R12
 	ADDQ    $0x10, R12
 	ADDQ    88(AX), R12
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done87
+	JGE     done89
 
-loop86:
+loop88:
 	VMOVUPS      64(R9), Z16
 	VBROADCASTSD (R8), Z17
 	VFMADD231PD  Z16, Z17, Z1
@@ -1924,9 +2638,9 @@ loop86:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop86
+	JL           loop88
 
-done87:
+done89:
 	MOVQ    16(SP), DI
 	MOVQ    24(SP), R8
 	IMULQ   (AX), DI
@@ -1959,9 +2673,9 @@ done87:
 	VMOVUPS Z15, 64(DI)
 	ADDQ    R8, DI
 	ADDQ    $0x10, 24(SP)
-	JMP     next80
+	JMP     next82
 
-single81:
+single83:
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
@@ -1995,9 +2709,9 @@ single81:
 	CMPQ    R12, 40(SP)
 	CMOVQGT 40(SP), R12
 	CMPQ    DI, R12
-	JGE     done89
+	JGE     done91
 
-loop88:
+loop90:
 	VMOVUPS      (R9), Z8
 	VBROADCASTSD (R8), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -2019,9 +2733,9 @@ loop88:
 	ADDQ         R11, R9
 	INCQ         DI
 	CMPQ         DI, R12
-	JL           loop88
+	JL           loop90
 
-done89:
+done91:
 	MOVQ    16(SP), DI
 	MOVQ    24(SP), R8
 	IMULQ   (AX), DI
@@ -2047,25 +2761,25 @@ done89:
 	ADDQ    R8, DI
 	ADDQ    $0x08, 24(SP)
 
-next80:
+next82:
 	MOVQ 24(SP), DI
 	CMPQ DI, 48(SP)
-	JL   loop78
+	JL   loop80
 
-done79:
+done81:
 	MOVQ 16(SP), DI
 	ADDQ $0x08, DI
 	CMPQ DI, 40(AX)
-	JL   loop76
+	JL   loop78
 
-done77:
+done79:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-// func run64AVX512(memory *float64, code *uint32)
+// func run64AVX512(memory *float64, code *uint32, results *uint32)
 // Requires: AVX, AVX512F
-TEXT ·run64AVX512(SB), NOSPLIT, $16-16
+TEXT ·run64AVX512(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -2073,6 +2787,11 @@ TEXT ·run64AVX512(SB), NOSPLIT, $16-16
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
 	MOVQ     code+8(FP), CX
+	MOVQ     results+16(FP), SI
+	MOVL     (SI), DI
+	MOVL     4(SI), R8
+	MOVL     8(SI), R9
+	MOVL     12(SI), R10
 
 group:
 	MOVL  (CX), DX
@@ -2081,245 +2800,321 @@ group:
 	MOVL  4(CX), BX
 	ADDQ  $0x08, CX
 	CMPQ  BX, $0x01
-	JNE   other90
-
-loop91:
-	MOVL    4(CX), BX
-	MOVL    8(CX), SI
-	VMOVUPS (AX)(BX*1), Z0
-	VMULPD  (AX)(SI*1), Z0, Z0
-	MOVL    (CX), BX
-	VMOVUPS Z0, (AX)(BX*1)
-	ADDQ    $0x0c, CX
-	DECQ    DX
-	JNZ     loop91
-	JMP     group
-
-other90:
-	CMPQ BX, $0x02
-	JNE  other92
+	JNE   other92
 
 loop93:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
-	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x14, CX
-	DECQ        DX
-	JNZ         loop93
-	JMP         group
+	MOVQ    (CX), R11
+	MOVL    R11, BX
+	SHRQ    $0x20, R11
+	VMOVUPS (AX)(BX*1), Z0
+	VMULPD  (AX)(R11*1), Z0, Z0
+	MOVL    16(SI), BX
+	VMOVUPS Z0, (AX)(DI*1)
+	MOVQ    R8, DI
+	MOVQ    R9, R8
+	MOVQ    R10, R9
+	MOVQ    BX, R10
+	ADDQ    $0x04, SI
+	ADDQ    $0x08, CX
+	DECQ    DX
+	JNZ     loop93
+	JMP     group
 
 other92:
-	CMPQ BX, $0x03
+	CMPQ BX, $0x02
 	JNE  other94
 
 loop95:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x1c, CX
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x10, CX
 	DECQ        DX
 	JNZ         loop95
 	JMP         group
 
 other94:
-	CMPQ BX, $0x04
+	CMPQ BX, $0x03
 	JNE  other96
 
 loop97:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x24, CX
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x18, CX
 	DECQ        DX
 	JNZ         loop97
 	JMP         group
 
 other96:
-	CMPQ BX, $0x05
+	CMPQ BX, $0x04
 	JNE  other98
 
 loop99:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x2c, CX
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x20, CX
 	DECQ        DX
 	JNZ         loop99
 	JMP         group
 
 other98:
-	CMPQ BX, $0x06
+	CMPQ BX, $0x05
 	JNE  other100
 
 loop101:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x34, CX
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x28, CX
 	DECQ        DX
 	JNZ         loop101
 	JMP         group
 
 other100:
-	CMPQ BX, $0x07
+	CMPQ BX, $0x06
 	JNE  other102
 
 loop103:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x3c, CX
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x30, CX
 	DECQ        DX
 	JNZ         loop103
 	JMP         group
 
 other102:
-	CMPQ BX, $0x08
+	CMPQ BX, $0x07
 	JNE  other104
 
 loop105:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z0
-	VMULPD      (AX)(SI*1), Z0, Z0
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        60(CX), BX
-	MOVL        64(CX), SI
-	VMOVUPS     (AX)(BX*1), Z1
-	VFMADD231PD (AX)(SI*1), Z1, Z0
-	MOVL        (CX), BX
-	VMOVUPS     Z0, (AX)(BX*1)
-	ADDQ        $0x44, CX
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x38, CX
 	DECQ        DX
 	JNZ         loop105
 	JMP         group
 
 other104:
+	CMPQ BX, $0x08
+	JNE  other106
+
+loop107:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z0
+	VMULPD      (AX)(R11*1), Z0, Z0
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVQ        56(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
+	VMOVUPS     (AX)(BX*1), Z1
+	VFMADD231PD (AX)(R11*1), Z1, Z0
+	MOVL        16(SI), BX
+	VMOVUPS     Z0, (AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x40, CX
+	DECQ        DX
+	JNZ         loop107
+	JMP         group
+
+other106:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -2339,9 +3134,9 @@ TEXT ·dot64AVX512(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-4, SI
 	CMPQ   BX, SI
-	JGE    done107
+	JGE    done109
 
-loop106:
+loop108:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -2358,13 +3153,13 @@ loop106:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x04, BX
 	CMPQ        BX, SI
-	JL          loop106
+	JL          loop108
 
-done107:
+done109:
 	CMPQ BX, DX
-	JGE  done109
+	JGE  done111
 
-loop108:
+loop110:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -2372,9 +3167,9 @@ loop108:
 	ADDQ        $0x00000040, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop108
+	JL          loop110
 
-done109:
+done111:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2396,14 +3191,14 @@ TEXT ·axpy64AVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop110:
+loop112:
 	VMOVUPS     (CX), Z1
 	VFMADD231PD (AX), Z0, Z1
 	VMOVUPS     Z1, (CX)
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop110
+	JNZ         loop112
 	VZEROUPPER
 	RET
 
@@ -2428,15 +3223,15 @@ TEXT ·sparse64AVX512(SB), NOSPLIT, $16-72
 	XORQ         R8, R8
 	MOVQ         strips+48(FP), R9
 
-loop111:
+loop113:
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 	MOVL   (DI), R10
 	ADDQ   $0x04, DI
 	TESTQ  R10, R10
-	JZ     summed112
+	JZ     summed114
 
-loop113:
+loop115:
 	MOVL        (DI), R11
 	MOVL        4(DI), R12
 	VMOVUPS     (DX)(R11*1), Z4
@@ -2447,9 +3242,9 @@ loop113:
 	VFMADD231PD (CX)(R12*1), Z4, Z3
 	ADDQ        $0x10, DI
 	DECQ        R10
-	JNZ         loop113
+	JNZ         loop115
 
-summed112:
+summed114:
 	VADDPD      Z3, Z2, Z2
 	VMOVUPS     (SI)(R8*1), Z3
 	VFMADD231PD (BX)(R8*1), Z1, Z3
@@ -2457,7 +3252,7 @@ summed112:
 	VMOVUPS     Z3, (AX)(R8*1)
 	ADDQ        $0x40, R8
 	DECQ        R9
-	JNZ         loop111
+	JNZ         loop113
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -2481,7 +3276,7 @@ TEXT ·peak64AVX512(SB), NOSPLIT, $0-16
 	VXORPS       Z12, Z12, Z12
 	MOVQ         rounds+8(FP), AX
 
-loop114:
+loop116:
 	VFMADD231PD Z0, Z0, Z1
 	VFMADD231PD Z0, Z0, Z2
 	VFMADD231PD Z0, Z0, Z3
@@ -2495,7 +3290,222 @@ loop114:
 	VFMADD231PD Z0, Z0, Z11
 	VFMADD231PD Z0, Z0, Z12
 	DECQ        AX
-	JNZ         loop114
+	JNZ         loop116
+	VZEROUPPER
+	RET
+
+// func scatter64AVX512(matrices *float64, length int, slots *float64, table *uint32, lines int)
+// Requires: AVX, AVX512F
+TEXT ·scatter64AVX512(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x08, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop117:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	MOVL       4(DX), R11
+	VMOVUPS    (CX)(R11*1), Z0
+	MOVL       8(DX), R11
+	VMOVUPS    (CX)(R11*1), Z1
+	MOVL       12(DX), R11
+	VMOVUPS    (CX)(R11*1), Z2
+	MOVL       16(DX), R11
+	VMOVUPS    (CX)(R11*1), Z3
+	MOVL       20(DX), R11
+	VMOVUPS    (CX)(R11*1), Z4
+	MOVL       24(DX), R11
+	VMOVUPS    (CX)(R11*1), Z5
+	MOVL       28(DX), R11
+	VMOVUPS    (CX)(R11*1), Z6
+	MOVL       32(DX), R11
+	VMOVUPS    (CX)(R11*1), Z7
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VSHUFF64X2 $0x88, Z1, Z8, Z7
+	VSHUFF64X2 $0xdd, Z1, Z8, Z1
+	VSHUFF64X2 $0x88, Z2, Z0, Z8
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0
+	VSHUFF64X2 $0x88, Z5, Z3, Z2
+	VSHUFF64X2 $0xdd, Z5, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z4, Z5
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z2, Z7, Z6
+	VSHUFF64X2 $0xdd, Z2, Z7, Z2
+	VSHUFF64X2 $0x88, Z5, Z8, Z7
+	VSHUFF64X2 $0xdd, Z5, Z8, Z5
+	VSHUFF64X2 $0x88, Z3, Z1, Z8
+	VSHUFF64X2 $0xdd, Z3, Z1, Z1
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VMOVUPS    Z6, (R10)
+	VMOVUPS    Z7, (R10)(BX*1)
+	VMOVUPS    Z8, (R10)(BX*2)
+	VMOVUPS    Z3, (R10)(SI*1)
+	VMOVUPS    Z2, (R10)(BX*4)
+	VMOVUPS    Z5, (R10)(DI*1)
+	VMOVUPS    Z1, (R10)(SI*2)
+	VMOVUPS    Z0, (R10)(R8*1)
+	ADDQ       $0x24, DX
+	DECQ       R9
+	JNZ        loop117
+	VZEROUPPER
+	RET
+
+// func gather64AVX512(matrices *float64, length int, slots *float64, table *uint32, lines int)
+// Requires: AVX, AVX512F
+TEXT ·gather64AVX512(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x08, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop118:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	VMOVUPS    (R10), Z0
+	VMOVUPS    (R10)(BX*1), Z1
+	VMOVUPS    (R10)(BX*2), Z2
+	VMOVUPS    (R10)(SI*1), Z3
+	VMOVUPS    (R10)(BX*4), Z4
+	VMOVUPS    (R10)(DI*1), Z5
+	VMOVUPS    (R10)(SI*2), Z6
+	VMOVUPS    (R10)(R8*1), Z7
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VSHUFF64X2 $0x88, Z1, Z8, Z7
+	VSHUFF64X2 $0xdd, Z1, Z8, Z1
+	VSHUFF64X2 $0x88, Z2, Z0, Z8
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0
+	VSHUFF64X2 $0x88, Z5, Z3, Z2
+	VSHUFF64X2 $0xdd, Z5, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z4, Z5
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z2, Z7, Z6
+	VSHUFF64X2 $0xdd, Z2, Z7, Z2
+	VSHUFF64X2 $0x88, Z5, Z8, Z7
+	VSHUFF64X2 $0xdd, Z5, Z8, Z5
+	VSHUFF64X2 $0x88, Z3, Z1, Z8
+	VSHUFF64X2 $0xdd, Z3, Z1, Z1
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	MOVL       4(DX), R10
+	VMOVUPS    Z6, (CX)(R10*1)
+	MOVL       8(DX), R10
+	VMOVUPS    Z7, (CX)(R10*1)
+	MOVL       12(DX), R10
+	VMOVUPS    Z8, (CX)(R10*1)
+	MOVL       16(DX), R10
+	VMOVUPS    Z3, (CX)(R10*1)
+	MOVL       20(DX), R10
+	VMOVUPS    Z2, (CX)(R10*1)
+	MOVL       24(DX), R10
+	VMOVUPS    Z5, (CX)(R10*1)
+	MOVL       28(DX), R10
+	VMOVUPS    Z1, (CX)(R10*1)
+	MOVL       32(DX), R10
+	VMOVUPS    Z0, (CX)(R10*1)
+	ADDQ       $0x24, DX
+	DECQ       R9
+	JNZ        loop118
+	VZEROUPPER
+	RET
+
+// func transpose64AVX512(dst *float64, dstStride int, src *float64, srcStride int, blocks int, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·transpose64AVX512(SB), NOSPLIT, $0-48
+	MOVSD        flip+40(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+16(FP), CX
+	MOVQ         srcStride+24(FP), DX
+	IMUL3Q       $0x08, DX, DX
+	MOVQ         dstStride+8(FP), BX
+	IMUL3Q       $0x08, BX, BX
+	LEAQ         (BX)(BX*2), SI
+	LEAQ         (SI)(BX*2), DI
+	LEAQ         (DI)(BX*2), R8
+	LEAQ         (DX)(DX*2), R9
+	LEAQ         (R9)(DX*2), R10
+	LEAQ         (R10)(DX*2), R11
+	MOVQ         blocks+32(FP), R12
+
+loop119:
+	VMOVUPS    (CX), Z1
+	VMOVUPS    (CX)(DX*1), Z2
+	VMOVUPS    (CX)(DX*2), Z3
+	VMOVUPS    (CX)(R9*1), Z4
+	VMOVUPS    (CX)(DX*4), Z5
+	VMOVUPS    (CX)(R10*1), Z6
+	VMOVUPS    (CX)(R9*2), Z7
+	VMOVUPS    (CX)(R11*1), Z8
+	VUNPCKLPD  Z2, Z1, Z9
+	VUNPCKHPD  Z2, Z1, Z1
+	VUNPCKLPD  Z4, Z3, Z2
+	VUNPCKHPD  Z4, Z3, Z3
+	VUNPCKLPD  Z6, Z5, Z4
+	VUNPCKHPD  Z6, Z5, Z5
+	VUNPCKLPD  Z8, Z7, Z6
+	VUNPCKHPD  Z8, Z7, Z7
+	VSHUFF64X2 $0x88, Z2, Z9, Z8
+	VSHUFF64X2 $0xdd, Z2, Z9, Z2
+	VSHUFF64X2 $0x88, Z3, Z1, Z9
+	VSHUFF64X2 $0xdd, Z3, Z1, Z1
+	VSHUFF64X2 $0x88, Z6, Z4, Z3
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z7, Z5, Z6
+	VSHUFF64X2 $0xdd, Z7, Z5, Z5
+	VSHUFF64X2 $0x88, Z3, Z8, Z7
+	VSHUFF64X2 $0xdd, Z3, Z8, Z3
+	VSHUFF64X2 $0x88, Z6, Z9, Z8
+	VSHUFF64X2 $0xdd, Z6, Z9, Z6
+	VSHUFF64X2 $0x88, Z4, Z2, Z9
+	VSHUFF64X2 $0xdd, Z4, Z2, Z2
+	VSHUFF64X2 $0x88, Z5, Z1, Z4
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VXORPS     Z0, Z7, Z7
+	VMOVUPS    Z7, (AX)
+	VXORPS     Z0, Z8, Z8
+	VMOVUPS    Z8, (AX)(BX*1)
+	VXORPS     Z0, Z9, Z9
+	VMOVUPS    Z9, (AX)(BX*2)
+	VXORPS     Z0, Z4, Z4
+	VMOVUPS    Z4, (AX)(SI*1)
+	VXORPS     Z0, Z3, Z3
+	VMOVUPS    Z3, (AX)(BX*4)
+	VXORPS     Z0, Z6, Z6
+	VMOVUPS    Z6, (AX)(DI*1)
+	VXORPS     Z0, Z2, Z2
+	VMOVUPS    Z2, (AX)(SI*2)
+	VXORPS     Z0, Z1, Z1
+	VMOVUPS    Z1, (AX)(R8*1)
+	ADDQ       $0x40, AX
+	LEAQ       (CX)(DX*8), CX
+	DECQ       R12
+	JNZ        loop119
 	VZEROUPPER
 	RET
 
@@ -2512,9 +3522,9 @@ TEXT ·mul64AVX2(SB), NOSPLIT, $56-32
 	LEAQ     (CX)(CX*2), DX
 	MOVQ     32(AX), BX
 	CMPQ     BX, 40(AX)
-	JGE      done116
+	JGE      done121
 
-loop115:
+loop120:
 	MOVQ    BX, 16(SP)
 	MOVQ    BX, SI
 	SUBQ    72(AX), SI
@@ -2538,9 +3548,9 @@ loop115:
 	CMPQ    BX, 48(AX)
 	CMOVQLT 48(AX), BX
 	CMPQ    BX, 48(SP)
-	JGE     done118
+	JGE     done123
 
-loop117:
+loop122:
 	MOVQ    BX, 24(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -2575,9 +3585,9 @@ loop117:
 	CMPQ    R10, 40(SP)
 	CMOVQGT 40(SP), R10
 	CMPQ    BX, R10
-	JGE     done121
+	JGE     done126
 
-loop120:
+loop125:
 	VMOVUPS      (DI), Y8
 	VMOVUPS      32(DI), Y9
 	VBROADCASTSD (SI), Y10
@@ -2596,9 +3606,9 @@ loop120:
 	ADDQ         R9, DI
 	INCQ         BX
 	CMPQ         BX, R10
-	JL           loop120
+	JL           loop125
 
-done121:
+done126:
 	MOVQ    16(SP), BX
 	MOVQ    24(SP), SI
 	IMULQ   (AX), BX
@@ -2621,22 +3631,22 @@ done121:
 	ADDQ    $0x08, 24(SP)
 	MOVQ    24(SP), BX
 	CMPQ    BX, 48(SP)
-	JL      loop117
+	JL      loop122
 
-done118:
+done123:
 	MOVQ 16(SP), BX
 	ADDQ $0x04, BX
 	CMPQ BX, 40(AX)
-	JL   loop115
+	JL   loop120
 
-done116:
+done121:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-// func run64AVX2(memory *float64, code *uint32)
+// func run64AVX2(memory *float64, code *uint32, results *uint32)
 // Requires: AVX, FMA3
-TEXT ·run64AVX2(SB), NOSPLIT, $16-16
+TEXT ·run64AVX2(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -2644,6 +3654,11 @@ TEXT ·run64AVX2(SB), NOSPLIT, $16-16
 	VLDMXCSR 8(SP)
 	MOVQ     memory+0(FP), AX
 	MOVQ     code+8(FP), CX
+	MOVQ     results+16(FP), SI
+	MOVL     (SI), DI
+	MOVL     4(SI), R8
+	MOVL     8(SI), R9
+	MOVL     12(SI), R10
 
 group:
 	MOVL  (CX), DX
@@ -2652,325 +3667,401 @@ group:
 	MOVL  4(CX), BX
 	ADDQ  $0x08, CX
 	CMPQ  BX, $0x01
-	JNE   other122
+	JNE   other127
 
-loop123:
-	MOVL    4(CX), BX
-	MOVL    8(CX), SI
+loop128:
+	MOVQ    (CX), R11
+	MOVL    R11, BX
+	SHRQ    $0x20, R11
 	VMOVUPS (AX)(BX*1), Y0
-	VMULPD  (AX)(SI*1), Y0, Y0
+	VMULPD  (AX)(R11*1), Y0, Y0
 	VMOVUPS 32(AX)(BX*1), Y1
-	VMULPD  32(AX)(SI*1), Y1, Y1
-	MOVL    (CX), BX
-	VMOVUPS Y0, (AX)(BX*1)
-	VMOVUPS Y1, 32(AX)(BX*1)
-	ADDQ    $0x0c, CX
+	VMULPD  32(AX)(R11*1), Y1, Y1
+	MOVL    16(SI), BX
+	VMOVUPS Y0, (AX)(DI*1)
+	VMOVUPS Y1, 32(AX)(DI*1)
+	MOVQ    R8, DI
+	MOVQ    R9, R8
+	MOVQ    R10, R9
+	MOVQ    BX, R10
+	ADDQ    $0x04, SI
+	ADDQ    $0x08, CX
 	DECQ    DX
-	JNZ     loop123
+	JNZ     loop128
 	JMP     group
 
-other122:
+other127:
 	CMPQ BX, $0x02
-	JNE  other124
+	JNE  other129
 
-loop125:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop130:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x14, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x10, CX
 	DECQ        DX
-	JNZ         loop125
+	JNZ         loop130
 	JMP         group
 
-other124:
+other129:
 	CMPQ BX, $0x03
-	JNE  other126
+	JNE  other131
 
-loop127:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop132:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x1c, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x18, CX
 	DECQ        DX
-	JNZ         loop127
+	JNZ         loop132
 	JMP         group
 
-other126:
+other131:
 	CMPQ BX, $0x04
-	JNE  other128
+	JNE  other133
 
-loop129:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop134:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x24, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x20, CX
 	DECQ        DX
-	JNZ         loop129
+	JNZ         loop134
 	JMP         group
 
-other128:
+other133:
 	CMPQ BX, $0x05
-	JNE  other130
+	JNE  other135
 
-loop131:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop136:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x2c, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x28, CX
 	DECQ        DX
-	JNZ         loop131
+	JNZ         loop136
 	JMP         group
 
-other130:
+other135:
 	CMPQ BX, $0x06
-	JNE  other132
+	JNE  other137
 
-loop133:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop138:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x34, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x30, CX
 	DECQ        DX
-	JNZ         loop133
+	JNZ         loop138
 	JMP         group
 
-other132:
+other137:
 	CMPQ BX, $0x07
-	JNE  other134
+	JNE  other139
 
-loop135:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop140:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x3c, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x38, CX
 	DECQ        DX
-	JNZ         loop135
+	JNZ         loop140
 	JMP         group
 
-other134:
+other139:
 	CMPQ BX, $0x08
-	JNE  other136
+	JNE  other141
 
-loop137:
-	MOVL        4(CX), BX
-	MOVL        8(CX), SI
+loop142:
+	MOVQ        (CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y0
-	VMULPD      (AX)(SI*1), Y0, Y0
+	VMULPD      (AX)(R11*1), Y0, Y0
 	VMOVUPS     32(AX)(BX*1), Y1
-	VMULPD      32(AX)(SI*1), Y1, Y1
-	MOVL        12(CX), BX
-	MOVL        16(CX), SI
+	VMULPD      32(AX)(R11*1), Y1, Y1
+	MOVQ        8(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        20(CX), BX
-	MOVL        24(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        16(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        28(CX), BX
-	MOVL        32(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        24(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        36(CX), BX
-	MOVL        40(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        32(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        44(CX), BX
-	MOVL        48(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        40(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        52(CX), BX
-	MOVL        56(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        48(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        60(CX), BX
-	MOVL        64(CX), SI
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVQ        56(CX), R11
+	MOVL        R11, BX
+	SHRQ        $0x20, R11
 	VMOVUPS     (AX)(BX*1), Y2
-	VFMADD231PD (AX)(SI*1), Y2, Y0
+	VFMADD231PD (AX)(R11*1), Y2, Y0
 	VMOVUPS     32(AX)(BX*1), Y2
-	VFMADD231PD 32(AX)(SI*1), Y2, Y1
-	MOVL        (CX), BX
-	VMOVUPS     Y0, (AX)(BX*1)
-	VMOVUPS     Y1, 32(AX)(BX*1)
-	ADDQ        $0x44, CX
+	VFMADD231PD 32(AX)(R11*1), Y2, Y1
+	MOVL        16(SI), BX
+	VMOVUPS     Y0, (AX)(DI*1)
+	VMOVUPS     Y1, 32(AX)(DI*1)
+	MOVQ        R8, DI
+	MOVQ        R9, R8
+	MOVQ        R10, R9
+	MOVQ        BX, R10
+	ADDQ        $0x04, SI
+	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop137
+	JNZ         loop142
 	JMP         group
 
-other136:
+other141:
 finished:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -2990,9 +4081,9 @@ TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
 	MOVQ   DX, SI
 	ANDQ   $-2, SI
 	CMPQ   BX, SI
-	JGE    done139
+	JGE    done144
 
-loop138:
+loop143:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -3009,13 +4100,13 @@ loop138:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x02, BX
 	CMPQ        BX, SI
-	JL          loop138
+	JL          loop143
 
-done139:
+done144:
 	CMPQ BX, DX
-	JGE  done141
+	JGE  done146
 
-loop140:
+loop145:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -3026,9 +4117,9 @@ loop140:
 	ADDQ        $0x00000040, CX
 	INCQ        BX
 	CMPQ        BX, DX
-	JL          loop140
+	JL          loop145
 
-done141:
+done146:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -3048,7 +4139,7 @@ TEXT ·axpy64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         lines+24(FP), DX
 
-loop142:
+loop147:
 	VMOVUPS     (CX), Y1
 	VFMADD231PD (AX), Y0, Y1
 	VMOVUPS     Y1, (CX)
@@ -3058,7 +4149,7 @@ loop142:
 	ADDQ        $0x40, AX
 	ADDQ        $0x40, CX
 	DECQ        DX
-	JNZ         loop142
+	JNZ         loop147
 	VZEROUPPER
 	RET
 
@@ -3083,7 +4174,7 @@ TEXT ·sparse64AVX2(SB), NOSPLIT, $16-72
 	XORQ         R8, R8
 	MOVQ         strips+48(FP), R9
 
-loop143:
+loop148:
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
@@ -3091,9 +4182,9 @@ loop143:
 	MOVL   (DI), R10
 	ADDQ   $0x04, DI
 	TESTQ  R10, R10
-	JZ     summed144
+	JZ     summed149
 
-loop145:
+loop150:
 	MOVL        (DI), R11
 	MOVL        4(DI), R12
 	VMOVUPS     (DX)(R11*1), Y6
@@ -3108,9 +4199,9 @@ loop145:
 	VFMADD231PD 32(CX)(R12*1), Y6, Y5
 	ADDQ        $0x10, DI
 	DECQ        R10
-	JNZ         loop145
+	JNZ         loop150
 
-summed144:
+summed149:
 	VADDPD      Y3, Y2, Y2
 	VMOVUPS     (SI)(R8*1), Y3
 	VFMADD231PD (BX)(R8*1), Y1, Y3
@@ -3123,7 +4214,7 @@ summed144:
 	VMOVUPS     Y2, 32(AX)(R8*1)
 	ADDQ        $0x40, R8
 	DECQ        R9
-	JNZ         loop143
+	JNZ         loop148
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -3147,7 +4238,7 @@ TEXT ·peak64AVX2(SB), NOSPLIT, $0-16
 	VXORPS       Y12, Y12, Y12
 	MOVQ         rounds+8(FP), AX
 
-loop146:
+loop151:
 	VFMADD231PD Y0, Y0, Y1
 	VFMADD231PD Y0, Y0, Y2
 	VFMADD231PD Y0, Y0, Y3
@@ -3161,7 +4252,211 @@ loop146:
 	VFMADD231PD Y0, Y0, Y11
 	VFMADD231PD Y0, Y0, Y12
 	DECQ        AX
-	JNZ         loop146
+	JNZ         loop151
+	VZEROUPPER
+	RET
+
+// func scatter64AVX2(matrices *float64, length int, slots *float64, table *uint32, lines int)
+// Requires: AVX
+TEXT ·scatter64AVX2(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x08, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop152:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	MOVL       4(DX), R11
+	VMOVUPS    (CX)(R11*1), Y0
+	MOVL       8(DX), R11
+	VMOVUPS    (CX)(R11*1), Y1
+	MOVL       12(DX), R11
+	VMOVUPS    (CX)(R11*1), Y2
+	MOVL       16(DX), R11
+	VMOVUPS    (CX)(R11*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, (R10)
+	VMOVUPS    Y4, (R10)(BX*1)
+	VMOVUPS    Y1, (R10)(BX*2)
+	VMOVUPS    Y0, (R10)(SI*1)
+	MOVL       20(DX), R11
+	VMOVUPS    (CX)(R11*1), Y0
+	MOVL       24(DX), R11
+	VMOVUPS    (CX)(R11*1), Y1
+	MOVL       28(DX), R11
+	VMOVUPS    (CX)(R11*1), Y2
+	MOVL       32(DX), R11
+	VMOVUPS    (CX)(R11*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, 32(R10)
+	VMOVUPS    Y4, 32(R10)(BX*1)
+	VMOVUPS    Y1, 32(R10)(BX*2)
+	VMOVUPS    Y0, 32(R10)(SI*1)
+	MOVL       4(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y0
+	MOVL       8(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y1
+	MOVL       12(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y2
+	MOVL       16(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, (R10)(BX*4)
+	VMOVUPS    Y4, (R10)(DI*1)
+	VMOVUPS    Y1, (R10)(SI*2)
+	VMOVUPS    Y0, (R10)(R8*1)
+	MOVL       20(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y0
+	MOVL       24(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y1
+	MOVL       28(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y2
+	MOVL       32(DX), R11
+	VMOVUPS    32(CX)(R11*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, 32(R10)(BX*4)
+	VMOVUPS    Y4, 32(R10)(DI*1)
+	VMOVUPS    Y1, 32(R10)(SI*2)
+	VMOVUPS    Y0, 32(R10)(R8*1)
+	ADDQ       $0x24, DX
+	DECQ       R9
+	JNZ        loop152
+	VZEROUPPER
+	RET
+
+// func gather64AVX2(matrices *float64, length int, slots *float64, table *uint32, lines int)
+// Requires: AVX
+TEXT ·gather64AVX2(SB), NOSPLIT, $0-40
+	MOVQ   matrices+0(FP), AX
+	MOVQ   slots+16(FP), CX
+	MOVQ   table+24(FP), DX
+	MOVQ   length+8(FP), BX
+	IMUL3Q $0x08, BX, BX
+	LEAQ   (BX)(BX*2), SI
+	LEAQ   (SI)(BX*2), DI
+	LEAQ   (DI)(BX*2), R8
+	MOVQ   lines+32(FP), R9
+
+loop153:
+	MOVL       (DX), R10
+	ADDQ       AX, R10
+	VMOVUPS    (R10), Y0
+	VMOVUPS    (R10)(BX*1), Y1
+	VMOVUPS    (R10)(BX*2), Y2
+	VMOVUPS    (R10)(SI*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVL       4(DX), R11
+	VMOVUPS    Y3, (CX)(R11*1)
+	MOVL       8(DX), R11
+	VMOVUPS    Y4, (CX)(R11*1)
+	MOVL       12(DX), R11
+	VMOVUPS    Y1, (CX)(R11*1)
+	MOVL       16(DX), R11
+	VMOVUPS    Y0, (CX)(R11*1)
+	VMOVUPS    (R10)(BX*4), Y0
+	VMOVUPS    (R10)(DI*1), Y1
+	VMOVUPS    (R10)(SI*2), Y2
+	VMOVUPS    (R10)(R8*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVL       4(DX), R11
+	VMOVUPS    Y3, 32(CX)(R11*1)
+	MOVL       8(DX), R11
+	VMOVUPS    Y4, 32(CX)(R11*1)
+	MOVL       12(DX), R11
+	VMOVUPS    Y1, 32(CX)(R11*1)
+	MOVL       16(DX), R11
+	VMOVUPS    Y0, 32(CX)(R11*1)
+	VMOVUPS    32(R10), Y0
+	VMOVUPS    32(R10)(BX*1), Y1
+	VMOVUPS    32(R10)(BX*2), Y2
+	VMOVUPS    32(R10)(SI*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVL       20(DX), R11
+	VMOVUPS    Y3, (CX)(R11*1)
+	MOVL       24(DX), R11
+	VMOVUPS    Y4, (CX)(R11*1)
+	MOVL       28(DX), R11
+	VMOVUPS    Y1, (CX)(R11*1)
+	MOVL       32(DX), R11
+	VMOVUPS    Y0, (CX)(R11*1)
+	VMOVUPS    32(R10)(BX*4), Y0
+	VMOVUPS    32(R10)(DI*1), Y1
+	VMOVUPS    32(R10)(SI*2), Y2
+	VMOVUPS    32(R10)(R8*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVL       20(DX), R10
+	VMOVUPS    Y3, 32(CX)(R10*1)
+	MOVL       24(DX), R10
+	VMOVUPS    Y4, 32(CX)(R10*1)
+	MOVL       28(DX), R10
+	VMOVUPS    Y1, 32(CX)(R10*1)
+	MOVL       32(DX), R10
+	VMOVUPS    Y0, 32(CX)(R10*1)
+	ADDQ       $0x24, DX
+	DECQ       R9
+	JNZ        loop153
 	VZEROUPPER
 	RET
 
@@ -3184,311 +4479,91 @@ TEXT ·transpose64AVX2(SB), NOSPLIT, $0-48
 	LEAQ         (R10)(DX*2), R11
 	MOVQ         blocks+32(FP), R12
 
-loop147:
-	VBROADCASTF128 (CX), Y1
-	VINSERTF128    $0x01, (CX)(DX*2), Y1, Y1
-	VBROADCASTF128 (CX)(DX*1), Y2
-	VINSERTF128    $0x01, (CX)(R9*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, (AX)(BX*1)
-	VBROADCASTF128 (CX)(DX*4), Y1
-	VINSERTF128    $0x01, (CX)(R9*2), Y1, Y1
-	VBROADCASTF128 (CX)(R10*1), Y2
-	VINSERTF128    $0x01, (CX)(R11*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, 32(AX)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, 32(AX)(BX*1)
-	VBROADCASTF128 16(CX), Y1
-	VINSERTF128    $0x01, 16(CX)(DX*2), Y1, Y1
-	VBROADCASTF128 16(CX)(DX*1), Y2
-	VINSERTF128    $0x01, 16(CX)(R9*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)(BX*2)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, (AX)(SI*1)
-	VBROADCASTF128 16(CX)(DX*4), Y1
-	VINSERTF128    $0x01, 16(CX)(R9*2), Y1, Y1
-	VBROADCASTF128 16(CX)(R10*1), Y2
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, 32(AX)(BX*2)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, 32(AX)(SI*1)
-	VBROADCASTF128 32(CX), Y1
-	VINSERTF128    $0x01, 32(CX)(DX*2), Y1, Y1
-	VBROADCASTF128 32(CX)(DX*1), Y2
-	VINSERTF128    $0x01, 32(CX)(R9*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)(BX*4)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, (AX)(DI*1)
-	VBROADCASTF128 32(CX)(DX*4), Y1
-	VINSERTF128    $0x01, 32(CX)(R9*2), Y1, Y1
-	VBROADCASTF128 32(CX)(R10*1), Y2
-	VINSERTF128    $0x01, 32(CX)(R11*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, 32(AX)(BX*4)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, 32(AX)(DI*1)
-	VBROADCASTF128 48(CX), Y1
-	VINSERTF128    $0x01, 48(CX)(DX*2), Y1, Y1
-	VBROADCASTF128 48(CX)(DX*1), Y2
-	VINSERTF128    $0x01, 48(CX)(R9*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, (AX)(SI*2)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, (AX)(R8*1)
-	VBROADCASTF128 48(CX)(DX*4), Y1
-	VINSERTF128    $0x01, 48(CX)(R9*2), Y1, Y1
-	VBROADCASTF128 48(CX)(R10*1), Y2
-	VINSERTF128    $0x01, 48(CX)(R11*1), Y2, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	VXORPS         Y0, Y3, Y3
-	VMOVUPS        Y3, 32(AX)(SI*2)
-	VXORPS         Y0, Y1, Y1
-	VMOVUPS        Y1, 32(AX)(R8*1)
-	ADDQ           $0x40, AX
-	LEAQ           (CX)(DX*8), CX
-	DECQ           R12
-	JNZ            loop147
-	VZEROUPPER
-	RET
-
-// func scatter64AVX2(matrices *float64, length int, slots *float64, table *uint32, blocks int)
-// Requires: AVX
-TEXT ·scatter64AVX2(SB), NOSPLIT, $0-40
-	MOVQ   matrices+0(FP), AX
-	MOVQ   slots+16(FP), CX
-	MOVQ   table+24(FP), DX
-	MOVQ   length+8(FP), BX
-	IMUL3Q $0x08, BX, BX
-	LEAQ   (BX)(BX*2), SI
-	LEAQ   (SI)(BX*2), DI
-	LEAQ   (DI)(BX*2), R8
-	MOVQ   blocks+32(FP), R9
-
-loop148:
-	MOVL           (DX), R10
-	ADDQ           AX, R10
-	MOVL           4(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y0
-	MOVL           12(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y0, Y0
-	MOVL           8(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y1
-	MOVL           16(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, (R10)
-	VMOVUPS        Y0, (R10)(BX*1)
-	MOVL           20(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y0
-	MOVL           28(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y0, Y0
-	MOVL           24(DX), R11
-	VBROADCASTF128 (CX)(R11*1), Y1
-	MOVL           32(DX), R11
-	VINSERTF128    $0x01, (CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, 32(R10)
-	VMOVUPS        Y0, 32(R10)(BX*1)
-	MOVL           4(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y0
-	MOVL           12(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y0, Y0
-	MOVL           8(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y1
-	MOVL           16(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, (R10)(BX*2)
-	VMOVUPS        Y0, (R10)(SI*1)
-	MOVL           20(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y0
-	MOVL           28(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y0, Y0
-	MOVL           24(DX), R11
-	VBROADCASTF128 16(CX)(R11*1), Y1
-	MOVL           32(DX), R11
-	VINSERTF128    $0x01, 16(CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, 32(R10)(BX*2)
-	VMOVUPS        Y0, 32(R10)(SI*1)
-	MOVL           4(DX), R11
-	VBROADCASTF128 32(CX)(R11*1), Y0
-	MOVL           12(DX), R11
-	VINSERTF128    $0x01, 32(CX)(R11*1), Y0, Y0
-	MOVL           8(DX), R11
-	VBROADCASTF128 32(CX)(R11*1), Y1
-	MOVL           16(DX), R11
-	VINSERTF128    $0x01, 32(CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, (R10)(BX*4)
-	VMOVUPS        Y0, (R10)(DI*1)
-	MOVL           20(DX), R11
-	VBROADCASTF128 32(CX)(R11*1), Y0
-	MOVL           28(DX), R11
-	VINSERTF128    $0x01, 32(CX)(R11*1), Y0, Y0
-	MOVL           24(DX), R11
-	VBROADCASTF128 32(CX)(R11*1), Y1
-	MOVL           32(DX), R11
-	VINSERTF128    $0x01, 32(CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, 32(R10)(BX*4)
-	VMOVUPS        Y0, 32(R10)(DI*1)
-	MOVL           4(DX), R11
-	VBROADCASTF128 48(CX)(R11*1), Y0
-	MOVL           12(DX), R11
-	VINSERTF128    $0x01, 48(CX)(R11*1), Y0, Y0
-	MOVL           8(DX), R11
-	VBROADCASTF128 48(CX)(R11*1), Y1
-	MOVL           16(DX), R11
-	VINSERTF128    $0x01, 48(CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, (R10)(SI*2)
-	VMOVUPS        Y0, (R10)(R8*1)
-	MOVL           20(DX), R11
-	VBROADCASTF128 48(CX)(R11*1), Y0
-	MOVL           28(DX), R11
-	VINSERTF128    $0x01, 48(CX)(R11*1), Y0, Y0
-	MOVL           24(DX), R11
-	VBROADCASTF128 48(CX)(R11*1), Y1
-	MOVL           32(DX), R11
-	VINSERTF128    $0x01, 48(CX)(R11*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPS        Y2, 32(R10)(SI*2)
-	VMOVUPS        Y0, 32(R10)(R8*1)
-	ADDQ           $0x24, DX
-	DECQ           R9
-	JNZ            loop148
-	VZEROUPPER
-	RET
-
-// func gather64AVX2(matrices *float64, length int, slots *float64, table *uint32, blocks int)
-// Requires: AVX
-TEXT ·gather64AVX2(SB), NOSPLIT, $0-40
-	MOVQ   matrices+0(FP), AX
-	MOVQ   slots+16(FP), CX
-	MOVQ   table+24(FP), DX
-	MOVQ   length+8(FP), BX
-	IMUL3Q $0x08, BX, BX
-	LEAQ   (BX)(BX*2), SI
-	LEAQ   (SI)(BX*2), DI
-	LEAQ   (DI)(BX*2), R8
-	MOVQ   blocks+32(FP), R9
-
-loop149:
-	MOVL           (DX), R10
-	ADDQ           AX, R10
-	VBROADCASTF128 (R10), Y0
-	VINSERTF128    $0x01, (R10)(BX*2), Y0, Y0
-	VBROADCASTF128 (R10)(BX*1), Y1
-	VINSERTF128    $0x01, (R10)(SI*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           4(DX), R11
-	VMOVUPS        Y2, (CX)(R11*1)
-	MOVL           8(DX), R11
-	VMOVUPS        Y0, (CX)(R11*1)
-	VBROADCASTF128 (R10)(BX*4), Y0
-	VINSERTF128    $0x01, (R10)(SI*2), Y0, Y0
-	VBROADCASTF128 (R10)(DI*1), Y1
-	VINSERTF128    $0x01, (R10)(R8*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           4(DX), R11
-	VMOVUPS        Y2, 32(CX)(R11*1)
-	MOVL           8(DX), R11
-	VMOVUPS        Y0, 32(CX)(R11*1)
-	VBROADCASTF128 16(R10), Y0
-	VINSERTF128    $0x01, 16(R10)(BX*2), Y0, Y0
-	VBROADCASTF128 16(R10)(BX*1), Y1
-	VINSERTF128    $0x01, 16(R10)(SI*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           12(DX), R11
-	VMOVUPS        Y2, (CX)(R11*1)
-	MOVL           16(DX), R11
-	VMOVUPS        Y0, (CX)(R11*1)
-	VBROADCASTF128 16(R10)(BX*4), Y0
-	VINSERTF128    $0x01, 16(R10)(SI*2), Y0, Y0
-	VBROADCASTF128 16(R10)(DI*1), Y1
-	VINSERTF128    $0x01, 16(R10)(R8*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           12(DX), R11
-	VMOVUPS        Y2, 32(CX)(R11*1)
-	MOVL           16(DX), R11
-	VMOVUPS        Y0, 32(CX)(R11*1)
-	VBROADCASTF128 32(R10), Y0
-	VINSERTF128    $0x01, 32(R10)(BX*2), Y0, Y0
-	VBROADCASTF128 32(R10)(BX*1), Y1
-	VINSERTF128    $0x01, 32(R10)(SI*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           20(DX), R11
-	VMOVUPS        Y2, (CX)(R11*1)
-	MOVL           24(DX), R11
-	VMOVUPS        Y0, (CX)(R11*1)
-	VBROADCASTF128 32(R10)(BX*4), Y0
-	VINSERTF128    $0x01, 32(R10)(SI*2), Y0, Y0
-	VBROADCASTF128 32(R10)(DI*1), Y1
-	VINSERTF128    $0x01, 32(R10)(R8*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           20(DX), R11
-	VMOVUPS        Y2, 32(CX)(R11*1)
-	MOVL           24(DX), R11
-	VMOVUPS        Y0, 32(CX)(R11*1)
-	VBROADCASTF128 48(R10), Y0
-	VINSERTF128    $0x01, 48(R10)(BX*2), Y0, Y0
-	VBROADCASTF128 48(R10)(BX*1), Y1
-	VINSERTF128    $0x01, 48(R10)(SI*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           28(DX), R11
-	VMOVUPS        Y2, (CX)(R11*1)
-	MOVL           32(DX), R11
-	VMOVUPS        Y0, (CX)(R11*1)
-	VBROADCASTF128 48(R10)(BX*4), Y0
-	VINSERTF128    $0x01, 48(R10)(SI*2), Y0, Y0
-	VBROADCASTF128 48(R10)(DI*1), Y1
-	VINSERTF128    $0x01, 48(R10)(R8*1), Y1, Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	MOVL           28(DX), R10
-	VMOVUPS        Y2, 32(CX)(R10*1)
-	MOVL           32(DX), R10
-	VMOVUPS        Y0, 32(CX)(R10*1)
-	ADDQ           $0x24, DX
-	DECQ           R9
-	JNZ            loop149
+loop154:
+	VMOVUPS    (CX), Y1
+	VMOVUPS    (CX)(DX*1), Y2
+	VMOVUPS    (CX)(DX*2), Y3
+	VMOVUPS    (CX)(R9*1), Y4
+	VUNPCKLPD  Y2, Y1, Y5
+	VUNPCKHPD  Y2, Y1, Y1
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VPERM2F128 $0x20, Y2, Y5, Y4
+	VPERM2F128 $0x31, Y2, Y5, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y5
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VXORPS     Y0, Y4, Y4
+	VMOVUPS    Y4, (AX)
+	VXORPS     Y0, Y5, Y5
+	VMOVUPS    Y5, (AX)(BX*1)
+	VXORPS     Y0, Y2, Y2
+	VMOVUPS    Y2, (AX)(BX*2)
+	VXORPS     Y0, Y1, Y1
+	VMOVUPS    Y1, (AX)(SI*1)
+	VMOVUPS    (CX)(DX*4), Y1
+	VMOVUPS    (CX)(R10*1), Y2
+	VMOVUPS    (CX)(R9*2), Y3
+	VMOVUPS    (CX)(R11*1), Y4
+	VUNPCKLPD  Y2, Y1, Y5
+	VUNPCKHPD  Y2, Y1, Y1
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VPERM2F128 $0x20, Y2, Y5, Y4
+	VPERM2F128 $0x31, Y2, Y5, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y5
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VXORPS     Y0, Y4, Y4
+	VMOVUPS    Y4, 32(AX)
+	VXORPS     Y0, Y5, Y5
+	VMOVUPS    Y5, 32(AX)(BX*1)
+	VXORPS     Y0, Y2, Y2
+	VMOVUPS    Y2, 32(AX)(BX*2)
+	VXORPS     Y0, Y1, Y1
+	VMOVUPS    Y1, 32(AX)(SI*1)
+	VMOVUPS    32(CX), Y1
+	VMOVUPS    32(CX)(DX*1), Y2
+	VMOVUPS    32(CX)(DX*2), Y3
+	VMOVUPS    32(CX)(R9*1), Y4
+	VUNPCKLPD  Y2, Y1, Y5
+	VUNPCKHPD  Y2, Y1, Y1
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VPERM2F128 $0x20, Y2, Y5, Y4
+	VPERM2F128 $0x31, Y2, Y5, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y5
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VXORPS     Y0, Y4, Y4
+	VMOVUPS    Y4, (AX)(BX*4)
+	VXORPS     Y0, Y5, Y5
+	VMOVUPS    Y5, (AX)(DI*1)
+	VXORPS     Y0, Y2, Y2
+	VMOVUPS    Y2, (AX)(SI*2)
+	VXORPS     Y0, Y1, Y1
+	VMOVUPS    Y1, (AX)(R8*1)
+	VMOVUPS    32(CX)(DX*4), Y1
+	VMOVUPS    32(CX)(R10*1), Y2
+	VMOVUPS    32(CX)(R9*2), Y3
+	VMOVUPS    32(CX)(R11*1), Y4
+	VUNPCKLPD  Y2, Y1, Y5
+	VUNPCKHPD  Y2, Y1, Y1
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VPERM2F128 $0x20, Y2, Y5, Y4
+	VPERM2F128 $0x31, Y2, Y5, Y2
+	VPERM2F128 $0x20, Y3, Y1, Y5
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VXORPS     Y0, Y4, Y4
+	VMOVUPS    Y4, 32(AX)(BX*4)
+	VXORPS     Y0, Y5, Y5
+	VMOVUPS    Y5, 32(AX)(DI*1)
+	VXORPS     Y0, Y2, Y2
+	VMOVUPS    Y2, 32(AX)(SI*2)
+	VXORPS     Y0, Y1, Y1
+	VMOVUPS    Y1, 32(AX)(R8*1)
+	ADDQ       $0x40, AX
+	LEAQ       (CX)(DX*8), CX
+	DECQ       R12
+	JNZ        loop154
 	VZEROUPPER
 	RET
 
@@ -3517,7 +4592,7 @@ TEXT ·occupied64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         AX, R8
 	MOVQ         blocks+16(FP), R9
 
-loop150:
+loop155:
 	VANDPS    (R8), Y1, Y10
 	VMAXPD    Y10, Y2, Y2
 	VANDPS    (R8)(CX*1), Y1, Y10
@@ -3536,7 +4611,7 @@ loop150:
 	VMAXPD    Y10, Y9, Y9
 	LEAQ      64(R8)(CX*8), R8
 	DECQ      R9
-	JNZ       loop150
+	JNZ       loop155
 	VCMPPD    $0x01, Y2, Y0, Y2
 	VMOVMSKPD Y2, R8
 	SHLQ      $0x07, R8
@@ -3579,7 +4654,7 @@ loop150:
 	VXORPS    Y9, Y9, Y9
 	MOVQ      blocks+16(FP), R8
 
-loop151:
+loop156:
 	VANDPS    32(AX), Y1, Y10
 	VMAXPD    Y10, Y2, Y2
 	VANDPS    32(AX)(CX*1), Y1, Y10
@@ -3598,7 +4673,7 @@ loop151:
 	VMAXPD    Y10, Y9, Y9
 	LEAQ      64(AX)(CX*8), AX
 	DECQ      R8
-	JNZ       loop151
+	JNZ       loop156
 	VCMPPD    $0x01, Y2, Y0, Y2
 	VMOVMSKPD Y2, AX
 	SHLQ      $0x0b, AX

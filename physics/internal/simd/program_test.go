@@ -79,9 +79,9 @@ func testShuffle[T Float](t *testing.T, rng *rand.Rand) {
 	slot := func(i, j int) int { return j*side + i }
 	s := NewShuffle[T](n, width, -1, slot)
 	memory, back := randomVector[T](t, rng, side*side*lanes), guarded[T](t, side*side*lanes)
-	storage := guarded[T](t, s.Length(lanes))
-	s.Scatter(storage, memory, lanes)
-	s.Gather(back, storage, lanes)
+	storage := guarded[T](t, s.Length())
+	s.Scatter(storage, memory)
+	s.Gather(back, storage)
 	for lane := range lanes {
 		b := s.Matrix(storage, lane)
 		b.eachStored(func(i, j int, v *T) {

@@ -46,11 +46,11 @@ func (p *laneProgram[T]) load(w *worker[T], leaves []factor[T]) []T {
 
 func (m *laneMethod[T]) exponentiate(w *worker[T], leaves []factor[T], values *arena[T]) {
 	p := m.value()
-	storage := values.take(p.shuffle.Length(len(leaves)))
+	storage := values.take(p.shuffle.Length())
 	mark := w.arena.used
 	memory := p.load(w, leaves)
 	simd.Run(p.Program, memory)
-	p.shuffle.Scatter(storage, memory, len(leaves))
+	p.shuffle.Scatter(storage, memory)
 	for lane := range leaves {
 		leaves[lane].value = p.shuffle.Matrix(storage, lane)
 	}
@@ -58,7 +58,7 @@ func (m *laneMethod[T]) exponentiate(w *worker[T], leaves []factor[T], values *a
 }
 
 func (m *laneMethod[T]) prepare(w *worker[T], leaves []factor[T]) {
-	storage := w.arena.take(m.derivative().shuffle.Length(len(leaves)))
+	storage := w.arena.take(m.derivative().shuffle.Length())
 	w.storage = append(w.storage, storage)
 	for lane := range leaves {
 		leaves[lane].adjoint = m.derivative().shuffle.Matrix(storage, lane)
@@ -68,7 +68,7 @@ func (m *laneMethod[T]) prepare(w *worker[T], leaves []factor[T]) {
 func (m *laneMethod[T]) differentiate(w *worker[T], leaves []factor[T]) {
 	p, lanes, mark := m.derivative(), simd.Lanes[T](), w.arena.used
 	memory := p.load(w, leaves)
-	p.shuffle.Gather(memory, w.storage[0], len(leaves))
+	p.shuffle.Gather(memory, w.storage[0])
 	w.storage = slices.Delete(w.storage, 0, 1)
 	simd.Run(p.Program, memory)
 	for lane := range leaves {

@@ -6,40 +6,65 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// transposeBlock moves an 8×8 block from the rows at from to the rows at to. If
-// flip is not nil, it is xored in. Loading by halves leaves only shuffles that
-// stay within a half.
-func (t target) transposeBlock(to, from func(row int) Mem, flip reg.VecVirtual) {
-	half := 16 / t.size
-	for column := 0; column < 8; column += half {
-		for row := 0; row < 8; row += 2 * half {
-			v := make([]reg.VecVirtual, half)
+// transposeBlock moves a square from the rows at from to the rows at to, in
+// squares as wide as a register. If flip is not nil, it is xored in.
+func (t target) transposeBlock(side int, to, from func(row int) Mem, flip reg.VecVirtual) {
+	width := t.vec / t.size
+	for column := 0; column < side; column += width {
+		for row := 0; row < side; row += width {
+			v := make([]reg.VecVirtual, width)
 			for r := range v {
-				v[r] = YMM()
-				VBROADCASTF128(from(row+r).Offset(column*t.size), v[r])
-				VINSERTF128(U8(1), from(row+r+half).Offset(column*t.size), v[r], v[r])
+				v[r] = t.load(from(row + r).Offset(column * t.size))
 			}
-			mix := func(unpack func(...Op), a, b reg.VecVirtual) reg.VecVirtual {
-				mixed := YMM()
-				unpack(b, a, mixed)
-				return mixed
-			}
-			if t.size == 4 {
-				v = []reg.VecVirtual{
-					mix(VUNPCKLPS, v[0], v[1]), mix(VUNPCKLPS, v[2], v[3]),
-					mix(VUNPCKHPS, v[0], v[1]), mix(VUNPCKHPS, v[2], v[3]),
+			for c, out := range t.transposeRegisters(v) {
+				if flip != nil {
+					VXORPS(flip, out, out)
 				}
-			}
-			for r := 0; r < half; r += 2 {
-				for c, out := range []reg.VecVirtual{mix(VUNPCKLPD, v[r], v[r+1]), mix(VUNPCKHPD, v[r], v[r+1])} {
-					if flip != nil {
-						VXORPS(flip, out, out)
-					}
-					VMOVUPS(out, to(column+r+c).Offset(row*t.size))
-				}
+				VMOVUPS(out, to(column+c).Offset(row*t.size))
 			}
 		}
 	}
+}
+
+// transposeRegisters transposes within each 128-bit part, and then the parts.
+func (t target) transposeRegisters(v []reg.VecVirtual) []reg.VecVirtual {
+	// exchange mixes each pair of registers a distance apart.
+	exchange := func(distance int, low, high func(...Op)) {
+		for r := range v {
+			if r&distance == 0 {
+				a, b := v[r], v[r+distance]
+				v[r], v[r+distance] = t.register(), t.register()
+				low(b, a, v[r])
+				high(b, a, v[r+distance])
+			}
+		}
+	}
+	parts := func(selector uint8) func(...Op) {
+		return func(ops ...Op) {
+			if t.vec == 64 {
+				VSHUFF64X2(U8(selector), ops[0], ops[1], ops[2])
+			} else {
+				VPERM2F128(U8(selector), ops[0], ops[1], ops[2])
+			}
+		}
+	}
+	part := 16 / t.size
+	if t.size == 4 {
+		exchange(1, VUNPCKLPS, VUNPCKHPS)
+		exchange(2, VUNPCKLPD, VUNPCKHPD)
+		for r := 0; r < len(v); r += 4 {
+			v[r+1], v[r+2] = v[r+2], v[r+1]
+		}
+	} else {
+		exchange(1, VUNPCKLPD, VUNPCKHPD)
+	}
+	if t.vec == 64 {
+		exchange(part, parts(0x88), parts(0xdd))
+		exchange(2*part, parts(0x88), parts(0xdd))
+	} else {
+		exchange(part, parts(0x20), parts(0x31))
+	}
+	return v
 }
 
 func (t target) strideParam(name string) reg.Register {
@@ -56,30 +81,35 @@ func (t target) transpose() {
 	dst, src, stride := param("dst"), param("src"), t.strideParam("srcStride")
 	to, from := rows(t.strideParam("dstStride"), 8), rows(stride, 8)
 	repeat(param("blocks"), func() {
-		t.transposeBlock(func(r int) Mem { return to(dst, r) }, func(r int) Mem { return from(src, r) }, flip)
+		t.transposeBlock(8, func(r int) Mem { return to(dst, r) }, func(r int) Mem { return from(src, r) }, flip)
 		ADDQ(U8(8*t.size), dst)
 		LEAQ(Mem{Base: src, Index: stride, Scale: 8}, src)
 	})
 	end()
 }
 
-// shuffle writes the move of lanes into eight matrices, named scatter, or back,
-// named gather. Each block has nine byte offsets in table: its place in the
-// matrices, and its eight slots.
+// shuffle writes the move of lanes into as many matrices, named scatter, or back,
+// named gather. For each line of the matrices, table has its byte offset and
+// those of its entries' slots.
 func (t target) shuffle(name string) {
-	t.begin(name, "func(matrices *%[1]s, length int, slots *%[1]s, table *uint32, blocks int)")
-	matrices, slots, table := param("matrices"), param("slots"), param("table")
-	row := rows(t.strideParam("length"), 8)
-	repeat(param("blocks"), func() {
-		at := offset(table, 0)
-		ADDQ(matrices, at)
-		to := func(r int) Mem { return row(at, r) }
+	t.begin(name, "func(matrices *%[1]s, length int, slots *%[1]s, table *uint32, lines int)")
+	lanes := line / t.size
+	matrices, slots, table, length := param("matrices"), param("slots"), param("table"), t.strideParam("length")
+	row := rows(length, 8)
+	repeat(param("lines"), func() {
+		at := []reg.GPVirtual{offset(table, 0)}
+		ADDQ(matrices, at[0])
+		if lanes > 8 {
+			at = append(at, GP64())
+			LEAQ(Mem{Base: at[0], Index: length, Scale: 8}, at[1])
+		}
+		to := func(r int) Mem { return row(at[r/8], r%8) }
 		from := func(r int) Mem { return Mem{Base: slots, Index: offset(table, 1+r), Scale: 1} }
 		if name == "gather" {
 			to, from = from, to
 		}
-		t.transposeBlock(to, from, nil)
-		ADDQ(U8(36), table)
+		t.transposeBlock(lanes, to, from, nil)
+		ADDQ(U8(4*(lanes+1)), table)
 	})
 	end()
 }

@@ -32,11 +32,12 @@ func main() {
 			t.axpy()
 			t.sparse()
 			t.peak()
+			t.shuffle("scatter")
+			t.shuffle("gather")
+			if t.vec <= 8*size { // a block is 8×8
+				t.transpose()
+			}
 		}
-		// These move 8×8 blocks, for which wider registers gain nothing.
-		avx2.transpose()
-		avx2.shuffle("scatter")
-		avx2.shuffle("gather")
 		avx2.occupied()
 	}
 	Generate()

@@ -9,12 +9,21 @@ import (
 // maxTerms is simd's: the most terms of a sum.
 const maxTerms = 8
 
+// lookahead is simd's too: how many sums early a result's offset is loaded.
+// Where loads may not pass a store of unknown address, as under the mitigation
+// of store bypass, each sum would otherwise wait for the last one's offset.
+const lookahead = 4
+
 // run writes the interpreter of a simd.Program, with straight code for each length of sum.
 func (t target) run() {
-	t.begin("run", "func(memory *%[1]s, code *uint32)")
+	t.begin("run", "func(memory *%[1]s, code, results *uint32)")
 	restore := flushDenormals()
 	memory, code := param("memory"), param("code")
-	sums, terms := GP64(), GP64()
+	sums, terms, results := GP64(), GP64(), param("results")
+	var queue [lookahead]reg.GPVirtual
+	for i := range queue {
+		queue[i] = offset(results, i)
+	}
 	Label("group")
 	MOVL(Mem{Base: code}, sums.As32())
 	TESTQ(sums, sums)
@@ -22,7 +31,13 @@ func (t target) run() {
 	MOVL(Mem{Base: code, Disp: 4}, terms.As32())
 	ADDQ(U8(8), code)
 
-	slot := func(index int) Mem { return Mem{Base: memory, Index: offset(code, index), Scale: 1} }
+	// Loads are what limits the speed, so one fetches both offsets of a term.
+	factors := func(term int) (x, y Mem) {
+		low, high := GP64(), copyOf(Mem{Base: code, Disp: 8 * term})
+		MOVL(high.As32(), low.As32())
+		SHRQ(U8(32), high)
+		return Mem{Base: memory, Index: low, Scale: 1}, Mem{Base: memory, Index: high, Scale: 1}
+	}
 	for count := 1; count <= maxTerms; count++ {
 		other := newLabel("other")
 		CMPQ(terms, U8(count))
@@ -30,7 +45,7 @@ func (t target) run() {
 		repeat(sums, func() {
 			sum := make([]reg.VecVirtual, line/t.vec)
 			for term := range count {
-				x, y := slot(1+2*term), slot(2+2*term)
+				x, y := factors(term)
 				for v := range sum {
 					left, right := t.load(x.Offset(v*t.vec)), y.Offset(v*t.vec)
 					if term == 0 {
@@ -41,11 +56,15 @@ func (t target) run() {
 					}
 				}
 			}
-			out := slot(0)
+			next := offset(results, lookahead)
 			for v := range sum {
-				VMOVUPS(sum[v], out.Offset(v*t.vec))
+				VMOVUPS(sum[v], Mem{Base: memory, Index: queue[0], Scale: 1, Disp: v * t.vec})
 			}
-			ADDQ(U8(4+8*count), code)
+			for i, later := range append(queue[1:], next) {
+				MOVQ(later, queue[i])
+			}
+			ADDQ(U8(4), results)
+			ADDQ(U8(8*count), code)
 		})
 		JMP(LabelRef("group"))
 		Label(other)
