@@ -15,14 +15,12 @@ const (
 	// A path without a duration takes these, in units of 1/rate, until its error is negligible.
 	firstDuration = 100
 	growth        = 4
-	rounds        = 5
+	rounds        = 7
 	// openRounds is how many of them try every bridge. The others keep to the best.
 	openRounds = 3
 	negligible = 1e-10
 
-	// Costs, in the nanoseconds of route.binCost: of one Step, and of the longest
-	// passage that is begun unasked.
-	stepCost    = 2e7
+	// passageCost is the most nanoseconds of a passage that is begun unasked.
 	passageCost = 2e10
 	// mostSteps is the most integration steps that a given duration may need.
 	mostSteps = 1e9
@@ -37,7 +35,7 @@ type Adiabatic struct {
 	initial, hamiltonian []float64
 	routes               []*route
 	judge                judge
-	state                passage
+	state                progress
 }
 
 // Gap is E1 - E0 at the point At, from 0 to 1, of a path. It is taken among the
@@ -46,8 +44,8 @@ type Gap struct {
 	At, Gap float64
 }
 
-// passage is all that changes from step to step. Its field names are part of the saved form.
-type passage struct {
+// progress is all that changes from step to step. Its field names are part of the saved form.
+type progress struct {
 	// Round and Route say which duration and bridge are under way, and Slice how far.
 	Round, Route, Slice int
 	Operator            []float64
@@ -99,7 +97,7 @@ func NewAdiabatic(p Problem, path Path) (*Adiabatic, error) {
 		a.routes = append(a.routes, r)
 	}
 	a.judge = p.newJudge(a.initial, a.hamiltonian)
-	a.state = passage{Operator: a.initial, Gaps: make([][]Gap, len(bridges)), Sampled: make([]int, len(bridges))}
+	a.state = progress{Operator: a.initial, Gaps: make([][]Gap, len(bridges)), Sampled: make([]int, len(bridges))}
 	return a, nil
 }
 
@@ -110,52 +108,45 @@ func (a *Adiabatic) Step() (done bool) {
 	if s.Done {
 		return true
 	}
-	r, duration, schedule := a.routes[s.Route], a.duration(s.Round), even
-	if a.path.Duration == 0 {
-		schedule = smooth
-	}
-	steps := r.steps(duration)
-	// A slice needs enough steps to pay for passing the operator to the engine and back.
-	count := int(max(float64(a.judge.samples()), min(math.Ceil(2*steps*r.binCost/stepCost), steps/32)))
+	r, passage := a.routes[s.Route], a.passage(s.Round)
+	count := r.slices(passage)
 	if s.Slice >= count {
 		a.conclude()
 		return s.Done
 	}
 
-	from, to := float64(s.Slice)/float64(count), float64(s.Slice+1)/float64(count)
-	part := pulse(schedule, duration, from, to, int(max(math.Ceil(steps/float64(count)), 1)))
-	s.Operator = r.engine.Evolve(part, s.Operator, a.problem.Threads)
+	s.Operator = r.advance(s.Operator, passage, s.Slice, count)
 	s.Slice++
 	for samples := a.judge.samples(); s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
 		at := float64(s.Sampled[s.Route]) / float64(samples)
-		if at > schedule(to)+1e-9 {
+		if at > passage.at(float64(s.Slice)/float64(count))+1e-9 {
 			break
 		}
 		if gap := a.judge.gap(r.at(at)); !math.IsInf(gap, 1) {
 			s.Gaps[s.Route] = append(s.Gaps[s.Route], Gap{At: at, Gap: gap})
 		}
 	}
-	s.Progress = max(s.Progress, a.progress(float64(s.Slice)/float64(count+1)))
+	s.Progress = max(s.Progress, a.share(float64(s.Slice)/float64(count+1)))
 	return false
 }
 
-// progress returns the share of all passages that may be needed, given that of the present one.
-func (a *Adiabatic) progress(share float64) float64 {
+// share returns the share of all passages that may be needed, given that of the present one.
+func (a *Adiabatic) share(present float64) float64 {
 	s := &a.state
 	if s.Round < openRounds {
-		share = (float64(s.Route) + share) / float64(len(a.routes))
+		present = (float64(s.Route) + present) / float64(len(a.routes))
 	}
 	if a.path.Duration > 0 {
-		return share
+		return present
 	}
-	return (float64(s.Round) + share) / rounds
+	return (float64(s.Round) + present) / rounds
 }
 
-func (a *Adiabatic) duration(round int) float64 {
+func (a *Adiabatic) passage(round int) passage {
 	if a.path.Duration > 0 {
-		return a.path.Duration
+		return passage{duration: a.path.Duration}
 	}
-	return firstDuration * math.Pow(growth, float64(round)) / a.problem.rate()
+	return passage{duration: firstDuration * math.Pow(growth, float64(round)) / a.problem.rate(), smooth: true}
 }
 
 // conclude scores the passage that has ended, and begins the next if one is worth it.
@@ -170,7 +161,7 @@ func (a *Adiabatic) conclude() {
 		o.Error, o.HasError = *miss, true
 	}
 	if o.beats(s.Best) {
-		o.Estimate = a.routes[s.Route].estimate(o.Operator, 2*math.Pi/a.problem.rate(), a.problem.Threads)
+		o.Estimate = a.routes[s.Route].estimate(o.Operator)
 		s.Best = o
 	}
 
@@ -181,7 +172,7 @@ func (a *Adiabatic) conclude() {
 		s.Route++
 		return
 	case a.path.Duration > 0 || unreachable || s.Round+1 == rounds || !best.HasError && best.Estimate <= negligible:
-	case 2*a.routes[best.Route].steps(a.duration(s.Round+1))*a.routes[best.Route].binCost <= passageCost:
+	case a.routes[best.Route].cost(a.passage(s.Round+1)) <= passageCost:
 		if s.Round, s.Route = s.Round+1, best.Route; s.Round < openRounds {
 			s.Route = 0
 		}
@@ -205,7 +196,7 @@ func (o *outcome) beats(other *outcome) bool {
 func (a *Adiabatic) Progress() float64 { return a.state.Progress }
 
 // Duration returns that of the passage under way, and in the end of the one kept.
-func (a *Adiabatic) Duration() float64 { return a.duration(a.state.Round) }
+func (a *Adiabatic) Duration() float64 { return a.passage(a.state.Round).duration }
 
 // Gaps returns those found so far along the passage under way, and in the end along
 // the one kept. There are none for a large system that is not free fermions.
@@ -235,7 +226,7 @@ func (a *Adiabatic) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary restores what MarshalBinary saved for the same problem and path.
 // The result is then the same, bit for bit. After an error nothing has changed.
 func (a *Adiabatic) UnmarshalBinary(data []byte) error {
-	var s passage
+	var s progress
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil {
 		return fmt.Errorf("the saved adiabatic passage is damaged: %w", err)
 	}

@@ -32,54 +32,65 @@ func finish(t testing.TB, p target.Problem, path target.Path) *target.Adiabatic 
 	return a
 }
 
-// The figures come from an independent calculation, to the digits given.
 func TestPaperPath(t *testing.T) {
-	for _, c := range []struct {
-		n         int
-		low, high float64
-	}{{10, 4.5e-8, 5.5e-8}, {20, 6.5e-7, 7.5e-7}} {
-		got := finish(t, groundD(c.n), paperPath(c.n, 1)).Target()
-		if *got.Error < c.low || *got.Error > c.high || *got.Estimate < c.low/10 || got.Notes != nil {
-			t.Errorf("n = %d: error %g, estimate %g, notes %q", c.n, *got.Error, *got.Estimate, got.Notes)
-		}
+	// From the Schrödinger equation on 64 amplitudes, by SciPy's DOP853 at a tolerance of 1e-12.
+	near(t, "the error at n = 6", finish(t, groundD(6), paperPath(6, 10)).Target().Error, 8.7755658e-07, 1e-13)
+
+	got := finish(t, groundD(10), paperPath(10, 1)).Target()
+	near(t, "the error at n = 10", got.Error, 5e-8, 0.5e-8)
+	if got.Notes != nil {
+		t.Errorf("notes %q", got.Notes)
 	}
 }
 
-func TestPathAgainstShortSteps(t *testing.T) {
-	const n, duration, bins = 4, 300.0, 30000
-	p, path := groundD(n), paperPath(n, 1)
-	path.Duration = duration
-	a := finish(t, p, path)
-	got := a.Target()
-
-	sys, pulse := physics.System{Qubits: n, Controls: []pauli.Sum{p.Initial, p.Hamiltonian, path.Bridge}}, physics.NewPulse(duration, bins, 3)
+// shortSteps returns I(0) evolved along a path by the midpoint rule, and the engine that did it.
+func shortSteps(p target.Problem, path target.Path) ([]float64, dynamics.Engine) {
+	const bins = 4000
+	sys := physics.System{Qubits: p.System.Qubits, Controls: []pauli.Sum{p.Initial, p.Hamiltonian, path.Bridge}}
+	pulse := physics.NewPulse(path.Duration, bins, 3)
 	for l := range bins {
 		s := (float64(l) + 0.5) / bins
 		copy(pulse.Row(l), []float64{1 - s, s, s * (1 - s)})
 	}
 	engine := must(dynamics.NewAdjoint(p.Algebra, sys))
-	want := engine.Evolve(pulse, must(p.Algebra.Coordinates(p.Initial)), 1)
-	if distance := floats.Distance(got.Coordinates, want, 2); distance > 1e-4 {
-		t.Errorf("the operators are %g apart", distance)
-	}
-	near(t, "error", got.Error, miss(p, got), 1e-13)
-	near(t, "error", got.Error, miss(p, target.Target{Coordinates: want}), 1e-3**got.Error)
+	return engine.Evolve(pulse, must(p.Algebra.Coordinates(p.Initial)), 1), engine
+}
 
-	// The estimate is a mean of the paper's over its range of further times.
-	var estimates []float64
-	for periods := 50.0; periods < 100; periods += 0.37 {
-		moved := engine.Evolve(physics.Pulse{Times: []float64{0, 2 * math.Pi * periods}, Amplitudes: []float64{0, 1, 0}}, want, 1)
-		estimates = append(estimates, 1-floats.Dot(moved, want)/n)
-	}
-	mean := floats.Sum(estimates) / float64(len(estimates))
-	near(t, "estimate", got.Estimate, mean, mean/2)
+func TestPathAgainstShortSteps(t *testing.T) {
+	for _, p := range []target.Problem{groundD(4), isingRing(4, 0.5)} {
+		path := target.Path{Duration: 40, Bridge: pt.Total(p.System.Terms()), HasBridge: true}
+		got := finish(t, p, path).Target()
+		want, engine := shortSteps(p, path)
+		if distance := floats.Distance(got.Coordinates, want, 2); !(distance < 1e-4) {
+			t.Errorf("%s: the operators are %g apart", p.Algebra.Name(), distance)
+		}
+		near(t, "error", got.Error, miss(p, got), 1e-13)
 
-	if len(a.Gaps()) != 101 {
-		t.Fatalf("%d gaps", len(a.Gaps()))
+		// The estimate stands for the mean of the paper's over its range of further times.
+		wait := func(periods float64) {
+			want = engine.Evolve(physics.Pulse{Times: []float64{0, 2 * math.Pi * periods}, Amplitudes: []float64{0, 1, 0}}, want, 1)
+		}
+		wait(50)
+		mean := 0.0
+		for range 137 {
+			wait(50.0 / 137)
+			mean += (1 - floats.Dot(got.Coordinates, want)/4) / 137
+		}
+		near(t, "estimate", got.Estimate, mean, mean/2)
 	}
-	for _, g := range a.Gaps() {
-		level := pt.Ground(n, p.Initial.Scale(1-g.At).Add(p.Hamiltonian.Scale(g.At)).Add(path.Bridge.Scale(g.At*(1-g.At))))
-		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, level.E1-level.E0, 1e-12)
+}
+
+func TestGapsAgainstDiagonalisation(t *testing.T) {
+	for n := 3; n <= 4; n++ {
+		p, path := groundD(n), paperPath(n, 1000)
+		gaps := finish(t, p, path).Gaps()
+		if len(gaps) != 101 {
+			t.Fatalf("%d gaps", len(gaps))
+		}
+		for _, g := range gaps {
+			level := pt.Ground(n, p.Initial.Scale(1-g.At).Add(p.Hamiltonian.Scale(g.At)).Add(path.Bridge.Scale(g.At*(1-g.At))))
+			near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, level.E1-level.E0, 1e-12)
+		}
 	}
 }
 

@@ -61,9 +61,45 @@ func TestLogOverlap(t *testing.T) {
 				want += math.Log1p(-math.Pow(math.Sin(size*energy/2), 2))
 			}
 			y := Decompose(random(r, n, 4)).Basis
-			if got := LogOverlap(Mul(f.Exp(size), y), y); math.Abs(got-want) > 1e-13*size*(1+want*want) {
+			if got := LogOverlap(Mul(f.Exp(size), y), y); !(math.Abs(got-want) <= 1e-13*size*(1+want*want)) {
 				t.Errorf("n = %d: got %g, want %g", n, got, want)
 			}
+		}
+	}
+}
+
+// For G(x) = exp(xB) A exp(-xB) the answer is exp(B) exp(A - B). With B a turn of the
+// first plane, G is a constant, a cosine and a sine.
+func TestSlowPropagator(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	var workspace Workspace
+	for _, size := range []float64{1e-3, 1, 100, 1e4} {
+		const n, turn = 7, 0.05
+		a, b := random(r, n, 6), mat.NewDense(n, n, nil)
+		a.Scale(size, a)
+		b.Set(0, 1, 1)
+		b.Set(1, 0, -1)
+		bracket := func(x *mat.Dense) *mat.Dense {
+			m := Mul(b, x)
+			m.Sub(m, Mul(x, b))
+			return m
+		}
+		sine, norm := bracket(a), mat.Norm(a, 2)
+		slow := Slow{
+			Terms:   []*mat.Dense{a, sine, bracket(sine)},
+			Weights: func(x float64) []float64 { return []float64{1, math.Sin(turn * x), 1 - math.Cos(turn*x)} },
+			Norm:    norm, Slope: turn * norm, Curvature: turn,
+		}
+		got := slow.Propagator(&workspace, 1)
+		if !mat.Equal(got, slow.Propagator(&workspace, 3)) {
+			t.Error("threads change the result")
+		}
+		var rest mat.Dense
+		b.Scale(turn, b)
+		rest.Sub(a, b)
+		got.Sub(got, Mul(Decompose(b).Exp(1), Decompose(&rest).Exp(1)))
+		if distance := mat.Norm(got, 2); !(distance < 1e-10) {
+			t.Errorf("size %g: off by %g", size, distance)
 		}
 	}
 }
