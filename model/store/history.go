@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -24,11 +25,8 @@ func (h *historyText) update(records []model.Record) {
 		*h = historyText{text: []byte(historyHeader + "\n")}
 	}
 	for _, r := range records[len(h.starts):] {
-		b := strconv.AppendInt(h.text, int64(r.Evaluation), 10)
-		b = strconv.AppendFloat(append(b, ','), r.Seconds, 'f', 6, 64)
-		b = append(append(b, ','), r.Stage...)
-		b = strconv.AppendFloat(append(b, ','), r.Infidelity, 'g', -1, 64)
-		h.text, h.starts, h.last = append(b, '\n'), append(h.starts, r.Start), r
+		h.text = fmt.Appendf(h.text, "%d,%.6f,%s,%g\n", r.Evaluation, r.Seconds, r.Stage, r.Infidelity)
+		h.starts, h.last = append(h.starts, r.Start), r
 	}
 }
 

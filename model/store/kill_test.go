@@ -133,11 +133,12 @@ func (m moment) die(t *testing.T) {
 		for s := run.Latest(); s.Result.Status == model.Running; s = run.Latest() {
 			if activeStage(s) < m.Stage {
 				advance(model.FinishStage)
-			} else if s.Target.Progress < m.Progress || s.Result.Evaluations < m.Evaluations {
-				advance(model.Step)
-			} else {
+				continue
+			}
+			if s.Target.Progress >= m.Progress && s.Result.Evaluations >= m.Evaluations {
 				break
 			}
+			advance(model.Step)
 		}
 		check(t, run.Send(model.Command{Action: model.Save}))
 		for reached := run.Latest().Result.Seconds; readState(m.Dir).Snapshot.Result.Seconds < reached; {

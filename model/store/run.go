@@ -40,6 +40,9 @@ func Start(p *problem.Problem, dir string, o model.Options) (*Run, error) {
 	} else {
 		r.made, err = create(r.dir, p, o)
 	}
+	if errors.Is(err, syscall.ENOTDIR) || errors.Is(err, syscall.ENAMETOOLONG) {
+		return nil, &problem.Error{File: r.dir, Cause: "cannot make the run folder: " + bare(err).Error()}
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot make the run folder %s: %w", problem.Printable(r.dir), bare(err))
 	}
@@ -115,7 +118,7 @@ func sameProblem(dir, name string, p *problem.Problem) (*problem.Problem, error)
 	return nil, &problem.Error{
 		File:  dir,
 		Cause: fmt.Sprintf("the folder holds a run of a different problem (%s on %d qubits; see its %s)", name, stored.System.Qubits, problemFile),
-		Hint:  "choose another folder with --out, or give this folder as the problem to resume it",
+		Hint:  "choose another folder with --out, or resume it by giving this folder as the problem, without -n or --set",
 	}
 }
 

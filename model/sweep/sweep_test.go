@@ -205,7 +205,7 @@ func TestValuesStayText(t *testing.T) {
 	wantEqual(t, "a number", []string{inert("-1.5e-3")}, "-1.5e-3")
 	for d := xml.NewDecoder(strings.NewReader(file(t, s, vectorFile))); ; {
 		token, err := d.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		check(t, err)

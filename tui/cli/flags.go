@@ -87,6 +87,16 @@ func isFolder(arg string) bool {
 	return err == nil && info.IsDir()
 }
 
+// readPulse reads a pulse file, or the pulse of a run folder.
+func readPulse(path string) (*problem.PulseFile, error) {
+	if dir := path; store.IsRun(dir) {
+		if path = store.PulsePath(dir); path == "" {
+			return nil, usageError("liepulse run "+folderWord(dir)+" carries on with it", "the run in %s has no pulse yet", dir)
+		}
+	}
+	return problem.ReadPulse(path)
+}
+
 // completeProblem offers presets, and leaves paths to the shell where none fits.
 func completeProblem(_ *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
 	var names []string
@@ -125,7 +135,7 @@ func (f *runFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.out, "out", "", "keep the run in `DIR`, or resume it there (default: a new folder under runs/)")
 	_ = cmd.MarkFlagDirname("out")
-	flags.StringVar(&f.start, "start", "", "begin from the pulse in `FILE`, adapted if it has another size or grid")
+	flags.StringVar(&f.start, "start", "", "begin from the pulse in `FILE`, or a run folder's, adapted if it has another size or grid")
 	addChoice(cmd, &f.plan, "plan", "the stages of the search", model.PlanFast, model.PlanPaper)
 	flags.BoolVar(&f.shortest, "shortest", false, "search for the least duration that still meets the tolerance")
 	f.tolerance.add(cmd, "tol", "J", "the infidelity to reach (default 1e-6)", parseTolerance)
@@ -160,7 +170,7 @@ func (f *runFlags) prepare(p *problem.Problem, dir string) (o model.Options, err
 	if o, err = f.apply(o); err != nil || f.start == "" {
 		return o, err
 	}
-	file, err := problem.ReadPulse(f.start)
+	file, err := readPulse(f.start)
 	if err != nil {
 		return o, err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/liepulse/liepulse/model"
-	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/sweep"
 )
 
@@ -124,7 +123,7 @@ func (f *sweepFlags) create(args []string) (*sweep.Sweep, error) {
 		spec.Problems = append(spec.Problems, p)
 	}
 	if f.start != "" {
-		if spec.Start, err = problem.ReadPulse(f.start); err != nil {
+		if spec.Start, err = readPulse(f.start); err != nil {
 			return nil, err
 		}
 	}

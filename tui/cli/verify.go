@@ -115,11 +115,7 @@ func (f *verifyFlags) read(arg string) (s subject, err error) {
 		if stored.Same(s.problem) {
 			s.target = store.Target(arg)
 		}
-		if path == "" {
-			if path = store.PulsePath(arg); path == "" {
-				return s, usageError("liepulse run "+folderWord(arg)+" carries on with it", "the run in %s has no pulse yet", arg)
-			}
-		}
+		path = cmp.Or(path, arg)
 	}
 	if path == "" {
 		return s, usageError("give --pulse FILE, or a run folder as the PROBLEM", "there is no pulse to verify")
@@ -127,7 +123,7 @@ func (f *verifyFlags) read(arg string) (s subject, err error) {
 	if f.cmd.Flags().Changed("engine") {
 		s.options.Engine = f.engine
 	}
-	file, err := problem.ReadPulse(path)
+	file, err := readPulse(path)
 	if err != nil {
 		return s, err
 	}
