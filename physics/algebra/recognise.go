@@ -104,21 +104,27 @@ func (s *star) narrowOrder() []int {
 	for _, e := range s.edges {
 		neighbours[e.a], neighbours[e.b] = append(neighbours[e.a], e.b), append(neighbours[e.b], e.a)
 	}
-	for _, list := range neighbours {
+	mirrored := make([][]int, n) // ties between neighbours go the other way
+	for v, list := range neighbours {
+		mirrored[v] = slices.Clone(list)
+		slices.Reverse(mirrored[v])
+	}
+	for _, list := range slices.Concat(neighbours, mirrored) {
 		slices.SortStableFunc(list, func(a, b int) int { return len(neighbours[a]) - len(neighbours[b]) })
 	}
 	// Good starts are far from everything, so they come last in a search from the other end.
 	const budget = 1 << 19 // edges visited
 	one := breadthFirst(neighbours, breadthFirst(neighbours, 0)[n-1])
 	other := breadthFirst(neighbours, one[n-1])
-	tries := min(n, max(2, budget/len(s.edges)/2))
+	tries := min(n, max(2, budget/len(s.edges)/4))
 
 	var best []int
 	var bestWidths [2]int
 	var bestFirst pauli.String
 	position := make([]int, n)
-	for _, start := range slices.Concat(one[n-tries:], other[n-tries:]) {
-		order := breadthFirst(neighbours, start)
+	starts := slices.Concat(one[n-tries:], other[n-tries:])
+	for try := range 2 * len(starts) {
+		order := breadthFirst([2][][]int{neighbours, mirrored}[try/len(starts)], starts[try%len(starts)])
 		for i, v := range order {
 			position[v] = i
 		}
