@@ -5,16 +5,28 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/physics/algebra"
 	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
+// bessel is Bessel's integral by the trapezoid rule. math.Jn fails at the zeros of J0.
+func bessel(k int, x float64) float64 {
+	const points = 1024
+	terms := make([]float64, points)
+	for i := range terms {
+		terms[i] = math.Cos(2*math.Pi*float64(k*i%points)/points - x*math.Sin(2*math.Pi*float64(i)/points))
+	}
+	return floats.SumCompensated(terms) / points
+}
+
 func TestCoefficientsAreBesselFunctions(t *testing.T) {
 	for _, x := range []float64{1e-9, 0.01, 1, 2.404825557695773, 17, longestPiece} {
 		c := chebyshev(nil, x, 1e-15)
 		for k, got := range append(c, 0) {
-			if want := float64(min(k+1, 2)) * math.Jn(k, x); math.Abs(got-want) > 2e-15 {
+			if want := float64(min(k+1, 2)) * bessel(k, x); math.Abs(got-want) > 2e-15 {
 				t.Errorf("coefficient %d at %v is %v, want %v", k, x, got, want)
 			}
 		}
