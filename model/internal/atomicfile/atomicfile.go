@@ -4,6 +4,7 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -40,7 +41,11 @@ type Batch struct {
 	err    error
 }
 
-type draft struct{ temporary, path string }
+type draft struct {
+	temporary, path string
+	// durable delivers the outcome of flushing the file to disk, which overlaps the writing of the next.
+	durable chan error
+}
 
 // Add writes the new content of path beside it. Commit reports any error.
 func (b *Batch) Add(path string, write func(io.Writer) error) {
@@ -67,7 +72,8 @@ func (b *Batch) add(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	b.drafts = append(b.drafts, draft{temporary, path})
+	d := draft{temporary, path, make(chan error, 1)}
+	b.drafts = append(b.drafts, d)
 	if replacing {
 		_ = f.Chmod(old.Mode().Perm()) // some file systems have no permissions
 	}
@@ -75,18 +81,16 @@ func (b *Batch) add(path string, write func(io.Writer) error) error {
 	if err = write(w); err == nil {
 		err = w.Flush()
 	}
-	if err == nil {
-		err = f.Sync()
-	}
-	if closeErr := f.Close(); err == nil {
-		err = closeErr
-	}
+	go func() { d.durable <- cmp.Or(f.Sync(), f.Close()) }()
 	return err
 }
 
 // Commit puts the files in place, in the order in which they were added.
 func (b *Batch) Commit() error {
 	err := b.err
+	for _, d := range b.drafts {
+		err = cmp.Or(err, named(d.path, <-d.durable))
+	}
 	for _, d := range b.drafts {
 		if err == nil {
 			err = named(d.path, os.Rename(d.temporary, d.path))
