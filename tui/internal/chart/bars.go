@@ -49,7 +49,7 @@ func level(v, scale float64, levels int) int {
 
 // columns draws one column a cell, with heights in eighths of a row.
 func columns(a screen.Area, eighths []float64, ink func(x int) screen.Ink) {
-	if a.W == 0 {
+	if a.W == 0 || a.H == 0 {
 		return
 	}
 	line := sparkline.New(a.W, a.H, sparkline.WithNoAutoMaxValue(), sparkline.WithMaxValue(float64(8*a.H)))

@@ -142,8 +142,11 @@ func (p Plot) spans() (xs, ys span) {
 		ys.hold(p.height(level.At))
 	}
 	if p.Log && ys.low <= ys.high {
-		ys.high = math.Ceil(ys.high - 1e-9)
-		ys.low = min(math.Floor(2*ys.low+1e-9)/2, ys.high-1)
+		ys.low, ys.high = math.Floor(2*ys.low+1e-9)/2, math.Ceil(2*ys.high-1e-9)/2
+		if ys.high-ys.low < 2 { // Two decades are labelled, at least.
+			ys.high = math.Ceil(ys.high)
+			ys.low = min(math.Floor(ys.low), ys.high-1)
+		}
 	}
 	return xs.widened(), ys.widened()
 }
@@ -178,13 +181,13 @@ func (p Plot) Draw(a screen.Area) {
 	}
 	p.drawXAxis(axis, xs, column)
 
+	p.drawMarks(field, xs, column)
 	for _, level := range p.Levels {
 		if y := p.height(level.At); finite(y) {
 			field.Row(row(y)).Fill(level.Ink, '┄')
 			field.Text(1, row(y), level.Ink, padded(level.Label, field.W/2))
 		}
 	}
-	p.drawMarks(field, xs, column)
 	for _, s := range p.Series {
 		if s.Marker == 0 {
 			p.drawCurve(field, s, xs, ys)
@@ -213,12 +216,24 @@ func padded(label string, room int) string {
 	return " " + label + " "
 }
 
-func (p Plot) yLabels(ys span, rows int) (labels []Rule, width int) {
-	least := 0.0
-	if p.Log {
-		least = 1
+// decades returns at most about count whole numbers within s, which are evenly spaced through zero.
+func (s span) decades(count int) []float64 {
+	step := math.Ceil((math.Floor(s.high) - math.Ceil(s.low)) / float64(max(count, 1)))
+	step = max(step, 1)
+	var decades []float64
+	for y := math.Ceil(s.low/step) * step; y <= s.high; y += step {
+		decades = append(decades, y+0)
 	}
-	for _, y := range ys.ticks(min(max(rows/2+1, 2), 8), least) {
+	return decades
+}
+
+func (p Plot) yLabels(ys span, rows int) (labels []Rule, width int) {
+	count := min(max(rows/2+1, 2), 8)
+	ticks := ys.ticks(count, 0)
+	if p.Log {
+		ticks = ys.decades(count)
+	}
+	for _, y := range ticks {
 		label := Number(y, 4)
 		if p.Log && y != 0 {
 			label = fmt.Sprintf("1e%.0f", y)
@@ -245,7 +260,7 @@ func (p Plot) drawXAxis(a screen.Area, xs span, column func(float64) int) {
 	for _, tick := range xs.ticks(min(max(a.W/7, 3), 10), least) {
 		label := Number(tick, 6)
 		a.Set(column(tick), y-1, screen.Faint, '┬')
-		if x := max(column(tick)-len(label)/2, 0); x >= free && x+len(label) < end {
+		if x := max(min(column(tick)-len(label)/2, a.W-len(label)), 0); x >= free && x+len(label) < end {
 			free = a.Text(x, y, screen.Faint, label) + 1
 		}
 	}

@@ -145,3 +145,20 @@ func Short(s pauli.String) string {
 	}
 	return strings.Join(words, " ")
 }
+
+var run = regexp.MustCompile(`\b([XYZ])(\d{1,4})\.\.([XYZ])(\d{1,4})\b`)
+
+// Long undoes Short wherever a range of factors stands in text.
+func Long(text string) string {
+	return run.ReplaceAllStringFunc(text, func(short string) string {
+		m := run.FindStringSubmatch(short)
+		if m[1] != m[3] {
+			return short
+		}
+		var words []string
+		for site, last := interval(m[2], m[4]); site <= last; site++ {
+			words = append(words, m[1]+strconv.Itoa(site))
+		}
+		return strings.Join(words, " ")
+	})
+}

@@ -201,10 +201,15 @@ func next(s string) (text, rest string, width int) {
 		return s[:1], s[1:], 1
 	}
 	text, rest, width, _ = uniseg.FirstGraphemeClusterInString(s, -1)
-	if !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
+	if !utf8.ValidString(text) || strings.ContainsFunc(text, steers) {
 		return "?", rest, 1
 	}
 	return text, rest, min(width, 2)
+}
+
+// steers reports whether r would move the cursor or reorder the line.
+func steers(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
 // Width returns the number of cells that s takes.

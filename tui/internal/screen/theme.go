@@ -59,7 +59,7 @@ func Detect(getenv func(string) string, ascii bool) *Theme {
 	}
 	colours := 16
 	switch term := getenv("TERM"); {
-	case getenv("NO_COLOR") != "", term == "dumb", strings.HasPrefix(term, "vt"):
+	case getenv("NO_COLOR") != "", strings.HasPrefix(term, "vt"):
 		colours = 0
 	case strings.Contains(term, "256color"), getenv("COLORTERM") == "truecolor", getenv("COLORTERM") == "24bit":
 		colours = 256

@@ -1,0 +1,163 @@
+// Package session holds the run that the workbench shows. A folder is only
+// watched until a command steers it, so that looking at a run neither writes to
+// it nor keeps a sweep or another login out of it.
+package session
+
+import (
+	"cmp"
+	"context"
+	"sync"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/store"
+)
+
+// Options returns the options for a run of p in dir.
+type Options func(p *problem.Problem, dir string) (model.Options, error)
+
+// Session is a model.Feed for a run folder, whoever is computing it.
+type Session struct {
+	ctx     context.Context
+	options Options
+	dir     string
+	changed chan struct{}
+	// ended is closed, after err is set, when our own runner has returned and let go of the folder.
+	ended chan struct{}
+	err   error
+
+	mu    sync.Mutex
+	feed  model.Feed
+	owned bool
+	// watched is the last snapshot from before the run was taken over.
+	watched *model.Snapshot
+}
+
+func newSession(ctx context.Context, dir string) *Session {
+	return &Session{ctx: ctx, dir: dir, changed: make(chan struct{}, 1), ended: make(chan struct{})}
+}
+
+// Start runs p in dir, or in a new folder if dir is empty. The run saves and ends when ctx does.
+func Start(ctx context.Context, p *problem.Problem, dir string, o model.Options) (*Session, error) {
+	o.Stay = true
+	run, err := store.Start(p, dir, o)
+	if err != nil {
+		return nil, err
+	}
+	s := newSession(ctx, run.Dir())
+	s.own(run, nil)
+	return s, nil
+}
+
+// Watch follows dir. Options is called if a command makes the session take the run over.
+func Watch(ctx context.Context, dir string, options Options) (*Session, error) {
+	feed, err := store.Watch(ctx, dir)
+	if err != nil {
+		return nil, err
+	}
+	s := newSession(ctx, dir)
+	s.feed, s.options = feed, options
+	go s.relay(feed)
+	return s, nil
+}
+
+func (s *Session) own(run *store.Run, watched *model.Snapshot) {
+	s.mu.Lock()
+	s.feed, s.owned, s.watched = run, true, watched
+	s.mu.Unlock()
+	go s.relay(run)
+	go func() {
+		_, err := run.Run(s.ctx)
+		s.err = cmp.Or(err, run.Close())
+		close(s.ended)
+	}()
+}
+
+func (s *Session) relay(feed model.Feed) {
+	for open := true; open; {
+		_, open = <-feed.Changed()
+		select {
+		case s.changed <- struct{}{}:
+		default:
+		}
+	}
+}
+
+func (s *Session) current() (feed model.Feed, owned bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.feed, s.owned
+}
+
+// Dir returns the run folder.
+func (s *Session) Dir() string { return s.dir }
+
+// Owned reports whether this process is the folder's writer.
+func (s *Session) Owned() bool {
+	_, owned := s.current()
+	return owned
+}
+
+// Latest returns the newest snapshot. While a run that was taken over is restored, that is the last one watched.
+func (s *Session) Latest() *model.Snapshot {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	latest := s.feed.Latest()
+	if s.watched != nil && len(latest.History) < len(s.watched.History) && latest.Pulse.Bins() == 0 && latest.Result.Status == model.Running {
+		return s.watched
+	}
+	s.watched = nil
+	return latest
+}
+
+// Changed receives when Latest has moved on. It is never closed.
+func (s *Session) Changed() <-chan struct{} { return s.changed }
+
+// Ended is closed when this process's runner has returned, which before Close means that it failed or was cancelled.
+func (s *Session) Ended() <-chan struct{} { return s.ended }
+
+// Save asks our own runner, if there is one, to save now. Any goroutine may call it.
+func (s *Session) Save() {
+	if feed, owned := s.current(); owned {
+		_ = feed.Send(model.Command{Action: model.Save}) // a run that has returned has saved
+	}
+}
+
+// Send steers the run, taking it over first if nobody else is computing it.
+func (s *Session) Send(c model.Command) error {
+	feed, owned := s.current()
+	if owned || feed.Latest().Result.Status == model.Running {
+		return feed.Send(c)
+	}
+	if err := feed.Latest().Refusal(c); err != nil {
+		return err
+	}
+	p, _, err := store.Options(s.dir)
+	if err != nil {
+		return err
+	}
+	o, err := s.options(p, s.dir)
+	if err != nil {
+		return err
+	}
+	o.Stay, o.Paused = true, false
+	run, err := store.Start(p, s.dir, o)
+	if err != nil {
+		return err
+	}
+	_ = feed.Send(model.Command{Action: model.Quit})
+	err = run.Send(c) // before the run's first step
+	s.own(run, feed.Latest())
+	return err
+}
+
+// Close ends the session with Quit or Detach, waits for our own runner to return, and gives its error.
+func (s *Session) Close(how model.Action) error {
+	feed, owned := s.current()
+	_ = feed.Send(model.Command{Action: how}) // it may have returned already
+	if !owned {
+		return nil
+	}
+	<-s.ended
+	return s.err
+}
