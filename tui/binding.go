@@ -1,0 +1,157 @@
+package tui
+
+import (
+	"slices"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/liepulse/liepulse/tui/internal/screen"
+)
+
+// binding is a row of a key table, from which dispatch, the key line and the help all come.
+type binding struct {
+	// keys are Bubble Tea's names, separated by spaces, and label is how we print them.
+	keys, label string
+	group, help string
+	// short is the key line's word for the binding, or nothing to leave it out just now.
+	short func() string
+	// why says what keeps the key from working now, or nothing if it works.
+	why func() string
+	do  func(key string) tea.Cmd
+}
+
+type keyTable []binding
+
+// press runs the binding of a key, or says why not.
+func (t keyTable) press(key string) (cmd tea.Cmd, refusal string) {
+	for _, b := range t {
+		if !slices.Contains(strings.Fields(b.keys), key) {
+			continue
+		}
+		if why := b.refusal(); why != "" {
+			return nil, key + ": " + why
+		}
+		return b.do(key), ""
+	}
+	return nil, key + " does nothing here; ? lists the keys"
+}
+
+func (b binding) refusal() string {
+	if b.why == nil {
+		return ""
+	}
+	return b.why()
+}
+
+// hint is an entry of the key line.
+type hint struct{ label, word string }
+
+func (t keyTable) hints() []hint {
+	var hints []hint
+	for _, b := range t {
+		if b.short != nil && b.short() != "" && b.refusal() == "" {
+			label, _, _ := strings.Cut(b.label, ", ")
+			hints = append(hints, hint{label, b.short()})
+		}
+	}
+	return hints
+}
+
+// drawHints keeps the last two hints, which lead to help and out, and as many of the first as fit.
+func drawHints(a screen.Area, hints []hint) {
+	const gap = 2
+	width := func(h hint) int { return screen.Width(h.label) + 1 + screen.Width(h.word) + gap }
+	kept := max(len(hints)-2, 0)
+	room := a.W - 1 + gap
+	for _, h := range hints[kept:] {
+		room -= width(h)
+	}
+	x := 1
+	for i, h := range hints {
+		if i < kept {
+			if room -= width(h); room < 0 {
+				continue
+			}
+		}
+		x = a.Text(x, 0, screen.Title, h.label)
+		x = a.Text(x+1, 0, screen.Plain, h.word) + gap
+	}
+}
+
+// helpPage lists the table by group. A key that does not work just now is faint.
+func (t keyTable) helpPage(width int) page {
+	var groups []page
+	for i, b := range t {
+		if i == 0 || b.group != t[i-1].group {
+			groups = append(groups, page{line(screen.Strong, b.group)})
+		}
+		keyInk, ink := screen.Title, screen.Plain
+		if b.refusal() != "" {
+			keyInk, ink = screen.Faint, screen.Faint
+		}
+		groups[len(groups)-1].add(func(a screen.Area) {
+			a.Text(0, 0, keyInk, b.label)
+			a.Text(10, 0, ink, b.help)
+		})
+	}
+	var columns [2]page
+	side := 0
+	for _, group := range groups {
+		if width >= 72 && 2*len(columns[0]) >= len(t) {
+			side = 1
+		}
+		columns[side].gap()
+		columns[side].add(group...)
+	}
+	return beside(columns[0], columns[1])
+}
+
+// keystrokes undoes what a slow link does to typing: several keys arrive as
+// one message, and Esc before a key reads as Alt.
+func keystrokes(msg tea.KeyMsg) []tea.KeyMsg {
+	var keys []tea.KeyMsg
+	if msg.Alt {
+		keys, msg.Alt = append(keys, tea.KeyMsg{Type: tea.KeyEsc}), false
+	}
+	if msg.Type == tea.KeyCtrlJ {
+		msg.Type = tea.KeyEnter
+	}
+	if msg.Type != tea.KeyRunes || msg.Paste {
+		return append(keys, msg)
+	}
+	for _, r := range msg.Runes {
+		keys = append(keys, tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
+	}
+	return keys
+}
+
+func keyName(msg tea.KeyMsg) string {
+	if msg.Paste {
+		return "pasting"
+	}
+	if name := msg.String(); name != " " {
+		return name
+	}
+	return "space"
+}
+
+// act adapts a change that needs no command to a binding.
+func act(change func()) func(string) tea.Cmd {
+	return func(string) tea.Cmd {
+		change()
+		return nil
+	}
+}
+
+// word returns a key line's word that shows while all the conditions hold.
+func word(text string, conditions ...func() bool) func() string {
+	return func() string {
+		for _, holds := range conditions {
+			if !holds() {
+				return ""
+			}
+		}
+		return text
+	}
+}

@@ -1,0 +1,119 @@
+package tui
+
+import (
+	"fmt"
+
+	"github.com/liepulse/liepulse/tui/internal/screen"
+)
+
+// row draws one line of a page.
+type row func(screen.Area)
+
+// page is a column of lines that can be scrolled.
+type page []row
+
+func line(ink screen.Ink, text string) row {
+	return func(a screen.Area) { a.Text(0, 0, ink, text) }
+}
+
+// figure is a named value, with the value at a fixed column.
+func figure(name string, column int, ink screen.Ink, value string) row {
+	return func(a screen.Area) {
+		a.Text(0, 0, screen.Faint, name)
+		a.Text(column, 0, ink, value)
+	}
+}
+
+func (p *page) add(rows ...row) { *p = append(*p, rows...) }
+
+// gap adds a blank line, unless the page is empty.
+func (p *page) gap() {
+	if len(*p) > 0 {
+		p.add(func(screen.Area) {})
+	}
+}
+
+func (p *page) paragraph(width int, ink screen.Ink, text string) {
+	for _, wrapped := range screen.Wrap(text, width) {
+		p.add(line(ink, wrapped))
+	}
+}
+
+// beside sets two pages side by side.
+func beside(left, right page) page {
+	if len(right) == 0 {
+		return left
+	}
+	both := make(page, max(len(left), len(right)))
+	for y := range both {
+		both[y] = func(a screen.Area) {
+			l, r := a.SplitX(a.W/2-1, 2)
+			if y < len(left) {
+				left[y](l)
+			}
+			if y < len(right) {
+				right[y](r)
+			}
+		}
+	}
+	return both
+}
+
+// draw shows the page from its first line.
+func (p page) draw(a screen.Area) {
+	for y, r := range p[:min(len(p), a.H)] {
+		r(a.Row(y))
+	}
+}
+
+// scroll shows the page from line c.at, and says on the last line how much is below.
+func (p page) scroll(a screen.Area, c *cursor) {
+	c.count, c.height = max(len(p)-a.H, 0)+1, max(a.H-1, 1)
+	c.move("")
+	rest := p[min(c.at, len(p)):]
+	if len(rest) > a.H && a.H > 2 {
+		a.Right(a.W, a.H-1, screen.Faint, fmt.Sprintf("↓ %d more lines", len(rest)-a.H+1))
+		rest = rest[:a.H-1]
+	}
+	rest.draw(a)
+}
+
+// cursor is a place in a list. Drawing tells it the list's length and the window's height.
+type cursor struct{ at, top, count, height int }
+
+const moveKeys = "up down k j pgup pgdown home end g G"
+
+// move obeys one of moveKeys, and in any case keeps the cursor within the list.
+func (c *cursor) move(key string) {
+	switch key {
+	case "up", "k":
+		c.at--
+	case "down", "j":
+		c.at++
+	case "pgup":
+		c.at -= c.height
+	case "pgdown":
+		c.at += c.height
+	case "home", "g":
+		c.at = 0
+	case "end", "G":
+		c.at = c.count
+	}
+	c.at = max(min(c.at, c.count-1), 0)
+}
+
+// window returns the half-open range of items to show so that the cursor is among them.
+func (c *cursor) window(count, height int) (from, to int) {
+	c.count, c.height = count, max(height, 1)
+	c.move("")
+	c.top = max(min(c.top, c.at, count-c.height), c.at-c.height+1, 0)
+	return c.top, min(c.top+max(height, 0), count)
+}
+
+// markSelected points at a line of a list, and highlights it if the list has the keys.
+func markSelected(a screen.Area, focused bool) {
+	a.Set(0, 0, screen.Title, '>')
+	if focused {
+		a.Paint(screen.Selected)
+	}
+}

@@ -1,0 +1,74 @@
+package tui
+
+import (
+	"math"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// timeSteps is the number of key presses, or of frames, from one end of the pulse to the other.
+const timeSteps = 40
+
+// now returns the time at the cursor.
+func (w *workbench) now() float64 {
+	p := w.snap.Pulse
+	if p.Bins() == 0 {
+		return 0
+	}
+	if w.time == 1 {
+		return p.Times[p.Bins()]
+	}
+	return p.Times[0] + w.time*p.Duration()
+}
+
+func (w *workbench) stepTime(steps, of int) {
+	w.time = min(max((math.Round(w.time*float64(of))+float64(steps))/float64(of), 0), 1)
+}
+
+func (w *workbench) moveTime(key string) tea.Cmd {
+	w.playing = nil
+	switch key {
+	case "left", "h":
+		w.stepTime(-1, timeSteps)
+	case "right", "l":
+		w.stepTime(1, timeSteps)
+	case "shift+left", "H":
+		w.stepTime(-1, w.snap.Pulse.Bins())
+	default:
+		w.stepTime(1, w.snap.Pulse.Bins())
+	}
+	return nil
+}
+
+// playMsg is the tick of one animation. Its address tells it from one that was stopped.
+type playMsg struct{ interval time.Duration }
+
+func (m *playMsg) tick() tea.Cmd { return tea.Tick(m.interval, func(time.Time) tea.Msg { return m }) }
+
+func (w *workbench) play(string) tea.Cmd {
+	if w.playing != nil {
+		w.playing = nil
+		return nil
+	}
+	if w.time == 1 {
+		w.time = 0
+	}
+	w.playing = &playMsg{w.frameTime}
+	return w.playing.tick()
+}
+
+// advance moves the cursor on, no faster than I(t) can be worked out.
+func (w *workbench) advance(m *playMsg) tea.Cmd {
+	if m != w.playing {
+		return nil
+	}
+	if !w.algebra.operators.busy() {
+		w.stepTime(1, timeSteps)
+	}
+	if w.time == 1 {
+		w.playing = nil
+		return nil
+	}
+	return m.tick()
+}
