@@ -16,7 +16,10 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// reference is a case of testdata/values.json, whose "about" says how it was computed.
+// referenceFile is shared with package verify, which tests its other figures.
+const referenceFile = "../../../verify/testdata/values.json"
+
+// reference is a case of that file, whose "about" says how it was computed.
 type reference struct {
 	Preset     string
 	N, Bins    int
@@ -60,7 +63,7 @@ func fiveConditions(n int, full []pauli.Sum) []pauli.Sum {
 
 func TestReferenceValues(t *testing.T) {
 	var file struct{ Cases []reference }
-	if err := json.Unmarshal(must(os.ReadFile("testdata/values.json")), &file); err != nil {
+	if err := json.Unmarshal(must(os.ReadFile(referenceFile)), &file); err != nil {
 		t.Fatal(err)
 	}
 	for _, ref := range file.Cases {

@@ -1,0 +1,206 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+func init() { register(func(root *cobra.Command) { root.AddCommand(newAlgebraCommand()) }) }
+
+// The values of --closure.
+const (
+	closeTerms = "terms"
+	closeSums  = "sums"
+)
+
+type algebraFlags struct {
+	problemFlags
+	generators, closure, sites string
+	structure, contains        string
+	list, span, browse, ascii  bool
+}
+
+func newAlgebraCommand() *cobra.Command {
+	var f algebraFlags
+	cmd := &cobra.Command{
+		Use:   "algebra PROBLEM | --generators FILE",
+		Short: "Find the Lie algebra of a problem, or of a file of operators",
+		Long: `Find the Lie algebra of a problem's drift and controls, or of the operators in a
+file with one on each line, and print its dimension and name.
+
+--closure terms takes every Pauli string of the operators for a generator, as a run
+does. --closure sums takes each operator whole, which gives a smaller algebra where
+the sums have a symmetry.`,
+		Example: `  liepulse algebra ghz -n 50
+  liepulse algebra ghz -n 3 --list
+  liepulse algebra ghz -n 10 --contains 'X1 Z2 X3'
+  liepulse algebra --generators operators.txt --closure sums --structure f.csv`,
+		Args:              wantArgs(0, 1, ""),
+		ValidArgsFunction: completeProblem,
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args) },
+	}
+	f.add(cmd)
+	flags := cmd.Flags()
+	_ = flags.MarkHidden("engine") // every command takes it, and the algebra is the same in both
+	flags.StringVar(&f.generators, "generators", "", "read the operators from `FILE`, one on each line")
+	addChoice(cmd, &f.closure, "closure", "what counts as a generator", closeTerms, closeSums)
+	flags.StringVar(&f.sites, "sites", "", "the `ORDER` of the sites in --generators and --contains: "+strings.Join(problem.SiteOrders(), ", "))
+	_ = cmd.RegisterFlagCompletionFunc("sites", cobra.FixedCompletions(problem.SiteOrders(), cobra.ShellCompDirectiveNoFileComp))
+	flags.BoolVar(&f.list, "list", false, "print the elements, one on each line")
+	flags.StringVar(&f.structure, "structure", "", "write the structure constants to `FILE`: CSV, JSON if it ends in .json, or - for stdout")
+	flags.StringVar(&f.contains, "contains", "", "say whether `OPERATOR` is in the algebra")
+	flags.BoolVar(&f.span, "span", false, "take the strings that target.initial reaches, in place of the Lie algebra")
+	flags.BoolVar(&f.browse, "browse", false, "explore the elements in the terminal")
+	flags.BoolVar(&f.ascii, "ascii", false, "draw --browse with ASCII characters only")
+	return cmd
+}
+
+func (f *algebraFlags) run(cmd *cobra.Command, args []string) error {
+	if err := f.check(cmd, args); err != nil {
+		return err
+	}
+	g, err := f.read(args)
+	if err != nil {
+		return err
+	}
+	var asked pauli.Sum
+	if cmd.Flags().Changed("contains") {
+		var notes []string
+		if asked, notes, err = problem.ParseOperator(f.contains, g.notation); err != nil {
+			return fmt.Errorf("--contains: %w", err)
+		}
+		g.notes = appendNew(g.notes, notes...)
+	}
+	printNotes(cmd.ErrOrStderr(), g.notes)
+	c, err := f.close(g)
+	if err != nil {
+		return err
+	}
+	if f.browse {
+		return f.explore(cmd, c)
+	}
+	return unlessGone(f.answer(cmd, c, asked))
+}
+
+// check refuses flags that contradict each other.
+func (f *algebraFlags) check(cmd *cobra.Command, args []string) error {
+	given := cmd.Flags().Changed
+	for _, name := range []string{"generators", "structure", "contains"} {
+		if flag := cmd.Flags().Lookup(name); flag.Changed && strings.TrimSpace(flag.Value.String()) == "" {
+			return usageError("", "--%s is empty", name)
+		}
+	}
+	switch {
+	case len(args) == 0 && !given("generators"):
+		return usageError(helpHint(cmd), "algebra needs a PROBLEM, or --generators FILE")
+	case len(args) == 1 && given("generators"):
+		return usageError(helpHint(cmd), "algebra takes a PROBLEM or --generators FILE, not both")
+	case given("sites") && !slices.Contains(problem.SiteOrders(), f.sites):
+		return usageError("", "--sites %q: want one of %s", f.sites, strings.Join(problem.SiteOrders(), ", "))
+	case f.closure == closeSums && (f.span || f.browse):
+		return usageError("--list prints the sums", "--span and --browse work on Pauli strings, not with --closure sums")
+	case f.structure == "-" && (f.list || given("contains")):
+		return usageError("give --structure a file", "--structure - leaves no room on stdout for --list or --contains")
+	}
+	for _, pair := range [][2]string{
+		{"span", "generators"}, {"span", "structure"},
+		{"browse", "json"}, {"browse", "list"}, {"browse", "structure"}, {"browse", "contains"},
+	} {
+		if given(pair[0]) && given(pair[1]) {
+			return usageError(helpHint(cmd), "--%s and --%s do not go together", pair[0], pair[1])
+		}
+	}
+	return nil
+}
+
+// generatorSet is the operators to be closed, with where they came from.
+type generatorSet struct {
+	title    string
+	problem  *problem.Problem // nil for a file of operators
+	sums     []pauli.Sum
+	qubits   int
+	notation problem.Notation
+	notes    []string
+}
+
+func (f *algebraFlags) read(args []string) (g generatorSet, err error) {
+	g.notation.Sites = f.sites
+	if len(args) == 1 {
+		if g.problem, err = f.load(args[0]); err != nil {
+			return g, err
+		}
+		sys := g.problem.System
+		g.title, g.qubits, g.notes = g.problem.Name, sys.Qubits, g.problem.Notes
+		g.sums = append([]pauli.Sum{sys.Drift}, sys.Controls...)
+		g.notation.Qubits, g.notation.Params = sys.Qubits, g.problem.Params
+		return g, nil
+	}
+	for _, override := range f.overrides() {
+		name, text, _ := strings.Cut(override, "=")
+		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+			return g, usageError("", "--set %q: with --generators it takes NAME=NUMBER", override)
+		}
+		g.notation.Params = append(g.notation.Params, problem.Param{Name: strings.TrimSpace(name), Value: value})
+	}
+	operators, err := problem.ReadOperators(f.generators, g.notation)
+	if err != nil {
+		return g, err
+	}
+	g.title, g.sums, g.qubits, g.notes = f.generators, operators.Sums, max(operators.Qubits, f.size.or(0)), operators.Notes
+	return g, nil
+}
+
+// closed is what a generatorSet closes to.
+type closed struct {
+	generatorSet
+	dim     int
+	strings *algebra.Algebra // nil if the elements are sums
+	basis   func() (algebra.Basis, error)
+}
+
+func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
+	c = closed{generatorSet: g}
+	terms, hint := pauli.Strings(g.sums...), ""
+	switch {
+	case f.closure == closeSums:
+		var sums *algebra.Sums
+		if sums, err = algebra.CloseSums(g.sums); err == nil {
+			c.dim, c.strings, c.basis = sums.Dim(), sums.Terms(), sums.Basis
+			return c, nil
+		}
+	case f.span && len(g.initial()) == 0:
+		return c, usageError("", "--span needs a state target: a gate has no target.initial")
+	case f.span:
+		c.strings, err = algebra.Span(pauli.Strings(g.initial()), terms)
+	default:
+		c.strings, err = algebra.Close(terms)
+		if len(g.initial()) > 0 {
+			hint = "a run needs only what target.initial reaches, which --span shows"
+		} else if len(terms) > len(g.sums) {
+			hint = "--closure sums keeps each operator whole, and may be smaller"
+		}
+	}
+	if err != nil {
+		return c, &problem.Error{File: g.title, Cause: err.Error(), Hint: hint}
+	}
+	c.dim, c.basis = c.strings.Dim(), func() (algebra.Basis, error) { return c.strings.Basis(), nil }
+	return c, nil
+}
+
+// initial returns the I(0) of a state problem, and otherwise nil.
+func (g generatorSet) initial() pauli.Sum {
+	if g.problem == nil {
+		return nil
+	}
+	return g.problem.Target.Initial
+}

@@ -1,0 +1,158 @@
+package cli
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/store/export"
+	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/tui"
+)
+
+// algebraFacts is what algebra --json prints.
+type algebraFacts struct {
+	Qubits    int          `json:"qubits"`
+	Dimension int          `json:"dimension"`
+	Algebra   string       `json:"algebra,omitempty"`
+	Closure   string       `json:"closure"`
+	Engine    model.Engine `json:"engine,omitempty"`
+	// Span is the number of strings that I(0) reaches, where it lies outside the algebra.
+	Span      int      `json:"span_dimension,omitempty"`
+	Contains  *bool    `json:"contains,omitempty"`
+	Remainder string   `json:"remainder,omitempty"`
+	Constants *int     `json:"structure_constants,omitempty"`
+	Elements  []string `json:"elements,omitempty"`
+}
+
+func (f *algebraFlags) facts(c closed) algebraFacts {
+	facts := algebraFacts{Qubits: c.qubits, Dimension: c.dim, Closure: f.closure}
+	if c.strings != nil {
+		facts.Algebra = c.strings.Name()
+	}
+	if f.closure == closeSums {
+		return facts
+	}
+	if facts.Engine = model.EngineAdjoint; c.strings.Fermions() != nil {
+		facts.Engine = model.EngineRotation
+	}
+	if f.span {
+		facts.Closure = "span"
+	} else if len(c.strings.Basis().Remainder(c.initial())) > 0 {
+		facts.Engine = ""
+		if span, err := algebra.Span(pauli.Strings(c.initial()), c.strings.Generators()); err == nil {
+			facts.Engine, facts.Span = model.EngineAdjoint, span.Dim()
+		}
+	}
+	return facts
+}
+
+// answer does what the flags ask. A list or a table has stdout to itself, and the summary then goes to stderr.
+func (f *algebraFlags) answer(cmd *cobra.Command, c closed, asked pauli.Sum) (err error) {
+	facts, stdout := f.facts(c), cmd.OutOrStdout()
+	var basis algebra.Basis
+	if f.list || f.structure != "" || f.contains != "" {
+		if basis, err = c.basis(); err != nil {
+			return err
+		}
+	}
+	if f.contains != "" {
+		rest := basis.Remainder(asked)
+		if facts.Contains = new(len(rest) == 0); len(rest) > 0 {
+			facts.Remainder = rest.String()
+		}
+	}
+	switch f.structure {
+	case "":
+	case "-":
+		_, err = export.WriteStructure(stdout, basis, f.json)
+		return err
+	default:
+		count, err := export.Structure(f.structure, basis)
+		if err != nil {
+			return err
+		}
+		facts.Constants = &count
+	}
+	switch {
+	case f.json:
+		for i := 0; f.list && i < basis.Dim(); i++ {
+			facts.Elements = append(facts.Elements, basis.Operator(i).String())
+		}
+		return printJSON(stdout, facts)
+	case f.list:
+		if err := listElements(stdout, basis); err != nil {
+			return err
+		}
+		return f.print(cmd.ErrOrStderr(), c, facts)
+	}
+	return f.print(stdout, c, facts)
+}
+
+// listElements writes a file that --generators can read.
+func listElements(w io.Writer, basis algebra.Basis) error {
+	out := bufio.NewWriter(w)
+	for i := range basis.Dim() {
+		if _, err := fmt.Fprintln(out, basis.Operator(i)); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func (f *algebraFlags) print(w io.Writer, c closed, facts algebraFacts) error {
+	var out sheet
+	what := map[string]string{
+		closeTerms: "the Lie algebra of the terms",
+		closeSums:  "the Lie algebra of the operators as summed",
+		"span":     "the strings that target.initial reaches",
+	}
+	fmt.Fprintf(&out, "%s: %s\n", problem.Printable(c.title), what[facts.Closure])
+	out.row("qubits", "%d", facts.Qubits)
+	if facts.Algebra != "" {
+		out.row("algebra", "%s", facts.Algebra)
+	}
+	out.row("dimension", "%d", facts.Dimension)
+	if facts.Span > 0 {
+		out.row("span", "%d  (target.initial lies outside the algebra; see --span)", facts.Span)
+	}
+	if facts.Engine == model.EngineRotation {
+		out.row("engine", "rotation  (free fermions, %d Majorana modes)", c.strings.Fermions().Modes())
+	} else if facts.Engine != "" {
+		out.row("engine", "%s", facts.Engine)
+	}
+	if facts.Constants != nil {
+		out.row("structure", "%s in %s", countText(*facts.Constants, "constant"), f.structure)
+	}
+	if facts.Remainder != "" {
+		out.row("contains", "no: %s lies outside", shortened(facts.Remainder))
+	} else if facts.Contains != nil {
+		out.row("contains", "yes")
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// shortened cuts the text of an operator at a space, to about a line.
+func shortened(operator string) string {
+	const width = 60
+	if len(operator) <= width {
+		return operator
+	}
+	return strings.TrimRight(operator[:strings.LastIndexByte(operator[:width], ' ')+1], " +-") + " ..."
+}
+
+func (f *algebraFlags) explore(cmd *cobra.Command, c closed) error {
+	ctx, stop := onSignals(cmd.Context(), func() {})
+	defer stop()
+	if err := tui.Browse(ctx, tui.Subject{Title: c.title, Algebra: c.strings, Problem: c.problem}, f.ascii); err != nil {
+		return err
+	}
+	return interruption(ctx)
+}
