@@ -18,8 +18,10 @@ type Circuit struct {
 	ends  []int32 // the terms of value v are terms[ends[v]:ends[v+1]]; an input has none
 }
 
-// NewCircuit returns a circuit that holds only One.
-func NewCircuit() *Circuit { return &Circuit{ends: []int32{0, 0}} }
+// NewCircuit returns a circuit that holds only One, with room for about so many terms.
+func NewCircuit(terms int) *Circuit {
+	return &Circuit{terms: make([]Term, 0, terms), ends: make([]int32, 2, 2+terms/2)}
+}
 
 func (c *Circuit) size() int { return len(c.ends) - 1 }
 
@@ -49,6 +51,7 @@ func (c *Circuit) Sum(terms []Term) Value {
 // Values before first count as constants.
 func (c *Circuit) Derive(seeds []Term, first, zero Value) []Value {
 	size := c.size()
+	c.terms, c.ends = slices.Grow(c.terms, 2*len(c.terms)+len(seeds)), slices.Grow(c.ends, 2*size)
 	starts := make([]int32, size+1)
 	for _, t := range c.terms {
 		starts[t.X+1]++

@@ -12,7 +12,7 @@ func TestProgram(t *testing.T) { variants(t, testProgram[float32], testProgram[f
 
 func testProgram[T Float](t *testing.T, rng *rand.Rand) {
 	const inputs = 9
-	c := NewCircuit()
+	c := NewCircuit(0)
 	want := map[Value][]T{One: slices.Repeat([]T{1}, Lanes[T]())}
 	var sources []Value
 	for range inputs {
@@ -54,7 +54,7 @@ func testProgram[T Float](t *testing.T, rng *rand.Rand) {
 
 // The cost is s·f with f = a·(x·y + x)·x, where a is a constant.
 func TestDerive(t *testing.T) {
-	c := NewCircuit()
+	c := NewCircuit(0)
 	zero, a, s, x, y, unused := c.Input(), c.Input(), c.Input(), c.Input(), c.Input(), c.Input()
 	f := c.Sum([]Term{{c.Sum([]Term{{a, c.Sum([]Term{{x, y}, {x, One}})}}), x}})
 	d := c.Derive([]Term{{f, s}}, x, zero)

@@ -13,10 +13,8 @@ const stageRows = 4
 // its memory outweigh its speed.
 const maxTerms = 4 << 20
 
-// sparse reports whether a series on the graph is small enough for a circuit.
-func (g *Graph) sparse(order int) bool {
-	return len(g.edges)*(g.width(order)+1)*order <= maxTerms
-}
+// terms estimates the size of a series' circuit.
+func (g *Graph) terms(order int) int { return len(g.edges) * (g.width(order) + 1) * order }
 
 // exponential is the circuit of E = Σ c_m·K^m. It forms only the entries that
 // the graph allows, and of each power, which is symmetric up to a sign, only
@@ -35,7 +33,7 @@ type exponential struct {
 const absent = simd.One
 
 func newExponential(g *Graph, order int) *exponential {
-	c := simd.NewCircuit()
+	c := simd.NewCircuit(g.terms(order))
 	e := &exponential{Circuit: c, graph: g, width: g.width(order), zero: c.Input(), minus: c.Input()}
 	for range order + 1 {
 		e.coefficients = append(e.coefficients, [2]simd.Value{c.Input(), c.Input()})

@@ -78,7 +78,7 @@ func (s *workshop[T]) newPass(tolerance float64, all []series) *pass[T] {
 	p := &pass[T]{cone: newCone(s.widest/s.hop+1, tolerance)}
 	for _, series := range all {
 		var m method[T] = hornerMethod[T]{&series}
-		if !s.denseOnly && s.sparse(series.order()) {
+		if !s.denseOnly && s.terms(series.order()) <= maxTerms {
 			m = newLaneMethod[T](s.Graph, &series)
 		}
 		p.norms, p.methods = append(p.norms, series.norm), append(p.methods, m)

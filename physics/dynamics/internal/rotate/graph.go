@@ -39,15 +39,15 @@ type Graph struct {
 	hop, widest int
 	drift       []float64 // on each edge
 	drives      []drive
+	// shares are the edges' lengths over the longest.
+	shares []float64
+	// rows lists the edges of each mode, with the modes grouped by their number of edges.
+	rows [][]int32
 }
 
 type edge struct{ row, column int }
 
-type link struct {
-	to, edge int32
-	// share is the edge's length over the longest.
-	share float64
-}
+type link struct{ to, edge int32 }
 
 // drive is one term of a control.
 type drive struct {
@@ -77,17 +77,20 @@ func NewGraph(modes int, drift []Entry, controls [][]Entry) *Graph {
 		}
 	}
 	for i, e := range g.edges {
-		share := float64(e.column-e.row) / float64(g.hop)
-		g.links[e.row] = append(g.links[e.row], link{int32(e.column), int32(i), share})
-		g.links[e.column] = append(g.links[e.column], link{int32(e.row), int32(i), share})
+		g.shares = append(g.shares, float64(e.column-e.row)/float64(g.hop))
+		g.links[e.row] = append(g.links[e.row], link{int32(e.column), int32(i)})
+		g.links[e.column] = append(g.links[e.column], link{int32(e.row), int32(i)})
 	}
 	first, last := 0, 0 // of a run of modes that no edge leaves
 	for a, links := range g.links {
+		for len(g.rows) <= len(links) {
+			g.rows = append(g.rows, nil)
+		}
 		if a > last {
 			first, last = a, a
 		}
 		for _, l := range links {
-			last = max(last, int(l.to))
+			last, g.rows[len(links)] = max(last, int(l.to)), append(g.rows[len(links)], l.edge)
 		}
 		g.widest = max(g.widest, last-first)
 	}
@@ -108,25 +111,35 @@ func (g *Graph) coefficients(a []float64, p *physics.Pulse, bin int) {
 
 // measure returns a bound on the norm of the matrix with the entries a, and its
 // speed: the like bound with each edge weighted by its share of the longest.
-// Neither is finite unless all entries are.
+// Neither is finite unless all entries are. It overwrites a.
 func (g *Graph) measure(a []float64) (norm, speed float64) {
-	total := 0.0
-	for _, links := range g.links {
-		sum, weighted := 0.0, 0.0
-		for _, l := range links {
-			size := math.Abs(a[l.edge])
-			sum, weighted = sum+size, weighted+size*l.share
+	norm = g.largestRow(a)
+	if g.hop == 1 {
+		return norm, norm
+	}
+	for e, share := range g.shares {
+		a[e] *= share
+	}
+	return norm, g.largestRow(a)
+}
+
+// largestRow returns the largest sum of magnitudes in a row. It compares bits,
+// which takes no branch, and ranks NaN above all.
+func (g *Graph) largestRow(a []float64) float64 {
+	var largest uint64
+	for degree, edges := range g.rows {
+		if degree == 2 { // most rows of most graphs
+			for ; len(edges) >= 2; edges = edges[2:] {
+				largest = max(largest, math.Float64bits(math.Abs(a[edges[0]])+math.Abs(a[edges[1]])))
+			}
 		}
-		// The built-in max is several times slower here, for its care over NaN.
-		if total += sum; sum > norm {
-			norm = sum
-		}
-		if weighted > speed {
-			speed = weighted
+		for ; len(edges) > 0; edges = edges[degree:] {
+			sum := 0.0
+			for _, e := range edges[:degree] {
+				sum += math.Abs(a[e])
+			}
+			largest = max(largest, math.Float64bits(sum))
 		}
 	}
-	if math.IsNaN(total) {
-		return total, total
-	}
-	return norm, speed
+	return math.Float64frombits(largest)
 }

@@ -72,8 +72,10 @@ func squaredNorm[T simd.Float](b *simd.Band[T]) (sum float64) {
 func convert[T, S simd.Float](src *simd.Band[S]) *simd.Band[T] {
 	b := simd.NewBand[T](src.N, src.Width())
 	for i := range b.N {
-		for j := max(i-src.Lower, 0); j < min(i+src.Upper+1, b.N); j++ {
-			b.Data[i*b.Stride+j] = T(src.Data[i*src.Stride+j])
+		from, to := max(i-src.Lower, 0), min(i+src.Upper+1, b.N)
+		row := b.Row(i, from, to)
+		for j, x := range src.Row(i, from, to) {
+			row[j] = T(x)
 		}
 	}
 	b.Trim(T(accuracyOf[T]().value / 64))
@@ -135,7 +137,7 @@ func (t *tree[T]) multiply() {
 	n, first := t.modes, b.jobs[0]
 	work := n * min(2*first.a.Width()+simd.Block, n) * min(2*first.b.Width()+simd.Block, n)
 	b.slices = max(min(tasksEach*(t.team.Size()-1)/len(b.jobs)+1, work/leastWork, n/simd.Block), 1)
-	t.team.For(len(b.jobs)*b.slices, b)
+	t.share(len(b.jobs)*b.slices, b)
 	b.jobs = b.jobs[:0]
 }
 

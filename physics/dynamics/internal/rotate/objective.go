@@ -121,17 +121,28 @@ func (o *Objective) Errors(p physics.Pulse) []float64 {
 func (o *Objective) Calibrate(coarse, fine physics.Pulse) float64 {
 	t := o.engine.double.borrow(o.threads)
 	defer t.giveBack()
-	w := convert[float64](o.aimed(t, fine))
-	_, infidelity, _ := o.exact.score(t, convert[float64](w), false)
+	w := o.aimed(t, fine)
+	exact := t.matrix(w.Width()) // neither scoring nor the next pulse leaves w alone
+	exact.Copy(w)
+	_, infidelity, _ := o.exact.score(t, w, false)
 	left := o.target
 	if coarse.Bins() > 0 && fine.Bins() > 0 && !math.IsNaN(infidelity) {
-		if rough := o.loadRough(coarse); rough != nil {
-			left = convert[float64](t.product(w, t.transposed(convert[float64](rough.ascend(false)))))
-			rough.giveBack()
-		} else if t.load(coarse) {
-			left = convert[float64](t.product(w, t.transposed(t.ascend(false))))
+		if r := o.modelRotation(t, coarse); r != nil {
+			left = convert[float64](t.product(exact, t.transposed(r)))
 		}
 	}
 	o.setLeft(left)
 	return infidelity
+}
+
+// modelRotation returns R as Evaluate has it, or nil if p is not finite.
+func (o *Objective) modelRotation(t *tree[float64], p physics.Pulse) *simd.Band[float64] {
+	if rough := o.loadRough(p); rough != nil {
+		defer rough.giveBack()
+		return convert[float64](rough.ascend(false))
+	}
+	if !t.load(p) {
+		return nil
+	}
+	return t.ascend(false)
 }

@@ -90,12 +90,29 @@ const measured = 32
 // the cache. Beyond it, making a chunk again is quicker than fetching it.
 const cachedRows = 512
 
+// A pulse within both of these takes about 0.1 ms.
+const (
+	soloRows  = 2000
+	soloModes = 128
+)
+
 // maxPhase is the bound on a pulse's angles past which no digit of them is left.
 const maxPhase = 1 << 53
 
 func (t *tree[T]) each(s step, n int) {
 	t.step = s
-	t.team.For(n, t)
+	t.share(n, t)
+}
+
+// share runs a loop on the team, unless the pulse is too small to repay waking it.
+func (t *tree[T]) share(n int, task parallel.Task) {
+	if t.pulse.Bins()*t.modes > soloRows || t.modes > soloModes {
+		t.team.For(n, task)
+		return
+	}
+	for i := range n {
+		task.Do(0, i)
+	}
 }
 
 // Do is one task of the loop under way.
