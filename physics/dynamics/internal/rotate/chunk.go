@@ -25,6 +25,7 @@ type subtree[T simd.Float] struct {
 	// top has no value of its own, unless it is a leaf.
 	top    *factor[T]
 	values arena[T]
+	all    bool // whether the values last
 }
 
 // measure sets the norms of some bins, and the travel of each at the next.
@@ -58,9 +59,10 @@ func (w *worker[T]) deposit(bin int, derivatives []float64) {
 	w.bins[bin].stretch = simd.Dot(w.drift, derivatives) + simd.Dot(amplitudes, gradient)
 }
 
-// grow computes the factors within a chunk.
-func (w *worker[T]) grow(s *subtree[T], chunk *factor[T]) {
-	s.values.used, s.leaves = 0, s.leaves[:0]
+// grow computes the factors within a chunk. Unless all are wanted, only the
+// top's two children are left.
+func (w *worker[T]) grow(s *subtree[T], chunk *factor[T], all bool) {
+	s.values.used, s.leaves, s.all = 0, s.leaves[:0], all
 	inner := 0
 	for l := chunk.from; l < chunk.to; l++ {
 		halvings := w.bins[l].halvings
@@ -68,60 +70,102 @@ func (w *worker[T]) grow(s *subtree[T], chunk *factor[T]) {
 		inner += 1 + halvings
 	}
 	s.inner = slices.Grow(s.inner[:0], inner)
-	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
-		w.method.exponentiate(w, lane, &s.values)
-	}
-	s.top = w.branch(s, s.leaves)
+	s.top = w.join(s, s.leaves)
 }
 
-// branch returns the factor of some leaves, with its value still to compute unless it is a leaf.
-func (w *worker[T]) branch(s *subtree[T], leaves []factor[T]) *factor[T] {
-	if middle := len(leaves) / 2; middle > 0 {
-		return s.join(w.finish(s, w.branch(s, leaves[:middle])), w.finish(s, w.branch(s, leaves[middle:])))
+// join returns the factor of some leaves, without its value unless it is a leaf.
+func (w *worker[T]) join(s *subtree[T], leaves []factor[T]) *factor[T] {
+	lanes, middle := simd.Lanes[T](), len(leaves)/2
+	if len(leaves) > lanes {
+		middle = (len(leaves) + lanes - 1) / lanes / 2 * lanes
+	} else if leaves[0].value.Data == nil {
+		w.method.exponentiate(w, leaves, &s.values)
+	}
+	if middle > 0 {
+		return s.add(w.whole(s, leaves[:middle]), w.whole(s, leaves[middle:]))
 	}
 	f := &leaves[0]
-	f.value.Narrow(w.valueWidth(f))
+	f.value.Narrow(w.valueWidth(f.travel))
 	for range w.bins[f.from].halvings {
-		f = s.join(w.finish(s, f), f)
+		if f.early != nil {
+			f.value = s.values.band(w.modes, w.valueWidth(f.travel))
+			f.multiply(&f.value)
+		}
+		f = s.add(f, f)
 	}
 	return f
 }
 
-func (s *subtree[T]) join(early, late *factor[T]) *factor[T] {
+// whole returns the factor of some leaves, with its value.
+func (w *worker[T]) whole(s *subtree[T], leaves []factor[T]) *factor[T] {
+	from := leaves[0].from
+	if len(leaves) == 1 && w.bins[from].halvings == 0 {
+		return w.join(s, leaves)
+	}
+	value := s.values.band(w.modes, w.valueWidth(w.travel(from, from+len(leaves))))
+	mark := s.values.used
+	f := w.join(s, leaves)
+	f.value = value
+	if f.multiply(&f.value); !s.all {
+		s.values.used = mark
+	}
+	return f
+}
+
+func (s *subtree[T]) add(early, late *factor[T]) *factor[T] {
 	s.inner = append(s.inner, factor[T]{early: early, late: late, travel: early.travel + late.travel})
 	return &s.inner[len(s.inner)-1]
 }
 
-func (w *worker[T]) finish(s *subtree[T], f *factor[T]) *factor[T] {
-	if f.early != nil {
-		f.value = s.values.band(w.modes, min(w.valueWidth(f), f.early.value.Width()+f.late.value.Width()))
-		simd.Mul(&f.value, &f.late.value, &f.early.value, false, 0, w.modes)
-	}
-	return f
-}
-
 // subtree returns the place of a chunk's factors.
-func (w *worker[T]) subtree(chunk int) *subtree[T] {
+func (w *worker[T]) subtree(chunk *factor[T]) *subtree[T] {
 	if w.keepAll {
-		return &w.subtrees[chunk]
+		return &w.subtrees[chunk.chunk-1]
 	}
 	return &w.own
 }
 
-func (w *worker[T]) multiplyChunk(i int) {
-	chunk, s := w.chunks[i], w.subtree(i)
-	if w.grow(s, chunk); s.top.early == nil {
-		chunk.value.Copy(&s.top.value)
+// ascend computes the value of a factor of whole chunks, which has its room.
+func (w *worker[T]) ascend(f *factor[T]) {
+	if f.chunk > 0 {
+		s := w.subtree(f)
+		if w.grow(s, f, w.keepAll); s.top.early == nil {
+			f.value.Copy(&s.top.value)
+		} else {
+			s.top.multiply(&f.value)
+		}
 	} else {
-		simd.Mul(&chunk.value, &s.top.late.value, &s.top.early.value, false, 0, w.modes)
+		mark := w.arena.used
+		for _, child := range f.children() {
+			if !w.keep {
+				w.place(child, &w.arena)
+			}
+			w.ascend(child)
+		}
+		f.multiply(&f.value)
+		w.arena.used = mark
 	}
-	chunk.value.Trim(T(w.value / 4))
+	w.trim(f)
 }
 
-func (w *worker[T]) differentiateChunk(i int) {
-	chunk, s := w.chunks[i], w.subtree(i)
+// descend takes any factor's adjoint down to the leaves, and a chunk's on to the gradient.
+func (w *worker[T]) descend(f *factor[T]) {
+	mark := w.arena.used
+	if f.chunk > 0 {
+		w.differentiate(f)
+	} else if f.early != nil {
+		w.split(f)
+		if w.descend(f.early); f.late != f.early {
+			w.descend(f.late)
+		}
+	}
+	w.arena.used = mark
+}
+
+func (w *worker[T]) differentiate(chunk *factor[T]) {
+	s := w.subtree(chunk)
 	if !w.keepAll {
-		w.grow(s, chunk)
+		w.grow(s, chunk, true)
 	}
 	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
 		w.method.prepare(w, lane)
@@ -131,41 +175,28 @@ func (w *worker[T]) differentiateChunk(i int) {
 	} else {
 		s.top.adjoint = chunk.adjoint
 	}
-	w.spread(s.top)
+	w.descend(s.top)
 	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
 		w.method.differentiate(w, lane)
 	}
-	w.arena.used = 0
 }
 
-// spread takes a factor's adjoint down to the leaves.
-func (w *worker[T]) spread(f *factor[T]) {
-	if f.early == nil {
-		return
-	}
+// split computes the adjoints of a factor's children.
+func (w *worker[T]) split(f *factor[T]) {
+	w.placeAdjoints(f, &w.arena)
 	mark := w.arena.used
-	for _, child := range [2]*factor[T]{f.early, f.late} {
-		if child.value.Narrow(w.valueWidth(child)); child.early != nil && child.adjoint.Data == nil {
-			child.adjoint = w.arena.band(w.modes, w.adjointWidth(child))
-		}
-	}
-	children := w.arena.used
 	transpose := w.arena.band(w.modes, f.adjoint.Width())
 	transpose.Transpose(&f.adjoint)
 	early, late := f.split(&transpose)
-	simd.Mul(early.c, early.a, early.b, early.transposed, 0, w.modes)
-	if f.early == f.late { // a square's root gets both parts
+	if early.run(0, w.modes); f.early != f.late {
+		late.run(0, w.modes)
+	} else { // a square's root gets both parts
 		part, straight := w.arena.band(w.modes, late.c.Width()), w.arena.band(w.modes, late.c.Width())
-		simd.Mul(&part, late.a, late.b, late.transposed, 0, w.modes)
+		late.c = &part
+		late.run(0, w.modes)
 		straight.Transpose(&part)
 		f.early.adjoint.Add(1, &straight)
 		f.early.flipped = false
-	} else {
-		simd.Mul(late.c, late.a, late.b, late.transposed, 0, w.modes)
-	}
-	w.arena.used = children
-	if w.spread(f.early); f.late != f.early {
-		w.spread(f.late)
 	}
 	w.arena.used = mark
 }

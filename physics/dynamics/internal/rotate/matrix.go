@@ -107,21 +107,22 @@ type job[T simd.Float] struct {
 	transposed bool
 }
 
+// run computes some rows.
+func (j job[T]) run(from, to int) { simd.Mul(j.c, j.a, j.b, j.transposed, from, to) }
+
 // batch is a list of independent products, cut by rows for a team.
 type batch[T simd.Float] struct {
 	jobs   []job[T]
 	slices int
 }
 
-func (b *batch[T]) add(c, x, y *simd.Band[T], transposed bool) {
-	b.jobs = append(b.jobs, job[T]{c, x, y, transposed})
-}
+func (b *batch[T]) add(jobs ...job[T]) { b.jobs = append(b.jobs, jobs...) }
 
 // Do computes one slice of one product.
 func (b *batch[T]) Do(_, i int) {
-	j, slice := &b.jobs[i/b.slices], i%b.slices
+	j, slice := b.jobs[i/b.slices], i%b.slices
 	blocks := (j.c.N + simd.Block - 1) / simd.Block
-	simd.Mul(j.c, j.a, j.b, j.transposed, slice*blocks/b.slices*simd.Block, (slice+1)*blocks/b.slices*simd.Block)
+	j.run(slice*blocks/b.slices*simd.Block, (slice+1)*blocks/b.slices*simd.Block)
 }
 
 // multiply computes the products of the tree's batch, and empties it.
@@ -150,7 +151,7 @@ func (t *tree[T]) matrix(width int) *simd.Band[T] {
 // product returns a·b.
 func (t *tree[T]) product(a, b *simd.Band[T]) *simd.Band[T] {
 	c := t.matrix(a.Width() + b.Width())
-	t.batch.add(c, a, b, false)
+	t.batch.add(job[T]{c, a, b, false})
 	t.multiply()
 	return c
 }

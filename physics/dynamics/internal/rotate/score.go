@@ -71,7 +71,7 @@ func (s *scorer[T]) evaluate(t *tree[T], amplitudes []float64, gradient bool) (c
 	}
 	if s.left != nil {
 		root := t.matrix(t.rootWidth())
-		t.batch.add(root, s.left, adjoint, true)
+		t.batch.add(job[T]{root, s.left, adjoint, true})
 		t.multiply()
 		adjoint = root
 	}
@@ -147,8 +147,8 @@ func (c *condition[T]) distance(t *tree[T], w, adjoint *simd.Band[T], weight flo
 	// The map from X to X·initial - final·X is antisymmetric, as both operators are.
 	commute := func(x *simd.Band[T]) *simd.Band[T] {
 		right, left := t.matrix(x.Width()+width), t.matrix(x.Width()+c.final.Width())
-		t.batch.add(left, c.final, x, false)
-		t.batch.add(right, x, c.initial, false)
+		t.batch.add(job[T]{left, c.final, x, false})
+		t.batch.add(job[T]{right, x, c.initial, false})
 		t.multiply()
 		right.Add(-1, left)
 		return right

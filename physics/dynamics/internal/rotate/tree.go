@@ -10,19 +10,6 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/simd"
 )
 
-// factor is a node of the tree: the rotation of a stretch of the pulse.
-type factor[T simd.Float] struct {
-	// value is late's times early's. A leaf has neither, and a square has one for both.
-	early, late *factor[T]
-	// from and to bound its bins.
-	from, to       int
-	travel         float64
-	value, adjoint simd.Band[T]
-	// flipped is set if adjoint holds the transpose. The kernels can transpose
-	// only a product's left factor, so that is how late gets its own.
-	flipped bool
-}
-
 // bin is what measuring finds out about one.
 type bin struct {
 	// norm bounds K, once the bin is halved.
@@ -34,10 +21,12 @@ type bin struct {
 	stretch float64
 }
 
-// tree is the workspace of one evaluation. It cuts the pulse into chunks of a
-// few bins. The products within a chunk are one worker's task, and unless
-// the pulse is small they are made again on the way back. Those of whole chunks
-// are kept, level by level.
+// tree is the workspace of one evaluation. It has three tiers.
+//
+// A chunk is a few bins. Unless the pulse is small, the factors within it are not
+// kept, but made again on the way back. A branch is some chunks that one worker
+// takes depth first. The crown above the branches goes level by level, with its
+// products cut by rows. Only where branches end depends on the threads.
 type tree[T simd.Float] struct {
 	*workshop[T]
 	team    *parallel.Team
@@ -49,25 +38,27 @@ type tree[T simd.Float] struct {
 	// longestNorm is the largest of the bins' norms, and pieces their number once halved.
 	longestNorm, pieces float64
 
-	// factors lists the levels from the root down. Level d begins at levels[d].
-	factors []factor[T]
-	levels  []int
-	chunks  []*factor[T]
-	// kept has the values of each level, if a gradient follows. Otherwise they
-	// alternate between the two passing arenas, as the adjoints do.
-	kept    []arena[T]
-	passing [2]arena[T]
-
+	// factors lists those of whole chunks, from the root down. Level d of the
+	// crown begins at levels[d], and the branches follow the last.
+	factors  []factor[T]
+	levels   []int
+	branches []*factor[T]
+	// keep is set if a gradient follows. The values of all factors are then in kept.
+	keep bool
+	kept arena[T]
 	// subtrees has the factors within each chunk, if keepAll.
 	subtrees []subtree[T]
 	keepAll  bool
+	// The crown's adjoints alternate between these from level to level.
+	adjoints [2]arena[T]
 
 	// The loop under way.
-	step   step
-	level  []factor[T]
-	cone   cone
-	method method[T]
-	batch  batch[T]
+	step       step
+	level      []factor[T]
+	transposes []simd.Band[T] // of the level's adjoints
+	cone       cone
+	method     method[T]
+	batch      batch[T]
 
 	scratch  arena[T]
 	matrices []simd.Band[T]
@@ -121,15 +112,15 @@ func (t *tree[T]) Do(worker, i int) {
 	case measuring:
 		w.measure(i*measured, min((i+1)*measured, t.pulse.Bins()))
 	case multiplying:
-		w.multiplyChunk(i)
+		w.ascend(t.branches[i])
 	case trimming:
-		t.level[i].value.Trim(T(t.value / 4))
+		t.trim(&t.level[i])
 	case transposing:
-		if f := &t.level[i]; f.early != nil {
-			f.value.Transpose(&f.adjoint) // the value has served
+		if f := &t.level[i]; f.chunk == 0 {
+			t.transposes[i].Transpose(&f.adjoint)
 		}
 	case differentiating:
-		w.differentiateChunk(i)
+		w.descend(t.branches[i])
 	}
 }
 
@@ -163,46 +154,57 @@ func (t *tree[T]) chunkLength() int {
 	return length
 }
 
-// plan lays out the factors of whole chunks.
-func (t *tree[T]) plan() {
+// plan lays out the factors of whole chunks, and returns the number of chunks.
+func (t *tree[T]) plan() int {
+	const branchesEach = 4 // evens out the threads' loads
 	bins := t.pulse.Bins()
 	chunks := (bins-1)/t.chunkLength() + 1
 	t.factors = append(slices.Grow(t.factors[:0], 2*chunks), factor[T]{to: chunks})
-	t.levels, t.chunks = append(t.levels[:0], 0), t.chunks[:0]
 	for i := 0; i < len(t.factors); i++ {
-		if i == t.levels[len(t.levels)-1] {
-			t.levels = append(t.levels, len(t.factors))
-		}
 		f := &t.factors[i]
 		if middle := (f.from + f.to) / 2; middle > f.from { // in chunks, so far
 			t.factors = append(t.factors, factor[T]{from: f.from, to: middle}, factor[T]{from: middle, to: f.to})
 			f.early, f.late = &t.factors[len(t.factors)-2], &t.factors[len(t.factors)-1]
 		} else {
-			t.chunks = append(t.chunks, f)
+			f.chunk = f.to
 		}
 		f.from, f.to = f.from*bins/chunks, f.to*bins/chunks
 		f.travel = t.travel(f.from, f.to)
 	}
+	// Every level but the lowest is full.
+	t.levels, t.branches = append(t.levels[:0], 0), t.branches[:0]
+	size := 1
+	for ; size < chunks && t.team.Size() > 1 && size < branchesEach*t.team.Size(); size *= 2 {
+		t.levels = append(t.levels, 2*size-1)
+	}
+	for i := range t.factors[:min(2*size-1, len(t.factors))] {
+		if f := &t.factors[i]; i >= size-1 || f.chunk > 0 {
+			t.branches = append(t.branches, f)
+		}
+	}
+	return chunks
 }
 
-func (t *tree[T]) depth() int { return len(t.levels) - 1 }
+// crownLevels returns the number of levels above the branches.
+func (t *tree[T]) crownLevels() int { return len(t.levels) - 1 }
 
 func (t *tree[T]) levelAt(d int) []factor[T] { return t.factors[t.levels[d]:t.levels[d+1]] }
 
-// valueWidth is the half-width of a factor in the present cone.
-func (t *tree[T]) valueWidth(f *factor[T]) int { return t.width(t.cone.hops(f.travel)) }
-
-// adjointWidth has one hop more, since a derivative adds an edge however weak it is.
-func (t *tree[T]) adjointWidth(f *factor[T]) int { return t.width(t.cone.hops(f.travel) + 1) }
-
-// makeRoom empties an arena for a level's matrices.
-func (t *tree[T]) makeRoom(a *arena[T], level []factor[T]) {
+// placeValues gives room to all factors, or if none is kept to the crown and the branches.
+func (t *tree[T]) placeValues() {
+	placed := t.factors
+	if !t.keep {
+		placed = placed[:min(2*t.levels[t.crownLevels()]+1, len(placed))]
+	}
 	total := 0
-	for i := range level {
-		_, length := simd.Layout[T](t.modes, t.adjointWidth(&level[i]))
+	for i := range placed {
+		_, length := simd.Layout[T](t.modes, t.valueWidth(placed[i].travel))
 		total += length
 	}
-	a.restart(total)
+	t.kept.restart(total)
+	for i := range placed {
+		t.place(&placed[i], &t.kept)
+	}
 }
 
 func (t *tree[T]) begin(p *pass[T]) {
@@ -237,39 +239,18 @@ func (t *tree[T]) ascend(keep bool) *simd.Band[T] {
 		return r
 	}
 	t.begin(t.forward())
-	t.plan()
-	for len(t.kept) < t.depth() {
-		t.kept = append(t.kept, arena[T]{})
-	}
-	t.keepAll = keep && t.pulse.Bins()*t.modes <= cachedRows*simd.Lanes[T]()
-	for t.keepAll && len(t.subtrees) < len(t.chunks) {
+	chunks := t.plan()
+	t.keep, t.keepAll = keep, keep && t.pulse.Bins()*t.modes <= cachedRows*simd.Lanes[T]()
+	for t.keepAll && len(t.subtrees) < chunks {
 		t.subtrees = append(t.subtrees, subtree[T]{})
 	}
-	place := func(d int) {
-		a, level := &t.passing[d%2], t.levelAt(d)
-		if keep {
-			a = &t.kept[d]
-		}
-		t.makeRoom(a, level)
-		for i := range level { // with room for the adjoint's transpose
-			level[i].value = a.band(t.modes, t.adjointWidth(&level[i]))
-			level[i].value.SetWidth(t.valueWidth(&level[i]))
-		}
-	}
-	last := t.depth() - 1
-	for d := last; d >= max(last-1, 0); d-- { // the chunks are on these two levels
-		place(d)
-	}
-	t.each(multiplying, len(t.chunks))
-	for d := last - 1; d >= 0; d-- {
-		if d < last-1 {
-			place(d)
-		}
+	t.placeValues()
+	t.each(multiplying, len(t.branches))
+	for d := t.crownLevels() - 1; d >= 0; d-- {
 		t.level = t.levelAt(d)
 		for i := range t.level {
-			if f := &t.level[i]; f.early != nil {
-				f.value.SetWidth(min(f.value.Width(), f.early.value.Width()+f.late.value.Width()))
-				t.batch.add(&f.value, &f.late.value, &f.early.value, false)
+			if f := &t.level[i]; f.chunk == 0 {
+				t.batch.add(f.product(&f.value))
 			}
 		}
 		t.multiply()
@@ -281,46 +262,31 @@ func (t *tree[T]) ascend(keep bool) *simd.Band[T] {
 // rootWidth returns how much of R̄ descend needs.
 func (t *tree[T]) rootWidth() int {
 	t.beginDescent()
-	return t.adjointWidth(&t.factors[0])
+	return t.adjointWidth(t.factors[0].travel)
 }
 
 // descend takes R̄, of at most rootWidth, to the gradient in the amplitudes, and
-// returns that in the duration. It spoils R.
+// returns that in the duration.
 func (t *tree[T]) descend(adjoint *simd.Band[T], amplitudes []float64) (duration float64) {
 	t.beginDescent()
 	t.amplitudes, t.factors[0].adjoint = amplitudes, *adjoint
-	for d := range t.depth() - 1 {
-		t.level = t.levelAt(d)
-		t.each(transposing, len(t.level))
-		a, below := &t.passing[d%2], t.levelAt(d+1)
-		t.makeRoom(a, below)
-		for i := range below {
-			f := &below[i]
-			f.adjoint = a.band(t.modes, t.adjointWidth(f))
-			f.value.Narrow(t.valueWidth(f))
-		}
+	for d := range t.crownLevels() {
+		a := &t.adjoints[d%2]
+		a.used, t.level = 0, t.levelAt(d)
+		t.transposes = slices.Grow(t.transposes[:0], len(t.level))[:len(t.level)]
 		for i := range t.level {
-			if f := &t.level[i]; f.early != nil {
-				early, late := f.split(&f.value)
-				t.batch.jobs = append(t.batch.jobs, early, late)
+			if f := &t.level[i]; f.chunk == 0 {
+				t.transposes[i] = a.band(t.modes, f.adjoint.Width())
+				t.placeAdjoints(f, a)
+				t.batch.add(f.split(&t.transposes[i]))
 			}
 		}
+		t.each(transposing, len(t.level))
 		t.multiply()
 	}
-	t.each(differentiating, len(t.chunks))
+	t.each(differentiating, len(t.branches))
 	for _, b := range t.bins[:t.pulse.Bins()] {
 		duration += b.stretch
 	}
 	return duration / t.pulse.Duration()
-}
-
-// split returns the products that make the children's adjoints, given the
-// transpose of what f.adjoint holds.
-func (f *factor[T]) split(transpose *simd.Band[T]) (early, late job[T]) {
-	straight := &f.adjoint
-	if f.flipped {
-		straight, transpose = transpose, straight
-	}
-	f.early.flipped, f.late.flipped = false, true
-	return job[T]{&f.early.adjoint, &f.late.value, straight, true}, job[T]{&f.late.adjoint, &f.early.value, transpose, false}
 }
