@@ -110,7 +110,7 @@ func TestLimitsSayByHowMuch(t *testing.T) {
 		"n=1025":               "1025 qubits are 1 more than the limit of 1024",
 		"n=1e30":               "far above any limit",
 		"pulse.bins=1000001":   "1000001 bins are 1 more than the limit of 1000000",
-		"n=200 pulse.bins=1e6": "202000000 amplitudes, 102000000 more than the limit",
+		"n=200 pulse.bins=1e6": "202000000 amplitudes, 162000000 more than the limit",
 		"pulse.duration=1e200": "must be between",
 
 		"control.w.operator=X1 control.w.each=j=1..10000":                            "10003 controls are 3 more than the limit of 10000",

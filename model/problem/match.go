@@ -63,6 +63,8 @@ func (p *Problem) ownColumns(f *PulseFile) ([]int, error) {
 		}
 	}
 	switch {
+	case missing != nil && slices.Contains(f.textColumns, missing[0]):
+		return nil, fault("the column %s holds no numbers", text.Excerpt(missing[0]))
 	case missing != nil && extra != nil:
 		return nil, fault("the column for %s is missing", text.List(missing)).
 			WithHint("the file has %s instead; is it for another problem, or another n?", text.List(extra))

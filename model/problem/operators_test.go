@@ -3,6 +3,7 @@ package problem_test
 import (
 	"fmt"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/liepulse/liepulse/model/problem"
@@ -48,6 +49,7 @@ var spellings = []string{
 	"SparsePauliOp(['IZX', 'YII',\n 'III'],\n coeffs=[ 5.e-01+0.j, -1.e+00-0.j,\n 2. +0.j])", `SparsePauliOp(["IZX", "-YII"], [0.5, 1])`,
 	"0.5 * SparsePauliOp('IZX') - SparsePauliOp(['YII'])", "op = SparsePauliOp.from_list([('IZX', 0.5), ('YII', -1)])",
 	"[('IZX', np.complex128(0.5+0j)),\n ('YII', np.complex128(-1+0j))]", "[('XZ', [0, 1], np.complex128(0.5+0j)), ('Y', [2], (-1+0j)), ('', [], 1)]",
+	"<SparseObservable with 3 terms on 3 qubits: (0.5+0j)(Z_1 X_0) + (-1+0j)(Y_2) + (2+0j)()>",
 	"0.5*XZ_\n-__Y", "0.5 * XZI\n- 1.0 * IIY", "-IIY\n0.5 XZI", "(0.5+0j)*XZI + iIIY*1j",
 	`$H = \frac{1}{2} X_1 Z_2 - Y_3.$`, `\[ \hat{H}_T = \tfrac12\, \hat{X}_{1} \otimes \hat Z_{2} - Y_{3} \]`, "0.5 X_1Z_2-Y_3",
 	"\\begin{align}\n H &= 0.5 \\sigma^x_1 \\sigma_2^{z} \\nonumber \\\\ % first\n &\\quad - \\hat{\\sigma}_y^{(3)}\n\\end{align}",
@@ -111,6 +113,7 @@ func TestBadOperators(t *testing.T) {
 		{`X_1 + \dots + X_3`, "", "leaves terms out"},
 		{`\sum_j X_j`, "", "needs both limits"},
 		{`\frac{1}{2 X_1`, "", "never closed"},
+		{strings.Repeat(`\sigma^+_{`, 60) + "1" + strings.Repeat("}", 60), "", "needs an axis and a site"},
 		{"0.5 X1\n0.3 X2", "", "no + or - before it"},
 		{"X1 X2\nZ1", "", "no + or - before it"},
 		{"x1 x2", "", "did you mean X1?"},

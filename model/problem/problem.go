@@ -13,7 +13,7 @@ const (
 	MaxBins     = 1_000_000
 	MaxControls = 10_000
 	// MaxAmplitudes limits bins times controls.
-	MaxAmplitudes = 100_000_000
+	MaxAmplitudes = 40_000_000
 )
 
 // Problem is a checked problem file with every expression evaluated. Treat it as immutable.

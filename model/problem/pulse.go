@@ -7,11 +7,12 @@ import (
 	"strconv"
 
 	"github.com/liepulse/liepulse/model/problem/internal/table"
+	"github.com/liepulse/liepulse/model/problem/internal/text"
 	"github.com/liepulse/liepulse/physics"
 )
 
 // maxPulseBytes leaves room for MaxAmplitudes at full precision.
-const maxPulseBytes = 3 << 30
+const maxPulseBytes = 1 << 30
 
 // PulseFile is a pulse as a file gives it. Problem.Match and Problem.Adapt turn it into a problem's pulse.
 type PulseFile struct {
@@ -25,6 +26,8 @@ type PulseFile struct {
 
 	headerLine int
 	precision  table.Precision
+	// textColumns were passed over, as they hold no numbers.
+	textColumns []string
 }
 
 func isTimeColumn(name string) bool { return table.TimeColumn(name) != "" }
@@ -44,19 +47,22 @@ func ReadPulse(path string) (*PulseFile, error) {
 }
 
 func parsePulse(path, content string) (*PulseFile, error) {
-	t, err := table.Parse(content, MaxAmplitudes+3*MaxBins)
+	t, err := table.Parse(content, 4*MaxBins, MaxAmplitudes+3*MaxBins)
 	if err != nil {
 		return nil, inFile(path, err)
 	}
 	f := &PulseFile{
 		Path: path, Names: t.Names, Pulse: physics.Pulse{Times: t.Times, Amplitudes: t.Amplitudes},
-		headerLine: t.HeaderLine, precision: t.Precision,
+		headerLine: t.HeaderLine, precision: t.Precision, textColumns: t.TextColumns,
 	}
 	if bins := f.Pulse.Bins(); bins > MaxBins {
 		return nil, &Error{File: path, Cause: fmt.Sprintf("%d bins are %d more than the limit of %d", bins, bins-MaxBins, MaxBins)}
 	}
-	for _, note := range t.Notes {
-		f.Notes = append(f.Notes, path+" "+note)
+	if t.Names == nil {
+		f.Notes = append(f.Notes, path+" has no header, so its columns were taken as t_start, t_end and the controls in the problem's order")
+	}
+	if t.TextColumns != nil {
+		f.Notes = append(f.Notes, path+" has columns without numbers, which were passed over: "+text.List(t.TextColumns))
 	}
 	if origin := t.Times[0]; origin != 0 {
 		for l := range t.Times {

@@ -58,6 +58,7 @@ var dialects = map[string]string{
 	"pandas, no index": "0,1,2,3\n0.0,0.5,1.25,-2.0\n0.5,2.0,0.001,4.0\n",
 	"named index":      "Index,t_start,t_end,a,b\n1,0,0.5,1.25,-2\n2,0.5,2,0.001,4\n",
 	"R":                "\"t_start\" \"t_end\" \"a\" \"b\"\n\"1\" 0 0.5 1.25 -2\n\"2\" 0.5 2 0.001 4\n",
+	"remarks":          "t_start,t_end,a,b,Remarks\n0,0.5,1.25,-2,\"fine, v1.0\"\n0.5,2,0.001,4,\n",
 	"empty column":     ",t_start,t_end,a,b\n,0,0.5,1.25,-2\n,0.5,2,0.001,4\n",
 	"savetxt":          "0.000000000000000000e+00 5.000000000000000000e-01 1.25e+00 -2e+00\n5.000000000000000000e-01 2.000000000000000000e+00 1e-03 4e+00\n",
 	"savetxt, header":  "# t_start,t_end,b,a\n0.0 0.5 -2 1.25\n0.5 2.0 4 0.001\n",
@@ -106,13 +107,15 @@ func TestBadPulseFiles(t *testing.T) {
 		header + "0,1,2,3\n1,2,2":              "p.csv:3: the row \"1,2,2\" has 3 values, and the table has 4 columns",
 		header + "0,0,5,2,3":                   "with decimal commas, part the columns by semicolons",
 		header + "0,1,2,3,4":                   "has 5 values",
-		header + "0,1,,3":                      "p.csv:2: the column a is empty",
+		header + "0,1,2,3\n1,2,,3":             "p.csv:3: the column a is empty",
 		header + "0,1,NaN,3":                   "which is not finite",
 		header + "0,1,1e999,3":                 "which is not finite",
-		header + "0,1,0x10,3":                  "not a real number",
-		header + "0,1,2,1+2i":                  `the column b holds "1+2i", which is not a real number`,
+		header + "0,1,2,3\n1,2,0x10,3":         "not a real number",
+		header + "0,1,2,3\n1,2,2,1+2i":         `the column b holds "1+2i", which is not a real number`,
 		header + "0,1,\"1,234\",3":             "could mark decimals or thousands",
 		"t_start;t_end;a;b\n0;0,5;1.234;3":     "both commas and points",
+		header + "0,1,2,\n1,2,2,":              "the column b holds no numbers",
+		header + "#DIV/0!,1,2,3\n1,2,2,3":      `p.csv:2: the column t_start holds "#DIV/0!"`,
 		"\x93NUMPY":                            "a NumPy .npy file",
 	} {
 		_, _, err := match(t, mustParse(t, pair), content)
@@ -211,6 +214,25 @@ func TestAdaptKeepsBothEnds(t *testing.T) {
 			wantError(t, err, c.want)
 		} else if got := fmt.Sprint(pulse.Amplitudes); err != nil || got != c.want {
 			t.Errorf("n = %d: got %s, %v, want %s", c.n, got, err, c.want)
+		}
+	}
+}
+
+// BenchmarkReadPulse reads the pulse of a chain of 256 qubits.
+func BenchmarkReadPulse(b *testing.B) {
+	pulse, names := physics.NewPulse(400, 2560, 258), make([]string, 258)
+	for i := range pulse.Amplitudes {
+		pulse.Amplitudes[i], names[i%258] = math.Sin(float64(i)), fmt.Sprint("f", i%258)
+	}
+	var content bytes.Buffer
+	if err := problem.WritePulse(&content, names, pulse); err != nil {
+		b.Fatal(err)
+	}
+	path := writeFile(b, b.TempDir(), "p.csv", content.String())
+	b.SetBytes(int64(content.Len()))
+	for b.Loop() {
+		if _, err := problem.ReadPulse(path); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

@@ -119,8 +119,9 @@ func (n *Node) Set(key string, value *Node) {
 
 // The limits of a document. Keys are found by search, so their number is bounded.
 const (
-	maxKeys  = 50_000
-	maxDepth = 16
+	maxKeys      = 50_000
+	maxTableKeys = 5_000
+	maxDepth     = 16
 )
 
 // Parse reads a TOML document.
@@ -226,6 +227,9 @@ func (b *builder) descend(n *Node, key unstable.Iterator, depth int) *Node {
 		name, line := string(key.Node().Data), b.line(key.Node().Raw)
 		if b.keys++; b.keys > maxKeys {
 			b.err = text.Errorf(line, "the file has more than %d keys, which is the limit", maxKeys)
+		}
+		if len(n.Children) >= maxTableKeys {
+			b.err = text.Errorf(line, "a table has %d keys, which is the limit", maxTableKeys).WithHint("many numbers can share one key, as a list")
 		}
 		if depth++; !b.fits(depth, line) {
 			return &Node{}

@@ -19,8 +19,12 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// MaxNesting limits brackets, powers and indices within each other.
-const MaxNesting = 200
+const (
+	// MaxNesting limits brackets, powers and indices within each other.
+	MaxNesting = 200
+	// maxFactors limits the numbers, names and brackets of an expression, and so the memory of its tree.
+	maxFactors = 3_000_000
+)
 
 // Dialect adapts the language to the text of other tools. The zero value is liepulse's own.
 type Dialect struct {
@@ -105,6 +109,7 @@ type parser struct {
 	previous token
 	fromZero bool
 	depth    int
+	factors  int
 	err      error
 }
 
@@ -244,6 +249,9 @@ func (p *parser) signed() *node {
 }
 
 func (p *parser) atom() *node {
+	if p.factors++; p.factors > maxFactors {
+		p.fail(text.Errorf(p.token.line, "the expression has more than %d numbers and factors, which is the limit", maxFactors))
+	}
 	t := p.token
 	n := &node{line: t.line, value: t.value, fromZero: p.fromZero}
 	switch {

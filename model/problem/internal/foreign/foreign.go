@@ -59,6 +59,7 @@ var own = form{name: "liepulse's form", order: FromOne, rewrite: func(_ *rewrite
 
 var forms = []form{
 	{"Qiskit's SparsePauliOp", regexp.MustCompile(`\bSparsePauliOp\(\s*[\['"]`), RightToLeft, true, (*rewriter).sparsePauliOp},
+	{"Qiskit's SparseObservable", sparseObservable, FromZero, true, (*rewriter).sparseObservable},
 	{"Qiskit's sparse list", sparseTriple, FromZero, true, (*rewriter).sparseList},
 	{"Qiskit's list", regexp.MustCompile(`\(\s*` + quotedLabel + `\s*,\s*[^\s'"]`), RightToLeft, true, (*rewriter).pairs},
 	{"Qiskit's Pauli", regexp.MustCompile(`\bPauli(List)?\(\s*[\['"]`), RightToLeft, true, (*rewriter).pairs},
@@ -84,7 +85,10 @@ func clean(source string) string {
 	return leftSide.ReplaceAllStringFunc(source, lineBreaks)
 }
 
+// recognise goes by the first part of a text, which is ample and keeps a long one quick.
 func recognise(source string) form {
+	source = strings.TrimSpace(source)
+	source = source[:min(len(source), 1<<15)]
 	if !ownMark.MatchString(source) {
 		for _, f := range forms {
 			if f.mark.MatchString(source) && (f.mark != denseMark || !numberedSite.MatchString(source)) {

@@ -151,10 +151,13 @@ func (l *latex) argument() string {
 	return l.item(t)
 }
 
+// longestSite bounds the text of a site, which σ⁺ repeats.
+const longestSite = 200
+
 // site is an argument, but takes all of the 12 in X_12, as people mean it.
 func (l *latex) site() string {
 	s := l.argument()
-	for digits.MatchString(s) && len(l.tokens) > 0 && len(l.tokens[0]) == 1 && digits.MatchString(l.tokens[0]) {
+	for len(s) < longestSite && digits.MatchString(s) && len(l.tokens) > 0 && len(l.tokens[0]) == 1 && digits.MatchString(l.tokens[0]) {
 		s += l.take()
 	}
 	return s
@@ -209,7 +212,7 @@ func (l *latex) sigma() string {
 	switch axis = strings.ToUpper(strings.Trim(axis, "() ")); {
 	case site != "" && isAxis(axis):
 		return " " + axis + "[" + site + "]"
-	case site != "" && (axis == "+" || axis == "-"):
+	case site != "" && len(site) < longestSite && (axis == "+" || axis == "-"):
 		return " ((X[" + site + "] " + axis + " exp(i pi/2) Y[" + site + "])/2)"
 	}
 	l.fail(text.Errorf(l.line, `\sigma needs an axis and a site`).WithHint(`write \sigma^x_1`))

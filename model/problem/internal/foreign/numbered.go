@@ -69,6 +69,17 @@ var (
 	digits       = regexp.MustCompile(`[0-9]+`)
 )
 
+var sparseObservable = regexp.MustCompile(`<SparseObservable with [^:]*:`)
+
+// sparseObservable reads <SparseObservable with 2 terms on 3 qubits: (0.5+0j)(Z_1 X_0) + ...>.
+func (*rewriter) sparseObservable(source string) (string, error) {
+	if err := checkComplete(source); err != nil {
+		return "", err
+	}
+	source = sparseObservable.ReplaceAllStringFunc(source, lineBreaks)
+	return strings.NewReplacer(">", "", "X_", "X", "Y_", "Y", "Z_", "Z", "()", "(I)").Replace(source), nil
+}
+
 // sparseList reads what SparsePauliOp.to_sparse_list returns: [('XZ', [0, 1], 0.5), ...].
 func (*rewriter) sparseList(source string) (string, error) {
 	return list(source, sparseTriple, func(g []string) (string, error) {

@@ -61,7 +61,8 @@ var otherSpellings = strings.NewReplacer("−", "-", ",", ".", "D", "e", "d", "e
 
 // number reads a cell, with a decimal point or comma. It may be NaN or infinite.
 func number(cell string) (float64, bool) {
-	if strings.ContainsAny(cell, "xX_") {
+	// Go's hexadecimal numbers and underscores are slips here.
+	if strings.IndexByte(cell, '_') >= 0 || strings.ContainsAny(cell[:min(len(cell), 3)], "xX") {
 		return 0, false
 	}
 	x, err := strconv.ParseFloat(cell, 64)
@@ -88,7 +89,7 @@ type grid struct {
 	values   []float64
 	// lines has the line of each row.
 	lines []int
-	// skipped marks the columns that have neither a heading nor numbers.
+	// skipped marks the columns that hold no number in any row.
 	skipped []bool
 	// rows and delimiter give the cells as they were written.
 	rows      []line
@@ -127,10 +128,8 @@ func newGrid(header line, rows []line, maxCells int) (*grid, error) {
 	if cells := g.width * len(rows); cells > maxCells {
 		return nil, text.Errorf(0, "the table has %d cells, %d more than the limit of %d", cells, cells-maxCells, maxCells)
 	}
-	g.skipped = make([]bool, g.width)
-	for c := range min(g.width, len(first)) {
-		g.skipped[c] = first[c] == "" && g.headings != nil && g.headings[c] == ""
-	}
+	g.findSkipped()
+	g.values = make([]float64, 0, g.width*len(rows))
 	var marks decimalMarks
 	for _, row := range rows {
 		if err := g.add(row, &marks); err != nil {
@@ -138,6 +137,21 @@ func newGrid(header line, rows []line, maxCells int) (*grid, error) {
 		}
 	}
 	return g, marks.check()
+}
+
+func (g *grid) findSkipped() {
+	g.skipped = make([]bool, g.width)
+	for c, heading := range g.headings {
+		g.skipped[c] = TimeColumn(heading) == ""
+	}
+	for r := 0; r < len(g.rows) && slices.Contains(g.skipped, true); r++ {
+		cells := g.cells(g.rows[r])
+		for c, cell := range cells[:min(len(cells), g.width)] {
+			if _, ok := number(cell); ok {
+				g.skipped[c] = false
+			}
+		}
+	}
 }
 
 // carriesOn reports whether a row begins at time 1, where a first row 0, 1, 2 would end.
@@ -179,6 +193,9 @@ func (g *grid) cells(row line) []string {
 
 func (g *grid) add(row line, marks *decimalMarks) error {
 	cells := g.cells(row)
+	for len(cells) < g.width && g.skipped[len(cells)] {
+		cells = append(cells, "")
+	}
 	if len(cells) != g.width {
 		err := text.Errorf(row.number, "the row %s has %d values, and the table has %d columns", text.Quote(row.text), len(cells), g.width)
 		if len(cells) > g.width && g.delimiter == ',' {
@@ -189,9 +206,8 @@ func (g *grid) add(row line, marks *decimalMarks) error {
 	for c, cell := range cells {
 		x, ok := number(cell)
 		switch {
-		case g.skipped[c] && cell == "":
 		case g.skipped[c]:
-			return text.Errorf(row.number, "column %d has no heading", c+1)
+			x, cell = 0, ""
 		case cell == "":
 			return text.Errorf(row.number, "%s is empty", g.column(c))
 		case !ok:

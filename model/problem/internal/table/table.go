@@ -26,8 +26,8 @@ type Table struct {
 	Times, Amplitudes []float64
 	// Precision is that with which the times were written.
 	Precision Precision
-	// Notes complete a sentence that begins with the file's name.
-	Notes []string
+	// TextColumns head the columns that were left out because they hold no number, such as remarks.
+	TextColumns []string
 }
 
 var headingNoise = strings.NewReplacer("_", "", " ", "", "-", "", ".", "")
@@ -48,9 +48,9 @@ type line struct {
 	number int
 }
 
-// Parse reads a table of at most maxCells numbers.
-func Parse(source string, maxCells int) (*Table, error) {
-	header, rows, err := sections(source)
+// Parse reads a table of at most maxLines lines and maxCells numbers.
+func Parse(source string, maxLines, maxCells int) (*Table, error) {
+	header, rows, err := sections(source, maxLines)
 	if err != nil {
 		return nil, err
 	}
@@ -79,30 +79,38 @@ var (
 	genericHeading = regexp.MustCompile(`^(Var|V|Column ?|col_?)[0-9]+$|^$`)
 )
 
-func isComment(s string) bool { return s[0] == '#' || s[0] == '%' }
+// spreadsheetError matches the likes of #DIV/0! and ####, in a row's first cell.
+var spreadsheetError = regexp.MustCompile(`^#[#\pL/0-9!?]*[,;\t]\s*["0-9.+-]`)
+
+func isComment(s string) bool { return s[0] == '%' || s[0] == '#' && !spreadsheetError.MatchString(s) }
+
+// maxTitles is how many lines are searched for the header or the first row.
+const maxTitles = 200
 
 // sections finds the header, if there is one, and the rows of numbers. Titles above them are passed over.
-func sections(source string) (header line, rows []line, err error) {
+func sections(source string, maxLines int) (header line, rows []line, err error) {
 	var lines []line
 	number := 0
 	for s := range strings.SplitSeq(source, "\n") {
-		if number++; strings.Trim(s, " \t,;\"'|\u00a0") != "" {
+		if number++; number > maxLines {
+			return header, nil, text.Errorf(0, "the file has %d lines, and the limit is %d", strings.Count(source, "\n"), maxLines)
+		}
+		if strings.Trim(s, " \t,;\"'|\u00a0") != "" {
 			lines = append(lines, line{strings.Trim(s, " "), number})
 		}
 	}
-	first := -1
+	first, top := -1, lines[:min(len(lines), maxTitles)]
 	// A title may speak of t_start and t_end, so the header is the last such line before the numbers.
-	for i, l := range lines {
-		if isNumbers(l.text) {
-			if header.number != 0 || i > 100 {
-				break
-			}
-		} else if startHeading.MatchString(l.text) && endHeading.MatchString(l.text) {
+	for i, l := range top {
+		if header.number != 0 && isNumbers(l.text) {
+			break
+		}
+		if strings.ContainsAny(l.text, "sS") && startHeading.MatchString(l.text) && endHeading.MatchString(l.text) {
 			header, first = l, i+1
 		}
 	}
 	if first < 0 {
-		if first = slices.IndexFunc(lines, func(l line) bool { return isNumbers(l.text) }); first < 0 {
+		if first = slices.IndexFunc(top, func(l line) bool { return isNumbers(l.text) }); first < 0 {
 			return header, nil, noNumbers(lines)
 		}
 		if err := checkTitles(lines[:first], len(split(lines[first].text, delimiter(lines[first].text)))); err != nil {
@@ -157,7 +165,6 @@ func (t *Table) layout(g *grid) (start, end int, controls []int, err error) {
 		for c := start + 2; c < g.width; c++ {
 			controls = append(controls, c)
 		}
-		t.Notes = append(t.Notes, "has no header, so its columns were taken as t_start, t_end and the controls in the problem's order")
 		return start, start + 1, controls, needControls(controls, g.lines[0])
 	}
 	at := map[string]int{}
@@ -168,6 +175,8 @@ func (t *Table) layout(g *grid) (start, end int, controls []int, err error) {
 		}
 		_, afterTimes := at[Start]
 		switch _, repeated := at[heading]; {
+		case g.skipped[c] && heading != "":
+			t.TextColumns = append(t.TextColumns, heading)
 		case g.skipped[c], indexHeading.MatchString(heading) && (!afterTimes || heading == "") && g.counts(c):
 			continue
 		case heading == "":

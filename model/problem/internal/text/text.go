@@ -39,7 +39,11 @@ func (e *Error) WithHint(format string, args ...any) *Error {
 	return e
 }
 
-const mebibyte = 1 << 20
+const (
+	mebibyte = 1 << 20
+	// headLength is how many bytes decide the encoding.
+	headLength = 512
+)
 
 // ReadFile returns the content of a file or a pipe of at most limit bytes.
 func ReadFile(path string, limit int64) ([]byte, error) {
@@ -48,17 +52,31 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 		return nil, unreadable(err)
 	}
 	defer f.Close() //nolint:errcheck // only read
-	if info, err := f.Stat(); err == nil && info.Size() > limit {
-		return nil, TooLarge(info.Size(), limit)
-	}
-	data, err := io.ReadAll(io.LimitReader(f, limit+1))
+	info, err := f.Stat()
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	if int64(len(data)) > limit {
+	if info.Size() > limit {
+		return nil, TooLarge(info.Size(), limit)
+	}
+	// The first bytes show a binary file for what it is, however long it goes on.
+	var data bytes.Buffer
+	if _, err = data.ReadFrom(io.LimitReader(f, headLength)); err == nil && wideEncoding(data.Bytes()) == nil {
+		if _, _, err := Decode(data.Bytes()); err != nil {
+			return nil, err
+		}
+	}
+	if err == nil {
+		data.Grow(int(info.Size()) + bytes.MinRead)
+		_, err = data.ReadFrom(io.LimitReader(f, limit+1-headLength))
+	}
+	switch {
+	case err != nil:
+		return nil, unreadable(err)
+	case int64(data.Len()) > limit:
 		return nil, Errorf(0, "the file goes on past the limit of %d MiB", limit/mebibyte)
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 // TooLarge is the fault of a file above its limit.
@@ -107,7 +125,9 @@ func Decode(data []byte) (s, note string, err error) {
 		}
 	}
 	// Ctrl-Z ends a file from DOS.
-	s = lineEnds.Replace(strings.TrimSuffix(string(data), "\x1a"))
+	if s = strings.TrimSuffix(string(data), "\x1a"); strings.Contains(s, "\r") || strings.Contains(s, "\ufeff") {
+		s = lineEnds.Replace(s)
+	}
 	if at := strings.IndexByte(s, 0); at >= 0 {
 		return "", "", Errorf(LineAt(s, at), "the file holds a NUL byte, so it is damaged or not text")
 	}
@@ -117,7 +137,7 @@ func Decode(data []byte) (s, note string, err error) {
 // wideEncoding recognises UTF-16 and UTF-32 by their marks, and UTF-16 also by the zero half of its ASCII characters.
 func wideEncoding(data []byte) encoding.Encoding {
 	var zeros [2]int
-	head := data[:min(len(data), 512)]
+	head := data[:min(len(data), headLength)]
 	for i, b := range head {
 		if b == 0 {
 			zeros[i%2]++
