@@ -65,16 +65,31 @@ func Products(phase float64) float64 {
 // chebyshev cuts a phase into equal pieces, and returns the coefficients of one
 // piece's exponential, down to rounding error: J0, 2 J1, 2 J2 and so on.
 func chebyshev(phase float64) (pieces float64, series []float64) {
-	if pieces = math.Ceil(phase / longestPhase); pieces == 0 {
+	if phase < 1e-18 {
 		return 0, []float64{1}
 	}
+	pieces = math.Ceil(phase / longestPhase)
 	x := phase / pieces
-	series = []float64{math.J0(x)}
-	for k := 1; ; k++ {
-		c := 2 * math.Jn(k, x)
-		if float64(k) > x && math.Abs(c) < 1e-16 || math.IsNaN(c) {
-			return pieces, series
-		}
-		series = append(series, c)
+
+	// Miller's recurrence, down from where (x/2)ᵏ/k! is negligible, and scaled so that
+	// J0 + 2 J2 + 2 J4 + ... = 1. math.Jn scales by J0, and loses digits near its zeros.
+	last := 0
+	for bound := 1.0; bound > 1e-25; bound *= x / 2 / float64(last) {
+		last++
 	}
+	series = make([]float64, last+2)
+	series[last] = 1
+	for k := last; k > 0; k-- {
+		series[k-1] = 2*float64(k)/x*series[k] - series[k+1]
+	}
+	series[0] /= 2
+	sum := 0.0
+	for k := 0; k <= last; k += 2 {
+		sum += series[k]
+	}
+	floats.Scale(1/sum, series)
+	for math.Abs(series[last]) < 1e-16 {
+		last--
+	}
+	return pieces, series[:last+1]
 }
