@@ -50,9 +50,11 @@ type progress struct {
 	Round, Route, Slice int
 	Operator            []float64
 	// Gaps and Sampled are by route: the gaps found, and how many points were tried.
-	Gaps     [][]Gap
-	Sampled  []int
-	Best     *outcome
+	Gaps    [][]Gap
+	Sampled []int
+	Best    *outcome
+	// Earlier is the least error of the rounds before this one.
+	Earlier  float64
 	Progress float64
 	Done     bool
 }
@@ -117,7 +119,7 @@ func (a *Adiabatic) Step() (done bool) {
 
 	s.Operator = r.advance(s.Operator, passage, s.Slice, count)
 	s.Slice++
-	for samples := a.judge.samples(); s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
+	for samples := a.judge.samples(); samples > 0 && s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
 		at := float64(s.Sampled[s.Route]) / float64(samples)
 		if at > passage.at(float64(s.Slice)/float64(count))+1e-9 {
 			break
@@ -166,19 +168,30 @@ func (a *Adiabatic) conclude() {
 	}
 
 	s.Slice, s.Operator = 0, a.initial
-	switch best := s.Best; {
-	case best.HasError && best.Error <= negligible:
-	case s.Round < openRounds && s.Route+1 < len(a.routes):
+	switch good := s.Best.HasError && s.Best.Error <= negligible; {
+	case !good && s.Round < openRounds && s.Route+1 < len(a.routes):
 		s.Route++
-		return
-	case a.path.Duration > 0 || unreachable || s.Round+1 == rounds || !best.HasError && best.Estimate <= negligible:
-	case a.routes[best.Route].cost(a.passage(s.Round+1)) <= passageCost:
-		if s.Round, s.Route = s.Round+1, best.Route; s.Round < openRounds {
+	case !good && !unreachable && a.worthSlowing():
+		s.Round, s.Route, s.Earlier = s.Round+1, s.Best.Route, s.Best.Error
+		if s.Round < openRounds {
 			s.Route = 0
 		}
-		return
+	default:
+		s.Round, s.Route, s.Progress, s.Done = s.Best.Round, s.Best.Route, 1, true
 	}
-	s.Round, s.Route, s.Progress, s.Done = s.Best.Round, s.Best.Route, 1, true
+}
+
+// worthSlowing reports, at the end of a round, whether to begin a longer one.
+func (a *Adiabatic) worthSlowing() bool {
+	s, best := &a.state, a.state.Best
+	if a.path.Duration > 0 || s.Round+1 == rounds || a.routes[best.Route].cost(a.passage(s.Round+1)) > passageCost {
+		return false
+	}
+	if !best.HasError {
+		return best.Estimate > negligible
+	}
+	// Where levels cross, more time neither lowers the error nor raises the fidelity.
+	return s.Round+1 < openRounds || best.Error < 0.99*s.Earlier || 1-best.Error > 2*(1-s.Earlier)+negligible
 }
 
 func (o *outcome) beats(other *outcome) bool {
@@ -213,6 +226,14 @@ func (a *Adiabatic) Target() Target {
 		t.Error = new(best.Error)
 	}
 	t.adopt(a.judge.findings())
+	switch {
+	case a.judge.samples() == 0:
+		t.Notes = append(t.Notes, "This system is not free fermions and is too large for state vectors, so the gap along the adiabatic path "+
+			"and the target's exact error are unknown; the estimate cannot see a crossing of levels.")
+	case best.Error > 0.999:
+		t.Notes = append(t.Notes, "The adiabatic path does not end in the Hamiltonian's ground state: it is far too fast, its levels cross, "+
+			"or the system conserves something, such as the total magnetisation, in which the two ground states differ.")
+	}
 	return t
 }
 

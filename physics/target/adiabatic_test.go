@@ -149,7 +149,7 @@ func TestGapsKeepToTheSector(t *testing.T) {
 	}
 	for _, g := range gaps {
 		h, j := 1-g.At, g.At
-		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, 4*math.Sqrt(h*h+j*j-2*h*j*math.Cos(math.Pi/n)), 1e-4)
+		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, 4*math.Sqrt(h*h+j*j-2*h*j*math.Cos(math.Pi/n)), 1e-13)
 	}
 }
 
@@ -173,17 +173,54 @@ func TestAdiabaticUnreachable(t *testing.T) {
 func TestRingBeyondStateVectors(t *testing.T) {
 	const n, h = 15, 2.0
 	p := isingRing(n, h)
-	a := finish(t, p, target.Path{HasBridge: true})
-	got := a.Target()
-	if got.Error != nil || *got.Estimate > 1e-10 || a.Gaps() != nil || !mentions(got, "too large") {
-		t.Errorf("error %v, estimate %g, gaps %v, notes %q", got.Error, *got.Estimate, a.Gaps(), got.Notes)
-	}
+	got := finish(t, p, target.Path{HasBridge: true}).Target()
+	near(t, "error", got.Error, 0, 1e-10)
+
 	// The ideal target gives each mode of both parity sectors the energy 1.
 	want := 0.0
 	for k := range 2 * n {
 		want += math.Sqrt(h*h+1+2*h*math.Cos(math.Pi*float64(k)/n)) / 2
 	}
 	near(t, "overlap", new(floats.Dot(got.Coordinates, must(p.Algebra.Coordinates(p.Hamiltonian)))), want, 1e-8)
+}
+
+// xxz is the passage from some fields to the ground state of an XXZ chain of four
+// sites, which is not free fermions at either parity.
+func xxz(initial string) target.Problem {
+	sys := fieldsOn(pt.Repeated(4, "XX", "YY", "ZZ"))
+	return problem(sys, pt.Sum(initial), sys.Drift.Add(pt.Total(pt.Repeated(4, "ZZ")).Scale(-0.5)))
+}
+
+func TestInteractingChain(t *testing.T) {
+	p := xxz("Z1 - Z2 + Z3 - Z4")
+	a := finish(t, p, target.Path{HasBridge: true})
+	near(t, "error", new(miss(p, a.Target())), 0, 1e-10)
+	odd := pt.Sum("Z1 Z2 Z3 Z4").Scale(-100) // lifts the other parity out of the way
+	for _, g := range a.Gaps()[20:30] {
+		level := pt.Ground(4, p.Initial.Scale(1-g.At).Add(p.Hamiltonian.Scale(g.At)).Add(odd))
+		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, level.E1-level.E0, 1e-6)
+	}
+
+	if got := must(target.Direct(xxz("Z1 + Z2 + Z3 - Z4"))); !got.Unreachable || !mentions(got, "Z1 Z2 Z3 Z4, which is -1 in") {
+		t.Errorf("from the other parity: %q", got.Notes)
+	}
+	// From another magnetisation no duration helps, and the search soon gives up.
+	a = finish(t, xxz("Z1 + Z2 + Z3 + Z4"), target.Path{HasBridge: true})
+	if got := a.Target(); *got.Error < 0.999 || !mentions(got, "magnetisation") {
+		t.Errorf("error %g, notes %q", *got.Error, got.Notes)
+	}
+}
+
+func TestStatesBeyondReach(t *testing.T) {
+	p := xxz("Z1 - Z2 + Z3 - Z4")
+	p.System.Qubits = 15
+	a := finish(t, p, target.Path{HasBridge: true})
+	got := a.Target()
+	if got.Error != nil || *got.Estimate > 1e-10 || a.Gaps() != nil || !mentions(got, "too large") {
+		t.Errorf("error %v, estimate %g, gaps %v, notes %q", got.Error, *got.Estimate, a.Gaps(), got.Notes)
+	}
+	p.System.Qubits = 4
+	near(t, "error", new(miss(p, got)), 0, 1e-9)
 }
 
 func TestResumeAndThreadsChangeNothing(t *testing.T) {
@@ -222,7 +259,7 @@ func BenchmarkAdiabatic(b *testing.B) {
 		{"ground-d/n=50", groundD(50), paperPath(50, 1)},
 		{"default/ground-d/n=20", groundD(20), target.Path{}},
 		{"default/ring/n=8", isingRing(8, 0.5), target.Path{}},
-		{"default/ring/n=12", isingRing(12, 0.5), target.Path{}},
+		{"default/ring/n=20", isingRing(20, 0.5), target.Path{}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			var a *target.Adiabatic

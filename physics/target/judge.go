@@ -1,21 +1,25 @@
 package target
 
 import (
-	"context"
+	"fmt"
 	"math"
+	"math/bits"
+	"slices"
+	"strings"
 
+	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/gauss"
 	"github.com/liepulse/liepulse/physics/internal/ground"
-	"github.com/liepulse/liepulse/physics/internal/hilbert"
-	"github.com/liepulse/liepulse/physics/internal/skew"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// judge knows the states behind the operators of an adiabatic path.
+// judge knows the states behind the operators of a problem.
 type judge interface {
-	// findings returns what holds for any target of the problem.
+	// findings returns what holds for any target of the problem. It has the spectral
+	// target's coordinates, if there is one.
 	findings() Target
-	// samples returns the number of intervals between the gaps worth computing.
+	// samples returns the number of intervals between the gaps worth computing, or 0
+	// if the states are beyond reach.
 	samples() int
 	// gap returns E1 - E0 among the states with the initial state's conserved
 	// parities, or +Inf if that is unknown or they have one level.
@@ -29,9 +33,15 @@ func (p Problem) newJudge(initial, hamiltonian []float64) judge {
 	if p.Algebra.Fermions() != nil {
 		return fermionJudge{p, p.surveyFermions(initial, hamiltonian)}
 	}
-	return vectorJudge{p, p.surveyVectors()}
+	if j, ok := p.newSectorJudge(); ok {
+		return j
+	}
+	return p.newVectorJudge()
 }
 
+const fermionSamples = 100
+
+// fermionJudge serves free fermions.
 type fermionJudge struct {
 	Problem
 	survey fermionSurvey
@@ -39,19 +49,18 @@ type fermionJudge struct {
 
 func (j fermionJudge) findings() Target { return j.survey.Target }
 
-func (j fermionJudge) samples() int { return 100 }
+func (j fermionJudge) samples() int { return fermionSamples }
 
 func (j fermionJudge) gap(h pauli.Sum) float64 {
-	least := math.Inf(1)
-	a, err := gauss.Matrix(j.Algebra, h)
+	return fermionGap(j.survey.space, j.Algebra, h, j.survey.parities)
+}
+
+func fermionGap(space *gauss.Space, alg *algebra.Algebra, h pauli.Sum, parities []float64) float64 {
+	a, err := gauss.Matrix(alg, h)
 	if err != nil {
-		return least
+		return math.Inf(1)
 	}
-	for c, parity := range j.survey.parities {
-		energies, sign := skew.Energies(skew.Block(a, j.survey.space.Components()[c]))
-		least = min(least, gauss.Gap(energies, sign, parity))
-	}
-	return least
+	return space.Gap(a, parities)
 }
 
 func (j fermionJudge) miss(coordinates []float64) *float64 {
@@ -60,48 +69,53 @@ func (j fermionJudge) miss(coordinates []float64) *float64 {
 	return ground.Fermions(s.space, reached, s.hamiltonian, nil).Infidelity
 }
 
-type vectorJudge struct {
+// sectorJudge serves a system that is free fermions at each value of its conserved parities.
+type sectorJudge struct {
 	Problem
-	survey vectorSurvey
+	sectors *ground.Sectors
+	// from and to are the levels of I(0) and the Hamiltonian.
+	from, to ground.Levels
 }
 
-func (j vectorJudge) findings() Target {
-	t := j.survey.Target
-	if !j.survey.done {
-		t.Notes = []string{"This system is not free fermions and is too large for state vectors, so the gap along the adiabatic path " +
-			"and the target's exact error are unknown; the estimate cannot see a crossing of levels."}
+func (p Problem) newSectorJudge() (j sectorJudge, ok bool) {
+	j = sectorJudge{Problem: p, sectors: ground.Split(p.Algebra, p.System.Qubits)}
+	if j.sectors == nil {
+		return j, false
 	}
+	var errFrom, errTo error
+	j.from, errFrom = j.sectors.Levels(p.Initial)
+	j.to, errTo = j.sectors.Levels(p.Hamiltonian)
+	return j, errFrom == nil && errTo == nil
+}
+
+func (j sectorJudge) findings() (t Target) {
+	homes, goals := j.from.Lowest(), j.to.Lowest()
+	t.Unreachable = !slices.ContainsFunc(homes, func(sector int) bool { return slices.Contains(goals, sector) })
+	if t.Unreachable {
+		differing := bits.TrailingZeros(uint(homes[0] ^ goals[0]))
+		t.Notes = []string{parityNote(j.sectors.Symmetries[differing], ground.Value(homes[0], differing))}
+	}
+	t.Notes = append(t.Notes, ground.DegeneracyNotes(j.from.Degenerate(), j.to.Degenerate())...)
 	return t
 }
 
-func (j vectorJudge) samples() int {
-	if j.System.Qubits > 10 {
-		return 20
-	}
-	return 50
+func (j sectorJudge) samples() int { return fermionSamples }
+
+func (j sectorJudge) gap(h pauli.Sum) float64 {
+	home := j.from.Lowest()[0]
+	return fermionGap(j.sectors.Space, j.sectors.Algebra, j.sectors.Restrict(home, h), j.from.BySector[home].Parities())
 }
 
-func (j vectorJudge) gap(h pauli.Sum) float64 {
-	if !j.survey.done || ground.Entries(j.System.Qubits, h) > vectorEntries {
-		return math.Inf(1)
-	}
-	if len(h) == 0 {
-		return 0
-	}
-	gap, err := hilbert.Gap(context.Background(), hilbert.FromSum(j.System.Qubits, h), ground.Resolution(h), j.survey.sector)
-	if err != nil {
-		return math.Inf(1)
-	}
-	return gap
+func (j sectorJudge) miss(coordinates []float64) *float64 {
+	return j.sectors.Compare(ground.Operator(j.Algebra, coordinates), j.Hamiltonian).Infidelity
 }
 
-func (j vectorJudge) miss(coordinates []float64) *float64 {
-	if !j.survey.done {
-		return nil
+// parityNote says that a symmetry, with its value in the initial state, bars the way.
+func parityNote(symmetry pauli.String, value float64) string {
+	factors := strings.Fields(symmetry.String())
+	if len(factors) > 6 {
+		factors = []string{factors[0], factors[1], factors[2], "...", factors[len(factors)-1]}
 	}
-	reached := ground.Operator(j.Algebra, coordinates)
-	if ground.Entries(j.System.Qubits, reached) > vectorEntries {
-		return nil
-	}
-	return ground.Vectors(context.Background(), j.System.Qubits, reached, j.Hamiltonian, nil).Infidelity
+	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, which is %+.0f in the initial state and %+.0f in the Hamiltonian's ground state.",
+		strings.Join(factors, " "), value, -value)
 }

@@ -79,30 +79,30 @@ func Direct(p Problem) (Target, error) {
 		return Target{}, err
 	}
 	t := Target{Coordinates: coordinates, Error: new(0.0)}
-	if p.Algebra.Fermions() == nil {
-		t.adopt(p.surveyVectors().Target)
+	findings := p.newJudge(initial, coordinates).findings()
+	t.adopt(findings)
+
+	const otherSpectrum = "The Hamiltonian's spectrum is not the initial operator's, so "
+	if findings.Coordinates == nil {
 		if !sameMoments(p.Initial, p.Hamiltonian) {
-			t.Notes = append(t.Notes, "The Hamiltonian's spectrum is not the initial operator's, so no pulse can bring J to zero with a direct target.")
+			t.Notes = append(t.Notes, otherSpectrum+"no pulse can bring J to zero with a direct target.")
 		}
 		return t, nil
 	}
-
 	// Of all that I(0) can become, the spectral target is the nearest.
-	nearest := p.surveyFermions(initial, coordinates).Target
-	t.adopt(nearest)
-	if floor := infidelity(coordinates, nearest.Coordinates); floor > 1e-15 {
+	if floor := infidelity(coordinates, findings.Coordinates); floor > 1e-15 {
 		t.Floor = floor
 		if !t.Unreachable {
-			t.Notes = append(t.Notes, fmt.Sprintf("The Hamiltonian's spectrum is not the initial operator's, so J cannot fall below %.3g "+
-				"with a direct target; the spectral one has the same ground state and no such floor.", floor))
+			t.Notes = append(t.Notes, otherSpectrum+fmt.Sprintf("J cannot fall below %.3g with a direct target; "+
+				"the spectral one has the same ground state and no such floor.", floor))
 		}
 	}
 	return t, nil
 }
 
-// adopt takes over what a survey found, which holds for any target of the problem.
-func (t *Target) adopt(survey Target) {
-	t.Unreachable, t.Notes = survey.Unreachable, slices.Clone(survey.Notes)
+// adopt takes over a judge's findings.
+func (t *Target) adopt(findings Target) {
+	t.Unreachable, t.Notes = findings.Unreachable, slices.Clone(findings.Notes)
 	if t.Unreachable {
 		t.Error = new(1.0)
 	}

@@ -2,9 +2,7 @@ package target
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"strings"
 
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/internal/ground"
@@ -16,55 +14,77 @@ import (
 // need a second or so.
 const vectorEntries = 1 << 23
 
-// vectorSurvey is what state vectors show of a problem on few qubits. Its Target
-// has no coordinates.
-type vectorSurvey struct {
-	Target
-	// done is false if the problem is too large for them.
-	done bool
+// vectorJudge serves any system, and knows its states if it has few qubits.
+type vectorJudge struct {
+	Problem
+	found Target
+	// able is false if the problem is beyond state vectors.
+	able bool
 	// sector is given by the conserved strings that have a value in the initial state.
 	sector hilbert.Sector
 }
 
-func (p Problem) surveyVectors() (s vectorSurvey) {
-	ctx, qubits := context.Background(), p.System.Qubits
+func (p Problem) newVectorJudge() vectorJudge {
+	j, ctx, qubits := vectorJudge{Problem: p}, context.Background(), p.System.Qubits
 	if ground.Entries(qubits, p.Initial, p.Hamiltonian) > vectorEntries {
-		return s
+		return j
 	}
 	from, err := ground.Level(ctx, qubits, p.Initial)
 	if err != nil {
-		return s
+		return j
 	}
 	to, err := ground.Level(ctx, qubits, p.Hamiltonian)
 	if err != nil {
-		return s
+		return j
 	}
-	s.done = true
+	j.able = true
 	for _, symmetry := range gf2.Centre(p.System.Terms()) {
-		value := from.Expectation(hilbert.FromSum(qubits, pauli.Sum{{Coeff: 1, String: symmetry}}))
+		value := from.Expectation(hilbert.FromSum(qubits, sumOf(symmetry)))
 		if math.Abs(value) < 1-1e-9 {
 			continue
 		}
-		s.sector = append(s.sector, hilbert.FromSum(qubits, pauli.Sum{{Coeff: math.Round(value), String: symmetry}}))
-		if meets, err := to.Meets(ctx, s.sector); err == nil && !meets && !s.Unreachable {
-			s.Unreachable, s.Notes = true, []string{parityNote(symmetry, value)}
+		j.sector = append(j.sector, hilbert.FromSum(qubits, sumOf(symmetry).Scale(math.Round(value))))
+		if meets, err := to.Meets(ctx, j.sector); err == nil && !meets && !j.found.Unreachable {
+			j.found = Target{Unreachable: true, Notes: []string{parityNote(symmetry, value)}}
 		}
 	}
-	if to.Degenerate {
-		s.Notes = append(s.Notes, ground.DegenerateTarget)
-	}
-	if from.Degenerate {
-		s.Notes = append(s.Notes, ground.DegenerateInitial)
-	}
-	return s
+	j.found.Notes = append(j.found.Notes, ground.DegeneracyNotes(from.Degenerate, to.Degenerate)...)
+	return j
 }
 
-// parityNote says that a symmetry, with its value in the initial state, bars the way.
-func parityNote(symmetry pauli.String, value float64) string {
-	factors := strings.Fields(symmetry.String())
-	if len(factors) > 6 {
-		factors = []string{factors[0], factors[1], factors[2], "...", factors[len(factors)-1]}
+func (j vectorJudge) findings() Target { return j.found }
+
+func (j vectorJudge) samples() int {
+	switch {
+	case !j.able:
+		return 0
+	case j.System.Qubits > 10:
+		return 20
 	}
-	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, which is %+.0f in the initial state and %+.0f in the Hamiltonian's ground state.",
-		strings.Join(factors, " "), value, -value)
+	return 50
+}
+
+func (j vectorJudge) gap(h pauli.Sum) float64 {
+	if len(h) == 0 {
+		return 0
+	}
+	if ground.Entries(j.System.Qubits, h) > vectorEntries {
+		return math.Inf(1)
+	}
+	gap, err := hilbert.Gap(context.Background(), hilbert.FromSum(j.System.Qubits, h), ground.Resolution(h), j.sector)
+	if err != nil {
+		return math.Inf(1)
+	}
+	return gap
+}
+
+func (j vectorJudge) miss(coordinates []float64) *float64 {
+	if !j.able {
+		return nil
+	}
+	reached := ground.Operator(j.Algebra, coordinates)
+	if ground.Entries(j.System.Qubits, reached) > vectorEntries {
+		return nil
+	}
+	return ground.Vectors(context.Background(), j.System.Qubits, reached, j.Hamiltonian, nil).Infidelity
 }

@@ -47,7 +47,7 @@ func Dense(ctx context.Context, sys physics.System, goal Goal, p physics.Pulse, 
 // Rates of one core, in seconds an entry of a matrix or a state.
 const (
 	stateSeconds = 0.6e-9
-	panelSeconds = 0.2e-9
+	panelSeconds = 0.3e-9
 	// searchProducts is about how many products finding two ground levels is worth.
 	searchProducts = 1500
 )

@@ -23,7 +23,8 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// Goal is a gate, or the passage from one ground state to another.
+// Goal is a gate, or the passage from one ground state to another. Its operators
+// have no identity term.
 type Goal struct {
 	// Gate is the exponent of U_T = exp(-i Gate).
 	Gate pauli.Sum
@@ -65,8 +66,8 @@ var (
 // engine for sys on alg.
 //
 // For free fermions that is all of them, in O(N³) beyond one propagation, whichever
-// engine is given. Otherwise it has a state's figures on few qubits, where it takes
-// U ψ_0 to be the ground state of the evolved I(0).
+// engine is given. It also has a state's figures for a system that is free fermions
+// at each value of its conserved parities, such as a ring, and for any on few qubits.
 func Exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) Figures {
 	figures, err := exact(sys, alg, engine, goal, p, threads)
 	if err != nil {
@@ -84,7 +85,7 @@ func exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goa
 		}
 	}
 	if lie.Fermions() == nil {
-		return byVectors(sys, alg, engine, goal, p, threads)
+		return byFinalOperator(sys, alg, engine, goal, p, threads)
 	}
 	rotation, ok := engine.(propagator)
 	if !ok {
@@ -120,11 +121,17 @@ func byFermions(space *gauss.Space, alg *algebra.Algebra, goal Goal, r *mat.Dens
 	return ground.Fermions(space, initial, hamiltonian, r), nil
 }
 
-func byVectors(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) (ground.Figures, error) {
+// byFinalOperator takes U ψ_0 to be the ground state of the evolved I(0).
+func byFinalOperator(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) (ground.Figures, error) {
+	var sectors *ground.Sectors
+	if _, err := alg.Coordinates(goal.Hamiltonian); err == nil && !goal.isGate() {
+		sectors = ground.Split(alg, sys.Qubits)
+	}
 	switch {
+	case sectors != nil:
 	case sys.Qubits > goal.denseLimit():
 		return ground.Figures{}, errTooLarge
-	case goal.isGate() || alg.Dim() > vectorEntries>>(sys.Qubits+1)*64:
+	case goal.isGate() || ground.LeastEntries(sys.Qubits, alg.Dim()) > vectorEntries:
 		return ground.Figures{}, errDense
 	}
 	initial, err := alg.Coordinates(goal.Initial)
@@ -136,6 +143,9 @@ func byVectors(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine,
 		return ground.Figures{}, errOverflow
 	}
 	final := ground.Operator(alg, coordinates)
+	if sectors != nil {
+		return sectors.Compare(final, goal.Hamiltonian), nil
+	}
 	if ground.Entries(sys.Qubits, final, goal.Hamiltonian) > vectorEntries {
 		return ground.Figures{}, errDense
 	}

@@ -133,7 +133,8 @@ func elements(alg *algebra.Algebra) []pauli.String {
 	return list
 }
 
-// awkward are systems with each kind of relation among parities.
+// awkward are systems with each kind of relation among parities, and some that are
+// free fermions only sector by sector, or not at all.
 var awkward = []string{
 	"Z1, Z2, Z1 Z2",
 	"Z1 Z2, Z2 Z3, Z1 Z3, X1 X2 X3",
@@ -145,6 +146,9 @@ var awkward = []string{
 	"X1, Z1, X1 X2, Z2, X2 X3, Z3",
 	"X1 X2, Y1 Y2, X2 X3, Y2 Y3, X3 X4, Y3 Y4",
 	"X1 X2, X2 X3, X1 X3, Z1, Z2, Z3",
+	"X1 X2, X2 X3, X3 X4, X1 X4, Z1, Z2, Z3, Z4, Z1 Z2 Z3 Z4",
+	"X1, Z1, X1 Z2, Z1 Z3, Y1 Z4",
+	"X1 X2, X2 X3, X1, X2, X3, Z1, Z2, Z3",
 }
 
 func randomSystem(r *rand.Rand, trial int) physics.System {
@@ -276,6 +280,21 @@ func TestManyQubitsFarFromTheTarget(t *testing.T) {
 	}
 }
 
+// On a ring the couplings turn Σ Z's state as they do on the chain, but for the one
+// product of them all. The energies are those of Jordan and Wigner's even sector.
+func TestLongRing(t *testing.T) {
+	const n, θ, h = 40, 0.1, 1.5
+	fields, couplings := pt.Total(pt.Repeated(n, "Z")), pt.Total(append(pt.Repeated(n, "XX"), pt.String("X1 X%d", n)))
+	sys, p := physics.System{Qubits: n, Drift: couplings, Controls: []pauli.Sum{fields}}, physics.NewPulse(θ, 1, 1)
+	amplitude := math.Pow(math.Cos(θ), n) + math.Pow(math.Sin(θ), n)
+	near(t, "infidelity", exact(sys, verify.Goal{Initial: fields, Hamiltonian: fields}, p).Infidelity, 1-amplitude*amplitude, 1e-13)
+	e0 := 0.0
+	for k := range n {
+		e0 -= math.Sqrt(1 + h*h + 2*h*math.Cos(math.Pi*float64(2*k+1)/n))
+	}
+	near(t, "E0", exact(sys, verify.Goal{Initial: fields, Hamiltonian: couplings.Add(fields.Scale(h))}, p).E0, e0, 1e-12)
+}
+
 func TestExactAgreesWithDenseOnMoreQubits(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 5))
 	for _, terms := range [][]pauli.String{pt.Chain(9), pt.Chain(10), pt.Repeated(9, "XX", "YY", "Z"), pt.Ring(8)} {
@@ -302,9 +321,9 @@ func TestSpanBeyondTheAlgebra(t *testing.T) {
 func TestFiguresThatCannotBeHadAreLeftOut(t *testing.T) {
 	const n = 16
 	fields, _, _, _ := pt.Hamiltonians(n)
-	ring := physics.System{Qubits: n, Controls: pt.Each(pt.Ring(n))}
-	if f := exact(ring, verify.Goal{Initial: fields, Hamiltonian: fields}, physics.Pulse{}); f.Infidelity != nil || f.Bound != nil || !mentions(f, "too many qubits") {
-		t.Errorf("ring: %+v", f)
+	interacting := physics.System{Qubits: n, Controls: pt.Each(pt.Repeated(3, "XX", "X", "Z"))}
+	if f := exact(interacting, verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("X1")}, physics.Pulse{}); f.Infidelity != nil || f.Bound != nil || !mentions(f, "too many qubits") {
+		t.Errorf("su(8): %+v", f)
 	}
 	f := exact(pt.ChainSystem(n), verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: fields}, physics.Pulse{})
 	if f.Infidelity != nil || f.Bound != nil || !mentions(f, "too many states") {

@@ -9,6 +9,8 @@ import (
 	"math/big"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/internal/skew"
 )
@@ -24,8 +26,8 @@ const searchLimit = 1 << 18
 type Level struct {
 	// E0 is its energy, and E1 the next distinct one, or +Inf if there is none.
 	E0, E1 float64
-	// Degenerate is set if it has more than one state.
-	Degenerate bool
+	// Bits is the base 2 logarithm of its number of states.
+	Bits float64
 
 	space  *Space
 	forms  []skew.Form
@@ -100,7 +102,7 @@ func (s *Space) Ground(forms []skew.Form, resolution float64) (*Level, error) {
 		}
 		l.fillings = append(l.fillings, f)
 	}
-	l.Degenerate = len(l.fillings) > 1 || len(l.harmless) > 0 || s.spare > 0
+	l.Bits = math.Log2(float64(len(l.fillings))) + float64(len(l.harmless)+s.spare)
 	return l, nil
 }
 
@@ -168,17 +170,20 @@ func (l *Level) Parities() []float64 {
 	return parities
 }
 
-// Gap returns E1 - E0 among the states of one component that have a given parity,
-// from its energies and the sign of its Pfaffian. It is +Inf for a single state.
-func Gap(energies []float64, pfaffianSign, parity float64) float64 {
-	k := len(energies)
-	switch {
-	case parity == 0:
-		return 2 * energies[k-1]
-	case k == 1:
-		return math.Inf(1)
+// Gap returns E1 - E0 of the operator a among the states with these parities, which
+// are as Parities gives them. It is +Inf if there is only one such state.
+func (s *Space) Gap(a *mat.Dense, parities []float64) float64 {
+	gap := math.Inf(1)
+	for c, parity := range parities {
+		energies, sign := skew.Energies(skew.Block(a, s.components[c]))
+		if k := len(energies); !s.even(c) {
+			gap = min(gap, 2*energies[k-1])
+		} else if k > 1 {
+			// Fill the two weakest planes, or the second in place of the first.
+			gap = min(gap, 2*(energies[k-2]+parity*vacuumParity(k, sign)*energies[k-1]))
+		}
 	}
-	return 2 * (energies[k-2] + parity*vacuumParity(k, pfaffianSign)*energies[k-1])
+	return gap
 }
 
 func (f *filling) total() float64 {

@@ -16,13 +16,6 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// The notes on degenerate levels. Targets and their verification use the same
-// words, so that a reader of both can drop the repeats.
-const (
-	DegenerateInitial = "The initial operator's ground state is degenerate, so it fixes no single state to start from: the state's infidelity and its bound are means over that level."
-	DegenerateTarget  = "The Hamiltonian's ground state is degenerate, so it fixes no single state to reach: the state's infidelity is the weight outside that level, and E1 is the next distinct energy."
-)
-
 // Figures describe a state against a Hamiltonian. One that was not computed is nil.
 type Figures struct {
 	Infidelity, Bound, E0, E1 *float64
@@ -36,16 +29,24 @@ func Resolution(operator pauli.Sum) float64 { return 1e-10 * operator.Norm() }
 // Missing returns the note for an infidelity that could not be computed.
 func Missing(cause error) string { return fmt.Sprintf("The exact infidelity is left out: %v.", cause) }
 
+// DegeneracyNotes returns the notes on the initial and the target level. Targets and
+// their verification use the same words, so that a reader of both can drop the repeats.
+func DegeneracyNotes(initial, target bool) (notes []string) {
+	if target {
+		notes = append(notes, "The Hamiltonian's ground state is degenerate, so it fixes no single state to reach: "+
+			"the state's infidelity is the weight outside that level, and E1 is the next distinct energy.")
+	}
+	if initial {
+		notes = append(notes, "The initial operator's ground state is degenerate, so it fixes no single state to start from: "+
+			"the state's infidelity and its bound are means over that level.")
+	}
+	return notes
+}
+
 func newFigures(e0, e1 float64, degenerateInitial, degenerateTarget bool) Figures {
-	f := Figures{E0: &e0}
+	f := Figures{E0: &e0, Notes: DegeneracyNotes(degenerateInitial, degenerateTarget)}
 	if !math.IsInf(e1, 1) {
 		f.E1 = &e1
-	}
-	if degenerateTarget {
-		f.Notes = append(f.Notes, DegenerateTarget)
-	}
-	if degenerateInitial {
-		f.Notes = append(f.Notes, DegenerateInitial)
 	}
 	return f
 }
@@ -81,7 +82,28 @@ func Fermions(space *gauss.Space, initial, hamiltonian Modes, r *mat.Dense) Figu
 	if err != nil {
 		return Figures{}.with(0, 0, err)
 	}
-	return newFigures(to.E0, to.E1, from.Degenerate, to.Degenerate).with(to.Miss(from, r))
+	return compare(Levels{[]*gauss.Level{from}, initial.Resolution}, Levels{[]*gauss.Level{to}, hamiltonian.Resolution}, r)
+}
+
+// compare averages over the sectors that hold the ground states of from.
+func compare(from, to Levels, r *mat.Dense) Figures {
+	e0, e1 := to.energies()
+	f := newFigures(e0, e1, from.Degenerate(), to.Degenerate())
+	homes := from.Lowest()
+	var infidelity, excess, states float64
+	for _, sector := range homes {
+		level := to.BySector[sector]
+		outside, above, err := level.Miss(from.BySector[sector], r)
+		if err != nil {
+			return f.with(0, 0, err)
+		}
+		if level.E0 > e0+to.Resolution {
+			outside, above = 1, above+(level.E0-e0)
+		}
+		weight := math.Exp2(from.BySector[sector].Bits - from.BySector[homes[0]].Bits)
+		infidelity, excess, states = infidelity+weight*outside, excess+weight*above, states+weight
+	}
+	return f.with(infidelity/states, excess/states, nil)
 }
 
 // Entries returns how many numbers the widest of some operators takes as a matrix
@@ -90,13 +112,16 @@ func Entries(qubits int, operators ...pauli.Sum) float64 {
 	if qubits > hilbert.MaxQubits {
 		return math.Inf(1)
 	}
-	width := 0
+	entries := 0.0
 	for _, operator := range operators {
-		// Filling the matrix takes a pass for each term, which counts where they share columns.
-		width = max(width, hilbert.Width(pauli.Strings(operator)), len(operator)/64)
+		entries = max(entries, math.Ldexp(float64(hilbert.Width(pauli.Strings(operator))), qubits+1), LeastEntries(qubits, len(operator)))
 	}
-	return math.Ldexp(float64(width), qubits+1)
+	return entries
 }
+
+// LeastEntries is the least that Entries gives for so many terms. Terms can share
+// their entries, but each takes a pass to fill in.
+func LeastEntries(qubits, terms int) float64 { return math.Ldexp(float64(terms)/64, qubits+1) }
 
 // Level returns the lowest level of an operator on state vectors.
 func Level(ctx context.Context, qubits int, operator pauli.Sum) (*hilbert.Level, error) {

@@ -1,0 +1,165 @@
+package ground
+
+import (
+	"math"
+	"slices"
+
+	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/internal/gauss"
+	"github.com/liepulse/liepulse/physics/internal/gf2"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// mostSymmetries is the most conserved strings whose every sector is visited.
+const mostSymmetries = 6
+
+// Sectors serves a Lie algebra that is free fermions only once its conserved strings
+// have values, as the Ising ring is at either parity. Each value frees a qubit, and
+// what remains is the same fermions in every sector, with other signs.
+type Sectors struct {
+	// Symmetries are the conserved strings. In sector k, the one at i is -1 if k has bit i.
+	Symmetries []pauli.String
+	// Algebra and Space are those of any one sector.
+	Algebra *algebra.Algebra
+	Space   *gauss.Space
+
+	tapers [][]taper // by sector
+}
+
+// taper removes a qubit, given a signed string that is 1.
+type taper struct {
+	symmetry pauli.Term
+	site     int
+	// probe acts on site alone, and anticommutes with the symmetry.
+	probe pauli.String
+}
+
+// Split returns the sectors of a Lie algebra on so many qubits, or nil if they are
+// not free fermions or too many.
+func Split(alg *algebra.Algebra, qubits int) *Sectors {
+	s := &Sectors{Symmetries: gf2.Centre(alg.Generators())}
+	if alg.Name() == "" || len(s.Symmetries) == 0 || len(s.Symmetries) > mostSymmetries {
+		return nil
+	}
+	if alg.Dim() > ((qubits+1)*(2*qubits+1))<<len(s.Symmetries) { // more than so(2n+2) in each
+		return nil
+	}
+	s.tapers = make([][]taper, 1<<len(s.Symmetries))
+	for k := range s.tapers {
+		for i, symmetry := range s.Symmetries {
+			t := taper{symmetry: s.taper(k, pauli.Term{Coeff: Value(k, i), String: symmetry})}
+			for site, axis := range t.symmetry.String.Factors() {
+				t.site, t.probe = site, pauli.Single(site, axis%3+1)
+			}
+			s.tapers[k] = append(s.tapers[k], t)
+		}
+	}
+	generators := alg.Generators()
+	for i, g := range generators {
+		generators[i] = s.taper(0, pauli.Term{String: g}).String
+	}
+	var err error
+	if s.Algebra, err = algebra.Close(generators); err != nil || s.Algebra.Fermions() == nil {
+		return nil
+	}
+	s.Space = gauss.NewSpace(s.Algebra.Fermions(), qubits-len(s.Symmetries))
+	return s
+}
+
+// Value returns that of a symmetry in a sector.
+func Value(sector, symmetry int) float64 { return float64(1 - 2*(sector>>symmetry&1)) }
+
+// taper returns what a term is in a sector. Multiplying by a symmetry changes nothing
+// there, and makes the term commute with the probe, which can then be set to 1.
+func (s *Sectors) taper(sector int, t pauli.Term) pauli.Term {
+	for _, step := range s.tapers[sector] {
+		if !t.String.Commutes(step.probe) {
+			product, phase := t.String.Mul(step.symmetry.String) // 0 or 2: they commute
+			t = pauli.Term{Coeff: t.Coeff * step.symmetry.Coeff * float64(1-phase), String: product}
+		}
+		if t.String.At(step.site) != pauli.I {
+			t.String, _ = t.String.Mul(step.probe)
+		}
+	}
+	return t
+}
+
+// Restrict returns what an operator of the Lie algebra is in a sector.
+func (s *Sectors) Restrict(sector int, operator pauli.Sum) pauli.Sum {
+	terms := make([]pauli.Term, len(operator))
+	for i, t := range operator {
+		terms[i] = s.taper(sector, t)
+	}
+	return pauli.NewSum(terms...)
+}
+
+// Levels returns the lowest level of an operator of the Lie algebra in each sector.
+func (s *Sectors) Levels(operator pauli.Sum) (Levels, error) {
+	levels := Levels{Resolution: Resolution(operator)}
+	for sector := range s.tapers {
+		restricted := s.Restrict(sector, operator)
+		modes, err := Decompose(s.Space, s.Algebra, restricted)
+		if err != nil {
+			return Levels{}, err
+		}
+		level, err := s.Space.Ground(modes.Forms, levels.Resolution)
+		if err != nil {
+			return Levels{}, err
+		}
+		offset := restricted.Coeff(pauli.String{})
+		level.E0, level.E1 = level.E0+offset, level.E1+offset
+		levels.BySector = append(levels.BySector, level)
+	}
+	return levels, nil
+}
+
+// Compare returns the figures of one operator's ground state against a Hamiltonian.
+func (s *Sectors) Compare(operator, hamiltonian pauli.Sum) Figures {
+	from, err := s.Levels(operator)
+	if err != nil {
+		return Figures{}.with(0, 0, err)
+	}
+	to, err := s.Levels(hamiltonian)
+	if err != nil {
+		return Figures{}.with(0, 0, err)
+	}
+	return compare(from, to, nil)
+}
+
+// Levels holds an operator's lowest level in each of some sectors.
+type Levels struct {
+	BySector   []*gauss.Level
+	Resolution float64
+}
+
+// Lowest returns the sectors that hold ground states.
+func (l Levels) Lowest() (sectors []int) {
+	e0, _ := l.energies()
+	for sector, level := range l.BySector {
+		if level.E0 <= e0+l.Resolution {
+			sectors = append(sectors, sector)
+		}
+	}
+	return sectors
+}
+
+// Degenerate reports whether there is more than one ground state.
+func (l Levels) Degenerate() bool {
+	lowest := l.Lowest()
+	return len(lowest) > 1 || l.BySector[lowest[0]].Bits > 0
+}
+
+// energies returns the two lowest distinct ones of all sectors.
+func (l Levels) energies() (e0, e1 float64) {
+	var all []float64
+	for _, level := range l.BySector {
+		all = append(all, level.E0, level.E1)
+	}
+	e0, e1 = slices.Min(all), math.Inf(1)
+	for _, e := range all {
+		if e > e0+l.Resolution {
+			e1 = min(e1, e)
+		}
+	}
+	return e0, e1
+}
