@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -21,6 +22,8 @@ type writer struct {
 	// problem and pulse are what the folder holds.
 	problem *problem.Problem
 	pulse   physics.Pulse
+	// failure ends all saving: small files that still fit would tell of a pulse that did not.
+	failure error
 }
 
 func (w *writer) SaveProgress(s *model.Snapshot) error {
@@ -63,15 +66,15 @@ func (w *writer) SaveTarget(data []byte) error {
 }
 
 func (w *writer) save(add func(*atomicfile.Batch)) error {
-	if err := w.lock.check(); err != nil {
+	if err := cmp.Or(w.failure, w.lock.check()); err != nil {
 		return err
 	}
 	var b atomicfile.Batch
 	add(&b)
 	if err := b.Commit(); err != nil {
-		return fmt.Errorf("%w; the folder keeps its last good files", err)
+		w.failure = fmt.Errorf("%w; the folder keeps its last good files", err)
 	}
-	return nil
+	return w.failure
 }
 
 func (w *writer) addHistory(b *atomicfile.Batch, s *model.Snapshot) {

@@ -134,10 +134,7 @@ func stageProgress(s *model.Snapshot, stage model.Stage) string {
 	if s.Result.Infidelity != nil && stage.Name != "shortest" {
 		j = min(j, *s.Result.Infidelity)
 	}
-	text := fmt.Sprintf("J %.2e at evaluation %d, %.3g a second", j, last.Evaluation, s.Rate)
-	if s.Rate >= 100 {
-		text = fmt.Sprintf("J %.2e at evaluation %d, %.0f a second", j, last.Evaluation, s.Rate)
-	}
+	text := fmt.Sprintf("J %.2e, evaluation %d", j, last.Evaluation)
 	if stage.Name == "shortest" {
 		return fmt.Sprintf("trial %d, shortest %.4g, %s", len(s.Trials)+1, s.Result.Duration, text)
 	}

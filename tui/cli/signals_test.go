@@ -14,7 +14,7 @@ import (
 	"github.com/liepulse/liepulse/model/store"
 )
 
-// endless is a problem that outlasts any test: its target alone takes minutes.
+// endless is a problem that outlasts the tests here: its target alone takes about half a minute.
 var endless = []string{"ground-d", "-n", "100", "--set", "target.adiabatic.duration=5e5", "--threads", "1"}
 
 func TestSignalsSaveAndEnd(t *testing.T) {

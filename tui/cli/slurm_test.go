@@ -2,6 +2,7 @@ package cli
 
 import (
 	"crypto/rand"
+	"encoding/json"
 	"fmt"
 	"net"
 	"os"
@@ -123,7 +124,7 @@ func TestSlurmGivesTheLocalResultsDespiteARequeue(t *testing.T) {
 	startSlurm(t)
 	t.Chdir(t.TempDir())
 	// Five runs for an array of three tasks. The first is long enough to be caught part-way.
-	command := slices.Clip(strings.Fields("sweep ghz --vary n=64,3:6 --engine rotation --out"))
+	command := slices.Clip(strings.Fields("sweep ghz --vary n=64,3:6 --out"))
 	job := tool(t, "liepulse", append(command, awkward, "--slurm", "--", "--parsable", "--hold", "-J", "a $name")...)
 	if queue := tool(t, "squeue", "-h", "-r", "-o", "%K %j"); queue != "0 a $name\n1 a $name\n2 a $name" {
 		t.Fatalf("the queue is\n%s", queue)
@@ -131,10 +132,7 @@ func TestSlurmGivesTheLocalResultsDespiteARequeue(t *testing.T) {
 	tool(t, "scontrol", "release", job)
 
 	long := filepath.Join(awkward, "ghz-n64")
-	eventually(t, "the long run to be under way", func() bool {
-		e, err := store.Stat(long)
-		return err == nil && e.Result.Evaluations > 0
-	})
+	freezePartWay(t, long)
 	tool(t, "scontrol", "requeue", job+"_0")
 	eventually(t, "the task to be queued again", func() bool { return tool(t, "squeue", "-h", "-j", job+"_0", "-o", "%t") == "PD" })
 	if r := saved(t, long).Result; r.Status != model.Interrupted {
@@ -164,6 +162,22 @@ func TestSlurmGivesTheLocalResultsDespiteARequeue(t *testing.T) {
 		t.Errorf("the job's name is %s", name)
 	}
 	wantSameRun(t, "printed/ghz-n3", "local/ghz-n3")
+}
+
+// freezePartWay stops the writer of a run once it has saved some work, so that
+// the run cannot end while the test talks to Slurm. Slurm wakes a job to end it.
+func freezePartWay(t *testing.T, dir string) {
+	var writer struct{ PID int }
+	eventually(t, "the run's writer", func() bool {
+		lock, _ := os.ReadFile(filepath.Join(dir, "lock"))
+		return json.Unmarshal(lock, &writer) == nil && writer.PID > 0
+	})
+	eventually(t, "the run to be under way", func() bool {
+		noError(t, syscall.Kill(writer.PID, syscall.SIGUSR1))
+		e, err := store.Stat(dir)
+		return err == nil && e.Result.Evaluations > 0
+	})
+	noError(t, syscall.Kill(writer.PID, syscall.SIGSTOP))
 }
 
 // TestTheJobScriptRequeuesItselfWhenWarned runs the script in bash, with a stand-in for scontrol.

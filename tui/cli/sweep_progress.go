@@ -113,8 +113,11 @@ func (d *sweepDisplay) showLive() {
 	defer d.mu.Unlock()
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(d.live)) {
-		if j := d.live[name].Latest().Result.Infidelity; j != nil {
-			name += " J " + figureText(j)
+		switch s := d.live[name].Latest(); {
+		case len(s.History) > 0:
+			name += " J " + figureText(&s.History[len(s.History)-1].Infidelity)
+		case s.Target.Method != "":
+			name += fmt.Sprintf(" target %.0f%%", 100*s.Target.Progress)
 		}
 		parts = append(parts, name)
 	}
