@@ -46,7 +46,7 @@ the sums have a symmetry.`,
   liepulse algebra --generators operators.txt --closure sums --structure f.csv`,
 		Args:              wantArgs(0, 1, ""),
 		ValidArgsFunction: completeProblem,
-		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args) },
+		RunE:              f.run,
 	}
 	f.add(cmd)
 	flags := cmd.Flags()

@@ -153,7 +153,8 @@ func (e *echelon) eliminate(number int32, other row) {
 		}
 	}
 	e.merged = append(append(merged, own[i:at]...), own[at+1:]...)
-	e.rows[number].entries = append(own[:0], e.merged...)
+	own = append(own[:0], e.merged...)
+	e.rows[number].entries = own
 	e.work += 20 + 2*len(e.merged)
 }
 

@@ -1,9 +1,6 @@
 package adjoint
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // chebyshev returns the coefficients of exp(x·K) = Σ c[k]·φk(K), for an
 // antisymmetric K of norm at most 1, where φ0 = 1, φ1 = K and φ(k+1) = 2K·φk + φ(k-1).
@@ -39,7 +36,7 @@ func gaussPoints(phase, tolerance float64) int {
 	n := 1.0
 	for err := phase * phase / 24; err > tolerance; {
 		n++
-		err *= phase * phase * n / (8 * (2*n + 1) * math.Pow(2*n-1, 2))
+		err *= phase * phase * n / (8 * (2*n + 1) * (2*n - 1) * (2*n - 1))
 	}
 	return int(n)
 }
