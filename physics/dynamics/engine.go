@@ -40,7 +40,8 @@ type Options struct {
 	// resolves J down to about 1e-8, and its gradient has about four digits.
 	Rough bool
 	// Trace lets an engine descend a better-behaved cost than J for a gate. The
-	// rotation engine takes 1 - tr(R_Tᵀ R)/N.
+	// rotation engine takes 1 - tr(R_Tᵀ R)/N, with the nearer of ±R_T where
+	// the sign is only a global phase.
 	Trace bool
 }
 

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/dynamics"
 	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -71,24 +70,16 @@ func (c rotationCase) pulse(bins int) physics.Pulse {
 }
 
 func (c rotationCase) objective(b *testing.B, options dynamics.Options) dynamics.Objective {
-	check := func(err error) {
-		if err != nil {
-			b.Fatal(err)
-		}
+	engine, alg := newRotation(b, c.system)
+	if c.gate {
+		return newObjective(b, engine, dynamics.Goal{Conditions: pt.Each(c.system.Terms()), Gate: c.target}, options)
 	}
-	alg, err := algebra.Close(c.system.Terms())
-	check(err)
-	engine, err := dynamics.NewRotation(alg, c.system)
-	check(err)
-	goal := dynamics.Goal{Conditions: pt.Each(c.system.Terms()), Gate: c.target}
-	if !c.gate {
-		goal = dynamics.Goal{Conditions: []pauli.Sum{pt.Total(pt.Repeated(c.system.Qubits, "Z"))}}
-		goal.State, err = alg.Coordinates(c.target)
-		check(err)
+	target, err := alg.Coordinates(c.target)
+	if err != nil {
+		b.Fatal(err)
 	}
-	o, err := engine.Objective(goal, options)
-	check(err)
-	return o
+	initial := pt.Total(pt.Repeated(c.system.Qubits, "Z"))
+	return newObjective(b, engine, dynamics.Goal{Conditions: []pauli.Sum{initial}, State: target}, options)
 }
 
 // BenchmarkRotation times one value and gradient: exact on the real grid, and

@@ -94,7 +94,7 @@ func TestAgainstDenseAlgebra(t *testing.T) {
 				p := physicstest.RandomPulse(r, grid.bins, 3, grid.longest)
 				seed := r.Uint64()
 				checkState(t, rand.New(rand.NewPCG(seed, 1)), s, circuits, p)
-				if grid.bins%2 == 1 && grid.bins < 10 && grid.bins > 1 || s.modes < 30 {
+				if grid.bins < 10 || s.modes < 30 {
 					checkState(t, rand.New(rand.NewPCG(seed, 1)), s, products, p)
 				}
 			})
