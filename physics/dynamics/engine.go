@@ -37,7 +37,8 @@ type Options struct {
 	// Threads is the most goroutines that one evaluation uses.
 	Threads int
 	// Rough allows Evaluate single precision and shorter series. Its score then
-	// resolves J down to about 1e-8, and its gradient has about four digits.
+	// resolves J down to about 1e-8, or 1e-7 over ten thousand bins that are not
+	// calibrated, and its gradient has about four digits.
 	Rough bool
 	// Trace lets an engine descend a better-behaved cost than J for a gate. The
 	// rotation engine takes 1 - tr(R_Tᵀ R)/N, with the nearer of ±R_T where

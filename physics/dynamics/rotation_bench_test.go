@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -82,6 +83,13 @@ func (c rotationCase) objective(b *testing.B, options dynamics.Options) dynamics
 	return newObjective(b, engine, dynamics.Goal{Conditions: []pauli.Sum{initial}, State: target}, options)
 }
 
+func liveMegabytes() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / 1e6
+}
+
 // BenchmarkRotation times one value and gradient: exact on the real grid, and
 // rough on a calibrated coarse grid, as a search takes it.
 func BenchmarkRotation(b *testing.B) {
@@ -102,14 +110,16 @@ func BenchmarkRotation(b *testing.B) {
 					for b.Loop() {
 						o.Evaluate(p, &gradient)
 					}
+					b.ReportMetric(liveMegabytes(), "MB")
+					runtime.KeepAlive(o)
 				})
 			}
 		}
 	}
 }
 
-// BenchmarkRotationFirstUse includes the closure, the compiling and the memory that later evaluations find ready.
-func BenchmarkRotationFirstUse(b *testing.B) {
+// BenchmarkFirstRotation includes the closure, the compiling and the memory that later evaluations find ready.
+func BenchmarkFirstRotation(b *testing.B) {
 	c := ghzCase(50)
 	p := c.pulse(c.bins)
 	gradient := dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}

@@ -22,13 +22,14 @@ func NewShuffle[T Float](n, width, skip int, slot func(i, j int) int) *Shuffle[T
 	for i := range roundUp(n, Block) {
 		from, to := s.layout.Stored(i)
 		for j := from; j < to; j += lanes {
-			table, needed := append(s.table, uint32((i*s.layout.Stride+j)*sizeOf[T]())), false
+			start, needed := len(s.table), false
+			s.table = append(s.table, uint32((i*s.layout.Stride+j)*sizeOf[T]()))
 			for k := range lanes {
 				at := slot(i, j+k)
-				table, needed, s.slots = append(table, uint32(at)*line), needed || at != skip, max(s.slots, at+1)
+				s.table, needed, s.slots = append(s.table, uint32(at)*line), needed || at != skip, max(s.slots, at+1)
 			}
-			if needed {
-				s.table = table
+			if !needed {
+				s.table = s.table[:start]
 			}
 		}
 	}

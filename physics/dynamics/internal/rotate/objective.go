@@ -117,7 +117,7 @@ func (o *Objective) Errors(p physics.Pulse) []float64 {
 }
 
 // Calibrate returns the exact infidelity of fine, and makes Evaluate take W to
-// be W(fine)·R(coarse)ᵀ·R. Without bins, or unless both are finite, it restores the true W.
+// be W(fine)·R(coarse)⁻¹·R. Without bins, or unless both are finite, it restores the true W.
 func (o *Objective) Calibrate(coarse, fine physics.Pulse) float64 {
 	t := o.engine.double.borrow(o.threads)
 	defer t.giveBack()
@@ -127,22 +127,29 @@ func (o *Objective) Calibrate(coarse, fine physics.Pulse) float64 {
 	_, infidelity, _ := o.exact.score(t, w, false)
 	left := o.target
 	if coarse.Bins() > 0 && fine.Bins() > 0 && !math.IsNaN(infidelity) {
-		if r := o.modelRotation(t, coarse); r != nil {
-			left = convert[float64](t.product(exact, t.transposed(r)))
+		if inverse := o.modelInverse(t, coarse); inverse != nil {
+			left = convert[float64](t.product(exact, inverse))
 		}
 	}
 	o.setLeft(left)
 	return infidelity
 }
 
-// modelRotation returns R as Evaluate has it, or nil if p is not finite.
-func (o *Objective) modelRotation(t *tree[float64], p physics.Pulse) *simd.Band[float64] {
-	if rough := o.loadRough(p); rough != nil {
-		defer rough.giveBack()
-		return convert[float64](rough.ascend(false))
+// modelInverse returns the inverse of R as Evaluate has it, or nil if p is not finite.
+func (o *Objective) modelInverse(t *tree[float64], p physics.Pulse) *simd.Band[float64] {
+	rough := o.loadRough(p)
+	if rough == nil {
+		if !t.load(p) {
+			return nil
+		}
+		return t.transposed(t.ascend(false))
 	}
-	if !t.load(p) {
-		return nil
-	}
-	return t.ascend(false)
+	defer rough.giveBack()
+	// A rough R is not quite orthogonal. One step of Newton's gives Rᵀ - (Rᵀ·R - 1)·Rᵀ.
+	r := convert[float64](rough.ascend(false))
+	transpose := t.transposed(r)
+	excess := t.product(transpose, r)
+	addDiagonal(excess, -1, 0, excess.N)
+	transpose.Add(-1, t.product(excess, transpose))
+	return transpose
 }

@@ -49,7 +49,7 @@ func newScorer[T simd.Float](goal Goal, trace bool) *scorer[T] {
 			}
 		}
 		offset := (1 - squaredNorm(initial)) / 2
-		if math.Abs(offset) < 1e-12 { // the norms differ by rounding alone
+		if math.Abs(offset) < 1e-10 { // the rounding errors of a target that was evolved
 			offset = 0
 		}
 		s.conditions = append(s.conditions, condition[T]{initial: convert[T](initial), final: convert[T](final), offset: offset})

@@ -22,7 +22,7 @@ type accuracy struct {
 
 func accuracyOf[T simd.Float]() accuracy {
 	if simd.Lanes[T]() > simd.Lanes[float64]() {
-		return accuracy{value: 3e-8, gradient: 1e-5, longest: 2.5, least: 4}
+		return accuracy{value: 3e-8, gradient: 1e-5, longest: 3, least: 4}
 	}
 	return accuracy{value: 2e-15, gradient: 2e-11, longest: 4, least: 6}
 }

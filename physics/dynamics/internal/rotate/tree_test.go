@@ -188,3 +188,22 @@ func TestStepsDoNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+// The rounding errors of nearly equal bins add up, and calibration must remove them.
+func TestCalibrationRemovesRoundingErrors(t *testing.T) {
+	r, s := rand.New(rand.NewPCG(1, 7)), uniformChain(20)
+	e, p, initial := s.engine(), physics.NewPulse(3000, 7000, 3), s.randomOperator(r, 1)
+	o := e.NewObjective(stateGoal(initial, e.Conjugate(p, initial, 1)), 1, true, false)
+	near(t, "the exact J", o.Calibrate(p, p), 0, 1e-20)
+	cost, _, _ := o.Evaluate(p, nil, false)
+	near(t, "the calibrated J", cost, 0, 1e-12)
+}
+
+func TestTooManyBinsAreNeverRough(t *testing.T) {
+	r, s := rand.New(rand.NewPCG(1, 8)), uniformChain(6)
+	e, goal := s.engine(), stateGoal(s.randomOperator(r, 1), s.randomOperator(r, 5))
+	p := physics.NewPulse(10*roughPieces, 2, 3)
+	if !evaluate(e.NewObjective(goal, 1, true, false), p).same(evaluate(e.NewObjective(goal, 1, false, false), p)) {
+		t.Error("the rough result is not the exact one")
+	}
+}
