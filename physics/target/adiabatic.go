@@ -48,7 +48,11 @@ type Gap struct {
 type progress struct {
 	// Round and Route say which duration and bridge are under way, and Slice how far.
 	Round, Route, Slice int
-	Operator            []float64
+	// Tried is how many routes have ended in this round.
+	Tried int
+	// Waiting is set while Slice and Operator belong to the estimate of Best.
+	Waiting  bool
+	Operator []float64
 	// Gaps and Sampled are by route: the gaps found, and how many points were tried.
 	Gaps    [][]Gap
 	Sampled []int
@@ -63,9 +67,9 @@ type progress struct {
 type outcome struct {
 	Round, Route int
 	Operator     []float64
-	// Error counts only if HasError is set.
-	Error, Estimate float64
-	HasError        bool
+	// Error and Estimate count only where their flags are set.
+	Error, Estimate       float64
+	HasError, HasEstimate bool
 	// Distance is the J against the Hamiltonian itself, which is least for the ideal target.
 	Distance float64
 }
@@ -106,17 +110,23 @@ func NewAdiabatic(p Problem, path Path) (*Adiabatic, error) {
 // Step does some tens of milliseconds of the work, and reports whether all is done.
 // Where the steps fall depends on the problem alone.
 func (a *Adiabatic) Step() (done bool) {
-	s := &a.state
-	if s.Done {
-		return true
-	}
-	r, passage := a.routes[s.Route], a.passage(s.Round)
-	count := r.slices(passage)
-	if s.Slice >= count {
+	switch s := &a.state; {
+	case s.Done:
+	case s.Waiting:
+		a.wait()
+	case s.Slice < a.routes[s.Route].cuts(a.passage(s.Round)):
+		a.advance()
+	default:
 		a.conclude()
-		return s.Done
 	}
+	return a.state.Done
+}
 
+// advance does a slice of the passage under way, and finds the gaps that it passes.
+func (a *Adiabatic) advance() {
+	s := &a.state
+	r, passage := a.routes[s.Route], a.passage(s.Round)
+	count := r.cuts(passage)
 	s.Operator = r.advance(s.Operator, passage, s.Slice, count)
 	s.Slice++
 	for samples := a.judge.samples(); samples > 0 && s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
@@ -129,14 +139,13 @@ func (a *Adiabatic) Step() (done bool) {
 		}
 	}
 	s.Progress = max(s.Progress, a.share(float64(s.Slice)/float64(count+1)))
-	return false
 }
 
 // share returns the share of all passages that may be needed, given that of the present one.
 func (a *Adiabatic) share(present float64) float64 {
 	s := &a.state
 	if s.Round < openRounds {
-		present = (float64(s.Route) + present) / float64(len(a.routes))
+		present = (float64(s.Tried) + present) / float64(len(a.routes))
 	}
 	if a.path.Duration > 0 {
 		return present
@@ -151,33 +160,52 @@ func (a *Adiabatic) passage(round int) passage {
 	return passage{duration: firstDuration * math.Pow(growth, float64(round)) / a.problem.rate(), smooth: true}
 }
 
-// conclude scores the passage that has ended, and begins the next if one is worth it.
+// conclude scores the passage that has ended.
 func (a *Adiabatic) conclude() {
 	s := &a.state
 	o := &outcome{Round: s.Round, Route: s.Route, Operator: slices.Clone(s.Operator)}
 	floats.Scale(floats.Norm(a.initial, 2)/floats.Norm(o.Operator, 2), o.Operator)
 	o.Distance = infidelity(o.Operator, a.hamiltonian)
 	// Where no state is right, the nearest operator is the one to keep.
-	unreachable := a.judge.findings().Unreachable
-	if miss := a.judge.miss(o.Operator); miss != nil && !unreachable {
+	if miss := a.judge.miss(o.Operator); miss != nil && !a.judge.findings().Unreachable {
 		o.Error, o.HasError = *miss, true
 	}
 	if o.beats(s.Best) {
-		o.Estimate = a.routes[s.Route].estimate(o.Operator)
 		s.Best = o
 	}
+	s.Tried++
+	a.proceed()
+}
 
+// wait does a slice of the best outcome's estimate.
+func (a *Adiabatic) wait() {
+	s, best := &a.state, a.state.Best
+	r := a.routes[best.Route]
+	pauses := r.pauses()
+	if s.Slice >= len(pauses) {
+		s.Waiting, best.HasEstimate = false, true
+		a.proceed()
+		return
+	}
+	s.Operator = r.wait(s.Operator, pauses[s.Slice].duration)
+	best.Estimate += pauses[s.Slice].weight * infidelity(best.Operator, s.Operator)
+	s.Slice++
+}
+
+// proceed begins another passage if one is worth it, and the estimate if it is
+// needed, to decide that or for the result.
+func (a *Adiabatic) proceed() {
+	s, best := &a.state, a.state.Best
 	s.Slice, s.Operator = 0, a.initial
-	switch good := s.Best.HasError && s.Best.Error <= negligible; {
-	case !good && s.Round < openRounds && s.Route+1 < len(a.routes):
-		s.Route++
-	case !good && !unreachable && a.worthSlowing():
-		s.Round, s.Route, s.Earlier = s.Round+1, s.Best.Route, s.Best.Error
-		if s.Round < openRounds {
-			s.Route = 0
-		}
+	switch good := best.HasError && best.Error <= negligible; {
+	case !good && s.Round < openRounds && s.Tried < len(a.routes):
+		s.Route = (s.Route + 1) % len(a.routes)
+	case !good && (best.HasError || best.HasEstimate) && a.worthSlowing():
+		s.Round, s.Route, s.Tried, s.Earlier = s.Round+1, best.Route, 0, best.Error
+	case !best.HasEstimate:
+		s.Waiting, s.Operator = true, best.Operator
 	default:
-		s.Round, s.Route, s.Progress, s.Done = s.Best.Round, s.Best.Route, 1, true
+		s.Round, s.Route, s.Progress, s.Done = best.Round, best.Route, 1, true
 	}
 }
 
@@ -188,7 +216,7 @@ func (a *Adiabatic) worthSlowing() bool {
 		return false
 	}
 	if !best.HasError {
-		return best.Estimate > negligible
+		return best.Estimate > negligible && !a.judge.findings().Unreachable
 	}
 	// Where levels cross, more time neither lowers the error nor raises the fidelity.
 	return s.Round+1 < openRounds || best.Error < 0.99*s.Earlier || 1-best.Error > 2*(1-s.Earlier)+negligible
@@ -212,7 +240,7 @@ func (a *Adiabatic) Progress() float64 { return a.state.Progress }
 func (a *Adiabatic) Duration() float64 { return a.passage(a.state.Round).duration }
 
 // Gaps returns those found so far along the passage under way, and in the end along
-// the one kept. There are none for a large system that is not free fermions.
+// the one kept. There are none where the system's states are beyond reach.
 func (a *Adiabatic) Gaps() []Gap { return slices.Clone(a.state.Gaps[a.state.Route]) }
 
 // Target returns the result once Step has reported that all is done, and until then the zero value.
@@ -256,7 +284,7 @@ func (a *Adiabatic) UnmarshalBinary(data []byte) error {
 			len(operator) == len(a.initial) && floats.Norm(operator, 2) > 0 && floats.Norm(operator, 2) < math.MaxFloat64
 	}
 	if !fits(s.Round, s.Route, s.Operator) || s.Slice < 0 || len(s.Gaps) != len(a.routes) || len(s.Sampled) != len(a.routes) ||
-		slices.Min(s.Sampled) < 0 || s.Best == nil && s.Done || s.Best != nil && !fits(s.Best.Round, s.Best.Route, s.Best.Operator) {
+		slices.Min(s.Sampled) < 0 || s.Best == nil && (s.Done || s.Waiting) || s.Best != nil && !fits(s.Best.Round, s.Best.Route, s.Best.Operator) {
 		return errors.New("the saved adiabatic passage belongs to another problem")
 	}
 	a.state = s

@@ -1,6 +1,7 @@
 package target_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -266,9 +267,8 @@ func BenchmarkAdiabatic(b *testing.B) {
 			for b.Loop() {
 				a = finish(b, c.p, c.path)
 			}
-			b.ReportMetric(-math.Log10(*a.Target().Error), "-log10(error)")
-			b.ReportMetric(-math.Log10(*a.Target().Estimate), "-log10(estimate)")
-			b.ReportMetric(a.Duration(), "duration")
+			least := slices.MinFunc(a.Gaps(), func(x, y target.Gap) int { return cmp.Compare(x.Gap, y.Gap) })
+			b.Logf("duration %.0f, error %.2g, estimate %.2g, least gap %.3f at s = %g", a.Duration(), *a.Target().Error, *a.Target().Estimate, least.Gap, least.At)
 		})
 	}
 }

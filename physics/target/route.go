@@ -2,6 +2,8 @@ package target
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -40,6 +42,8 @@ type route struct {
 	// matrices are the operators' A where doubling is used, and nil otherwise.
 	matrices  []*mat.Dense
 	workspace skew.Workspace
+	// final returns the form of the Hamiltonian's matrix.
+	final func() skew.Form
 	// engine has the operators for controls, and takes about binCost nanoseconds a bin.
 	engine  dynamics.Engine
 	binCost float64
@@ -59,6 +63,7 @@ func (p Problem) newRoute(bridge pauli.Sum) (r *route, err error) {
 			r.matrices = append(r.matrices, a)
 		}
 	}
+	r.final = sync.OnceValue(func() skew.Form { return skew.Decompose(r.matrices[1]) })
 	sys := physics.System{Qubits: p.System.Qubits, Controls: r.operators}
 	if f == nil {
 		r.engine, err = dynamics.NewAdjoint(p.Algebra, sys)
@@ -109,14 +114,21 @@ func (r *route) cost(p passage) float64 {
 	return 2 * r.steps(p.duration) * r.binCost
 }
 
-// slices returns into how many equal parts to cut a passage.
-func (r *route) slices(p passage) int {
-	steps := r.steps(p.duration)
+// cuts returns into how many equal parts to cut a passage.
+func (r *route) cuts(p passage) int {
 	if r.matrices != nil {
-		return int(max(leastSlices, math.Sqrt(steps)/10))
+		return int(max(leastSlices, math.Sqrt(r.steps(p.duration))/10))
 	}
-	// A part needs enough steps to pay for passing the operator to the engine and back.
-	return int(max(leastSlices, min(r.cost(p)/sliceCost, steps/32)))
+	return int(max(leastSlices, r.parts(p.duration)))
+}
+
+// parts returns how many calls of the engine a duration should take.
+func (r *route) parts(duration float64) float64 {
+	least := 1.0
+	if r.Algebra.Fermions() != nil {
+		least = 32 // to pay for the dense products that move the operator
+	}
+	return r.steps(duration) / max(sliceCost/(2*r.binCost), least)
 }
 
 // advance moves an operator through one of so many equal parts of a passage.
@@ -162,25 +174,37 @@ func stepwise(amplitudes func(x float64) []float64, duration float64, steps int)
 	return p
 }
 
-// estimate returns the paper's estimate of the adiabatic error: the J by which an
+// pause is a stretch of evolution under the Hamiltonian alone.
+type pause struct {
+	duration float64
+	// weight is the share in the estimate of the J at its end.
+	weight float64
+}
+
+// pauses lays out the paper's estimate of the adiabatic error: the J by which an
 // operator moves in a further 50 to 100 periods under the Hamiltonian. The paper
 // draws one such time at random; this is the mean over eight, spaced so as not to
 // keep time with any frequency.
-func (r *route) estimate(operator []float64) float64 {
+func (r *route) pauses() (all []pause) {
 	const samples = 8
-	wait := func(moved []float64, time float64) []float64 {
-		return r.engine.Evolve(physics.Pulse{Times: []float64{0, time}, Amplitudes: weights(1)}, moved, r.Threads)
-	}
-	if r.matrices != nil {
-		form := skew.Decompose(r.matrices[1])
-		wait = func(moved []float64, time float64) []float64 { return r.rotate(moved, form.Exp(2*time)) }
-	}
-	mean, elapsed, moved := 0.0, 0.0, operator
+	elapsed := 0.0
 	for i := range samples {
 		_, jitter := math.Modf(float64(i+1) * math.Phi)
-		time := 50 * 2 * math.Pi / r.rate() * (1 + (float64(i)+jitter)/samples)
-		moved = wait(moved, time-elapsed)
-		mean, elapsed = mean+infidelity(operator, moved)/samples, time
+		duration := 50*2*math.Pi/r.rate()*(1+(float64(i)+jitter)/samples) - elapsed
+		parts := 1.0
+		if r.matrices == nil {
+			parts = math.Ceil(r.parts(duration) / 4) // one long bin is cheaper than its steps
+		}
+		all = append(all, slices.Repeat([]pause{{duration: duration / parts}}, int(parts))...)
+		all[len(all)-1].weight, elapsed = 1.0/samples, elapsed+duration
 	}
-	return mean
+	return all
+}
+
+// wait moves an operator under the Hamiltonian alone.
+func (r *route) wait(operator []float64, duration float64) []float64 {
+	if r.matrices != nil {
+		return r.rotate(operator, r.final().Exp(2*duration))
+	}
+	return r.engine.Evolve(physics.Pulse{Times: []float64{0, duration}, Amplitudes: weights(1)}, operator, r.Threads)
 }

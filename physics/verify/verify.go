@@ -56,9 +56,11 @@ type propagator interface {
 // then need about a tenth of a second.
 const vectorEntries = 1 << 19
 
+// denseOnly holds whether or not the caller goes on to Dense.
+const denseOnly = "This system is not free fermions, so only the dense check gives the exact infidelity."
+
 var (
 	errOverflow = errors.New("the evolution overflowed")
-	errDense    = errors.New("this system is not free fermions, so only the dense check can give it")
 	errTooLarge = errors.New("this system is not free fermions, and has too many qubits for the dense check")
 )
 
@@ -132,7 +134,7 @@ func byFinalOperator(sys physics.System, alg *algebra.Algebra, engine dynamics.E
 	case sys.Qubits > goal.denseLimit():
 		return ground.Figures{}, errTooLarge
 	case goal.isGate() || ground.LeastEntries(sys.Qubits, alg.Dim()) > vectorEntries:
-		return ground.Figures{}, errDense
+		return ground.Figures{Notes: []string{denseOnly}}, nil
 	}
 	initial, err := alg.Coordinates(goal.Initial)
 	if err != nil {
@@ -147,7 +149,7 @@ func byFinalOperator(sys physics.System, alg *algebra.Algebra, engine dynamics.E
 		return sectors.Compare(final, goal.Hamiltonian), nil
 	}
 	if ground.Entries(sys.Qubits, final, goal.Hamiltonian) > vectorEntries {
-		return ground.Figures{}, errDense
+		return ground.Figures{Notes: []string{denseOnly}}, nil
 	}
 	return ground.Vectors(context.Background(), sys.Qubits, final, goal.Hamiltonian, nil), nil
 }
