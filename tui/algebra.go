@@ -66,13 +66,14 @@ func (b *browser) algebra() *algebra.Algebra {
 	return nil
 }
 
-func (b *browser) qubits() int {
-	qubits := 0
+func (b *browser) qubits() (qubits int) {
 	if p := b.w.snap.Problem; p != nil {
 		return p.System.Qubits
 	}
-	for _, g := range b.algebra().Generators() {
-		qubits = max(qubits, g.Qubits())
+	if a := b.algebra(); a != nil {
+		for _, g := range a.Generators() {
+			qubits = max(qubits, g.Qubits())
+		}
 	}
 	return qubits
 }

@@ -120,7 +120,7 @@ func (p *target) exhibits() []exhibit {
 func (p *target) summary(width int, compact bool) page {
 	s := p.w.snap
 	var summary page
-	if s.Reason != "" {
+	if screen.Width(s.Reason) >= p.w.width { // the status line has cut it short
 		summary.paragraph(width, statusInk(s.Result.Status), s.Reason)
 	}
 	switch s.Target.Method {

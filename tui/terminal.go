@@ -52,11 +52,15 @@ func openTerminal(ascii bool, hint string) (*terminal, error) {
 
 // run shows m until it quits, ctx ends or the terminal hangs up.
 func (t *terminal) run(ctx context.Context, m tea.Model) error {
-	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithoutSignalHandler(),
+	c := &curtain{Model: m}
+	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFilter(c.notice),
 		tea.WithInput(keyboard{os.Stdin, t.hangUp}))
 	done := make(chan error, 1)
 	go func() {
 		_, err := program.Run()
+		if err == nil && c.interrupted {
+			err = tea.ErrInterrupted
+		}
 		done <- err
 	}()
 	var err error
@@ -77,6 +81,36 @@ func (t *terminal) run(ctx context.Context, m tea.Model) error {
 		return fmt.Errorf("workbench: %w", err)
 	}
 	return nil
+}
+
+// curtain makes the last frame blank. After a resize, tmux would spill it into the shell's screen.
+type curtain struct {
+	tea.Model
+	down, interrupted bool
+}
+
+func (c *curtain) notice(_ tea.Model, msg tea.Msg) tea.Msg {
+	switch msg.(type) {
+	case tea.InterruptMsg:
+		c.interrupted = true
+	case tea.QuitMsg:
+	default:
+		return msg
+	}
+	c.down = true
+	return tea.QuitMsg{}
+}
+
+func (c *curtain) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	_, cmd := c.Model.Update(msg)
+	return c, cmd
+}
+
+func (c *curtain) View() string {
+	if c.down {
+		return ""
+	}
+	return c.Model.View()
 }
 
 // stop gives up after a second: a program may be stuck writing to a line that no longer drains.

@@ -145,7 +145,8 @@ func (w *workbench) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 }
 
 func (w *workbench) take(s *model.Snapshot) {
-	if s.Result.Status != w.snap.Result.Status && s.Result.Status != model.Running || s.Paused && w.flash == pausing {
+	moved := s.Result.Status != w.snap.Result.Status || s.Result.Evaluations != w.snap.Result.Evaluations
+	if moved && s.Result.Status != model.Running || s.Paused && w.flash == pausing {
 		w.flash = ""
 	}
 	if s.Setup != w.snap.Setup {

@@ -1,0 +1,116 @@
+package cli
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/store"
+)
+
+// programPath finds a program, or skips the test unless all tools are required.
+func programPath(t *testing.T, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		path, err = exec.LookPath("/usr/sbin/" + name)
+	}
+	if err != nil && os.Getenv("LIEPULSE_REQUIRE_TOOLS") != "1" {
+		t.Skipf("needs %s", name)
+	}
+	noError(t, err)
+	return path
+}
+
+func TestWorkbenchInTmux(t *testing.T) {
+	programPath(t, "tmux")
+	t.Chdir(t.TempDir())
+	tmux := func(args ...string) string {
+		return tool(t, "tmux", append([]string{"-u", "-S", "socket", "-f", os.DevNull}, args...)...)
+	}
+	see := func(pattern string) {
+		t.Helper()
+		eventually(t, pattern, func() bool { return regexp.MustCompile(pattern).MatchString(tmux("capture-pane", "-p")) })
+	}
+	tmux("new-session", "-d", "-x", "80", "-y", "24", `LC_ALL=C.UTF-8 liepulse ghz -n 6 --paused; echo "status $?"; cat`)
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Log("the screen:\n" + tmux("capture-pane", "-p"))
+		}
+		tmux("kill-server")
+	})
+	tmux("set-option", "-g", "set-clipboard", "on")
+
+	see(`(?s)▶ explore.*1 Infidelity.*2 Pulses.*3 Algebra.*91 of 91.*4 Target.*Paused in explore`)
+	tmux("send-keys", "n")
+	see(`✓ explore`)
+	tmux("send-keys", "/", "Y3 Z4", "Enter")
+	see(`5 of 91`)
+	tmux("send-keys", "y")
+	see(`Copied Y3 Z4`)
+	if copied := tmux("show-buffer"); !strings.HasPrefix(copied, "Y3 Z4") {
+		t.Errorf("tmux was given %q to copy", copied)
+	}
+	tmux("resize-window", "-x", "30", "-y", "8")
+	see(`needs 40x10, not\s+30x8`)
+	tmux("resize-window", "-x", "200", "-y", "60")
+	tmux("send-keys", "t", "1e-8", "Enter")
+	see(`tolerance 1e-8`)
+	tmux("send-keys", "Space")
+	see(`Converged at J`)
+	tmux("send-keys", "q")
+	see(`(?s)^ghz on 6 qubits: converged.*status 0$`)
+}
+
+// startSSH starts a private sshd on loopback, and returns the words that run a command through it on a terminal.
+func startSSH(t *testing.T) func(command string) []string {
+	if os.Getenv("LIEPULSE_REQUIRE_TOOLS") != "1" {
+		t.Skip("starts an sshd; set LIEPULSE_REQUIRE_TOOLS=1 to run it")
+	}
+	sshd, dir, port := programPath(t, "sshd"), t.TempDir(), fmt.Sprint(unusedPort(t))
+	key, known := filepath.Join(dir, "key"), filepath.Join(dir, "known_hosts")
+	tool(t, "ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)
+	noError(t, os.WriteFile(known, []byte("[127.0.0.1]:"+port+" "+fileText(t, key+".pub")), 0o600))
+	if os.Geteuid() == 0 {
+		noError(t, os.MkdirAll("/run/sshd", 0o755)) // Debian's sshd wants it, and only its service makes it
+	}
+	startDaemon(t, sshd, "-D", "-e", "-f", os.DevNull, "-h", key, "-o", "ListenAddress=127.0.0.1:"+port,
+		"-o", "AuthorizedKeysFile="+key+".pub", "-o", "StrictModes=no", "-o", "PidFile=none",
+		"-o", "PasswordAuthentication=no", "-o", "KbdInteractiveAuthentication=no")
+	eventually(t, "sshd", func() bool {
+		connection, err := net.Dial("tcp", "127.0.0.1:"+port)
+		return err == nil && connection.Close() == nil
+	})
+	here, err := os.Getwd()
+	noError(t, err)
+	return func(arguments string) []string {
+		return []string{
+			"ssh", "-t", "-F", os.DevNull, "-i", key, "-p", port, "-o", "UserKnownHostsFile=" + known,
+			"-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o", "IdentityAgent=none", "127.0.0.1",
+			fmt.Sprintf("cd %s && LC_ALL=C.UTF-8 %s %s", shellWord(here), shellWord(programPath(t, "liepulse")), arguments),
+		}
+	}
+}
+
+func TestARunOutlivesACutSSHConnection(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ssh := startSSH(t)
+	const slow = "ground-d -n 10 --set target.adiabatic.duration=2e5 --threads 1"
+	first := openConsole(t, ssh(slow+" --out cut")...).see("▶ target")
+	first.kill()
+	if status := folderStatus("cut"); status != model.Running {
+		t.Fatalf("the run was %s before the connection was cut", status)
+	}
+	second := openConsole(t, ssh("cut")...).see("Converged at J")
+	second.press("/Y3 Z4\r").see("13 of 231").press("q").wantStatus(0).wantClean()
+	eventually(t, "the first process to end", func() bool {
+		e, err := store.Stat("cut")
+		return err == nil && !e.Live && e.Result.Status == model.Converged
+	})
+}

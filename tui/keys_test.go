@@ -1,0 +1,148 @@
+package tui
+
+import (
+	"bytes"
+	"encoding/base64"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/liepulse/liepulse/model"
+)
+
+// keyCases are keys pressed at 80×24 on a GHZ run of six qubits that is in its converge stage.
+var keyCases = []struct {
+	keys string
+	// see holds the patterns for user.see, and sent what the run must have been told.
+	see  []string
+	sent []model.Command
+}{
+	{"space", []string{"Pausing"}, []model.Command{{Action: model.Pause}}},
+	{"space space", []string{"!Pausing"}, []model.Command{{Action: model.Pause}, {Action: model.Resume}}},
+	{". n", nil, []model.Command{{Action: model.Step}, {Action: model.FinishStage}}},
+	{"s", []string{"Skipped"}, []model.Command{{Action: model.SkipStage}}},
+	{"b", []string{`> explore +J = `}, nil},
+	{"b j k enter", []string{"Back at the result of explore"}, []model.Command{{Action: model.Rewind, Stage: "explore"}}},
+	{"b esc", []string{"!Carry on from"}, nil},
+	{"p m r", []string{"New seed"}, []model.Command{{Action: model.Perturb}, {Action: model.Smooth}, {Action: model.Reseed}}},
+	{"t 1e-9 enter", []string{"tolerance is now 1e-9"}, []model.Command{{Action: model.SetTolerance, Value: 1e-9}}},
+	{"t 2 enter", []string{"must be below 1"}, nil},
+	{"t -1 enter", []string{"must be a positive number"}, nil},
+	{"t 0.1 esc", []string{"q quit"}, nil},
+	{"d 2*n enter", []string{"duration is now 12"}, []model.Command{{Action: model.SetDuration, Value: 12}}},
+	{"d 2*nn enter", []string{`duration 2\*nn *\n.*nn`}, nil},
+	{"e backspace enter", []string{"must end in one of .*npz"}, nil},
+
+	{"2", []string{"┏━ 2 Pulses"}, nil},
+	{"4 1", []string{"┏━ 1 Infidelity", "!┏━ 4"}, nil},
+	{"tab tab", []string{"┏━ 3 Algebra"}, nil},
+	{"shift+tab", []string{"┏━ 4 Target"}, nil},
+	{"z", []string{"exact 1-F +[0-9]", "time left +1:15", "Starts", "!2 Pulses"}, nil},
+	{"z z", []string{"2 Pulses"}, nil},
+	{"enter backspace", []string{"2 Pulses"}, nil},
+	{"esc", []string{"Nothing to back out of"}, nil},
+	{"v", []string{"against g", `0\.98 .* g `}, nil},
+	{"2 z down", []string{"f2 drives Z2", "angular frequency", "bandwidth"}, nil},
+	{"2 z end up", []string{"w1 drives X1"}, nil},
+	{"left h", []string{`t=8\.954`}, nil},
+	{"left left right l l", []string{`t=9\.425`}, nil},
+	{"H H shift+left L shift+right", []string{`t=9\.268`}, nil},
+	{"left a", []string{`t=9\.425`}, nil},
+	{"?", []string{"Keys", "perturb the pulse", "commute typed", "zoom the pane", "save and quit"}, nil},
+	{"? ?", []string{"!Keys"}, nil},
+	{"x", []string{"x does nothing here"}, nil},
+	{"i", []string{"only a gate has several conditions"}, nil},
+	{"I", []string{"only a gate has several conditions"}, nil},
+
+	{"/ Y3 space Z4 enter", []string{"┏━ 3 Algebra.* 5 of 91", "> Y3 Z4"}, nil},
+	{"/ w=1 enter esc", []string{"91 of 91"}, nil},
+	{"/ w=1 esc", []string{"91 of 91"}, nil},
+	{"/ X9 enter", []string{"sites run from 1 to 6"}, nil},
+	{"/ X1 space Z1 enter", []string{"0 of 91", "No element passes"}, nil},
+	{"3 z o", []string{"↓error"}, nil},
+	{"3 o o o", []string{`↓I\(0\)`, `> Z\d +\+1\.000`}, nil},
+	{"3 G pgup pgdown home end g", []string{`element.*\n┃ > `}, nil},
+	{"c X1 space X2,Z2 enter", []string{`\[A, B\] = -2i X1 Y2`, `is in the algebra so\(14\)`}, nil},
+	{"c X1,X2 enter", []string{"A and B commute"}, nil},
+	{"c Z1 space Z2 enter", []string{`A is not in the algebra so\(14\)`}, nil},
+	{"c Z1..Z6 enter", []string{`A is in the algebra`}, nil},
+	{"c X1+ enter", []string{`operators X1\+ *\n`, "!A, B gives"}, nil},
+}
+
+func TestKeys(t *testing.T) {
+	for _, c := range keyCases {
+		t.Run(c.keys, func(t *testing.T) {
+			feed := &stillFeed{snap: midway(ghzRun()), dir: "run"}
+			w := newWorkbench(t.Context(), feed, colourful, nil)
+			w.frameTime = time.Millisecond
+			sit(t, w, 80, 24).see(`↓target`).press(c.keys).see(c.see...).see("liepulse").leave()
+			if !slices.Equal(feed.sent, c.sent) {
+				t.Errorf("the run was sent %v, want %v", feed.sent, c.sent)
+			}
+		})
+	}
+}
+
+func TestEveryKeyHasACase(t *testing.T) {
+	pressed := []string{"q", "y", "3"} // by the tests below
+	for _, c := range keyCases {
+		pressed = append(pressed, strings.Fields(c.keys)...)
+	}
+	for _, b := range newWorkbench(t.Context(), &stillFeed{snap: ghzRun()}, colourful, nil).keys {
+		for key := range strings.FieldsSeq(b.keys) {
+			if !slices.Contains(pressed, key) {
+				t.Errorf("no test presses %s", key)
+			}
+		}
+	}
+}
+
+func TestCopy(t *testing.T) {
+	t.Setenv("TMUX", "")
+	t.Setenv("STY", "")
+	var clipboard bytes.Buffer
+	u := sit(t, newWorkbench(t.Context(), &stillFeed{snap: ghzRun(), dir: "run"}, colourful, &clipboard), 80, 24)
+	u.press("y / Z1..Z6 enter").see(" 1 of 91").press("y q").quits()
+	want := ""
+	for _, text := range []string{must(filepath.Abs("run")), "Z1 Z2 Z3 Z4 Z5 Z6"} {
+		want += "\x1b]52;c;" + base64.StdEncoding.EncodeToString([]byte(text)) + "\a"
+	}
+	if clipboard.String() != want {
+		t.Errorf("the terminal was sent %q, want %q", &clipboard, want)
+	}
+}
+
+func TestExport(t *testing.T) {
+	t.Chdir(t.TempDir())
+	u := sit(t, newWorkbench(t.Context(), &stillFeed{snap: ghzRun(), dir: "."}, colourful, nil), 80, 24)
+	u.press("e enter").see("Wrote pulse.npz")
+	if data := must(os.ReadFile("pulse.npz")); !bytes.Contains(data, []byte("amplitudes")) {
+		t.Error("the export has no amplitudes")
+	}
+	u.press("e ctrl+u pulse.npz/inside.py enter").see("Not exported")
+}
+
+func TestAWatchedRunTakesNoCommands(t *testing.T) {
+	feed := &stillFeed{snap: midway(ghzRun()), foreign: true}
+	w := newWorkbench(t.Context(), feed, colourful, nil)
+	w.listed = true
+	u := sit(t, w, 80, 24).see("watching: running", "!space pause")
+	for _, key := range strings.Fields("space . n s b p m r t d") {
+		u.press(key).see(key + ": another process has this run")
+	}
+	if u.press("esc").quits(); len(feed.sent) > 0 || !w.back {
+		t.Errorf("sent %v, back %v", feed.sent, w.back)
+	}
+}
+
+func TestKeysThatArriveTogetherAllCount(t *testing.T) {
+	u := sit(t, newWorkbench(t.Context(), &stillFeed{snap: ghzRun()}, colourful, nil), 80, 24)
+	u.write("2zjj").see("f3 drives Z3")
+	altOne := keyMsg("1")
+	altOne.Alt = true // Esc, and then 1
+	u.Send(altOne)
+	u.see("┏━ 1 Infidelity", "4 Target")
+}
