@@ -346,17 +346,19 @@ func (b *browser) drawList(a screen.Area, focused bool) {
 	for position := from; position < to; position++ {
 		y, i := 1+position-from, b.index(position)
 		element := b.algebra().Element(i)
-		names.Text(0, y, screen.Plain, filter.Short(element))
 		if qubits := b.qubits(); names.W >= 24+qubits {
 			drawSites(names.Sub(names.W-qubits-1, y, qubits, 1), element, 0)
 		}
+		end := a.W + 1
 		for c, column := range columns {
 			v, ink := b.operators.value.value(column, i), screen.Plain
 			if v == 0 {
 				ink = screen.Faint
 			}
-			a.Right(right(c), y, ink, coefficient(v))
+			end = min(end, a.Right(right(c), y, ink, coefficient(v)))
 		}
+		// A long name takes what room the first coefficient leaves.
+		a.Sub(2, y, end-3, 1).Text(0, 0, screen.Plain, filter.Short(element))
 		if position == b.cursor.at {
 			markSelected(a.Row(y), focused)
 		}

@@ -40,7 +40,7 @@ func (p *infidelity) current() string {
 	switch {
 	case slices.Contains(p.charts(), p.chosen):
 		return p.chosen
-	case p.w.activeStage() == "shortest" && len(p.w.snap.Trials) > 0:
+	case len(p.w.snap.Trials) > 0 && slices.Contains([]string{"shortest", "verify", ""}, p.w.activeStage()):
 		return againstDuration
 	}
 	return againstEvaluations
@@ -67,6 +67,10 @@ func (p *infidelity) refresh() tea.Cmd { return nil }
 
 func (p *infidelity) draw(a screen.Area, _ bool) {
 	const sideWidth = 21
+	if a.H < 5 {
+		p.sidePage(a.H).scroll(a, &p.cursor)
+		return
+	}
 	var plot screen.Area
 	if a.W >= 70 {
 		var side screen.Area
@@ -78,10 +82,10 @@ func (p *infidelity) draw(a screen.Area, _ bool) {
 		p.drawFigures(figures)
 	}
 	name := p.current()
-	if name == againstEvaluations && len(p.w.snap.Trials) > 0 && plot.H >= 24 {
+	if name == againstDuration && plot.H >= 24 {
 		var below screen.Area
 		plot, below = plot.SplitY(plot.H/2, 1)
-		p.trials().Draw(below)
+		p.history(below.W).Draw(below)
 	}
 	switch {
 	case name == againstDuration:
@@ -228,7 +232,7 @@ func (p *infidelity) history(width int) chart.Plot {
 	}
 	for _, other := range append(slices.DeleteFunc(curves, func(other *curve) bool { return other == c }), c) {
 		series := chart.Series{Points: other.points, Ink: p.startInk(other.start)}
-		if len(p.w.snap.Starts) > 1 {
+		if starts := len(p.w.snap.Starts); starts > 1 && starts <= width/4 {
 			series.Tag = startTag(other.start)
 		}
 		plot.Series = append(plot.Series, series)

@@ -319,8 +319,8 @@ func (p *picker) drawFolder(a screen.Area) {
 	if key := p.runs.axis(); key >= 0 && a.H >= 2*leastChart {
 		var below screen.Area
 		a, below = a.SplitY(min(len(p.runs.rows)+3, a.H-max(leastChart, a.H/3)), 0)
-		plot, legend := p.runs.plot(key)
-		plot.Draw(below.Box("J against "+plot.XLabel, legend, false))
+		plot, heading, legend := p.runs.plot(key)
+		plot.Draw(below.Box(heading, legend, false))
 	}
 	p.runs.draw(a.Box(title, p.runs.tally(), true), true)
 }

@@ -31,8 +31,8 @@ type outline struct {
 	of       *float64
 	width    int
 	controls [][]float64
-	// scale is the largest amplitude.
-	scale float64
+	// low and high bound the amplitudes, and zero.
+	low, high float64
 }
 
 // fit makes o the outline of p. Of the bins that a point covers, it keeps the value farthest from zero.
@@ -52,14 +52,14 @@ func (o *outline) fit(p physics.Pulse, width int) {
 		}
 		for bin := from; bin < max(to, from+1); bin++ {
 			for k, v := range p.Row(bin) {
+				if !math.IsNaN(v) && !math.IsInf(v, 0) {
+					o.low, o.high = min(o.low, v), max(o.high, v)
+				}
 				if math.Abs(v) > math.Abs(o.controls[k][x]) {
 					o.controls[k][x] = v
 				}
 			}
 		}
-	}
-	for _, values := range o.controls {
-		o.scale = max(o.scale, chart.Largest(values))
 	}
 }
 
@@ -90,11 +90,11 @@ func (p *pulses) title() (name, detail string) {
 		return "Pulses", ""
 	}
 	p.outline.fit(pulse, 2*p.w.width)
-	scale := chart.Number(p.outline.scale, 3)
-	if p.w.alone() || p.w.width >= 120 {
-		return "Pulses", fmt.Sprintf("%s, %s, from -%s to %[3]s", count(pulse.Controls(), "control"), count(pulse.Bins(), "bin"), scale)
+	scale := "from " + chart.Number(p.outline.low, 3) + " to " + chart.Number(p.outline.high, 3)
+	if p.w.alone() && p.w.width >= 70 || p.w.width >= 120 {
+		return "Pulses", count(pulse.Controls(), "control") + ", " + count(pulse.Bins(), "bin") + ", " + scale
 	}
-	return "Pulses", count(pulse.Controls(), "control") + ", peak " + scale
+	return "Pulses", scale
 }
 
 func (p *pulses) refresh() tea.Cmd {
@@ -151,7 +151,7 @@ func (p *pulses) drawSparklines(a screen.Area, focused bool) {
 		band := a.Sub(0, (k-from)*height, a.W, height)
 		label, strip := band.Row(height/2), band.Sub(gutter, 0, width, height)
 		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Plain, p.name(k))
-		chart.Signed(strip, p.outline.controls[k], p.outline.scale)
+		chart.Signed(strip, p.outline.controls[k], p.outline.low, p.outline.high)
 		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
 		if p.w.time < 1 {
 			strip.Sub(p.cursorColumn(width), 0, 1, height).Fill(screen.Strong, '│')
@@ -160,7 +160,13 @@ func (p *pulses) drawSparklines(a screen.Area, focused bool) {
 			markSelected(label.Sub(0, 0, gutter-1, 1), true)
 		}
 	}
-	p.drawTimeAxis(a.Sub(gutter, (to-from)*height, a.W, 1), width)
+	used := (to - from) * height
+	p.drawTimeAxis(a.Sub(gutter, used, a.W, 1), width)
+	if below := pulse.Controls() - to; below > 0 {
+		a.Right(a.W, used, screen.Faint, fmt.Sprint("↓ ", below))
+	} else if spare := a.Sub(0, used+2, a.W, rows-used-1); spare.H >= 6 {
+		p.drawControl(spare)
+	}
 }
 
 // drawTimeAxis marks the cursor under a strip, and the ends where the mark leaves room.

@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -227,9 +228,14 @@ func (l *runList) axis() int {
 	return -1
 }
 
-// plot draws J against a key, with a letter for each problem if there are several. The legend names them.
-func (l *runList) plot(key int) (plot chart.Plot, legend string) {
+// plot draws the exact infidelity against a key, or J if a run has only that. The legend gives each problem's letter.
+func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 	plot = chart.Plot{Log: true, XLabel: l.keys[key], WholeX: true}
+	title, score := "1-F", func(r sweep.Row) *float64 { return r.Result.ExactInfidelity }
+	if !slices.ContainsFunc(l.rows, func(r sweep.Row) bool { return score(r) != nil }) ||
+		slices.ContainsFunc(l.rows, func(r sweep.Row) bool { return r.Result.Status == model.Converged && score(r) == nil }) {
+		title, score = "J", func(r sweep.Row) *float64 { return r.Result.Infidelity }
+	}
 	var names []string
 	for _, r := range l.rows {
 		i := slices.Index(names, r.Problem)
@@ -240,12 +246,12 @@ func (l *runList) plot(key int) (plot chart.Plot, legend string) {
 		}
 		x, _ := strconv.ParseFloat(r.Values[key], 64)
 		plot.WholeX = plot.WholeX && x == float64(int(x))
-		if plot.Include = append(plot.Include, chart.Point{X: x, Y: 1}); r.Result.Infidelity != nil {
-			plot.Series[i].Points = append(plot.Series[i].Points, chart.Point{X: x, Y: *r.Result.Infidelity})
+		if plot.Include = append(plot.Include, chart.Point{X: x, Y: math.NaN()}); score(r) != nil {
+			plot.Series[i].Points = append(plot.Series[i].Points, chart.Point{X: x, Y: *score(r)})
 		}
 	}
 	if len(names) == 1 {
 		plot.Series[0].Marker, plot.Series[0].Ink, legend = '●', screen.Accent, ""
 	}
-	return plot, strings.TrimSpace(legend)
+	return plot, title + " against " + plot.XLabel, strings.TrimSpace(legend)
 }

@@ -107,8 +107,9 @@ func (p *target) exhibits() []exhibit {
 		plot := chart.Plot{Series: []chart.Series{marks}, Log: true, WholeX: true}
 		exhibits = append(exhibits, exhibit{"Error of each condition", plot.Draw})
 	}
-	// A scan costs many evaluations, so it is made unasked only when the run is over.
-	if p.w.ended() {
+	// A scan costs many evaluations, so it is made unasked only when the run is over, and they are quick.
+	const quick = 2 // evaluations a second
+	if s := p.w.snap; p.w.ended() && (s.Rate >= quick || s.Report != nil && len(s.Report.Scans) > 0) {
 		for _, param := range p.w.scanned() {
 			exhibits = append(exhibits, exhibit{"J against " + param, func(a screen.Area) { p.w.drawScan(a, param) }})
 		}

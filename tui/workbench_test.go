@@ -85,7 +85,7 @@ func TestAdiabaticTarget(t *testing.T) {
 func TestGateAndShortest(t *testing.T) {
 	s := gateRun()
 	u := look(t, s, 160, 48).see("✓ shortest", "Error of each condition")
-	u.press("v").see("against the duration", "least "+number(s.Result.Duration))
+	u.see("against the duration", "least "+number(s.Result.Duration)).press("v v").see("evaluation ")
 	conditions := len(s.Setup.Conditions())
 	u.press("i").see(fmt.Sprint("Condition 2 of ", conditions)).press("I I").see(fmt.Sprintf("Condition %d of", conditions))
 	u.press("4 z").see(fmt.Sprintf(`%d +%s`, conditions, small(s.Report.Conditions[conditions-1])))

@@ -249,7 +249,7 @@ func TestARefusedProblemEndsTheWorkbench(t *testing.T) {
 func TestASweepIsListedAndOpened(t *testing.T) {
 	t.Chdir(t.TempDir())
 	launch(t, "sweep", "ghz", "--vary", "n=3,4", "--out", "sizes").wantStatus(0)
-	c := openConsole(t, "liepulse", "sizes").see("Sweep of 2 runs.*2 converged").see("J against n")
+	c := openConsole(t, "liepulse", "sizes").see("Sweep of 2 runs.*2 converged").see("1-F against n")
 	c.press("j\r").see(`n=4 +so\(10\)`).press("\x1b").see("Sweep of 2 runs").press("q").wantStatus(0).wantClean()
 }
 

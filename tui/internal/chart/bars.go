@@ -80,25 +80,26 @@ func Bars(a screen.Area, values []float64, ink screen.Ink) {
 	})
 }
 
-// Signed draws values between -scale and scale. In one row that is a sparkline
-// with zero at half height; in more, a curve about a dotted zero.
-func Signed(a screen.Area, values []float64, scale float64) {
+// Signed draws values on a scale from low to high, which holds zero. In one row
+// that is a sparkline; in more, a curve about a dotted zero.
+func Signed(a screen.Area, values []float64, low, high float64) {
+	scale := span{low, high}.widened()
 	if a.H > 1 {
-		a.Row(a.H/2).Fill(screen.Faint, '┄')
+		a.Row(a.H-1-scale.place(0, 4*a.H)/4).Fill(screen.Faint, '┄')
 		curve := Series{Ink: screen.Positive}
-		// Zero lies in the upper half of the dotted row, which takes dots from the lower side.
-		zero := 4*(a.H-a.H/2) - 2
 		for x, v := range Resample(values, 2*a.W) {
-			curve.Points = append(curve.Points, Point{float64(x), float64(zero + level(v, scale, min(zero, 4*a.H-1-zero)))})
+			curve.Points = append(curve.Points, Point{float64(x), v})
 		}
-		Plot{}.drawCurve(a, curve, span{0, float64(2*a.W - 1)}, span{0, float64(4*a.H - 1)})
+		Plot{}.drawCurve(a, curve, span{0, float64(2*a.W - 1)}, scale)
 		return
 	}
-	const zero = 4
+	// The top eighth stays clear, to part this row from the one above.
+	const levels = 7
 	eighths := Resample(values, a.W)
 	for x, v := range eighths {
-		eighths[x] = float64(zero + level(v, scale, zero-1))
+		eighths[x] = float64(1 + scale.place(v, levels))
 	}
+	zero := float64(1 + scale.place(0, levels))
 	columns(a, eighths, func(x int) screen.Ink {
 		if eighths[x] < zero {
 			return screen.Negative

@@ -36,7 +36,7 @@ func TestLogAxisPutsPointsBesideTheirDecades(t *testing.T) {
 }
 
 func TestSignedKeepsTheSign(t *testing.T) {
-	if got := drawn(5, 1, func(a screen.Area) { Signed(a, []float64{-2, -1, 0, 1, 2}, 2) })[0]; got != "▁▂▄▆▇" {
+	if got := drawn(5, 1, func(a screen.Area) { Signed(a, []float64{-3, -1, 0, 2, 3}, -3, 3) })[0]; got != "▁▃▄▆▇" {
 		t.Errorf("sparkline %q", got)
 	}
 	if got := drawn(5, 1, func(a screen.Area) { Heat(a, []float64{-2, -1, 0, 1, 2}, 2) })[0]; got != "≡= ▒█" {
@@ -71,7 +71,7 @@ func TestAnyNumbersAtAnySize(t *testing.T) {
 		w, h := rapid.IntRange(0, 50).Draw(t, "w"), rapid.IntRange(0, 16).Draw(t, "h")
 		for _, line := range drawn(w, h, func(a screen.Area) {
 			Bars(a, values, screen.Plain)
-			Signed(a, values, scale)
+			Signed(a, values, -scale, scale)
 			Heat(a, values, scale)
 			Progress(a, scale)
 			plot.Draw(a)
