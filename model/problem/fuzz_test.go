@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/liepulse/liepulse/model/problem"
@@ -30,7 +31,9 @@ func FuzzProblem(f *testing.F) {
 		f.Add(pair, override)
 	}
 	f.Fuzz(func(t *testing.T, source, override string) {
-		t.Chdir(t.TempDir())
+		if strings.Contains(source+override, "file") {
+			t.Skip("it might name any file of the machine")
+		}
 		p, err := problem.Parse("fuzz", []byte(source), []string{override})
 		if refused(t, err) {
 			return
@@ -71,13 +74,13 @@ func FuzzPulse(f *testing.F) {
 		f.Add(content)
 	}
 	f.Add("t_start,t_end,f1,f2,w1,w2\n0,0.333,1,2,3,4\n0.333,0.667,1,2,3,4")
-	dir := f.TempDir()
+	dir, problems := f.TempDir(), []*problem.Problem{mustParse(f, pair), mustParse(f, chain)}
 	f.Fuzz(func(t *testing.T, content string) {
 		file, err := problem.ReadPulse(writeFile(t, dir, "pulse.csv", content))
 		if refused(t, err) {
 			return
 		}
-		for _, p := range []*problem.Problem{mustParse(t, pair), mustParse(t, chain)} {
+		for _, p := range problems {
 			pulse, _, err := p.Adapt(file)
 			if refused(t, err) {
 				continue

@@ -46,7 +46,7 @@ bins = "10*n"
 limit = "2*g"
 `
 
-func mustParse(t *testing.T, source string, overrides ...string) *problem.Problem {
+func mustParse(t testing.TB, source string, overrides ...string) *problem.Problem {
 	t.Helper()
 	p, err := problem.Parse("chain.toml", []byte(source), overrides)
 	if err != nil {
