@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics/internal/ground"
 )
 
 const (
@@ -40,6 +42,7 @@ type Adiabatic struct {
 
 // Gap is E1 - E0 at the point At, from 0 to 1, of a path. It is taken among the
 // states that have the initial state's conserved parities, as no others can be excited.
+// Another symmetry, such as a mirror, may still protect a gap that closes.
 type Gap struct {
 	At, Gap float64
 }
@@ -134,7 +137,11 @@ func (a *Adiabatic) advance() {
 		if at > passage.at(float64(s.Slice)/float64(count))+1e-9 {
 			break
 		}
-		if gap := a.judge.gap(r.at(at)); !math.IsInf(gap, 1) {
+		h := r.at(at)
+		if gap := a.judge.gap(h); !math.IsInf(gap, 1) {
+			if gap < ground.Resolution(h) {
+				gap = 0
+			}
 			s.Gaps[s.Route] = append(s.Gaps[s.Route], Gap{At: at, Gap: gap})
 		}
 	}
