@@ -189,14 +189,16 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	}
 }
 
-// The rounding errors of nearly equal bins add up, and calibration must remove them.
+// The rounding errors of nearly equal bins add up, and calibration must remove
+// them. It leaves their square, which the step of Newton's method does not reach.
 func TestCalibrationRemovesRoundingErrors(t *testing.T) {
 	r, s := rand.New(rand.NewPCG(1, 7)), uniformChain(20)
 	e, p, initial := s.engine(), physics.NewPulse(3000, 7000, 3), s.randomOperator(r, 1)
 	o := e.NewObjective(stateGoal(initial, e.Conjugate(p, initial, 1)), 1, true, false)
+	before, _, _ := o.Evaluate(p, nil, false)
 	near(t, "the exact J", o.Calibrate(p, p), 0, 1e-20)
 	cost, _, _ := o.Evaluate(p, nil, false)
-	near(t, "the calibrated J", cost, 0, 1e-12)
+	near(t, "the calibrated J", cost, 0, before*1e-4)
 }
 
 func TestTooManyBinsAreNeverRough(t *testing.T) {
