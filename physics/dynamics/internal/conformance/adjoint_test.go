@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/liepulse/liepulse/physics"
@@ -80,6 +81,13 @@ func drivenTrial(couplings, drives []pauli.String, gate bool) trial {
 	return c
 }
 
+// processorTime returns the seconds used so far, which other jobs on a node disturb less than the clock.
+func processorTime() float64 {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
+}
+
 // BenchmarkAdjoint times a value and gradient on one thread, with bins of π/20 and controls near 1.
 func BenchmarkAdjoint(b *testing.B) {
 	ising := func(n int, gate bool) func() trial {
@@ -112,9 +120,11 @@ func BenchmarkAdjoint(b *testing.B) {
 				b.Run(fmt.Sprint("rough=", options.Rough), func(b *testing.B) {
 					o, g := must(e.Objective(c.goal, options)), dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
 					o.Evaluate(p, &g)
+					start := processorTime()
 					for b.Loop() {
 						o.Evaluate(p, &g)
 					}
+					b.ReportMetric((processorTime()-start)*1e3/float64(b.N), "cpu-ms/op")
 				})
 			}
 		})
