@@ -95,6 +95,20 @@ func TestGapsAgainstDiagonalisation(t *testing.T) {
 	}
 }
 
+// So many modes take the rotation engine's steps, and each qubit must do as one alone.
+func TestManyComponents(t *testing.T) {
+	turn := func(n int) target.Target {
+		sys := physics.System{Qubits: n, Controls: pt.Each(pt.Repeated(n, "X", "Z"))}
+		p := problem(sys, pt.Total(pt.Repeated(n, "Z")), pt.Total(pt.Repeated(n, "X")))
+		return finish(t, p, target.Path{Duration: 20, HasBridge: true}).Target()
+	}
+	const n = 110
+	one, many := turn(1), turn(n)
+	want := -math.Expm1(n * math.Log1p(-*one.Error))
+	near(t, "error", many.Error, want, 1e-5*want)
+	near(t, "estimate", many.Estimate, *one.Estimate, 1e-5**one.Estimate)
+}
+
 func TestSecondsBehaveLikeUnitCoupling(t *testing.T) {
 	const n = 4
 	p, path := groundD(n), paperPath(n, 50)

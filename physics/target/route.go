@@ -29,6 +29,8 @@ const (
 	// engine's steps. At 2π the steps themselves would drive transitions. Below that,
 	// the error is a small share of an excitation that is itself small.
 	stepPhase = 3
+	// refinement is the most times shorter that steps are made for accuracy alone.
+	refinement = 8
 )
 
 // route is a Path with its bridge chosen and its operators in the system's units.
@@ -138,7 +140,11 @@ func (r *route) advance(operator []float64, p passage, part, parts int) []float6
 	share := 1 / float64(parts)
 	duration := p.duration * share
 	if r.matrices == nil {
-		return r.engine.Evolve(stepwise(along, duration, int(r.steps(duration))+1), operator, r.Threads)
+		steps := r.steps(duration)
+		if !p.smooth { // the user's own path is worth following closely, where that is cheap
+			steps = max(steps, min(refinement*steps, sliceCost/(2*r.binCost)))
+		}
+		return r.engine.Evolve(stepwise(along, duration, int(steps)+1), operator, r.Threads)
 	}
 
 	// A rotation turns at most as fast as the operators that it moves.

@@ -45,9 +45,6 @@ func (s *Span) Add(v *big.Int, label int) (relation *big.Int) {
 	return nil
 }
 
-// Rank returns the span's dimension.
-func (s *Span) Rank() int { return len(s.rows) }
-
 // Ones yields the positions of v's set bits, in ascending order.
 func Ones(v *big.Int) iter.Seq[int] {
 	return func(yield func(int) bool) {
