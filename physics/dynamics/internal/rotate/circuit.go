@@ -7,7 +7,7 @@ import (
 )
 
 // stageRows is the number of rows of E that a program finishes at a time.
-const stageRows = 4
+const stageRows = 8
 
 // maxTerms is about the most terms of a circuit, beyond which its compiling and
 // its memory outweigh its speed.

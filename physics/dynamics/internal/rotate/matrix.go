@@ -6,25 +6,25 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/simd"
 )
 
-// arena hands out memory that lasts until used is set back. It grows to the
-// most that was ever asked of it, and from then on allocates nothing.
+// arena hands out memory that lasts until used is set back. It grows by blocks
+// and never drops one, so it makes no garbage.
 type arena[T simd.Float] struct {
-	data []T
+	blocks [][]T
+	// used is a position in the blocks, laid end to end.
 	used int
 }
 
 // take returns length elements of any content. The length is in whole cache lines.
 func (a *arena[T]) take(length int) []T {
-	if a.used += length; a.used > len(a.data) {
-		a.data = simd.Make[T](a.used + a.used/2) // earlier takers keep the old memory
-	}
-	return a.data[a.used-length : a.used : a.used]
-}
-
-// restart frees everything, and makes room for length elements in one piece.
-func (a *arena[T]) restart(length int) {
-	if a.used = 0; length > len(a.data) {
-		a.data = simd.Make[T](length + length/8)
+	for i, start := 0, 0; ; i++ {
+		if i == len(a.blocks) { // a little more than is asked, as bands widen during a search
+			a.blocks = append(a.blocks, simd.Make[T](max(length+length/8, start/4)&-simd.Lanes[T]()))
+		}
+		if from := max(a.used-start, 0); from+length <= len(a.blocks[i]) {
+			a.used = start + from + length
+			return a.blocks[i][from : from+length : from+length]
+		}
+		start += len(a.blocks[i])
 	}
 }
 

@@ -196,12 +196,7 @@ func (t *tree[T]) placeValues() {
 	if !t.keep {
 		placed = placed[:min(2*t.levels[t.crownLevels()]+1, len(placed))]
 	}
-	total := 0
-	for i := range placed {
-		_, length := simd.Layout[T](t.modes, t.valueWidth(placed[i].travel))
-		total += length
-	}
-	t.kept.restart(total)
+	t.kept.used = 0
 	for i := range placed {
 		t.place(&placed[i], &t.kept)
 	}
