@@ -87,7 +87,7 @@ func svgText(t *testing.T, svg []byte) []string {
 	var texts []string
 	for d := xml.NewDecoder(bytes.NewReader(svg)); ; {
 		token, err := d.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return texts
 		}
 		if err != nil {

@@ -93,6 +93,10 @@ func TestReplayAgreesWithKnownInfidelities(t *testing.T) {
 	clear(turned.Pulse.Amplitudes)
 	turned.Pulse.Row(0)[11], turned.Pulse.Row(1)[12] = 3, 1.75
 
+	// The same turns, against a gate that turns the first end by pi/8.
+	wide := snapshot(t, "gate-c", "n=7", "pulse.bins=1", "pulse.duration=1", "system.drift=", "target.hamiltonian=X1")
+	wide.Pulse.Amplitudes = []float64{7: 0.6, 8: 1.4}
+
 	for name, c := range map[string]struct {
 		snapshot *model.Snapshot
 		want     float64
@@ -102,6 +106,7 @@ func TestReplayAgreesWithKnownInfidelities(t *testing.T) {
 		"seconds": {seconds, 0.9516200977798241},
 		"gate":    {snapshot(t, "gate-d", short...), 0.9952160099421591},
 
+		"wide gate":  {wide, 1 - math.Pow(math.Cos(0.6-math.Pi/8)*math.Cos(1.4), 2)},
 		"degenerate": {turned, 1 - math.Pow(math.Cos(0.6)*math.Cos(1.4), 2)},
 	} {
 		path, _ := write(t, "replay.py", c.snapshot)

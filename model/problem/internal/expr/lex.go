@@ -179,4 +179,4 @@ func CheckName(name string) error {
 }
 
 func isLoop(name string) bool  { return name == "sum" || name == "prod" }
-func isPauli(name string) bool { return len(name) == 1 && strings.Contains("IXYZ", name) }
+func isPauli(name string) bool { return len(name) == 1 && strings.ContainsAny(name, "IXYZ") }

@@ -142,10 +142,10 @@ func (l *latex) item(t string) string {
 // argument translates a group in braces, or one token.
 func (l *latex) argument() string {
 	t := l.next()
-	switch {
-	case t == "{":
+	switch t {
+	case "{":
 		return l.group(t)
-	case t == "X", t == "Y", t == "Z":
+	case "X", "Y", "Z":
 		return t
 	}
 	return l.item(t)
@@ -219,7 +219,7 @@ func (l *latex) sigma() string {
 	return ""
 }
 
-func isAxis(s string) bool { return len(s) == 1 && strings.Contains("xyzXYZ", s) }
+func isAxis(s string) bool { return len(s) == 1 && strings.ContainsAny(s, "xyzXYZ") }
 
 // loop translates \sum or \prod, which reach to the end of their term.
 func (l *latex) loop(name string) string {

@@ -118,10 +118,7 @@ const mapWidth, mapHeight = 1800, 520
 func heatMap(area draw.Canvas, s *model.Snapshot) {
 	const barWidth = 3 * vg.Millimeter
 	pulse, controls := s.Pulse, s.Pulse.Controls()
-	peak := drawable(max(slices.Max(pulse.Amplitudes), -slices.Min(pulse.Amplitudes)))
-	if peak == 0 {
-		peak = 1
-	}
+	colours := newColourScale(drawable(slices.Min(pulse.Amplitudes)), drawable(slices.Max(pulse.Amplitudes)))
 	rows := axis{label: "control", min: float64(controls) - 0.5, max: -0.5, ticks: controlTicks(s)}
 	p := newPanel(draw.Crop(area, 0, -gutter-barWidth, 0, 0), "(c)", timeAxis(pulse), rows)
 	img := image.NewRGBA(image.Rect(0, 0, mapWidth, max(mapHeight, controls)))
@@ -129,18 +126,18 @@ func heatMap(area draw.Canvas, s *model.Snapshot) {
 		t := pulse.Times[0] + pulse.Duration()*(float64(x)+0.5)/mapWidth
 		row := pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
 		for y := range img.Rect.Dy() {
-			img.SetRGBA(x, y, shade(drawable(row[y*controls/img.Rect.Dy()])/peak))
+			img.SetRGBA(x, y, colours.shade(colours.share(row[y*controls/img.Rect.Dy()])))
 		}
 	}
 	p.DrawImage(p.Rectangle, img)
 	p.frame()
 
-	bar := panel{p.Canvas, axis{max: 1}, linear("amplitude", -peak, peak, 0)}
+	bar := panel{p.Canvas, axis{max: 1}, colours.axis}
 	bar.Min.X, bar.Max.X = p.Max.X+margin, p.Max.X+margin+barWidth
 	scale := image.NewRGBA(image.Rect(0, 0, 36, mapHeight))
 	for y := range mapHeight {
 		for x := range scale.Rect.Dx() {
-			scale.SetRGBA(x, y, shade(1-2*(float64(y)+0.5)/mapHeight))
+			scale.SetRGBA(x, y, colours.shade(1-(float64(y)+0.5)/mapHeight))
 		}
 	}
 	bar.DrawImage(bar.Rectangle, scale)
@@ -162,12 +159,29 @@ func controlTicks(s *model.Snapshot) []plot.Tick {
 	return ticks
 }
 
-// shades run from blue through white to red.
-var shades = [][3]float64{{20, 70, 140}, {105, 165, 210}, {250, 250, 250}, {235, 140, 105}, {160, 20, 40}}
+// A colourScale spreads shades evenly along an axis.
+type colourScale struct {
+	axis
+	shades [][3]float64
+}
 
-// shade returns the colour of a value between -1 and 1.
-func shade(v float64) color.RGBA {
-	at := (min(max(v, -1), 1) + 1) / 2 * float64(len(shades)-1)
+// newColourScale runs from blue through white at 0 to red. For amplitudes that
+// mostly keep to one side of 0, which would all look alike in that, it runs from dark to light.
+func newColourScale(low, high float64) colourScale {
+	peak := max(high, -low)
+	if oneSided := min(high, -low) < peak/4; oneSided && high-low > peak/1000 {
+		return colourScale{linear("amplitude", low, high, 0), [][3]float64{{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}}
+	}
+	if peak == 0 {
+		peak = 1
+	}
+	return colourScale{linear("amplitude", -peak, peak, 0), [][3]float64{{20, 70, 140}, {105, 165, 210}, {250, 250, 250}, {235, 140, 105}, {160, 20, 40}}}
+}
+
+// shade returns the colour at a share of the way along the scale.
+func (s colourScale) shade(share float64) color.RGBA {
+	shades := s.shades
+	at := share * float64(len(shades)-1)
 	i := min(int(at), len(shades)-2)
 	mix := func(c int) uint8 { return uint8(shades[i][c] + (at-float64(i))*(shades[i+1][c]-shades[i][c])) }
 	return color.RGBA{mix(0), mix(1), mix(2), 0xff}
