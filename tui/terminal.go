@@ -53,7 +53,7 @@ func openTerminal(ascii bool, hint string) (*terminal, error) {
 // run shows m until it quits, ctx ends or the terminal hangs up.
 func (t *terminal) run(ctx context.Context, m tea.Model) error {
 	c := &curtain{Model: m}
-	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFilter(c.notice),
+	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithFPS(120), tea.WithoutSignalHandler(), tea.WithFilter(c.notice),
 		tea.WithInput(keyboard{os.Stdin, t.hangUp}))
 	done := make(chan error, 1)
 	go func() {

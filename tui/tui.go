@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"runtime"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -54,7 +55,11 @@ func Run(ctx context.Context, r Request) (Ending, error) {
 		return Ending{}, err
 	}
 	defer t.close()
-	v := &visit{Request: r, terminal: t}
+	// With every processor of the Go runtime computing, each step from a key to its
+	// frame would wait for a preemption. Spare ones let the system wake us at once.
+	const spareProcessors = 3
+	v := &visit{Request: r, terminal: t, threads: model.DefaultThreads()}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareProcessors))
 	switch {
 	case r.Problem != nil:
 		err = v.start(ctx, r.Problem, false, false)
@@ -105,6 +110,14 @@ type visit struct {
 	Request
 	terminal *terminal
 	ending   Ending
+	// threads is the default number of threads, from before the spare processors were added.
+	threads int
+}
+
+func (v *visit) options(p *problem.Problem, dir string) (model.Options, error) {
+	o, err := v.Options(p, dir)
+	o.Threads = cmp.Or(o.Threads, v.threads)
+	return o, err
 }
 
 // choose shows a list, and returns to it from each run that the user backs out of or that is refused.
@@ -134,7 +147,7 @@ func (v *visit) choose(ctx context.Context, p *picker) error {
 }
 
 func (v *visit) start(ctx context.Context, p *problem.Problem, paused, listed bool) error {
-	o, err := v.Options(p, v.Out)
+	o, err := v.options(p, v.Out)
 	if err != nil {
 		return err
 	}
@@ -150,7 +163,7 @@ func (v *visit) open(ctx context.Context, dir string, listed bool) error {
 	if !store.IsRun(dir) {
 		return v.choose(ctx, newFolderList(dir, listed, v.terminal.theme))
 	}
-	s, err := session.Watch(ctx, dir, v.Options)
+	s, err := session.Watch(ctx, dir, v.options)
 	if err != nil {
 		return err
 	}

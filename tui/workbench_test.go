@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -106,5 +108,21 @@ func BenchmarkFilter(b *testing.B) {
 	a, f := chain(710), must(filter.Parse("Y3 Z4", 710))
 	for b.Loop() {
 		must(arrange(b.Context(), a, f, operators{}, unsorted))
+	}
+}
+
+// BenchmarkFrame is the work between a key and its frame, at 200 qubits and 120×40.
+func BenchmarkFrame(b *testing.B) {
+	s := finished("ghz", func(o *model.Options) { o.MaxEvaluations = 3 }, "n=200")()
+	for name, keys := range map[string]string{"overview": "1", "pulses": "2z", "algebra": "3z"} {
+		w := newWorkbench(b.Context(), &stillFeed{snap: midway(s)}, colourful, nil)
+		settle(w, tea.WindowSizeMsg{Width: 120, Height: 40})
+		settle(w, keyMsg(keys))
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				w.render(w.draw)
+			}
+		})
 	}
 }
