@@ -162,14 +162,19 @@ func (w *workbench) status() (screen.Ink, string) {
 	switch {
 	case w.subject != nil:
 		return screen.Faint, ""
+	case s.Reason != "" && len(s.Notes) > 0:
+		return statusInk(s.Result.Status), s.Reason + "; see pane 4"
 	case s.Reason != "":
 		return statusInk(s.Result.Status), s.Reason
 	case s.Result.Status == model.Converged:
-		text := "Converged at J = " + optional(s.Result.Infidelity, small) + "."
-		if len(s.Notes) > 0 {
-			return screen.Good, text + " Pane 4 has " + count(len(s.Notes), "note") + "."
+		text := "Converged at J = " + optional(s.Result.Infidelity, small)
+		if worst := s.Result.WorstInfidelity; worst != nil {
+			text += ", " + small(*worst) + " at worst"
 		}
-		return screen.Good, text + " The pulse is in pulse.csv in the run folder."
+		if len(s.Notes) > 0 {
+			return screen.Good, text + ". Pane 4 has " + count(len(s.Notes), "note") + "."
+		}
+		return screen.Good, text + ". The run folder has pulse.csv."
 	case w.ended():
 		return statusInk(s.Result.Status), "The run is " + string(s.Result.Status) + "."
 	case s.Paused && w.activeStage() != "":

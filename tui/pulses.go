@@ -63,6 +63,15 @@ func (o *outline) fit(p physics.Pulse, width int) {
 	}
 }
 
+// scale returns the range of the sparklines. Without colour to give the sign, zero is at half height.
+func (p *pulses) scale() (low, high float64) {
+	if low, high = p.outline.low, p.outline.high; p.w.theme.Colours == 0 {
+		high = max(high, -low)
+		low = -high
+	}
+	return low, high
+}
+
 // binAt returns the bin that holds time t, or the nearest.
 func binAt(p physics.Pulse, t float64) int {
 	return sort.Search(p.Bins()-1, func(bin int) bool { return p.Times[bin+1] > t })
@@ -90,7 +99,8 @@ func (p *pulses) title() (name, detail string) {
 		return "Pulses", ""
 	}
 	p.outline.fit(pulse, 2*p.w.width)
-	scale := "from " + chart.Number(p.outline.low, 3) + " to " + chart.Number(p.outline.high, 3)
+	low, high := p.scale()
+	scale := "from " + chart.Number(low, 3) + " to " + chart.Number(high, 3)
 	if p.w.alone() && p.w.width >= 70 || p.w.width >= 120 {
 		return "Pulses", count(pulse.Controls(), "control") + ", " + count(pulse.Bins(), "bin") + ", " + scale
 	}
@@ -145,13 +155,14 @@ func (p *pulses) drawSparklines(a screen.Area, focused bool) {
 	if height < 3 {
 		height = 1
 	}
+	low, high := p.scale()
 	present := pulse.Row(binAt(pulse, p.w.now()))
 	from, to := p.cursor.window(pulse.Controls(), rows/height)
 	for k := from; k < to; k++ {
 		band := a.Sub(0, (k-from)*height, a.W, height)
 		label, strip := band.Row(height/2), band.Sub(gutter, 0, width, height)
 		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Plain, p.name(k))
-		chart.Signed(strip, p.outline.controls[k], p.outline.low, p.outline.high)
+		chart.Signed(strip, p.outline.controls[k], low, high)
 		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
 		if p.w.time < 1 {
 			strip.Sub(p.cursorColumn(width), 0, 1, height).Fill(screen.Strong, '│')

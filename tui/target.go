@@ -124,6 +124,11 @@ func (p *target) summary(width int, compact bool) page {
 	if screen.Width(s.Reason) >= p.w.width { // the status line has cut it short
 		summary.paragraph(width, statusInk(s.Result.Status), s.Reason)
 	}
+	// The notes of a run that fell short say what to try, so they come first.
+	advise := s.Result.Status == model.Stopped
+	if advise {
+		summary.add(p.notes(width)...)
+	}
 	switch s.Target.Method {
 	case "":
 		summary.paragraph(width, screen.Faint, "The target is built once the algebra is known.")
@@ -142,6 +147,9 @@ func (p *target) summary(width int, compact bool) page {
 			summary.gap()
 		}
 		summary.add(p.verification(width)...)
+	}
+	if !advise {
+		summary.add(p.notes(width)...)
 	}
 	return summary
 }
@@ -256,10 +264,8 @@ func (p *target) verification(width int) page {
 	return rows
 }
 
-// details follow the summary: notes, the operators, and a gate's conditions one by one.
-func (p *target) details(width int) page {
+func (p *target) notes(width int) (rows page) {
 	s := p.w.snap
-	var details page
 	notes := slices.Clone(s.Notes)
 	for _, stage := range s.Stages {
 		if stage.Note != "" {
@@ -271,9 +277,15 @@ func (p *target) details(width int) page {
 	}
 	for i, note := range notes {
 		if !slices.Contains(notes[:i], note) {
-			details.paragraph(width, screen.Warn, "! "+note)
+			rows.paragraph(width, screen.Warn, "! "+note)
 		}
 	}
+	return rows
+}
+
+// details follow the summary: the operators, and a gate's conditions one by one.
+func (p *target) details(width int) (details page) {
+	s := p.w.snap
 	if s.Problem != nil {
 		if s.Problem.Target.Kind == problem.State {
 			details.add(figure("I(0)", 5, screen.Plain, operator(s.Problem.Target.Initial, "", max(width/14, 1))))

@@ -7,8 +7,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"runtime"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -197,7 +199,9 @@ func (v *visit) show(ctx context.Context, s *session.Session, listed bool) error
 	if errors.Is(err, errHangUp) {
 		how = model.Detach
 	}
+	slow := time.AfterFunc(time.Second, func() { fmt.Fprintln(os.Stderr, "saving the run once its step has ended") })
 	err = cmp.Or(s.Close(how), err)
+	slow.Stop()
 	w.exports.Wait()
 	v.ending = Ending{Snapshot: s.Latest(), Dir: s.Dir()}
 	if err == nil && w.back {

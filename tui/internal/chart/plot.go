@@ -7,6 +7,7 @@ package chart
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -181,7 +182,12 @@ func (p Plot) Draw(a screen.Area) {
 	}
 	p.drawXAxis(axis, xs, column)
 
-	p.drawMarks(field, xs, column)
+	marks := slices.DeleteFunc(slices.Clone(p.Marks), func(m Rule) bool { return !(m.At >= xs.low && m.At <= xs.high) })
+	for _, mark := range marks {
+		if x := column(mark.At); x > 0 {
+			field.Sub(x, 0, 1, field.H).Fill(mark.Ink, '┊')
+		}
+	}
 	for _, level := range p.Levels {
 		if y := p.height(level.At); finite(y) {
 			field.Row(row(y)).Fill(level.Ink, '┄')
@@ -205,6 +211,9 @@ func (p Plot) Draw(a screen.Area) {
 				field.Text(min(column(point.X)+1, field.W-len(s.Tag)), row(p.height(point.Y)), s.Ink, s.Tag)
 			}
 		}
+	}
+	for _, mark := range marks {
+		drawLabel(field.Sub(column(mark.At)+1, 0, field.W, field.H), mark)
 	}
 }
 
@@ -266,21 +275,13 @@ func (p Plot) drawXAxis(a screen.Area, xs span, column func(float64) int) {
 	}
 }
 
-// drawMarks labels each mark where the next one leaves room.
-func (p Plot) drawMarks(field screen.Area, xs span, column func(float64) int) {
-	for i, mark := range p.Marks {
-		if !(mark.At >= xs.low && mark.At <= xs.high) {
-			continue
-		}
-		x, end := column(mark.At), field.W
-		if i+1 < len(p.Marks) {
-			end = column(p.Marks[i+1].At)
-		}
-		if x > 0 {
-			field.Sub(x, 0, 1, field.H).Fill(mark.Ink, '┊')
-		}
-		if x+screen.Width(mark.Label) < end {
-			field.Text(x+1, 0, mark.Ink, mark.Label)
+// drawLabel writes a mark's label on the highest row that begins with room for it, if one does.
+func drawLabel(a screen.Area, mark Rule) {
+	width := screen.Width(mark.Label)
+	for y := range a.H {
+		if room := a.Sub(0, y, width, 1); room.W == width && room.Blank() {
+			room.Text(0, 0, mark.Ink, mark.Label)
+			return
 		}
 	}
 }

@@ -4,6 +4,7 @@
 package screen
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -73,6 +74,16 @@ func (a Area) Fill(ink Ink, glyph rune) {
 			a.put(x, y, c)
 		}
 	}
+}
+
+// Blank reports whether nothing has been drawn in the area.
+func (a Area) Blank() bool {
+	for y := range a.H {
+		if slices.ContainsFunc(a.cells[y*a.stride:][:a.W], func(c cell) bool { return c.text != "" && c.text != " " }) {
+			return false
+		}
+	}
+	return true
 }
 
 // Paint changes the ink of the whole area.
