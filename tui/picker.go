@@ -207,8 +207,12 @@ func (p *picker) enter(string) tea.Cmd {
 		p.chosen = choice{dir: r.Dir}
 		return tea.Quit
 	}
+	o := &p.offers[p.cursor.at]
+	if o.problem == nil { // A quick typist has come before readOffers, and the next key needs the form's fields.
+		o.problem, _ = loadProblem(o.name, p.form.overrides)
+	}
 	p.focus = formPane
-	p.form.show(p.offers[p.cursor.at])
+	p.form.show(*o)
 	p.form.edit(0)
 	return nil
 }

@@ -67,3 +67,13 @@ func TestPickerSaysWhyItsChoiceWasRefused(t *testing.T) {
 		t.Error("Esc did not lead back")
 	}
 }
+
+func TestPickerKeepsKeysTypedBeforeItHasReadAnything(t *testing.T) {
+	p := newPicker(nil, model.EngineAuto, colourful)
+	p.begin(t.Context())
+	p.Update(keyMsg("enter"))
+	p.Update(keyMsg("12"))
+	if got := p.form.settings(); len(got) != 1 || got[0] != "n=12" {
+		t.Errorf("the form holds %q", got)
+	}
+}

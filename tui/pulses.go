@@ -100,7 +100,13 @@ func (p *pulses) title() (name, detail string) {
 	}
 	p.outline.fit(pulse, 2*p.w.width)
 	low, high := p.scale()
-	scale := "from " + chart.Number(low, 3) + " to " + chart.Number(high, 3)
+	end := func(v float64) string {
+		if math.Abs(v) < (high-low)/1000 {
+			v = 0
+		}
+		return chart.Number(v, 3)
+	}
+	scale := "from " + end(low) + " to " + end(high)
 	if p.w.alone() && p.w.width >= 70 || p.w.width >= 120 {
 		return "Pulses", count(pulse.Controls(), "control") + ", " + count(pulse.Bins(), "bin") + ", " + scale
 	}

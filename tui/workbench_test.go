@@ -129,5 +129,5 @@ func BenchmarkFrame(b *testing.B) {
 
 func TestAStalledRunLeadsWithItsAdvice(t *testing.T) {
 	s := finished("ghz", func(*model.Options) {}, "n=3", "pulse.duration=0.3")()
-	look(t, s, 80, 24).see("stalled.*see pane 4", "! "+regexp.QuoteMeta(s.Notes[0][:12]))
+	look(t, s, 80, 24).see("stalled.*see pane 4", "│ ! "+regexp.QuoteMeta(s.Notes[0][:12]))
 }

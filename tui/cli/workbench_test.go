@@ -226,8 +226,14 @@ func TestAFinishedRunIsUntouchedUntilItIsContinued(t *testing.T) {
 	if e, _ := store.Stat("done"); e.Live || fileText(t, "done", "run.json") != before {
 		t.Error("looking at the run locked or changed it")
 	}
-	c.press("t1e-9\r").see(`Converged at J = \d\.\de-(09|1\d)`).press("p").see("Perturbed")
-	c.see("Converged at J").press("e\x15pulse.npz\r").see("Wrote pulse.npz").press("q").wantStatus(0)
+	evaluations := saved(t, "done").Result.Evaluations
+	c.press("p")
+	eventually(t, "the perturbed run to end", func() bool {
+		r := saved(t, "done").Result
+		return r.Evaluations > evaluations && r.Status == model.Converged
+	})
+	c.press("t1e-9\r").see(`Converged at J = \d\.\de-(09|1\d)`)
+	c.press("e\x15pulse.npz\r").see("Wrote pulse.npz").press("q").wantStatus(0)
 	if s := saved(t, "done"); s.Tolerance != 1e-9 || *s.Result.Infidelity > 1e-9 {
 		t.Errorf("the folder has J = %g at the tolerance %g", *s.Result.Infidelity, s.Tolerance)
 	}
