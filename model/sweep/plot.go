@@ -115,7 +115,7 @@ func (s *Sweep) writePlot(rows []Row) error {
 	x := s.abscissa()
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = caption(x.label), "infidelity"
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 1}
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
 	legend := plot.NewLegend()
 	legend.Top, legend.Left, legend.TextStyle.Font.Size, legend.Padding = true, true, 9, 2
 
@@ -141,7 +141,7 @@ func (s *Sweep) writePlot(rows []Row) error {
 	legend.Add("exact infidelity", marks(nil, color.Gray{Y: 110}, hollow[0]))
 	legend.Add("tolerance", limit)
 	p.Y.Min, p.Y.Max = math.Pow10(int(math.Floor(math.Log10(p.Y.Min)-0.05))), math.Pow10(int(math.Ceil(math.Log10(p.Y.Max)+0.05)))
-	if !x.numeric || len(x.at) <= 12 {
+	if !x.numeric || spaced(x.at, (right-left)/12) {
 		ticks := make(plot.ConstantTicks, len(x.at))
 		for i, at := range x.at {
 			ticks[i] = plot.Tick{Value: at, Label: caption(x.values[i])}
@@ -163,6 +163,28 @@ func (s *Sweep) writePlot(rows []Row) error {
 	add(plotFile, vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(plotWidth, plotHeight), vgimg.UseDPI(160))})
 	add(vectorFile, vgsvg.New(plotWidth, plotHeight))
 	return b.Commit()
+}
+
+// decades labels a log axis as 1e-6, 1e-5, ...
+func decades(low, high float64) []plot.Tick {
+	ticks := plot.LogTicks{}.Ticks(low, high)
+	for i, t := range ticks {
+		if !t.IsMinor() {
+			ticks[i].Label = "1e" + strconv.Itoa(int(math.Round(math.Log10(t.Value))))
+		}
+	}
+	return ticks
+}
+
+// spaced reports whether no two places are closer than gap.
+func spaced(places []float64, gap float64) bool {
+	places = slices.Sorted(slices.Values(places))
+	for i := 1; i < len(places); i++ {
+		if places[i]-places[i-1] < gap {
+			return false
+		}
+	}
+	return true
 }
 
 func marks(points plotter.XYs, ink color.Color, shape draw.GlyphDrawer) *plotter.Scatter {
