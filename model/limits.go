@@ -86,9 +86,9 @@ func (s *Setup) checkPulse(p physics.Pulse) error {
 func (s *Setup) checkMemory(starts int) error {
 	const word = 8
 	p := s.problem
-	engine := 40 * word * float64(s.span.Dim())
+	engine := 100 * word * float64(s.span.Dim())
 	if s.kind == EngineAdjoint {
-		engine *= 1 + float64(len(s.goal.Conditions))/4
+		engine += 3 * word * float64(s.span.Dim()) * float64(len(s.goal.Conditions))
 	}
 	amplitudes, variables := float64(p.Pulse.Bins)*float64(len(p.Controls)), 1.0
 	if p.Pulse.Bandwidth > 0 && starts < search.PaperStarts {
@@ -97,7 +97,7 @@ func (s *Setup) checkMemory(starts int) error {
 	need := engine
 	if starts > 0 {
 		// Racing starts each have a few vectors and a short memory; the winner's grows to 35 words a variable.
-		need = float64(starts)*(engine+word*amplitudes*(4+12*variables)) + word*amplitudes*(8+35*variables)
+		need += word * amplitudes * (float64(starts)*(4+12*variables) + 8 + 35*variables)
 	}
 	have, owner := machine.Memory()
 	if have == 0 || need <= have {

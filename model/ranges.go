@@ -40,12 +40,12 @@ func (s *Setup) Ranges() []problem.Range {
 	return ranges
 }
 
-// Scan returns a pulse's J at evenly spaced values of one parameter, at least two.
+// Scan returns a pulse's J at evenly spaced values of one parameter, at least two, on one thread.
 func (s *Setup) Scan(ctx context.Context, p physics.Pulse, r problem.Range, points int) (Scan, error) {
 	if err := s.checkPulse(p); err != nil {
 		return Scan{}, err
 	}
-	return s.scan(ctx, p, r, max(points, 2), DefaultThreads())
+	return s.scan(ctx, p, r, max(points, 2), 1)
 }
 
 func (s *Setup) scan(ctx context.Context, p physics.Pulse, r problem.Range, count, threads int) (Scan, error) {

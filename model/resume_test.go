@@ -26,8 +26,9 @@ func TestAResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 					t.Fatalf("%d evaluations under a limit of %d", len(s.History), limit)
 				}
 			}
+			// A limit that splits the last round of a race spares the losers' evaluations.
 			for range 2 {
-				if s := store.resume(t, c.problem, options(c.change)); !samePulse(s.Pulse, whole.Pulse) || len(s.History) != len(whole.History) {
+				if s := store.resume(t, c.problem, options(c.change)); !samePulse(s.Pulse, whole.Pulse) || len(s.History) > len(whole.History) {
 					t.Fatalf("another pulse, after %d evaluations for %d", len(s.History), len(whole.History))
 				}
 			}

@@ -98,7 +98,9 @@ func (s *Setup) chooseEngine(asked Engine) (err error) {
 		if seeds := pauli.Strings(s.goal.Conditions...); slices.ContainsFunc(seeds, s.lacks) {
 			generators := s.algebra.Generators()
 			if s.span, err = algebra.Span(slices.Concat(generators, seeds), generators); err != nil {
-				return err
+				return s.problem.Errorf("target.kind", "a gate on this system cannot be told from that gate times a conserved parity, "+
+					"as the operator that flips the parity leaves %s (%v)", describe(s.algebra), err).
+					WithHint("a state target has no such limit, and an open chain has none for gates either")
 			}
 		}
 	}

@@ -102,6 +102,8 @@ type Report struct {
 	Scans []Scan `json:"scans,omitempty"`
 	// Violations name the problem's constraints that the pulse breaks.
 	Violations []string `json:"violations,omitempty"`
+	// OutOfReach is set if J measures the distance to another state than the problem's, as that cannot be reached.
+	OutOfReach bool `json:"out_of_reach,omitempty"`
 	// Notes say why a figure is missing, or needs care.
 	Notes []string `json:"notes,omitempty"`
 }

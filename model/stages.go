@@ -266,20 +266,13 @@ func (r *Runner) conclude(ctx context.Context, limit string) error {
 // judge sets the status of a run that has ended from its report.
 func (r *Runner) judge(limit string) {
 	r.status, r.reason, r.paused, r.owed, r.finish = Stopped, limit, false, 0, ""
-	if r.report == nil {
-		return
-	}
-	worst := *r.report.Infidelity
-	if r.report.WorstInfidelity != nil {
-		worst = *r.report.WorstInfidelity
-	}
 	switch {
-	case r.setup.target.Unreachable && limit == "":
-		r.reason = "the target is out of this system's reach, so the pulse leads to the nearest that is not"
-	case r.setup.target.Unreachable:
-	case worst <= r.options.Tolerance && len(r.report.Violations) == 0:
+	case r.report != nil && r.report.Meets(r.options.Tolerance):
 		r.status, r.reason = Converged, ""
-	case limit == "":
-		r.reason = fmt.Sprintf("the search stalled at J = %.3g, above the tolerance %g", worst, r.options.Tolerance)
+	case limit != "":
+	case r.report.OutOfReach:
+		r.reason = "the ground state is out of reach, and the pulse leads to another state"
+	default:
+		r.reason = fmt.Sprintf("the search stalled at J = %.3g, above the tolerance %g", r.report.worst(), r.options.Tolerance)
 	}
 }

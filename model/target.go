@@ -102,6 +102,13 @@ func pathInfo(path *target.Adiabatic) TargetInfo {
 	return info
 }
 
+// outOfReach reports whether the target's ground state is not the Hamiltonian's
+// at all, other than by the user's own choice of a short path.
+func (s *Setup) outOfReach() bool {
+	t := s.target
+	return t.Unreachable || t.Info.Error != nil && *t.Info.Error > 0.5 && s.problem.Target.AdiabaticDuration == 0
+}
+
 // targetNotes returns what a user should know of the target, given the tolerance.
 func (s *Setup) targetNotes(tolerance float64) []string {
 	t := s.target

@@ -71,9 +71,9 @@ func (s *Setup) report(p physics.Pulse, threads int) (*Report, error) {
 			Infidelity: new(stat.Mean(errors, nil)), ExactInfidelity: exact.Infidelity, Bound: exact.Bound, E0: exact.E0, E1: exact.E1,
 			AdiabaticError: s.target.Info.Estimate, PeakAmplitude: &peak, SteepestChange: &steepest, BandwidthUsed: &bandwidth,
 		},
-		Conditions: errors,
+		Conditions: errors, OutOfReach: s.outOfReach(),
 		Violations: violations(s.problem, p, usage),
-		Notes:      appendNew(slices.Clone(s.target.Notes), exact.Notes...),
+		Notes:      appendNew(s.target.Notes, exact.Notes...),
 	}, nil
 }
 
@@ -95,7 +95,9 @@ func (s *Setup) addDense(ctx context.Context, r *Report, p physics.Pulse, asked 
 	if err != nil {
 		return cmp.Or[error](ctx.Err(), s.problem.Errorf("", "--dense: %v", err))
 	}
-	r.DenseInfidelity = dense.Infidelity
+	if r.DenseInfidelity = dense.Infidelity; r.ExactInfidelity == nil && dense.Infidelity != nil {
+		r.Notes = s.target.Notes // the engine's say only why it has no figure
+	}
 	r.ExactInfidelity, r.Bound = cmp.Or(r.ExactInfidelity, dense.Infidelity), cmp.Or(r.Bound, dense.Bound)
 	r.E0, r.E1 = cmp.Or(r.E0, dense.E0), cmp.Or(r.E1, dense.E1)
 	r.Notes = appendNew(r.Notes, dense.Notes...)
@@ -124,6 +126,14 @@ func (s *Setup) addRobust(ctx context.Context, r *Report, p physics.Pulse, threa
 	r.WorstInfidelity = &worst
 	return nil
 }
+
+// Meets reports whether the pulse solves the problem: its J, or its worst, is
+// within the tolerance, it keeps to the constraints, and the target is the one asked for.
+func (r *Report) Meets(tolerance float64) bool {
+	return r.worst() <= tolerance && len(r.Violations) == 0 && !r.OutOfReach
+}
+
+func (r *Report) worst() float64 { return *cmp.Or(r.WorstInfidelity, r.Infidelity, new(math.Inf(1))) }
 
 // violations names each constraint that a pulse breaks, once.
 func violations(p *problem.Problem, pulse physics.Pulse, usage []control.Usage) []string {

@@ -3,6 +3,8 @@ package control
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -92,14 +94,14 @@ type Guard struct {
 
 // Penalty evaluates guards on pulses of one grid. It is not safe for concurrent use.
 type Penalty struct {
-	bandwidth        float64
-	analyser         *analyser
-	column, gradient []float64
+	bandwidth float64
+	analyser  *analyser
+	column    []float64
 }
 
 // Penalty returns the workspace for pulses of grid bins.
 func (s *Space) Penalty(grid int) *Penalty {
-	return &Penalty{s.Bandwidth, newAnalyser(grid), make([]float64, grid), make([]float64, grid)}
+	return &Penalty{s.Bandwidth, newAnalyser(grid), make([]float64, grid)}
 }
 
 // Add returns the guard's penalty for p, and adds its derivatives to gradient.
@@ -109,16 +111,15 @@ func (w *Penalty) Add(gradient []float64, p physics.Pulse, g Guard) float64 {
 		for l := range w.column {
 			w.column[l] = p.Amplitudes[l*controls+k]
 		}
-		clear(w.gradient)
 		for _, c := range continuations {
 			leak := w.analyser.leak(w.column, g.Duration, w.bandwidth, c)
 			if excess := leak - g.Threshold; excess > 0 {
 				penalty += g.Weight * excess * excess
-				w.analyser.leakGradient(w.gradient, w.column, g.Duration, w.bandwidth, c, leak, 2*g.Weight*excess)
+				norm := floats.Norm(w.column, 2)
+				for l, above := range w.analyser.leaked(p.Bins(), g.Duration, w.bandwidth, c) {
+					gradient[l*controls+k] += 4 * g.Weight * excess * (above - leak*w.column[l]/norm) / norm
+				}
 			}
-		}
-		for l, d := range w.gradient {
-			gradient[l*controls+k] += d
 		}
 	}
 	return penalty

@@ -12,6 +12,8 @@ const (
 	basisBlock = 96
 	// maxStoredBasis is the most entries that a basis keeps; a larger one makes each block as needed.
 	maxStoredBasis = 4 << 20
+	// maxBasis is the most entries of any basis. Beyond it bins are free, and only a Guard keeps the bandwidth.
+	maxBasis = 1 << 28
 )
 
 // basisKey determines a basis.
@@ -19,6 +21,7 @@ type basisKey struct {
 	size     int  // the number of functions
 	bins     int  // of the real grid
 	grid     int  // the number of bins on which the functions are sampled
+	edge     int  // the number of half waves at which the bandwidth ends
 	zeroEnds bool // sines that vanish in the first and last real bins, not cosines
 }
 
@@ -28,6 +31,8 @@ type basis struct {
 	basisKey
 	weights            []float64
 	matrix, transposed []float64 // grid×size and size×grid; nil if too large
+	// leaky are orthonormal combinations of the functions that pulses must do without.
+	leaky [][]float64
 }
 
 func newBasis(key basisKey) *basis {

@@ -142,9 +142,9 @@ func TestFitUndoesPulse(t *testing.T) {
 	for _, c := range []Constraints{{}, {Bandwidth: 8}, {Bandwidth: 8, ZeroEnds: true}} {
 		c.Bounds = slices.Repeat([]Bounds{{-2, 2}}, 5)
 		m := NewSpace(isingChain(1, 1), c, 5).Map(Shape{Duration: 5, Bins: 40, Band: c.Bandwidth}, 40, 1)
-		x := m.Noise(rng, 0.4)
-		if got := m.Fit(m.Pulse(x)); !floats.EqualApprox(got, x, 1e-10) {
-			t.Errorf("%+v: fitted %v to the pulse of %v", c, got, x)
+		p := m.Pulse(m.Noise(rng, 0.4)).Clone()
+		if got := m.Pulse(m.Fit(p)); !floats.EqualApprox(got.Amplitudes, p.Amplitudes, 1e-10) {
+			t.Errorf("%+v: fitted %v to %v", c, got, p)
 		}
 	}
 }

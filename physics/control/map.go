@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -34,11 +36,13 @@ type Map struct {
 	columns int // groups
 	threads int
 
+	units   []float64 // the sample or coefficient that one unit of a row's variables gives
+	scaled  []float64 // the variables in those units
 	centre  []float64 // before the squash: one row, or a row a bin
 	samples []float64 // grid×columns
 	slopes  []float64 // of each amplitude in its sample
 	stretch float64   // of the duration in its variable
-	norms   []float64
+	norms   []float64 // scratch, one for each column
 	pulse   physics.Pulse
 }
 
@@ -51,7 +55,11 @@ func (s *Space) Map(shape Shape, grid, threads int) *Map {
 	controls := len(s.scales)
 	m := &Map{space: s, shape: shape, groups: shape.Groups, rows: shape.Bins, threads: threads}
 	if size := s.functions(shape); size > 0 {
-		m.basis, m.rows = s.basis(basisKey{size, shape.Bins, grid, s.ZeroEnds}), size
+		m.basis, m.rows = s.basis(basisKey{size, shape.Bins, grid, inBand(s.Bandwidth, mirrored.spacing(shape.Duration), shape.Bins+1), s.ZeroEnds}), size
+	}
+	m.units = make([]float64, m.rows)
+	for row := range m.units {
+		m.units[row] = m.unit(row)
 	}
 	if m.groups == nil {
 		for k := range controls {
@@ -61,7 +69,7 @@ func (s *Space) Map(shape Shape, grid, threads int) *Map {
 	m.columns = slices.Max(m.groups) + 1
 	m.pulse = physics.NewPulse(shape.Duration, grid, controls)
 	m.samples, m.slopes = make([]float64, grid*m.columns), make([]float64, grid*controls)
-	m.norms = make([]float64, m.columns)
+	m.norms, m.scaled = make([]float64, m.columns), make([]float64, m.rows*m.columns)
 	m.centre = make([]float64, controls)
 	margin := 0.0
 	if shape.Centre.Bins() > 0 {
@@ -88,13 +96,25 @@ func (m *Map) centreRow(bin int) []float64 {
 	return m.centre
 }
 
-// unit is the sample that one unit of a variable gives: free bins, like basis
-// functions, have unit mean square.
-func (m *Map) unit() float64 {
+// unit gives free bins, like the slowest basis functions, unit mean square.
+// A system answers less to faster functions, so their units are larger. That
+// evens out J's curvature, and saves about a third of the evaluations.
+func (m *Map) unit(row int) float64 {
 	if m.basis == nil {
 		return math.Sqrt(float64(m.rows))
 	}
-	return 1
+	speed := min(float64(row)*math.Pi/m.shape.Duration/(response*m.space.rate), 1)
+	return 1 + 4*speed*speed
+}
+
+// scale sets dst to src with each row in its unit, or for a negative power out of it.
+func (m *Map) scale(dst, src []float64, power int) {
+	for row, unit := range m.units {
+		if power < 0 {
+			unit = 1 / unit
+		}
+		floats.ScaleTo(dst[row*m.columns:][:m.columns], unit, src[row*m.columns:][:m.columns])
+	}
 }
 
 // logStretchUnit is the logarithm of the stretch that one unit of the last variable gives.
@@ -104,16 +124,18 @@ func (m *Map) logStretchUnit() float64 { return 0.5 / math.Sqrt(float64(len(m.gr
 // Pulse returns the pulse for x. It is valid until the next call.
 func (m *Map) Pulse(x []float64) physics.Pulse {
 	if m.basis != nil {
-		m.basis.synthesise(m.samples, x, m.columns, m.threads)
+		m.scale(m.scaled, x, 1)
+		m.basis.dropLeaky(m.scaled, m.norms)
+		m.basis.synthesise(m.samples, m.scaled, m.columns, m.threads)
 	} else {
-		copy(m.samples, x)
+		m.scale(m.samples, x, 1)
 	}
-	grid, controls, unit := m.pulse.Bins(), len(m.groups), m.unit()
+	grid, controls := m.pulse.Bins(), len(m.groups)
 	for l := range grid {
 		samples, centre := m.samples[l*m.columns:], m.centreRow(l)
 		row, slopes := m.pulse.Amplitudes[l*controls:], m.slopes[l*controls:]
 		for k, group := range m.groups {
-			scale := unit * m.space.scales[k]
+			scale := m.space.scales[k]
 			u, slope := m.space.squashes[k].apply(centre[k] + scale*samples[group])
 			row[k], slopes[k] = u, scale*slope
 		}
@@ -147,27 +169,33 @@ func (m *Map) Pull(dst, amplitudes []float64, duration float64) {
 			samples[group] += row[k] * slopes[k]
 		}
 	}
-	m.project(dst)
+	m.scale(dst, m.project(), 1)
 	if m.shape.FreeDuration {
 		dst[len(dst)-1] = duration * m.stretch
 	}
 }
 
-func (m *Map) project(dst []float64) {
-	if m.basis != nil {
-		m.basis.analyse(dst, m.samples, m.columns, m.threads)
-	} else {
-		copy(dst, m.samples)
+// project returns the samples' product with each basis function.
+func (m *Map) project() []float64 {
+	if m.basis == nil {
+		return m.samples
 	}
+	m.basis.analyse(m.scaled, m.samples, m.columns, m.threads)
+	m.basis.dropLeaky(m.scaled, m.norms)
+	return m.scaled
 }
 
 // Fit returns the variables whose pulse is nearest to p stretched to the
 // shape's duration, by least squares before the squash. The map must be on the real grid.
 func (m *Map) Fit(p physics.Pulse) []float64 {
 	p = Resample(p, m.shape.Duration, m.shape.Bins)
+	weight := 1.0
+	if m.basis != nil {
+		weight = float64(p.Bins())
+	}
 	members := make([]float64, m.columns)
 	for _, group := range m.groups {
-		members[group]++
+		members[group] += weight
 	}
 	clear(m.samples)
 	for l := range p.Bins() {
@@ -175,11 +203,11 @@ func (m *Map) Fit(p physics.Pulse) []float64 {
 		for k, u := range p.Row(l) {
 			group := m.groups[k]
 			v := m.space.squashes[k].invert(u, boundMargin) - centre[k]
-			m.samples[l*m.columns+group] += v * m.unit() / (m.space.scales[k] * members[group] * float64(p.Bins()))
+			m.samples[l*m.columns+group] += v / (m.space.scales[k] * members[group])
 		}
 	}
 	x := make([]float64, m.Size())
-	m.project(x)
+	m.scale(x, m.project(), -1)
 	return x
 }
 
@@ -187,12 +215,13 @@ func (m *Map) Fit(p physics.Pulse) []float64 {
 // amplitude, in units of its typical size. Longer steps than 1 lead into traps.
 func (m *Map) Reach(step []float64) float64 {
 	clear(m.norms)
-	for row := range m.rows {
+	for row, unit := range m.units {
+		weight := unit / m.units[0]
 		for group, d := range step[row*m.columns:][:m.columns] {
-			m.norms[group] += d * d
+			m.norms[group] += weight * weight * d * d
 		}
 	}
-	reach := Tune.Reach * math.Sqrt(slices.Max(m.norms))
+	reach := 2 * math.Sqrt(slices.Max(m.norms))
 	if m.shape.FreeDuration {
 		reach = max(reach, 4*m.logStretchUnit()*math.Abs(step[len(step)-1]))
 	}

@@ -95,15 +95,12 @@ func (s *Space) CoarseGrid(shape Shape) int {
 	if size == 0 {
 		return shape.Bins
 	}
-	grid := max(Tune.Coarse*shape.Duration*(shape.Band+response*s.rate)/(2*math.Pi), 1.25*float64(size), 16)
+	grid := max(1.5*shape.Duration*(shape.Band+response*s.rate)/(2*math.Pi), 1.25*float64(size), 16)
 	if 1.4*grid > float64(shape.Bins) {
 		return shape.Bins
 	}
 	return int(math.Ceil(grid))
 }
-
-// Tune is temporary.
-var Tune = struct{ Coarse, Margin, Reach, Strong, Weak, NoiseBand float64 }{1.5, 0.9, 2, 0.06, 0.17, 1}
 
 // functions returns the size of a shape's basis, or 0 if its bins are free.
 func (s *Space) functions(shape Shape) int {
@@ -111,7 +108,10 @@ func (s *Space) functions(shape Shape) int {
 		return 0
 	}
 	// The squash and the ends spread each line a little, so stay short of the edge.
-	top := int(Tune.Margin * shape.Band * shape.Duration / math.Pi)
+	top := int(0.95 * shape.Band * shape.Duration / math.Pi)
+	if top*shape.Bins > maxBasis {
+		return 0
+	}
 	if s.ZeroEnds {
 		return min(max(top, 1), shape.Bins-2)
 	}
@@ -129,6 +129,7 @@ func (s *Space) basis(key basisKey) *basis {
 		s.bases = slices.Delete(s.bases, 0, 1)
 	}
 	b := newBasis(key)
+	b.leaky = leakyCombinations(key)
 	s.bases = append(s.bases, b)
 	return b
 }

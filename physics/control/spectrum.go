@@ -81,17 +81,14 @@ func (a *analyser) worstLeak(column []float64, duration, bandwidth float64) floa
 	return max(a.leak(column, duration, bandwidth, repeated), a.leak(column, duration, bandwidth, mirrored))
 }
 
-// leakGradient adds factor times the derivative of the last leak to dst. The
-// arguments are those of that call, and its result.
-func (a *analyser) leakGradient(dst, column []float64, duration, bandwidth float64, c continuation, leak, factor float64) {
-	size := len(column) * int(1+c)
+// leaked returns the part of the last leak's column that lies above the
+// bandwidth, over the column's norm. The arguments are those of that call.
+func (a *analyser) leaked(bins int, duration, bandwidth float64, c continuation) []float64 {
+	size := bins * int(1+c)
 	lines := a.lines[:size/2+1]
 	clear(lines[:inBand(bandwidth, c.spacing(duration), len(lines))])
 	a.fft[c].inverse(a.signal[:size], lines)
-	norm := floats.Norm(column, 2)
-	for l, u := range column {
-		dst[l] += factor * 2 * (a.signal[l] - leak*u/norm) / norm
-	}
+	return a.signal[:bins]
 }
 
 // bandwidth returns Usage.Bandwidth.

@@ -31,9 +31,9 @@ func (s *Space) Level(duration float64, bins int, level float64) physics.Pulse {
 // time with the given root mean square, in units of its typical size. The noise is
 // slow enough for the system to feel. The map must be on the real grid.
 func (m *Map) Noise(rng *rand.Rand, size float64) []float64 {
-	band := Tune.NoiseBand * response * m.space.rate
+	band := response * m.space.rate
 	if m.space.Bandwidth > 0 {
-		band = min(band, Tune.NoiseBand*m.space.Bandwidth)
+		band = min(band, m.space.Bandwidth)
 	}
 	slow := m.space.functions(Shape{Duration: m.shape.Duration, Bins: m.shape.Bins, Band: band})
 	rows := m.rows
@@ -45,10 +45,10 @@ func (m *Map) Noise(rng *rand.Rand, size float64) []float64 {
 		x[i] = size * rng.NormFloat64() / math.Sqrt(float64(rows))
 	}
 	if m.basis == nil && slow > 0 {
-		m.space.basis(basisKey{rows, m.rows, m.rows, m.space.ZeroEnds}).synthesise(m.samples, x, m.columns, m.threads)
-		for i, v := range m.samples {
-			x[i] = v / m.unit()
-		}
+		m.space.basis(basisKey{rows, m.rows, m.rows, 0, m.space.ZeroEnds}).synthesise(m.samples, x, m.columns, m.threads)
+		m.scale(x, m.samples, -1)
+	} else if m.basis != nil {
+		m.scale(x, x, -1)
 	}
 	return x
 }

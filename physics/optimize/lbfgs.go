@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	// pairs is the length of the memory.
-	pairs = 30
+	// The memory has minPairs, or up to maxPairs while they fit in cachedFloats.
+	minPairs, maxPairs = 30, 120
+	cachedFloats       = 200_000
 	// sufficientDecrease is the Armijo constant.
 	sufficientDecrease = 1e-4
 	// maxBacktracks ends a line search.
@@ -48,10 +49,10 @@ type LBFGS struct {
 
 // state is all but the memory. Its field names are part of the stored format.
 type state struct {
-	X, Gradient []float64 // the best point
+	X, Gradient vector[float64] // the best point
 	Value       float64
-	Trial       []float64 // the point to evaluate
-	Direction   []float64
+	Trial       vector[float64] // the point to evaluate
+	Direction   vector[float64]
 	Searching   bool // false if Trial is X
 	Step, Slope float64
 	Backtracks  int
@@ -62,7 +63,7 @@ type state struct {
 // pair is a step S and its change of gradient Y, both of unit length so that
 // single precision has the range for them.
 type pair struct {
-	S, Y   vector
+	S, Y   vector[float32]
 	Ratio  float64 // |s|/|y| before they were normalised
 	Cosine float64 // S·Y
 }
@@ -148,7 +149,7 @@ func (o *LBFGS) remember(gradient []float64) {
 		return
 	}
 	var p pair
-	if len(o.memory) == pairs {
+	if len(o.memory) >= min(max(cachedFloats/(2*len(y)), minPairs), maxPairs) {
 		p = o.memory[0]
 		o.memory = append(o.memory[:0], o.memory[1:]...)
 	} else {
@@ -174,7 +175,7 @@ func (o *LBFGS) aim(reach func([]float64) float64) bool {
 		o.Refresh()
 		return false
 	}
-	if o.Direction == nil {
+	if len(o.Direction) == 0 {
 		o.Direction = make([]float64, len(o.X))
 	}
 	if len(o.memory) > 0 {
@@ -203,7 +204,7 @@ func (o *LBFGS) twoLoop(norm float64) {
 	}
 	q := o.work
 	narrow(q, o.Gradient, 1/norm)
-	var alpha [pairs]float64
+	var alpha [maxPairs]float64
 	for i, p := range slices.Backward(o.memory) {
 		alpha[i] = simd.Dot32(p.S, q) / p.Cosine
 		simd.Axpy32(float32(-alpha[i]), p.Y, q)

@@ -7,15 +7,15 @@ import (
 )
 
 // vector is stored as its bytes, which is many times faster than gob's own way with floats.
-type vector []float32
+type vector[F float32 | float64] []F
 
-func (v *vector) GobEncode() ([]byte, error) {
-	return binary.Append(nil, binary.LittleEndian, []float32(*v))
+func (v *vector[F]) GobEncode() ([]byte, error) {
+	return binary.Append(nil, binary.LittleEndian, []F(*v))
 }
 
-func (v *vector) GobDecode(data []byte) error {
-	*v = make(vector, len(data)/4)
-	_, err := binary.Decode(data, binary.LittleEndian, []float32(*v))
+func (v *vector[F]) GobDecode(data []byte) error {
+	*v = make(vector[F], len(data)/binary.Size(F(0)))
+	_, err := binary.Decode(data, binary.LittleEndian, []F(*v))
 	return err
 }
 
@@ -24,7 +24,7 @@ func (v *vector) GobDecode(data []byte) error {
 func (o *LBFGS) Encode(e *gob.Encoder) error {
 	s := o.state
 	s.Pairs = len(o.memory)
-	if err := e.Encode(s); err != nil {
+	if err := e.Encode(&s); err != nil {
 		return err
 	}
 	for _, p := range o.memory {
@@ -42,7 +42,7 @@ func DecodeLBFGS(d *gob.Decoder) (*LBFGS, error) {
 		return nil, err
 	}
 	size := len(o.X)
-	sound := len(o.Trial) == size && o.Pairs >= 0 && o.Pairs <= pairs &&
+	sound := len(o.Trial) == size && o.Pairs >= 0 && o.Pairs <= maxPairs &&
 		(!o.Searching || len(o.Gradient) == size && len(o.Direction) == size)
 	for i := 0; sound && i < o.Pairs; i++ {
 		var p pair

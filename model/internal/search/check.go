@@ -7,8 +7,8 @@ import (
 )
 
 // A trial is checked when its estimate has fallen by checkFall, or after checkPeriod evaluations.
-var (
-	checkFall   = 30.0
+const (
+	checkFall   = 300
 	checkPeriod = 100
 )
 
@@ -100,7 +100,7 @@ func (t *trial) guard(leak, duration float64) {
 	case g.Weight == 0 && leak < 0.8*control.MaxLeak:
 		return
 	case g.Weight == 0:
-		g = control.Guard{Weight: 10, Threshold: 0.8 * control.MaxLeak}
+		g = control.Guard{Weight: 0.03, Threshold: 0.8 * control.MaxLeak}
 	case leak >= 0.99*control.MaxLeak:
 		g.Weight, g.Threshold = min(3*g.Weight, 1e5), 0.95*g.Threshold
 	}

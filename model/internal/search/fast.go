@@ -1,20 +1,27 @@
 package search
 
-import "slices"
-
-// The race of the fast plan.
-var (
-	racers     = 3
-	raceLength = 6
+import (
+	"math"
+	"slices"
 )
 
-// A start has stalled when, at its recent pace, it needs more evaluations than
-// these. One that is past the depth of any trap, or is the last, gets longer.
+// The race of the fast plan. The favourite kind wins unless its cost is headStart times another's.
 const (
-	patience     = 2000
-	longPatience = 30000
-	window       = 25
-	longWindow   = 100
+	racers     = 2
+	raceLength = 4
+	headStart  = 8
+)
+
+const (
+	// A start that needs fewer evaluations than brisk, at its recent pace, keeps
+	// the lead. One that needs more than patience has stalled.
+	brisk    = 300
+	patience = 2000
+	// The pace is judged over at least a window of evaluations, or a long one past the depth of any trap.
+	window     = 25
+	longWindow = 100
+	// persistence is the seconds of Task.Effort that a stage spends on further starts or durations.
+	persistence = 60
 )
 
 func (s *Search) beginExplore() (skipped string) {
@@ -77,8 +84,12 @@ func (s *Search) carried(whole bool) *trial {
 func (s *Search) stepConverge() ([]Sample, bool, error) {
 	t := s.pool[0]
 	samples, winner, err := s.advance(t)
-	if err != nil || winner != nil || !s.hasStalled(t) {
+	if err != nil || winner != nil {
 		return samples, winner != nil, err
+	}
+	if !s.hasStalled(t) {
+		s.overtake()
+		return samples, false, nil
 	}
 	if succeeded, err := s.check(t); succeeded || err != nil {
 		return samples, succeeded, err
@@ -96,6 +107,8 @@ func (s *Search) stepConverge() ([]Sample, bool, error) {
 	case s.hasTriedEnough():
 		s.parked.Since = s.parked.evaluations()
 		s.pool, s.parked, s.Polishing = []*trial{s.parked}, nil, true
+	case !s.hasStalled(s.parked):
+		s.pool, s.parked = slices.Insert(s.pool, 0, s.parked), nil
 	case len(s.pool) > 0:
 	case s.Attempts%3 == 0:
 		best := s.Best.Pulse
@@ -109,19 +122,41 @@ func (s *Search) stepConverge() ([]Sample, bool, error) {
 	return samples, false, nil
 }
 
-func (s *Search) hasStalled(t *trial) bool {
-	// A trap leaves at least a part of one qubit's worth of J.
-	if s.Polishing || t.Estimate < 0.01/float64(s.task.System.Qubits) {
-		return t.stalled(s.aim(), longPatience, longWindow)
+// overtake gives the lead to a waiting start that was going at more than twice the leader's present pace.
+func (s *Search) overtake() {
+	needs := func(t *trial) float64 {
+		if t.evaluations() < 2 || t.Stuck {
+			return math.Inf(1)
+		}
+		return t.remaining(s.aim(), min(t.evaluations()-1, max(t.evaluations()/4, 4)))
 	}
-	return t.stalled(s.aim(), patience, window)
+	for i, t := range s.pool {
+		if !s.isDeep(s.pool[0]) && max(2*needs(t), brisk) < needs(s.pool[0]) {
+			s.pool[0], s.pool[i] = t, s.pool[0]
+		}
+	}
 }
 
-// hasTriedEnough allows about a minute's work for further starts.
+// isDeep reports whether a start is below all traps, which leave at least a part of one qubit's worth of J.
+func (s *Search) isDeep(t *trial) bool { return t.Estimate < 0.01/float64(s.task.System.Qubits) }
+
+func (s *Search) hasStalled(t *trial) bool {
+	// The longer the search has failed, the slower the progress that it accepts.
+	accepted := patience + 2*float64(s.Used)
+	switch {
+	case s.Polishing:
+		return t.stalled(s.aim(), min(max(2*persistence/s.task.Effort, accepted), 1e6), longWindow)
+	case s.isDeep(t):
+		return t.stalled(s.aim(), accepted, longWindow)
+	}
+	return t.stalled(s.aim(), accepted, window)
+}
+
 func (s *Search) hasTriedEnough() bool {
 	if s.Best.Meets(s.Tolerance) && !s.retimed() || s.task.Unreachable && s.Attempts >= racers {
 		return true
 	}
-	spent := float64(s.Used) * s.task.Effort
-	return s.Attempts >= 24 || s.Attempts > racers && (spent > 60 || s.Used > 20000)
+	return s.Attempts >= 24 || s.Attempts >= 4 && (s.hasPersisted() || s.Used > 20000)
 }
+
+func (s *Search) hasPersisted() bool { return float64(s.Used)*s.task.Effort > persistence }

@@ -4,6 +4,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -105,7 +106,9 @@ type State struct {
 	Used, Attempts int
 	// Polishing is set once the stage has gone back to its best start for a last try.
 	Polishing bool
-	Short     Shortening
+	// GradientNorm is that of the start that the last stage ended with.
+	GradientNorm float64
+	Short        Shortening
 }
 
 // Search is a search in progress. It is not safe for concurrent use.
@@ -193,6 +196,7 @@ func (s *Search) End() error {
 		if _, err := s.check(t); err != nil {
 			return err
 		}
+		s.GradientNorm = t.optimiser.GradientNorm()
 		if result = t.checked; !t.guarded() {
 			s.Carry, s.Origin = result, "from "+s.Stage
 		} else if s.Stage != Explore {
@@ -286,22 +290,36 @@ func (s *Search) leader() *trial {
 	return slices.MinFunc(s.pool, byCost)
 }
 
-func (s *Search) rank() { slices.SortStableFunc(s.pool, byCost) }
+// rank orders the pool by cost, with a head start for the favourite kind.
+func (s *Search) rank() {
+	handicapped := func(t *trial) float64 {
+		if s.Starts[t.ID] == s.favourite(t.Shape.Duration).name {
+			return t.cost() / headStart
+		}
+		return t.cost()
+	}
+	slices.SortStableFunc(s.pool, func(a, b *trial) int { return cmp.Compare(handicapped(a), handicapped(b)) })
+}
 
 // advance evaluates each of the trials once, side by side, and checks those
 // that are due. It returns the first that has succeeded, or nil.
 func (s *Search) advance(trials ...*trial) (samples []Sample, winner *trial, err error) {
 	samples = make([]Sample, len(trials))
+	// Each evaluation under way has a workspace, so a large one takes several threads before another begins.
+	together := min(s.task.Threads, len(trials))
+	if s.task.Effort > 0.05 {
+		together = max(min(s.task.Threads/4, together), 1)
+	}
 	evaluate := func(i int) (err error) {
 		samples[i].Start = trials[i].ID
-		samples[i].Infidelity, err = trials[i].evaluate(s, max(s.task.Threads/len(trials), 1))
+		samples[i].Infidelity, err = trials[i].evaluate(s, s.task.Threads/together)
 		return err
 	}
 	if len(trials) == 1 {
 		err = evaluate(0)
 	} else {
 		var group errgroup.Group
-		group.SetLimit(s.task.Threads)
+		group.SetLimit(together)
 		for i := range trials {
 			group.Go(func() error { return evaluate(i) })
 		}
@@ -358,7 +376,7 @@ func (s *Search) Leading() Candidate {
 func (s *Search) Outlook() (gradientNorm, evaluations float64) {
 	t := s.leader()
 	if t == nil || t.evaluations() < 2 {
-		return 0, 0
+		return s.GradientNorm, 0
 	}
 	evaluations = t.remaining(s.aim(), min(t.evaluations()-1, 10))
 	if math.IsInf(evaluations, 0) {

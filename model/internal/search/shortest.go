@@ -51,7 +51,7 @@ func (s *Search) tryShorter() {
 }
 
 func (s *Search) stepShortest() ([]Sample, bool, error) {
-	const mostEvaluations, mostDurations = 2500, 60
+	const mostEvaluations, mostDurations = 2000, 60
 	t := s.pool[0]
 	samples, winner, err := s.advance(t)
 	if err != nil || winner == nil && !t.stalled(s.Tolerance, 2*patience, 2*window) && t.evaluations() < mostEvaluations {
@@ -64,7 +64,7 @@ func (s *Search) stepShortest() ([]Sample, bool, error) {
 	s.Short.Lowest = min(s.Short.Lowest, t.checked.Worst)
 	quick := s.task.Effort < 1e-4
 	// A pulse that is squeezed much is no longer a good start, so try others.
-	if !reached && s.Attempts < 2 && (s.Short.Cut > 0.1 || quick) {
+	if trapped := s.Short.Lowest > 100*s.Tolerance; !reached && trapped && s.Attempts < 2 && (s.Short.Cut > 0.1 || quick) {
 		s.pool[0] = s.fresh(t.Shape, kinds[s.Attempts])
 		s.Attempts++
 		return samples, false, nil
@@ -77,7 +77,7 @@ func (s *Search) stepShortest() ([]Sample, bool, error) {
 	if quick {
 		finest = 0.001
 	}
-	if s.Short.Cut < finest || len(s.Short.Tried) >= mostDurations {
+	if s.Short.Cut < finest || len(s.Short.Tried) >= mostDurations || s.hasPersisted() && s.Used > 2*mostEvaluations {
 		return samples, true, nil
 	}
 	s.tryShorter()

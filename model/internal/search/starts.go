@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -16,16 +17,26 @@ type kind struct {
 	level, noise float64
 }
 
-// kinds are drawn in turn. Long pulses that carry operators across the system
-// want the strong start, and short local gates the weak one.
+// kinds are drawn in turn.
 var kinds = []kind{
-	{"strong", 1, 0.06},
-	{"weak", 0, 0.17},
-	{"strong", 1, 0.06},
-	{"wide", 0, 0.6},
+	{"strong", 1, 0.2},
+	{"weak", 0, 0.03},
 	{"middling", 0.5, 0.2},
-	{"reversed", -1, 0.1},
-	{"rough", 1, 0.4},
+	{"wide", 0, 0.6},
+	{"strong", 1, 0.2},
+	{"weak", 0, 0.2},
+	{"reversed", -1, 0.2},
+	{"rough", 1, 0.5},
+}
+
+// favourite returns the kind that suits a duration. A pulse long enough to carry
+// operators across the system wants the strong start, although the weak one falls
+// faster at first; the strong one traps short local gates.
+func (s *Search) favourite(duration float64) kind {
+	if duration*s.space.Rate() >= float64(s.task.System.Qubits)/4 {
+		return kinds[0]
+	}
+	return kinds[1]
 }
 
 // perturbation is the noise added to a pulse to shake it out of a trap.
@@ -57,6 +68,10 @@ func (s *Search) draw() *rand.Rand {
 func (s *Search) fresh(shape control.Shape, k kind) *trial {
 	m := s.space.Map(shape, shape.Bins, s.task.Threads)
 	x := m.Fit(s.space.Level(shape.Duration, shape.Bins, k.level))
+	if k.level != 0 {
+		// Noise scatters excitations, and they have further to go in a larger system.
+		k.noise *= min(math.Sqrt(20/float64(s.task.System.Qubits)), 1)
+	}
 	floats.Add(x, m.Noise(s.draw(), k.noise))
 	return s.newTrial(k.name, shape, x)
 }

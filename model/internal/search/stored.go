@@ -1,12 +1,35 @@
 package search
 
 import (
+	"encoding/binary"
 	"encoding/gob"
 	"errors"
 	"slices"
 
+	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/optimize"
 )
+
+// GobEncode stores a candidate as its bytes, which is many times faster than gob's own way with floats.
+func (c Candidate) GobEncode() ([]byte, error) {
+	feasible := 0.0
+	if c.Feasible {
+		feasible = 1
+	}
+	head := []float64{c.Nominal, c.Worst, feasible, float64(len(c.Pulse.Times))}
+	return binary.Append(nil, binary.LittleEndian, slices.Concat(head, c.Pulse.Times, c.Pulse.Amplitudes))
+}
+
+// GobDecode undoes GobEncode.
+func (c *Candidate) GobDecode(data []byte) error {
+	v := make([]float64, len(data)/8)
+	if _, err := binary.Decode(data, binary.LittleEndian, v); err != nil || len(v) < 4 || !(v[3] >= 0 && v[3] <= float64(len(v)-4)) {
+		return errMisfit
+	}
+	end := 4 + int(v[3])
+	*c = Candidate{Pulse: physics.Pulse{Times: v[4:end:end], Amplitudes: v[end:]}, Nominal: v[0], Worst: v[1], Feasible: v[2] == 1}
+	return nil
+}
 
 // header comes first in a stored search. Each trial follows, then its optimiser.
 type header struct {
