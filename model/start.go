@@ -33,5 +33,5 @@ func (r *Runner) fitStart() error {
 }
 
 func (r *Runner) isPlayable(p physics.Pulse) bool {
-	return len(violations(r.problem, p, control.Measure(p))) == 0
+	return len(violations(r.problem, p, control.Measure(p, r.options.Threads))) == 0
 }

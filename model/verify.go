@@ -61,7 +61,7 @@ func (s *Setup) report(p physics.Pulse, threads int) (*Report, error) {
 		return nil, err
 	}
 	exact := verify.Exact(s.problem.System, s.span, s.engine, s.verifyGoal(), p, threads)
-	usage := control.Measure(p)
+	usage := control.Measure(p, threads)
 	var peak, steepest, bandwidth float64
 	for _, u := range usage {
 		peak, steepest, bandwidth = max(peak, -u.Lowest, u.Highest), max(steepest, u.Steepest), max(bandwidth, u.Bandwidth)

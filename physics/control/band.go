@@ -2,10 +2,12 @@ package control
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/internal/parallel"
 )
 
 // limitsBand reports whether p's bins are short enough to break the bandwidth at all.
@@ -15,15 +17,24 @@ func (s *Space) limitsBand(p physics.Pulse) bool {
 
 // Leak returns the largest share of power that a control has above the
 // bandwidth, under either continuation. The bins must be equal.
-func (s *Space) Leak(p physics.Pulse) float64 {
+func (s *Space) Leak(p physics.Pulse, threads int) float64 {
 	if !s.limitsBand(p) {
 		return 0
 	}
-	a, worst := newAnalyser(p.Bins()), 0.0
-	for k := range p.Controls() {
-		worst = max(worst, a.worstLeak(p.Column(k), p.Duration(), s.Bandwidth))
-	}
-	return worst
+	leaks := make([]float64, p.Controls())
+	eachControl(p, threads, func(a *analyser, k int) { leaks[k] = a.worstLeak(p.Column(k), p.Duration(), s.Bandwidth) })
+	return slices.Max(leaks)
+}
+
+// eachControl calls f for each control of p, with an analyser that it may use.
+func eachControl(p physics.Pulse, threads int, f func(a *analyser, control int)) {
+	analysers := make([]*analyser, max(threads, 1))
+	parallel.For(threads, p.Controls(), func(worker, k int) {
+		if analysers[worker] == nil {
+			analysers[worker] = newAnalyser(p.Bins())
+		}
+		f(analysers[worker], k)
+	})
 }
 
 // Filter returns p without the frequencies above band, and within the bounds.

@@ -9,7 +9,7 @@ import (
 
 const (
 	// basisBlock is the number of rows in one matrix product.
-	basisBlock = 96
+	basisBlock = 64
 	// maxStoredBasis is the most entries that a basis keeps; a larger one makes each block as needed.
 	maxStoredBasis = 4 << 20
 	// maxBasis is the most entries of any basis. Beyond it bins are free, and only a Guard keeps the bandwidth.
@@ -81,29 +81,26 @@ func (b *basis) fill(dst []float64, binStride, functionStride, l0, l1, k0, k1 in
 }
 
 // synthesise sets samples (grid×columns) from coefficients (size×columns).
-func (b *basis) synthesise(samples, coefficients []float64, columns, threads int) {
-	multiply(samples, b.matrix, coefficients, b.grid, columns, b.size, threads, func(dst []float64, from, to int) {
+func (b *basis) synthesise(samples, coefficients []float64, columns int, team *parallel.Team) {
+	multiply(samples, b.matrix, coefficients, b.grid, columns, b.size, team, func(dst []float64, from, to int) {
 		b.fill(dst, b.size, 1, from, to, 0, b.size)
 	})
 }
 
 // analyse is the transpose of synthesise.
-func (b *basis) analyse(coefficients, samples []float64, columns, threads int) {
-	multiply(coefficients, b.transposed, samples, b.size, columns, b.grid, threads, func(dst []float64, from, to int) {
+func (b *basis) analyse(coefficients, samples []float64, columns int, team *parallel.Team) {
+	multiply(coefficients, b.transposed, samples, b.size, columns, b.grid, team, func(dst []float64, from, to int) {
 		b.fill(dst, 1, b.grid, 0, b.grid, from, to)
 	})
 }
 
 // multiply sets c (m×n) to a (m×k) times b (k×n). If a is nil, rows makes its rows.
-func multiply(c, a, b []float64, m, n, k, threads int, rows func(dst []float64, from, to int)) {
-	if m*n*k < 1<<24 {
-		threads = 1
-	}
+func multiply(c, a, b []float64, m, n, k int, team *parallel.Team, rows func(dst []float64, from, to int)) {
 	var scratch [][]float64
 	if a == nil {
-		scratch = make([][]float64, threads)
+		scratch = make([][]float64, team.Size())
 	}
-	parallel.For(threads, (m+basisBlock-1)/basisBlock, func(worker, i int) {
+	team.For((m+basisBlock-1)/basisBlock, parallel.Func(func(worker, i int) {
 		from, to := i*basisBlock, min((i+1)*basisBlock, m)
 		var block []float64
 		if a != nil {
@@ -116,5 +113,5 @@ func multiply(c, a, b []float64, m, n, k, threads int, rows func(dst []float64, 
 			rows(block, from, to)
 		}
 		simd.Gemm(to-from, n, k, block, k, b, n, c[from*n:], n)
-	})
+	}))
 }

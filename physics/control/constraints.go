@@ -61,11 +61,10 @@ type Usage struct {
 }
 
 // Measure returns the usage of each control.
-func Measure(p physics.Pulse) []Usage {
+func Measure(p physics.Pulse, threads int) []Usage {
 	usage := make([]Usage, p.Controls())
 	even := evenGrid(p)
-	a := newAnalyser(even.Bins())
-	for k := range usage {
+	eachControl(even, threads, func(a *analyser, k int) {
 		u := Usage{Lowest: math.Inf(1), Highest: math.Inf(-1)}
 		column := p.Column(k)
 		for l, v := range column {
@@ -76,7 +75,7 @@ func Measure(p physics.Pulse) []Usage {
 		}
 		u.Bandwidth = a.bandwidth(even.Column(k), even.Duration())
 		usage[k] = u
-	}
+	})
 	return usage
 }
 

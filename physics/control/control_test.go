@@ -103,7 +103,7 @@ func TestRepairedPulsesMeetAllConstraints(t *testing.T) {
 		if !slices.Equal(p.Amplitudes, s.Clip(p).Amplitudes) {
 			t.Fatalf("case %d breaks its bounds or zero ends", i)
 		}
-		for k, usage := range Measure(p) {
+		for k, usage := range Measure(p, 2) {
 			if s.Bandwidth == 0 {
 				break
 			}
@@ -154,7 +154,7 @@ func TestMeasureOfAWave(t *testing.T) {
 	for l := range p.Amplitudes {
 		p.Amplitudes[l] = 1 + 2*math.Cos(3*(p.Times[l]+p.Times[l+1])/2)
 	}
-	u := Measure(p)[0]
+	u := Measure(p, 2)[0]
 	if got := []float64{u.Lowest, u.Highest, u.Steepest, u.Bandwidth}; !floats.EqualApprox(got, []float64{-1, 3, 6, 3}, 1e-4) {
 		t.Errorf("got %+v", u)
 	}

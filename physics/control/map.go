@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/internal/parallel"
 )
 
 // Shape describes a family of pulses on equal bins. Each amplitude is a
@@ -34,7 +35,7 @@ type Map struct {
 	groups  []int
 	rows    int // variables in a group
 	columns int // groups
-	threads int
+	team    *parallel.Team
 
 	units   []float64 // the sample or coefficient that one unit of a row's variables gives
 	scaled  []float64 // the variables in those units
@@ -53,7 +54,7 @@ const boundMargin = 1e-4
 // band-limited shape any number from CoarseGrid up.
 func (s *Space) Map(shape Shape, grid, threads int) *Map {
 	controls := len(s.scales)
-	m := &Map{space: s, shape: shape, groups: shape.Groups, rows: shape.Bins, threads: threads}
+	m := &Map{space: s, shape: shape, groups: shape.Groups, rows: shape.Bins, team: parallel.NewTeam(threads)}
 	if size := s.functions(shape); size > 0 {
 		m.basis, m.rows = s.basis(basisKey{size, shape.Bins, grid, inBand(s.Bandwidth, mirrored.spacing(shape.Duration), shape.Bins+1), s.ZeroEnds}), size
 	}
@@ -126,12 +127,12 @@ func (m *Map) Pulse(x []float64) physics.Pulse {
 	if m.basis != nil {
 		m.scale(m.scaled, x, 1)
 		m.basis.dropLeaky(m.scaled, m.norms)
-		m.basis.synthesise(m.samples, m.scaled, m.columns, m.threads)
+		m.basis.synthesise(m.samples, m.scaled, m.columns, m.team)
 	} else {
 		m.scale(m.samples, x, 1)
 	}
 	grid, controls := m.pulse.Bins(), len(m.groups)
-	for l := range grid {
+	m.eachBin(func(l int) {
 		samples, centre := m.samples[l*m.columns:], m.centreRow(l)
 		row, slopes := m.pulse.Amplitudes[l*controls:], m.slopes[l*controls:]
 		for k, group := range m.groups {
@@ -139,7 +140,7 @@ func (m *Map) Pulse(x []float64) physics.Pulse {
 			u, slope := m.space.squashes[k].apply(centre[k] + scale*samples[group])
 			row[k], slopes[k] = u, scale*slope
 		}
-	}
+	})
 	if m.space.ZeroEnds && grid == m.shape.Bins {
 		for _, l := range [2]int{0, grid - 1} {
 			clear(m.pulse.Row(l))
@@ -158,17 +159,27 @@ func (m *Map) Pulse(x []float64) physics.Pulse {
 	return m.pulse
 }
 
+func (m *Map) eachBin(f func(bin int)) {
+	const amplitudesInPiece = 8192
+	bins, piece := m.pulse.Bins(), max(amplitudesInPiece/len(m.groups), 1)
+	m.team.For((bins+piece-1)/piece, parallel.Func(func(_, i int) {
+		for l := i * piece; l < min((i+1)*piece, bins); l++ {
+			f(l)
+		}
+	}))
+}
+
 // Pull sets dst to the gradient in the variables, given that in the amplitudes
 // and the duration of the last Pulse.
 func (m *Map) Pull(dst, amplitudes []float64, duration float64) {
-	clear(m.samples)
 	controls := len(m.groups)
-	for l := range m.pulse.Bins() {
-		samples, row, slopes := m.samples[l*m.columns:], amplitudes[l*controls:], m.slopes[l*controls:]
+	m.eachBin(func(l int) {
+		samples, row, slopes := m.samples[l*m.columns:][:m.columns], amplitudes[l*controls:], m.slopes[l*controls:]
+		clear(samples)
 		for k, group := range m.groups {
 			samples[group] += row[k] * slopes[k]
 		}
-	}
+	})
 	m.scale(dst, m.project(), 1)
 	if m.shape.FreeDuration {
 		dst[len(dst)-1] = duration * m.stretch
@@ -180,7 +191,7 @@ func (m *Map) project() []float64 {
 	if m.basis == nil {
 		return m.samples
 	}
-	m.basis.analyse(m.scaled, m.samples, m.columns, m.threads)
+	m.basis.analyse(m.scaled, m.samples, m.columns, m.team)
 	m.basis.dropLeaky(m.scaled, m.norms)
 	return m.scaled
 }

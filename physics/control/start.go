@@ -45,7 +45,7 @@ func (m *Map) Noise(rng *rand.Rand, size float64) []float64 {
 		x[i] = size * rng.NormFloat64() / math.Sqrt(float64(rows))
 	}
 	if m.basis == nil && slow > 0 {
-		m.space.basis(basisKey{rows, m.rows, m.rows, 0, m.space.ZeroEnds}).synthesise(m.samples, x, m.columns, m.threads)
+		m.space.basis(basisKey{rows, m.rows, m.rows, 0, m.space.ZeroEnds}).synthesise(m.samples, x, m.columns, m.team)
 		m.scale(x, m.samples, -1)
 	} else if m.basis != nil {
 		m.scale(x, x, -1)

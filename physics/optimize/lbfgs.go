@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/liepulse/liepulse/physics/internal/simd"
+	"github.com/liepulse/liepulse/physics/internal/parallel"
 )
 
 const (
@@ -44,7 +44,7 @@ const (
 type LBFGS struct {
 	state
 	memory []pair // oldest first
-	work   []float32
+	sweep  sweep
 }
 
 // state is all but the memory. Its field names are part of the stored format.
@@ -72,6 +72,9 @@ type pair struct {
 func NewLBFGS(x []float64) *LBFGS {
 	return &LBFGS{state: state{X: slices.Clone(x), Trial: slices.Clone(x)}}
 }
+
+// SetThreads spreads the work on long vectors, which changes no result.
+func (o *LBFGS) SetThreads(threads int) { o.sweep.team = parallel.NewTeam(threads) }
 
 // Next returns the point to evaluate. It is valid until Tell.
 func (o *LBFGS) Next() []float64 { return o.Trial }
@@ -195,26 +198,4 @@ func (o *LBFGS) aim(reach func([]float64) float64) bool {
 	}
 	floats.AddScaledTo(o.Trial, o.X, o.Step, o.Direction)
 	return true
-}
-
-// twoLoop sets Direction to minus the inverse Hessian's estimate times the gradient.
-func (o *LBFGS) twoLoop(norm float64) {
-	if o.work == nil {
-		o.work = make([]float32, len(o.X))
-	}
-	q := o.work
-	narrow(q, o.Gradient, 1/norm)
-	var alpha [maxPairs]float64
-	for i, p := range slices.Backward(o.memory) {
-		alpha[i] = simd.Dot32(p.S, q) / p.Cosine
-		simd.Axpy32(float32(-alpha[i]), p.Y, q)
-	}
-	// From here q stands for the direction divided by Scale.
-	for i, p := range o.memory {
-		beta := simd.Dot32(p.Y, q) / p.Cosine
-		simd.Axpy32(float32(alpha[i]*p.Ratio/o.Scale-beta), p.S, q)
-	}
-	for i, v := range q {
-		o.Direction[i] = -norm * o.Scale * float64(v)
-	}
 }

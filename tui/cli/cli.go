@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,10 @@ import (
 
 // Main runs the command in os.Args and returns the exit status.
 func Main() int {
+	if os.Getenv("GOGC") == "" {
+		// The heap is a few large arrays, which are cheap to collect; by default it would grow to twice their size.
+		debug.SetGCPercent(25)
+	}
 	return report(os.Stderr, newRoot().ExecuteContext(context.Background()))
 }
 

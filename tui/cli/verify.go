@@ -91,7 +91,7 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 	} else {
 		err = v.print(cmd.OutOrStdout(), s.problem, tolerance, reached)
 	}
-	if err == nil && f.tolerance.given && (!reached || len(v.Violations) > 0) {
+	if err == nil && f.tolerance.given && !v.Meets(tolerance) {
 		return exitAbove
 	}
 	return err
@@ -172,6 +172,9 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 	}
 	if len(v.Violations) > 0 {
 		text += "; the pulse breaks the problem's constraints"
+	}
+	if v.OutOfReach {
+		text += "; the ground state is out of reach"
 	}
 	out.heading(p, model.Result{
 		Qubits: v.Qubits, Dimension: v.Dimension, Algebra: v.Algebra, Engine: v.Engine, Duration: v.Duration, Bins: v.Bins,

@@ -59,7 +59,7 @@ func (s *Search) check(t *trial) (succeeded bool, err error) {
 		}
 	}
 	exact, playable := t.checked.Worst, t.checked
-	leak := s.space.Leak(pulse)
+	leak := s.space.Leak(pulse, s.task.Threads)
 	if leak >= 0.99*control.MaxLeak {
 		if playable, _, err = s.score(s.space.Repair(pulse)); err != nil {
 			return false, err

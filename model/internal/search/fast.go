@@ -69,6 +69,10 @@ func (s *Search) beginConverge() (skipped string) {
 		}
 	case s.Carry.Exists():
 		s.pool = []*trial{s.carried(s.Carry.Feasible)}
+		if s.Given {
+			// A pulse from another size can be a worse start than none.
+			s.pool = append(s.pool, s.fresh(s.shape(s.Duration, nil), s.favourite(s.Duration)))
+		}
 	default:
 		s.pool = []*trial{s.fresh(s.shape(s.Duration, nil), s.nextKind())}
 	}
@@ -125,8 +129,11 @@ func (s *Search) stepConverge() ([]Sample, bool, error) {
 // overtake gives the lead to a waiting start that was going at more than twice the leader's present pace.
 func (s *Search) overtake() {
 	needs := func(t *trial) float64 {
-		if t.evaluations() < 2 || t.Stuck {
+		switch {
+		case t.Stuck:
 			return math.Inf(1)
+		case t.evaluations() < raceLength:
+			return 0
 		}
 		return t.remaining(s.aim(), min(t.evaluations()-1, max(t.evaluations()/4, 4)))
 	}

@@ -67,7 +67,7 @@ func (s *Search) Perturb() {
 // Smooth carries on from the best pulse without the top of the band that it uses.
 func (s *Search) Smooth() {
 	p, used := s.retime(s.Best.Pulse), 0.0
-	for _, usage := range control.Measure(p) {
+	for _, usage := range control.Measure(p, s.task.Threads) {
 		used = max(used, usage.Bandwidth)
 	}
 	s.carry("smoothed", unscored(s.space.Filter(p, max(0.7*used, 1/p.Duration())), false))

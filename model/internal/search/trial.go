@@ -121,6 +121,7 @@ func (t *trial) build(s *Search, threads int) error {
 		m.calibrate(t.Anchor, s.space.Map(t.Shape, t.Shape.Bins, threads).Pulse(t.Anchor))
 	}
 	t.model = m
+	t.optimiser.SetThreads(threads)
 	return nil
 }
 

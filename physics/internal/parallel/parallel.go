@@ -40,6 +40,12 @@ type Task interface {
 	Do(worker, i int)
 }
 
+// Func is a Task made of a function.
+type Func func(worker, i int)
+
+// Do calls f.
+func (f Func) Do(worker, i int) { f(worker, i) }
+
 // Team runs many short loops in a row. Waking a thread takes longer than such a
 // loop, so its helpers poll for the next one for a moment before they exit. It
 // needs no closing, does not allocate, and serves one caller at a time.
