@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -33,6 +34,9 @@ type terminal struct {
 	alive  context.Context
 	hangUp context.CancelFunc
 	close  context.CancelFunc
+	// reclaim sets the Go runtime back to its own number of processors.
+	reclaim    *time.Timer
+	processors int
 }
 
 // openTerminal claims the terminal on the standard streams, and until close keeps SIGHUP
@@ -44,7 +48,8 @@ func openTerminal(ascii bool, hint string) (*terminal, error) {
 	if os.Getenv("TERM") == "dumb" {
 		return nil, &problem.Error{Cause: "the workbench needs a terminal that can move its cursor, and TERM is dumb", Hint: hint}
 	}
-	t := &terminal{theme: screen.Detect(os.Getenv, ascii)}
+	t := &terminal{theme: screen.Detect(os.Getenv, ascii), processors: runtime.GOMAXPROCS(0)}
+	t.reclaim = time.AfterFunc(0, func() { runtime.GOMAXPROCS(t.processors) })
 	t.alive, t.close = signal.NotifyContext(context.Background(), syscall.SIGHUP)
 	t.alive, t.hangUp = context.WithCancel(t.alive)
 	return t, nil
@@ -54,7 +59,7 @@ func openTerminal(ascii bool, hint string) (*terminal, error) {
 func (t *terminal) run(ctx context.Context, m tea.Model) error {
 	c := &curtain{Model: m}
 	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithFPS(120), tea.WithoutSignalHandler(), tea.WithFilter(c.notice),
-		tea.WithInput(keyboard{os.Stdin, t.hangUp}))
+		tea.WithInput(keyboard{os.Stdin, t}))
 	done := make(chan error, 1)
 	go func() {
 		_, err := program.Run()
@@ -139,18 +144,30 @@ func silence() {
 	_ = unix.Close(null)
 }
 
-// keyboard notices the end of input, which is the only sign of a hang-up where no signal is passed on.
+// keyboard notices keys as they are read, and the end of input, which is the only
+// sign of a hang-up where no signal is passed on.
 type keyboard struct {
 	*os.File
-	ended func()
+	terminal *terminal
 }
 
 func (k keyboard) Read(p []byte) (int, error) {
 	n, err := k.File.Read(p)
 	if errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) {
-		k.ended()
+		k.terminal.hangUp()
+	} else {
+		k.terminal.lendProcessors()
 	}
 	return n, err
+}
+
+// lendProcessors gives the Go runtime spare processors until the keys have rested. With all
+// of them computing, each goroutine between a key and its frame would wait for a preemption.
+// Keeping the spare ones would slow a run on two cores by a sixth.
+func (t *terminal) lendProcessors() {
+	const spare, rest = 3, time.Second
+	runtime.GOMAXPROCS(t.processors + spare)
+	t.reclaim.Reset(rest)
 }
 
 // copyText asks the terminal to put text on the clipboard of the machine that the user sits at.

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -57,11 +56,7 @@ func Run(ctx context.Context, r Request) (Ending, error) {
 		return Ending{}, err
 	}
 	defer t.close()
-	// With every processor of the Go runtime computing, each step from a key to its
-	// frame would wait for a preemption. Spare ones let the system wake us at once.
-	const spareProcessors = 3
 	v := &visit{Request: r, terminal: t, threads: model.DefaultThreads()}
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareProcessors))
 	switch {
 	case r.Problem != nil:
 		err = v.start(ctx, r.Problem, false, false)
@@ -112,7 +107,7 @@ type visit struct {
 	Request
 	terminal *terminal
 	ending   Ending
-	// threads is the default number of threads, from before the spare processors were added.
+	// threads is the default number of threads, from before any key lent the runtime spare processors.
 	threads int
 }
 

@@ -1,13 +1,9 @@
 package cli
 
 import (
-	"fmt"
-	"os/exec"
 	"slices"
 	"testing"
 	"time"
-
-	"github.com/liepulse/liepulse/model/store"
 )
 
 // These benchmarks measure the program from outside, on a pseudo-terminal of 120×40.
@@ -15,6 +11,7 @@ import (
 func reportTimes(b *testing.B, times []time.Duration) {
 	slices.Sort(times)
 	b.ReportMetric(times[len(times)/2].Seconds()*1e3, "median-ms")
+	b.ReportMetric(times[len(times)*95/100].Seconds()*1e3, "p95-ms")
 	b.ReportMetric(times[len(times)-1].Seconds()*1e3, "worst-ms")
 	b.ReportMetric(0, "ns/op")
 }
@@ -41,6 +38,7 @@ func BenchmarkWorkbenchKey(b *testing.B) {
 	c := openConsole(b, "liepulse", "ghz", "-n", "200", "--tol", "1e-30").see(`(?:eval|evaluations) +[1-9]`)
 	var times []time.Duration
 	for b.Loop() {
+		time.Sleep(1500 * time.Millisecond) // the first key comes after a rest
 		for _, step := range [][2]string{
 			{"2", "┏━ 2"}, {"z", "angular frequency"}, {"z", "4 Target"}, {"3", "┏━ 3"}, {"o", "Sorted|own order"},
 			{"\r", "Commutators"}, {"\x1b", "4 Target"}, {"?", "Everywhere"}, {"?", "q quit"}, {"1", "┏━ 1"},
@@ -76,23 +74,22 @@ func BenchmarkWorkbenchOutput(b *testing.B) {
 
 // BenchmarkWorkbenchSpeed compares the time from launch to convergence with that of run.
 func BenchmarkWorkbenchSpeed(b *testing.B) {
-	b.Chdir(b.TempDir())
-	var plain, shown time.Duration
-	for i := 0; b.Loop(); i++ {
-		args := []string{"ghz", "-n", "50", "--out", fmt.Sprint(i)}
-		began := time.Now()
-		if err := exec.Command("liepulse", append([]string{"run"}, args[:3]...)...).Run(); err != nil {
-			b.Fatal(err)
-		}
-		plain += time.Since(began)
-		began = time.Now()
-		c := openConsole(b, append([]string{"liepulse"}, args...)...)
-		for store.PulsePath(args[4]) == "" || folderStatus(args[4]) != "converged" {
-			time.Sleep(10 * time.Millisecond)
-		}
-		shown += time.Since(began)
-		c.kill()
+	for _, n := range []string{"50", "100"} {
+		b.Run("n="+n, func(b *testing.B) {
+			b.Chdir(b.TempDir())
+			timed := func(end string, args ...string) float64 {
+				began := time.Now()
+				c := openConsole(b, append(args, "ghz", "-n", n)...).see(end)
+				defer c.kill()
+				return time.Since(began).Seconds()
+			}
+			var ratios []float64
+			for b.Loop() {
+				ratios = append(ratios, timed("Converged at", "liepulse")/timed("converged after", "liepulse", "run"))
+			}
+			slices.Sort(ratios)
+			b.ReportMetric(ratios[len(ratios)/2], "median-workbench/run")
+			b.ReportMetric(0, "ns/op")
+		})
 	}
-	b.ReportMetric(shown.Seconds()/plain.Seconds(), "workbench/run")
-	b.ReportMetric(0, "ns/op")
 }

@@ -25,6 +25,8 @@ type console struct {
 	t     testing.TB
 	pty   *os.File
 	ended chan struct{}
+	// grown receives after output has come.
+	grown chan struct{}
 
 	mu     sync.Mutex
 	output []byte
@@ -36,7 +38,7 @@ type console struct {
 func openConsole(t testing.TB, words ...string) *console {
 	t.Helper()
 	args := append([]string{"-u", "CI", "-u", "TMUX", "NO_COLOR=", "TERM=xterm-256color", "LC_ALL=C.UTF-8"}, words...)
-	c := &console{Cmd: exec.Command("env", args...), t: t, ended: make(chan struct{})}
+	c := &console{Cmd: exec.Command("env", args...), t: t, ended: make(chan struct{}), grown: make(chan struct{}, 1)}
 	master, err := pty.StartWithSize(c.Cmd, &pty.Winsize{Cols: 120, Rows: 40})
 	if err != nil {
 		t.Skipf("no pseudo-terminal: %v", err)
@@ -59,6 +61,10 @@ func openConsole(t testing.TB, words ...string) *console {
 			c.mu.Lock()
 			c.output = append(c.output, buffer[:n]...)
 			c.mu.Unlock()
+			select {
+			case c.grown <- struct{}{}:
+			default:
+			}
 		}
 		_ = c.Wait()
 	}()
@@ -95,7 +101,7 @@ func (c *console) press(keys string) *console {
 func (c *console) see(pattern string) *console {
 	c.t.Helper()
 	want, over := regexp.MustCompile(pattern), false
-	for deadline := time.Now().Add(patience); ; time.Sleep(time.Millisecond) {
+	for deadline := time.After(patience); ; {
 		_, recent := c.written()
 		if recent = ansi.Strip(recent); want.MatchString(recent) {
 			return c
@@ -106,8 +112,9 @@ func (c *console) see(pattern string) *console {
 		select {
 		case <-c.ended:
 			over = true
-		default:
-			over = time.Now().After(deadline)
+		case <-deadline:
+			over = true
+		case <-c.grown:
 		}
 	}
 }
@@ -136,11 +143,6 @@ func (c *console) wantClean() *console {
 		}
 	}
 	return c
-}
-
-func folderStatus(dir string) model.Status {
-	e, _ := store.Stat(dir)
-	return e.Result.Status
 }
 
 func TestWorkbenchNeedsATerminal(t *testing.T) {

@@ -104,7 +104,7 @@ func TestARunOutlivesACutSSHConnection(t *testing.T) {
 	const slow = "ground-d -n 10 --set target.adiabatic.duration=2e5 --threads 1"
 	first := openConsole(t, ssh(slow+" --out cut")...).see("▶ target")
 	first.kill()
-	if status := folderStatus("cut"); status != model.Running {
+	if status := saved(t, "cut").Result.Status; status != model.Running {
 		t.Fatalf("the run was %s before the connection was cut", status)
 	}
 	second := openConsole(t, ssh("cut")...).see("Converged at J")
