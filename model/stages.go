@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"time"
 
@@ -177,6 +178,10 @@ func (r *Runner) stepSearch(budget int) error {
 	if err == nil && done {
 		err = r.endStage(Done)
 		r.enter()
+	}
+	if r.setup.effort() > search.LargeEffort {
+		// A millisecond here keeps a step's garbage out of the peak memory.
+		runtime.GC()
 	}
 	r.account(stage, time.Since(began))
 	for _, s := range samples {

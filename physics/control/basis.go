@@ -11,7 +11,7 @@ const (
 	// basisBlock is the number of rows in one matrix product.
 	basisBlock = 64
 	// maxStoredBasis is the most entries that a basis keeps; a larger one makes each block as needed.
-	maxStoredBasis = 4 << 20
+	maxStoredBasis = 1 << 20
 	// maxBasis is the most entries of any basis. Beyond it bins are free, and only a Guard keeps the bandwidth.
 	maxBasis = 1 << 28
 )

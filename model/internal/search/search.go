@@ -29,6 +29,9 @@ const (
 	Shortest = "shortest"
 )
 
+// LargeEffort is the Task.Effort from which memory matters more than the overheads of a step.
+const LargeEffort = 0.1
+
 // Task is what a search works on.
 type Task struct {
 	System       physics.System
@@ -307,7 +310,7 @@ func (s *Search) advance(trials ...*trial) (samples []Sample, winner *trial, err
 	samples = make([]Sample, len(trials))
 	// Each evaluation under way has a workspace, so a large one takes several threads before another begins.
 	together := min(s.task.Threads, len(trials))
-	if s.task.Effort > 0.05 {
+	if s.task.Effort > LargeEffort {
 		together = max(min(s.task.Threads/4, together), 1)
 	}
 	evaluate := func(i int) (err error) {
