@@ -314,10 +314,7 @@ func (b *browser) draw(a screen.Area, focused bool) {
 }
 
 func (b *browser) drawList(a screen.Area, focused bool) {
-	columns, width := b.columns(), 10
-	if a.W < 70 {
-		width = 8
-	}
+	columns, width := b.columns(), min(max(a.W/6, 8), 10)
 	// A narrow pane keeps the sorting column, and then the later ones.
 	for _, spare := range []order{byError, byInitial} {
 		if spare != b.order && a.W-width*len(columns) < 12 {

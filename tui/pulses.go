@@ -31,7 +31,7 @@ type outline struct {
 	of       *float64
 	width    int
 	controls [][]float64
-	// low and high bound the amplitudes, and zero.
+	// low and high bound the amplitudes.
 	low, high float64
 }
 
@@ -40,7 +40,7 @@ func (o *outline) fit(p physics.Pulse, width int) {
 	if o.of == pulseIdentity(p) && o.width == width {
 		return
 	}
-	*o = outline{of: pulseIdentity(p), width: width, controls: make([][]float64, p.Controls())}
+	*o = outline{of: pulseIdentity(p), width: width, controls: make([][]float64, p.Controls()), low: math.Inf(1), high: math.Inf(-1)}
 	for k := range o.controls {
 		o.controls[k] = make([]float64, width)
 	}
@@ -101,7 +101,7 @@ func (p *pulses) title() (name, detail string) {
 	p.outline.fit(pulse, 2*p.w.width)
 	low, high := p.scale()
 	end := func(v float64) string {
-		if math.Abs(v) < (high-low)/1000 {
+		if math.Abs(v) < (high-low)/1000 || low > high {
 			v = 0
 		}
 		return chart.Number(v, 3)

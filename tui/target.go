@@ -178,12 +178,12 @@ func (p *target) adiabatic(compact bool) page {
 		}
 		text := fmt.Sprintf("least %s at %.2f", chart.Number(least.Gap, 2), least.At)
 		rows.add(func(a screen.Area) {
-			x := a.Text(0, 0, screen.Faint, "gap") + 1
+			a.Text(0, 0, screen.Faint, "gap")
 			if !compact {
 				a.Text(column, 0, screen.Plain, text)
 				return
 			}
-			chart.Bars(a.Sub(x, 0, a.Right(min(a.W, 60), 0, screen.Plain, text)-x-1, 1), gaps, screen.Accent)
+			chart.Bars(a.Sub(column, 0, a.Right(min(a.W, 60), 0, screen.Plain, text)-column-1, 1), gaps, screen.Accent)
 		})
 	}
 	rows.add(func(a screen.Area) {

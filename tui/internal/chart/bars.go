@@ -80,12 +80,14 @@ func Bars(a screen.Area, values []float64, ink screen.Ink) {
 	})
 }
 
-// Signed draws values on a scale from low to high, which holds zero. In one row
+// Signed draws values on a scale from low to high. In one row
 // that is a sparkline; in more, a curve about a dotted zero.
 func Signed(a screen.Area, values []float64, low, high float64) {
 	scale := span{low, high}.widened()
 	if a.H > 1 {
-		a.Row(a.H-1-scale.place(0, 4*a.H)/4).Fill(screen.Faint, '┄')
+		if low <= 0 && 0 <= high {
+			a.Row(a.H-1-scale.place(0, 4*a.H)/4).Fill(screen.Faint, '┄')
+		}
 		curve := Series{Ink: screen.Positive}
 		for x, v := range Resample(values, 2*a.W) {
 			curve.Points = append(curve.Points, Point{float64(x), v})
@@ -95,13 +97,13 @@ func Signed(a screen.Area, values []float64, low, high float64) {
 	}
 	// The top eighth stays clear, to part this row from the one above.
 	const levels = 7
-	eighths := Resample(values, a.W)
-	for x, v := range eighths {
+	values = Resample(values, a.W)
+	eighths := make([]float64, a.W)
+	for x, v := range values {
 		eighths[x] = float64(1 + scale.place(v, levels))
 	}
-	zero := float64(1 + scale.place(0, levels))
 	columns(a, eighths, func(x int) screen.Ink {
-		if eighths[x] < zero {
+		if values[x] < 0 {
 			return screen.Negative
 		}
 		return screen.Positive
@@ -130,6 +132,6 @@ func Heat(a screen.Area, values []float64, scale float64) {
 
 // Progress draws a bar filled to a fraction.
 func Progress(a screen.Area, fraction float64) {
-	a.Fill(screen.Faint, '░')
-	a.Sub(0, 0, int(clamp(fraction, 0, 1)*float64(a.W)), a.H).Fill(screen.Accent, '█')
+	a.Fill(screen.Faint, '─')
+	a.Sub(0, 0, int(clamp(fraction, 0, 1)*float64(a.W)), a.H).Fill(screen.Accent, '━')
 }
