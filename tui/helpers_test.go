@@ -57,6 +57,7 @@ var (
 func midway(s *model.Snapshot) *model.Snapshot {
 	c := *s
 	c.Result.Status, c.Report, c.Remaining, c.Stages = model.Running, nil, 75, slices.Clone(s.Stages)
+	c.Result.Seconds = 20
 	c.Stages[3].State, c.Stages[len(c.Stages)-1].State = model.Active, model.Pending
 	return &c
 }

@@ -156,7 +156,7 @@ func (k keyboard) Read(p []byte) (int, error) {
 	if errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) {
 		k.terminal.hangUp()
 	} else {
-		k.terminal.lendProcessors()
+		go k.terminal.lendProcessors() // It waits for any garbage collection to end.
 	}
 	return n, err
 }

@@ -219,7 +219,9 @@ func (w *workbench) refresh() tea.Cmd {
 		return tea.Batch(cmds...)
 	}
 	setup, pulse := w.snap.Setup, w.snap.Pulse
-	if w.snap.Report == nil {
+	// The figures cost several evaluations, which a very short run would feel. Its verification has them anyway.
+	const veryShort = 1.5 // seconds
+	if w.snap.Report == nil && (!w.computing() || w.snap.Result.Seconds > veryShort) {
 		cmds = append(cmds, w.figures.want(w.ctx, setup, pulseIdentity(pulse), w.computing(),
 			func(context.Context) (model.Figures, error) { return setup.Figures(pulse), nil }))
 	}
