@@ -101,16 +101,22 @@ func startSSH(t *testing.T) func(command string) []string {
 func TestARunOutlivesACutSSHConnection(t *testing.T) {
 	t.Chdir(t.TempDir())
 	ssh := startSSH(t)
-	const slow = "ground-d -n 10 --set target.adiabatic.duration=2e5 --threads 1"
-	first := openConsole(t, ssh(slow+" --out cut")...).see("▶ target")
-	first.kill()
-	if status := saved(t, "cut").Result.Status; status != model.Running {
-		t.Fatalf("the run was %s before the connection was cut", status)
+	// A run that ends before the cut shows nothing, so a fast machine goes on to a larger one.
+	n := 60
+	for cutShort := false; !cutShort; {
+		n *= 2
+		noError(t, os.RemoveAll("cut"))
+		openConsole(t, ssh(fmt.Sprintf("ghz -n %d --threads 1 --out cut", n))...).see("q quit").kill()
+		cutShort = saved(t, "cut").Result.Status != model.Converged
 	}
-	second := openConsole(t, ssh("cut")...).see("Converged at J")
-	second.press("/Y3 Z4\r").see("13 of 231").press("q").wantStatus(0).wantClean()
+	// Opening an interrupted run would resume it, so the second login comes when the first process has gone.
 	eventually(t, "the first process to end", func() bool {
 		e, err := store.Stat("cut")
-		return err == nil && !e.Live && e.Result.Status == model.Converged
+		return err == nil && !e.Live
 	})
+	if s := saved(t, "cut"); s.Result.Status != model.Converged {
+		t.Fatalf("after the cut the run is %s: %s", s.Result.Status, s.Reason)
+	}
+	second := openConsole(t, ssh("cut")...).see("Converged at J").see(`\d+ of \d+`)
+	second.press("/Y3 Z4\r").see(fmt.Sprint(" ", 2*n-7, " of ")).press("q").wantStatus(0).wantClean()
 }
