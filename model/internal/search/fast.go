@@ -91,6 +91,11 @@ func (s *Search) stepConverge() ([]Sample, bool, error) {
 	if err != nil || winner != nil {
 		return samples, winner != nil, err
 	}
+	if s.hasOutgrown(t) {
+		p := t.pulse(s)
+		s.pool[0] = s.warm(s.Starts[t.ID]+", retimed", s.shape(p.Duration(), nil), p, false, 0)
+		return samples, false, nil
+	}
 	if !s.hasStalled(t) {
 		s.overtake()
 		return samples, false, nil
@@ -121,9 +126,24 @@ func (s *Search) stepConverge() ([]Sample, bool, error) {
 		}
 		s.pool = []*trial{s.warm("perturbed", s.shape(best.Duration(), nil), best, false, 2*perturbation)}
 	default:
-		s.pool = []*trial{s.fresh(s.shape(s.Duration, nil), s.nextKind())}
+		duration := s.Duration
+		if s.task.FreeDuration {
+			// J has minima in the duration too, so begin beyond the best one.
+			duration = min(1.5*max(s.Best.Pulse.Duration(), duration), 16*duration)
+		}
+		s.pool = []*trial{s.fresh(s.shape(duration, nil), s.nextKind())}
 	}
 	return samples, false, nil
+}
+
+// hasOutgrown reports whether a free duration has moved so far that the start's
+// basis, which stretches with it, no longer fills or fits the bandwidth.
+func (s *Search) hasOutgrown(t *trial) bool {
+	if !t.moved || t.Shape.Band == 0 || t.evaluations() < 10 {
+		return false
+	}
+	apart := func(duration float64) float64 { return math.Abs(math.Log(t.model.duration / duration)) }
+	return t.model != nil && apart(t.Shape.Duration) > math.Log(1.25) && apart(s.Duration) < math.Log(16)
 }
 
 // overtake gives the lead to a waiting start that was going at more than twice the leader's present pace.

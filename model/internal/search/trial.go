@@ -62,6 +62,7 @@ type model struct {
 	penalty    *control.Penalty
 	sum, part  dynamics.Gradient
 	pulled     []float64
+	duration   float64 // of the last pulse
 }
 
 func byCost(a, b *trial) int { return cmp.Compare(a.cost(), b.cost()) }
@@ -144,6 +145,7 @@ func (t *trial) evaluate(s *Search, threads int) (float64, error) {
 	}
 	m := t.model
 	p := m.mapping.Pulse(t.optimiser.Next())
+	m.duration = p.Duration()
 	score := m.objectives[0].Evaluate(p, &m.sum)
 	for _, objective := range m.objectives[1:] {
 		part := objective.Evaluate(p, &m.part)
