@@ -9,7 +9,7 @@ import (
 
 const (
 	// basisBlock is the number of rows in one matrix product.
-	basisBlock = 64
+	basisBlock = 32
 	// maxStoredBasis is the most entries that a basis keeps; a larger one makes each block as needed.
 	maxStoredBasis = 1 << 20
 	// maxBasis is the most entries of any basis. Beyond it bins are free, and only a Guard keeps the bandwidth.

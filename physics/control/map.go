@@ -110,12 +110,13 @@ func (m *Map) unit(row int) float64 {
 
 // scale sets dst to src with each row in its unit, or for a negative power out of it.
 func (m *Map) scale(dst, src []float64, power int) {
-	for row, unit := range m.units {
+	m.eachRow(m.rows, func(row int) {
+		unit := m.units[row]
 		if power < 0 {
 			unit = 1 / unit
 		}
 		floats.ScaleTo(dst[row*m.columns:][:m.columns], unit, src[row*m.columns:][:m.columns])
-	}
+	})
 }
 
 // logStretchUnit is the logarithm of the stretch that one unit of the last variable gives.
@@ -132,7 +133,7 @@ func (m *Map) Pulse(x []float64) physics.Pulse {
 		m.scale(m.samples, x, 1)
 	}
 	grid, controls := m.pulse.Bins(), len(m.groups)
-	m.eachBin(func(l int) {
+	m.eachRow(m.pulse.Bins(), func(l int) {
 		samples, centre := m.samples[l*m.columns:], m.centreRow(l)
 		row, slopes := m.pulse.Amplitudes[l*controls:], m.slopes[l*controls:]
 		for k, group := range m.groups {
@@ -159,11 +160,12 @@ func (m *Map) Pulse(x []float64) physics.Pulse {
 	return m.pulse
 }
 
-func (m *Map) eachBin(f func(bin int)) {
-	const amplitudesInPiece = 8192
-	bins, piece := m.pulse.Bins(), max(amplitudesInPiece/len(m.groups), 1)
-	m.team.For((bins+piece-1)/piece, parallel.Func(func(_, i int) {
-		for l := i * piece; l < min((i+1)*piece, bins); l++ {
+// eachRow spreads rows of amplitudes or of variables over the threads.
+func (m *Map) eachRow(rows int, f func(row int)) {
+	const numbersInPiece = 4096
+	piece := max(numbersInPiece/len(m.groups), 1)
+	m.team.For((rows+piece-1)/piece, parallel.Func(func(_, i int) {
+		for l := i * piece; l < min((i+1)*piece, rows); l++ {
 			f(l)
 		}
 	}))
@@ -173,7 +175,7 @@ func (m *Map) eachBin(f func(bin int)) {
 // and the duration of the last Pulse.
 func (m *Map) Pull(dst, amplitudes []float64, duration float64) {
 	controls := len(m.groups)
-	m.eachBin(func(l int) {
+	m.eachRow(m.pulse.Bins(), func(l int) {
 		samples, row, slopes := m.samples[l*m.columns:][:m.columns], amplitudes[l*controls:], m.slopes[l*controls:]
 		clear(samples)
 		for k, group := range m.groups {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics/internal/parallel"
+	"github.com/liepulse/liepulse/physics/internal/simd"
 )
 
 const (
@@ -44,13 +45,15 @@ const (
 type LBFGS struct {
 	state
 	memory []pair // oldest first
-	sweep  sweep
+	work   []float32
+	parts  []sums
+	team   *parallel.Team
 }
 
 // state is all but the memory. Its field names are part of the stored format.
 type state struct {
 	X, Gradient vector[float64] // the best point
-	Value       float64
+	Value, Norm float64         // the latter of the gradient
 	Trial       vector[float64] // the point to evaluate
 	Direction   vector[float64]
 	Searching   bool // false if Trial is X
@@ -74,7 +77,7 @@ func NewLBFGS(x []float64) *LBFGS {
 }
 
 // SetThreads spreads the work on long vectors, which changes no result.
-func (o *LBFGS) SetThreads(threads int) { o.sweep.team = parallel.NewTeam(threads) }
+func (o *LBFGS) SetThreads(threads int) { o.team = parallel.NewTeam(threads) }
 
 // Next returns the point to evaluate. It is valid until Tell.
 func (o *LBFGS) Next() []float64 { return o.Trial }
@@ -83,7 +86,7 @@ func (o *LBFGS) Next() []float64 { return o.Trial }
 func (o *LBFGS) Best() ([]float64, float64) { return o.X, o.Value }
 
 // GradientNorm returns the length of the gradient at the best point.
-func (o *LBFGS) GradientNorm() float64 { return math.Sqrt(floats.Dot(o.Gradient, o.Gradient)) }
+func (o *LBFGS) GradientNorm() float64 { return o.Norm }
 
 // Refresh makes the best point the next one, for a function that has changed a
 // little. The memory stays.
@@ -100,10 +103,15 @@ func (o *LBFGS) Tell(value float64, gradient []float64, reach func(step []float6
 			return o.backtrack(value, floats.Dot(gradient, o.Direction), reach)
 		}
 		o.remember(gradient)
-		copy(o.X, o.Trial)
+		o.X, o.Trial = o.Trial, o.X
 	}
-	o.Value = value
-	o.Gradient = append(o.Gradient[:0], gradient...)
+	if len(o.Gradient) == 0 {
+		o.Gradient = make([]float64, len(o.X))
+	}
+	o.Value, o.Norm = value, math.Sqrt(o.pass(func(i, j int) sums {
+		copy(o.Gradient[i:j], gradient[i:j])
+		return sums{floats.Dot(gradient[i:j], gradient[i:j])}
+	})[0])
 	if !o.aim(reach) {
 		return Stuck
 	}
@@ -115,7 +123,7 @@ func (o *LBFGS) backtrack(value, slope float64, reach func([]float64) float64) O
 	o.Backtracks++
 	if o.Backtracks < maxBacktracks && -o.Step*o.Slope > 1e-15*o.Value {
 		o.Step *= cubicMinimum(o.Value, o.Step*o.Slope, value, o.Step*slope)
-		floats.AddScaledTo(o.Trial, o.X, o.Step, o.Direction)
+		o.place()
 		return Rejected
 	}
 	if len(o.memory) > 0 {
@@ -143,8 +151,11 @@ func cubicMinimum(f0, d0, f1, d1 float64) float64 {
 // remember adds the step just taken to the memory, if its curvature is positive.
 func (o *LBFGS) remember(gradient []float64) {
 	y := o.Gradient // about to be replaced
-	floats.SubTo(y, gradient, y)
-	dd, yy, dy := floats.Dot(o.Direction, o.Direction), floats.Dot(y, y), floats.Dot(o.Direction, y)
+	products := o.pass(func(i, j int) sums {
+		d, y := o.Direction[i:j], floats.SubTo(y[i:j], gradient[i:j], y[i:j])
+		return sums{floats.Dot(d, d), floats.Dot(y, y), floats.Dot(d, y)}
+	})
+	dd, yy, dy := products[0], products[1], products[2]
 	cosine := dy / math.Sqrt(dd) / math.Sqrt(yy)
 	if !(cosine > 1e-5) {
 		// The function bends down here, so dare more next time.
@@ -158,22 +169,19 @@ func (o *LBFGS) remember(gradient []float64) {
 	} else {
 		p.S, p.Y = make([]float32, len(y)), make([]float32, len(y))
 	}
-	narrow(p.S, o.Direction, 1/math.Sqrt(dd))
-	narrow(p.Y, y, 1/math.Sqrt(yy))
+	o.pass(func(i, j int) sums {
+		narrow(p.S[i:j], o.Direction[i:j], 1/math.Sqrt(dd))
+		narrow(p.Y[i:j], y[i:j], 1/math.Sqrt(yy))
+		return sums{}
+	})
 	p.Ratio, p.Cosine = o.Step*math.Sqrt(dd/yy), cosine
 	o.memory = append(o.memory, p)
 	o.Scale = p.Ratio * p.Cosine
 }
 
-func narrow(dst []float32, src []float64, factor float64) {
-	for i, v := range src {
-		dst[i] = float32(v * factor)
-	}
-}
-
 // aim begins a line search, and reports whether there is a way down.
 func (o *LBFGS) aim(reach func([]float64) float64) bool {
-	norm := o.GradientNorm()
+	norm := o.Norm
 	if !(norm > 0 && o.Value > 0) || math.IsInf(norm, 0) {
 		o.Refresh()
 		return false
@@ -182,8 +190,7 @@ func (o *LBFGS) aim(reach func([]float64) float64) bool {
 		o.Direction = make([]float64, len(o.X))
 	}
 	if len(o.memory) > 0 {
-		o.twoLoop(norm)
-		o.Slope = floats.Dot(o.Direction, o.Gradient)
+		o.Slope = o.twoLoop()
 	}
 	if len(o.memory) == 0 || !(o.Slope < 0) {
 		// As far as a straight line would take the value to zero.
@@ -196,6 +203,54 @@ func (o *LBFGS) aim(reach func([]float64) float64) bool {
 		o.Refresh()
 		return false
 	}
-	floats.AddScaledTo(o.Trial, o.X, o.Step, o.Direction)
+	o.place()
 	return true
+}
+
+// place puts Trial a Step along Direction.
+func (o *LBFGS) place() {
+	o.pass(func(i, j int) sums {
+		floats.AddScaledTo(o.Trial[i:j], o.X[i:j], o.Step, o.Direction[i:j])
+		return sums{}
+	})
+}
+
+// twoLoop sets Direction to minus the inverse Hessian's estimate times the
+// gradient, and returns the slope along it. Each pass over the vectors finishes
+// one pair and begins the next.
+func (o *LBFGS) twoLoop() float64 {
+	if o.work == nil {
+		o.work = make([]float32, len(o.X))
+	}
+	var factor float64
+	var add, dot []float32
+	q := o.work
+	next := func(i, j int) sums {
+		if add == nil {
+			narrow(q[i:j], o.Gradient[i:j], 1/o.Norm)
+		} else {
+			simd.Axpy32(float32(factor), add[i:j], q[i:j])
+		}
+		return sums{simd.Dot32(dot[i:j], q[i:j])}
+	}
+	var alpha [maxPairs]float64
+	for k, p := range slices.Backward(o.memory) {
+		dot = p.S
+		alpha[k] = o.pass(next)[0] / p.Cosine
+		factor, add = -alpha[k], p.Y
+	}
+	// From here q stands for the direction divided by Scale.
+	for k, p := range o.memory {
+		dot = p.Y
+		beta := o.pass(next)[0] / p.Cosine
+		factor, add = alpha[k]*p.Ratio/o.Scale-beta, p.S
+	}
+	return o.pass(func(i, j int) sums {
+		simd.Axpy32(float32(factor), add[i:j], q[i:j])
+		direction, scale := o.Direction[i:j], -o.Norm*o.Scale
+		for n, v := range q[i:j] {
+			direction[n] = scale * float64(v)
+		}
+		return sums{floats.Dot(direction, o.Gradient[i:j])}
+	})[0]
 }
