@@ -8,8 +8,8 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/parallel"
 )
 
-// piece is the length of a thread's share of a vector. It is fixed, and so is the order of every sum.
-const piece = 8192
+// piece is the length of a part of a vector. It is fixed, and so is the order of every sum.
+const piece = 4096
 
 // sums are the results of a pass over the vectors.
 type sums [3]float64
@@ -23,8 +23,15 @@ func (o *LBFGS) pass(f func(from, to int) sums) sums {
 	if o.team == nil {
 		o.SetThreads(1)
 	}
-	o.parts = slices.Grow(o.parts[:0], (size+piece-1)/piece)[:(size+piece-1)/piece]
-	o.team.For(len(o.parts), parallel.Func(func(_, i int) { o.parts[i] = f(i*piece, min((i+1)*piece, size)) }))
+	pieces := (size + piece - 1) / piece
+	o.parts = slices.Grow(o.parts[:0], pieces)[:pieces]
+	// One share for each thread tends to stay with it, and so in its cache.
+	shares := min(o.team.Size(), pieces/4+1)
+	o.team.For(shares, parallel.Func(func(_, share int) {
+		for i := share * pieces / shares; i < (share+1)*pieces/shares; i++ {
+			o.parts[i] = f(i*piece, min((i+1)*piece, size))
+		}
+	}))
 	var total sums
 	for _, part := range o.parts {
 		floats.Add(total[:], part[:])

@@ -58,6 +58,10 @@ type Team struct {
 	done    chan struct{}
 }
 
+// unstarted counts the helpers of all teams that wait for a processor. An idle
+// helper exits for them: the scheduler would prefer it, although it yields.
+var unstarted atomic.Int64
+
 type helper struct {
 	running atomic.Bool
 	run     func()
@@ -76,8 +80,10 @@ func NewTeam(threads int) *Team {
 	for k := range t.helpers {
 		h := &t.helpers[k]
 		h.run = func() {
-			for poll(func() bool { return t.left.Load() > 0 }) {
+			unstarted.Add(-1)
+			for wanted := false; !wanted && poll(func() bool { return t.left.Load() > 0 || unstarted.Load() > 0 }); {
 				t.work(k + 1)
+				wanted = unstarted.Load() > 0
 			}
 			h.running.Store(false)
 		}
@@ -101,11 +107,12 @@ func (t *Team) For(n int, task Task) {
 	t.left.Store(int64(n))
 	for k := range min(len(t.helpers), n-1) {
 		if h := &t.helpers[k]; h.running.CompareAndSwap(false, true) {
+			unstarted.Add(1)
 			go h.run()
 		}
 	}
 	t.work(0)
-	poll(func() bool { return t.pending.Load() == 0 })
+	poll(func() bool { return len(t.done) > 0 }) // receiving any sooner would put the thread to sleep
 	<-t.done
 }
 
