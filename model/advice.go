@@ -18,7 +18,7 @@ func (r *Runner) advise(best search.Candidate, limit string) []string {
 	case best.Meets(tolerance) && r.search.Retimed():
 		return []string{fmt.Sprintf("The duration %.6g did not reach the tolerance, so the pulse is the earlier one of duration %.6g.",
 			p.Pulse.Duration, best.Pulse.Duration())}
-	case best.Meets(tolerance) || limit != "" || r.setup.outOfReach():
+	case best.Meets(tolerance) || limit != "" || r.setup.outOfReach() || best.Worst < 1.01*r.setup.target.Floor:
 		return nil
 	case best.Worst < precisionFloor:
 		return []string{"J is near the limit of double precision; try a higher --tol."}

@@ -133,9 +133,10 @@ func (r *Runner) resume(a Action) error {
 	}
 	r.carryOn()
 	r.paused, r.finish = a != Resume, ""
-	if a == Step {
+	switch a {
+	case Step:
 		r.owed++
-	} else if a == FinishStage {
+	case FinishStage:
 		r.finish = r.Stages[r.active()].Name
 	}
 	return nil

@@ -142,7 +142,7 @@ func TestDetachRunsToTheEndUnlessPaused(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		for range s.Changed() { //nolint:revive // it is closed when Run returns
+		for range s.Changed() { // it is closed when Run returns
 		}
 		wantStatus(t, s.Latest(), want)
 	}

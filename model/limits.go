@@ -10,21 +10,24 @@ import (
 	"github.com/liepulse/liepulse/model/internal/search"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/control"
 )
 
 // maxPhase is the most radians that the strongest term may turn. The time of an
 // evaluation and its rounding error both grow with the phase.
-const maxPhase = 1e6
+// A pulse may go further, as its drives add to the problem's phase.
+const (
+	maxPhase      = 1e6
+	maxPulsePhase = 1e7
+)
 
 // DefaultThreads returns the number of CPUs that this job was given, which may be fewer than the node has.
 func DefaultThreads() int { return machine.Threads() }
 
-func checkPhase(p *problem.Problem, key, of string, phase float64) error {
-	if phase <= maxPhase {
+func checkPhase(p *problem.Problem, key, of string, phase, limit float64) error {
+	if phase <= limit {
 		return nil
 	}
-	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g times the limit of %g", of, phase, phase/maxPhase, maxPhase).
+	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g times the limit of %g", of, phase, phase/limit, limit).
 		WithHint("check that times and frequencies are in matching units; a fast term can often go into a rotating frame")
 }
 
@@ -35,7 +38,7 @@ func checkProblem(p *problem.Problem) error {
 	}
 	t := p.Target
 	weakest := constraints(p).Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
-	path := t.AdiabaticDuration * max(control.Strength(t.Initial), control.Strength(t.Hamiltonian), control.Strength(t.Bridge))
+	path := t.AdiabaticDuration * max(t.Initial.Strength(), t.Hamiltonian.Strength(), t.Bridge.Strength())
 	if t.Method != problem.Adiabatic {
 		path = 0
 	}
@@ -44,10 +47,10 @@ func checkProblem(p *problem.Problem) error {
 		phase   float64
 	}{
 		{"pulse.duration", "this problem", phase(p.System, weakest)},
-		{"target.angle", "the gate", math.Abs(t.Angle) * control.Strength(t.Hamiltonian)},
+		{"target.angle", "the gate", math.Abs(t.Angle) * t.Hamiltonian.Strength()},
 		{"target.adiabatic.duration", "the adiabatic path", path},
 	} {
-		if err := checkPhase(p, c.key, c.of, c.phase); err != nil {
+		if err := checkPhase(p, c.key, c.of, c.phase, maxPhase); err != nil {
 			return err
 		}
 	}
@@ -58,9 +61,9 @@ func checkProblem(p *problem.Problem) error {
 func phase(sys physics.System, p physics.Pulse) float64 {
 	strengths := make([]float64, len(sys.Controls))
 	for k, operator := range sys.Controls {
-		strengths[k] = control.Strength(operator)
+		strengths[k] = operator.Strength()
 	}
-	drift, total := control.Strength(sys.Drift), 0.0
+	drift, total := sys.Drift.Strength(), 0.0
 	for l := range p.Bins() {
 		largest := drift
 		for k, u := range p.Row(l) {
@@ -79,7 +82,7 @@ func (s *Setup) checkPulse(p physics.Pulse) error {
 	case p.Bins() == 0 || len(p.Amplitudes) != p.Bins()*controls:
 		return fmt.Errorf("the pulse must have bins, and %d amplitudes in each", controls)
 	}
-	return checkPhase(s.problem, "", "the pulse", phase(s.problem.System, p))
+	return checkPhase(s.problem, "", "the pulse", phase(s.problem.System, p), maxPulsePhase)
 }
 
 // checkMemory refuses work that needs more than there is: the engine's, and a search with so many starts at once.

@@ -106,7 +106,7 @@ func (s *Setup) spread(r problem.Range) (float64, error) {
 			return 0, err
 		}
 	}
-	change := func(from, to pauli.Sum) float64 { return control.Strength(to.Add(from.Scale(-1))) }
+	change := func(from, to pauli.Sum) float64 { return to.Add(from.Scale(-1)).Strength() }
 	spread, space := change(ends[0].Drift, ends[1].Drift), s.space()
 	for k := range ends[0].Controls {
 		spread = max(spread, space.Scale(k)*change(ends[0].Controls[k], ends[1].Controls[k]))

@@ -175,7 +175,7 @@ func (r *Runner) account(stage int, took time.Duration) {
 // leave saves the run for the last time.
 func (r *Runner) leave() error {
 	if r.status == Running {
-		r.status, r.reason, r.unsaved = Interrupted, "left in the stage "+r.Stages[r.active()].Name, true
+		r.status, r.reason, r.unsaved = Interrupted, "left in the stage "+r.Stages[min(r.active(), len(r.Stages)-1)].Name, true
 	}
 	r.paused = false
 	if !r.unsaved {

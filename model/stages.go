@@ -145,7 +145,7 @@ func (r *Runner) task() (search.Task, error) {
 	t := search.Task{
 		System: p.System, Constraints: constraints(p), Bins: p.Pulse.Bins, FreeDuration: p.Pulse.FreeDuration,
 		Engine: s.engine, Goal: s.goal, Reduced: s.goal, Symmetric: []pauli.Sum{p.Target.Initial, p.Target.Hamiltonian},
-		Box: box, Effort: s.effort(), Unreachable: s.target.Unreachable, Threads: r.options.Threads,
+		Box: box, Effort: s.effort(), Unreachable: s.target.Unreachable || s.target.Floor > r.options.Tolerance, Threads: r.options.Threads,
 	}
 	if p.Target.Kind == problem.Gate && r.options.Plan == PlanPaper {
 		t.Reduced.Conditions = target.Reduced(p.System, s.algebra)

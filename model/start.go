@@ -29,7 +29,7 @@ func (r *Runner) fitStart() error {
 	if fits && !slices.Equal(start.Amplitudes, r.options.Start.Amplitudes) {
 		r.note("The start breaks the bounds, and was clipped to them.")
 	}
-	return checkPhase(r.problem, "", "the start", phase(r.problem.System, r.options.Start))
+	return checkPhase(r.problem, "", "the start", phase(r.problem.System, r.options.Start), maxPulsePhase)
 }
 
 func (r *Runner) isPlayable(p physics.Pulse) bool {

@@ -16,6 +16,7 @@ const gateMethod = "gate"
 type builtTarget struct {
 	Info        TargetInfo
 	Coordinates []float64
+	Floor       float64
 	Unreachable bool
 	Notes       []string
 }
@@ -85,7 +86,7 @@ func (s *Setup) withAdiabatic(path *target.Adiabatic) *Setup {
 
 func (s *Setup) withState(info TargetInfo, t target.Target) *Setup {
 	info.Progress, info.Estimate, info.Error = 1, t.Estimate, t.Error
-	return s.with(builtTarget{info, t.Coordinates, t.Unreachable, t.Notes})
+	return s.with(builtTarget{info, t.Coordinates, t.Floor, t.Unreachable, t.Notes})
 }
 
 func (s *Setup) with(t builtTarget) *Setup {

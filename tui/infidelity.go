@@ -123,6 +123,15 @@ func (p *infidelity) rate() string {
 	return chart.Number(p.w.snap.Rate, 2) + "/s"
 }
 
+// latest returns the best pulse's J, or the search's estimate, marked, while that is well ahead of it.
+func (p *infidelity) latest() string {
+	s := p.w.snap
+	if n := len(s.History); n > 0 && p.w.computing() && s.Result.Infidelity != nil && s.History[n-1].Infidelity < *s.Result.Infidelity/2 {
+		return "~" + small(s.History[n-1].Infidelity)
+	}
+	return optional(s.Result.Infidelity, small)
+}
+
 // drawFigures fits the figures in two lines of a narrow pane.
 func (p *infidelity) drawFigures(a screen.Area) {
 	s := p.w.snap
@@ -130,7 +139,7 @@ func (p *infidelity) drawFigures(a screen.Area) {
 	put := func(column, y int, name string, ink screen.Ink, value string) {
 		a.Text(a.Text(x[column], y, screen.Faint, name)+1, y, ink, value)
 	}
-	put(0, 0, "J", screen.Strong, optional(s.Result.Infidelity, small))
+	put(0, 0, "J", screen.Strong, p.latest())
 	put(1, 0, "1-F", screen.Plain, optional(p.w.scores().ExactInfidelity, small))
 	put(2, 0, "grad", screen.Plain, p.gradient())
 	put(0, 1, "eval", screen.Plain, fmt.Sprint(s.Result.Evaluations))

@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // Space is the set of pulses that a system and its constraints allow, with the
@@ -28,7 +27,7 @@ func NewSpace(sys physics.System, c Constraints, duration float64) *Space {
 	s := &Space{Constraints: c, rate: typicalRate(sys, c, duration)}
 	for k, operator := range sys.Controls {
 		scale, b := s.rate, c.Bounds[k]
-		if size := Strength(operator); size > 0 {
+		if size := operator.Strength(); size > 0 {
 			scale /= size
 		}
 		if b.Upper > b.Lower {
@@ -38,17 +37,6 @@ func NewSpace(sys physics.System, c Constraints, duration float64) *Space {
 		s.squashes = append(s.squashes, newSquash(b, scale))
 	}
 	return s
-}
-
-// Strength returns the size of an operator's largest coefficient, the identity's aside.
-func Strength(operator pauli.Sum) float64 {
-	largest := 0.0
-	for _, t := range operator {
-		if !t.String.IsIdentity() {
-			largest = max(largest, math.Abs(t.Coeff))
-		}
-	}
-	return largest
 }
 
 // typicalRate returns the median coupling of the drift, or of all its terms if
@@ -69,7 +57,7 @@ func typicalRate(sys physics.System, c Constraints, duration float64) float64 {
 	}
 	if len(couplings) == 0 {
 		for k, operator := range sys.Controls {
-			allowed := max(-c.Bounds[k].Lower, c.Bounds[k].Upper) * Strength(operator) / 2
+			allowed := max(-c.Bounds[k].Lower, c.Bounds[k].Upper) * operator.Strength() / 2
 			couplings = append(couplings, min(allowed, float64(sys.Qubits)*math.Pi/2/duration))
 		}
 	}

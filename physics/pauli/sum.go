@@ -76,6 +76,17 @@ func (s Sum) Coeff(p String) float64 {
 	return 0
 }
 
+// Strength returns the size of the largest coefficient, the identity's aside.
+func (s Sum) Strength() float64 {
+	largest := 0.0
+	for _, t := range s {
+		if !t.String.IsIdentity() {
+			largest = max(largest, math.Abs(t.Coeff))
+		}
+	}
+	return largest
+}
+
 // Norm returns sqrt(tr(s²)/2ⁿ).
 func (s Sum) Norm() float64 {
 	norm := 0.0

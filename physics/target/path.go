@@ -24,17 +24,17 @@ type Path struct {
 
 // rate returns the frequency that sets the problem's unit of time.
 func (p Problem) rate() float64 {
-	if drift := strength(p.System.Drift); drift > 0 {
+	if drift := p.System.Drift.Strength(); drift > 0 {
 		return drift
 	}
-	return strength(p.Initial)
+	return p.Initial.Strength()
 }
 
 // inUnits scales an operator of the path. One that is out of all proportion to I(0)
 // was written in other units, and gets a factor of its own.
 func (p Problem) inUnits(operator pauli.Sum) pauli.Sum {
 	const proportion = 100
-	ratio := strength(operator) / strength(p.Initial)
+	ratio := operator.Strength() / p.Initial.Strength()
 	if ratio > proportion || ratio < 1.0/proportion {
 		ratio = 1
 	}

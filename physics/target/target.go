@@ -181,22 +181,11 @@ func sameMoments(a, b pauli.Sum) bool {
 	return math.Abs(a3-b3)+math.Abs(a4-b4) < 1e-9
 }
 
-// strength returns the size of an operator's largest coefficient.
-func strength(operator pauli.Sum) float64 {
-	largest := 0.0
-	for _, t := range operator {
-		if !t.String.IsIdentity() {
-			largest = max(largest, math.Abs(t.Coeff))
-		}
-	}
-	return largest
-}
-
 // blend returns the sum of some operators, each scaled to the strength weight(k).
 func blend(operators []pauli.Sum, weight func(k int) float64) pauli.Sum {
 	var terms []pauli.Term
 	for k, operator := range operators {
-		if s := strength(operator); s > 0 {
+		if s := operator.Strength(); s > 0 {
 			terms = append(terms, operator.Scale(weight(k)/s)...)
 		}
 	}

@@ -48,7 +48,7 @@ type Task struct {
 	Box robust.Box
 	// Effort is about the seconds of an evaluation, from a count of operations. It sets how long the search persists.
 	Effort float64
-	// Unreachable is set if no pulse can reach J = 0.
+	// Unreachable is set if no pulse can solve the task.
 	Unreachable bool
 	Threads     int
 }
