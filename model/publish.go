@@ -35,7 +35,7 @@ const (
 func (r *Runner) keepUp(newStage bool) error {
 	if r.saving.due.IsZero() {
 		r.saving.due = time.Now().Add(savePeriod)
-		r.reporting = r.saving
+		r.reporting, r.peeking.due = r.saving, time.Now().Add(3*peekPeriod)
 	}
 	switch {
 	case r.status != Running && r.options.Stay, r.store != nil && r.saving.wait() <= 0:

@@ -30,7 +30,7 @@ const (
 )
 
 // LargeEffort is the Task.Effort from which memory matters more than the overheads of a step.
-const LargeEffort = 0.1
+const LargeEffort = 0.25
 
 // Task is what a search works on.
 type Task struct {
