@@ -10,11 +10,11 @@ type pace struct{ due time.Time }
 
 func (p *pace) wait() time.Duration { return time.Until(p.due) }
 
-// do does the chore, and puts the next off for the period, or for forty times as long as this took.
+// do does the chore, and puts the next off for the period, or for fifty times as long as this took.
 func (p *pace) do(period time.Duration, chore func() error) error {
 	began := time.Now()
 	err := chore()
-	p.due = time.Now().Add(max(period, 40*time.Since(began)))
+	p.due = time.Now().Add(max(period, 50*time.Since(began)))
 	return err
 }
 
@@ -34,8 +34,10 @@ const (
 // keepUp does the chores that are due after a step.
 func (r *Runner) keepUp(newStage bool) error {
 	if r.saving.due.IsZero() {
-		r.saving.due = time.Now().Add(savePeriod)
-		r.reporting, r.peeking.due = r.saving, time.Now().Add(3*peekPeriod)
+		// No chore has been timed yet, so the first save goes by the size of the pulse.
+		now, amplitudes := time.Now(), r.problem.Pulse.Bins*len(r.problem.Controls)
+		r.saving.due = now.Add(max(savePeriod, time.Duration(amplitudes)*15*time.Microsecond))
+		r.reporting.due, r.peeking.due = now.Add(savePeriod), now.Add(3*peekPeriod)
 	}
 	switch {
 	case r.status != Running && r.options.Stay, r.store != nil && r.saving.wait() <= 0:
