@@ -28,6 +28,12 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # avo is made to be imported with a dot, so that a generator reads as assembly.
+      - path: physics/internal/simd/gen/
+        text: "^dot-imports"
+        linters: [revive]
 
 formatters:
   enable:
