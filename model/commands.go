@@ -18,7 +18,7 @@ func (r *Runner) Send(c Command) error {
 		return errors.New("the run is over")
 	}
 	// Until the run is restored nothing is known of it, and takeCommands judges alone.
-	if err := r.Latest().Refusal(c); err != nil && r.prepared.Load() {
+	if err := r.Latest().Refusal(c); err != nil && r.prepared {
 		return err
 	}
 	r.queue = append(r.queue, c)

@@ -67,7 +67,7 @@ func (r *Runner) show() error {
 func (r *Runner) save() error {
 	err := r.saving.do(savePeriod, func() error {
 		// A run that was interrupted while it was restored has nothing to add.
-		if err := r.show(); err != nil || r.store == nil || !r.prepared.Load() {
+		if err := r.show(); err != nil || r.store == nil || !r.prepared {
 			return err
 		}
 		return r.store.SaveState(r.Latest(), checkpoint{r})

@@ -20,13 +20,13 @@ import (
 type Runner struct {
 	latest  atomic.Pointer[Snapshot]
 	changed chan struct{}
-	// prepared is set once the run has been begun or restored.
-	prepared atomic.Bool
 
-	mu     sync.Mutex
-	queue  []Command
-	closed bool
-	wake   chan struct{}
+	mu    sync.Mutex
+	queue []Command
+	// prepared is set, by Run, together with the first snapshot of the begun or restored run.
+	prepared bool
+	closed   bool
+	wake     chan struct{}
 
 	// The rest belongs to Run.
 	progress
@@ -97,8 +97,10 @@ func checkOptions(p *problem.Problem, o Options) error {
 func (r *Runner) Run(ctx context.Context) (*Snapshot, error) {
 	defer r.close()
 	err := r.prepare(ctx)
+	r.mu.Lock()
 	r.publish()
-	r.prepared.Store(err == nil)
+	r.prepared = err == nil
+	r.mu.Unlock()
 	for err == nil && ctx.Err() == nil && !r.leaving && (r.status == Running || r.options.Stay) {
 		err = r.turn(ctx)
 	}

@@ -99,13 +99,7 @@ func TestRobustPulseHoldsBetweenTheSamples(t *testing.T) {
 	worst := 0.0
 	for i := range 41 {
 		g := 0.99 + 0.02*float64(i)/40
-		setup, err := model.NewSetup(load(t, "ghz", "n=4", fmt.Sprint("g=", g)), model.EngineAdjoint)
-		if err == nil {
-			setup, err = setup.WithTarget(t.Context(), nil)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
+		setup := setUp(t, load(t, "ghz", "n=4", fmt.Sprint("g=", g)), model.EngineAdjoint)
 		worst = max(worst, setup.Errors(s.Pulse)[0])
 	}
 	if reported := *s.Result.WorstInfidelity; worst > 2e-5 || math.Abs(reported-worst) > 0.01*worst {
