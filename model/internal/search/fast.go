@@ -17,6 +17,8 @@ const (
 	// the lead. One that needs more than patience has stalled.
 	brisk    = 300
 	patience = 2000
+	// A given start with a higher J than farStart, as from another size, must be brisker still.
+	farStart = 0.1
 	// The pace is judged over at least a window of evaluations, or a long one past the depth of any trap.
 	window     = 25
 	longWindow = 100
@@ -157,8 +159,14 @@ func (s *Search) overtake() {
 		}
 		return t.remaining(s.aim(), min(t.evaluations()-1, max(t.evaluations()/4, 4)))
 	}
+	leader, content := s.pool[0], float64(brisk)
+	if s.Starts[leader.ID] == givenOrigin && s.Carry.Worst > farStart {
+		content /= 4
+	} else if s.isDeep(leader) {
+		return
+	}
 	for i, t := range s.pool {
-		if !s.isDeep(s.pool[0]) && max(2*needs(t), brisk) < needs(s.pool[0]) {
+		if max(2*needs(t), content) < needs(s.pool[0]) {
 			s.pool[0], s.pool[i] = t, s.pool[0]
 		}
 	}
