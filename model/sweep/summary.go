@@ -29,15 +29,6 @@ func (r *Row) fail(reason string) {
 	r.Result.Status, r.Result.Figures, r.Reason = model.Failed, model.Figures{}, reason
 }
 
-// Read returns the runs of the sweep in dir as they are now, in the sweep's order.
-func Read(dir string) ([]Row, error) {
-	s, err := Open(dir)
-	if err != nil {
-		return nil, err
-	}
-	return s.Rows(), nil
-}
-
 // Rows returns the runs as they are now, in the sweep's order.
 func (s *Sweep) Rows() []Row {
 	rows := make([]Row, len(s.points))

@@ -145,9 +145,9 @@ func TestSlurmGivesTheLocalResultsDespiteARequeue(t *testing.T) {
 	}
 
 	tool(t, "liepulse", append(command, "local")...)
-	rows, err := sweep.Read("local")
+	local, err := sweep.Open("local")
 	noError(t, err)
-	for _, row := range rows {
+	for _, row := range local.Rows() {
 		wantSameRun(t, filepath.Join(awkward, filepath.Base(row.Dir)), row.Dir)
 	}
 	if table := fileText(t, awkward, "summary.csv"); strings.Count(table, ",converged,") != 5 {
