@@ -6,22 +6,23 @@ import (
 	"testing"
 )
 
-// The flags of release 0.1.0 as they are typed. "=" follows one that takes a
+// The flags of releases 0.1.0 and 0.2.0 as they are typed. "=" follows one that takes a
 // value, with the words to choose from if it has any.
 const (
-	releasedProblemFlags = "--size= -n --set= --engine=auto|rotation|adjoint --json "
+	releasedProblemFlags = "--size= -n --set= --engine=auto|rotation|states|adjoint --json "
 	releasedRunFlags     = releasedProblemFlags +
-		"--out= --start= --plan=fast|paper --shortest --tol= --seed= --threads= --max-evaluations= --time-limit= "
+		"--out= --start= --plan=fast|paper --shortest --tol= --seed= --threads= --max-evaluations= --time-limit= " +
+		"--smooth "
 )
 
-// releasedCommands holds each command of release 0.1.0 with its flags. Remove nothing from it.
+// releasedCommands holds each command of those releases with its flags. Remove nothing from it.
 var releasedCommands = map[string]string{
 	"":       releasedRunFlags + "--ascii --paused --version -v",
 	"run":    releasedRunFlags,
 	"sweep":  releasedRunFlags + "--vary= --warm --jobs= --task= --slurm --print-script --array-size=",
 	"verify": releasedProblemFlags + "--pulse= --dense --tol= --threads=",
 	"algebra": releasedProblemFlags +
-		"--ascii --browse --closure=terms|sums --contains= --generators= --list --sites= --span --structure=",
+		"--ascii --browse --closure=terms|sums --contains= --generators= --list --sector --sites= --span --structure=",
 	"export":                "--to= --controls=",
 	"presets":               "--json",
 	"help":                  "",
