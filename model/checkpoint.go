@@ -20,7 +20,8 @@ func (c checkpointWriter) WriteTo(w io.Writer) (int64, error) {
 	return seal(w, checkpointLabels[len(checkpointLabels)-1], c.setup.runFingerprint(), func(e *gob.Encoder) (err error) {
 		head := storedHead{Progress: c.stored(), FirstRelease: c.options.FirstRelease, Smooth: string(c.options.Smooth)}
 		if c.path != nil {
-			if head.Path, err = c.path.MarshalBinary(); err != nil {
+			head.Path, err = c.path.MarshalBinary()
+			if err != nil {
 				return err
 			}
 		}
@@ -49,7 +50,8 @@ func readCheckpoint(data []byte) (c checkpoint) {
 	for i, label := range checkpointLabels {
 		if sealed, ok := bytes.CutPrefix(data, []byte(label)); ok && len(sealed) >= binary.Size(c.fingerprint) {
 			c.format, c.fingerprint = i+1, binary.LittleEndian.Uint64(sealed)
-			if c.rest, c.err = unseal(data, label, c.fingerprint); c.err == nil && c.rest.Decode(&c.head) == nil {
+			c.rest, c.err = unseal(data, label, c.fingerprint)
+			if c.err == nil && c.rest.Decode(&c.head) == nil {
 				c.head.FirstRelease = c.head.FirstRelease || c.format == 1
 				return c
 			}
@@ -94,7 +96,8 @@ func (r *Runner) restore(ctx context.Context, c checkpoint, saved Saved) error {
 			r.search, r.progress = restored, stored
 			return r.applyOptions(ctx, Smoothing(c.head.Smooth))
 		}
-		if c.err = errDamaged; isCut(ctx, err) {
+		c.err = errDamaged
+		if isCut(ctx, err) {
 			return err
 		}
 	}

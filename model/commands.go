@@ -39,7 +39,8 @@ func (b *inbox) put(c Command, refusal error) error {
 	if refusal != nil {
 		return refusal
 	}
-	if b.queue = append(b.queue, c); c.Action == Quit {
+	b.queue = append(b.queue, c)
+	if c.Action == Quit {
 		b.sendQuit()
 	}
 	select {
@@ -123,7 +124,8 @@ func checkDuration(p *problem.Problem, duration float64) error {
 // takeCommands obeys the commands that wait, as far as they still apply. One that ctx cuts short is dropped.
 func (r *Runner) takeCommands(ctx context.Context) error {
 	for _, c := range r.inbox.take() {
-		if r.publish(); r.state.mode == leaving || r.Latest().Refusal(c) != nil {
+		r.publish()
+		if r.state.mode == leaving || r.Latest().Refusal(c) != nil {
 			continue
 		}
 		if err := r.obey(ctx, c); err != nil && !isCut(ctx, err) {
@@ -148,7 +150,8 @@ func (r *Runner) obey(ctx context.Context, c Command) error {
 	case Save:
 		return r.save(ctx)
 	case Detach:
-		if r.options.Stay = false; r.state.waits() {
+		r.options.Stay = false
+		if r.state.waits() {
 			r.state.on(leaveAsked)
 		}
 	case Quit:

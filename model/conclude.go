@@ -27,13 +27,15 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 	best := r.search.Leading()
 	report, whole, err := r.verify(limited, best)
 	if !whole {
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		cause = cmp.Or(cause, r.timeLimitReached())
 	}
 	o := r.judge(best, report, cause)
-	if o.advice = r.advise(limited, best, o, cause); !whole {
+	o.advice = r.advise(limited, best, o, cause)
+	if !whole {
 		o.advice = append(o.advice, unverified(best, report))
 	}
 	if cause == "" {

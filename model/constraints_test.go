@@ -60,7 +60,8 @@ func leak(column []float64, duration, bandwidth float64) float64 {
 		if k > 0 && 2*k < len(column) {
 			power *= 2
 		}
-		if all += power; 2*math.Pi*float64(k)/duration > bandwidth {
+		all += power
+		if 2*math.Pi*float64(k)/duration > bandwidth {
 			above += power
 		}
 	}
@@ -75,7 +76,8 @@ func varyingLeak(column []float64, duration, bandwidth float64) float64 {
 		for l, u := range column {
 			c += (u - column[0]) * math.Cos(math.Pi*float64(k)*(float64(l)+0.5)/float64(len(column)))
 		}
-		if all += c * c; math.Pi*float64(k)/duration > bandwidth {
+		all += c * c
+		if math.Pi*float64(k)/duration > bandwidth {
 			above += c * c
 		}
 	}
@@ -131,11 +133,13 @@ func TestAStartIsTheFirstPointUnchanged(t *testing.T) {
 		start.Amplitudes[i] = min(4*rng.Float64()-1, 2)
 	}
 	back := run(t, p, from(start), atMost(0))
-	if wantStatus(t, back, model.Stopped); !samePulse(back.Pulse, start) || len(back.History) != 0 || len(back.Report.Violations) != 1 {
+	wantStatus(t, back, model.Stopped)
+	if !samePulse(back.Pulse, start) || len(back.History) != 0 || len(back.Report.Violations) != 1 {
 		t.Errorf("the start came back changed, after %d evaluations, with violations %q", len(back.History), back.Report.Violations)
 	}
 	for _, s := range []*model.Snapshot{run(t, p, from(start)), run(t, p, from(start), paperPlan)} {
-		if wantSolved(t, s); math.Abs(s.History[0].Infidelity-*back.Result.Infidelity) > 1e-13 {
+		wantSolved(t, s)
+		if math.Abs(s.History[0].Infidelity-*back.Result.Infidelity) > 1e-13 {
 			t.Errorf("the first J is %g, and the start's %g", s.History[0].Infidelity, *back.Result.Infidelity)
 		}
 		if again := run(t, p, from(s.Pulse)); !samePulse(again.Pulse, s.Pulse) || len(again.History) != 1 {

@@ -21,7 +21,8 @@ func load(t testing.TB, name string, overrides ...string) *problem.Problem {
 	source, ok := presets.Source(name)
 	if !ok {
 		var err error
-		if source, err = os.ReadFile(filepath.Join("testdata", name+".toml")); err != nil {
+		source, err = os.ReadFile(filepath.Join("testdata", name+".toml"))
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

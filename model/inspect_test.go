@@ -55,7 +55,8 @@ func TestScanFollowsTheClosedForm(t *testing.T) {
 func TestAnUnreachableStateNeverConverges(t *testing.T) {
 	// Without end drives the chain keeps Π Z, in which these ground states differ.
 	s := run(t, load(t, "xy", "n=4", "target.hamiltonian=Z1 + Z2 + Z3 - Z4"))
-	if wantStatus(t, s, model.Stopped); !s.Report.OutOfReach || math.Abs(*s.Result.DenseInfidelity-1) > 1e-12 {
+	wantStatus(t, s, model.Stopped)
+	if !s.Report.OutOfReach || math.Abs(*s.Result.DenseInfidelity-1) > 1e-12 {
 		t.Errorf("out of reach %t, dense infidelity %g", s.Report.OutOfReach, *s.Result.DenseInfidelity)
 	}
 }

@@ -32,7 +32,8 @@ func (s *Setup) under(ctx context.Context, tables ...problem.Noise) (d *device, 
 	for i := range typical.Amplitudes {
 		typical.Amplitudes[i] = space.Scale(i % len(s.problem.Controls))
 	}
-	if d.DrawBytes = s.facts.ModelBytes; len(d.Jumps) > 0 {
+	d.DrawBytes = s.facts.ModelBytes
+	if len(d.Jumps) > 0 {
 		if err := d.openMaster(ctx, typical); err != nil {
 			return nil, s.explainJumps(err)
 		}
@@ -53,7 +54,8 @@ func (d *device) openMaster(ctx context.Context, typical physics.Pulse) (err err
 		copy(wide.Row(bin), typical.Row(bin))
 	}
 	d.decoherence = engine.Decoherence{Request: d.request, Solver: d.solver, System: sys, Jumps: d.Jumps, Typical: wide}
-	if d.open, err = d.decoherence.Open(ctx); err != nil {
+	d.open, err = d.decoherence.Open(ctx)
+	if err != nil {
 		return err
 	}
 	open, err := d.open.Cost(d.problem.System)
@@ -66,7 +68,8 @@ func (d *device) openMaster(ctx context.Context, typical physics.Pulse) (err err
 // costs returns J of a system's wide form: without the jumps, and with them if there are any.
 func (d *device) costs(sys physics.System) (closed, open cost.Cost, err error) {
 	sys = d.Widen(sys)
-	if closed, err = d.solver.Cost(sys); err == nil && d.open != nil {
+	closed, err = d.solver.Cost(sys)
+	if err == nil && d.open != nil {
 		open, err = d.open.Cost(sys)
 	}
 	return closed, open, err

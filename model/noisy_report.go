@@ -91,7 +91,8 @@ func (d *device) meanJ(ctx context.Context, sys physics.System, p physics.Pulse,
 		return d.mean(ctx, open, p, seconds, threads)
 	}
 	// The master equation affords few draws. But what the jumps add differs little between draws, and the rest is cheap.
-	if closed, err = d.open.Closed(d.Widen(sys)); err != nil {
+	closed, err = d.open.Closed(d.Widen(sys))
+	if err != nil {
 		return noise.Estimate{}, err
 	}
 	static, err := d.mean(ctx, closed, p, seconds, threads)
@@ -137,7 +138,8 @@ func (d *device) addMeans(ctx context.Context, f *NoisyFigures, p physics.Pulse,
 	if err != nil {
 		return err
 	}
-	if f.WorstNoisyInfidelity, f.WorstNoisyInfidelityStderr = figureOf(worst, d.Sources); worst.Mean < *f.NoisyInfidelity {
+	f.WorstNoisyInfidelity, f.WorstNoisyInfidelityStderr = figureOf(worst, d.Sources)
+	if worst.Mean < *f.NoisyInfidelity {
 		f.WorstNoisyInfidelity, f.WorstNoisyInfidelityStderr = f.NoisyInfidelity, f.NoisyInfidelityStderr
 	}
 	return nil
@@ -150,10 +152,12 @@ func (d *device) addBudget(ctx context.Context, f *NoisyFigures, p physics.Pulse
 	for i, table := range tables {
 		alone, j := d, noise.Estimate{Mean: *f.NoisyInfidelity, Error: *cmp.Or(f.NoisyInfidelityStderr, new(0.0))}
 		if len(tables) > 1 {
-			if alone, err = d.under(ctx, table); err != nil {
+			alone, err = d.under(ctx, table)
+			if err != nil {
 				return err
 			}
-			if j, err = alone.meanJ(ctx, sys, p, seconds/float64(len(tables)), threads); err != nil {
+			j, err = alone.meanJ(ctx, sys, p, seconds/float64(len(tables)), threads)
+			if err != nil {
 				return err
 			}
 		}
@@ -218,7 +222,8 @@ func (d *device) checksJ() bool { return len(d.request.Goal.Dense().From) > 0 }
 
 // setDense adds the dense check, which also stands in for an exact infidelity that is missing.
 func (d *device) setDense(r *Report, e *noise.Estimate) {
-	if d.set(&r.NoisyDenseInfidelity, &r.NoisyDenseInfidelityStderr, e); !d.checksJ() {
+	d.set(&r.NoisyDenseInfidelity, &r.NoisyDenseInfidelityStderr, e)
+	if !d.checksJ() {
 		d.set(&r.NoisyExactInfidelity, &r.NoisyExactInfidelityStderr, e)
 	}
 }
@@ -262,7 +267,8 @@ func (d *device) addPure(ctx context.Context, r *Report, p physics.Pulse, asked 
 	if r.NoisyExactInfidelity == nil {
 		draws = noise.Draws(unaskedDense, seconds)
 	}
-	if draws = d.denseDraws(seconds, draws, asked); draws == 0 || r.DenseInfidelity == nil {
+	draws = d.denseDraws(seconds, draws, asked)
+	if draws == 0 || r.DenseInfidelity == nil {
 		return nil
 	}
 	infidelity, bound, err := d.meanFigures(ctx, func(ctx context.Context, wide physics.Pulse, threads int) (verify.Figures, error) {
@@ -315,11 +321,13 @@ func (d *device) addMixed(ctx context.Context, r *Report, p physics.Pulse, asked
 	if wanted {
 		exact, err := d.decoherence.Infidelity(ctx)
 		made, err := add(&r.NoisyExactInfidelity, &r.NoisyExactInfidelityStderr, exact, err)
-		if draws = max(draws, made); err != nil {
+		draws = max(draws, made)
+		if err != nil {
 			return err
 		}
 	}
-	if draws = d.denseDraws(seconds, draws, asked); draws == 0 {
+	draws = d.denseDraws(seconds, draws, asked)
+	if draws == 0 {
 		return nil
 	}
 	ends, err := d.decoherence.Transfers(ctx)

@@ -52,7 +52,8 @@ func TestAFreeDurationFindsTheQuickestFlipUnderNoiseThatNothingUndoes(t *testing
 func TestAToleranceAppliesToTheNoisyJ(t *testing.T) {
 	p, store := spin(t, detuned...), new(memory)
 	loose := store.resume(t, p, options(tolerance(1e-3)))
-	if wantStatus(t, loose, model.Converged); *loose.Result.NoisyInfidelity > 1e-3 || loose.Minimises {
+	wantStatus(t, loose, model.Converged)
+	if *loose.Result.NoisyInfidelity > 1e-3 || loose.Minimises {
 		t.Errorf("converged with a noisy J of %g", *loose.Result.NoisyInfidelity)
 	}
 	finer := store.resume(t, p, options(tolerance(2e-4)))
@@ -69,7 +70,8 @@ func TestAToleranceAppliesToTheNoisyJ(t *testing.T) {
 func TestSmoothingKeepsTheNoisyJ(t *testing.T) {
 	p := spin(t, slices.Concat(detuned, []string{"pulse.bins=24"})...)
 	rough, smooth := run(t, p, tolerance(1e-4)), run(t, p, tolerance(1e-4), smoothed)
-	if wantStatus(t, smooth, model.Converged); *smooth.Result.NoisyInfidelity > 1e-4 || *smooth.Result.RMSSlew >= *rough.Result.RMSSlew {
+	wantStatus(t, smooth, model.Converged)
+	if *smooth.Result.NoisyInfidelity > 1e-4 || *smooth.Result.RMSSlew >= *rough.Result.RMSSlew {
 		t.Errorf("the slew went from %g to %g, at a noisy J of %g", *rough.Result.RMSSlew, *smooth.Result.RMSSlew, *smooth.Result.NoisyInfidelity)
 	}
 }
@@ -82,14 +84,16 @@ func TestResumesAndThreadsChangeNoBitOfANoisyRun(t *testing.T) {
 		wantStatus(t, store.resume(t, p, options(smoothed, atMost(limit))), model.Stopped)
 	}
 	s := store.resume(t, p, options(smoothed, func(o *model.Options) { o.Threads = 3 }))
-	if wantStatus(t, s, model.Converged); !samePulse(s.Pulse, whole.Pulse) || *s.Result.NoisyInfidelity != *whole.Result.NoisyInfidelity {
+	wantStatus(t, s, model.Converged)
+	if !samePulse(s.Pulse, whole.Pulse) || *s.Result.NoisyInfidelity != *whole.Result.NoisyInfidelity {
 		t.Errorf("another pulse, after %d evaluations for %d", len(s.History), len(whole.History))
 	}
 }
 
 func TestNoiseOfNoStrengthLeavesAnOrdinaryRun(t *testing.T) {
 	s := run(t, spin(t, "noise.detuning.operator=Z1", "noise.detuning.sigma=0"))
-	if wantStatus(t, s, model.Converged); s.Minimises || !samePulse(s.Pulse, run(t, spin(t)).Pulse) {
+	wantStatus(t, s, model.Converged)
+	if s.Minimises || !samePulse(s.Pulse, run(t, spin(t)).Pulse) {
 		t.Errorf("the run differs from one without the table")
 	}
 	wantFigure(t, "the noisy J", s.Result.NoisyInfidelity, *s.Result.Infidelity, 1e-15)

@@ -134,7 +134,8 @@ func TestTheMasterEquationAgreesWithWholeMatrices(t *testing.T) {
 			if r.NoisyDenseInfidelity == nil || math.Abs(*r.NoisyDenseInfidelity-*r.DenseInfidelity) < 1e-5 {
 				t.Fatalf("the dense check does not feel the noise: %+v", r.NoisyFigures)
 			}
-			if wantFigure(t, "the noisy infidelity", r.NoisyExactInfidelity, *r.NoisyDenseInfidelity, 1e-9); c.isJ {
+			wantFigure(t, "the noisy infidelity", r.NoisyExactInfidelity, *r.NoisyDenseInfidelity, 1e-9)
+			if c.isJ {
 				wantFigure(t, "the noisy J", r.NoisyInfidelity, *r.NoisyDenseInfidelity, 1e-9)
 			}
 			if r.NoisyBound != nil && *r.NoisyBound < *r.NoisyDenseInfidelity {

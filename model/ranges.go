@@ -103,7 +103,8 @@ func (s *Setup) spread(r problem.Range) (float64, error) {
 	var ends [2]physics.System
 	for i, value := range [2]float64{r.Low, r.High} {
 		var err error
-		if ends[i], err = systemAt(s.problem, []problem.Range{r}, []float64{value}); err != nil {
+		ends[i], err = systemAt(s.problem, []problem.Range{r}, []float64{value})
+		if err != nil {
 			return 0, err
 		}
 	}

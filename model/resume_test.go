@@ -40,11 +40,13 @@ func TestAFinishedRunTakesNewOptions(t *testing.T) {
 	p, store := load(t, "ghz", "n=4"), new(memory)
 	first := store.resume(t, p, options())
 	finer := store.resume(t, p, options(tolerance(1e-10)))
-	if wantSolved(t, finer); finer.History[len(first.History)].Infidelity > 1e-5 {
+	wantSolved(t, finer)
+	if finer.History[len(first.History)].Infidelity > 1e-5 {
 		t.Errorf("the run began again at J = %g", finer.History[len(first.History)].Infidelity)
 	}
 	shorter := store.resume(t, p, options(shortest))
-	if wantSolved(t, shorter); shorter.Result.Duration > 0.9*p.Pulse.Duration {
+	wantSolved(t, shorter)
+	if shorter.Result.Duration > 0.9*p.Pulse.Duration {
 		t.Errorf("the shortest pulse takes %g", shorter.Result.Duration)
 	}
 }
@@ -72,7 +74,8 @@ func TestAnInterruptedRunIsSavedAndNotConverged(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	s, err := r.Run(ctx)
-	if wantStatus(t, s, model.Interrupted); err != nil || store.Checkpoint == nil {
+	wantStatus(t, s, model.Interrupted)
+	if err != nil || store.Checkpoint == nil {
 		t.Fatalf("error %v, or no checkpoint", err)
 	}
 	wantStatus(t, store.resume(t, p, options(func(o *model.Options) { o.TimeLimit = 1 })), model.Stopped)

@@ -116,7 +116,8 @@ func (r *Runner) Run(ctx context.Context) (*Snapshot, error) {
 	defer release()
 	err := r.begin(c.lenient)
 	for err == nil && ctx.Err() == nil && r.state.mode != leaving && (r.state.mode != ended || r.options.Stay) {
-		if err = r.turn(c); isCut(c.urgent, err) {
+		err = r.turn(c)
+		if isCut(c.urgent, err) {
 			err = nil
 		}
 	}
@@ -216,7 +217,8 @@ func (r *Runner) interrupt() {
 
 // leave saves the run for the last time.
 func (r *Runner) leave(ctx context.Context) error {
-	if r.interrupt(); !r.unsaved {
+	r.interrupt()
+	if !r.unsaved {
 		r.publish()
 		return nil
 	}

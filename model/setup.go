@@ -43,10 +43,12 @@ func NewSetupFor(ctx context.Context, p *problem.Problem, o Options) (*Setup, er
 	}
 	s := &Setup{problem: p, request: engine.Request{Problem: p, Engine: string(o.Engine), FirstRelease: o.FirstRelease}}
 	var err error
-	if s.request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease}); err != nil {
+	s.request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease})
+	if err != nil {
 		return nil, err
 	}
-	if s.request.Variants, err = robustVariants(p); err != nil {
+	s.request.Variants, err = robustVariants(p)
+	if err != nil {
 		return nil, err
 	}
 	if sources := noise.Gather(p.Noise...); sources.Static() > 0 {

@@ -39,7 +39,8 @@ func TestALimitDuringSmoothingStillEndsConverged(t *testing.T) {
 	p := load(t, "ghz", "n=4")
 	rough := run(t, p)
 	cut := run(t, p, smoothed, atMost(rough.Result.Evaluations+20))
-	if wantSolved(t, cut); !samePulse(cut.Pulse, rough.Pulse) {
+	wantSolved(t, cut)
+	if !samePulse(cut.Pulse, rough.Pulse) {
 		t.Error("the pulse is not the one that had converged")
 	}
 	wantNote(t, cut, "Smoothing is not finished")
@@ -52,7 +53,8 @@ func TestASolvedStartIsSmoothedOnlyIfAsked(t *testing.T) {
 		t.Error("the start was changed")
 	}
 	asked := run(t, p, from(start), func(o *model.Options) { o.Smooth = model.SmoothOn })
-	if wantSolved(t, asked); control.RMSSlew(asked.Pulse) >= control.RMSSlew(start) {
+	wantSolved(t, asked)
+	if control.RMSSlew(asked.Pulse) >= control.RMSSlew(start) {
 		t.Error("the start was not smoothed")
 	}
 }

@@ -45,7 +45,8 @@ func TestOtherSystemsConverge(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := run(t, load(t, name))
-			if wantSolved(t, s); s.Result.Engine != engine {
+			wantSolved(t, s)
+			if s.Result.Engine != engine {
 				t.Errorf("the engine is %s", s.Result.Engine)
 			}
 		})
@@ -88,7 +89,8 @@ func TestThreadsDoNotChangeThePulse(t *testing.T) {
 
 func TestFreeDurationGrowsAPulseThatIsTooShort(t *testing.T) {
 	s := run(t, load(t, "flip", "pulse.limit=1", "pulse.free_duration=true"))
-	if wantSolved(t, s); s.Result.Duration < math.Pi/2-1e-3 {
+	wantSolved(t, s)
+	if s.Result.Duration < math.Pi/2-1e-3 {
 		t.Errorf("a flip in %g beats the speed limit", s.Result.Duration)
 	}
 }

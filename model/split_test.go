@@ -66,7 +66,8 @@ func TestSplitProblemsMatchDenseEvolution(t *testing.T) {
 		t.Run(fmt.Sprint(c.name, c.overrides), func(t *testing.T) {
 			p := load(t, c.name, c.overrides...)
 			s := run(t, p, onRotation)
-			if wantStatus(t, s, model.Converged); s.Result.Algebra != c.space {
+			wantStatus(t, s, model.Converged)
+			if s.Result.Algebra != c.space {
 				t.Errorf("the run works in %s", s.Result.Algebra)
 			}
 			if r := wantDense(t, s.Setup, s.Pulse); *r.DenseInfidelity > 2e-5 {
@@ -107,7 +108,8 @@ func TestAStateInNoOneSectorIsToldWhatToAdd(t *testing.T) {
 
 func TestLatticesWithoutAnExactTraceGetABound(t *testing.T) {
 	s := run(t, load(t, "square", "L=25", "pulse.bins=30"))
-	if wantStatus(t, s, model.Converged); s.Result.ExactInfidelity != nil || *s.Result.Bound > 1e-3 {
+	wantStatus(t, s, model.Converged)
+	if s.Result.ExactInfidelity != nil || *s.Result.Bound > 1e-3 {
 		t.Errorf("the figures are %+v", s.Result.Figures)
 	}
 }
@@ -133,7 +135,8 @@ func TestBlocksTakeNamedGatesSharedControlsAndAnyEngine(t *testing.T) {
 				t.Fatal(err)
 			}
 			s := run(t, p)
-			if wantSolved(t, s); !strings.Contains(s.Result.Algebra, "blocks") {
+			wantSolved(t, s)
+			if !strings.Contains(s.Result.Algebra, "blocks") {
 				t.Errorf("the run works in %s", s.Result.Algebra)
 			}
 		})
@@ -269,7 +272,8 @@ func TestRandomSectorsAndBlocksHaveTheDenseFigures(t *testing.T) {
 		if err != nil || !strings.Contains(setup.Describe().Space, " ") {
 			continue // it is not split
 		}
-		if setup, err = setup.WithTarget(t.Context(), nil); err != nil {
+		setup, err = setup.WithTarget(t.Context(), nil)
+		if err != nil {
 			t.Fatalf("%v\n%s", err, text)
 		}
 		goal := verify.Goal{Initial: p.Target.Initial, Hamiltonian: p.Target.Hamiltonian}
@@ -292,14 +296,16 @@ func TestRandomSectorsAndBlocksHaveTheDenseFigures(t *testing.T) {
 			counts[fmt.Sprint(p.Target.Kind, " in blocks: ", strings.Contains(setup.Describe().Space, "blocks"))]++
 		}
 	}
-	if t.Log(counts); len(counts) < 5 {
+	t.Log(counts)
+	if len(counts) < 5 {
 		t.Errorf("too few kinds were tried: %v", counts)
 	}
 }
 
 func numbers(values ...*float64) (texts []string) {
 	for _, v := range values {
-		if texts = append(texts, "none"); v != nil {
+		texts = append(texts, "none")
+		if v != nil {
 			texts[len(texts)-1] = fmt.Sprint(*v)
 		}
 	}

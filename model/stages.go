@@ -20,7 +20,8 @@ func (r *Runner) prepare(ctx context.Context, saved Saved) (err error) {
 		r.options.Smooth = SmoothOff
 		r.Stages = stagesOf(r.problem, r.options)
 	}
-	if r.setup, err = NewSetupFor(ctx, r.problem, r.options); err != nil {
+	r.setup, err = NewSetupFor(ctx, r.problem, r.options)
+	if err != nil {
 		return err
 	}
 	if err := r.setup.checkMemory(search.Width(r.options.Plan == PlanPaper)); err != nil {
@@ -38,7 +39,8 @@ func (r *Runner) prepare(ctx context.Context, saved Saved) (err error) {
 	if err != nil {
 		return err
 	}
-	if r.path = path; built != nil {
+	r.path = path
+	if built != nil {
 		r.setup = built
 	}
 	if err := r.restore(ctx, stored, saved); err != nil {
@@ -112,7 +114,8 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 	}
 	// A run of the first release keeps the measure of bandwidth and the units that it began with.
 	t.Constraints.VaryingBand, t.WrittenUnits = !r.options.FirstRelease, r.options.FirstRelease
-	if t.Cost, err = s.searchCost(); err != nil {
+	t.Cost, err = s.searchCost()
+	if err != nil {
 		return t, err
 	}
 	t.Noisy, err = s.noisyCost(ctx)
@@ -202,7 +205,8 @@ func (r *Runner) endStage(ctx context.Context, state StageState) error {
 func (r *Runner) beginJob(stage int, jobs []search.Stage) (begun bool) {
 	s := &r.Stages[stage]
 	for _, job := range jobs {
-		if s.Note = r.search.Begin(job); s.Note == "" {
+		s.Note = r.search.Begin(job)
+		if s.Note == "" {
 			s.State = Active
 			return true
 		}

@@ -13,7 +13,8 @@ import (
 func TestCollectiveSpinsConvergeFromTheDefaultStart(t *testing.T) {
 	for _, state := range []string{"|0>^n + |1>^n", "dicke(n, n/2)"} {
 		s := run(t, load(t, "twisting", "n=24", fmt.Sprint("target.state=", state)), tolerance(1e-4), atMost(400))
-		if wantStatus(t, s, model.Converged); s.Result.Dimension != 25 {
+		wantStatus(t, s, model.Converged)
+		if s.Result.Dimension != 25 {
 			t.Errorf("%s is sought in %s", state, s.Result.Algebra)
 		}
 	}
@@ -29,7 +30,8 @@ func TestKetsMapsAndNamedGatesConverge(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := run(t, p, atMost(400))
-			if wantSolved(t, s); s.Result.Engine != model.EngineStates || *s.Result.Infidelity != *s.Result.ExactInfidelity {
+			wantSolved(t, s)
+			if s.Result.Engine != model.EngineStates || *s.Result.Infidelity != *s.Result.ExactInfidelity {
 				t.Errorf("the %s engine gives J = %g for the infidelity %g", s.Result.Engine, *s.Result.Infidelity, *s.Result.ExactInfidelity)
 			}
 		})
@@ -97,7 +99,8 @@ func TestAGateThatLeavesTheAlgebraIsUnreachable(t *testing.T) {
 	}
 	// CNOT takes X1 X2 to X1 X2 X3, which is no pair of modes.
 	small := run(t, gate(4, "CNOT", "[2, 3]"), atMost(4))
-	if wantNote(t, small, "X1 X2 to an operator with the term X1 X2 X3,"); !small.Report.OutOfReach {
+	wantNote(t, small, "X1 X2 to an operator with the term X1 X2 X3,")
+	if !small.Report.OutOfReach {
 		t.Error("the run does not know that its target is out of reach")
 	}
 	if _, err := model.NewSetup(gate(40, "CNOT", "[2, 3]"), model.EngineAuto); err == nil || !strings.Contains(err.Error(), "unreachable") {

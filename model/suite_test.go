@@ -107,7 +107,8 @@ func BenchmarkSuite(b *testing.B) {
 			for seed := uint64(1); b.Loop(); seed++ {
 				evaluations = append(evaluations, c.solve(b, seed))
 			}
-			if b.ReportMetric(median(evaluations), "evaluations"); median(evaluations) > float64(c.budget) {
+			b.ReportMetric(median(evaluations), "evaluations")
+			if median(evaluations) > float64(c.budget) {
 				b.Errorf("%v evaluations, and the budget is %d", evaluations, c.budget)
 			}
 		})

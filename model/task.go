@@ -43,7 +43,8 @@ func (s *Setup) retimed(p *problem.Problem) *Setup {
 func (s *Setup) describeIn(snapshot *Snapshot, path *target.Adiabatic) {
 	r := &snapshot.Result
 	r.Dimension, r.Algebra, r.Engine = s.facts.Dimension, s.facts.Space, s.Engine()
-	if snapshot.Target = targetInfo(s.target); path != nil {
+	snapshot.Target = targetInfo(s.target)
+	if path != nil {
 		snapshot.Target = targetInfo(goal.Following(path))
 	}
 	r.AdiabaticError = snapshot.Target.Estimate

@@ -22,7 +22,8 @@ func allowedInfidelity(s *model.Snapshot) float64 {
 func TestASmallJThatHidesAWrongStateIsNotTheEnd(t *testing.T) {
 	p := load(t, "ghz", "n=4", "target.method=spectral", "target.initial=Z1+Z2+Z3+0.0005*Z4")
 	s := run(t, p)
-	if wantStatus(t, s, model.Converged); *s.Result.DenseInfidelity > allowedInfidelity(s) {
+	wantStatus(t, s, model.Converged)
+	if *s.Result.DenseInfidelity > allowedInfidelity(s) {
 		t.Errorf("it converged with the infidelity %g", *s.Result.DenseInfidelity)
 	}
 	// The first pulse whose J meets the tolerance has the wrong state.
@@ -31,7 +32,8 @@ func TestASmallJThatHidesAWrongStateIsNotTheEnd(t *testing.T) {
 		first++
 	}
 	early := run(t, p, atMost(first+1))
-	if wantStatus(t, early, model.Stopped); !strings.Contains(early.Report.Shortfall(early.Tolerance), "the state's infidelity") {
+	wantStatus(t, early, model.Stopped)
+	if !strings.Contains(early.Report.Shortfall(early.Tolerance), "the state's infidelity") {
 		t.Errorf("at J = %g and the infidelity %g, the shortfall is %q", *early.Result.Infidelity, *early.Result.DenseInfidelity, early.Report.Shortfall(early.Tolerance))
 	}
 }
@@ -41,7 +43,8 @@ func TestAConservedStringIsFoundAtAnySize(t *testing.T) {
 		for _, method := range []string{"auto", "direct"} {
 			s := run(t, load(t, "conserved", n, "pulse.bins=10", "target.method="+method), atMost(20))
 			wantStatus(t, s, model.Stopped)
-			if wantNote(t, s, "conserves the parity Z1 Z3"); !s.Report.OutOfReach {
+			wantNote(t, s, "conserves the parity Z1 Z3")
+			if !s.Report.OutOfReach {
 				t.Errorf("%s, %s: the report does not say so", n, method)
 			}
 		}
@@ -52,13 +55,15 @@ func TestAnAdiabaticTargetThatIsOffIsNeitherASuccessNorAProof(t *testing.T) {
 	// Without a bridge the levels cross, and the path stays in the initial state.
 	crossing := []string{"n=3", "target.hamiltonian=-Z1 + Z2 + Z3", "target.adiabatic.bridge=0"}
 	s := run(t, load(t, "ghz", append(crossing, "target.method=adiabatic")...))
-	if wantStatus(t, s, model.Stopped); s.Report.OutOfReach || strings.Contains(s.Reason, "reach") || !strings.Contains(s.Reason, "target.method=fidelity") {
+	wantStatus(t, s, model.Stopped)
+	if s.Report.OutOfReach || strings.Contains(s.Reason, "reach") || !strings.Contains(s.Reason, "target.method=fidelity") {
 		t.Errorf("with the infidelity %g, the reason is: %s", *s.Result.DenseInfidelity, s.Reason)
 	}
 	wantStatus(t, run(t, load(t, "ghz", append(crossing[:2], "target.method=fidelity")...)), model.Converged)
 
 	s = run(t, load(t, "ring-one-field", "n=8"))
-	if wantStatus(t, s, model.Converged); s.Target.Method != "fidelity" || *s.Result.DenseInfidelity > 1.0001*s.Tolerance {
+	wantStatus(t, s, model.Converged)
+	if s.Target.Method != "fidelity" || *s.Result.DenseInfidelity > 1.0001*s.Tolerance {
 		t.Errorf("the %s target left the infidelity %g", s.Target.Method, *s.Result.DenseInfidelity)
 	}
 }
@@ -73,7 +78,8 @@ func TestAStateConvergesHoweverItIsWritten(t *testing.T) {
 	} {
 		for _, n := range []string{"n=6", "n=20"} {
 			s := run(t, load(t, "ghz", append([]string{n}, written...)...))
-			if wantStatus(t, s, model.Converged); s.Result.Engine != model.EngineRotation {
+			wantStatus(t, s, model.Converged)
+			if s.Result.Engine != model.EngineRotation {
 				t.Errorf("%q takes the %s engine", written, s.Result.Engine)
 			}
 			if dense := s.Result.DenseInfidelity; n == "n=6" && math.Abs(*dense-*s.Result.ExactInfidelity) > 1e-12 {
@@ -129,7 +135,8 @@ func TestAnEnergyIsTheDenseOne(t *testing.T) {
 	e0 := 1 - 1/math.Sin(math.Pi/(4*n+2)) + offset
 	critical := "target.hamiltonian=2.5 I - sum(j=1..n-1, X[j] X[j+1]) - sum(j=1..n, Z[j])"
 	s := run(t, load(t, "energy", "n=6", critical))
-	if wantStatus(t, s, model.Converged); math.Abs(*s.Result.Energy-e0) > n*1e-8 || math.Abs(*s.Result.E0-e0) > 1e-12 {
+	wantStatus(t, s, model.Converged)
+	if math.Abs(*s.Result.Energy-e0) > n*1e-8 || math.Abs(*s.Result.E0-e0) > 1e-12 {
 		t.Errorf("the energy is %.12g and E0 %.12g, not %.12g", *s.Result.Energy, *s.Result.E0, e0)
 	}
 	// Neither this Hamiltonian nor this start is one of free fermions.
@@ -261,7 +268,8 @@ func TestVerdictsHoldByDenseEvolution(t *testing.T) {
 			}
 		}
 	}
-	if t.Log(counts); counts["unreachable"] < 5 || counts["converged"] < 20 {
+	t.Log(counts)
+	if counts["unreachable"] < 5 || counts["converged"] < 20 {
 		t.Errorf("too few verdicts were tried: %v", counts)
 	}
 }

@@ -71,8 +71,11 @@ func (s *Setup) report(ctx context.Context, p physics.Pulse, threads int) (*Repo
 	var conditions []float64
 	if s.target.IsInfidelity && exact.Infidelity != nil {
 		j, conditions = *exact.Infidelity, []float64{*exact.Infidelity}
-	} else if j, conditions, err = s.solver.Errors(ctx, p, threads); err != nil {
-		return nil, err
+	} else {
+		j, conditions, err = s.solver.Errors(ctx, p, threads)
+		if err != nil {
+			return nil, err
+		}
 	}
 	usage := control.Measure(p, threads)
 	var peak, steepest, bandwidth float64
@@ -123,7 +126,8 @@ func (s *Setup) addDense(ctx context.Context, r *Report, p physics.Pulse, asked 
 	if r.Energy != nil && goal.Window == 0 {
 		r.DenseEnergy = s.withOffset(dense.Energy)
 	}
-	if r.DenseInfidelity = dense.Infidelity; r.ExactInfidelity == nil && dense.Infidelity != nil {
+	r.DenseInfidelity = dense.Infidelity
+	if r.ExactInfidelity == nil && dense.Infidelity != nil {
 		r.Notes = s.target.Notes // the engine's say only why it has no figure
 	}
 	r.ExactInfidelity, r.Bound = cmp.Or(r.ExactInfidelity, dense.Infidelity), cmp.Or(r.Bound, dense.Bound)

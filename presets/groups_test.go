@@ -17,7 +17,8 @@ func TestGroupsHaveEachPresetOnceAndThePapersFirst(t *testing.T) {
 	for _, g := range groups {
 		all = append(all, g.Names...)
 	}
-	if slices.Sort(all); !slices.Equal(all, presets.Names()) {
+	slices.Sort(all)
+	if !slices.Equal(all, presets.Names()) {
 		t.Errorf("the groups have %v, want %v", all, presets.Names())
 	}
 }

@@ -41,7 +41,8 @@ func (p *algebraView) open(in *paneInput) {
 	a := in.about.algebra
 	e := &element{str: s, index: -1}
 	if i, ok := a.Index(s); ok {
-		if e.index, e.sign, e.madeBy = i, 1, a.Derivation(i); a.Element(i) != s {
+		e.index, e.sign, e.madeBy = i, 1, a.Derivation(i)
+		if a.Element(i) != s {
 			e.sign = coordinatesIn(a, pauli.Sum{{Coeff: 1, String: s}})[i]
 		}
 	}
@@ -79,7 +80,8 @@ func nested(generators []pauli.String, room int) string {
 	// Each name costs a bracket on either side, a comma and a space.
 	keep, used := 2, len("[…, ]")
 	for i := 0; 2*i+2 <= len(names); i++ {
-		if used += len(names[i]) + len(names[len(names)-1-i]) + 8; used <= room {
+		used += len(names[i]) + len(names[len(names)-1-i]) + 8
+		if used <= room {
 			keep = max(keep, i+1)
 		}
 	}

@@ -115,7 +115,8 @@ func (w *workbench) askFilter() {
 }
 
 func (w *workbench) nextOrder() {
-	if w.algebra.nextOrder(); w.algebra.order == unsorted {
+	w.algebra.nextOrder()
+	if w.algebra.order == unsorted {
 		w.say(screen.Accent, "In the list's own order.")
 	} else {
 		w.say(screen.Accent, "Sorted by "+columnHeading(w.input(), w.algebra.order)+", largest first.")
@@ -127,7 +128,8 @@ func (w *workbench) nextCondition(key string) tea.Cmd {
 	if key == "I" {
 		step = -1
 	}
-	if w.focus = algebraPane; w.about.movesStates {
+	w.focus = algebraPane
+	if w.about.movesStates {
 		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.", w.about.start, w.algebra.stepCondition(step, w.about.starts)+1, w.about.starts))
 		return nil
 	}

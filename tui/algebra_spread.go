@@ -40,7 +40,8 @@ func (p *algebraView) refreshMeanWeights(ctx context.Context, in *paneInput) tea
 func (p *algebraView) drawMeanWeights(in *paneInput, a screen.Area) {
 	p.meanWeightsShown = true
 	a.Text(0, 0, screen.Strong, "Mean weight of I(t)")
-	switch a = a.Sub(0, 1, a.W, a.H); {
+	a = a.Sub(0, 1, a.W, a.H)
+	switch {
 	case in.computing() || in.snap.Pulse.Bins() == 0:
 		a.Centre(screen.Faint, "Drawn when the run is paused or over.")
 	case !p.meanWeights.has(operatorsQuery{setup: in.snap.Setup, condition: p.condition}):

@@ -70,7 +70,8 @@ func drawHints(a screen.Area, hints []hint) {
 	x := 1
 	for i, h := range hints {
 		if i < kept {
-			if room -= width(h); room < 0 {
+			room -= width(h)
+			if room < 0 {
 				continue
 			}
 		}

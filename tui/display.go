@@ -53,7 +53,8 @@ func (d *display) clearReply() {
 
 // resize assumes the full size if the terminal reports none.
 func (d *display) resize(msg tea.WindowSizeMsg) {
-	if d.width, d.height = msg.Width, msg.Height; d.width <= 0 || d.height <= 0 {
+	d.width, d.height = msg.Width, msg.Height
+	if d.width <= 0 || d.height <= 0 {
 		d.width, d.height = fullWidth, fullHeight
 	}
 }

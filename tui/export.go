@@ -35,7 +35,8 @@ func (w *workbench) askExport() {
 		return func() tea.Msg {
 			err := <-done
 			return doneMsg(func() {
-				if w.say(screen.Good, "Wrote "+path); err != nil {
+				w.say(screen.Good, "Wrote "+path)
+				if err != nil {
 					w.say(screen.Bad, "Not exported: "+err.Error())
 				}
 			})

@@ -83,8 +83,11 @@ func trialsPlot(in *paneInput) chart.Plot {
 		all.Points = append(all.Points, point)
 		if !t.Reached {
 			missed.Points = append(missed.Points, point)
-		} else if met.Points = append(met.Points, point); len(met.Points) == 1 {
-			label = "T, least " + number(t.Duration)
+		} else {
+			met.Points = append(met.Points, point)
+			if len(met.Points) == 1 {
+				label = "T, least " + number(t.Duration)
+			}
 		}
 	}
 	return chart.Plot{Log: true, XLabel: label, Levels: toleranceLevel(in), Series: []chart.Series{all, missed, met}}

@@ -155,7 +155,8 @@ func TestAWatchedRunTakesNoCommands(t *testing.T) {
 	for _, key := range strings.Fields("space . n s b p m r t d") {
 		u.press(key).see(key + ": another process has this run")
 	}
-	if u.press("esc").quits(); len(feed.sent) > 0 || !w.back {
+	u.press("esc").quits()
+	if len(feed.sent) > 0 || !w.back {
 		t.Errorf("sent %v, back %v", feed.sent, w.back)
 	}
 }

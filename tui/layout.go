@@ -38,7 +38,8 @@ func (w *workbench) drawPanes(a screen.Area) {
 	}
 	in := w.input()
 	for i, p := range w.panes() {
-		if w.shown[i] = boxes[i].W > 0; !w.shown[i] {
+		w.shown[i] = boxes[i].W > 0
+		if !w.shown[i] {
 			continue
 		}
 		name, detail := p.title(in)

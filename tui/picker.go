@@ -162,7 +162,8 @@ func (p *picker) startIfReady() tea.Cmd {
 		return nil
 	}
 	start := *p.pendingStart
-	if p.pendingStart = nil; p.form.preview.err != nil {
+	p.pendingStart = nil
+	if p.form.preview.err != nil {
 		p.dialog = noticeDialog("This cannot be run", screen.Bad, explain(p.form.preview.err))
 		return nil
 	}

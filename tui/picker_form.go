@@ -79,7 +79,8 @@ func (f *form) press(msg tea.KeyMsg) {
 		return
 	}
 	before := f.field.text()
-	if f.field.press(msg); f.field.text() != before {
+	f.field.press(msg)
+	if f.field.text() != before {
 		f.edits[params[f.cursor.at].Name] = f.field.text()
 	}
 }
@@ -110,7 +111,8 @@ func (f *form) refresh(ctx context.Context) tea.Cmd {
 		case <-time.After(delay):
 		}
 		v.name = name
-		if v.problem, err = loadProblem(name, settings); err != nil {
+		v.problem, err = loadProblem(name, settings)
+		if err != nil {
 			return v, err
 		}
 		setup, err := model.NewSetup(v.problem, engine)

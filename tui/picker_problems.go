@@ -53,7 +53,8 @@ func readProblems(overrides []string) []problemEntry {
 	var problems []problemEntry
 	for _, e := range entries {
 		var err error
-		if e.problem, err = loadProblem(e.name, overrides); err != nil && e.heading == filesHeading {
+		e.problem, err = loadProblem(e.name, overrides)
+		if err != nil && e.heading == filesHeading {
 			if text, _ := os.ReadFile(e.name); !problemTable.Match(text) {
 				continue
 			}

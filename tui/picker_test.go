@@ -63,7 +63,8 @@ func TestPickerSaysWhyItsChoiceWasRefused(t *testing.T) {
 	p := newFolderList(t.TempDir(), true, colourful)
 	p.lastRefusal = &problem.Error{Cause: "the cause", Hint: "the hint"}
 	p.begin(t.Context())
-	if startProgram(t, p, 80, 24).see("the cause; the hint").press("esc esc").quits(); !p.back {
+	startProgram(t, p, 80, 24).see("the cause; the hint").press("esc esc").quits()
+	if !p.back {
 		t.Error("Esc did not lead back")
 	}
 }

@@ -70,7 +70,8 @@ func (p *prompt) press(msg tea.KeyMsg) (cmd tea.Cmd, open bool) {
 		return cmd, p.refusal != nil
 	default:
 		p.field.press(msg)
-		if p.refusal = nil; p.change != nil {
+		p.refusal = nil
+		if p.change != nil {
 			p.refusal = p.change(p.text())
 		}
 		return nil, true

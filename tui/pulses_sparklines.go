@@ -10,7 +10,8 @@ import (
 
 // scale returns the range of the sparklines. Without colour to give the sign, zero is at half height.
 func (p *pulsesView) scale(in *paneInput) (low, high float64) {
-	if low, high = p.resampled.low, p.resampled.high; !in.coloured {
+	low, high = p.resampled.low, p.resampled.high
+	if !in.coloured {
 		high = max(high, -low)
 		low = -high
 	}

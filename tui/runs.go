@@ -141,7 +141,8 @@ func (l *runList) draw(a screen.Area, focused bool) {
 		x := 2 + nameWidth
 		for i, c := range columns {
 			box := a.Sub(x+2, y, c.width, 1)
-			if x += 2 + c.width; i == statusColumn {
+			x += 2 + c.width
+			if i == statusColumn {
 				box.Text(0, 0, statusInk, cell(c))
 			} else {
 				box.Right(c.width, 0, ink, cell(c))

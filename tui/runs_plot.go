@@ -44,7 +44,8 @@ func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 		}
 		x, _ := strconv.ParseFloat(r.Values[key], 64)
 		plot.WholeX = plot.WholeX && x == float64(int(x))
-		if plot.Include = append(plot.Include, chart.Point{X: x, Y: math.NaN()}); score(r) != nil {
+		plot.Include = append(plot.Include, chart.Point{X: x, Y: math.NaN()})
+		if score(r) != nil {
 			plot.Series[i].Points = append(plot.Series[i].Points, chart.Point{X: x, Y: *score(r)})
 		}
 	}

@@ -50,7 +50,8 @@ func (w *workbench) drawStages(a screen.Area) {
 		gap = [...]int{3, 2, 2, 1}[form]
 		width := 1 - gap
 		for i, s := range w.snap.Stages {
-			if labels[i] = ""; form < activeOnly || s.State == model.Active {
+			labels[i] = ""
+			if form < activeOnly || s.State == model.Active {
 				labels[i] = " " + s.Name
 			}
 			if form <= withTimes && (s.State == model.Done || s.State == model.Active) {

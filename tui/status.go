@@ -22,7 +22,8 @@ func (w *workbench) drawHeader(a screen.Area) {
 	if r.Status == model.Running && w.snap.Paused {
 		state, ink = "paused", screen.Warn
 	}
-	if state += " " + clock(r.Seconds); w.watching() {
+	state += " " + clock(r.Seconds)
+	if w.watching() {
 		state = "watching: " + state
 	}
 	end := a.Right(a.W-1, 0, ink, state) - 2

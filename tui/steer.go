@@ -108,7 +108,8 @@ func (w *workbench) askNumber(name, advice string, now, limit float64, action mo
 func readPositive(name, text string, limit float64, p *problem.Problem) (float64, error) {
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil && text != "" && p != nil {
-		if value, err = p.Eval(text); err != nil {
+		value, err = p.Eval(text)
+		if err != nil {
 			return 0, cause(err)
 		}
 	}

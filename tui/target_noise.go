@@ -39,7 +39,8 @@ func noisePage(in *paneInput, width int) page {
 			a.Sub(0, 0, names, 1).Text(0, 0, screen.Faint, entry.Name)
 			a.Text(names+1, 0, screen.Plain, meanText(entry.Infidelity, entry.Stderr))
 			bar := a.Sub(names+figures+2, 0, longestBar, 1)
-			if chart.Progress(bar, 0); largest > 0 {
+			chart.Progress(bar, 0)
+			if largest > 0 {
 				chart.Progress(bar, entry.Infidelity/largest)
 			}
 		})

@@ -24,7 +24,8 @@ func (p *targetView) summary(in *paneInput, width int, compact bool) page {
 		summary.add(p.notes(in, width)...)
 	}
 	if budget := noisePage(in, width); len(budget) > 0 {
-		if summary.add(budget...); !compact {
+		summary.add(budget...)
+		if !compact {
 			summary.gap()
 		}
 	}
@@ -71,7 +72,8 @@ func (p *targetView) adiabatic(in *paneInput, compact bool) page {
 	if len(t.Gaps) > 0 {
 		least, gaps := t.Gaps[0], make([]float64, len(t.Gaps))
 		for i, g := range t.Gaps {
-			if gaps[i] = g.Gap; g.Gap < least.Gap {
+			gaps[i] = g.Gap
+			if g.Gap < least.Gap {
 				least = g
 			}
 		}

@@ -69,7 +69,8 @@ func newWorkbench(ctx context.Context, f feed, theme *screen.Theme, clipboard io
 func newAlgebraBrowser(ctx context.Context, s Subject, theme *screen.Theme, clipboard io.Writer) *workbench {
 	w := &workbench{subject: &s, ctx: ctx, clipboard: clipboard, focus: algebraPane}
 	w.observation = observe(&model.Snapshot{Problem: s.Problem}, observation{})
-	if w.about.algebra = s.Algebra; s.Sector != nil {
+	w.about.algebra = s.Algebra
+	if s.Sector != nil {
 		w.about.space, w.about.conserved, w.about.showsSector = s.Sector.Space, s.Sector.Conserved, true
 	}
 	w.theme, w.keys = theme, w.browseKeys()

@@ -67,7 +67,8 @@ func (v *evaluator) bounds(b interval, pulse Pulse) (lower, upper float64) {
 		}
 		return v.real(f)
 	}
-	switch lower, upper = end(b.low), end(b.high); {
+	lower, upper = end(b.low), end(b.high)
+	switch {
 	case lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1):
 		v.fail(b.errorf("no amplitude lies between the lower bound %g and the upper bound %g", lower, upper).WithHint("write [low, high]"))
 	case pulse.ZeroEnds && (lower > 0 || upper < 0):

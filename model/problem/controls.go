@@ -75,7 +75,8 @@ func (v *evaluator) columns(visit func(f *family, name string)) {
 		}
 		f := &v.source.families[i]
 		err := v.scope.Each(f.each, func(values []int) error {
-			if count++; count <= MaxControls && v.err == nil {
+			count++
+			if count <= MaxControls && v.err == nil {
 				visit(f, columnName(f.name, values))
 			}
 			return nil

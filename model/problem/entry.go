@@ -180,7 +180,8 @@ func (c *checker) numberIn(e entry, d expr.Dialect) formula {
 		f.expr = expr.Constant(e.node.Float())
 	case e.node.Kind == document.String:
 		var err error
-		if f.expr, err = expr.Parse(e.node.Text, d); err != nil {
+		f.expr, err = expr.Parse(e.node.Text, d)
+		if err != nil {
 			c.fail(e.wrap(err))
 		}
 	default:

@@ -87,13 +87,15 @@ func fourierMatrix(sites int) []complex128 {
 func (c *compiler) compileGate(t entry) {
 	key := c.oneOf(t, `give hamiltonian = "X1 X2" with an angle, or gate = "CNOT", or a matrix`, "hamiltonian", "gate", "matrix")
 	if key == "hamiltonian" {
-		if c.giveWay(t, "sites", key); t.child("sites").given() {
+		c.giveWay(t, "sites", key)
+		if t.child("sites").given() {
 			c.fail(t.child("sites").errorf("the key goes with gate or matrix; a hamiltonian names its own sites"))
 		}
 		c.target.hamiltonian, c.target.angle = c.operator(t.child(key)), c.number(c.require(t.child("angle"), `"pi/8"`))
 		return
 	}
-	if c.giveWay(t, "angle", key); t.child("angle").given() {
+	c.giveWay(t, "angle", key)
+	if t.child("angle").given() {
 		c.fail(t.child("angle").errorf("the key goes with hamiltonian, and not with %s", key).WithHint("remove the key, or give --set target.angle= with no value"))
 	}
 	u := &unitarySource{formula: formula{entry: t.child(key)}, sitesKey: t.child("sites")}
@@ -168,12 +170,14 @@ func (c *compiler) compileRows(u *unitarySource) {
 // compileMatrixText compiles a matrix that is a text, or a table that has the text or names its file.
 func (c *compiler) compileMatrixText(u *unitarySource) {
 	var body entry
-	if body, u.from = c.body(u.entry, "matrix", readMatrix); !c.is(body, document.String) {
+	body, u.from = c.body(u.entry, "matrix", readMatrix)
+	if !c.is(body, document.String) {
 		return
 	}
 	u.node = body.node
 	var err error
-	if u.read, u.size, err = matrix.Parse(body.node.Text); err != nil {
+	u.read, u.size, err = matrix.Parse(body.node.Text)
+	if err != nil {
 		fault := u.wrap(err)
 		if u.from == "" && fileName.MatchString(body.node.Text) {
 			fault.Hint = `name a file as matrix = { file = "u.npy" }, or with --set target.matrix.file=u.npy`
@@ -207,7 +211,8 @@ func (v *evaluator) gate(t *Target) {
 		t.Unitary = v.unitary(s.unitary)
 		return
 	}
-	if t.Hamiltonian, t.Angle = v.operator(s.hamiltonian), v.real(s.angle); len(t.Hamiltonian) == 0 {
+	t.Hamiltonian, t.Angle = v.operator(s.hamiltonian), v.real(s.angle)
+	if len(t.Hamiltonian) == 0 {
 		v.misfit(s.hamiltonian.errorf("the operator is zero or the identity").WithHint("for the identity gate, give any Hamiltonian of the system and angle = 0"))
 	}
 }

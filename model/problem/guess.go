@@ -56,7 +56,8 @@ func (v *evaluator) guesses(p *Problem) [][]float64 {
 			all = append(all, v.sample(f, p.Pulse))
 		}
 		outside := func(x float64) bool { return x < p.Controls[k].Lower || x > p.Controls[k].Upper }
-		if last = f; slices.ContainsFunc(all[k], outside) {
+		last = f
+		if slices.ContainsFunc(all[k], outside) {
 			v.notef("%s goes beyond the bounds of its control, and the start keeps within them", f.guess.key)
 		}
 	})
@@ -75,7 +76,8 @@ func (v *evaluator) sample(f *family, pulse Pulse) []float64 {
 	for l := range samples {
 		t := (float64(l) + 0.5) * pulse.Duration / float64(pulse.Bins)
 		v.scope.Numbers[timeName] = t
-		if samples[l] = v.real(g.formula); v.err != nil {
+		samples[l] = v.real(g.formula)
+		if v.err != nil {
 			if l > 0 {
 				v.err.Cause += fmt.Sprintf(" (at t = %.6g)", t)
 				v.undefinedGuess = f

@@ -21,7 +21,8 @@ func (c *compiler) operator(e entry) formula {
 		sites = c.choice(option, foreign.Orders...)
 	}
 	var body entry
-	if body, f.from = c.body(e, "operator", readText); c.err != nil {
+	body, f.from = c.body(e, "operator", readText)
+	if c.err != nil {
 		return f
 	}
 	f.node = body.node
@@ -47,7 +48,8 @@ func (c *compiler) body(e entry, section string, read reader) (body entry, path 
 	if e.node.Kind != document.Table {
 		return e, ""
 	}
-	if c.table(e, section); e.child("file").given() == e.child("text").given() {
+	c.table(e, section)
+	if e.child("file").given() == e.child("text").given() {
 		c.fail(e.errorf("the table needs either file or text").WithHint(`for example, { file = "%s.txt" }`, section))
 	}
 	if e.child("file").given() {

@@ -70,7 +70,8 @@ func (t Target) writtenOut() *document.Node {
 	w.operator("hamiltonian", t.Hamiltonian.Add(pauli.NewSum(pauli.Term{Coeff: t.Offset})))
 	w.text("state", ketText(t.State))
 	w.number("window", t.Window)
-	if path.number("duration", t.AdiabaticDuration); t.HasBridge {
+	path.number("duration", t.AdiabaticDuration)
+	if t.HasBridge {
 		path.text("bridge", t.Bridge.String())
 	}
 	w.put("adiabatic", path.Node)
@@ -79,7 +80,8 @@ func (t Target) writtenOut() *document.Node {
 		w.put("angle", numberNode(t.Angle))
 	case u != nil:
 		w.put("sites", listNode(u.Sites, func(site int) *document.Node { return numberNode(float64(site + 1)) }))
-		if w.text("gate", u.Name); u.Name == "" {
+		w.text("gate", u.Name)
+		if u.Name == "" {
 			rows := slices.Collect(slices.Chunk(u.Matrix, max(int(math.Sqrt(float64(len(u.Matrix)))), 1)))
 			w.put("matrix", listNode(rows, func(row []complex128) *document.Node { return textsNode(row, exactComplex) }))
 		}

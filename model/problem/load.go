@@ -89,7 +89,8 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 		f.guess, v = guess{}, newEvaluator(s, nil)
 		p = v.problem()
 	}
-	if p.Name = name; v.err != nil {
+	p.Name = name
+	if v.err != nil {
 		s.offerSizes(v.err)
 		return nil, v.err
 	}
@@ -119,12 +120,14 @@ func (s *source) offerSizes(err *Error) {
 		other := step * (math.Floor(step*n) + 1)
 		for tries := 0; tries < reach && other >= 1; tries, other = tries+1, other+step {
 			v := newEvaluator(s, map[string]float64{sizeParam: other})
-			if v.problem(); v.err == nil {
+			v.problem()
+			if v.err == nil {
 				fits = append(fits, fmt.Sprint(other))
 				break
 			}
 			// A large problem that fails at every size is not worth evaluating many times over.
-			if steps += v.scope.Steps(); steps > expr.MaxSteps/4 {
+			steps += v.scope.Steps()
+			if steps > expr.MaxSteps/4 {
 				return
 			}
 		}
@@ -132,7 +135,8 @@ func (s *source) offerSizes(err *Error) {
 	if len(fits) == 0 {
 		return
 	}
-	if err.Hint = "the nearest size that fits is n = " + fits[0]; len(fits) == 2 {
+	err.Hint = "the nearest size that fits is n = " + fits[0]
+	if len(fits) == 2 {
 		err.Hint = "the nearest sizes that fit are n = " + fits[0] + " and n = " + fits[1]
 	}
 	if s.find("params." + sizeParam).overridden() {

@@ -94,7 +94,8 @@ func (v *evaluator) overlaps(kets []ket.Ket, sources []formula) [][]complex128 {
 
 func overlapText(c complex128) string {
 	rounded := func(x float64) float64 { return math.Round(x*1e9)/1e9 + 0 }
-	if c = complex(rounded(real(c)), rounded(imag(c))); imag(c) == 0 {
+	c = complex(rounded(real(c)), rounded(imag(c)))
+	if imag(c) == 0 {
 		return fmt.Sprintf("%.7g", real(c))
 	}
 	return fmt.Sprintf("%.7g", c)
@@ -150,7 +151,8 @@ func (v *evaluator) operatorMap(t *Target) {
 }
 
 func (v *evaluator) mapped(f formula) (sum pauli.Sum, identity float64) {
-	if sum, identity = v.hermitian(f); len(sum) == 0 {
+	sum, identity = v.hermitian(f)
+	if len(sum) == 0 {
 		v.misfit(f.errorf("an operator is zero or the identity, which no pulse changes"))
 	}
 	return sum, identity

@@ -32,7 +32,8 @@ func (p *Problem) Match(f *PulseFile) (pulse physics.Pulse, notes []string, err 
 func (p *Problem) Adapt(f *PulseFile) (pulse physics.Pulse, notes []string, err error) {
 	columns, notes, err := p.ownColumns(f)
 	if err != nil {
-		if columns = p.stretchedColumns(f); columns == nil {
+		columns = p.stretchedColumns(f)
+		if columns == nil {
 			return physics.Pulse{}, nil, err
 		}
 		notes = []string{fmt.Sprintf("%s is for another size: its %s were mapped to the problem's %d, keeping both ends of each family",
@@ -46,7 +47,8 @@ func (p *Problem) Adapt(f *PulseFile) (pulse physics.Pulse, notes []string, err 
 func (p *Problem) ownColumns(f *PulseFile) (columns []int, notes []string, err error) {
 	names, wanted := f.Names, p.ControlNames()
 	if names == nil {
-		if names = wanted; f.Pulse.Controls() != len(wanted) {
+		names = wanted
+		if f.Pulse.Controls() != len(wanted) {
 			return nil, nil, p.otherWidth(f)
 		}
 	}

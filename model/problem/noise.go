@@ -42,7 +42,8 @@ func (c *compiler) compileNoise() {
 			if e := n.child("rate"); e.given() {
 				c.fail(e.errorf("the gain of a control has a sigma, and no rate").WithHint("a rate goes with an operator"))
 			}
-			if c.giveWay(n.entry, "each", "control"); n.child("each").given() {
+			c.giveWay(n.entry, "each", "control")
+			if n.child("each").given() {
 				c.fail(n.child("each").errorf("the key goes with an operator, and not with a control").
 					WithHint("the name of a family stands for all its members, and sigma may use their indices"))
 			}
@@ -66,7 +67,8 @@ func (v *evaluator) noise(controls []Control) []Noise {
 		} else {
 			n.Gains = v.gains(s, controls)
 		}
-		if members += len(n.Shifts) + len(n.Gains) + len(n.Jumps); members > maxNoise {
+		members += len(n.Shifts) + len(n.Gains) + len(n.Jumps)
+		if members > maxNoise {
 			v.fail(s.errorf("the [[noise]] tables have more than %d members, which is the limit", maxNoise))
 		}
 		all = append(all, n)
@@ -78,7 +80,8 @@ func (v *evaluator) noise(controls []Control) []Noise {
 func (v *evaluator) operatorNoise(s noiseSource, n *Noise, room int) {
 	isEmpty := true
 	err := v.scope.Each(s.each, func([]int) error {
-		switch isEmpty = false; {
+		isEmpty = false
+		switch {
 		case len(n.Shifts)+len(n.Jumps) > room:
 		case s.rate.given():
 			if re, im := v.parts(s.operator); len(pauli.Strings(re, im)) > 0 {
@@ -149,7 +152,8 @@ func (v *evaluator) gains(s noiseSource, controls []Control) []Gain {
 	if len(gains) == 0 {
 		var families, names []string
 		for _, c := range controls {
-			if families = append(families, c.Family); c.Name != c.Family {
+			families = append(families, c.Family)
+			if c.Name != c.Family {
 				names = append(names, c.Name)
 			}
 		}

@@ -58,7 +58,8 @@ func (c *compiler) override(assignment string) {
 		return
 	case (path[0] == "control" || path[0] == "noise") && len(path) > 1:
 		var err *Error
-		if table, err = c.namedTable(path[0], path[1], fault); table == nil && path[0] == "noise" && node != nil {
+		table, err = c.namedTable(path[0], path[1], fault)
+		if table == nil && path[0] == "noise" && node != nil {
 			table = c.addNoise(path[1], err)
 		}
 		if table == nil {

@@ -73,7 +73,8 @@ func parsePulse(path, content string) (*PulseFile, error) {
 	}
 	if origin := t.Times[0]; origin != 0 {
 		for l := range t.Times {
-			if t.Times[l] -= origin; l > 0 && t.Times[l] <= t.Times[l-1] {
+			t.Times[l] -= origin
+			if l > 0 && t.Times[l] <= t.Times[l-1] {
 				return nil, &Error{File: path, Cause: fmt.Sprintf("bin %d is too short to tell from rounding error", l)}
 			}
 		}

@@ -113,7 +113,8 @@ func TestBadFilesWithOneColumnOfTimes(t *testing.T) {
 		t.Fatal(err)
 	}
 	pulse, notes, err := p.Adapt(file)
-	if wantNote(t, notes, "do not fit the problem's duration"); err != nil || pulse.Duration() != 1.5 {
+	wantNote(t, notes, "do not fit the problem's duration")
+	if err != nil || pulse.Duration() != 1.5 {
 		t.Errorf("got %v, %v", pulse, err)
 	}
 }

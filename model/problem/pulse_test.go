@@ -160,7 +160,8 @@ func TestRoundedTimes(t *testing.T) {
 		}
 	}
 	got, notes, _ := match(t, p, table("%v", []float64{5, 6, 8}))
-	if wantNote(t, notes, "begins at time 5"); !slices.Equal(got.Times, []float64{0, 1, 3}) {
+	wantNote(t, notes, "begins at time 5")
+	if !slices.Equal(got.Times, []float64{0, 1, 3}) {
 		t.Errorf("got %v", got.Times)
 	}
 }

@@ -80,7 +80,8 @@ func belongsTo(key string) string {
 func (c *compiler) oneOf(t entry, hint string, keys ...string) string {
 	var given []string
 	for _, key := range keys {
-		if c.giveWay(t, key, keys...); t.child(key).given() {
+		c.giveWay(t, key, keys...)
+		if t.child(key).given() {
 			given = append(given, key)
 		}
 	}
@@ -105,7 +106,8 @@ func (c *compiler) ket(e entry) formula {
 		return f
 	}
 	var err error
-	if f.expr, err = expr.Parse(e.node.Text, expr.Dialect{Kets: true}); err != nil {
+	f.expr, err = expr.Parse(e.node.Text, expr.Dialect{Kets: true})
+	if err != nil {
 		c.fail(e.wrap(err))
 	}
 	return c.use(f)
@@ -166,7 +168,8 @@ func (c *compiler) compileState(t entry) {
 
 // refuseWithKets fails on a key that has no meaning for the kets in some others, unless it gives way to an override.
 func (c *compiler) refuseWithKets(t entry, key string, kets []string, cause string) {
-	if c.giveWay(t, key, kets...); t.child(key).given() {
+	c.giveWay(t, key, kets...)
+	if t.child(key).given() {
 		c.fail(t.child(key).errorf("%s, and target.%s is a ket", cause, kets[0]).WithHint("remove the key, or give --set target.%s= with no value", key))
 	}
 }
@@ -190,8 +193,11 @@ func (v *evaluator) start(t *Target) {
 	s := v.source.target
 	if s.initial.isKet {
 		t.InitialKet = v.ket(s.initial)
-	} else if t.Initial = v.operator(s.initial); len(t.Initial) == 0 {
-		v.fail(s.initial.errorf("the operator is zero or the identity, so it has no ground state to start from"))
+	} else {
+		t.Initial = v.operator(s.initial)
+		if len(t.Initial) == 0 {
+			v.fail(s.initial.errorf("the operator is zero or the identity, so it has no ground state to start from"))
+		}
 	}
 	t.Window = v.positive(s.window)
 }
@@ -209,7 +215,8 @@ func (v *evaluator) state(t *Target) {
 func (v *evaluator) energy(t *Target) {
 	s := v.source.target
 	v.start(t)
-	if t.Hamiltonian, t.Offset = v.hermitian(s.hamiltonian); len(t.Hamiltonian) == 0 {
+	t.Hamiltonian, t.Offset = v.hermitian(s.hamiltonian)
+	if len(t.Hamiltonian) == 0 {
 		v.misfit(s.hamiltonian.errorf("the operator is zero or the identity, so all states have the same energy"))
 	}
 }

@@ -167,7 +167,8 @@ func TestAnOverrideReplacesItsAlternative(t *testing.T) {
 		{withTarget("kind = 'gate'\nmatrix = [[0, 1], [1, 0]]\nsites = [2]"), "target.hamiltonian=X1 target.angle=1", rotation},
 	} {
 		p := roundTrip(t, c.from, strings.Fields(c.overrides)...)
-		if wantNote(t, p.Notes, "was left out, as "); !p.Same(mustParse(t, c.to)) {
+		wantNote(t, p.Notes, "was left out, as ")
+		if !p.Same(mustParse(t, c.to)) {
 			t.Errorf("%s gave\n%s", c.overrides, p.TOML())
 		}
 	}

@@ -58,7 +58,8 @@ func create(dir string, p *problem.Problem, o model.Options) (created bool, err 
 	if err := os.Mkdir(draft, 0o777); err != nil {
 		return false, err
 	}
-	if err = populate(draft, p, o); err == nil {
+	err = populate(draft, p, o)
+	if err == nil {
 		err = os.Rename(draft, dir)
 	}
 	if err == nil {

@@ -130,7 +130,8 @@ func isAt(f *os.File, path string) bool {
 func tryAcquire(dir string) (*lock, error) {
 	l := &lock{dir: dir, path: filepath.Join(dir, lockFile), token: rand.Text(), stop: make(chan struct{})}
 	var err error
-	if l.file, err = os.OpenFile(l.path, os.O_RDWR|os.O_CREATE, 0o666); err != nil {
+	l.file, err = os.OpenFile(l.path, os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
 		if locked := whoHolds(dir); locked != nil {
 			return nil, locked
 		}

@@ -39,10 +39,12 @@ func Read(dir string) (*model.Snapshot, error) {
 	s, _ := observe(dir)
 	snapshot := &s.Snapshot
 	var err error
-	if snapshot.Problem, err = readProblem(dir, problemFile, s.Name); err != nil {
+	snapshot.Problem, err = readProblem(dir, problemFile, s.Name)
+	if err != nil {
 		return nil, err
 	}
-	if snapshot.Pulse, err = readPulse(dir, pulseFile, snapshot.Problem); err != nil {
+	snapshot.Pulse, err = readPulse(dir, pulseFile, snapshot.Problem)
+	if err != nil {
 		return nil, err
 	}
 	snapshot.History = readHistory(dir, s.RecordStarts)

@@ -93,10 +93,12 @@ func (r *Run) open(p *problem.Problem, o model.Options) (err error) {
 	w := &writer{dir: r.dir, lock: r.lock, state: readState(r.dir), problem: p}
 	var saved model.Saved
 	if !r.fresh {
-		if w.problem, err = sameProblem(r.dir, w.state.Name, p); err != nil {
+		w.problem, err = sameProblem(r.dir, w.state.Name, p)
+		if err != nil {
 			return err
 		}
-		if o, err = w.reconcile(o); err != nil {
+		o, err = w.reconcile(o)
+		if err != nil {
 			return err
 		}
 		saved = w.readSaved()
@@ -179,7 +181,8 @@ func (w *writer) readSaved() model.Saved {
 	saved := model.Saved{Target: Target(w.dir), History: readHistory(w.dir, w.state.RecordStarts)}
 	saved.Checkpoint, _ = os.ReadFile(w.path(checkpointFile))
 	var err error
-	if saved.Pulse, err = readPulse(w.dir, pulseFile, w.problem); err != nil {
+	saved.Pulse, err = readPulse(w.dir, pulseFile, w.problem)
+	if err != nil {
 		w.note(pulseFile + " was damaged, and was not used.")
 	}
 	return saved

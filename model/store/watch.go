@@ -88,7 +88,8 @@ func (w *watcher) follow(ctx context.Context) {
 		case b := <-building:
 			building = nil
 			if b.of == w.problem {
-				if w.trouble = b.err; b.err == nil {
+				w.trouble = b.err
+				if b.err == nil {
 					w.setup = b.setup
 				}
 				w.publish()

@@ -129,7 +129,8 @@ func (s *Sweep) runPoint(ctx context.Context, pt point, start string, threads in
 			return false, err
 		}
 		var notes []string
-		if o.Start, notes, err = p.Adapt(file); err != nil {
+		o.Start, notes, err = p.Adapt(file)
+		if err != nil {
 			return false, err
 		}
 		p.Notes = append(p.Notes, notes...)

@@ -91,7 +91,8 @@ func checkElements(t *testing.T, a *algebra.Algebra, seeds, want []pauli.String)
 		chain := a.Derivation(i)
 		made := chain[0]
 		for _, g := range chain[1:] {
-			if made, _ = g.Bracket(made); !slices.Contains(a.Generators(), g) {
+			made, _ = g.Bracket(made)
+			if !slices.Contains(a.Generators(), g) {
 				t.Fatalf("%v is no generator", g)
 			}
 		}

@@ -95,7 +95,8 @@ func allStrings(lists ...[]pauli.String) int {
 	sites := map[int]bool{}
 	for _, s := range slices.Concat(lists...) {
 		for site := range s.Factors() {
-			if sites[site] = true; 1<<(2*len(sites)) > MaxDimension {
+			sites[site] = true
+			if 1<<(2*len(sites)) > MaxDimension {
 				return -1
 			}
 		}

@@ -82,7 +82,8 @@ func (s *star) add(g pauli.String, key fingerprint.Key) bool {
 func cut(spokes []pauli.String, q pauli.String) []int {
 	side, count := make([]bool, len(spokes)), 0
 	for v, spoke := range spokes {
-		if side[v] = !spoke.Commutes(q); side[v] {
+		side[v] = !spoke.Commutes(q)
+		if side[v] {
 			count++
 		}
 	}

@@ -85,7 +85,8 @@ func leakByDefinition(column []float64, duration, bandwidth float64) float64 {
 			line += cmplx.Rect(u, 2*math.Pi*float64(k*l)/float64(len(column)))
 		}
 		power := real(line * cmplx.Conj(line))
-		if all += power; 2*math.Pi*float64(min(k, len(column)-k))/duration > bandwidth {
+		all += power
+		if 2*math.Pi*float64(min(k, len(column)-k))/duration > bandwidth {
 			above += power
 		}
 	}

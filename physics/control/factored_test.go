@@ -25,12 +25,14 @@ func TestAFactoredBasisIsTheMatrix(t *testing.T) {
 		coefficients, samples := random(size*columns), random(grid*columns)
 		got, want := make([]float64, grid*columns), make([]float64, grid*columns)
 		f.synthesise(got, coefficients, columns, team)
-		if b.synthesise(want, coefficients, columns, team); !floats.EqualApprox(got, want, 1e-11) {
+		b.synthesise(want, coefficients, columns, team)
+		if !floats.EqualApprox(got, want, 1e-11) {
 			t.Errorf("%v: the samples differ by %g", c, floats.Distance(got, want, 2))
 		}
 		got, want = got[:size*columns], want[:size*columns]
 		f.analyse(got, samples, columns, team)
-		if b.analyse(want, samples, columns, team); !floats.EqualApprox(got, want, 1e-11) {
+		b.analyse(want, samples, columns, team)
+		if !floats.EqualApprox(got, want, 1e-11) {
 			t.Errorf("%v: the coefficients differ by %g", c, floats.Distance(got, want, 2))
 		}
 	}

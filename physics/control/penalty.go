@@ -97,7 +97,8 @@ func (s *screen) project(p physics.Pulse, lines int, c continuation) {
 			}
 		}
 		for line := range lines {
-			if add(line*int(2-c), math.Cos); c == repeated && line > 0 {
+			add(line*int(2-c), math.Cos)
+			if c == repeated && line > 0 {
 				add(2*line, math.Sin)
 			}
 		}

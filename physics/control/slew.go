@@ -59,7 +59,8 @@ func limitSteps(column []float64, step float64, zeroEnds bool) {
 		above[l], below[l] = max(above[l], above[l+1]-step), min(below[l], below[l+1]+step)
 	}
 	for l := range column {
-		if column[l] = (above[l] + below[l]) / 2; zeroEnds {
+		column[l] = (above[l] + below[l]) / 2
+		if zeroEnds {
 			reach := step * float64(min(l, last-l))
 			column[l] = Bounds{-reach, reach}.clamp(column[l]) + 0 // the sum turns -0 into 0
 		}

@@ -73,7 +73,8 @@ func physicalUnits(sys physics.System, c Constraints, duration float64) units {
 	}
 	u.rate = max(u.rate, 1/duration)
 	for k, rate := range u.rates {
-		if u.rates[k] = max(rate, 1/duration); rate == 0 {
+		u.rates[k] = max(rate, 1/duration)
+		if rate == 0 {
 			u.rates[k] = u.rate
 		}
 	}
@@ -123,7 +124,8 @@ func cancelDrift(sys physics.System, c Constraints) (idle []float64, fixed pauli
 	}
 	least := cancelled * sys.Drift.Strength()
 	for _, t := range sys.Drift {
-		if t.Coeff = left[t.String]; math.Abs(t.Coeff) > least && !t.String.IsIdentity() {
+		t.Coeff = left[t.String]
+		if math.Abs(t.Coeff) > least && !t.String.IsIdentity() {
 			fixed = append(fixed, t)
 		}
 	}

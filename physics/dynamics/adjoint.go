@@ -86,7 +86,8 @@ func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
 		return nil, err
 	}
 	e.layout = adjoint.NewLayout(alg, e.terms.strings)
-	if e.exact, err = e.closedTable(e.terms.strings); err != nil {
+	e.exact, err = e.closedTable(e.terms.strings)
+	if err != nil {
 		return nil, err
 	}
 	e.rough = sync.OnceValue(func() *adjoint.Table[float32] { return adjoint.NewTable[float32](e.layout, e.terms.strings) })

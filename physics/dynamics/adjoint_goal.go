@@ -35,7 +35,8 @@ func (e *Adjoint) newGoal(goal Goal, threads int, stop *atomic.Bool) (*adjointGo
 	}
 	g := &adjointGoal{terms: newTermList(pauli.Strings(goal.Conditions...))}
 	var err error
-	if g.places, err = e.placesOf(g.terms.strings); err != nil {
+	g.places, err = e.placesOf(g.terms.strings)
+	if err != nil {
 		return nil, err
 	}
 	for _, condition := range goal.Conditions {
@@ -47,7 +48,8 @@ func (e *Adjoint) newGoal(goal Goal, threads int, stop *atomic.Bool) (*adjointGo
 			return nil, errors.New("an initial operator is zero, or a multiple of the identity")
 		}
 		if goal.State != nil {
-			if norm, err = g.addTarget(e, goal.State, norm); err != nil {
+			norm, err = g.addTarget(e, goal.State, norm)
+			if err != nil {
 				return nil, err
 			}
 		}

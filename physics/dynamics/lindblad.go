@@ -61,7 +61,8 @@ func NewLindblad(ctx context.Context, sys physics.System, jumps []Jump, goal Lin
 	}
 	plain := make([]adjoint.Jump, len(jumps))
 	for i, jump := range jumps {
-		if plain[i] = adjoint.Jump(jump); !(jump.Rate >= 0) || math.IsInf(jump.Rate, 0) {
+		plain[i] = adjoint.Jump(jump)
+		if !(jump.Rate >= 0) || math.IsInf(jump.Rate, 0) {
 			return nil, fmt.Errorf("a jump has the rate %v, which is negative or not finite", jump.Rate)
 		}
 	}
@@ -73,7 +74,8 @@ func NewLindblad(ctx context.Context, sys physics.System, jumps []Jump, goal Lin
 		}
 	}
 	var err error
-	if l.channel, err = adjoint.NewChannel(ctx, seeds, l.terms.strings, pauli.Strings(goal.Gate), plain); err != nil {
+	l.channel, err = adjoint.NewChannel(ctx, seeds, l.terms.strings, pauli.Strings(goal.Gate), plain)
+	if err != nil {
 		return nil, err
 	}
 	l.unitary = sync.OnceValue(func() *adjoint.Table[float64] { return adjoint.NewTable[float64](l.channel.Layout(), l.terms.strings) })

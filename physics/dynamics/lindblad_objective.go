@@ -104,7 +104,8 @@ func (o *lindbladObjective) score(p physics.Pulse, targets [][]float64, rough bo
 // the jumps. What the jumps do differs little between the two, and a constant makes up for that.
 func (o *lindbladObjective) Calibrate(coarse, fine physics.Pulse) float64 {
 	exact := stat.Mean(o.Errors(fine), nil)
-	if o.shifted, o.offset = nil, 0; coarse.Bins() == 0 || fine.Bins() == 0 || math.IsNaN(exact) {
+	o.shifted, o.offset = nil, 0
+	if coarse.Bins() == 0 || fine.Bins() == 0 || math.IsNaN(exact) {
 		return exact
 	}
 	o.shifted = make([][]float64, len(o.aims.targets))

@@ -205,7 +205,8 @@ func TestLindbladCalibration(t *testing.T) {
 		t.Errorf("calibrated to %v, the coarse pulse has %v, want %v", j, o.Evaluate(coarse, nil), want)
 	}
 	checkSlope(t, "calibrated", o, coarse)
-	if o.Calibrate(physics.Pulse{}, c.pulse); o.Evaluate(coarse, nil) != plain {
+	o.Calibrate(physics.Pulse{}, c.pulse)
+	if o.Evaluate(coarse, nil) != plain {
 		t.Error("a pulse without bins does not clear the calibration")
 	}
 }

@@ -38,7 +38,8 @@ func NewRotation(alg *algebra.Algebra, sys physics.System) (*Rotation, error) {
 	}
 	controls := make([][]rotate.Entry, len(sys.Controls))
 	for k, control := range sys.Controls {
-		if controls[k], err = r.entries(control); err != nil {
+		controls[k], err = r.entries(control)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -120,7 +121,8 @@ func (r *Rotation) stateGoal(goal Goal) (rotate.Goal, error) {
 
 func (r *Rotation) gateGoal(goal Goal) (g rotate.Goal, err error) {
 	g.IsGate, g.Phases = true, r.phases(func([2]int) bool { return true })
-	if g.Gate, err = r.entries(goal.Gate); err != nil {
+	g.Gate, err = r.entries(goal.Gate)
+	if err != nil {
 		return g, err
 	}
 	for _, operator := range goal.Conditions {

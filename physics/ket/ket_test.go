@@ -20,7 +20,8 @@ func randomKet(r *rand.Rand, sites int) ket.Ket {
 		k[i].Coeff = complex(r.NormFloat64(), r.NormFloat64())
 		for left := sites; left > 0; {
 			f := ket.Factor{Sites: 1 + r.IntN(min(left, 5))}
-			if f.Ones = (f.Sites + r.IntN(2)) / 2; r.IntN(2) == 0 {
+			f.Ones = (f.Sites + r.IntN(2)) / 2
+			if r.IntN(2) == 0 {
 				for range 1 << f.Sites {
 					f.Amplitudes = append(f.Amplitudes, complex(r.NormFloat64(), r.NormFloat64()))
 				}

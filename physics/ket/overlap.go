@@ -59,8 +59,10 @@ func (s *side) left() int { return s.factors[0].Sites - s.done }
 // A factor that ends has one label, and weighs by its amplitude.
 func (s *side) pass(sites int) (labels int, settle func(label int) (int, complex128)) {
 	f := s.factors[0]
-	if s.done += sites; s.done < f.Sites {
-		if labels = s.done + 1; !f.isDicke() {
+	s.done += sites
+	if s.done < f.Sites {
+		labels = s.done + 1
+		if !f.isDicke() {
 			labels = 1 << s.done
 		}
 		return labels, func(label int) (int, complex128) { return label, 1 }
@@ -105,7 +107,8 @@ func contract(open, other *side) complex128 {
 				}
 			}
 		}
-		if partial = next; len(partial) == 1 {
+		partial = next
+		if len(partial) == 1 {
 			return partial[0]
 		}
 		if other.done > 0 {

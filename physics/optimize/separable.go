@@ -13,7 +13,8 @@ import (
 // The line search stays common. owners must divide the variables evenly, and nil means no sum.
 // Like the threads, it is not stored.
 func (o *LBFGS) SetSummands(owners []int) {
-	if o.summands = nil; len(owners) > 0 && slices.Max(owners) > 0 {
+	o.summands = nil
+	if len(owners) > 0 && slices.Max(owners) > 0 {
 		o.summands = &summands{owners: owners, count: slices.Max(owners) + 1, columns: make([]float32, len(owners))}
 	}
 }
@@ -70,7 +71,8 @@ func (s *summands) curvature(p *pair) *curvature {
 	c := &curvature{inverse: s.dot(p.S, p.Y), scale: s.dot(p.Y, p.Y), length: s.dot(p.S, p.S)}
 	for b, sy := range c.inverse {
 		yy := c.scale[b]
-		if c.length[b], c.inverse[b], c.scale[b] = math.Sqrt(c.length[b]), 0, 0; sy > leastCosine*c.length[b]*math.Sqrt(yy) && sy > tiny {
+		c.length[b], c.inverse[b], c.scale[b] = math.Sqrt(c.length[b]), 0, 0
+		if sy > leastCosine*c.length[b]*math.Sqrt(yy) && sy > tiny {
 			c.inverse[b], c.scale[b] = 1/sy, sy/yy
 		}
 	}
@@ -99,7 +101,8 @@ func (o *LBFGS) twoLoopEach(reach func([]float64) float64) float64 {
 		floats.Mul(alpha, c.inverse)
 		s.add(q, func(b int) float64 { return -alpha[b] }, p.Y)
 		for b, scale := range scales {
-			if alphas[k] = alpha; scale == 0 {
+			alphas[k] = alpha
+			if scale == 0 {
 				scales[b] = c.scale[b] * p.Ratio
 			}
 		}
@@ -133,7 +136,8 @@ func (o *LBFGS) restrain(reach func([]float64) float64) {
 	}
 	longest := floats.Max(lengths) / (excess * excess)
 	for b, length := range lengths {
-		if lengths[b] = 1; length > longest {
+		lengths[b] = 1
+		if length > longest {
 			lengths[b] = math.Sqrt(longest / length)
 		}
 	}

@@ -27,7 +27,8 @@ func TestProductsAgainstMatrices(t *testing.T) {
 			t.Errorf("the product of %v and %v", s, u)
 		}
 		p, c := s.Bracket(u)
-		if product.Sub(&product, &reversed); !mat.Equal(&product, pt.Matrix(2, pauli.Sum{{Coeff: c, String: p}}, 1)) {
+		product.Sub(&product, &reversed)
+		if !mat.Equal(&product, pt.Matrix(2, pauli.Sum{{Coeff: c, String: p}}, 1)) {
 			t.Errorf("the bracket of %v and %v is %v·%v", s, u, c, p)
 		}
 	}

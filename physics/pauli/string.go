@@ -157,7 +157,8 @@ func countY(w uint64) int { return bits.OnesCount64(w & (w >> 1) & lowBits) }
 // Bracket returns p and c with -i[s, t] = c·p: the rate at which the Hamiltonian
 // s moves the operator t. c is ±2, or 0 if they commute.
 func (s String) Bracket(t String) (p String, c float64) {
-	if c = s.Rate(t); c != 0 {
+	c = s.Rate(t)
+	if c != 0 {
 		p, _ = s.Mul(t)
 	}
 	return p, c

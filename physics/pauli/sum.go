@@ -61,7 +61,8 @@ func (s Sum) Add(t Sum) Sum { return NewSum(slices.Concat(s, t)...) }
 func (s Sum) Scale(c float64) Sum {
 	var scaled Sum
 	for _, t := range s {
-		if t.Coeff *= c; t.Coeff != 0 {
+		t.Coeff *= c
+		if t.Coeff != 0 {
 			scaled = append(scaled, t)
 		}
 	}

@@ -91,7 +91,8 @@ func (b *Block) place(roles map[pauli.String]string) {
 		}
 		slices.SortFunc(b.Sites, func(x, y int) int { return cmp.Or(slices.Compare(marks[x], marks[y]), x-y) })
 		for i, site := range b.Sites {
-			if rank[site] = i; i > 0 && slices.Equal(marks[site], marks[b.Sites[i-1]]) {
+			rank[site] = i
+			if i > 0 && slices.Equal(marks[site], marks[b.Sites[i-1]]) {
 				rank[site] = rank[b.Sites[i-1]]
 			}
 		}

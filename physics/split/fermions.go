@@ -66,7 +66,8 @@ func (g *fermionGate) trace(rotation *mat.Dense, phase complex128, product ...[]
 		for _, u := range product {
 			factors = append(factors, u[c])
 		}
-		if scalars[c] = spin.Scalar(factors[1:]...); space.Related(c) {
+		scalars[c] = spin.Scalar(factors[1:]...)
+		if space.Related(c) {
 			tops[c] = spin.Scalar(factors...)
 		}
 	}
@@ -168,7 +169,8 @@ func (o *fermionObjective) Errors(p physics.Pulse) []float64 {
 func (o *fermionObjective) Calibrate(coarse, fine physics.Pulse) float64 {
 	for i, objective := range o.objectives {
 		objective.Calibrate(coarse, fine)
-		if o.shifts[i] = 0; coarse.Bins() > 0 && fine.Bins() > 0 {
+		o.shifts[i] = 0
+		if coarse.Bins() > 0 && fine.Bins() > 0 {
 			o.shifts[i] = o.parts[i].angle(fine) - o.parts[i].angle(coarse)
 		}
 	}

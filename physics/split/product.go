@@ -50,7 +50,8 @@ func NewProduct(blocks []Block, sys physics.System, exponent pauli.Sum) *Product
 	users, axes := map[int]int{}, map[int]map[pauli.Axis]bool{}
 	for _, b := range blocks {
 		for _, site := range b.Sites {
-			if users[site]++; axes[site] == nil {
+			users[site]++
+			if axes[site] == nil {
 				axes[site] = map[pauli.Axis]bool{}
 			}
 		}
@@ -80,17 +81,22 @@ func NewProduct(blocks []Block, sys physics.System, exponent pauli.Sum) *Product
 		own := b.Take(exponent)
 		key := fmt.Sprint(share, own, conserved)
 		var known bool
-		if f.kind, known = kinds[key]; known {
+		f.kind, known = kinds[key]
+		if known {
 			f.traces = p.factors[f.kind].traces
-		} else if f.traces = newTraces(share, own, conserved); f.traces != nil {
-			f.kind, kinds[key] = len(p.factors), len(p.factors)
 		} else {
-			return nil
+			f.traces = newTraces(share, own, conserved)
+			if f.traces != nil {
+				f.kind, kinds[key] = len(p.factors), len(p.factors)
+			} else {
+				return nil
+			}
 		}
 		p.factors, scopes = append(p.factors, f), append(scopes, f.shared)
 	}
 	var width int
-	if p.order, width = eliminationOrder(scopes); width > widestTable {
+	p.order, width = eliminationOrder(scopes)
+	if width > widestTable {
 		return nil
 	}
 	return p

@@ -38,8 +38,11 @@ func (s *Space) Aim(ctx context.Context, threads int) (*Engine, error) {
 	var err error
 	if s.goal.isGate() {
 		err = t.aimAtGate(ctx, threads)
-	} else if err = t.findStarts(ctx, threads); err == nil {
-		err = t.findEnd(ctx, threads)
+	} else {
+		err = t.findStarts(ctx, threads)
+		if err == nil {
+			err = t.findEnd(ctx, threads)
+		}
 	}
 	if err == nil {
 		err = t.findObstacle(ctx)
@@ -124,7 +127,8 @@ func (t *target) findEnd(ctx context.Context, threads int) error {
 		if err != nil {
 			return err
 		}
-		if t.end = newKetsEnd(vectors); t.mixed {
+		t.end = newKetsEnd(vectors)
+		if t.mixed {
 			t.end = newLevelEnd(vectors)
 		}
 	default:

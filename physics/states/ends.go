@@ -42,7 +42,8 @@ type ketsEnd struct {
 
 func newKetsEnd(kets [][]complex128) ketsEnd {
 	e := ketsEnd{kets: kets, total: totalWeight(kets)}
-	if e.inside = e.total / float64(len(kets)); e.inside > 1-rounding {
+	e.inside = e.total / float64(len(kets))
+	if e.inside > 1-rounding {
 		e.inside = 1
 	}
 	return e

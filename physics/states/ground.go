@@ -25,7 +25,8 @@ func (g Goal) width(operator pauli.Sum) float64 { return max(g.Window, ground.Re
 func (s *Space) takeKets() {
 	g, n := &s.goal, s.system.Qubits
 	if len(g.From) == 0 && len(g.Initial) > 0 {
-		if g.From = productLevel(n, g.Initial, g.width(g.Initial)); g.From == nil {
+		g.From = productLevel(n, g.Initial, g.width(g.Initial))
+		if g.From == nil {
 			if cat, _ := catLevel(n, g.Initial, g.width(g.Initial)); cat != nil {
 				g.From = []ket.Ket{cat}
 			}
@@ -77,8 +78,11 @@ func productLevel(qubits int, operator pauli.Sum, width float64) []ket.Ket {
 			}
 			norm := complex(math.Sqrt(2*size*(size+math.Abs(z))), 0)
 			choices = [][]complex128{{up / norm, down / norm}}
-		} else if room -= 2 * size; room < 0 || len(products) == 1<<mostFreeSites {
-			return nil
+		} else {
+			room -= 2 * size
+			if room < 0 || len(products) == 1<<mostFreeSites {
+				return nil
+			}
 		}
 		var longer [][]ket.Factor
 		for _, factors := range products {

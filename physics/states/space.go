@@ -128,8 +128,11 @@ func (s *Space) findBasis(ctx context.Context, closed []pauli.Sum) (err error) {
 	}
 	if len(g.From) > 0 {
 		s.basis, err = basis.Closure(ctx, n, partition, closed, s.from, limit)
-	} else if s.basis = basis.Product(n, partition, min(limit, mostSearched)); s.basis != nil {
-		err = s.keepIfInitialIsSymmetric(ctx)
+	} else {
+		s.basis = basis.Product(n, partition, min(limit, mostSearched))
+		if s.basis != nil {
+			err = s.keepIfInitialIsSymmetric(ctx)
+		}
 	}
 	switch {
 	case err != nil:

@@ -78,7 +78,8 @@ type outcome struct {
 func NewAdiabatic(p Problem, path Path) (*Adiabatic, error) {
 	a := &Adiabatic{problem: p, path: path}
 	var err error
-	if a.initial, a.hamiltonian, err = p.coordinates(); err != nil {
+	a.initial, a.hamiltonian, err = p.coordinates()
+	if err != nil {
 		return nil, err
 	}
 	if !(path.Duration >= 0) {

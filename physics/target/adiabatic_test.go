@@ -244,7 +244,8 @@ func TestResumeAndThreadsChangeNothing(t *testing.T) {
 		p.Threads = 3
 		a := must(target.NewAdiabatic(p, target.Path{}))
 		for step, done := 0, false; !done; step++ {
-			if done = a.Step(); step%37 == 0 || done {
+			done = a.Step()
+			if step%37 == 0 || done {
 				saved := must(a.MarshalBinary())
 				a = must(target.NewAdiabatic(p, target.Path{}))
 				if err := a.UnmarshalBinary(saved); err != nil {

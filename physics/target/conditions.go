@@ -138,7 +138,8 @@ func drivenEnds(f *algebra.Fermions, terms []pauli.String) (pairs [][]pauli.Stri
 		var ends []pauli.String
 		path := true
 		for _, here := range at[modes[0]:modes[1]] {
-			if path = path && len(here) <= 2; len(here) == 1 {
+			path = path && len(here) <= 2
+			if len(here) == 1 {
 				ends = append(ends, terms[here[0]])
 			}
 		}

@@ -39,15 +39,18 @@ var errNoStart = errors.New("the initial state's expectation values cannot be ha
 // of its largest coefficient. The algebra must hold the Hamiltonian. Where E0 is
 // beyond reach a lower bound stands in for it, and a note says so.
 func Energy(alg *algebra.Algebra, from State, hamiltonian pauli.Sum) (e Excess, err error) {
-	if e.Hamiltonian, err = alg.Coordinates(hamiltonian); err != nil {
+	e.Hamiltonian, err = alg.Coordinates(hamiltonian)
+	if err != nil {
 		return e, err
 	}
-	if e.Start = from.opposite(alg); e.Start == nil {
+	e.Start = from.opposite(alg)
+	if e.Start == nil {
 		return e, errNoStart
 	}
 	var known bool
 	e.Unit = float64(from.Qubits) * hamiltonian.Strength()
-	if e.E0, known = (State{Qubits: from.Qubits, Operator: hamiltonian}).lowest(alg); !known {
+	e.E0, known = (State{Qubits: from.Qubits, Operator: hamiltonian}).lowest(alg)
+	if !known {
 		e.Notes = []string{"The Hamiltonian's lowest energy is not known, so J counts from minus the sum of its coefficients' sizes, which no energy lies below."}
 	}
 	return e, nil
@@ -117,7 +120,8 @@ func (p Problem) excitations() (Excess, error) {
 	}
 	f := p.Algebra.Fermions()
 	e := Excess{Start: f.Coordinates(from.Covariance()), Hamiltonian: f.Coordinates(to.Counter(from)), Unit: 2, Unreachable: s.Unreachable}
-	if e.E0 = -floats.Dot(e.Hamiltonian, e.Hamiltonian); e.E0 == 0 {
+	e.E0 = -floats.Dot(e.Hamiltonian, e.Hamiltonian)
+	if e.E0 == 0 {
 		return e, errors.New("the window holds all of the Hamiltonian's levels, so every state is a ground state")
 	}
 	if s.Unreachable {

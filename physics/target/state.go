@@ -174,7 +174,8 @@ func (s State) vectorLevel() *hilbert.Level {
 // passage any fidelity. It returns "" if it finds none, which proves nothing.
 func Conserved(terms []pauli.String, from, to State) string {
 	start, _ := from.group()
-	if start = start.Commuting(terms); start.Rank() == 0 {
+	start = start.Commuting(terms)
+	if start.Rank() == 0 {
 		return ""
 	}
 	end, _ := to.group()

@@ -113,10 +113,12 @@ func (t *Target) adopt(findings Target) {
 
 // coordinates returns those of I(0), and of the Hamiltonian scaled to the same norm.
 func (p Problem) coordinates() (initial, hamiltonian []float64, err error) {
-	if initial, err = p.Algebra.Coordinates(p.Initial); err != nil {
+	initial, err = p.Algebra.Coordinates(p.Initial)
+	if err != nil {
 		return nil, nil, err
 	}
-	if hamiltonian, err = p.Algebra.Coordinates(p.Hamiltonian); err != nil {
+	hamiltonian, err = p.Algebra.Coordinates(p.Hamiltonian)
+	if err != nil {
 		return nil, nil, err
 	}
 	want, have := floats.Norm(initial, 2), floats.Norm(hamiltonian, 2)
@@ -139,7 +141,8 @@ func (p Problem) inLieAlgebra(operators ...pauli.Sum) error {
 	lie := p.Algebra
 	if lie.Name() == "" {
 		var err error
-		if lie, err = algebra.Close(lie.Generators()); err != nil {
+		lie, err = algebra.Close(lie.Generators())
+		if err != nil {
 			return err
 		}
 	}

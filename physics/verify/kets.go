@@ -38,7 +38,8 @@ func stateFigures(ctx context.Context, qubits int, goal Goal, move func(states [
 	var err error
 	if len(states) == 0 {
 		var level *hilbert.Level
-		if level, err = ground.Level(ctx, qubits, goal.Initial, goal.Window); err == nil {
+		level, err = ground.Level(ctx, qubits, goal.Initial, goal.Window)
+		if err == nil {
 			states, err = level.States(ctx)
 		}
 	}

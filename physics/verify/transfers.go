@@ -70,7 +70,8 @@ func density(ctx context.Context, qubits int, kets []ket.Ket, operator pauli.Sum
 		if err != nil {
 			return nil, err
 		}
-		if states, err = level.States(ctx); err != nil {
+		states, err = level.States(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -120,7 +120,8 @@ func exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goa
 	rotation, ok := engine.(propagator)
 	if !ok {
 		var err error
-		if rotation, err = dynamics.NewRotation(lie, sys); err != nil {
+		rotation, err = dynamics.NewRotation(lie, sys)
+		if err != nil {
 			return ground.Figures{}, err
 		}
 	}

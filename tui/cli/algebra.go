@@ -83,7 +83,8 @@ func (f *algebraFlags) run(cmd *cobra.Command, args []string) error {
 	var asked pauli.Sum
 	if cmd.Flags().Changed("contains") {
 		var notes []string
-		if asked, notes, err = problem.ParseOperator(f.contains, g.notation); err != nil {
+		asked, notes, err = problem.ParseOperator(f.contains, g.notation)
+		if err != nil {
 			return fmt.Errorf("--contains: %w", err)
 		}
 		g.notes = appendNew(g.notes, notes...)
@@ -91,7 +92,8 @@ func (f *algebraFlags) run(cmd *cobra.Command, args []string) error {
 	printNotes(cmd.ErrOrStderr(), g.notes)
 	if g.problem != nil && f.closure == closeTerms {
 		// A problem that no engine takes still has an algebra.
-		if g.setup, err = model.NewSetupFor(cmd.Context(), g.problem, model.Options{Engine: f.engine}); err != nil && f.sector {
+		g.setup, err = model.NewSetupFor(cmd.Context(), g.problem, model.Options{Engine: f.engine})
+		if err != nil && f.sector {
 			return err
 		}
 		if f.sector && !g.setup.Describe().ShowsSector {
@@ -157,7 +159,8 @@ type generatorSet struct {
 func (f *algebraFlags) read(args []string) (g generatorSet, err error) {
 	g.notation.Sites = f.sites
 	if len(args) == 1 {
-		if g.problem, err = f.load(args[0]); err != nil {
+		g.problem, err = f.load(args[0])
+		if err != nil {
 			return g, err
 		}
 		sys := g.problem.System
@@ -198,7 +201,8 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 	switch {
 	case f.closure == closeSums:
 		var sums *algebra.Sums
-		if sums, err = algebra.CloseSums(g.sums); err == nil {
+		sums, err = algebra.CloseSums(g.sums)
+		if err == nil {
 			c.dim, c.strings, c.basis = sums.Dim(), sums.Terms(), sums.Basis
 			return c, nil
 		}
@@ -207,7 +211,8 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 	case f.span:
 		c.strings, err = algebra.Span(pauli.Strings(g.initial()), terms)
 	case f.takesSector(g):
-		if c.strings, c.inSector = g.setup.Algebra(), true; f.structure != "" {
+		c.strings, c.inSector = g.setup.Algebra(), true
+		if f.structure != "" {
 			return c, usageError("--list prints the sector's elements", "--structure needs the whole algebra, and this problem is solved in %s", g.setup.Describe().Space)
 		}
 	default:

@@ -134,13 +134,15 @@ func (f *algebraFlags) answer(cmd *cobra.Command, c closed, asked pauli.Sum) (er
 	facts, stdout := f.facts(c), cmd.OutOrStdout()
 	var basis algebra.Basis
 	if f.list || f.structure != "" || f.contains != "" {
-		if basis, err = c.basis(); err != nil {
+		basis, err = c.basis()
+		if err != nil {
 			return err
 		}
 	}
 	if f.contains != "" {
 		rest := basis.Remainder(asked)
-		if facts.Contains = new(len(rest) == 0); len(rest) > 0 {
+		facts.Contains = new(len(rest) == 0)
+		if len(rest) > 0 {
 			facts.Remainder = rest.String()
 		}
 	}

@@ -90,7 +90,8 @@ func isFolder(arg string) bool {
 // readPulse reads a pulse file, or the pulse of a run folder.
 func readPulse(path string) (*problem.PulseFile, error) {
 	if dir := path; store.IsRun(dir) {
-		if path = store.PulsePath(dir); path == "" {
+		path = store.PulsePath(dir)
+		if path == "" {
 			return nil, usageError("liepulse run "+folderWord(dir)+" carries on with it", "the run in %s has no pulse yet", dir)
 		}
 	}
@@ -150,10 +151,12 @@ func (f *runFlags) add(cmd *cobra.Command) {
 // resolve returns what store.Start needs to run a PROBLEM. A run folder is
 // resumed, unless --out names another folder for its problem.
 func (f *runFlags) resolve(arg string) (p *problem.Problem, dir string, o model.Options, err error) {
-	if p, err = f.load(arg); err != nil {
+	p, err = f.load(arg)
+	if err != nil {
 		return nil, "", o, err
 	}
-	if dir = f.out; dir == "" && isFolder(arg) {
+	dir = f.out
+	if dir == "" && isFolder(arg) {
 		dir = arg
 	}
 	o, err = f.prepare(p, dir)
@@ -165,11 +168,13 @@ func (f *runFlags) resolve(arg string) (p *problem.Problem, dir string, o model.
 func (f *runFlags) prepare(p *problem.Problem, dir string) (o model.Options, err error) {
 	o = model.DefaultOptions()
 	if dir != "" && store.IsRun(dir) {
-		if _, o, err = store.Options(dir); err != nil {
+		_, o, err = store.Options(dir)
+		if err != nil {
 			return o, err
 		}
 	}
-	if o, err = f.apply(o); err != nil || f.start == "" {
+	o, err = f.apply(o)
+	if err != nil || f.start == "" {
 		return o, err
 	}
 	file, err := readPulse(f.start)

@@ -108,7 +108,8 @@ func wantSameRun(t *testing.T, got, want string) {
 			a.Result.Status, a.Result.Evaluations, len(a.History), b.Result.Status, b.Result.Evaluations)
 	}
 	for i, r := range a.History {
-		if r.Seconds = b.History[i].Seconds; r != b.History[i] {
+		r.Seconds = b.History[i].Seconds
+		if r != b.History[i] {
 			t.Fatalf("%s has the record %+v, the unbroken run %+v", got, r, b.History[i])
 		}
 	}

@@ -22,13 +22,16 @@ import (
 func (f *sweepFlags) submit(cmd *cobra.Command, s *sweep.Sweep, options sbatchOptions) (err error) {
 	job := slurmJob{running: f.jobs.value, threads: f.threads.or(1)}
 	var notes []string
-	if job.tasks, notes, err = arrayTasks(cmd.Context(), s.Pieces(), f.arraySize.value, options); err != nil {
+	job.tasks, notes, err = arrayTasks(cmd.Context(), s.Pieces(), f.arraySize.value, options)
+	if err != nil {
 		return err
 	}
-	if job.dir, err = filepath.Abs(s.Dir()); err != nil {
+	job.dir, err = filepath.Abs(s.Dir())
+	if err != nil {
 		return err
 	}
-	if job.program, err = os.Executable(); err != nil {
+	job.program, err = os.Executable()
+	if err != nil {
 		return err
 	}
 	if strings.Contains(job.program, "/go-build") {
@@ -129,7 +132,8 @@ type limitHinter struct {
 
 func (h *limitHinter) Write(text []byte) (int, error) {
 	n, err := h.to.Write(text)
-	if h.said = append(h.said, text...); !h.hinted && strings.HasSuffix(string(text), "\n") && tooManyJobs.Match(h.said) {
+	h.said = append(h.said, text...)
+	if !h.hinted && strings.HasSuffix(string(text), "\n") && tooManyJobs.Match(h.said) {
 		h.hinted = true
 		hint := "wait until other jobs have left the queue"
 		if h.tasks > 1 {

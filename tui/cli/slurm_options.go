@@ -48,7 +48,8 @@ func (o sbatchOptions) find(long, letter string) (value string, found bool) {
 			}
 			rest = after
 		}
-		if value, found = rest, true; value == "" && i+1 < len(o) {
+		value, found = rest, true
+		if value == "" && i+1 < len(o) {
 			value = o[i+1]
 		}
 	}

@@ -111,7 +111,8 @@ func (f *sweepFlags) create(args []string) (*sweep.Sweep, error) {
 		spec.Options = earlier.Stored()
 	}
 	var err error
-	if spec.Options, err = f.apply(spec.Options); err != nil {
+	spec.Options, err = f.apply(spec.Options)
+	if err != nil {
 		return nil, err
 	}
 	for _, arg := range args {
@@ -123,7 +124,8 @@ func (f *sweepFlags) create(args []string) (*sweep.Sweep, error) {
 		spec.Problems = append(spec.Problems, p)
 	}
 	if f.start != "" {
-		if spec.Start, err = readPulse(f.start); err != nil {
+		spec.Start, err = readPulse(f.start)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -37,7 +37,8 @@ func runSweep(cmd *cobra.Command, s *sweep.Sweep, share sweep.Share, asJSON bool
 	} else {
 		err = cmp.Or(err, unlessGone(printSweep(cmd.OutOrStdout(), s, rows)))
 	}
-	if err = cmp.Or(err, interruption(ctx)); err != nil {
+	err = cmp.Or(err, interruption(ctx))
+	if err != nil {
 		return err
 	}
 	return worstStatus(rows)

@@ -104,7 +104,8 @@ func (f *verifyFlags) read(arg string) (s subject, err error) {
 	if f.pulse == "" && !isFolder(arg) && store.IsRun(arg) {
 		arg = "./" + arg // a preset has no pulse, so the folder of its name is meant
 	}
-	if s.problem, err = f.load(arg); err != nil {
+	s.problem, err = f.load(arg)
+	if err != nil {
 		return s, err
 	}
 	s.options, s.notes = model.DefaultOptions(), s.problem.Notes
@@ -141,7 +142,8 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	if err != nil {
 		return nil, err
 	}
-	if setup, err = setup.WithTarget(ctx, s.target); err != nil {
+	setup, err = setup.WithTarget(ctx, s.target)
+	if err != nil {
 		return nil, err
 	}
 	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{Dense: f.dense, Threads: f.threads.or(model.DefaultThreads())})

@@ -103,7 +103,8 @@ func (c *console) see(pattern string) *console {
 	want, over := regexp.MustCompile(pattern), false
 	for deadline := time.After(patience); ; {
 		_, recent := c.written()
-		if recent = ansi.Strip(recent); want.MatchString(recent) {
+		recent = ansi.Strip(recent)
+		if want.MatchString(recent) {
 			return c
 		}
 		if over {

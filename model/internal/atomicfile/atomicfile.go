@@ -78,7 +78,8 @@ func (b *Batch) add(path string, write func(io.Writer) error) error {
 		_ = f.Chmod(old.Mode().Perm()) // some file systems have no permissions
 	}
 	w := bufio.NewWriterSize(f, 1<<16)
-	if err = write(w); err == nil {
+	err = write(w)
+	if err == nil {
 		err = w.Flush()
 	}
 	go func() { d.durable <- cmp.Or(f.Sync(), f.Close()) }()

@@ -29,7 +29,8 @@ type detachedModel struct {
 
 func (m *detachedModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (dynamics.Score, error) {
 	var own *dynamics.Gradient
-	if p = p.Clone(); gradient != nil {
+	p = p.Clone()
+	if gradient != nil {
 		own = &dynamics.Gradient{Amplitudes: slices.Clone(gradient.Amplitudes)}
 	}
 	score, err := Abandonable(ctx, func() (dynamics.Score, error) {

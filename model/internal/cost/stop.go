@@ -16,7 +16,8 @@ func Stoppable(ctx context.Context, stop *atomic.Bool, work func()) error {
 		stop.Store(true)
 		close(stopped)
 	})
-	if work(); release() {
+	work()
+	if release() {
 		return nil
 	}
 	<-stopped

@@ -50,7 +50,8 @@ func (c Sum) Traits() Traits {
 	own := make([]Traits, len(c.Summands))
 	whole := Traits{Calibrates: true, CalibrationJudges: true, Twins: c.Twins, Blocks: c.Blocks}
 	for i, s := range c.Summands {
-		if own[i] = s.Cost.Traits(); s.Like == i || c.Twins == nil && !slices.Equal(s.Columns, c.Summands[s.Like].Columns) {
+		own[i] = s.Cost.Traits()
+		if s.Like == i || c.Twins == nil && !slices.Equal(s.Columns, c.Summands[s.Like].Columns) {
 			whole.Seconds += own[i].Seconds
 		}
 		whole.Bytes += own[i].Bytes
@@ -163,7 +164,8 @@ func (m *sumModel) ready(ctx context.Context, i int) (err error) {
 	if b.model == nil {
 		own := m.options
 		own.Threads = m.threadsEach(own.Threads)
-		if b.model, err = m.Summands[i].Cost.Model(own); err != nil {
+		b.model, err = m.Summands[i].Cost.Model(own)
+		if err != nil {
 			return err
 		}
 	}
@@ -202,7 +204,8 @@ func (m *sumModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dyna
 			own = &b.gradient
 			own.Amplitudes = slices.Grow(own.Amplitudes[:0], size)[:size]
 		}
-		if err = m.ready(ctx, i); err == nil {
+		err = m.ready(ctx, i)
+		if err == nil {
 			b.score, err = b.model.Evaluate(ctx, m.pulses[i], own)
 		}
 		return err
@@ -217,7 +220,8 @@ func (m *sumModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dyna
 	}
 	for i, s := range m.Summands {
 		b := &m.blocks[m.sources[i]]
-		if sum.Cost += s.Weight * b.score.Cost; gradient == nil {
+		sum.Cost += s.Weight * b.score.Cost
+		if gradient == nil {
 			continue
 		}
 		gradient.Duration += s.Weight * b.gradient.Duration

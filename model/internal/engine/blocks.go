@@ -84,7 +84,8 @@ func offerBlocks(r *Request, _ float64) (*Offer, error) {
 				controls = append(controls, p.Controls[k])
 			}
 			part, err := r.part(sys, controls, t, variants, cmp.Or(r.blockEngine, r.Engine))
-			if part.Problem.Noise, b.part = tables[i], part; err == nil {
+			part.Problem.Noise, b.part = tables[i], part
+			if err == nil {
 				b.offer, _ = Choose(part)
 			}
 			if b.offer == nil {
@@ -182,12 +183,14 @@ func (s blockSolver) facts() (whole Facts) {
 		own := s.blocks[b.kind].offer.Facts
 		whole.Dimension, whole.ModelBytes = whole.Dimension+own.Dimension, whole.ModelBytes+own.ModelBytes
 		for _, c := range own.Conserved {
-			if c.String = b.Place(pauli.Sum{{Coeff: 1, String: c.String}})[0].String; !listed[c.String] {
+			c.String = b.Place(pauli.Sum{{Coeff: 1, String: c.String}})[0].String
+			if !listed[c.String] {
 				whole.Conserved, listed[c.String] = append(whole.Conserved, c), true
 			}
 		}
 		space := cmp.Or(own.Space, fmt.Sprintf("dimension %d", own.Dimension))
-		if copies[space]++; copies[space] == 1 {
+		copies[space]++
+		if copies[space] == 1 {
 			spaces = append(spaces, space)
 		}
 		if b.kind != i {
@@ -217,8 +220,11 @@ func (s blockSolver) withEach(change func(block) (Solver, error)) (_ blockSolver
 		b := &s.blocks[i]
 		if b.kind != i {
 			b.solver = s.blocks[b.kind].solver
-		} else if b.solver, err = change(*b); err != nil {
-			return s, b.blame(err)
+		} else {
+			b.solver, err = change(*b)
+			if err != nil {
+				return s, b.blame(err)
+			}
 		}
 	}
 	return s, nil
@@ -262,7 +268,8 @@ func (s blockSolver) sum(sys physics.System) (sum cost.Sum, shares []physics.Sys
 		if inspector, ok := b.solver.(Inspector); ok {
 			summand.Weight = float64(len(inspector.Conditions()))
 		}
-		if shares = append(shares, share); isSame(share, shares[b.kind]) {
+		shares = append(shares, share)
+		if isSame(share, shares[b.kind]) {
 			summand.Like = b.kind
 		}
 		sum.Summands, total = append(sum.Summands, summand), total+summand.Weight
@@ -284,8 +291,11 @@ func (s blockSolver) costBy(sys physics.System, costOf func(block int, share phy
 	for i, b := range s.blocks {
 		if summand := &sum.Summands[i]; summand.Like != i {
 			summand.Cost = sum.Summands[summand.Like].Cost
-		} else if summand.Cost, err = costOf(i, shares[i]); err != nil {
-			return nil, b.blame(err)
+		} else {
+			summand.Cost, err = costOf(i, shares[i])
+			if err != nil {
+				return nil, b.blame(err)
+			}
 		}
 	}
 	return sum, nil
@@ -298,11 +308,15 @@ func (s blockSolver) Errors(ctx context.Context, p physics.Pulse, threads int) (
 	for i, b := range s.blocks {
 		if source := sources[i]; source != i {
 			js[i], errors[i] = js[source], errors[source]
-		} else if js[i], errors[i], err = b.solver.Errors(ctx, pulses[i], threads); err != nil {
-			return 0, nil, err
+		} else {
+			js[i], errors[i], err = b.solver.Errors(ctx, pulses[i], threads)
+			if err != nil {
+				return 0, nil, err
+			}
 		}
 	}
-	if j = sum.Join(func(i int) float64 { return js[i] }); s.apart {
+	j = sum.Join(func(i int) float64 { return js[i] })
+	if s.apart {
 		return j, []float64{j}, nil
 	}
 	return j, slices.Concat(errors...), nil

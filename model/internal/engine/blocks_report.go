@@ -104,7 +104,8 @@ func (s blockSolver) figuresOf(sys physics.System) (_ FiguresFunc, seconds float
 	for i, b := range s.blocks {
 		share, _ := b.System(sys)
 		var own float64
-		if each[i], own, err = FiguresOf(b.solver, share); each[i] == nil || err != nil {
+		each[i], own, err = FiguresOf(b.solver, share)
+		if each[i] == nil || err != nil {
 			return nil, 0, err
 		}
 		blocks[i], seconds = b.Block, seconds+own

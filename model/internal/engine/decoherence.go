@@ -132,7 +132,8 @@ func (s operatorSolver) underJumps(ctx context.Context, d Decoherence) (*Open, e
 	if err != nil {
 		return nil, err
 	}
-	if excess.line = *s.target.Excess; !s.target.IsInfidelity {
+	excess.line = *s.target.Excess
+	if !s.target.IsInfidelity {
 		return d.opened(excess, nil)
 	}
 	var exact *Master

@@ -219,7 +219,8 @@ func (s blockSolver) underJumps(ctx context.Context, d Decoherence) (*Open, erro
 			opens[i] = &Open{Cost: b.solver.Cost, Closed: b.solver.Cost}
 		default:
 			own := Decoherence{Request: b.part, Solver: b.solver, System: share, Jumps: jumps[i], Typical: split.Columns(d.Typical, columns, nil)}
-			if opens[i], err = own.Open(ctx); err != nil {
+			opens[i], err = own.Open(ctx)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -203,7 +203,8 @@ func Choose(r Request) (*Offer, error) {
 			refusal = err
 		}
 		if offer != nil && (offer.Decisive || offer.Seconds < rival) {
-			if best, rival = offer, offer.Seconds; offer.Decisive {
+			best, rival = offer, offer.Seconds
+			if offer.Decisive {
 				break
 			}
 		}

@@ -73,7 +73,8 @@ func (s operatorSolver) Target() goal.Target { return s.target }
 
 func (s operatorSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 	if !isSame(sys, s.problem.System) {
-		if s.engine, err = s.engineFor(sys); err != nil {
+		s.engine, err = s.engineFor(sys)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -146,7 +147,8 @@ func (s operatorSolver) Figures(ctx context.Context, p physics.Pulse, threads in
 	figures, err := s.figures(ctx, s.problem.System, p, threads)
 	if err == nil && s.target.IsInfidelity && figures.Infidelity == nil && figures.Bound == nil {
 		var bounds []float64
-		if bounds, err = cost.Errors(ctx, s.objective, p, threads); err == nil {
+		bounds, err = cost.Errors(ctx, s.objective, p, threads)
+		if err == nil {
 			figures.Bound = &bounds[0]
 		}
 	}

@@ -93,7 +93,8 @@ func (s sectorGateSolver) Target() goal.Target { return s.target }
 
 func (s sectorGateSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 	if !isSame(sys, s.problem.System) {
-		if s.gate, err = s.sectors.NewGate(sys, s.exponent, pauli.Strings(s.conditions...)); err != nil {
+		s.gate, err = s.sectors.NewGate(sys, s.exponent, pauli.Strings(s.conditions...))
+		if err != nil {
 			return nil, err
 		}
 	}

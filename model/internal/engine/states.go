@@ -105,7 +105,8 @@ type statesSolver struct {
 }
 
 func (s statesSolver) Aim(threads int) (_ Solver, _ *target.Adiabatic, err error) {
-	if s.engine, err = s.space.Aim(context.Background(), threads); err != nil {
+	s.engine, err = s.space.Aim(context.Background(), threads)
+	if err != nil {
 		return nil, nil, s.explain(err)
 	}
 	s.target = s.form.Target
@@ -139,10 +140,14 @@ func (s statesSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 	traits := s.traits
 	if isSame(sys, s.problem.System) {
 		traits.Floor, traits.Unreachable = s.target.Floor, s.target.Unreachable
-	} else if s.engine, err = s.engine.For(sys); err != nil {
-		return nil, s.problem.Errorf("", "%v", err).WithHint("a [robust] range of the parameter makes room for its terms")
+	} else {
+		s.engine, err = s.engine.For(sys)
+		if err != nil {
+			return nil, s.problem.Errorf("", "%v", err).WithHint("a [robust] range of the parameter makes room for its terms")
+		}
 	}
-	if traits.Minimises = s.target.Energy != nil; traits.Minimises {
+	traits.Minimises = s.target.Energy != nil
+	if traits.Minimises {
 		// An energy is no sum of squares, so single precision leaves it only so many digits.
 		traits.RoughFloor = math.Sqrt(traits.RoughFloor)
 	}
@@ -160,11 +165,13 @@ func (s statesSolver) Errors(ctx context.Context, p physics.Pulse, threads int) 
 
 func (s statesSolver) Figures(ctx context.Context, p physics.Pulse, threads int) (f verify.Figures, err error) {
 	e0, e1 := s.engine.Energies()
-	if f.E0, f.E1 = ifFinite(e0), ifFinite(e1); !s.target.IsInfidelity {
+	f.E0, f.E1 = ifFinite(e0), ifFinite(e1)
+	if !s.target.IsInfidelity {
 		return f, nil
 	}
 	j, energy, err := s.engine.Measure(ctx, p, threads)
-	if f.Infidelity, f.Energy = &j, ifFinite(energy); f.E1 != nil {
+	f.Infidelity, f.Energy = &j, ifFinite(energy)
+	if f.E1 != nil {
 		f.Bound = ifFinite(max((energy-e0)/(e1-e0), j))
 	}
 	return f, err

@@ -36,7 +36,8 @@ func (u unitary) Obstacle(terms []pauli.String) string {
 			if _, ok := alg.Index(t.String); ok {
 				continue
 			}
-			if outside += t.Coeff * t.Coeff; t.Coeff*t.Coeff > largest.Coeff*largest.Coeff {
+			outside += t.Coeff * t.Coeff
+			if t.Coeff*t.Coeff > largest.Coeff*largest.Coeff {
 				largest = t
 			}
 		}

@@ -50,7 +50,8 @@ func (g gate) Operators(terms []pauli.String) (*Operators, error) {
 	if err != nil {
 		return nil, Explain(p, err)
 	}
-	if _, err = alg.Coordinates(p.Target.Hamiltonian); err != nil {
+	_, err = alg.Coordinates(p.Target.Hamiltonian)
+	if err != nil {
 		return nil, OutOfReach{Explain(p, err)}
 	}
 	return gateOperators(p, alg, g.exponent()), nil

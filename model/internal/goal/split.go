@@ -90,7 +90,8 @@ func (s state) InSector(sectors *split.Sectors) (*Restricted, error) {
 	}
 	noted, hasEnergies := r.Aimed, s.end().Ket == nil
 	r.Aimed = func(t Target) Target {
-		if t = noted(t); hasEnergies {
+		t = noted(t)
+		if hasEnergies {
 			t.Notes = distinct.Append(t.Notes, survey.Notes()...)
 		}
 		if survey.Obstacle != "" {
@@ -134,7 +135,8 @@ func restrict(p *problem.Problem, whole verify.Goal, sectors *split.Sectors) (*R
 	t.Initial, _ = home.Restrict(whole.Initial)
 	t.Bridge, _ = home.Restrict(t.Bridge)
 	t.Hamiltonian, offset = home.Restrict(whole.Hamiltonian)
-	if t.Offset += offset; len(t.Initial) == 0 || len(t.Hamiltonian) == 0 {
+	t.Offset += offset
+	if len(t.Initial) == 0 || len(t.Hamiltonian) == 0 {
 		return nil, split.Survey{}, split.ErrNoSector
 	}
 	survey := home.Survey(whole.Hamiltonian, t.Window)

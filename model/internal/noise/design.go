@@ -108,7 +108,8 @@ func radialRule(dimension, points int) (radii, weights []float64) {
 	half, recurrence := float64(dimension)/2, mat.NewSymDense(points, nil)
 	for i := range points {
 		k := float64(i)
-		if recurrence.SetSym(i, i, 2*k+half); i > 0 {
+		recurrence.SetSym(i, i, 2*k+half)
+		if i > 0 {
 			recurrence.SetSym(i-1, i, math.Sqrt(k*(k+half-1)))
 		}
 	}

@@ -62,7 +62,8 @@ func TestAMeanLiesWithinItsStandardError(t *testing.T) {
 			again, _ := shifts(errors).Mean(t.Context(), score, physics.NewPulse(1, 1, 0), 512, 3)
 			want := 1 - math.Exp(-size*size/2)
 			deviation := (got[0].Mean - want) / got[0].Error
-			if squares, count = squares+deviation*deviation, count+1; !(math.Abs(deviation) < 4.5) || got[0].Error > 0.15*want || again[0] != got[0] {
+			squares, count = squares+deviation*deviation, count+1
+			if !(math.Abs(deviation) < 4.5) || got[0].Error > 0.15*want || again[0] != got[0] {
 				t.Errorf("%d errors of size %v: the mean is %v, and on three threads %v, want %v", errors, size, got, again, want)
 			}
 		}

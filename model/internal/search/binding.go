@@ -61,7 +61,8 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 				inside += math.Abs(gain)
 			}
 		}
-		if pressing += press; press > hardest {
+		pressing += press
+		if press > hardest {
 			hardest, b.Control, b.Share = press, k, float64(bins)/float64(p.Bins())
 		}
 	}

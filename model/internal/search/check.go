@@ -65,7 +65,8 @@ func (s *Search) check(ctx context.Context, t *trial) (succeeded bool, err error
 		t.optimiser.Refresh()
 	}
 	s.offer(e.playable)
-	if t.checked = e.raw; !t.ignoresBand {
+	t.checked = e.raw
+	if !t.ignoresBand {
 		t.checked = e.playable
 		t.guardBand(e.leak, e.raw.Pulse.Duration())
 		t.guardSlew(e.tooSteep)
@@ -74,7 +75,8 @@ func (s *Search) check(ctx context.Context, t *trial) (succeeded bool, err error
 		t.last.at, t.last.estimate = t.evaluations(), t.estimate
 		return true, nil
 	}
-	if t.heedAudit(); t.auditedAim > 0 {
+	t.heedAudit()
+	if t.auditedAim > 0 {
 		aim = min(aim, t.auditedAim)
 	}
 	s.addSample(t, e, aim)
@@ -85,7 +87,8 @@ func (s *Search) check(ctx context.Context, t *trial) (succeeded bool, err error
 
 // checkLast is check for a trial that may be left. It offers the trial's dip too.
 func (s *Search) checkLast(ctx context.Context, t *trial) (succeeded bool, err error) {
-	if succeeded, err = s.check(ctx, t); succeeded || err != nil || t.dip.x == nil {
+	succeeded, err = s.check(ctx, t)
+	if succeeded || err != nil || t.dip.x == nil {
 		return succeeded, err
 	}
 	c, _, err := s.score(ctx, s.space.Repair(s.lowestPulse(t)))
@@ -120,7 +123,8 @@ func (s *Search) examine(ctx context.Context, t *trial) (e examination, err erro
 // scoreByCalibrating calibrates a trial's model at its best point, whose pulse is given, and gets the exact J for free.
 func (s *Search) scoreByCalibrating(ctx context.Context, t *trial, pulse physics.Pulse) (c Candidate, err error) {
 	if t.workspace == nil {
-		if t.workspace, err = s.newWorkspace(t, s.task.Threads); err != nil {
+		t.workspace, err = s.newWorkspace(t, s.task.Threads)
+		if err != nil {
 			return c, err
 		}
 	}
@@ -181,11 +185,13 @@ func (t *trial) judgeGrid(exact float64) {
 		t.last.strikes = 0
 		return
 	}
-	if t.last.strikes++; t.last.strikes < strikesToRefine {
+	t.last.strikes++
+	if t.last.strikes < strikesToRefine {
 		return
 	}
 	t.last.strikes = 0
-	if t.grid *= 2; worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {
+	t.grid *= 2
+	if worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {
 		t.grid, t.anchor = t.shape.Bins, nil
 	}
 	t.remodel()

@@ -15,7 +15,8 @@ const (
 )
 
 func (s *Search) beginExplore() (skipped string) {
-	if s.pool = nil; s.next.Exists() {
+	s.pool = nil
+	if s.next.Exists() {
 		return "there is a pulse to start from"
 	}
 	for range racers {

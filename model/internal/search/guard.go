@@ -25,7 +25,8 @@ func (t *trial) guardBand(leak, duration float64) {
 	case leak >= leakToRepair:
 		g.Weight, g.Threshold = min(leakWeightStep*g.Weight, mostLeakWeight), leakThresholdStep*g.Threshold
 	}
-	if g.Duration = duration; g != t.guard {
+	g.Duration = duration
+	if g != t.guard {
 		t.guard, t.stuck = g, false
 		t.optimiser.Refresh()
 	}

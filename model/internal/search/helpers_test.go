@@ -134,7 +134,8 @@ func run(t *testing.T, s *Search, stages ...Stage) (samples []Sample) {
 		}
 		for done := false; !done; {
 			made, stageDone, err := s.Step(t.Context(), math.MaxInt)
-			if samples, done = append(samples, made...), stageDone; err != nil || len(samples) > 100_000 {
+			samples, done = append(samples, made...), stageDone
+			if err != nil || len(samples) > 100_000 {
 				t.Fatalf("%s after %d evaluations: %v", stage, len(samples), err)
 			}
 		}

@@ -93,7 +93,8 @@ func (s *Search) afterDuration(t *trial) *trial {
 	failed := s.attempts > 0 && !sameDuration(p.Duration(), t.shape.Duration)
 	// The long steps are the first ones, and their inverses. One halving leaves well under this.
 	isLong := math.Abs(math.Log(s.stretch)) > firstCut
-	if s.attempts++; !failed {
+	s.attempts++
+	if !failed {
 		t.workspace, s.parked = nil, t
 	}
 	switch {
@@ -123,7 +124,8 @@ func (s *Search) held(name string, p physics.Pulse) *trial {
 
 // onFinerGrid doubles a new trial's coarse grid. Near the least duration a pulse rests on its bounds, and the usual grid misses the overtones.
 func onFinerGrid(t *trial) *trial {
-	if t.grid *= 2; worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {
+	t.grid *= 2
+	if worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {
 		t.grid, t.anchor = t.shape.Bins, nil
 	}
 	return t

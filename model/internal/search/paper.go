@@ -25,11 +25,13 @@ func (s *Search) beginSymmetric() (skipped string) {
 	var groups []int
 	switch uniform, mirror := control.Symmetries(s.task.System, s.task.Symmetric...); s.stage {
 	case Uniform:
-		if groups = uniform; groups == nil {
+		groups = uniform
+		if groups == nil {
 			return "the problem has no bulk that is the same all along"
 		}
 	case Mirror:
-		if groups = mirror; groups == nil {
+		groups = mirror
+		if groups == nil {
 			return "the problem is not the same when reversed"
 		}
 	}

@@ -30,7 +30,8 @@ type round struct {
 func (s *Search) stepTrials(ctx context.Context, budget int) (samples []Sample, done bool, err error) {
 	strategy := s.strategy()
 	if s.round == nil {
-		if samples, err = s.evaluateAll(ctx, strategy.choose(budget)); err != nil {
+		samples, err = s.evaluateAll(ctx, strategy.choose(budget))
+		if err != nil {
 			return nil, false, err
 		}
 		s.round = &round{samples: samples}
@@ -39,7 +40,8 @@ func (s *Search) stepTrials(ctx context.Context, budget int) (samples []Sample, 
 	if err != nil {
 		return nil, false, err
 	}
-	if done, err = strategy.decide(ctx, winner); err != nil {
+	done, err = strategy.decide(ctx, winner)
+	if err != nil {
 		return nil, false, err
 	}
 	samples, s.round = s.round.samples, nil
@@ -91,7 +93,8 @@ func (s *Search) review(ctx context.Context) (winner *trial, err error) {
 		if !t.isDue(aim) {
 			continue
 		}
-		if r.won, err = s.check(ctx, t); err != nil {
+		r.won, err = s.check(ctx, t)
+		if err != nil {
 			return nil, err
 		}
 		// The paper's stages descend another J than a check gives, which would be a spike in their history.

@@ -138,7 +138,8 @@ func (s *Search) Begin(stage Stage) (skipped string) {
 	if stage.descends() {
 		s.objective().settled, s.creeping = false, false
 	}
-	if skipped = s.strategy().begin(); skipped != "" {
+	skipped = s.strategy().begin()
+	if skipped != "" {
 		s.stage = ""
 	}
 	return skipped
@@ -190,7 +191,8 @@ func (s *Search) End(ctx context.Context) error {
 			return err
 		}
 		s.gradientNorm = t.optimiser.GradientNorm()
-		switch result = t.checked; {
+		result = t.checked
+		switch {
 		case t.ignoresBand:
 			s.next = start{Candidate: result, name: "from " + string(s.stage), source: fromSymmetric}
 			if s.stage == Free {

@@ -33,7 +33,8 @@ func TestTheFavouriteFollowsFromTheDuration(t *testing.T) {
 		s := New(taskOf(ofLevel(func(level float64) (j, slope float64) {
 			return 0.3 + c.slope*math.Round(level), 0
 		}), chain), c.duration, Tolerance{J: 1e-6}, 1)
-		if run(t, s, Explore); s.Starts()[s.pool[0].id] != favourite {
+		run(t, s, Explore)
+		if s.Starts()[s.pool[0].id] != favourite {
 			t.Errorf("for the duration %g the %s start has won the race", c.duration, s.Starts()[s.pool[0].id])
 		}
 	}
@@ -50,7 +51,8 @@ func TestAQuickerStartOvertakesASlowLeader(t *testing.T) {
 		return 0.02 * miss * miss, 0.04 * miss
 	})))
 	samples := run(t, s, fastPlan...)
-	if wantMet(t, s); lastStart(s, samples) != "weak" || len(samples) > 40 {
+	wantMet(t, s)
+	if lastStart(s, samples) != "weak" || len(samples) > 40 {
 		t.Errorf("the %s start arrived after %d evaluations", lastStart(s, samples), len(samples))
 	}
 }
@@ -64,7 +66,8 @@ func TestAFreeDurationOutgrowsItsBasis(t *testing.T) {
 		return miss*miss*miss*miss + shape(p, gradient)
 	}, withBandwidth(2, 64), func(task *Task) { task.FreeDuration = true }))
 	samples := run(t, s, fastPlan...)
-	if wantMet(t, s); !strings.HasSuffix(lastStart(s, samples), "retimed") || len(s.Starts()) > 4 {
+	wantMet(t, s)
+	if !strings.HasSuffix(lastStart(s, samples), "retimed") || len(s.Starts()) > 4 {
 		t.Errorf("it arrived after %d evaluations, with the starts %q", len(samples), s.Starts())
 	}
 }
@@ -79,7 +82,8 @@ func TestUnitsEvenOutTheCurvature(t *testing.T) {
 	s := searchOf(taskOf(wanting(response, wanted...), withBandwidth(60, 256)))
 	s.tolerance.J = 1e-12
 	samples := run(t, s, Converge)
-	if wantMet(t, s); len(samples) > 12 {
+	wantMet(t, s)
+	if len(samples) > 12 {
 		t.Errorf("it took %d evaluations", len(samples))
 	}
 }
@@ -96,7 +100,8 @@ func TestTheWorstPointJoinsTheSamples(t *testing.T) {
 		task.Cost = cost.WorstCase(nominal, cost.Box{Axes: []cost.Axis{{Low: 0, High: 1}}, At: at})
 	}))
 	run(t, s, fastPlan...)
-	if wantMet(t, s); math.Abs(component(s.Best().Pulse, 1)-0.5) > 0.01 {
+	wantMet(t, s)
+	if math.Abs(component(s.Best().Pulse, 1)-0.5) > 0.01 {
 		t.Errorf("the slope is %g", component(s.Best().Pulse, 1))
 	}
 }
@@ -122,7 +127,8 @@ func strictAudit(t *testing.T, f formula) func(*Task) {
 func TestAFailedAuditSendsTheSearchOn(t *testing.T) {
 	s := searchOf(taskOf(quartic, strictAudit(t, quartic), func(task *Task) { task.Constraints.Bounds[0].Upper = 9 }))
 	for _, stage := range []Stage{Explore, Converge, Shortest, Smooth} {
-		if run(t, s, stage); stage != Explore && (!s.Meets(s.Best()) || s.Best().Worst > 1e-9) {
+		run(t, s, stage)
+		if stage != Explore && (!s.Meets(s.Best()) || s.Best().Worst > 1e-9) {
 			t.Errorf("%s ended at J = %g", stage, s.Best().Worst)
 		}
 	}
@@ -143,15 +149,18 @@ func plus(least float64, f formula) formula {
 func TestMinimisingEndsAtTheLeastValue(t *testing.T) {
 	for _, least := range []float64{0, 0.25} {
 		s := searchOf(taskOf(nil, func(task *Task) { task.Cost = minimising(plus(least, quartic)) }))
-		if run(t, s, Explore); s.HasMinimised() {
+		run(t, s, Explore)
+		if s.HasMinimised() {
 			t.Error("it has stopped improving after the race")
 		}
-		if run(t, s, Converge, Smooth); !s.Minimises() || !s.HasMinimised() || s.Best().Worst > least*(1+energySlack)+1e-8 {
+		run(t, s, Converge, Smooth)
+		if !s.Minimises() || !s.HasMinimised() || s.Best().Worst > least*(1+energySlack)+1e-8 {
 			t.Errorf("it ended %g above the least value %g", s.Best().Worst-least, least)
 		}
 	}
 	s := New(taskOf(nil, func(task *Task) { task.Cost = minimising(quartic) }), testDuration, Tolerance{J: 1e-3, Given: true}, 1)
-	if run(t, s, fastPlan...); s.Minimises() || !s.Meets(s.Best()) || s.Best().Worst < 1e-5 {
+	run(t, s, fastPlan...)
+	if s.Minimises() || !s.Meets(s.Best()) || s.Best().Worst < 1e-5 {
 		t.Errorf("with a tolerance of 1e-3 it ended at J = %g", s.Best().Worst)
 	}
 }
@@ -177,7 +186,8 @@ func noisyTask() Task {
 
 func TestNoiseShortensAFreeDurationToTheAmplitudeLimit(t *testing.T) {
 	s := searchOf(noisyTask())
-	if run(t, s, fastPlan...); s.HasMinimised() {
+	run(t, s, fastPlan...)
+	if s.HasMinimised() {
 		t.Error("it has stopped improving before it has seen the noise")
 	}
 	run(t, s, Noise, Smooth)
@@ -193,7 +203,8 @@ func TestAGuessIsTheFirstPoint(t *testing.T) {
 	}))
 	s.Guess([][]float64{constant(2.5, s.task.Bins).Amplitudes, nil})
 	samples := run(t, s, fastPlan...)
-	if wantMet(t, s); math.Abs(samples[0].Infidelity-0.0625) > 1e-12 || lastStart(s, samples) != "guess" {
+	wantMet(t, s)
+	if math.Abs(samples[0].Infidelity-0.0625) > 1e-12 || lastStart(s, samples) != "guess" {
 		t.Errorf("it began at J = %g, and ended with the %s start", samples[0].Infidelity, lastStart(s, samples))
 	}
 	if other := s.Best().Pulse.Column(1); slices.Min(other) < 0.1 || slices.Min(other) == slices.Max(other) {

@@ -60,7 +60,8 @@ func (s *Search) shape(duration float64, groups []int) control.Shape {
 	if s.stage.ignoresBand() {
 		return shape
 	}
-	if shape.Band = s.space.Bandwidth; s.space.Slew > 0 {
+	shape.Band = s.space.Bandwidth
+	if s.space.Slew > 0 {
 		return s.withSlowBasis(shape)
 	}
 	return shape

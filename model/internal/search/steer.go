@@ -134,7 +134,8 @@ func (s *Search) SetTolerance(ctx context.Context, t Tolerance) error {
 	for _, trial := range s.trials() {
 		trial.auditedAim = 0
 	}
-	if s.tolerance = t; !s.Minimises() {
+	s.tolerance = t
+	if !s.Minimises() {
 		s.smoothing.reached = 0
 	}
 	return nil

@@ -71,7 +71,8 @@ func Decode(ctx context.Context, d *gob.Decoder, format int, task Task) (*Search
 		s.pool = append(s.pool, t)
 	}
 	if h.Parked {
-		if s.parked, err = s.decodeTrial(d, format); err != nil {
+		s.parked, err = s.decodeTrial(d, format)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -94,7 +95,8 @@ func (s *Search) decodeTrial(d *gob.Decoder, format int) (*trial, error) {
 		stored.Trial.upgrade(s.starts[stored.Trial.ID], s.favourite(stored.Trial.Shape.Duration).name)
 	}
 	t := stored.Trial.restore()
-	if t.optimiser, err = optimize.DecodeLBFGS(d); err != nil {
+	t.optimiser, err = optimize.DecodeLBFGS(d)
+	if err != nil {
 		return nil, err
 	}
 	t.checked = Candidate(stored.Checked)

@@ -16,7 +16,8 @@ type fuse struct {
 }
 
 func (f *fuse) Err() error {
-	if f.left--; f.left < 0 {
+	f.left--
+	if f.left < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -28,7 +29,8 @@ func runCutShort(t *testing.T, s *Search, stages ...Stage) (_ *Search, samples [
 	cuts := 0
 	persist := func(call func(context.Context) error) {
 		for allowed := 0; call(&fuse{t.Context(), allowed}) != nil; allowed++ {
-			if cuts++; s.round != nil || s.done || cuts%40 == 0 {
+			cuts++
+			if s.round != nil || s.done || cuts%40 == 0 {
 				s = storedAgain(t, s)
 			}
 		}

@@ -19,7 +19,8 @@ func summandsOf(shape control.Shape, blocks []int) []int {
 	owners, joined := slices.Repeat([]int{-1}, slices.Max(shape.Groups)+1), map[int]int{}
 	for k, group := range shape.Groups {
 		if _, met := joined[blocks[k]]; !met {
-			if joined[blocks[k]] = blocks[k]; owners[group] >= 0 {
+			joined[blocks[k]] = blocks[k]
+			if owners[group] >= 0 {
 				joined[blocks[k]] = owners[group]
 			}
 		}

@@ -131,7 +131,8 @@ func (s *Search) descend(t *trial) {
 		gain = t.gains[n-1]
 	}
 	_, after := t.optimiser.Best()
-	if t.moved = after == w.score.Cost; t.moved {
+	t.moved = after == w.score.Cost
+	if t.moved {
 		t.estimate, t.checked, t.previewed = w.score.Infidelity, Candidate{}, false
 		if searching && after > 0 {
 			gain += math.Log(before / after)

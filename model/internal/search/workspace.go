@@ -67,7 +67,8 @@ func (s *Search) evaluate(ctx context.Context, t *trial, threads int) (err error
 	}
 	w := t.workspace
 	p := w.mapping.Pulse(t.optimiser.Next())
-	if w.score, err = w.model.Evaluate(ctx, p, &w.gradient); err != nil {
+	w.score, err = w.model.Evaluate(ctx, p, &w.gradient)
+	if err != nil {
 		return err
 	}
 	if t.smoothness > 0 {

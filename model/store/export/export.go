@@ -66,7 +66,8 @@ func choose(p *problem.Problem, names []string) ([]int, error) {
 	var largest []int
 	for k, c := range p.Controls {
 		chosen = append(chosen, k)
-		if families[c.Family] = append(families[c.Family], k); len(families[c.Family]) > len(largest) {
+		families[c.Family] = append(families[c.Family], k)
+		if len(families[c.Family]) > len(largest) {
 			largest = families[c.Family]
 		}
 	}

@@ -129,7 +129,8 @@ func TestHeatMapIsTheRightWayUp(t *testing.T) {
 					t.Skip(err)
 				}
 				var err error
-				if content, err = exec.CommandContext(t.Context(), renderer[0], append(renderer[1:], path)...).Output(); err != nil {
+				content, err = exec.CommandContext(t.Context(), renderer[0], append(renderer[1:], path)...).Output()
+				if err != nil {
 					t.Fatal(err)
 				}
 			}

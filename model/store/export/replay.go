@@ -62,11 +62,14 @@ func writeReplay(w io.Writer, s *model.Snapshot) error {
 		return err
 	}
 	script := replay{Problem: s.Problem, Goal: g.Dense(), Subject: g.Describe().Subject, MostQubits: stateQubits, Times: s.Pulse.Times, Rows: rows}
-	if script.HoldsGate = len(script.Goal.Initial)+len(script.Goal.FromKets) == 0; script.HoldsGate {
+	script.HoldsGate = len(script.Goal.Initial)+len(script.Goal.FromKets) == 0
+	if script.HoldsGate {
 		script.MostQubits = gateQubits
 	}
-	if script.Noise = noise.Gather(s.Problem.Noise...); len(script.Noise.Jumps) > 0 {
-		if script.MasterQubits = mixedQubits; script.HoldsGate && script.Goal.From == nil {
+	script.Noise = noise.Gather(s.Problem.Noise...)
+	if len(script.Noise.Jumps) > 0 {
+		script.MasterQubits = mixedQubits
+		if script.HoldsGate && script.Goal.From == nil {
 			script.MasterQubits = channelQubits
 		}
 	}
@@ -127,7 +130,8 @@ func pythonKet(k ket.Ket) string {
 	for i, t := range k {
 		factors := make([]string, len(t.Factors))
 		for j, f := range t.Factors {
-			if factors[j] = pythonComplexes(f.Amplitudes); f.Amplitudes == nil {
+			factors[j] = pythonComplexes(f.Amplitudes)
+			if f.Amplitudes == nil {
 				factors[j] = fmt.Sprintf("(%d, %d)", f.Sites, f.Ones)
 			}
 		}

@@ -87,7 +87,8 @@ func (s *Space) Ground(forms []skew.Form, resolution float64) (*Level, error) {
 
 	visited := 0
 	for f := range fillings(planes) {
-		if visited++; visited > searchLimit {
+		visited++
+		if visited > searchLimit {
 			return nil, ErrFrustrated
 		}
 		if _, ok := l.repair(f); !ok {

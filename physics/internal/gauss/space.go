@@ -44,7 +44,8 @@ func NewSpace(f *algebra.Fermions, qubits int) *Space {
 		s.spare -= (modes[1] - modes[0]) / 2
 		s.member = append(s.member, new(big.Int))
 		var even bool
-		if parities[c], signs[c], even = f.Parity(c); !even {
+		parities[c], signs[c], even = f.Parity(c)
+		if !even {
 			continue
 		}
 		if components := independent.Add(gf2.Vector(parities[c]), c); components != nil {

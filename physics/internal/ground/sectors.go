@@ -44,7 +44,8 @@ func Split(alg *algebra.Algebra, qubits int) *Sectors {
 		generators[i] = s.taper.Reduce(g).String
 	}
 	var err error
-	if s.Algebra, err = algebra.Close(generators); err != nil || s.Algebra.Fermions() == nil {
+	s.Algebra, err = algebra.Close(generators)
+	if err != nil || s.Algebra.Fermions() == nil {
 		return nil
 	}
 	s.Space = gauss.NewSpace(s.Algebra.Fermions(), qubits-len(s.Symmetries))

@@ -30,7 +30,8 @@ func Ground(n int, operator pauli.Sum) Level {
 	for count < len(energies) && energies[count] < l.E0+1e-10*operator.Norm() {
 		count++
 	}
-	if l.States = count / 2; count < len(energies) {
+	l.States = count / 2
+	if count < len(energies) {
 		l.E1 = energies[count]
 	}
 	var vectors mat.Dense
@@ -68,7 +69,8 @@ func RandomTerms(r *rand.Rand) []pauli.String {
 		for i := range terms {
 			terms[i] = RandomString(r, n)
 		}
-		if terms = pauli.Strings(Each(terms)...); len(terms) > 0 {
+		terms = pauli.Strings(Each(terms)...)
+		if len(terms) > 0 {
 			return terms
 		}
 	}

@@ -29,7 +29,8 @@ func Matrix(n int, operator pauli.Sum, k int) *mat.Dense {
 		for site := range n {
 			var wider mat.Dense
 			wider.Kronecker(m, factors[t.String.At(site)])
-			if m = &wider; t.String.At(site) == pauli.Y {
+			m = &wider
+			if t.String.At(site) == pauli.Y {
 				power++
 			}
 		}

@@ -152,7 +152,8 @@ func (c *Circuit) schedule(stages [][]Value) []Value {
 			}
 			deepest = max(deepest, depth[t.X], depth[t.Y])
 		}
-		if depth[v] = deepest + 1; len(terms) > 0 {
+		depth[v] = deepest + 1
+		if len(terms) > 0 {
 			keys = append(keys, uint64(depth[v])<<40|uint64(len(terms))<<32|uint64(v))
 		}
 	}

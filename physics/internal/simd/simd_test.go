@@ -75,7 +75,8 @@ func randomBand[T Float](t *testing.T, rng *rand.Rand, n int) *Band[T] {
 	width := func() int { return rng.IntN(1 + rng.IntN(n)) }
 	b := emptyBand[T](t, n, width(), width())
 	b.eachStored(func(i, j int, v *T) {
-		if *v = 0; b.inside(i, j) {
+		*v = 0
+		if b.inside(i, j) {
 			*v = small[T](rng)
 		}
 	})
@@ -193,7 +194,8 @@ func testTrim[T Float](t *testing.T, rng *rand.Rand) {
 				lower, upper = max(lower, i-j), max(upper, j-i)
 			}
 		}
-		if b.Trim(7); b.Lower != lower || b.Upper != upper {
+		b.Trim(7)
+		if b.Lower != lower || b.Upper != upper {
 			t.Fatalf("n = %d: trimmed to %d, %d, want %d, %d", n, b.Lower, b.Upper, lower, upper)
 		}
 	}
@@ -212,7 +214,8 @@ func testVectors[T Float](t *testing.T, rng *rand.Rand) {
 		if got := Dot(x, y); got != dot {
 			t.Errorf("n = %d: Dot is %v, want %v", n, got, dot)
 		}
-		if Axpy(-3, x, y); !slices.Equal(y, sum) {
+		Axpy(-3, x, y)
+		if !slices.Equal(y, sum) {
 			t.Errorf("n = %d: Axpy gives %v, want %v", n, y, sum)
 		}
 	}

@@ -32,12 +32,14 @@ func testLinks[T Float](t *testing.T, rng *rand.Rand) {
 			step[i] = beta*y[i] - pull[i]
 		}
 		out, sums, folded := guarded[T](t, len(x)), guarded[T](t, l.SumsLength()), guarded[T](t, len(edges))
-		if l.Step(out, values, x, beta, y); !slices.Equal(out, step) {
+		l.Step(out, values, x, beta, y)
+		if !slices.Equal(out, step) {
 			t.Fatalf("Step gives %v, want %v", out, step)
 		}
 		clear(sums)
 		l.Pull(out, values, x, y, sums)
-		if l.Fold(folded, sums); !slices.Equal(out, pull) || !slices.Equal(folded, derivatives) || !slices.Equal(sums, make([]T, len(sums))) {
+		l.Fold(folded, sums)
+		if !slices.Equal(out, pull) || !slices.Equal(folded, derivatives) || !slices.Equal(sums, make([]T, len(sums))) {
 			t.Fatalf("Pull gives %v and %v, want %v and %v; the sums are left at %v", out, folded, pull, derivatives, sums)
 		}
 	}

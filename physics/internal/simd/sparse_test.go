@@ -34,7 +34,8 @@ func testSparse[T Float](t *testing.T, rng *rand.Rand) {
 		}
 		outer := guarded[T](t, len(r.Values))
 		clear(outer)
-		if s.AddOuter(outer, r.Alpha, r.Y, r.X); !slices.Equal(outer[lanes:], wantOuter[lanes:]) {
+		s.AddOuter(outer, r.Alpha, r.Y, r.X)
+		if !slices.Equal(outer[lanes:], wantOuter[lanes:]) {
 			t.Fatalf("AddOuter gives %v, want %v", outer, wantOuter)
 		}
 
@@ -43,7 +44,8 @@ func testSparse[T Float](t *testing.T, rng *rand.Rand) {
 		for row := from * lanes; row < to*lanes; row++ {
 			want[row] = r.Alpha*product[row] + r.Beta*r.V[row] + r.Y[row]
 		}
-		if s.Step(&r, from, to); !slices.Equal(r.Out, want) {
+		s.Step(&r, from, to)
+		if !slices.Equal(r.Out, want) {
 			t.Fatalf("strips %d to %d are %v, want %v", from, to, r.Out, want)
 		}
 
@@ -55,7 +57,8 @@ func testSparse[T Float](t *testing.T, rng *rand.Rand) {
 				want[row] = r.Alpha*product[row] + r.Beta*r.V[row] + r.Y[row]
 			}
 		}
-		if part.Step(&r, 0, part.Strips()); !slices.Equal(r.Out, want) {
+		part.Step(&r, 0, part.Strips())
+		if !slices.Equal(r.Out, want) {
 			t.Fatalf("the strips %v give %v, want %v", borrowed, r.Out, want)
 		}
 	}

@@ -103,7 +103,8 @@ func (t *Turn[T]) Apply(m *Tiled, from, to int) {
 		for part := range sums {
 			out, v := (*[Tile]T)(t.Out[row+part*plane:]), (*[Tile]T)(t.V[row+part*plane:])
 			for i, sum := range &sums[part] {
-				if out[i] += t.Alpha * sum; t.Collect {
+				out[i] += t.Alpha * sum
+				if t.Collect {
 					v[i] += t.Beta * out[i]
 				} else {
 					out[i] += t.Beta * v[i]

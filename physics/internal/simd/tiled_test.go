@@ -53,10 +53,12 @@ func testTiled[T Float](t *testing.T, rng *rand.Rand) {
 				}
 			}
 		}
-		if turn.Apply(m, from, to); !slices.Equal(turn.Out, wantOut) || !slices.Equal(turn.V, wantV) {
+		turn.Apply(m, from, to)
+		if !slices.Equal(turn.Out, wantOut) || !slices.Equal(turn.V, wantV) {
 			t.Fatalf("tiles %d to %d give %v and %v, want %v and %v", from, to, turn.Out, turn.V, wantOut, wantV)
 		}
-		if AddTiledOuter(m, sums, turn.Alpha, y, turn.X, from, to); !slices.Equal(sums, wantSums) {
+		AddTiledOuter(m, sums, turn.Alpha, y, turn.X, from, to)
+		if !slices.Equal(sums, wantSums) {
 			t.Fatalf("the derivatives are %v, want %v", sums, wantSums)
 		}
 	}

@@ -55,7 +55,8 @@ func NewMeter(k ket.Ket, values int) *Meter {
 		var blocks [][]complex128
 		site, first := 0, 0
 		for i, f := range term.Factors {
-			if site += f.Sites; site == m.edges[len(blocks)+1] {
+			site += f.Sites
+			if site == m.edges[len(blocks)+1] {
 				blocks, first = append(blocks, ket.Ket{{Coeff: 1, Factors: term.Factors[first : i+1]}}.Amplitudes()), i+1
 			}
 		}
@@ -127,7 +128,8 @@ func (m *Meter) Value(p pauli.String) (value float64) {
 					product *= element(left[b], right[b], m.flips[b], m.phases[b])
 				}
 			}
-			if pair++; s != t {
+			pair++
+			if s != t {
 				product *= 2
 			}
 			value += real(product)

@@ -31,7 +31,8 @@ func Resample(values []float64, n int) []float64 {
 func Largest(values []float64) float64 {
 	largest := 0.0
 	for _, v := range values {
-		if v = math.Abs(v); v > largest && finite(v) {
+		v = math.Abs(v)
+		if v > largest && finite(v) {
 			largest = v
 		}
 	}

@@ -24,7 +24,8 @@ func FitHeatScale(rows [][]float64) HeatScale {
 	var above, below float64
 	for _, row := range rows {
 		for _, v := range row {
-			if data.hold(v); v > 0 {
+			data.hold(v)
+			if v > 0 {
 				above++
 			} else if v < 0 {
 				below++

@@ -32,23 +32,34 @@ func Parse(query string, qubits int) (Filter, error) {
 	var f Filter
 	rest := strings.ToUpper(query)
 	for {
-		if rest = strings.TrimLeft(rest, " ,*"); rest == "" {
+		rest = strings.TrimLeft(rest, " ,*")
+		if rest == "" {
 			return f, nil
 		}
 		var test func(pauli.String) bool
 		var err error
 		var m []string
-		if m = weightTest.FindStringSubmatch(rest); m != nil {
+		m = weightTest.FindStringSubmatch(rest)
+		if m != nil {
 			test = weight(m[1], m[2], m[3])
-		} else if m = factorTest.FindStringSubmatch(rest); m != nil && (m[3] == "" || m[3] == m[1]) {
-			test, err = factors(axes[m[1]], m[2], m[4], qubits)
-		} else if m = siteTest.FindStringSubmatch(rest); m != nil {
-			test, err = sites(m[1], m[2], qubits)
-		} else if m = axisTest.FindStringSubmatch(rest); m != nil {
-			test = anywhere(axes[m[1]])
 		} else {
-			word, _, _ := strings.Cut(rest, " ")
-			err = fmt.Errorf("%q is not a factor, a site or a weight", word)
+			m = factorTest.FindStringSubmatch(rest)
+			if m != nil && (m[3] == "" || m[3] == m[1]) {
+				test, err = factors(axes[m[1]], m[2], m[4], qubits)
+			} else {
+				m = siteTest.FindStringSubmatch(rest)
+				if m != nil {
+					test, err = sites(m[1], m[2], qubits)
+				} else {
+					m = axisTest.FindStringSubmatch(rest)
+					if m != nil {
+						test = anywhere(axes[m[1]])
+					} else {
+						word, _, _ := strings.Cut(rest, " ")
+						err = fmt.Errorf("%q is not a factor, a site or a weight", word)
+					}
+				}
+			}
 		}
 		if err != nil {
 			return nil, err
@@ -91,7 +102,8 @@ func relation(operator, from, to string) func(int) bool {
 }
 
 func siteRange(from, to string, qubits int) (low, high int, err error) {
-	if low, high = interval(from, to); low < 1 || high > qubits {
+	low, high = interval(from, to)
+	if low < 1 || high > qubits {
 		return 0, 0, fmt.Errorf("sites run from 1 to %d", qubits)
 	}
 	return low - 1, high, nil

@@ -71,7 +71,8 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, query string) {
 		filter, err := Parse(query, 5)
-		if filter.Keeps(word("XYZIZ")); err != nil && filter != nil {
+		filter.Keeps(word("XYZIZ"))
+		if err != nil && filter != nil {
 			t.Errorf("%q gives both a filter and an error", query)
 		}
 	})

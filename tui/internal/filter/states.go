@@ -22,7 +22,8 @@ func ParseStates(query string, qubits int) (States, error) {
 	var f States
 	rest := strings.ToUpper(query)
 	for {
-		if rest = strings.TrimLeft(rest, " ,"); rest == "" {
+		rest = strings.TrimLeft(rest, " ,")
+		if rest == "" {
 			return f, nil
 		}
 		word, _, _ := strings.Cut(strings.ReplaceAll(rest, ",", " "), " ")

@@ -83,7 +83,8 @@ func (p palette) apply(state pen, parameters string) pen {
 		case (code == 38 || code == 48) && i+2 < len(codes):
 			c := color.RGBAModel.Convert(ansi.IndexedColor(codes[i+2])).(color.RGBA)
 			hex := fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
-			if i += 2; code == 38 {
+			i += 2
+			if code == 38 {
 				state.ink = hex
 			} else {
 				state.paper = hex

@@ -247,7 +247,8 @@ func Wrap(s string, w int) []string {
 			if s[end] == ' ' {
 				space = end
 			}
-			if used += width; used > w {
+			used += width
+			if used > w {
 				if space > 0 {
 					end = space
 				}

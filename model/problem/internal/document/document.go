@@ -225,13 +225,15 @@ func (b *builder) descend(n *Node, key unstable.Iterator, depth int) *Node {
 			n = n.Children[len(n.Children)-1]
 		}
 		name, line := string(key.Node().Data), b.line(key.Node().Raw)
-		if b.keys++; b.keys > maxKeys {
+		b.keys++
+		if b.keys > maxKeys {
 			b.err = text.Errorf(line, "the file has more than %d keys, which is the limit", maxKeys)
 		}
 		if len(n.Children) >= maxTableKeys {
 			b.err = text.Errorf(line, "a table has %d keys, which is the limit", maxTableKeys).WithHint("many numbers can share one key, as a list")
 		}
-		if depth++; !b.fits(depth, line) {
+		depth++
+		if !b.fits(depth, line) {
 			return &Node{}
 		}
 		child := n.Child(name)
@@ -281,7 +283,8 @@ func (b *builder) value(n *Node, v *unstable.Node, depth int) {
 }
 
 func (b *builder) children(n *Node, v *unstable.Node, depth int) {
-	if n.Kind = Table; v.Kind == unstable.Array {
+	n.Kind = Table
+	if v.Kind == unstable.Array {
 		n.Kind = List
 	}
 	for children := v.Children(); children.Next(); {

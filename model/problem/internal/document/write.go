@@ -57,7 +57,8 @@ func (n *Node) write(b *bytes.Buffer, line string) {
 func (n *Node) inline() string {
 	parts := make([]string, len(n.Children))
 	for i, c := range n.Children {
-		if parts[i] = c.inline(); n.Kind == Table {
+		parts[i] = c.inline()
+		if n.Kind == Table {
 			parts[i] = quoteKey(c.Key) + " = " + parts[i]
 		}
 	}

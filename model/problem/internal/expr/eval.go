@@ -229,7 +229,8 @@ func (s *Scope) sum(n *node) (value, error) {
 		if arg.op == "-" {
 			v = v.scale(-1)
 		}
-		if total, err = s.add(arg, total, v); err != nil {
+		total, err = s.add(arg, total, v)
+		if err != nil {
 			return total, err
 		}
 	}
@@ -284,7 +285,8 @@ func (s *Scope) product(n *node) (value, error) {
 			continue
 		}
 		var v value
-		if v, err = s.eval(arg); err == nil {
+		v, err = s.eval(arg)
+		if err == nil {
 			total, err = s.multiply(arg, total, v)
 		}
 	}

@@ -72,7 +72,8 @@ func (s *Scope) Overlap(a, b ket.Ket) (complex128, error) {
 	work := func(k ket.Ket) (factors float64) {
 		for _, t := range k {
 			for _, f := range t.Factors {
-				if factors++; f.Sites > 1 {
+				factors++
+				if f.Sites > 1 {
 					factors += factorsPerStep + float64(len(f.Amplitudes)+f.Sites)
 				}
 			}
@@ -105,7 +106,8 @@ func (v value) commonScale() (k ket.Ket, scale int) {
 		}
 	}
 	for _, p := range v.products {
-		if p.Coeff = ldexp(p.Coeff, p.scale-scale); !(cmplx.Abs(p.Coeff) <= cancellation) {
+		p.Coeff = ldexp(p.Coeff, p.scale-scale)
+		if !(cmplx.Abs(p.Coeff) <= cancellation) {
 			k = append(k, p.Term)
 		}
 	}

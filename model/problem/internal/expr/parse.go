@@ -132,7 +132,8 @@ func (p *parser) fail(err error) {
 func (p *parser) advance() token {
 	p.previous = p.token
 	var err error
-	if p.token, err = p.lexer.next(); err != nil {
+	p.token, err = p.lexer.next()
+	if err != nil {
 		p.fail(err)
 	}
 	return p.previous
@@ -175,7 +176,8 @@ func (p *parser) finish() error {
 
 // nest goes one level down; the caller comes back up with p.depth--.
 func (p *parser) nest() {
-	if p.depth++; p.depth > MaxNesting {
+	p.depth++
+	if p.depth > MaxNesting {
 		p.fail(text.Errorf(p.token.line, "the expression is nested more than %d deep, which is the limit", MaxNesting))
 	}
 }
@@ -255,7 +257,8 @@ func (p *parser) signed() *node {
 }
 
 func (p *parser) atom() *node {
-	if p.factors++; p.factors > maxFactors {
+	p.factors++
+	if p.factors > maxFactors {
 		p.fail(text.Errorf(p.token.line, "the expression has more than %d numbers and factors, which is the limit", maxFactors))
 	}
 	t := p.token
@@ -373,7 +376,8 @@ func (p *parser) index() index {
 func (p *parser) span() span {
 	s := span{from: p.sum()}
 	if p.accept("..") {
-		if s.to = p.sum(); p.accept(":") {
+		s.to = p.sum()
+		if p.accept(":") {
 			s.step = p.sum()
 		}
 	}

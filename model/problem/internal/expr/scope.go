@@ -110,7 +110,8 @@ func (s *Scope) operator(e *Expr) (terms []term, rounding float64, err error) {
 		return nil, 0, err
 	}
 	terms = collect(v.operator())
-	if s.terms += len(terms); s.terms > MaxTerms {
+	s.terms += len(terms)
+	if s.terms > MaxTerms {
 		return nil, 0, tooManyTerms(0, float64(s.terms))
 	}
 	largest := 0.0
@@ -183,11 +184,13 @@ func (s *Scope) loop(indices Indices, body func() error) error {
 }
 
 func (s *Scope) span(span span, name string) (from, step, count int, err error) {
-	if from, err = s.whole(span.from, "the index "+name); err != nil || span.to == nil {
+	from, err = s.whole(span.from, "the index "+name)
+	if err != nil || span.to == nil {
 		return from, 1, 1, err
 	}
 	to, err := s.whole(span.to, "the last value of "+name)
-	if step = 1; err == nil && span.step != nil {
+	step = 1
+	if err == nil && span.step != nil {
 		step, err = s.whole(span.step, "the step of "+name)
 	}
 	switch {

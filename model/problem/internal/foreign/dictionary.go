@@ -56,7 +56,8 @@ var (
 // tket reads a QubitPauliOperator, {(Xq[0], Zq[1]): 0.5, ...}, or a QubitPauliString.
 func (r *rewriter) tket(source string) (string, error) {
 	site := func(g []string) (string, error) {
-		if r.register = cmp.Or(r.register, g[2]); g[2] != r.register || strings.Contains(g[3], ",") {
+		r.register = cmp.Or(r.register, g[2])
+		if g[2] != r.register || strings.Contains(g[3], ",") {
 			return "", text.Errorf(0, "the qubit %s has no place on a line", text.Excerpt(g[0][1:])).
 				WithHint("put all qubits into one register, with one index each, before printing")
 		}

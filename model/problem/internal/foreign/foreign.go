@@ -149,7 +149,8 @@ func (r *reader) explain(e *text.Error, p piece, rewritten string) {
 // lineOf returns a line of a text, counting from 1.
 func lineOf(source string, number int) string {
 	for line := range strings.SplitSeq(source, "\n") {
-		if number--; number <= 0 {
+		number--
+		if number <= 0 {
 			return line
 		}
 	}

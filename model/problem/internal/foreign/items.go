@@ -87,7 +87,8 @@ func (p piece) inside() (inside piece, ok bool) {
 	s := strings.TrimSpace(p.text)
 	depth := 0
 	for i := range len(s) {
-		if depth += nesting(s[i]); depth <= 0 {
+		depth += nesting(s[i])
+		if depth <= 0 {
 			if i == 0 || i < len(s)-1 || !slices.Contains([]string{"()", "[]", "{}"}, s[:1]+s[i:]) {
 				break
 			}
@@ -113,7 +114,8 @@ func (p piece) commaParts() []piece {
 	var last byte // the last character that is not a space
 	for i := range len(p.text) {
 		c := p.text[i]
-		switch depth += nesting(c); {
+		depth += nesting(c)
+		switch {
 		case c == ' ' || c == '\t' || c == '\n':
 			continue
 		case depth != 0:

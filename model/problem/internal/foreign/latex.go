@@ -68,7 +68,8 @@ func (l *latex) take() string {
 		return ""
 	}
 	t := l.tokens[0]
-	if l.tokens = l.tokens[1:]; t == "\n" {
+	l.tokens = l.tokens[1:]
+	if t == "\n" {
 		l.line++
 	}
 	return t
@@ -105,7 +106,8 @@ func (l *latex) group(opener string) string {
 }
 
 func (l *latex) item(t string) string {
-	if l.depth++; l.depth > expr.MaxNesting {
+	l.depth++
+	if l.depth > expr.MaxNesting {
 		l.fail(text.Errorf(l.line, "the formula is nested more than %d deep, which is the limit", expr.MaxNesting))
 		return ""
 	}
@@ -209,7 +211,8 @@ func (l *latex) sigma() string {
 	if isAxis(site) {
 		site, axis = axis, site
 	}
-	switch axis = strings.ToUpper(strings.Trim(axis, "() ")); {
+	axis = strings.ToUpper(strings.Trim(axis, "() "))
+	switch {
 	case site != "" && isAxis(axis):
 		return " " + axis + "[" + site + "]"
 	case site != "" && len(site) < longestSite && (axis == "+" || axis == "-"):

@@ -74,7 +74,8 @@ func split(source string, f form) []piece {
 	lines := strings.Split(source, "\n")
 	first, depth, open := 0, 0, false
 	for i, line := range lines {
-		if line = strings.TrimSpace(line); noContent.MatchString(line) {
+		line = strings.TrimSpace(line)
+		if noContent.MatchString(line) {
 			lines[i], open = "", open && f.extent != paragraph
 			continue
 		}

@@ -78,7 +78,8 @@ func npyNumber(element []byte, kind byte, bigEndian bool) string {
 		return re + im + "i"
 	}
 	var wide [8]byte
-	if copy(wide[:], element); bigEndian {
+	copy(wide[:], element)
+	if bigEndian {
 		slices.Reverse(wide[:len(element)])
 	}
 	word, spare := binary.LittleEndian.Uint64(wide[:]), 64-8*len(element)

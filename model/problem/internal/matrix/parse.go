@@ -41,7 +41,8 @@ var (
 // Parse reads a square matrix from a table or from nested brackets, and returns it row by row.
 // It passes over titles, and over headings of rows and columns.
 func Parse(source string) (entries []Entry, size int, err error) {
-	if source = spellings.Replace(source); strings.ContainsAny(source, "#%") {
+	source = spellings.Replace(source)
+	if strings.ContainsAny(source, "#%") {
 		source = comment.ReplaceAllString(source, "")
 	}
 	source = spellings.Replace(pair.ReplaceAllString(source, "${1}+${2}i"))
@@ -50,7 +51,8 @@ func Parse(source string) (entries []Entry, size int, err error) {
 		return nil, 0, text.Errorf(0, "the text has %d rows, and the limit is %d", len(rows), 1<<MaxSites)
 	}
 	// "0 -1j" is two entries in a table, and one in NumPy's print: only one reading gives a square.
-	if entries, size, err = read(rows, nil); err != nil {
+	entries, size, err = read(rows, nil)
+	if err != nil {
 		if padded, size, other := read(rows, paddedPart); other == nil {
 			return padded, size, nil
 		}
@@ -102,7 +104,8 @@ func split(s string, padded *regexp.Regexp) []string {
 	case strings.Contains(s, ","):
 		cells = strings.Split(s, ",")
 	default:
-		if s = looseSign.ReplaceAllString(s, "$1"); padded != nil {
+		s = looseSign.ReplaceAllString(s, "$1")
+		if padded != nil {
 			s = padded.ReplaceAllString(s, "$1$2")
 		}
 		cells = strings.Fields(strings.ReplaceAll(s, " I", "I"))

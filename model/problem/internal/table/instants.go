@@ -90,7 +90,8 @@ func (t *Table) findNames(titles []line, width int) (names []string, first int, 
 		}
 	}
 	for i, l := range slices.Backward(titles) {
-		if names = headings(l.text, width); len(names) != width {
+		names = headings(l.text, width)
+		if len(names) != width {
 			continue
 		}
 		_, damaged := number(names[0])
@@ -133,7 +134,8 @@ func (t *Table) instantLayout(g *grid, indexed bool) (time int, controls []int) 
 		case time < 0:
 			time = c
 		default:
-			if controls = append(controls, c); g.headings != nil {
+			controls = append(controls, c)
+			if g.headings != nil {
 				t.Names = append(t.Names, g.headings[c])
 			}
 		}

@@ -76,7 +76,8 @@ func Parse(source string, maxLines, maxCells int) (*Table, error) {
 // parseBins reads a table with the columns t_start and t_end. Its rows begin at first if it has a header.
 func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 	if header.number == 0 {
-		if first = slices.IndexFunc(top(lines), func(l line) bool { return isNumbers(l.text) }); first < 0 {
+		first = slices.IndexFunc(top(lines), func(l line) bool { return isNumbers(l.text) })
+		if first < 0 {
 			return nil, text.Errorf(0, "the file has no row of numbers with a time and an amplitude").WithHint(shape)
 		}
 		if err := checkTitles(lines[:first], len(lines[first].cells())); err != nil {
@@ -87,7 +88,8 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 	var names []string
 	switch {
 	case header.number != 0:
-		if rows = t.withoutUnits(rows); len(rows) == 0 {
+		rows = t.withoutUnits(rows)
+		if len(rows) == 0 {
 			return nil, text.Errorf(header.number, "the file has a header but no rows")
 		}
 		names = headings(header.text, len(rows[0].cells()))
@@ -135,7 +137,8 @@ func filledLines(source string, maxLines int) ([]line, error) {
 	var lines []line
 	number := 0
 	for s := range strings.SplitSeq(source, "\n") {
-		if number++; number > maxLines {
+		number++
+		if number > maxLines {
 			return nil, text.Errorf(0, "the file has %d lines, and the limit is %d", strings.Count(source, "\n"), maxLines)
 		}
 		if strings.Trim(s, " \t,;\"'|\u00a0") != "" {

@@ -63,7 +63,8 @@ func ReadFile(path string, limit int64, marks ...string) ([]byte, error) {
 	}
 	// The first bytes show a binary file for what it is, however long it goes on.
 	var data bytes.Buffer
-	if _, err = data.ReadFrom(io.LimitReader(f, headLength)); err == nil && wideEncoding(data.Bytes()) == nil {
+	_, err = data.ReadFrom(io.LimitReader(f, headLength))
+	if err == nil && wideEncoding(data.Bytes()) == nil {
 		marked := func(mark string) bool { return bytes.HasPrefix(data.Bytes(), []byte(mark)) }
 		if _, _, err := Decode(data.Bytes()); err != nil && !slices.ContainsFunc(marks, marked) {
 			return nil, err
@@ -123,12 +124,14 @@ func Decode(data []byte) (s, note string, err error) {
 		enc, note = charmap.Windows1252, "is not in UTF-8, and was read as Windows-1252"
 	}
 	if enc != nil {
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		data, err = enc.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", "", Errorf(0, "cannot decode the file: %v", err)
 		}
 	}
 	// Ctrl-Z ends a file from DOS.
-	if s = strings.TrimSuffix(string(data), "\x1a"); strings.Contains(s, "\r") || strings.Contains(s, "\ufeff") {
+	s = strings.TrimSuffix(string(data), "\x1a")
+	if strings.Contains(s, "\r") || strings.Contains(s, "\ufeff") {
 		s = lineEnds.Replace(s)
 	}
 	if at := strings.IndexByte(s, 0); at >= 0 {

@@ -29,7 +29,8 @@ func Excerpt(s string) string {
 	const longest = 48
 	count := 0
 	for i := range s {
-		if count++; count > longest {
+		count++
+		if count > longest {
 			return s[:i] + "..."
 		}
 	}

@@ -122,7 +122,8 @@ func (s *space) image(column int32) []use {
 	for _, term := range s.finder.With(s.strings[column]) {
 		product, rate := s.strings[term].Bracket(s.strings[column])
 		for _, u := range s.uses[term] {
-			if u.column = s.column(product); rate < 0 {
+			u.column = s.column(product)
+			if rate < 0 {
 				u.coefficient = coefficient{u.exact.negated(), -u.float}
 			}
 			image = append(image, u)

@@ -141,7 +141,8 @@ func (e *echelon) eliminate(number int32, other row) {
 		for ; own[i].column < x.column; i++ {
 			merged = append(merged, own[i])
 		}
-		if x.value = x.value.times(factor); own[i].column == x.column {
+		x.value = x.value.times(factor)
+		if own[i].column == x.column {
 			x.value = x.value.plus(own[i].value)
 			i++
 		} else {

@@ -12,7 +12,8 @@ const prime = 1<<61 - 1
 type residue uint64
 
 func (a residue) plus(b residue) residue {
-	if a += b; a >= prime {
+	a += b
+	if a >= prime {
 		a -= prime
 	}
 	return a

@@ -150,7 +150,8 @@ func alongPaths(generators []pauli.String) (order []pauli.String) {
 	finder, seen := clash.New(generators), make([]bool, len(generators))
 	for stack := starts; len(order) < len(generators); {
 		g := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; seen[g] {
+		stack = stack[:len(stack)-1]
+		if seen[g] {
 			continue
 		}
 		seen[g], order = true, append(order, generators[g])

@@ -62,7 +62,8 @@ func NewChannel(ctx context.Context, seeds, terms, others []pauli.String, jumps 
 	c.damping = math.Sqrt(largestRow(c.rows)) * math.Sqrt(largestRow(columns))
 	c.Layout = sync.OnceValue(func() *Layout { return newLayout(c.elements, terms) })
 	c.forward = sync.OnceValue(func() *Table[float64] { return newTable[float64](c.Layout(), terms, c.rows) })
-	if c.backward = c.forward; !slices.EqualFunc(c.rows, columns, slices.Equal) {
+	c.backward = c.forward
+	if !slices.EqualFunc(c.rows, columns, slices.Equal) {
 		c.backward = sync.OnceValue(func() *Table[float64] { return newTable[float64](c.Layout(), terms, columns) })
 	}
 	return c, nil
@@ -92,7 +93,8 @@ func (c *Channel) close(ctx context.Context, seeds, generators []pauli.String, d
 		}
 		var row []entry
 		for _, t := range d.image(s) {
-			if row = append(row, entry{c.add(t.String), t.Coeff}); t.String != s {
+			row = append(row, entry{c.add(t.String), t.Coeff})
+			if t.String != s {
 				limit = maxMixed
 			}
 		}
@@ -102,7 +104,8 @@ func (c *Channel) close(ctx context.Context, seeds, generators []pauli.String, d
 			return &algebra.TooLargeError{Limit: limit, Units: "elements", Depth: depth}
 		}
 		// An entry of D takes some tens of bytes, where a commutator takes less than one.
-		if c.mixings += len(row); c.entries > maxCommutators || c.mixings > maxCommutators/32 {
+		c.mixings += len(row)
+		if c.entries > maxCommutators || c.mixings > maxCommutators/32 {
 			return fmt.Errorf("the master equation has too many entries: over %d on %d strings", c.entries, len(c.elements))
 		}
 	}

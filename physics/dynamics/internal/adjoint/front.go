@@ -39,7 +39,8 @@ type Front struct {
 
 // Begin takes a vector, which Advance then changes in place. Its norm should be about 1.
 func (f *Front) Begin(flow *Flow, v []float64, direction Direction) {
-	if f.table = flow.channel.forward(); direction == Backward {
+	f.table = flow.channel.forward()
+	if direction == Backward {
 		f.table = flow.channel.backward()
 	}
 	if f.reached == nil {
@@ -137,7 +138,8 @@ func stripOf(v []float64, strip int32) []float64 {
 
 func largest(entries []float64) (size float64) {
 	for _, x := range entries {
-		if x = math.Abs(x); x > size {
+		x = math.Abs(x)
+		if x > size {
 			size = x
 		}
 	}

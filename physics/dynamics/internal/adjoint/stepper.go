@@ -97,7 +97,8 @@ func (s *Stepper[T]) fill(weights []float64, dt float64) {
 
 // cover makes Advance go through a fraction of the step.
 func (s *Stepper[T]) cover(fraction float64) {
-	if s.pieces = 0; s.phase <= greatestPhase {
+	s.pieces = 0
+	if s.phase <= greatestPhase {
 		s.pieces = int(math.Ceil(fraction * s.phase / longestPiece))
 		s.piece = fraction * s.phase / float64(s.pieces)
 		s.coefficients = chebyshev(s.coefficients, s.piece, chebyshevDegree(s.piece, s.tolerance))

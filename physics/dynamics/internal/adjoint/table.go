@@ -158,7 +158,8 @@ func (t *Table[T]) bound(weights, largest []float64) float64 {
 	largest = largest[:t.degree] // ascending
 	clear(largest)
 	for g, w := range weights {
-		if w = math.Abs(w); t.acts[g] && !(w <= largest[0]) {
+		w = math.Abs(w)
+		if t.acts[g] && !(w <= largest[0]) {
 			at, _ := slices.BinarySearch(largest[1:], w)
 			copy(largest, largest[1:at+1])
 			largest[at] = w

@@ -75,7 +75,8 @@ func drivenTrial(couplings, drives []pauli.String, gate bool) trial {
 	r := rand.New(rand.NewPCG(1, 1))
 	c := trial{system: physics.System{Drift: pt.Total(couplings), Controls: pt.Each(drives)}}
 	c.algebra = must(algebra.Close(c.system.Terms()))
-	if c.aim(r, c.system.Controls[0]); gate {
+	c.aim(r, c.system.Controls[0])
+	if gate {
 		c.goal = dynamics.Goal{Conditions: pt.Each(c.system.Terms()), Gate: pt.RandomSum(r, couplings, 3)}
 	}
 	return c

@@ -47,7 +47,8 @@ func TestStatesAgainstDenseEvolution(t *testing.T) {
 			if c.goal.Hamiltonian != nil {
 				e0, e1 := e.Energies()
 				level := pt.Ground(c.system.Qubits, c.goal.Hamiltonian)
-				if near(t, "E0", e0, level.E0, 1e-12); c.goal.Window == 0 {
+				near(t, "E0", e0, level.E0, 1e-12)
+				if c.goal.Window == 0 {
 					near(t, "E1", e1, level.E1, 1e-12)
 				}
 			}
@@ -214,7 +215,8 @@ func TestStatesNameWhatForbidsTheTarget(t *testing.T) {
 		{twisting(n), states.Goal{From: kets{zeros}, To: kets{dicke(n, 7)}}, 0, ""},
 	} {
 		floor, proof := aimed(c.system, c.goal).Floor()
-		if near(t, "the floor of "+c.words, floor, c.floor, 1e-12); !strings.Contains(proof, c.words) {
+		near(t, "the floor of "+c.words, floor, c.floor, 1e-12)
+		if !strings.Contains(proof, c.words) {
 			t.Errorf("the proof is %q, want %q in it", proof, c.words)
 		}
 	}

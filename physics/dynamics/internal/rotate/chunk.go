@@ -106,7 +106,8 @@ func (w *worker[T]) whole(s *subtree[T], leaves []factor[T]) *factor[T] {
 	mark := s.values.used
 	f := w.join(s, leaves)
 	f.value = value
-	if f.multiply(&f.value); !s.all {
+	f.multiply(&f.value)
+	if !s.all {
 		s.values.used = mark
 	}
 	return f
@@ -132,7 +133,8 @@ func (w *worker[T]) ascend(f *factor[T]) {
 	}
 	if f.chunk > 0 {
 		s := w.subtree(f)
-		if w.grow(s, f, w.keepAll); s.top.early == nil {
+		w.grow(s, f, w.keepAll)
+		if s.top.early == nil {
 			f.value.Copy(&s.top.value)
 		} else {
 			s.top.multiply(&f.value)
@@ -161,7 +163,8 @@ func (w *worker[T]) descend(f *factor[T]) {
 		w.differentiate(f)
 	} else if f.early != nil {
 		w.split(f)
-		if w.descend(f.early); f.late != f.early {
+		w.descend(f.early)
+		if f.late != f.early {
 			w.descend(f.late)
 		}
 	}
@@ -176,7 +179,8 @@ func (w *worker[T]) differentiate(chunk *factor[T]) {
 	for lane := range slices.Chunk(s.leaves, simd.Lanes[T]()) {
 		w.method.prepare(w, lane)
 	}
-	if s.top.flipped = chunk.flipped; s.top.early == nil {
+	s.top.flipped = chunk.flipped
+	if s.top.early == nil {
 		s.top.adjoint.Copy(&chunk.adjoint)
 	} else {
 		s.top.adjoint = chunk.adjoint
@@ -194,7 +198,8 @@ func (w *worker[T]) split(f *factor[T]) {
 	transpose := w.arena.band(w.modes, f.adjoint.Width())
 	transpose.Transpose(&f.adjoint)
 	early, late := f.split(&transpose)
-	if early.run(0, w.modes); f.early != f.late {
+	early.run(0, w.modes)
+	if f.early != f.late {
 		late.run(0, w.modes)
 	} else { // a square's root gets both parts
 		part, straight := w.arena.band(w.modes, late.c.Width()), w.arena.band(w.modes, late.c.Width())

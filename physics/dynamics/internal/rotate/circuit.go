@@ -62,7 +62,8 @@ func newExponential(g *Graph, order int) *exponential {
 				continue
 			}
 			sum := c.Sum(above)
-			switch *e.entry(a, b) = sum; {
+			*e.entry(a, b) = sum
+			switch {
 			case !parities[1]:
 				*e.entry(b, a) = sum
 			case !parities[0]:
@@ -188,7 +189,8 @@ func compileDerivative[T simd.Float](g *Graph, s *series) *laneProgram[T] {
 	unused := e.Input()
 	var seeds []simd.Term
 	for i, v := range e.entries { // from here on, they are Ē's
-		if e.entries[i] = unused; v != e.zero {
+		e.entries[i] = unused
+		if v != e.zero {
 			e.entries[i] = e.Input()
 			seeds = append(seeds, simd.Term{X: v, Y: e.entries[i]})
 		}

@@ -56,7 +56,8 @@ func (t *tree[T]) trim(f *factor[T]) { f.value.Trim(T(t.value / 4)) }
 // have it, and narrows their values to the accuracy of the gradient.
 func (t *tree[T]) placeAdjoints(f *factor[T], a *arena[T]) {
 	for _, child := range f.children() {
-		if child.value.Narrow(t.valueWidth(child.travel)); child.adjoint.Data == nil {
+		child.value.Narrow(t.valueWidth(child.travel))
+		if child.adjoint.Data == nil {
 			child.adjoint = a.band(t.modes, t.adjointWidth(child.travel))
 		}
 	}

@@ -100,7 +100,8 @@ func (hornerMethod[T]) generator(w *worker[T], leaf *factor[T]) simd.Band[T] {
 
 // step sets y to Y_m = c_m + K·Y_(m+1), or to its transpose, given the same of Y_(m+1).
 func (h hornerMethod[T]) step(w *worker[T], y, k, next *simd.Band[T], m int, transposed bool) {
-	if y.SetWidth(w.width(h.order() - m)); m == h.order() {
+	y.SetWidth(w.width(h.order() - m))
+	if m == h.order() {
 		clear(y.Data)
 	} else {
 		simd.Mul(y, k, next, transposed, 0, w.modes)

@@ -36,7 +36,8 @@ func (m *minor) determinant() float64 {
 		if math.Abs(*pivot) < leastPivot {
 			*pivot = leastPivot
 		}
-		if m.det *= *pivot; row != i {
+		m.det *= *pivot
+		if row != i {
 			m.det = -m.det
 		}
 	}

@@ -64,10 +64,12 @@ func (e *Engine) NewObjective(goal Goal, threads int, rough, trace bool) *Object
 }
 
 func (o *Objective) setLeft(left *simd.Band[float64]) {
-	if o.exact.left = left; o.rough == nil {
+	o.exact.left = left
+	if o.rough == nil {
 		return
 	}
-	if o.rough.left = nil; left != nil {
+	o.rough.left = nil
+	if left != nil {
 		o.rough.left = convert[float32](left)
 	}
 }

@@ -181,7 +181,8 @@ func (s *scorer[T]) determinant(modes []int, delta, adjoint *simd.Band[T], weigh
 				adjoint.Data[p*adjoint.Stride+q] -= T(s.signs[p] * (forth - back) / 2)
 				from, to := delta.Stored(q)
 				first, last := adjoint.Stored(p)
-				if from, to = max(from, first), min(to, last); from < to {
+				from, to = max(from, first), min(to, last)
+				if from < to {
 					simd.Axpy(T((forth+back)/2), delta.Row(q, from, to), adjoint.Row(p, from, to))
 				}
 			}

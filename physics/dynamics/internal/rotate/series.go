@@ -68,7 +68,8 @@ func newSeries(order int, x float64) series {
 		for m := 1; m <= order; m++ {
 			previous[m] += 2 * t[m-1]
 		}
-		if previous, t = t, previous; k > order {
+		previous, t = t, previous
+		if k > order {
 			weight := 2 * math.Jn(k, x)
 			for m := range c {
 				c[m] -= weight * t[m]

@@ -253,7 +253,8 @@ func (t *tree[T]) ascend(keep bool) *simd.Band[T] {
 		addDiagonal(r, 1, 0, t.modes)
 		return r
 	}
-	if t.columns.taken = t.takesColumns(); t.columns.taken {
+	t.columns.taken = t.takesColumns()
+	if t.columns.taken {
 		return t.ascendColumns()
 	}
 	t.begin(t.forward())
@@ -289,7 +290,8 @@ func (t *tree[T]) rootWidth() int {
 // descend takes R̄, of at most rootWidth, to the gradient in the amplitudes, and
 // returns that in the duration.
 func (t *tree[T]) descend(adjoint *simd.Band[T], amplitudes []float64) (duration float64) {
-	if t.amplitudes = amplitudes; t.columns.taken {
+	t.amplitudes = amplitudes
+	if t.columns.taken {
 		t.descendColumns(adjoint)
 	} else {
 		t.descendFactors(adjoint)

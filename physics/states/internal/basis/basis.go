@@ -234,7 +234,8 @@ func Product(qubits int, partition [][]int, limit int) *Basis {
 func (b *Basis) product(limit int) *Basis {
 	size := 1
 	for group := range b.groups {
-		if size *= b.mostOnes(group) + 1; size > limit {
+		size *= b.mostOnes(group) + 1
+		if size > limit {
 			return nil
 		}
 	}
@@ -262,7 +263,8 @@ func (b *Basis) mostOnes(group int) int {
 func (b *Basis) LesserSpins(yield func(*Basis) bool) {
 	singlets := make([]int, b.spins)
 	for group := 0; group < b.spins; {
-		if singlets[group]++; 2*singlets[group] > len(b.groups[group]) {
+		singlets[group]++
+		if 2*singlets[group] > len(b.groups[group]) {
 			singlets[group] = 0
 			group++
 			continue

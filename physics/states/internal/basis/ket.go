@@ -264,13 +264,15 @@ func (k spreadKet) support(found *collection) bool {
 			if current.amplitudes == nil {
 				least, most = current.ones-ones, min(most, current.ones-ones)
 				for _, later := range current.groups[group+1:] {
-					if least -= len(k.groups[later]); least <= 0 {
+					least -= len(k.groups[later])
+					if least <= 0 {
 						break
 					}
 				}
 			}
 			for here := max(least, 0); here <= most; here++ {
-				if k.setOnes(s, current.groups[group], here); !choose(block, group+1, ones+here) {
+				k.setOnes(s, current.groups[group], here)
+				if !choose(block, group+1, ones+here) {
 					return false
 				}
 			}

@@ -147,7 +147,8 @@ func (r *Rows) visitShifts(tile int, offsets []float64, visit Visitor) {
 				if !b.makes(m, from, to) {
 					continue
 				}
-				if column = b.find(to); column < 0 {
+				column = b.find(to)
+				if column < 0 {
 					continue
 				}
 			}

@@ -35,7 +35,8 @@ func (b *Basis) Exchange(image []int) Involution {
 func (b *Basis) String(s pauli.String) Involution {
 	axes := make([]pauli.Axis, len(b.groups))
 	for group, sites := range b.groups {
-		if axes[group] = s.At(sites[0]); slices.ContainsFunc(sites, func(site int) bool { return s.At(site) != axes[group] }) {
+		axes[group] = s.At(sites[0])
+		if slices.ContainsFunc(sites, func(site int) bool { return s.At(site) != axes[group] }) {
 			return nil
 		}
 	}

@@ -157,7 +157,8 @@ func (c *compiler) addHop(hop simd.Hop, parts []basis.Part) {
 		*list = append(*list, recipe{values, slices.Clone(c.ingredients)})
 	}
 	hop.Values = int(values)
-	if c.hops = append(c.hops, hop); driven {
+	c.hops = append(c.hops, hop)
+	if driven {
 		c.drivenHops = append(c.drivenHops, hop)
 	}
 }

@@ -209,7 +209,8 @@ func (w *Walker[T]) Differentiate(amplitudes []float64, costates [][]complex128,
 		w.enter(p, bin)
 		clear(w.sums)
 		for range w.pieces {
-			if piece--; piece >= 0 && piece >= trail.count-len(trail.pieces) {
+			piece--
+			if piece >= 0 && piece >= trail.count-len(trail.pieces) {
 				kept := &trail.pieces[piece%len(trail.pieces)]
 				kept[0], kept[1], w.state[1], w.state[2] = w.state[1], w.state[2], kept[0], kept[1]
 			} else if !w.advance(-1) || !w.advance(1) {
@@ -263,7 +264,8 @@ func (w *Walker[T]) unwind() (stretch float64, ok bool) {
 }
 
 func (w *Walker[T]) run(j job) {
-	if w.job = j; w.team.Size() == 1 {
+	w.job = j
+	if w.team.Size() == 1 {
 		w.Do(0, 0)
 	} else {
 		w.team.For(w.team.Size(), w)
