@@ -10,6 +10,7 @@ linters:
     - durationcheck
     - errorlint
     - gocritic
+    - lll
     - nolintlint
     - revive
     - unconvert
@@ -25,6 +26,9 @@ linters:
     gocritic:
       disabled-checks:
         - captLocal # formulas keep the paper's capital letters
+    lll:
+      line-length: 120
+      tab-width: 4
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -38,6 +42,13 @@ linters:
 formatters:
   enable:
     - gofmt
+    - golines
+  settings:
+    golines:
+      max-len: 120
+      tab-len: 4
+      reformat-tags: false
+      shorten-comments: false
 
 issues:
   max-issues-per-linter: 0

@@ -23,7 +23,8 @@ func BenchmarkSolve(b *testing.B) {
 				began := time.Now()
 				s := run(b, load(b, name, overrides...), func(o *model.Options) { o.Seed = seed })
 				wantStatus(b, s, model.Converged)
-				seconds, evaluations = append(seconds, time.Since(began).Seconds()), append(evaluations, float64(len(s.History)))
+				seconds = append(seconds, time.Since(began).Seconds())
+				evaluations = append(evaluations, float64(len(s.History)))
 			}
 			b.ReportMetric(median(seconds), "s/solve")
 			b.ReportMetric(median(evaluations), "evaluations")

@@ -17,19 +17,22 @@ import (
 type checkpointWriter struct{ *Runner }
 
 func (c checkpointWriter) WriteTo(w io.Writer) (int64, error) {
-	return seal(w, checkpointLabels[len(checkpointLabels)-1], c.setup.runFingerprint(), func(e *gob.Encoder) (err error) {
-		head := storedHead{Progress: c.stored(), FirstRelease: c.options.FirstRelease, Smooth: string(c.options.Smooth)}
-		if c.path != nil {
-			head.Path, err = c.path.MarshalBinary()
-			if err != nil {
+	return seal(w, checkpointLabels[len(checkpointLabels)-1], c.setup.runFingerprint(),
+		func(e *gob.Encoder) (err error) {
+			head := storedHead{
+				Progress: c.stored(), FirstRelease: c.options.FirstRelease, Smooth: string(c.options.Smooth),
+			}
+			if c.path != nil {
+				head.Path, err = c.path.MarshalBinary()
+				if err != nil {
+					return err
+				}
+			}
+			if err := e.Encode(head); err != nil || c.path != nil {
 				return err
 			}
-		}
-		if err := e.Encode(head); err != nil || c.path != nil {
-			return err
-		}
-		return c.search.Encode(e)
-	})
+			return c.search.Encode(e)
+		})
 }
 
 // checkpoint is a stored one, read as far as it can be without a setup.
@@ -101,7 +104,8 @@ func (r *Runner) restore(ctx context.Context, c checkpoint, saved Saved) error {
 			return err
 		}
 	}
-	r.note(fmt.Sprintf("The checkpoint %v, so the run carries on from pulse.csv without the optimiser's memory.", c.err))
+	r.note(fmt.Sprintf("The checkpoint %v, so the run carries on from pulse.csv without the optimiser's memory.",
+		c.err))
 	r.options.Start, r.History = saved.Pulse, slices.Clone(saved.History)
 	for i := range r.History {
 		r.History[i].Start, r.Seconds = 0, r.History[i].Seconds

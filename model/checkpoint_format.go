@@ -54,7 +54,9 @@ func (p progress) stored() storedProgress {
 func (stored storedProgress) restore() progress {
 	p := progress{Seconds: stored.Seconds, Notes: stored.Notes}
 	for _, s := range stored.Stages {
-		p.Stages = append(p.Stages, Stage{Name: s.Name, State: StageState(s.State), Seconds: s.Seconds, Infidelity: s.Infidelity, Note: s.Note})
+		p.Stages = append(p.Stages, Stage{
+			Name: s.Name, State: StageState(s.State), Seconds: s.Seconds, Infidelity: s.Infidelity, Note: s.Note,
+		})
 	}
 	for _, record := range stored.History {
 		p.History = append(p.History, Record(record))

@@ -86,7 +86,8 @@ func (s *Snapshot) Refusal(c Command) error {
 	case Pause:
 		return unless(running, "the run has ended")
 	case Resume, Step, FinishStage:
-		return unless(s.Result.Status != Converged || stage != "", "the run has converged; a lower tolerance carries it on")
+		return unless(s.Result.Status != Converged || stage != "",
+			"the run has converged; a lower tolerance carries it on")
 	case SkipStage:
 		return unless(searching && stage != verifyStage && stage != "", "only a stage that optimises can be skipped")
 	case Rewind:
@@ -199,7 +200,9 @@ func (r *Runner) steer(ctx context.Context, c Command) error {
 		skipped := r.active()
 		return r.redirect(ctx, func() { r.Stages[skipped].Note = "skipped on request" }, skipped+1)
 	case Rewind:
-		return r.redirect(ctx, func() { r.search.Rewind(searchJobs[c.Stage], c.Stage) }, min(stageIndex(r.Stages, c.Stage)+1, last))
+		return r.redirect(ctx, func() {
+			r.search.Rewind(searchJobs[c.Stage], c.Stage)
+		}, min(stageIndex(r.Stages, c.Stage)+1, last))
 	case Perturb:
 		return r.redirect(ctx, r.search.Perturb, min(r.active(), last))
 	case Smooth:

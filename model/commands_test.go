@@ -115,10 +115,13 @@ func TestNoCommandLosesTheBestPulse(t *testing.T) {
 	}
 	for seed := range uint64(12) {
 		rng := rand.New(rand.NewPCG(seed, 0))
-		s := open(t, load(t, "ghz", "n=3"), func(o *model.Options) { o.Plan = []model.Plan{model.PlanFast, model.PlanPaper}[seed%2] })
+		s := open(t, load(t, "ghz", "n=3"), func(o *model.Options) {
+			o.Plan = []model.Plan{model.PlanFast, model.PlanPaper}[seed%2]
+		})
 		for range 25 {
 			before := s.Latest()
-			c := model.Command{Action: actions[rng.IntN(len(actions))], Stage: before.Stages[rng.IntN(len(before.Stages))].Name, Value: 5 + 3*rng.Float64()}
+			c := model.Command{Action: actions[rng.IntN(len(actions))],
+				Stage: before.Stages[rng.IntN(len(before.Stages))].Name, Value: 5 + 3*rng.Float64()}
 			if c.Action == model.SetTolerance {
 				c.Value = []float64{1e-3, 1e-6, 1e-9}[rng.IntN(3)]
 			}
@@ -127,7 +130,8 @@ func TestNoCommandLosesTheBestPulse(t *testing.T) {
 				continue
 			}
 			// A pulse that meets the tolerance may give way to another that does.
-			if was, now := *before.Result.Infidelity, *after.Result.Infidelity; now > max(was*(1+1e-9), after.Tolerance) {
+			if was, now := *before.Result.Infidelity,
+				*after.Result.Infidelity; now > max(was*(1+1e-9), after.Tolerance) {
 				t.Fatalf("seed %d: %+v took J from %g to %g", seed, c, was, now)
 			}
 		}
@@ -135,7 +139,9 @@ func TestNoCommandLosesTheBestPulse(t *testing.T) {
 }
 
 func TestDetachRunsToTheEndUnlessPaused(t *testing.T) {
-	for want, actions := range map[model.Status][]model.Action{model.Interrupted: {model.Detach}, model.Converged: {model.Resume, model.Detach}} {
+	for want, actions := range map[model.Status][]model.Action{
+		model.Interrupted: {model.Detach}, model.Converged: {model.Resume, model.Detach},
+	} {
 		s := open(t, load(t, "ghz", "n=8"))
 		for _, a := range actions {
 			if err := s.Send(model.Command{Action: a}); err != nil {

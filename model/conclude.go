@@ -69,9 +69,11 @@ func unverified(best search.Candidate, report *Report) string {
 	case !best.Exists():
 		return "The time limit came before any pulse was scored. Resuming the run carries it on."
 	case report == nil:
-		return "The time limit cut the verification short: J is exact, but the state or gate itself is unverified. liepulse verify gives all figures."
+		return "The time limit cut the verification short: J is exact, but the state or gate itself is unverified. " +
+			"liepulse verify gives all figures."
 	}
-	return "The time limit cut the verification short: the figures shown are exact, but a dense check, scans or figures under noise may be missing. liepulse verify gives all figures."
+	return "The time limit cut the verification short: the figures shown are exact, but a dense check, " +
+		"scans or figures under noise may be missing. liepulse verify gives all figures."
 }
 
 // judge returns the status of a run that ends, and the reason for it. report may be nil only with a cause.
@@ -80,7 +82,8 @@ func (r *Runner) judge(best search.Candidate, report *Report, cause string) outc
 	minimises := r.search.Minimises()
 	switch {
 	case report == nil:
-	case !minimises && report.Meets(tolerance), minimises && r.search.HasMinimised() && len(report.Violations) == 0 && !report.OutOfReach:
+	case !minimises && report.Meets(tolerance),
+		minimises && r.search.HasMinimised() && len(report.Violations) == 0 && !report.OutOfReach:
 		o.status, o.reason = Converged, ""
 	case cause != "":
 	case (!minimises || report.OutOfReach) && report.Shortfall(tolerance) != "":
@@ -90,7 +93,8 @@ func (r *Runner) judge(best search.Candidate, report *Report, cause string) outc
 	case report.worst() <= tolerance && len(report.Violations) > 0:
 		o.reason = "the pulse breaks a constraint"
 	case r.search.IsCreeping():
-		o.reason = fmt.Sprintf("the search gave up at J = %.3g, which was still falling, but too slowly to reach the tolerance %g", report.worst(), tolerance)
+		o.reason = fmt.Sprintf("the search gave up at J = %.3g, which was still falling, "+
+			"but too slowly to reach the tolerance %g", report.worst(), tolerance)
 	default:
 		o.reason = fmt.Sprintf("the search stalled at J = %.3g, above the tolerance %g", report.worst(), tolerance)
 	}

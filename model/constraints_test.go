@@ -100,7 +100,8 @@ func TestConstraintsHoldOnRandomProblems(t *testing.T) {
 			lower = min(lower, 0)
 		}
 		overrides := []string{
-			fmt.Sprint("n=", 3+rng.IntN(2)), fmt.Sprint("pulse.bins=", 4+rng.IntN(60)), fmt.Sprint("pulse.duration=", 2+8*rng.Float64()),
+			fmt.Sprint("n=", 3+rng.IntN(2)), fmt.Sprint("pulse.bins=", 4+rng.IntN(60)), fmt.Sprint("pulse.duration=",
+				2+8*rng.Float64()),
 			fmt.Sprint("pulse.limit=", 0.3+2*rng.Float64()), fmt.Sprint("pulse.bandwidth=", 4+8*rng.Float64()),
 			fmt.Sprint("pulse.zero_ends=", zeroEnds), fmt.Sprintf("control.w.bounds=[%g,%g]", lower, 0.6+rng.Float64()),
 		}
@@ -118,7 +119,8 @@ func TestConstraintsHoldOnRandomProblems(t *testing.T) {
 		for k, c := range p.Controls {
 			u := s.Pulse.Column(k)
 			if slices.Min(u) < c.Lower || slices.Max(u) > c.Upper || zeroEnds && (u[0] != 0 || u[len(u)-1] != 0) ||
-				leak(u, s.Pulse.Duration(), p.Pulse.Bandwidth) >= 0.01 || varyingLeak(u, s.Pulse.Duration(), p.Pulse.Bandwidth) >= 0.01 ||
+				leak(u, s.Pulse.Duration(), p.Pulse.Bandwidth) >= 0.01 ||
+				varyingLeak(u, s.Pulse.Duration(), p.Pulse.Bandwidth) >= 0.01 ||
 				steepest(u, s.Pulse.Duration()) > slew {
 				t.Errorf("case %d, %s %q: %s breaks a constraint: %v", i, p.Name, overrides, c.Name, u)
 			}
@@ -135,7 +137,8 @@ func TestAStartIsTheFirstPointUnchanged(t *testing.T) {
 	back := run(t, p, from(start), atMost(0))
 	wantStatus(t, back, model.Stopped)
 	if !samePulse(back.Pulse, start) || len(back.History) != 0 || len(back.Report.Violations) != 1 {
-		t.Errorf("the start came back changed, after %d evaluations, with violations %q", len(back.History), back.Report.Violations)
+		t.Errorf("the start came back changed, after %d evaluations, with violations %q",
+			len(back.History), back.Report.Violations)
 	}
 	for _, s := range []*model.Snapshot{run(t, p, from(start)), run(t, p, from(start), paperPlan)} {
 		wantSolved(t, s)
@@ -165,7 +168,9 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		{"gate-g", "target.hamiltonian=Y2", "target.hamiltonian: the term Y2", nil},
 		{"ghz", "pulse.duration=3e6", "3 times the limit", nil},
 		{"flip", "pulse.bins=20", "--shortest needs a limit", shortest},
-		{"heisenberg", "pulse.bins=20", "needs free fermions", func(o *model.Options) { o.Engine = model.EngineRotation }},
+		{"heisenberg", "pulse.bins=20", "needs free fermions", func(o *model.Options) {
+			o.Engine = model.EngineRotation
+		}},
 		{"ghz", "n=200", "of this Slurm job", func(*model.Options) { t.Setenv("SLURM_MEM_PER_NODE", "20") }},
 	} {
 		o := options()

@@ -75,7 +75,10 @@ func Describe(p *problem.Problem) Description {
 // Describe returns the whole description.
 func (s *Setup) Describe() Description {
 	d := Describe(s.problem)
-	d.Space, d.Dimension, d.Seconds, d.Aim = s.facts.Space, s.facts.Dimension, s.facts.Seconds*float64(s.problem.Pulse.Bins), s.target.Summary
+	d.Space = s.facts.Space
+	d.Dimension = s.facts.Dimension
+	d.Seconds = s.facts.Seconds * float64(s.problem.Pulse.Bins)
+	d.Aim = s.target.Summary
 	_, d.MovesOperators = s.solver.(engine.Inspector)
 	_, d.ShowsSector = s.solver.(engine.SectorInspector)
 	for _, c := range s.facts.Conserved {

@@ -97,7 +97,8 @@ func run(t testing.TB, p *problem.Problem, changes ...func(*model.Options)) *mod
 func wantStatus(t testing.TB, s *model.Snapshot, want model.Status) {
 	t.Helper()
 	if s.Result.Status != want {
-		t.Fatalf("the run is %s after %d evaluations, not %s: %s %q", s.Result.Status, s.Result.Evaluations, want, s.Reason, s.Notes)
+		t.Fatalf("the run is %s after %d evaluations, not %s: %s %q",
+			s.Result.Status, s.Result.Evaluations, want, s.Reason, s.Notes)
 	}
 }
 

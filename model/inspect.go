@@ -34,7 +34,8 @@ func (s *Setup) Conditions() []pauli.Sum {
 // algebra, and for a pulse that does not fit the problem. The caller owns them.
 func (s *Setup) Operators(p physics.Pulse, condition int, t float64) (initial, present, target []float64) {
 	inspector := s.inspector()
-	if inspector == nil || condition < 0 || condition >= len(inspector.Conditions()) || len(p.Amplitudes) != p.Bins()*len(s.problem.Controls) {
+	if inspector == nil || condition < 0 || condition >= len(inspector.Conditions()) ||
+		len(p.Amplitudes) != p.Bins()*len(s.problem.Controls) {
 		return nil, nil, nil
 	}
 	return inspector.Operators(p.Until(t), condition)

@@ -23,8 +23,10 @@ func TestOperatorsRunFromTheConditionToItsTarget(t *testing.T) {
 					continue
 				}
 				_, end, _ := setup.Operators(pulse, c, pulse.Duration())
-				if got := 1 - floats.Dot(end, target)/floats.Dot(target, target); !floats.EqualApprox(initial, start, 1e-14) || math.Abs(got-want) > 1e-12 {
-					t.Errorf("%s, %s engine, condition %d: the operators give J = %g, want %g", name, engine, c, got, want)
+				if got := 1 - floats.Dot(end, target)/floats.Dot(target, target); !floats.EqualApprox(initial, start,
+					1e-14) || math.Abs(got-want) > 1e-12 {
+					t.Errorf("%s, %s engine, condition %d: the operators give J = %g, want %g",
+						name, engine, c, got, want)
 				}
 			}
 			if (outside == 1) != (name == "ising-gate") {

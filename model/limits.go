@@ -27,14 +27,17 @@ func checkPhase(p *problem.Problem, key, of string, phase, limit float64) error 
 	if phase <= limit {
 		return nil
 	}
-	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g times the limit of %g", of, phase, phase/limit, limit).
-		WithHint("check that times and frequencies are in matching units; a fast term can often go into a rotating frame")
+	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g times the limit of %g",
+		of, phase, phase/limit, limit).
+		WithHint(
+			"check that times and frequencies are in matching units; a fast term can often go into a rotating frame")
 }
 
 // checkProblem applies the limits that the reader of problem files leaves to us.
 func checkProblem(p *problem.Problem) error {
 	if len(p.Robust) > cost.MaxAxes {
-		return p.Errorf("robust", "%d parameters have ranges, %d more than the limit of %d", len(p.Robust), len(p.Robust)-cost.MaxAxes, cost.MaxAxes)
+		return p.Errorf("robust", "%d parameters have ranges, %d more than the limit of %d",
+			len(p.Robust), len(p.Robust)-cost.MaxAxes, cost.MaxAxes)
 	}
 	t := p.Target
 	weakest := constraints(p).Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
@@ -110,7 +113,8 @@ func checkBytes(p *problem.Problem, need float64) error {
 	if have == 0 || need <= have {
 		return nil
 	}
-	return p.Errorf("", "this needs about %s of memory, %.2g times the %s of %s", byteText(need), need/have, byteText(have), owner).
+	return p.Errorf("", "this needs about %s of memory, %.2g times the %s of %s",
+		byteText(need), need/have, byteText(have), owner).
 		WithHint("ask for more memory, or use fewer bins or qubits, or a lower pulse.bandwidth")
 }
 

@@ -28,7 +28,8 @@ type device struct {
 // under returns the setup, which has its target, under the noise of some tables.
 func (s *Setup) under(ctx context.Context, tables ...problem.Noise) (d *device, err error) {
 	d = &device{Setup: s, Sources: noise.Gather(tables...)}
-	typical, space := physics.NewPulse(s.problem.Pulse.Duration, s.problem.Pulse.Bins, len(s.problem.Controls)), s.space()
+	typical := physics.NewPulse(s.problem.Pulse.Duration, s.problem.Pulse.Bins, len(s.problem.Controls))
+	space := s.space()
 	for i := range typical.Amplitudes {
 		typical.Amplitudes[i] = space.Scale(i % len(s.problem.Controls))
 	}
@@ -137,20 +138,27 @@ func (s *Setup) explainJumps(err error) error {
 	for _, table := range p.Noise {
 		for _, jump := range noise.Gather(table).Jumps {
 			if nearest := nearestPauli(jump); len(nearest) > 1 && errors.Is(err, engine.ErrNotClosed) {
-				return p.Errorf("noise."+table.Name+".operator", "on %d qubits this Lindblad operator leads to more Pauli strings than can be followed; "+
-					"it works up to 9 qubits, and a single Pauli string at any size", p.System.Qubits).
-					WithHint("the nearest Pauli noise has a table for each string of the operator; for its first member that is %s", ratesText(nearest))
+				return p.Errorf("noise."+table.Name+".operator",
+					"on %d qubits this Lindblad operator leads to more Pauli strings than can be followed; "+
+						"it works up to 9 qubits, and a single Pauli string at any size", p.System.Qubits).
+					WithHint("the nearest Pauli noise has a table for each string of the operator; "+
+						"for its first member that is %s", ratesText(nearest))
 			}
 		}
 	}
-	return p.Errorf("noise", "decoherence is followed on Pauli strings, and this goal needs too many of them on %d qubits", p.System.Qubits).
-		WithHint("that takes a system whose algebra is small, or else a state of up to 9 qubits or a gate of up to 5; static errors, with sigma, have no such limit")
+	return p.Errorf("noise",
+		"decoherence is followed on Pauli strings, and this goal needs too many of them on %d qubits", p.System.Qubits).
+		WithHint("that takes a system whose algebra is small, or else a state of up to 9 qubits or a gate of up to " +
+			"5; static errors, with sigma, have no such limit")
 }
 
-// nearestPauli returns the rate of each string in the Pauli noise that a jump becomes when it is averaged over Pauli frames.
+// nearestPauli returns the rate of each string in the Pauli noise that a jump becomes when it is averaged over
+// Pauli frames.
 func nearestPauli(jump dynamics.Jump) (rates pauli.Sum) {
 	for _, s := range pauli.Strings(jump.Real, jump.Imag) {
-		rates = append(rates, pauli.Term{Coeff: jump.Rate * math.Pow(math.Hypot(jump.Real.Coeff(s), jump.Imag.Coeff(s)), 2), String: s})
+		rates = append(rates, pauli.Term{
+			Coeff: jump.Rate * math.Pow(math.Hypot(jump.Real.Coeff(s), jump.Imag.Coeff(s)), 2), String: s,
+		})
 	}
 	return pauli.NewSum(rates...)
 }
@@ -170,8 +178,10 @@ func ratesText(rates pauli.Sum) string {
 // checkNoise applies the limits on noise that need no engine.
 func checkNoise(p *problem.Problem) error {
 	all := noise.Gather(p.Noise...)
-	if columns := len(p.Controls) + len(all.Shifts); all.Static() > problem.MaxControls || columns*p.Pulse.Bins > problem.MaxAmplitudes {
-		return p.Errorf("noise", "%d static errors on %d bins are too many: the limits are %d errors, and %d for the bins times the controls and errors",
+	if columns := len(p.Controls) + len(all.Shifts); all.Static() > problem.MaxControls ||
+		columns*p.Pulse.Bins > problem.MaxAmplitudes {
+		return p.Errorf("noise", "%d static errors on %d bins are too many: the limits are %d errors, "+
+			"and %d for the bins times the controls and errors",
 			all.Static(), p.Pulse.Bins, problem.MaxControls, problem.MaxAmplitudes)
 	}
 	for _, table := range p.Noise {
@@ -188,7 +198,8 @@ func checkNoise(p *problem.Problem) error {
 		// No pulse survives a ten-thousandth of this, and the time of an evaluation grows with it.
 		const most = 1e4
 		if dose := strength * p.Pulse.Duration; !(dose <= most) {
-			return p.Errorf("noise."+table.Name+"."+key, "this noise times the duration is %.3g, where 1 already spoils any pulse; the limit is %g", dose, most).
+			return p.Errorf("noise."+table.Name+"."+key,
+				"this noise times the duration is %.3g, where 1 already spoils any pulse; the limit is %g", dose, most).
 				WithHint("check that times and frequencies are in matching units")
 		}
 	}

@@ -21,7 +21,8 @@ type NoisyFigures struct {
 	// NoisyBound is the paper's bound, which holds for a mixed state too.
 	NoisyBound       *float64 `json:"noisy_bound,omitempty"`
 	NoisyBoundStderr *float64 `json:"noisy_bound_stderr,omitempty"`
-	// NoisyDenseInfidelity is NoisyExactInfidelity found again on whole vectors, or by the master equation on whole matrices.
+	// NoisyDenseInfidelity is NoisyExactInfidelity found again on whole vectors, or by the master equation on
+	// whole matrices.
 	NoisyDenseInfidelity       *float64 `json:"noisy_dense_infidelity,omitempty"`
 	NoisyDenseInfidelityStderr *float64 `json:"noisy_dense_infidelity_stderr,omitempty"`
 	// NoisyEnergy is ⟨H⟩, for an energy target.

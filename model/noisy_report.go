@@ -66,7 +66,9 @@ func (s *Setup) addNoise(ctx context.Context, r *Report, p physics.Pulse, dense 
 }
 
 // mean returns the mean of a cost of the wide system, over as many draws as fit into some seconds.
-func (d *device) mean(ctx context.Context, c cost.Cost, p physics.Pulse, seconds float64, threads int) (noise.Estimate, error) {
+func (d *device) mean(
+	ctx context.Context, c cost.Cost, p physics.Pulse, seconds float64, threads int,
+) (noise.Estimate, error) {
 	estimates, err := d.Mean(ctx, noise.Judged(c), p, d.draws(c, p, seconds), threads)
 	if err != nil {
 		return noise.Estimate{}, err
@@ -80,7 +82,9 @@ func (d *device) draws(c cost.Cost, p physics.Pulse, seconds float64) int {
 }
 
 // meanJ returns the mean J of a system.
-func (d *device) meanJ(ctx context.Context, sys physics.System, p physics.Pulse, seconds float64, threads int) (noise.Estimate, error) {
+func (d *device) meanJ(
+	ctx context.Context, sys physics.System, p physics.Pulse, seconds float64, threads int,
+) (noise.Estimate, error) {
 	closed, open, err := d.costs(sys)
 	switch {
 	case err != nil:
@@ -90,7 +94,8 @@ func (d *device) meanJ(ctx context.Context, sys physics.System, p physics.Pulse,
 	case d.Static() == 0 || d.draws(open, p, seconds) == d.draws(closed, p, seconds):
 		return d.mean(ctx, open, p, seconds, threads)
 	}
-	// The master equation affords few draws. But what the jumps add differs little between draws, and the rest is cheap.
+	// The master equation affords few draws. But what the jumps add differs little between draws, and the rest
+	// is cheap.
 	closed, err = d.open.Closed(d.Widen(sys))
 	if err != nil {
 		return noise.Estimate{}, err
@@ -112,12 +117,15 @@ func (d *device) addMean(ctx context.Context, f *NoisyFigures, p physics.Pulse, 
 		f.NoisyInfidelity, f.NoisyInfidelityStderr = figureOf(j, d.Sources)
 	}
 	if line := d.target.Energy; err == nil && line != nil {
-		f.NoisyEnergy, f.NoisyEnergyStderr = figureOf(noise.Estimate{Mean: line.At(j.Mean), Error: line.Slope * j.Error}, d.Sources)
+		f.NoisyEnergy, f.NoisyEnergyStderr = figureOf(noise.Estimate{
+			Mean: line.At(j.Mean), Error: line.Slope * j.Error,
+		}, d.Sources)
 	}
 	return err
 }
 
-// addMeans adds the mean J, and its worst case. That is sought on the search's own draws, and then scored on fresh ones.
+// addMeans adds the mean J, and its worst case. That is sought on the search's own draws, and then scored on
+// fresh ones.
 func (d *device) addMeans(ctx context.Context, f *NoisyFigures, p physics.Pulse, threads int) error {
 	if err := d.addMean(ctx, f, p, meanSeconds, threads); err != nil || len(d.problem.Robust) == 0 {
 		return err
@@ -146,7 +154,9 @@ func (d *device) addMeans(ctx context.Context, f *NoisyFigures, p physics.Pulse,
 }
 
 // addBudget follows addMean.
-func (d *device) addBudget(ctx context.Context, f *NoisyFigures, p physics.Pulse, seconds float64, threads int) (err error) {
+func (d *device) addBudget(
+	ctx context.Context, f *NoisyFigures, p physics.Pulse, seconds float64, threads int,
+) (err error) {
 	tables, sys := d.problem.Noise, d.problem.System
 	budget := make(Budget, len(tables))
 	for i, table := range tables {
@@ -186,8 +196,11 @@ func (d *device) withoutNoise(ctx context.Context, p physics.Pulse, threads int)
 	return verdict.Worst, err
 }
 
-// meanFigures returns the means of the infidelity and the bound that figures gives. Each is nil unless every draw has it.
-func (d *device) meanFigures(ctx context.Context, figures engine.FiguresFunc, p physics.Pulse, draws, threads int) (infidelity, bound *noise.Estimate, err error) {
+// meanFigures returns the means of the infidelity and the bound that figures gives. Each is nil unless every
+// draw has it.
+func (d *device) meanFigures(
+	ctx context.Context, figures engine.FiguresFunc, p physics.Pulse, draws, threads int,
+) (infidelity, bound *noise.Estimate, err error) {
 	estimates, err := d.Mean(ctx, func(ctx context.Context, wide physics.Pulse, threads int) ([]float64, error) {
 		f, err := figures(ctx, wide, threads)
 		missing := new(math.NaN())
@@ -214,7 +227,8 @@ func (d *device) set(figure, stderr **float64, e *noise.Estimate) {
 
 // isExact reports whether the noisy J is the infidelity of the state or gate itself.
 func (d *device) isExact(r *Report) bool {
-	return d.target.IsInfidelity && r.ExactInfidelity != nil && *r.ExactInfidelity == *r.Infidelity && (d.open == nil || d.open.Note == "")
+	return d.target.IsInfidelity && r.ExactInfidelity != nil && *r.ExactInfidelity == *r.Infidelity &&
+		(d.open == nil || d.open.Note == "")
 }
 
 // checksJ reports whether the dense check gives J again, as the goal has no state or gate.
@@ -261,7 +275,9 @@ func (d *device) addPure(ctx context.Context, r *Report, p physics.Pulse, asked 
 		if err != nil {
 			return err
 		}
-		r.NoisyExactInfidelity, r.NoisyExactInfidelityStderr, draws = r.NoisyInfidelity, r.NoisyInfidelityStderr, d.draws(c, p, meanSeconds)
+		r.NoisyExactInfidelity = r.NoisyInfidelity
+		r.NoisyExactInfidelityStderr = r.NoisyInfidelityStderr
+		draws = d.draws(c, p, meanSeconds)
 	}
 	seconds = verify.DenseCost(sys, goal, d.Undisturbed(p))
 	if r.NoisyExactInfidelity == nil {
@@ -271,9 +287,10 @@ func (d *device) addPure(ctx context.Context, r *Report, p physics.Pulse, asked 
 	if draws == 0 || r.DenseInfidelity == nil {
 		return nil
 	}
-	infidelity, bound, err := d.meanFigures(ctx, func(ctx context.Context, wide physics.Pulse, threads int) (verify.Figures, error) {
-		return verify.Dense(ctx, sys, goal, wide, threads)
-	}, p, draws, threads)
+	infidelity, bound, err := d.meanFigures(ctx,
+		func(ctx context.Context, wide physics.Pulse, threads int) (verify.Figures, error) {
+			return verify.Dense(ctx, sys, goal, wide, threads)
+		}, p, draws, threads)
 	d.setDense(r, infidelity)
 	d.set(&r.NoisyBound, &r.NoisyBoundStderr, bound)
 	return err
@@ -313,7 +330,8 @@ func (d *device) addMixed(ctx context.Context, r *Report, p physics.Pulse, asked
 	const quicker = 15
 	if count == 0 || !asked && d.denseDraws(seconds/quicker, noise.FewestDraws, false) == 0 {
 		if count > 0 && wanted {
-			r.Notes = distinct.Append(r.Notes, "The exact noisy infidelity takes all 4^n Pauli strings, and is left out for its time: verify --dense gives it.")
+			r.Notes = distinct.Append(r.Notes, "The exact noisy infidelity takes all 4^n Pauli strings, "+
+				"and is left out for its time: verify --dense gives it.")
 		}
 		return nil
 	}

@@ -32,7 +32,8 @@ func TestARunLowersTheNoisyJWithinItsConstraints(t *testing.T) {
 			if after, _ := s.Result.Judged(); *after > *before/20 || len(s.Report.Violations) > 0 {
 				t.Errorf("the noisy J went from %g to %g, with the violations %q", *before, *after, s.Report.Violations)
 			}
-			if stages := stagesRun(s); stages[len(stages)-1] != "noise" || (s.Result.WorstNoisyInfidelity != nil) != (name == "robust") {
+			if stages := stagesRun(s); stages[len(stages)-1] != "noise" ||
+				(s.Result.WorstNoisyInfidelity != nil) != (name == "robust") {
 				t.Errorf("the stages were %q, and the figures are %+v", stages, s.Result.NoisyFigures)
 			}
 		})
@@ -40,10 +41,13 @@ func TestARunLowersTheNoisyJWithinItsConstraints(t *testing.T) {
 }
 
 func TestAFreeDurationFindsTheQuickestFlipUnderNoiseThatNothingUndoes(t *testing.T) {
-	// Equal rates about all axes shrink the Bloch vector at four times that rate, so the least time is best: π/2 with one drive.
+	// Equal rates about all axes shrink the Bloch vector at four times that rate, so the least time is best:
+	// π/2 with one drive.
 	const rate = 1e-3
-	s := run(t, load(t, "flip", "target.method=fidelity", "pulse.limit=1", "pulse.duration=6", "pulse.bins=4", "pulse.free_duration=true",
-		"noise.x.operator=X1", "noise.x.rate=1e-3", "noise.y.operator=Y1", "noise.y.rate=1e-3", "noise.z.operator=Z1", "noise.z.rate=1e-3"))
+	s := run(t, load(t, "flip", "target.method=fidelity", "pulse.limit=1", "pulse.duration=6", "pulse.bins=4",
+		"pulse.free_duration=true",
+		"noise.x.operator=X1", "noise.x.rate=1e-3", "noise.y.operator=Y1", "noise.y.rate=1e-3", "noise.z.operator=Z1",
+		"noise.z.rate=1e-3"))
 	wantStatus(t, s, model.Converged)
 	best := (1 - math.Exp(-4*rate*math.Pi/2)) / 2
 	wantFigure(t, "the noisy J", s.Result.NoisyInfidelity, best, 0.02*best)
@@ -59,7 +63,9 @@ func TestAToleranceAppliesToTheNoisyJ(t *testing.T) {
 	finer := store.resume(t, p, options(tolerance(2e-4)))
 	wantStatus(t, finer, model.Converged)
 	later := finer.History[len(loose.History):]
-	if i := slices.IndexFunc(later, func(r model.Record) bool { return r.Stage == "noise" }); i < 0 || later[i].Infidelity > 1e-3 {
+	if i := slices.IndexFunc(later, func(r model.Record) bool {
+		return r.Stage == "noise"
+	}); i < 0 || later[i].Infidelity > 1e-3 {
 		t.Errorf("a lower tolerance does not go on from the noisy pulse: %v", later)
 	}
 	beyond := run(t, spin(t, damped...), tolerance(1e-5))
@@ -72,12 +78,14 @@ func TestSmoothingKeepsTheNoisyJ(t *testing.T) {
 	rough, smooth := run(t, p, tolerance(1e-4)), run(t, p, tolerance(1e-4), smoothed)
 	wantStatus(t, smooth, model.Converged)
 	if *smooth.Result.NoisyInfidelity > 1e-4 || *smooth.Result.RMSSlew >= *rough.Result.RMSSlew {
-		t.Errorf("the slew went from %g to %g, at a noisy J of %g", *rough.Result.RMSSlew, *smooth.Result.RMSSlew, *smooth.Result.NoisyInfidelity)
+		t.Errorf("the slew went from %g to %g, at a noisy J of %g",
+			*rough.Result.RMSSlew, *smooth.Result.RMSSlew, *smooth.Result.NoisyInfidelity)
 	}
 }
 
 func TestResumesAndThreadsChangeNoBitOfANoisyRun(t *testing.T) {
-	p, store := spin(t, slices.Concat(detuned, damped, []string{"pulse.free_duration=true", "pulse.bins=6"})...), new(memory)
+	p := spin(t, slices.Concat(detuned, damped, []string{"pulse.free_duration=true", "pulse.bins=6"})...)
+	store := new(memory)
 	whole := run(t, p, smoothed)
 	wantStatus(t, whole, model.Converged)
 	for limit := 30; limit < len(whole.History); limit += len(whole.History) / 4 {

@@ -67,12 +67,14 @@ func wantFigure(t *testing.T, name string, got *float64, want, allowed float64) 
 
 // oneSpin is a problem whose first site turns about X by the amplitude of w1, and should stay as it is.
 func oneSpin(t *testing.T, amplitude float64, keys ...string) (*problem.Problem, physics.Pulse) {
-	p := load(t, "ghz", append([]string{"n=2", "pulse.bins=1", "pulse.duration=1", "system.drift=", "target.initial=|10>", "target.state=|10>", "target.method=fidelity"}, keys...)...)
+	p := load(t, "ghz", append([]string{"n=2", "pulse.bins=1", "pulse.duration=1", "system.drift=",
+		"target.initial=|10>", "target.state=|10>", "target.method=fidelity"}, keys...)...)
 	return p, physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{0, 0, amplitude, 0}}
 }
 
 func TestStaticErrorsHaveTheirClosedForm(t *testing.T) {
-	p, pulse := oneSpin(t, 0.3, "noise.gain.control=w1", "noise.gain.sigma=0.1", "noise.shift.operator=X1", "noise.shift.sigma=0.04")
+	p, pulse := oneSpin(t, 0.3, "noise.gain.control=w1", "noise.gain.sigma=0.1", "noise.shift.operator=X1",
+		"noise.shift.sigma=0.04")
 	mean := func(variance float64) float64 { return (1 - math.Cos(0.6)*math.Exp(-2*variance)) / 2 }
 	for _, engine := range []model.Engine{model.EngineRotation, model.EngineAdjoint, model.EngineStates} {
 		r := noisyReport(t, p, engine, pulse, true)
@@ -90,7 +92,8 @@ func TestStaticErrorsHaveTheirClosedForm(t *testing.T) {
 }
 
 func TestDecoherenceHasItsClosedForm(t *testing.T) {
-	p, pulse := oneSpin(t, 0, "noise.decay.operator=(X1 + i Y1)/2", "noise.decay.rate=0.3", "noise.flip.operator=X2", "noise.flip.rate=0.1")
+	p, pulse := oneSpin(t, 0, "noise.decay.operator=(X1 + i Y1)/2", "noise.decay.rate=0.3", "noise.flip.operator=X2",
+		"noise.flip.rate=0.1")
 	stays, unflipped := math.Exp(-0.3), (1+math.Exp(-0.2))/2
 	r := noisyReport(t, p, model.EngineAuto, pulse, false)
 	wantFigure(t, "the noisy J", r.NoisyInfidelity, 1-stays*unflipped, 1e-12)
@@ -110,7 +113,8 @@ var sharedSite = []string{"n=4", "a=2", "system.drift=Z1 Z3 + 0.7 Z2 Z3 + Z1 Z4"
 
 func TestTheMasterEquationAgreesWithWholeMatrices(t *testing.T) {
 	fidelity, both := []string{"target.method=fidelity"}, slices.Concat(dephasing, relaxation)
-	ringState := []string{"n=4", "target.kind=state", "target.initial=sum(j=1..n, Z[j])", "target.hamiltonian=-sum(j=1..n, X[j] X[j%n+1]) - sum(j=1..n, Z[j])/2"}
+	ringState := []string{"n=4", "target.kind=state", "target.initial=sum(j=1..n, Z[j])",
+		"target.hamiltonian=-sum(j=1..n, X[j] X[j%n+1]) - sum(j=1..n, Z[j])/2"}
 	for name, c := range map[string]struct {
 		preset string
 		engine model.Engine
@@ -151,11 +155,13 @@ func TestEnginesAgreeUnderNoise(t *testing.T) {
 		preset string
 		keys   []string
 	}{
-		"chain, static":   {"gate-c", slices.Concat([]string{"n=4", "noise.gain.control=f", "noise.gain.sigma=0.1"}, detunings)},
-		"ring, static":    {"ring", slices.Concat([]string{"n=4"}, detunings)},
-		"ring, jumps":     {"ring", slices.Concat([]string{"n=4"}, dephasing, flips)},
-		"blocks, static":  {"gate-c", slices.Concat(twoChains, []string{"target.hamiltonian=X1 X2 + Z3"}, detunings)},
-		"blocks, strings": {"gate-c", slices.Concat(twoChains, []string{"target.hamiltonian=X1 X2 + Z3"}, dephasing, pairs)},
+		"chain, static": {"gate-c",
+			slices.Concat([]string{"n=4", "noise.gain.control=f", "noise.gain.sigma=0.1"}, detunings)},
+		"ring, static":   {"ring", slices.Concat([]string{"n=4"}, detunings)},
+		"ring, jumps":    {"ring", slices.Concat([]string{"n=4"}, dephasing, flips)},
+		"blocks, static": {"gate-c", slices.Concat(twoChains, []string{"target.hamiltonian=X1 X2 + Z3"}, detunings)},
+		"blocks, strings": {"gate-c",
+			slices.Concat(twoChains, []string{"target.hamiltonian=X1 X2 + Z3"}, dephasing, pairs)},
 	} {
 		p := load(t, c.preset, slices.Concat(fewBins, c.keys)...)
 		auto, adjoint := glance(t, p, model.EngineAuto), glance(t, p, model.EngineAdjoint)
@@ -168,8 +174,10 @@ func TestEnginesAgreeUnderNoise(t *testing.T) {
 }
 
 func TestTwinBlocksThatShareADecayingSiteScoreAsOneAlone(t *testing.T) {
-	alone := load(t, "heavy-hex", slices.Concat(fewBins, relaxation, []string{"n=3", "a=1", "system.drift=Z1 (Z2 + Z3)"})...)
-	twins := load(t, "heavy-hex", slices.Concat(fewBins, relaxation, []string{"n=5", "a=2", "system.drift=Z1 (Z3 + Z4) + Z2 (Z3 + Z5)"})...)
+	alone := load(t, "heavy-hex",
+		slices.Concat(fewBins, relaxation, []string{"n=3", "a=1", "system.drift=Z1 (Z2 + Z3)"})...)
+	twins := load(t, "heavy-hex",
+		slices.Concat(fewBins, relaxation, []string{"n=5", "a=2", "system.drift=Z1 (Z3 + Z4) + Z2 (Z3 + Z5)"})...)
 	pulse := physics.Pulse{Times: wavy(alone).Times}
 	for _, amplitude := range wavy(alone).Amplitudes {
 		pulse.Amplitudes = append(pulse.Amplitudes, amplitude, amplitude)
@@ -182,8 +190,11 @@ func TestTwinBlocksThatShareADecayingSiteScoreAsOneAlone(t *testing.T) {
 }
 
 func TestBlocksStayApartOnlyUnderJumpsThatKeepTheAxisOfASharedSite(t *testing.T) {
-	for operator, stay := range map[string]bool{"X3 + i Y3": true, "1 + Z3": true, "X3 + i Z3": false, "i + X3": false, "X3 + i Y3 Z1": false} {
-		p := load(t, "heavy-hex", slices.Concat(fewBins, sharedSite, []string{"noise.jump.rate=0.1", "noise.jump.operator=" + operator})...)
+	for operator, stay := range map[string]bool{
+		"X3 + i Y3": true, "1 + Z3": true, "X3 + i Z3": false, "i + X3": false, "X3 + i Y3 Z1": false,
+	} {
+		p := load(t, "heavy-hex",
+			slices.Concat(fewBins, sharedSite, []string{"noise.jump.rate=0.1", "noise.jump.operator=" + operator})...)
 		if space := aimedSetup(t, p, model.EngineAuto).Describe().Space; strings.Contains(space, "2 blocks") != stay {
 			t.Errorf("under %s the space is %q", operator, space)
 		}
@@ -207,7 +218,8 @@ func TestNoiseThatCannotBeFollowedIsRefusedWithItsCause(t *testing.T) {
 		want   string
 	}{
 		{"ghz", model.EngineRotation, append([]string{"n=4"}, strayZZ...), "the error Z1 Z2 is outside the algebra"},
-		{"gate-c", model.EngineAuto, append([]string{"n=40"}, strayZZ...), "it takes the states engine, and 40 qubits are too many"},
+		{"gate-c", model.EngineAuto, append([]string{"n=40"}, strayZZ...),
+			"it takes the states engine, and 40 qubits are too many"},
 		{"ghz", model.EngineAuto, append([]string{"n=10"}, relaxation...), "X1 at rate 0.0075 and Y1 at rate 0.0075"},
 		{"ghz", model.EngineAuto, []string{"noise.fast.operator=Z1", "noise.fast.rate=1e9"}, "matching units"},
 	} {

@@ -78,7 +78,9 @@ func (o *Options) UnmarshalJSON(data []byte) error {
 
 // DefaultOptions returns the options of a run without flags.
 func DefaultOptions() Options {
-	return Options{Engine: EngineAuto, Plan: PlanFast, Tolerance: 1e-6, Seed: 1, Smooth: SmoothAuto, MaxEvaluations: NoLimit}
+	return Options{
+		Engine: EngineAuto, Plan: PlanFast, Tolerance: 1e-6, Seed: 1, Smooth: SmoothAuto, MaxEvaluations: NoLimit,
+	}
 }
 
 // Action is what a Command asks for.

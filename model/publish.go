@@ -71,7 +71,8 @@ func (r *Runner) preview(ctx context.Context, extra time.Duration) error {
 
 // show publishes the run with the pulse of its leading start as it stands.
 func (r *Runner) show(ctx context.Context) (err error) {
-	if status := r.outcome.status; r.prepared && r.search != nil && status != Stopped && status != Converged && r.search.HasBegun() {
+	if status := r.outcome.status; r.prepared && r.search != nil && status != Stopped && status != Converged &&
+		r.search.HasBegun() {
 		began := time.Now()
 		err = r.preview(ctx, 0)
 		r.drafted = r.draft()
@@ -118,7 +119,8 @@ func (r *Runner) snapshot() *Snapshot {
 	s := &Snapshot{
 		Problem: p, Setup: r.setup, History: slices.Clip(r.History),
 		Result: Result{
-			Format: Format, Status: r.outcome.status, Qubits: p.System.Qubits, Duration: p.Pulse.Duration, Bins: p.Pulse.Bins,
+			Format: Format, Status: r.outcome.status, Qubits: p.System.Qubits, Duration: p.Pulse.Duration,
+			Bins:        p.Pulse.Bins,
 			Evaluations: len(r.History), Seconds: r.Seconds, Seed: r.options.Seed, Version: Version,
 		},
 		Tolerance: r.options.Tolerance, Stages: slices.Clone(r.Stages), Paused: r.state.mode == paused,

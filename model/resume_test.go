@@ -16,7 +16,8 @@ func TestAResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 		"coarse grid": {load(t, "gate-d", "n=12"), func(*model.Options) {}},
 		"paper":       {load(t, "ghz", "n=11"), paperPlan},
 		"shortest":    {load(t, "flip", "pulse.limit=1", "pulse.duration=3"), shortest},
-		"robust":      {load(t, "flip", "params.a=1", "control.u.operator=a X1", "robust.a=[0.9999,1.0001]"), func(*model.Options) {}},
+		"robust": {load(t, "flip", "params.a=1", "control.u.operator=a X1", "robust.a=[0.9999,1.0001]"),
+			func(*model.Options) {}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			whole, store := run(t, c.problem, c.change), new(memory)
@@ -28,7 +29,8 @@ func TestAResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 			}
 			// A limit that splits the last round of a race spares the losers' evaluations.
 			for range 2 {
-				if s := store.resume(t, c.problem, options(c.change)); !samePulse(s.Pulse, whole.Pulse) || len(s.History) > len(whole.History) {
+				if s := store.resume(t, c.problem, options(c.change)); !samePulse(s.Pulse, whole.Pulse) ||
+					len(s.History) > len(whole.History) {
 					t.Fatalf("another pulse, after %d evaluations for %d", len(s.History), len(whole.History))
 				}
 			}

@@ -209,7 +209,9 @@ func (r *Runner) account(stage int, took time.Duration) {
 // interrupt makes the runner leave, and gives a run that has not ended its status.
 func (r *Runner) interrupt() {
 	if r.outcome.status == Running {
-		r.outcome = outcome{status: Interrupted, reason: "left in the stage " + r.Stages[min(r.active(), r.verifyIndex())].Name}
+		r.outcome = outcome{
+			status: Interrupted, reason: "left in the stage " + r.Stages[min(r.active(), r.verifyIndex())].Name,
+		}
 		r.unsaved = true
 	}
 	r.state.on(leaveAsked)

@@ -81,7 +81,8 @@ func fingerprint(settings string, operators []pauli.Sum, numbers ...float64) uin
 // laterTargetKeys returns the text of the keys that the first release lacked. It is
 // empty for a target without them, whose fingerprint so stays as it was.
 func laterTargetKeys(t problem.Target) string {
-	if t.InitialKet == nil && t.State == nil && t.Window == 0 && t.Unitary == nil && t.From == nil && t.FromKets == nil && t.Kind != problem.Energy {
+	if t.InitialKet == nil && t.State == nil && t.Window == 0 && t.Unitary == nil && t.From == nil &&
+		t.FromKets == nil && t.Kind != problem.Energy {
 		return ""
 	}
 	var text strings.Builder
@@ -104,7 +105,9 @@ func laterTargetKeys(t problem.Target) string {
 // runFingerprint covers what a search follows from.
 func (s *Setup) runFingerprint() uint64 {
 	p := s.problem
-	numbers := []float64{p.Target.Angle, p.Target.AdiabaticDuration, p.Pulse.Duration, float64(p.Pulse.Bins), p.Pulse.Bandwidth}
+	numbers := []float64{
+		p.Target.Angle, p.Target.AdiabaticDuration, p.Pulse.Duration, float64(p.Pulse.Bins), p.Pulse.Bandwidth,
+	}
 	for _, k := range p.Controls {
 		numbers = append(numbers, k.Lower, k.Upper)
 	}
@@ -114,6 +117,8 @@ func (s *Setup) runFingerprint() uint64 {
 	if p.Pulse.Slew > 0 {
 		numbers = append(numbers, p.Pulse.Slew)
 	}
-	operators := append([]pauli.Sum{p.Target.Initial, p.Target.Hamiltonian, p.Target.Bridge, p.System.Drift}, p.System.Controls...)
-	return fingerprint(fmt.Sprint(p.Target.Method, p.Pulse.ZeroEnds, p.Pulse.FreeDuration)+laterTargetKeys(p.Target)+noiseFingerprint(p), operators, numbers...)
+	operators := append([]pauli.Sum{p.Target.Initial, p.Target.Hamiltonian, p.Target.Bridge, p.System.Drift},
+		p.System.Controls...)
+	return fingerprint(fmt.Sprint(p.Target.Method, p.Pulse.ZeroEnds, p.Pulse.FreeDuration)+laterTargetKeys(p.Target)+
+		noiseFingerprint(p), operators, numbers...)
 }

@@ -106,5 +106,7 @@ func EngineFor(operators *algebra.Algebra) Engine { return Engine(engine.NameFor
 func (s *Setup) Engine() Engine { return Engine(s.facts.Engine) }
 
 func constraints(p *problem.Problem) control.Constraints {
-	return control.Constraints{Bounds: engine.Bounds(p), Bandwidth: p.Pulse.Bandwidth, ZeroEnds: p.Pulse.ZeroEnds, Slew: p.Pulse.Slew}
+	return control.Constraints{
+		Bounds: engine.Bounds(p), Bandwidth: p.Pulse.Bandwidth, ZeroEnds: p.Pulse.ZeroEnds, Slew: p.Pulse.Slew,
+	}
 }

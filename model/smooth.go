@@ -57,7 +57,8 @@ func (r *Runner) smoothingNotes(cause string) []string {
 	case r.search.Doing(search.Smooth):
 		return []string{fmt.Sprintf("Smoothing is not finished: %s. Resuming the run carries it on.", cause)}
 	case r.search.Unsmoothed() == search.TooSlow && r.options.Smooth == SmoothAuto:
-		return []string{fmt.Sprintf("Smoothing was left out, as it would take about %.0f s on one core. Resume the run with --smooth to lower the pulse's slew.", r.search.SmoothingSeconds())}
+		return []string{fmt.Sprintf("Smoothing was left out, as it would take about %.0f s on one core. "+
+			"Resume the run with --smooth to lower the pulse's slew.", r.search.SmoothingSeconds())}
 	case r.search.Unsmoothed() == search.NoneSmoother:
 		return []string{"Smoothing found no pulse with less slew and as low a J, so the pulse is not smoothed."}
 	}

@@ -28,8 +28,10 @@ func TestSmoothingKeepsTheToleranceAndTheDuration(t *testing.T) {
 			wantSolved(t, smooth)
 			before, after := control.RMSSlew(rough.Pulse), control.RMSSlew(smooth.Pulse)
 			// The shortest pulse has next to no freedom left.
-			if after > before || name != "shortest" && after > 0.8*before || smooth.Pulse.Duration() != rough.Pulse.Duration() {
-				t.Errorf("the rms slew went from %g to %g, and the duration from %g to %g", before, after, rough.Pulse.Duration(), smooth.Pulse.Duration())
+			if after > before || name != "shortest" && after > 0.8*before ||
+				smooth.Pulse.Duration() != rough.Pulse.Duration() {
+				t.Errorf("the rms slew went from %g to %g, and the duration from %g to %g",
+					before, after, rough.Pulse.Duration(), smooth.Pulse.Duration())
 			}
 		})
 	}
@@ -61,13 +63,15 @@ func TestASolvedStartIsSmoothedOnlyIfAsked(t *testing.T) {
 
 // BenchmarkSmooth times the presets with smoothing, and reports the median rms slew over the seeds 1, 2, ...
 func BenchmarkSmooth(b *testing.B) {
-	for _, c := range [][2]string{{"ghz", "n=50"}, {"cluster", "n=50"}, {"ground-d", "n=50"}, {"gate-g", "n=20"}, {"gate-c", "n=20"}, {"gate-d", "n=20"}} {
+	for _, c := range [][2]string{{"ghz", "n=50"}, {"cluster", "n=50"}, {"ground-d", "n=50"}, {"gate-g", "n=20"},
+		{"gate-c", "n=20"}, {"gate-d", "n=20"}} {
 		b.Run(c[0]+"/"+c[1], func(b *testing.B) {
 			var slews, evaluations []float64
 			for seed := uint64(1); b.Loop(); seed++ {
 				s := run(b, load(b, c[0], c[1]), smoothed, func(o *model.Options) { o.Seed = seed })
 				wantStatus(b, s, model.Converged)
-				slews, evaluations = append(slews, control.RMSSlew(s.Pulse)), append(evaluations, float64(len(s.History)))
+				slews = append(slews, control.RMSSlew(s.Pulse))
+				evaluations = append(evaluations, float64(len(s.History)))
 			}
 			b.ReportMetric(median(slews), "slew")
 			b.ReportMetric(median(evaluations), "evaluations")

@@ -117,7 +117,8 @@ type Report struct {
 	Violations []string `json:"violations,omitempty"`
 	// OutOfReach is set if it is proved that no pulse reaches the target. A note names the conserved quantity.
 	OutOfReach bool `json:"out_of_reach,omitempty"`
-	// Unchecked is set if neither the infidelity of the state or gate nor a bound on it is known, so that J stands alone.
+	// Unchecked is set if neither the infidelity of the state or gate nor a bound on it is known, so that J
+	// stands alone.
 	Unchecked bool `json:"unchecked,omitempty"`
 	// Notes say why a figure is missing, or needs care.
 	Notes []string `json:"notes,omitempty"`

@@ -19,8 +19,10 @@ func wantSolved(t *testing.T, s *model.Snapshot) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if *r.Infidelity > s.Tolerance || *r.DenseInfidelity > 2e-5 || math.Abs(*r.DenseInfidelity-*r.ExactInfidelity) > 1e-10 || r.Violations != nil {
-		t.Errorf("J %g, exact %g, dense %g, violations %q", *r.Infidelity, *r.ExactInfidelity, *r.DenseInfidelity, r.Violations)
+	if *r.Infidelity > s.Tolerance || *r.DenseInfidelity > 2e-5 ||
+		math.Abs(*r.DenseInfidelity-*r.ExactInfidelity) > 1e-10 || r.Violations != nil {
+		t.Errorf("J %g, exact %g, dense %g, violations %q",
+			*r.Infidelity, *r.ExactInfidelity, *r.DenseInfidelity, r.Violations)
 	}
 }
 
@@ -41,7 +43,8 @@ func TestPresetsConvergeUnderBothPlans(t *testing.T) {
 func TestOtherSystemsConverge(t *testing.T) {
 	for name, engine := range map[string]model.Engine{
 		"relabelled": model.EngineRotation, "xy": model.EngineRotation, "ising-gate": model.EngineRotation,
-		"heisenberg": model.EngineAdjoint, "small-ring": model.EngineRotation, "flip": model.EngineAdjoint, "cnot": model.EngineRotation,
+		"heisenberg": model.EngineAdjoint, "small-ring": model.EngineRotation, "flip": model.EngineAdjoint,
+		"cnot": model.EngineRotation,
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := run(t, load(t, name))

@@ -101,7 +101,8 @@ func TestAGateTimesTheParityHasNotConverged(t *testing.T) {
 func TestAStateInNoOneSectorIsToldWhatToAdd(t *testing.T) {
 	_, err := model.NewSetup(load(t, "honeycomb", "target.initial=-X1 X2"), model.EngineRotation)
 	const plaquette = "Y1 Z2 X3 X13 Z14 Y15"
-	if e, ok := errors.AsType[*problem.Error](err); !ok || !strings.Contains(e.Cause, "no value for the conserved strings "+plaquette) || !strings.Contains(e.Hint, `add "- `+plaquette) {
+	if e, ok := errors.AsType[*problem.Error](err); !ok || !strings.Contains(e.Cause,
+		"no value for the conserved strings "+plaquette) || !strings.Contains(e.Hint, `add "- `+plaquette) {
 		t.Errorf("got %#v", err)
 	}
 }
@@ -118,7 +119,8 @@ func TestBlocksTakeNamedGatesSharedControlsAndAnyEngine(t *testing.T) {
 	for name, text := range map[string]string{
 		"named gate": `qubits = 5
 			system.drift = "sum(j=1..4, Z[j] Z[j+1])"
-			control = [{ name = "x", each = "j=2..4:2", operator = "X[j]" }, { name = "y", each = "j=2..4:2", operator = "Y[j]" }]
+			control = [{ name = "x", each = "j=2..4:2", operator = "X[j]" },
+				{ name = "y", each = "j=2..4:2", operator = "Y[j]" }]
 			target = { kind = "gate", gate = "H", sites = [4] }`,
 		"shared controls": `qubits = 6
 			system.drift = "sum(j=1..5, Z[j] Z[j+1]) + Z1 Z4"
@@ -126,7 +128,8 @@ func TestBlocksTakeNamedGatesSharedControlsAndAnyEngine(t *testing.T) {
 			target = { kind = "gate", hamiltonian = "X2 + X4", angle = "pi/4" }`,
 		"interacting clusters": `qubits = 6
 			system.drift = "sum(k=0..3:3, j=k+1..k+2, X[j] X[j+1] + Y[j] Y[j+1] + Z[j] Z[j+1])"
-			control = [{ name = "x", each = "j=1..4:3", operator = "X[j]" }, { name = "z", each = "j=1..4:3", operator = "Z[j]" }]
+			control = [{ name = "x", each = "j=1..4:3", operator = "X[j]" },
+				{ name = "z", each = "j=1..4:3", operator = "Z[j]" }]
 			target = { kind = "state", initial = "|000000>", state = "|001010>" }`,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -144,7 +147,8 @@ func TestBlocksTakeNamedGatesSharedControlsAndAnyEngine(t *testing.T) {
 }
 
 func TestAnUndrivenBlockIsNamed(t *testing.T) {
-	s := run(t, load(t, "square", "L=5", "system.drift=Z1 Z2 + Z2 Z3 + Z3 Z4 + Z4 Z5 + 0.3 Z9", "pulse.bins=16"), atMost(20))
+	s := run(t, load(t, "square", "L=5", "system.drift=Z1 Z2 + Z2 Z3 + Z3 Z4 + Z4 Z5 + 0.3 Z9", "pulse.bins=16"),
+		atMost(20))
 	wantNote(t, s, "No control acts on the block of Z9")
 }
 
@@ -164,7 +168,8 @@ func TestSplitRunsResumeAndShareThreadsToTheBit(t *testing.T) {
 			resumed := store.resume(t, p, options(atMost(end)))
 			for i, want := range whole.History {
 				if got := resumed.History[i]; got.Infidelity != want.Infidelity {
-					t.Fatalf("evaluation %d has J = %v, and %v in the unbroken run", i+1, got.Infidelity, want.Infidelity)
+					t.Fatalf("evaluation %d has J = %v, and %v in the unbroken run",
+						i+1, got.Infidelity, want.Infidelity)
 				}
 			}
 		})
@@ -172,7 +177,8 @@ func TestSplitRunsResumeAndShareThreadsToTheBit(t *testing.T) {
 }
 
 func TestARunOfTheFirstReleaseKeepsItsEngine(t *testing.T) {
-	for _, p := range []*problem.Problem{load(t, "ring", "n=5"), load(t, "ring-one-field", "n=12"), load(t, "square", "L=3")} {
+	for _, p := range []*problem.Problem{load(t, "ring", "n=5"), load(t, "ring-one-field", "n=12"),
+		load(t, "square", "L=3")} {
 		setup, err := model.NewSetupFor(t.Context(), p, model.Options{Engine: model.EngineAuto, FirstRelease: true})
 		if err != nil || setup.Engine() != model.EngineAdjoint {
 			t.Errorf("%s: %v", p.Name, err)
@@ -246,9 +252,11 @@ func randomGraph(r *rand.Rand) string {
 	all := slices.Concat(terms, fields)
 	target := fmt.Sprintf(`kind = "gate", hamiltonian = %q, angle = 0.4`, sum(terms, 0.5))
 	if r.IntN(3) > 0 {
-		target = fmt.Sprintf(`kind = %q, initial = %q, hamiltonian = %q`, []string{"state", "state", "energy"}[r.IntN(3)], sum(all, 0.8), sum(all, 0.8))
+		target = fmt.Sprintf(`kind = %q, initial = %q, hamiltonian = %q`,
+			[]string{"state", "state", "energy"}[r.IntN(3)], sum(all, 0.8), sum(all, 0.8))
 	}
-	text := fmt.Sprintf("qubits = %d\nsystem.drift = %q\npulse = { duration = 6, bins = 16 }\ntarget = { %s }\n", qubits, sum(terms, 0.4), target)
+	text := fmt.Sprintf("qubits = %d\nsystem.drift = %q\npulse = { duration = 6, bins = 16 }\ntarget = { %s }\n",
+		qubits, sum(terms, 0.4), target)
 	for i, term := range terms {
 		if r.IntN(5) == 0 {
 			term += " + 0.5 " + terms[r.IntN(len(terms))]
@@ -287,10 +295,12 @@ func TestRandomSectorsAndBlocksHaveTheDenseFigures(t *testing.T) {
 		}
 		own := setup.Figures(pulse)
 		differs := func(x, y *float64) bool { return x != nil && y != nil && !(math.Abs(*x-*y) < 1e-8) }
-		if differs(own.ExactInfidelity, dense.Infidelity) || differs(own.E0, dense.E0) || differs(own.E1, dense.E1) || differs(own.Energy, dense.Energy) ||
+		if differs(own.ExactInfidelity, dense.Infidelity) || differs(own.E0, dense.E0) || differs(own.E1, dense.E1) ||
+			differs(own.Energy, dense.Energy) ||
 			own.Bound != nil && *own.Bound < *dense.Infidelity-1e-9 {
 			t.Errorf("seed %d: in %s the figures are %s, and the dense ones %s\n%s", seed, setup.Describe().Space,
-				numbers(own.ExactInfidelity, own.E0, own.E1, own.Energy, own.Bound), numbers(dense.Infidelity, dense.E0, dense.E1, dense.Energy), text)
+				numbers(own.ExactInfidelity, own.E0, own.E1, own.Energy, own.Bound), numbers(dense.Infidelity,
+					dense.E0, dense.E1, dense.Energy), text)
 		}
 		if own.ExactInfidelity != nil {
 			counts[fmt.Sprint(p.Target.Kind, " in blocks: ", strings.Contains(setup.Describe().Space, "blocks"))]++
@@ -319,7 +329,8 @@ func TestABlockThatOnlyOneSideMentionsIsNoProblemOfItsOwn(t *testing.T) {
 	}
 	p, err := problem.Parse("idle", []byte(`qubits = 4
 		system.drift = "X1 - X2 + Z4 - Z2"
-		control = [{ name = "a", operator = "Z4" }, { name = "b", operator = "X4 + Z3 Y4" }, { name = "c", operator = "X3" }]
+		control = [{ name = "a", operator = "Z4" }, { name = "b", operator = "X4 + Z3 Y4" },
+			{ name = "c", operator = "X3" }]
 		target = { kind = "state", initial = "-Z4 - 1.7 Y3", hamiltonian = "1.6 Z3 Y4 + 0.6 Y3 - X3" }
 		pulse = { duration = 4, bins = 12 }`), nil)
 	if err != nil {

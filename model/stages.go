@@ -16,7 +16,8 @@ func (r *Runner) prepare(ctx context.Context, saved Saved) (err error) {
 	began := time.Now()
 	stored := readCheckpoint(saved.Checkpoint)
 	r.options.FirstRelease = r.options.FirstRelease || stored.head.FirstRelease
-	if r.options.Smooth == SmoothAuto && (r.options.FirstRelease || stored.err == nil && !Smoothing(stored.head.Smooth).isWanted()) {
+	if r.options.Smooth == SmoothAuto &&
+		(r.options.FirstRelease || stored.err == nil && !Smoothing(stored.head.Smooth).isWanted()) {
 		r.options.Smooth = SmoothOff
 		r.Stages = stagesOf(r.problem, r.options)
 	}
@@ -73,7 +74,8 @@ func (r *Runner) step(c contexts) error {
 	return r.stepSearch(c.urgent, budget)
 }
 
-// stepTarget makes a step of the adiabatic path. The last one begins the search, and is made again if that is cut short.
+// stepTarget makes a step of the adiabatic path. The last one begins the search, and is made again if that is
+// cut short.
 func (r *Runner) stepTarget(ctx context.Context) error {
 	setup, path := r.setup, r.path
 	if !path.Step() {
@@ -110,7 +112,8 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 	s, p, threads := r.setup, r.problem, r.options.Threads
 	t = search.Task{
 		System: p.System, Constraints: constraints(p), Bins: p.Pulse.Bins, FreeDuration: p.Pulse.FreeDuration,
-		Audit: s.audit(threads), NoisyAudit: s.noisyAudit(threads), Symmetric: s.symmetric(), AlwaysSmooth: r.options.Smooth == SmoothOn, Threads: threads,
+		Audit: s.audit(threads), NoisyAudit: s.noisyAudit(threads), Symmetric: s.symmetric(),
+		AlwaysSmooth: r.options.Smooth == SmoothOn, Threads: threads,
 	}
 	// A run of the first release keeps the measure of bandwidth and the units that it began with.
 	t.Constraints.VaryingBand, t.WrittenUnits = !r.options.FirstRelease, r.options.FirstRelease
@@ -162,7 +165,9 @@ func (r *Runner) stepSearch(ctx context.Context, budget int) error {
 	}
 	r.account(stage, time.Since(began))
 	for _, s := range samples {
-		r.History = append(r.History, Record{len(r.History) + 1, r.Seconds, r.Stages[stage].Name, s.Infidelity, s.Start})
+		r.History = append(r.History, Record{
+			len(r.History) + 1, r.Seconds, r.Stages[stage].Name, s.Infidelity, s.Start,
+		})
 	}
 	if isCut(limited, err) {
 		return ctx.Err()

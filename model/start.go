@@ -20,7 +20,8 @@ func (r *Runner) fitStart() error {
 	fits := start.Bins() == grid.Bins && control.IsEven(start) &&
 		(ownDuration || math.Abs(start.Duration()-grid.Duration) <= 1e-6*grid.Duration)
 	if !fits {
-		r.note(fmt.Sprintf("The start has %d bins over %.6g; it was stretched and averaged onto the problem's %d over %.6g.",
+		r.note(fmt.Sprintf(
+			"The start has %d bins over %.6g; it was stretched and averaged onto the problem's %d over %.6g.",
 			start.Bins(), start.Duration(), grid.Bins, grid.Duration))
 		start = control.Resample(start, grid.Duration, grid.Bins)
 	}

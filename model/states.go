@@ -28,7 +28,9 @@ func (s *Setup) Occupations(index int) []float64 {
 // Populations returns those of the basis states for one of the Description.Starts: at
 // first, at time t of the pulse, and as they should end. The last are nil if the goal does
 // not fix them. It needs the target, and works on one thread. The caller owns the results.
-func (s *Setup) Populations(ctx context.Context, p physics.Pulse, start int, t float64) (initial, present, target []float64, err error) {
+func (s *Setup) Populations(
+	ctx context.Context, p physics.Pulse, start int, t float64,
+) (initial, present, target []float64, err error) {
 	basis, ok := s.solver.(engine.Populator)
 	if !ok || !s.HasTarget() {
 		return nil, nil, nil, errors.New("populations need an engine that moves states, and its target")

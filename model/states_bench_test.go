@@ -25,9 +25,12 @@ func BenchmarkStates(b *testing.B) {
 			var seconds, evaluations []float64
 			for seed := uint64(1); b.Loop(); seed++ {
 				began := b.Elapsed()
-				s := run(b, load(b, c.preset, c.overrides...), tolerance(c.tolerance), func(o *model.Options) { o.Seed = seed })
+				s := run(b, load(b, c.preset, c.overrides...), tolerance(c.tolerance), func(o *model.Options) {
+					o.Seed = seed
+				})
 				wantStatus(b, s, model.Converged)
-				seconds, evaluations = append(seconds, (b.Elapsed()-began).Seconds()), append(evaluations, float64(len(s.History)))
+				seconds = append(seconds, (b.Elapsed() - began).Seconds())
+				evaluations = append(evaluations, float64(len(s.History)))
 			}
 			b.ReportMetric(median(evaluations), "evaluations")
 			b.ReportMetric(median(seconds), "s/solve")

@@ -32,7 +32,8 @@ func TestKetsMapsAndNamedGatesConverge(t *testing.T) {
 			s := run(t, p, atMost(400))
 			wantSolved(t, s)
 			if s.Result.Engine != model.EngineStates || *s.Result.Infidelity != *s.Result.ExactInfidelity {
-				t.Errorf("the %s engine gives J = %g for the infidelity %g", s.Result.Engine, *s.Result.Infidelity, *s.Result.ExactInfidelity)
+				t.Errorf("the %s engine gives J = %g for the infidelity %g",
+					s.Result.Engine, *s.Result.Infidelity, *s.Result.ExactInfidelity)
 			}
 		})
 	}
@@ -65,12 +66,15 @@ func TestAutoTakesTheEngineWithLessToMove(t *testing.T) {
 // The preset names one of the paper's methods, and the weak ZZ leaves it far too many operators.
 func TestTheDenseCheckNeedsNoAlgebra(t *testing.T) {
 	free := run(t, load(t, "ghz", "n=12"))
-	r, err := aimedSetup(t, load(t, "ghz", "n=12", weakZZ), model.EngineAuto).Verify(t.Context(), free.Pulse, model.VerifyOptions{Dense: true, Threads: 1})
+	r, err := aimedSetup(t, load(t, "ghz", "n=12", weakZZ), model.EngineAuto).Verify(t.Context(), free.Pulse,
+		model.VerifyOptions{Dense: true, Threads: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if dense := *r.DenseInfidelity; math.Abs(dense-*r.ExactInfidelity) > 1e-11 || dense < 2**free.Result.ExactInfidelity || dense > 1e-2 {
-		t.Errorf("a weak ZZ takes the infidelity from %g to %g, and by the dense check to %g", *free.Result.ExactInfidelity, *r.ExactInfidelity, dense)
+	if dense := *r.DenseInfidelity; math.Abs(dense-*r.ExactInfidelity) > 1e-11 ||
+		dense < 2**free.Result.ExactInfidelity || dense > 1e-2 {
+		t.Errorf("a weak ZZ takes the infidelity from %g to %g, and by the dense check to %g",
+			*free.Result.ExactInfidelity, *r.ExactInfidelity, dense)
 	}
 }
 
@@ -78,7 +82,9 @@ func TestAGoodDickePulseIsKept(t *testing.T) {
 	p := load(t, "twisting", "n=6", "target.state=dicke(n, n/2)")
 	good := run(t, p, tolerance(1e-7))
 	wantSolved(t, good)
-	if s := run(t, p, from(good.Pulse), func(o *model.Options) { o.Smooth = model.DefaultOptions().Smooth }); !samePulse(s.Pulse, good.Pulse) {
+	if s := run(t, p, from(good.Pulse), func(o *model.Options) {
+		o.Smooth = model.DefaultOptions().Smooth
+	}); !samePulse(s.Pulse, good.Pulse) {
 		t.Errorf("a start at J = %g came back at %g", *good.Result.Infidelity, *s.Result.Infidelity)
 	}
 }
@@ -88,14 +94,17 @@ func TestThreadsAndResumesDoNotChangeAPulseOfStates(t *testing.T) {
 	whole := run(t, p)
 	var store memory
 	store.resume(t, p, options(atMost(whole.Result.Evaluations/2)))
-	if resumed := store.resume(t, p, options(func(o *model.Options) { o.Threads = 3 })); !samePulse(resumed.Pulse, whole.Pulse) {
+	if resumed := store.resume(t, p, options(func(o *model.Options) {
+		o.Threads = 3
+	})); !samePulse(resumed.Pulse, whole.Pulse) {
 		t.Error("the resumed run ends with another pulse")
 	}
 }
 
 func TestAGateThatLeavesTheAlgebraIsUnreachable(t *testing.T) {
 	gate := func(n int, name, sites string) *problem.Problem {
-		return load(t, "gate-c", fmt.Sprint("n=", n), fmt.Sprintf(`target={kind="gate", gate=%q, sites=%s}`, name, sites))
+		return load(t, "gate-c", fmt.Sprint("n=", n),
+			fmt.Sprintf(`target={kind="gate", gate=%q, sites=%s}`, name, sites))
 	}
 	// CNOT takes X1 X2 to X1 X2 X3, which is no pair of modes.
 	small := run(t, gate(4, "CNOT", "[2, 3]"), atMost(4))
@@ -103,14 +112,18 @@ func TestAGateThatLeavesTheAlgebraIsUnreachable(t *testing.T) {
 	if !small.Report.OutOfReach {
 		t.Error("the run does not know that its target is out of reach")
 	}
-	if _, err := model.NewSetup(gate(40, "CNOT", "[2, 3]"), model.EngineAuto); err == nil || !strings.Contains(err.Error(), "unreachable") {
+	if _, err := model.NewSetup(gate(40, "CNOT", "[2, 3]"), model.EngineAuto); err == nil ||
+		!strings.Contains(err.Error(), "unreachable") {
 		t.Errorf("got %v", err)
 	}
 	// X is a product of many pairs of modes, so pulses make it although no generator on its site does.
-	if _, err := model.NewSetup(gate(40, "X", "[20]"), model.EngineAuto); err == nil || strings.Contains(err.Error(), "unreachable") {
+	if _, err := model.NewSetup(gate(40, "X", "[20]"), model.EngineAuto); err == nil ||
+		strings.Contains(err.Error(), "unreachable") {
 		t.Errorf("got %v", err)
 	}
-	for _, p := range []*problem.Problem{gate(4, "iSWAP", "[3, 2]"), gate(4, "T", "[2]"), gate(4, "H", "[1]"), gate(4, "Y", "[2]")} {
+	for _, p := range []*problem.Problem{
+		gate(4, "iSWAP", "[3, 2]"), gate(4, "T", "[2]"), gate(4, "H", "[1]"), gate(4, "Y", "[2]"),
+	} {
 		if s := run(t, p); s.Result.Status != model.Converged {
 			t.Errorf("%s is %s: %q", p.Target.Unitary.Name, s.Result.Status, s.Notes)
 		}
@@ -123,10 +136,15 @@ func TestSpinsWithLargeOffsetsLeaveTheIdentity(t *testing.T) {
 }
 
 func TestCollectiveSpinsTakeAGHZStateByItsStabilisers(t *testing.T) {
-	s := run(t, load(t, "twisting", "n=26", `target={kind="state", initial="-sum(j=1..n, Z[j])", hamiltonian="-sum(j=1..n-1, Z[j] Z[j+1]) - prod(j=1..n, X[j])"}`), tolerance(1e-4))
+	s := run(t,
+		load(t, "twisting", "n=26",
+			`target={kind="state", initial="-sum(j=1..n, Z[j])", `+
+				`hamiltonian="-sum(j=1..n-1, Z[j] Z[j+1]) - prod(j=1..n, X[j])"}`), tolerance(1e-4))
 	wantStatus(t, s, model.Converged)
 	r, ket := s.Result, aimedSetup(t, load(t, "twisting", "n=26"), model.EngineAuto).Figures(s.Pulse)
-	if math.Abs(*r.Infidelity-*ket.Infidelity) > 1e-12 || *r.E0 != -26 || *r.E1 != -24 || *r.Bound < *r.Infidelity || *r.Bound > 26**r.Infidelity {
-		t.Errorf("J is %g, and against the ket %g; E0 = %g, E1 = %g and the bound is %g", *r.Infidelity, *ket.Infidelity, *r.E0, *r.E1, *r.Bound)
+	if math.Abs(*r.Infidelity-*ket.Infidelity) > 1e-12 || *r.E0 != -26 || *r.E1 != -24 || *r.Bound < *r.Infidelity ||
+		*r.Bound > 26**r.Infidelity {
+		t.Errorf("J is %g, and against the ket %g; E0 = %g, E1 = %g and the bound is %g",
+			*r.Infidelity, *ket.Infidelity, *r.E0, *r.E1, *r.Bound)
 	}
 }

@@ -34,22 +34,28 @@ var suite = []suiteProblem{
 	{"alternating couplings", "ghz", set("n=50", alternating), model.EngineRotation, 1e-6, 80, false},
 	{"disordered couplings", "ghz", set("n=50", disordered), model.EngineRotation, 1e-6, 75, false},
 	{"graded couplings", "ghz", set("n=30", graded), model.EngineRotation, 1e-6, 50, true},
-	{"field that the bounds leave", "ghz", set("n=30", "system.drift=sum(j=1..n-1, X[j] X[j+1]) + 1.2*sum(j=1..n, Z[j])"), model.EngineRotation, 1e-6, 44, true},
-	{"zero ends", "cluster", set("n=30", "pulse.zero_ends=true", "pulse.slew=3"), model.EngineRotation, 1e-6, 70, false},
+	{"field that the bounds leave", "ghz", set("n=30",
+		"system.drift=sum(j=1..n-1, X[j] X[j+1]) + 1.2*sum(j=1..n, Z[j])"), model.EngineRotation, 1e-6, 44, true},
+	{"zero ends", "cluster", set("n=30", "pulse.zero_ends=true", "pulse.slew=3"), model.EngineRotation,
+		1e-6, 70, false},
 	{"couplers", "suite/couplers", nil, model.EngineRotation, 1e-6, 26, true},
 	{"couplers in the drift", "suite/couplers", set("fixed=-0.4"), model.EngineRotation, 1e-6, 26, true},
 	{"no drift", "suite/driftless", nil, model.EngineRotation, 1e-6, 28, true},
 	{"strips", "suite/strips", nil, model.EngineAuto, 1e-6, 27, true},
 	{"hopping map", "suite/hopping", nil, model.EngineRotation, 1e-6, 40, true},
 	{"square lattice", "suite/lattice", nil, model.EngineRotation, 1e-6, 62, true},
-	{"disordered gate", "gate-c", set("n=30", disordered, "pulse.duration=3*pi"), model.EngineRotation, 1e-6, 560, false},
-	{"gate with a field", "gate-g", set("n=20", "system.drift=sum(j=1..n-1, X[j] X[j+1]) + 0.3*sum(j=1..n, Z[j])"), model.EngineRotation, 1e-6, 24, true},
+	{"disordered gate", "gate-c", set("n=30", disordered, "pulse.duration=3*pi"), model.EngineRotation,
+		1e-6, 560, false},
+	{"gate with a field", "gate-g", set("n=20", "system.drift=sum(j=1..n-1, X[j] X[j+1]) + 0.3*sum(j=1..n, Z[j])"),
+		model.EngineRotation, 1e-6, 24, true},
 	{"disordered energy", "energy", set("n=20", disordered), model.EngineRotation, 1e-6, 47, true},
 	{"one field", "chain-one-field", set("n=10"), model.EngineRotation, 1e-4, 300, true},
 	{"ring with one field", "ring-one-field", set("n=20"), model.EngineAuto, 1e-6, 32, true},
-	{"disordered ring", "ring", set("n=16", "system.drift=sum(j=1..n, (1 + 0.1*sin(j^2)) X[j] X[j%n+1])", "pulse.duration=4*pi"), model.EngineAuto, 1e-6, 270, false},
+	{"disordered ring", "ring", set("n=16", "system.drift=sum(j=1..n, (1 + 0.1*sin(j^2)) X[j] X[j%n+1])",
+		"pulse.duration=4*pi"), model.EngineAuto, 1e-6, 270, false},
 	{"honeycomb ribbon", "honeycomb", set("n=48", "rows=3", "pulse.duration=20"), model.EngineAuto, 1e-6, 35, false},
-	{"uneven blocks", "heavy-hex", set("n=16", "system.drift=sum(j=1..8, (1 + 0.2*sin(j^2)) Z[j] Z[8+j] + Z[j] Z[9+j%8])"), model.EngineAuto, 1e-6, 70, true},
+	{"uneven blocks", "heavy-hex", set("n=16",
+		"system.drift=sum(j=1..8, (1 + 0.2*sin(j^2)) Z[j] Z[8+j] + Z[j] Z[9+j%8])"), model.EngineAuto, 1e-6, 70, true},
 	{"free duration", "suite/free-duration", nil, model.EngineAuto, 1e-6, 460, true},
 	{"detuned spins", "suite/detuned", nil, model.EngineStates, 1e-6, 42, true},
 	{"detuned operators", "suite/detuned", nil, model.EngineAdjoint, 1e-6, 45, false},
@@ -90,10 +96,14 @@ func TestARunWritesNoWorsePulseThanItsHistoryShows(t *testing.T) {
 	// The search descends a gate's trace, whose minima are not J's while the pulse is far too short.
 	for _, free := range []string{"false", "true"} {
 		for _, evaluations := range []int{40, 100, model.NoLimit} {
-			s := run(t, load(t, "suite/free-duration", "pulse.duration=7", "pulse.free_duration="+free), atMost(evaluations))
-			lowest := slices.MinFunc(s.History, func(a, b model.Record) int { return cmp.Compare(a.Infidelity, b.Infidelity) })
+			s := run(t, load(t, "suite/free-duration", "pulse.duration=7", "pulse.free_duration="+free),
+				atMost(evaluations))
+			lowest := slices.MinFunc(s.History, func(a, b model.Record) int {
+				return cmp.Compare(a.Infidelity, b.Infidelity)
+			})
 			if *s.Result.Infidelity > lowest.Infidelity+1e-5 {
-				t.Errorf("free %s, %d evaluations: J = %g, and the history has %+v", free, evaluations, *s.Result.Infidelity, lowest)
+				t.Errorf("free %s, %d evaluations: J = %g, and the history has %+v",
+					free, evaluations, *s.Result.Infidelity, lowest)
 			}
 		}
 	}

@@ -89,7 +89,8 @@ func (s *Setup) targetNotes(tolerance float64) []string {
 	if own == nil || *own <= tolerance || t.Unreachable {
 		return t.Notes
 	}
-	note := fmt.Sprintf("The %s target's own error %s %.2g, above the tolerance %g: no lower J brings the state closer than that.",
+	note := fmt.Sprintf(
+		"The %s target's own error %s %.2g, above the tolerance %g: no lower J brings the state closer than that.",
 		t.Method, word, *own, tolerance)
 	note += " --set target.method=fidelity aims at the state itself."
 	if t.Path != nil {

@@ -39,7 +39,11 @@ func (s *Setup) encodeTarget() ([]byte, error) {
 	t := s.solver.Target()
 	stored := storedTarget{Coordinates: t.Ends.State, Floor: t.Floor, Unreachable: t.Unreachable, Notes: t.Notes}
 	info := &stored.Info
-	info.Method, info.Progress, info.Duration, info.Estimate, info.Error = t.Method, t.Path.Progress, t.Path.Duration, t.Estimate, t.Error
+	info.Method = t.Method
+	info.Progress = t.Path.Progress
+	info.Duration = t.Path.Duration
+	info.Estimate = t.Estimate
+	info.Error = t.Error
 	for _, g := range t.Path.Gaps {
 		info.Gaps = append(info.Gaps, g)
 	}
@@ -86,7 +90,8 @@ func (s *Setup) targetFingerprint(label string, alg *algebra.Algebra) uint64 {
 	}
 	settings := fmt.Sprint(t.Method, t.HasBridge, alg.Dim())
 	if label != firstTargetLabel {
-		operators, settings = append(append(operators, p.System.Drift), p.System.Controls...), settings+laterTargetKeys(t)
+		operators = append(append(operators, p.System.Drift), p.System.Controls...)
+		settings = settings + laterTargetKeys(t)
 	}
 	return fingerprint(settings, operators, t.AdiabaticDuration)
 }

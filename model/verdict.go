@@ -27,7 +27,8 @@ type standard struct {
 
 func (s *Setup) standard() standard {
 	t := s.target
-	st := standard{subject: s.request.Goal.Describe().Subject, qubits: s.problem.System.Qubits, own: *cmp.Or(t.Error, new(0.0)), method: t.Method}
+	st := standard{subject: s.request.Goal.Describe().Subject, qubits: s.problem.System.Qubits,
+		own: *cmp.Or(t.Error, new(0.0)), method: t.Method}
 	if t.Path != nil && s.problem.Target.AdiabaticDuration > 0 {
 		st.excused = *cmp.Or(t.Error, t.Estimate, new(0.0))
 	}
@@ -72,7 +73,8 @@ func (r *Report) Shortfall(tolerance float64) string {
 	if value == nil {
 		what, value = "the bound on "+what, r.Bound
 	}
-	text := fmt.Sprintf("J meets the tolerance, but %s is %.3g, above the %.3g that it allows", what, *value, s.allowed(tolerance))
+	text := fmt.Sprintf("J meets the tolerance, but %s is %.3g, above the %.3g that it allows",
+		what, *value, s.allowed(tolerance))
 	if s.own > s.allowed(tolerance) {
 		text += fmt.Sprintf(": the %s target itself leads to another state", s.method)
 	}
@@ -87,7 +89,8 @@ func (r *Report) Shortfall(tolerance float64) string {
 func (s *Setup) audit(threads int) cost.Audit {
 	standard := s.standard()
 	return func(ctx context.Context, p physics.Pulse, tolerance float64) (float64, error) {
-		if standard.subject == "" || s.target.IsInfidelity || s.target.Unreachable || standard.own > standard.allowed(tolerance) {
+		if standard.subject == "" || s.target.IsInfidelity || s.target.Unreachable ||
+			standard.own > standard.allowed(tolerance) {
 			return 0, nil
 		}
 		f, err := s.figures(ctx, p, threads)
@@ -95,7 +98,8 @@ func (s *Setup) audit(threads int) cost.Audit {
 			return 0, err
 		}
 		s.audited.Store(&auditedPulse{p, f})
-		if sys, goal := s.problem.System, s.request.Goal.Dense(); f.Infidelity == nil && verify.DenseCost(sys, goal, p) <= unaskedDense {
+		if sys, goal := s.problem.System, s.request.Goal.Dense(); f.Infidelity == nil &&
+			verify.DenseCost(sys, goal, p) <= unaskedDense {
 			dense, err := verify.Dense(ctx, sys, goal, p, threads)
 			return standard.excess(dense.Infidelity, cmp.Or(f.Bound, dense.Bound), tolerance), err
 		}
@@ -111,7 +115,8 @@ type auditedPulse struct {
 
 // figures returns what the solver knows of the state or the gate.
 func (s *Setup) figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-	if last := s.audited.Load(); last != nil && slices.Equal(last.pulse.Amplitudes, p.Amplitudes) && slices.Equal(last.pulse.Times, p.Times) {
+	if last := s.audited.Load(); last != nil && slices.Equal(last.pulse.Amplitudes, p.Amplitudes) &&
+		slices.Equal(last.pulse.Times, p.Times) {
 		return last.figures, nil
 	}
 	return s.solver.Figures(ctx, p, threads)

@@ -34,7 +34,8 @@ func TestASmallJThatHidesAWrongStateIsNotTheEnd(t *testing.T) {
 	early := run(t, p, atMost(first+1))
 	wantStatus(t, early, model.Stopped)
 	if !strings.Contains(early.Report.Shortfall(early.Tolerance), "the state's infidelity") {
-		t.Errorf("at J = %g and the infidelity %g, the shortfall is %q", *early.Result.Infidelity, *early.Result.DenseInfidelity, early.Report.Shortfall(early.Tolerance))
+		t.Errorf("at J = %g and the infidelity %g, the shortfall is %q",
+			*early.Result.Infidelity, *early.Result.DenseInfidelity, early.Report.Shortfall(early.Tolerance))
 	}
 }
 
@@ -56,7 +57,8 @@ func TestAnAdiabaticTargetThatIsOffIsNeitherASuccessNorAProof(t *testing.T) {
 	crossing := []string{"n=3", "target.hamiltonian=-Z1 + Z2 + Z3", "target.adiabatic.bridge=0"}
 	s := run(t, load(t, "ghz", append(crossing, "target.method=adiabatic")...))
 	wantStatus(t, s, model.Stopped)
-	if s.Report.OutOfReach || strings.Contains(s.Reason, "reach") || !strings.Contains(s.Reason, "target.method=fidelity") {
+	if s.Report.OutOfReach || strings.Contains(s.Reason, "reach") ||
+		!strings.Contains(s.Reason, "target.method=fidelity") {
 		t.Errorf("with the infidelity %g, the reason is: %s", *s.Result.DenseInfidelity, s.Reason)
 	}
 	wantStatus(t, run(t, load(t, "ghz", append(crossing[:2], "target.method=fidelity")...)), model.Converged)
@@ -83,15 +85,18 @@ func TestAStateConvergesHoweverItIsWritten(t *testing.T) {
 				t.Errorf("%q takes the %s engine", written, s.Result.Engine)
 			}
 			if dense := s.Result.DenseInfidelity; n == "n=6" && math.Abs(*dense-*s.Result.ExactInfidelity) > 1e-12 {
-				t.Errorf("%q: the infidelity is %g, and by the dense check %g", written, *s.Result.ExactInfidelity, *dense)
+				t.Errorf("%q: the infidelity is %g, and by the dense check %g",
+					written, *s.Result.ExactInfidelity, *dense)
 			}
 		}
 	}
 }
 
 func TestATargetOutsideTheAlgebraIsNotCalledUnreachable(t *testing.T) {
-	_, err := model.NewSetup(load(t, "ghz", "n=30", "target.hamiltonian=sum(j=1..n-1, Z[j] Z[j+1]) + sum(j=1..n, X[j])"), model.EngineAuto)
-	if e, ok := errors.AsType[*problem.Error](err); !ok || strings.Contains(e.Cause, "reach") || !strings.Contains(e.Hint, "does not prove") {
+	_, err := model.NewSetup(
+		load(t, "ghz", "n=30", "target.hamiltonian=sum(j=1..n-1, Z[j] Z[j+1]) + sum(j=1..n, X[j])"), model.EngineAuto)
+	if e, ok := errors.AsType[*problem.Error](err); !ok || strings.Contains(e.Cause, "reach") ||
+		!strings.Contains(e.Hint, "does not prove") {
 		t.Errorf("got %#v", err)
 	}
 }
@@ -99,7 +104,8 @@ func TestATargetOutsideTheAlgebraIsNotCalledUnreachable(t *testing.T) {
 func TestAutoKeepsTheSpectralTargetOnlyWhereItIsFaithful(t *testing.T) {
 	for want, problems := range map[string][]*problem.Problem{
 		"spectral": {load(t, "ground-d", "n=6", "target.method=auto"), load(t, "xy")},
-		"fidelity": {load(t, "chain-one-field", "n=6"), load(t, "xy", "target.initial=sum(j=1..n, j Z[j])"), load(t, "xy", "target.hamiltonian=sum(j=1..n-1, X[j] X[j+1])")},
+		"fidelity": {load(t, "chain-one-field", "n=6"), load(t, "xy", "target.initial=sum(j=1..n, j Z[j])"),
+			load(t, "xy", "target.hamiltonian=sum(j=1..n-1, X[j] X[j+1])")},
 	} {
 		for _, p := range problems {
 			if got := run(t, p, atMost(1)).Target.Method; got != want {
@@ -115,15 +121,21 @@ func TestAutoKeepsTheSpectralTargetOnlyWhereItIsFaithful(t *testing.T) {
 
 func TestTheWindowMakesADoubletOneLevel(t *testing.T) {
 	chain := func(edge int) string {
-		return fmt.Sprintf("-sum(j=1..n-1, cdag[j] c[j+1] + cdag[j+1] c[j] + 0.9 (c[j+1] c[j] + cdag[j] cdag[j+1])) - sum(j=1..n, (mu + 6/(1 + exp(4*(j - %d.5)))) cdag[j] c[j])", edge)
+		return fmt.Sprintf("-sum(j=1..n-1, cdag[j] c[j+1] + cdag[j+1] c[j] + 0.9 (c[j+1] c[j] + cdag[j] cdag[j+1])) "+
+			"- sum(j=1..n, (mu + 6/(1 + exp(4*(j - %d.5)))) cdag[j] c[j])", edge)
 	}
-	small := []string{"n=7", "delta=0.9", "pulse.bins=30", "target.initial=" + chain(0), "target.hamiltonian=" + chain(1)}
+	small := []string{
+		"n=7", "delta=0.9", "pulse.bins=30", "target.initial=" + chain(0), "target.hamiltonian=" + chain(1),
+	}
 	for window, degenerate := range map[string]bool{"0.01": true, "1e-9": false} {
 		for _, engine := range []model.Engine{model.EngineRotation, model.EngineAdjoint} {
-			s := run(t, load(t, "majorana", append(small, "target.window="+window)...), atMost(10), func(o *model.Options) { o.Engine = engine })
+			s := run(t, load(t, "majorana", append(small, "target.window="+window)...), atMost(10),
+				func(o *model.Options) { o.Engine = engine })
 			r := s.Result
-			if *r.Infidelity != *r.ExactInfidelity || math.Abs(*r.DenseInfidelity-*r.Infidelity) > 1e-9 || (*r.E1-*r.E0 > 0.1) != degenerate {
-				t.Errorf("window %s, %s: J = %g, the dense check gives %g, and the gap is %g", window, engine, *r.Infidelity, *r.DenseInfidelity, *r.E1-*r.E0)
+			if *r.Infidelity != *r.ExactInfidelity || math.Abs(*r.DenseInfidelity-*r.Infidelity) > 1e-9 ||
+				(*r.E1-*r.E0 > 0.1) != degenerate {
+				t.Errorf("window %s, %s: J = %g, the dense check gives %g, and the gap is %g",
+					window, engine, *r.Infidelity, *r.DenseInfidelity, *r.E1-*r.E0)
 			}
 		}
 	}
@@ -145,7 +157,9 @@ func TestAnEnergyIsTheDenseOne(t *testing.T) {
 		{"target.hamiltonian=I + sum(j=1..n-1, Z[j] Z[j+1] - X[j] X[j+1])"},
 		{"target.initial=|+>^n"},
 	} {
-		r := run(t, load(t, "energy", append(changes, "n=6")...), atMost(8), func(o *model.Options) { o.Engine = model.EngineAdjoint }).Result
+		r := run(t, load(t, "energy", append(changes, "n=6")...), atMost(8), func(o *model.Options) {
+			o.Engine = model.EngineAdjoint
+		}).Result
 		if math.Abs(*r.Energy-*r.DenseEnergy) > 1e-11 {
 			t.Errorf("%q: the energy is %.14g, and by the dense check %.14g", changes, *r.Energy, *r.DenseEnergy)
 		}
@@ -153,7 +167,8 @@ func TestAnEnergyIsTheDenseOne(t *testing.T) {
 }
 
 func TestAMapOfOperatorsMatchesTheDenseCheck(t *testing.T) {
-	p := load(t, "ghz", "n=5", "target.kind=map", `target.from=["Z1", "X1 X2 + 2 Z3"]`, `target.to=["Z[n]", "X[n-1] X[n] - 2 Z2"]`)
+	p := load(t, "ghz", "n=5", "target.kind=map", `target.from=["Z1", "X1 X2 + 2 Z3"]`,
+		`target.to=["Z[n]", "X[n-1] X[n] - 2 Z2"]`)
 	for _, engine := range []model.Engine{model.EngineRotation, model.EngineAdjoint} {
 		choose := func(o *model.Options) { o.Engine = engine }
 		early, late := run(t, p, atMost(3), choose), run(t, p, choose)
@@ -244,7 +259,9 @@ func TestVerdictsHoldByDenseEvolution(t *testing.T) {
 			continue // an operator cancelled
 		}
 		engine := []model.Engine{model.EngineAuto, model.EngineAdjoint}[r.IntN(2)]
-		runner, _ := model.NewRunner(p, options(atMost(80), tolerance(1e-4), func(o *model.Options) { o.Engine = engine }), nil, model.Saved{})
+		runner, _ := model.NewRunner(p, options(atMost(80), tolerance(1e-4), func(o *model.Options) {
+			o.Engine = engine
+		}), nil, model.Saved{})
 		s, err := runner.Run(t.Context())
 		if err != nil && !errors.As(err, new(*problem.Error)) {
 			t.Fatalf("%v\n%s", err, text)
@@ -258,7 +275,8 @@ func TestVerdictsHoldByDenseEvolution(t *testing.T) {
 					pulse.Amplitudes[i] = r.NormFloat64()
 				}
 				if miss := denseInfidelity(t, p, pulse); miss < 1-1e-9 {
-					t.Errorf("the target is called unreachable, and a random pulse has the fidelity %g\n%s", 1-miss, text)
+					t.Errorf("the target is called unreachable, and a random pulse has the fidelity %g\n%s",
+						1-miss, text)
 				}
 			}
 		case err == nil && s.Result.Status == model.Converged:
@@ -276,7 +294,9 @@ func TestVerdictsHoldByDenseEvolution(t *testing.T) {
 
 func denseInfidelity(t *testing.T, p *problem.Problem, pulse physics.Pulse) float64 {
 	t.Helper()
-	figures, err := verify.Dense(t.Context(), p.System, verify.Goal{Initial: p.Target.Initial, Hamiltonian: p.Target.Hamiltonian}, pulse, 1)
+	figures, err := verify.Dense(t.Context(), p.System, verify.Goal{
+		Initial: p.Target.Initial, Hamiltonian: p.Target.Hamiltonian,
+	}, pulse, 1)
 	if err != nil || figures.Infidelity == nil {
 		t.Fatal(err, figures.Notes)
 	}

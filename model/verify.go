@@ -80,13 +80,16 @@ func (s *Setup) report(ctx context.Context, p physics.Pulse, threads int) (*Repo
 	usage := control.Measure(p, threads)
 	var peak, steepest, bandwidth float64
 	for _, u := range usage {
-		peak, steepest, bandwidth = max(peak, -u.Lowest, u.Highest), max(steepest, u.Steepest), max(bandwidth, u.VaryingBandwidth)
+		peak = max(peak, -u.Lowest, u.Highest)
+		steepest = max(steepest, u.Steepest)
+		bandwidth = max(bandwidth, u.VaryingBandwidth)
 	}
 	r := &Report{
 		Figures: Figures{
 			Infidelity: &j, ExactInfidelity: exact.Infidelity, Bound: exact.Bound, E0: exact.E0, E1: exact.E1,
-			AdiabaticError: s.target.Estimate, PeakAmplitude: &peak, SteepestChange: &steepest, BandwidthUsed: &bandwidth,
-			RMSSlew: new(control.RMSSlew(p)),
+			AdiabaticError: s.target.Estimate, PeakAmplitude: &peak, SteepestChange: &steepest,
+			BandwidthUsed: &bandwidth,
+			RMSSlew:       new(control.RMSSlew(p)),
 		},
 		Conditions: conditions, OutOfReach: s.target.Unreachable,
 		Violations: violations(s.problem, p, usage),
@@ -175,16 +178,21 @@ func violations(p *problem.Problem, pulse physics.Pulse, usage []control.Usage) 
 	for k, u := range usage {
 		c := p.Controls[k]
 		if u.Lowest < c.Lower || u.Highest > c.Upper {
-			bounds = append(bounds, fmt.Sprintf("%s runs from %.6g to %.6g, outside its bounds [%.6g, %.6g]", c.Name, u.Lowest, u.Highest, c.Lower, c.Upper))
+			bounds = append(bounds, fmt.Sprintf("%s runs from %.6g to %.6g, outside its bounds [%.6g, %.6g]",
+				c.Name, u.Lowest, u.Highest, c.Lower, c.Upper))
 		}
 		if limit := p.Pulse.Bandwidth; limit > 0 && u.Bandwidth > limit {
-			band = append(band, fmt.Sprintf("%s uses a bandwidth of %.4g, above pulse.bandwidth = %.4g", c.Name, u.Bandwidth, limit))
+			band = append(band,
+				fmt.Sprintf("%s uses a bandwidth of %.4g, above pulse.bandwidth = %.4g", c.Name, u.Bandwidth, limit))
 		}
 		if limit := p.Pulse.Slew; limit > 0 && u.Steepest > limit*(1+slewRounding) {
-			slew = append(slew, fmt.Sprintf("%s changes by %.6g per unit time, above pulse.slew = %.6g", c.Name, u.Steepest, limit))
+			slew = append(slew,
+				fmt.Sprintf("%s changes by %.6g per unit time, above pulse.slew = %.6g", c.Name, u.Steepest, limit))
 		}
-		if end := max(math.Abs(pulse.Row(0)[k]), math.Abs(pulse.Row(pulse.Bins() - 1)[k])); p.Pulse.ZeroEnds && end > 0 {
-			ends = append(ends, fmt.Sprintf("%s has size %.4g in its first or last bin, against pulse.zero_ends", c.Name, end))
+		if end := max(math.Abs(pulse.Row(0)[k]), math.Abs(pulse.Row(pulse.Bins() - 1)[k])); p.Pulse.ZeroEnds &&
+			end > 0 {
+			ends = append(ends,
+				fmt.Sprintf("%s has size %.4g in its first or last bin, against pulse.zero_ends", c.Name, end))
 		}
 	}
 	var all []string

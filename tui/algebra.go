@@ -74,10 +74,11 @@ func (p *algebraView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 			question.of.time = 0
 		}
 	}
-	return tea.Batch(p.refreshOperators(ctx, in), p.refreshMeanWeights(ctx, in), p.list.want(ctx, question, data, in.computing(),
-		func(ctx context.Context) ([]int32, error) {
-			return filterAndSort(ctx, question.size, keeps, ops, question.order)
-		}))
+	return tea.Batch(p.refreshOperators(ctx, in), p.refreshMeanWeights(ctx, in),
+		p.list.want(ctx, question, data, in.computing(),
+			func(ctx context.Context) ([]int32, error) {
+				return filterAndSort(ctx, question.size, keeps, ops, question.order)
+			}))
 }
 
 func (p *algebraView) title(in *paneInput) (name, detail string) {

@@ -20,7 +20,9 @@ func (w *workbench) askCommutator() {
 	if p := w.snap.Problem; p != nil {
 		notation.Params = p.Params
 	}
-	asked := &prompt{field: newField(""), label: "operators", advice: "A, B gives [A, B]; A alone: is it in the algebra?"}
+	asked := &prompt{
+		field: newField(""), label: "operators", advice: "A, B gives [A, B]; A alone: is it in the algebra?",
+	}
 	asked.submit = func(text string) (tea.Cmd, error) {
 		if text == "" {
 			return nil, errors.New("type two operators such as X1 X2, Z2, or one")
@@ -68,7 +70,9 @@ func operands(text string) []string {
 }
 
 // commute answers the prompt.
-func commute(text string, a *algebra.Algebra, notation problem.Notation) (title string, answer func(width int) page, err error) {
+func commute(
+	text string, a *algebra.Algebra, notation problem.Notation,
+) (title string, answer func(width int) page, err error) {
 	const shownTerms, mostProducts = 200, 1e8
 	parts := operands(text)
 	if len(parts) > 2 {

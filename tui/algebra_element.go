@@ -99,7 +99,8 @@ func (p *algebraView) drawElement(in *paneInput, a screen.Area) {
 		x = a.Text(x+2, 0, screen.Faint, fmt.Sprint("weight ", e.str.Weight()))
 		if len(p.opened) > 1 && x+16 < a.W {
 			from := p.opened[len(p.opened)-2]
-			a.Sub(x+2, 0, a.W, 1).Text(0, 0, screen.Faint, fmt.Sprintf("step %d, from %s", len(p.opened)-1, filter.Short(from.str)))
+			a.Sub(x+2, 0, a.W, 1).Text(0, 0, screen.Faint,
+				fmt.Sprintf("step %d, from %s", len(p.opened)-1, filter.Short(from.str)))
 		}
 	}}
 	roomy := a.H >= 14
@@ -160,7 +161,8 @@ func (p *algebraView) drawCommutators(in *paneInput, a screen.Area, e *element) 
 	}
 	for i, l := range e.commutators[from:to] {
 		r := a.Row(i + 1)
-		x := r.Text(2, 0, screen.Plain, fmt.Sprintf("%*s, P] = %+gi %-*s", left+1, "["+filter.Short(l.term), l.rate, right, filter.Short(l.result)))
+		x := r.Text(2, 0, screen.Plain,
+			fmt.Sprintf("%*s, P] = %+gi %-*s", left+1, "["+filter.Short(l.term), l.rate, right, filter.Short(l.result)))
 		if x+3+screen.Width(l.source) <= a.W {
 			r.Text(x+3, 0, screen.Faint, l.source)
 		}

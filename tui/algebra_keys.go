@@ -19,11 +19,15 @@ func (w *workbench) algebraKeys() keyTable {
 		})
 	}
 	keys := keyTable{
-		{keys: "/", label: "/", help: "filter: Y3 Z4, site 5, w<3", short: hintWord("filter", listShown), why: w.needRows, do: inList(w.askFilter)},
-		{keys: "o", label: "o", help: "sort by the next column", short: hintWord("sort", listShown), why: w.needColumns, do: inList(w.nextOrder)},
-		{keys: "enter", label: "enter", help: "open, or follow", short: w.enterWord, why: w.needSelection, do: act(w.enter)},
+		{keys: "/", label: "/", help: "filter: Y3 Z4, site 5, w<3", short: hintWord("filter", listShown),
+			why: w.needRows, do: inList(w.askFilter)},
+		{keys: "o", label: "o", help: "sort by the next column", short: hintWord("sort", listShown),
+			why: w.needColumns, do: inList(w.nextOrder)},
+		{keys: "enter", label: "enter", help: "open, or follow", short: w.enterWord, why: w.needSelection,
+			do: act(w.enter)},
 		{
-			keys: "c C", label: "c, C", help: "commute; list the conserved", short: hintWord("commute", w.focused(algebraPane)),
+			keys: "c C", label: "c, C", help: "commute; list the conserved", short: hintWord("commute",
+				w.focused(algebraPane)),
 			why: w.needAlgebra, do: w.commuteOrListConserved,
 		},
 	}
@@ -130,7 +134,8 @@ func (w *workbench) nextCondition(key string) tea.Cmd {
 	}
 	w.focus = algebraPane
 	if w.about.movesStates {
-		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.", w.about.start, w.algebra.stepCondition(step, w.about.starts)+1, w.about.starts))
+		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.",
+			w.about.start, w.algebra.stepCondition(step, w.about.starts)+1, w.about.starts))
 		return nil
 	}
 	i := w.algebra.stepCondition(step, len(conditions))

@@ -110,7 +110,9 @@ func filterAndSort(ctx context.Context, size int, keeps func(int) bool, ops oper
 			rest = append(rest, int32(i))
 		}
 	}
-	slices.SortFunc(sorted, func(x, y entry) int { return cmp.Or(cmp.Compare(y.size, x.size), cmp.Compare(x.index, y.index)) })
+	slices.SortFunc(sorted, func(x, y entry) int {
+		return cmp.Or(cmp.Compare(y.size, x.size), cmp.Compare(x.index, y.index))
+	})
 	indices := make([]int32, 0, len(sorted)+len(rest))
 	for _, e := range sorted {
 		indices = append(indices, e.index)

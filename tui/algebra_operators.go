@@ -20,7 +20,8 @@ type operatorsQuery struct {
 	hasPulse  bool
 }
 
-// operators holds the coordinates of I(0), I(t) and the target, or else the populations of basis states. Any may be nil.
+// operators holds the coordinates of I(0), I(t) and the target, or else the populations of basis states. Any
+// may be nil.
 type operators struct {
 	initial, present, target []float64
 	// noise is the size below which a coordinate is rounding error.
@@ -107,12 +108,13 @@ func (p *algebraView) refreshOperators(ctx context.Context, in *paneInput) tea.C
 	if p.condition >= len(in.about.conditions) {
 		return nil
 	}
-	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(), func(context.Context) (operators, error) {
-		o := operators{at: t}
-		o.initial, o.present, o.target = s.Setup.Operators(s.Pulse, question.condition, t)
-		o.measure(a, qubits)
-		return o, nil
-	})
+	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(),
+		func(context.Context) (operators, error) {
+			o := operators{at: t}
+			o.initial, o.present, o.target = s.Setup.Operators(s.Pulse, question.condition, t)
+			o.measure(a, qubits)
+			return o, nil
+		})
 }
 
 // coordinatesIn returns the coordinates of the part of s that lies in the algebra, or nil if s is zero.

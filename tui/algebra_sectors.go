@@ -34,7 +34,8 @@ func (d description) structure(lines int) (p page) {
 func (d description) conservedPage(width int) (p page) {
 	text := "A run works in " + d.space + "."
 	if d.showsSector {
-		text += " The list shows one sector, with +1 for ±1. Strings that differ by conserved ones are one element there."
+		text += " The list shows one sector, with +1 for ±1. Strings that differ by conserved ones are one " +
+			"element there."
 	}
 	p.paragraph(width, screen.Strong, text)
 	p.gap()

@@ -8,7 +8,9 @@ import (
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
-var axisInks = [...]screen.Ink{pauli.I: screen.Faint, pauli.X: screen.Accent, pauli.Y: screen.Negative, pauli.Z: screen.Plain}
+var axisInks = [...]screen.Ink{
+	pauli.I: screen.Faint, pauli.X: screen.Accent, pauli.Y: screen.Negative, pauli.Z: screen.Plain,
+}
 
 // drawSites writes a letter for each site from first on, as many as a is wide.
 func drawSites(a screen.Area, s pauli.String, first int) {

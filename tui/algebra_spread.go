@@ -17,7 +17,8 @@ func (o *operators) meanWeight() (mean float64) {
 	return mean
 }
 
-// refreshMeanWeights samples the mean weight of I(t). That takes an evolution for each sample, so it waits until the run is paused or over.
+// refreshMeanWeights samples the mean weight of I(t). That takes an evolution for each sample, so it waits
+// until the run is paused or over.
 func (p *algebraView) refreshMeanWeights(ctx context.Context, in *paneInput) tea.Cmd {
 	s, a, qubits, condition := in.snap, in.about.algebra, in.qubits(), p.condition
 	if !p.meanWeightsShown || in.computing() || s.Pulse.Bins() == 0 || condition >= len(in.about.conditions) {

@@ -25,12 +25,13 @@ func (p *algebraView) refreshPopulations(ctx context.Context, in *paneInput) tea
 		return nil
 	}
 	question, t := operatorsQuery{s.Setup, p.condition, in.timeCursor, s.Pulse.Bins() > 0}, in.cursorTime()
-	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(), func(ctx context.Context) (o operators, err error) {
-		o.at, o.noise = t, populationNoise
-		o.initial, o.present, o.target, err = s.Setup.Populations(ctx, s.Pulse, question.condition, t)
-		o.measureStates(s.Setup, qubits)
-		return o, err
-	})
+	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(),
+		func(ctx context.Context) (o operators, err error) {
+			o.at, o.noise = t, populationNoise
+			o.initial, o.present, o.target, err = s.Setup.Populations(ctx, s.Pulse, question.condition, t)
+			o.measureStates(s.Setup, qubits)
+			return o, err
+		})
 }
 
 // measureStates fills in the shares of each number of ones, from none on, and of each site.
@@ -67,7 +68,9 @@ func stateName(label string, width int) string {
 	if len(label) <= width {
 		return label
 	}
-	short := longRun.ReplaceAllStringFunc(label, func(run string) string { return fmt.Sprintf("> |%c>^%d |", run[0], len(run)) })
+	short := longRun.ReplaceAllStringFunc(label, func(run string) string {
+		return fmt.Sprintf("> |%c>^%d |", run[0], len(run))
+	})
 	return strings.TrimSpace(strings.NewReplacer("|> ", "", "|>", "").Replace(short))
 }
 

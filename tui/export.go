@@ -20,7 +20,9 @@ func (w *workbench) askExport() {
 	}
 	extensions := strings.Join(formats, " ")
 	// The proposal is not fresh, so that its extension can be edited.
-	w.prompt = &prompt{field: newField(filepath.Join(w.feed.Dir(), "pulse.npz")), label: "export to", advice: extensions}
+	w.prompt = &prompt{
+		field: newField(filepath.Join(w.feed.Dir(), "pulse.npz")), label: "export to", advice: extensions,
+	}
 	w.prompt.fresh = false
 	w.prompt.submit = func(path string) (tea.Cmd, error) {
 		if !slices.Contains(formats, strings.ToLower(filepath.Ext(path))) {

@@ -167,7 +167,8 @@ func (u *user) see(patterns ...string) *user {
 	for _, pattern := range patterns {
 		text, unwanted := strings.CutPrefix(pattern, "!")
 		want := regexp.MustCompile(text)
-		for deadline := time.Now().Add(patience); want.MatchString(u.screen()) == unwanted; time.Sleep(2 * time.Millisecond) {
+		for deadline := time.Now().Add(patience); want.MatchString(u.screen()) == unwanted; time.Sleep(
+			2 * time.Millisecond) {
 			if time.Now().After(deadline) {
 				u.t.Fatalf("the screen does not fit %q:\n%s", pattern, u.screen())
 			}

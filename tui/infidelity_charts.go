@@ -45,7 +45,9 @@ func historyPlot(in *paneInput, width int) chart.Plot {
 	for i := range records {
 		r := &records[i]
 		if i == 0 || r.Stage != records[i-1].Stage {
-			plot.Marks = append(plot.Marks, chart.Rule{At: float64(r.Evaluation - 1), Label: r.Stage, Ink: screen.Faint})
+			plot.Marks = append(plot.Marks, chart.Rule{
+				At: float64(r.Evaluation - 1), Label: r.Stage, Ink: screen.Faint,
+			})
 		}
 		if c == nil || c.start != r.Start {
 			if k := slices.IndexFunc(curves, func(c *curve) bool { return c.start == r.Start }); k >= 0 {
@@ -74,7 +76,9 @@ func historyPlot(in *paneInput, width int) chart.Plot {
 
 // trialsPlot draws the search for the shortest pulse.
 func trialsPlot(in *paneInput) chart.Plot {
-	trials := slices.SortedFunc(slices.Values(in.snap.Trials), func(a, b model.Trial) int { return cmp.Compare(a.Duration, b.Duration) })
+	trials := slices.SortedFunc(slices.Values(in.snap.Trials), func(a, b model.Trial) int {
+		return cmp.Compare(a.Duration, b.Duration)
+	})
 	all := chart.Series{Ink: screen.Faint}
 	met, missed := chart.Series{Ink: screen.Good, Marker: '●'}, chart.Series{Ink: screen.Bad, Marker: '✗'}
 	label := "T"

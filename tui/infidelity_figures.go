@@ -35,8 +35,8 @@ func rateText(in *paneInput) string {
 	return chart.Number(in.snap.Rate, 2) + "/s"
 }
 
-// currentJ returns the best pulse's J. While the search's estimate is under half of that, it returns the estimate after a ~.
-// Once the search lowers the noisy J, it returns that.
+// currentJ returns the best pulse's J. While the search's estimate is under half of that, it returns the
+// estimate after a ~. Once the search lowers the noisy J, it returns that.
 func currentJ(in *paneInput) string {
 	s := in.snap
 	if n := len(s.History); s.LowersNoise && n > 0 && in.computing() {
@@ -44,7 +44,8 @@ func currentJ(in *paneInput) string {
 	} else if s.LowersNoise {
 		return optional(in.noisy.NoisyInfidelity, scientific)
 	}
-	if n := len(s.History); n > 0 && in.computing() && s.Result.Infidelity != nil && s.History[n-1].Infidelity < *s.Result.Infidelity/2 {
+	if n := len(s.History); n > 0 && in.computing() && s.Result.Infidelity != nil &&
+		s.History[n-1].Infidelity < *s.Result.Infidelity/2 {
 		return "~" + scientific(s.History[n-1].Infidelity)
 	}
 	return optional(s.Result.Infidelity, scientific)

@@ -24,10 +24,13 @@ func (w *workbench) steeringKeys() keyTable {
 	finished := func() bool { return w.ended() && w.focus != algebraPane }
 	command := func(key, help string, short func() string, action model.Action, done string) binding {
 		c := model.Command{Action: action}
-		return binding{keys: key, label: key, help: help, short: short, why: w.refusal(c), do: func(string) tea.Cmd { return w.send(c, done) }}
+		return binding{keys: key, label: key, help: help, short: short, why: w.refusal(c), do: func(string) tea.Cmd {
+			return w.send(c, done)
+		}}
 	}
 	return grouped("Run", keyTable{
-		{keys: "space", label: "space", help: "pause or resume", short: w.pauseWord, why: w.refusal(model.Command{Action: model.Resume}), do: w.togglePause},
+		{keys: "space", label: "space", help: "pause or resume", short: w.pauseWord,
+			why: w.refusal(model.Command{Action: model.Resume}), do: w.togglePause},
 		command(".", "do one step", hintWord("step", stepping), model.Step, ""),
 		command("n", "run to the stage's end", hintWord("next stage", stepping), model.FinishStage, ""),
 		command("s", "skip this stage", nil, model.SkipStage, "Skipped the rest of the stage; the best pulse is kept."),
@@ -35,9 +38,11 @@ func (w *workbench) steeringKeys() keyTable {
 		command("p", "perturb the pulse", nil, model.Perturb, "Perturbed; the best pulse is kept."),
 		command("m", "smooth the pulse", nil, model.Smooth, "Smoothed; the best pulse is kept."),
 		command("r", "restart with a new seed", nil, model.Reseed, "New seed; the best pulse is kept."),
-		{keys: "t", label: "t", help: "change the tolerance", short: hintWord("tolerance", finished), why: w.needControl, do: act(w.askTolerance)},
+		{keys: "t", label: "t", help: "change the tolerance", short: hintWord("tolerance", finished),
+			why: w.needControl, do: act(w.askTolerance)},
 		{keys: "d", label: "d", help: "change the duration", why: w.needControl, do: act(w.askDuration)},
-		{keys: "e", label: "e", help: "export to a file", short: hintWord("export", finished), why: w.needPulse, do: act(w.askExport)},
+		{keys: "e", label: "e", help: "export to a file", short: hintWord("export", finished), why: w.needPulse,
+			do: act(w.askExport)},
 	})
 }
 
@@ -87,11 +92,17 @@ func (w *workbench) viewKeys() keyTable {
 			w.focus = (w.focus + 1) % paneCount
 			return nil
 		}},
-		{keys: "z", label: "z", help: "zoom the pane", short: hintWord("zoom", func() bool { return !w.singlePane() }), why: w.needRoom, do: act(w.zoom)},
-		{keys: "v", label: "v", help: "J against T or a parameter", short: hintWord("chart", w.focused(infidelityPane)), do: act(w.nextChart)},
-		{keys: "left right h l", label: "←→, h l", help: "move the time cursor", short: hintWord("time", timed), why: w.needPulse, do: w.moveTime},
-		{keys: "shift+left shift+right H L", label: "H L", help: "move it by one bin", why: w.needPulse, do: w.moveTime},
-		{keys: "a", label: "a", help: "animate it from 0 to T", short: hintWord("animate", timed), why: w.needPulse, do: w.play},
+		{keys: "z", label: "z", help: "zoom the pane", short: hintWord("zoom", func() bool {
+			return !w.singlePane()
+		}), why: w.needRoom, do: act(w.zoom)},
+		{keys: "v", label: "v", help: "J against T or a parameter",
+			short: hintWord("chart", w.focused(infidelityPane)), do: act(w.nextChart)},
+		{keys: "left right h l", label: "←→, h l", help: "move the time cursor", short: hintWord("time", timed),
+			why: w.needPulse, do: w.moveTime},
+		{keys: "shift+left shift+right H L", label: "H L", help: "move it by one bin", why: w.needPulse,
+			do: w.moveTime},
+		{keys: "a", label: "a", help: "animate it from 0 to T", short: hintWord("animate", timed),
+			why: w.needPulse, do: w.play},
 	})
 }
 
@@ -104,9 +115,14 @@ func (w *workbench) generalKeys() keyTable {
 		{keys: "up down k j", label: "↑↓, k j", help: "move or scroll", do: w.move},
 		{keys: "pgup pgdown", label: "pgup pgdn", help: "by a page", do: w.move},
 		{keys: "home end g G", label: "g G", help: "to the top, the bottom", do: w.move},
-		{keys: "y", label: "y", help: "copy element or run's path", short: hintWord("copy", w.inspecting), do: act(w.copy)},
-		{keys: "esc backspace", label: "esc", help: "back out", short: hintWord("back", func() bool { return w.backOut() != nil }), do: w.escape},
-		{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() { w.dialog = helpDialog(w.keys) })},
+		{keys: "y", label: "y", help: "copy element or run's path", short: hintWord("copy", w.inspecting),
+			do: act(w.copy)},
+		{keys: "esc backspace", label: "esc", help: "back out", short: hintWord("back", func() bool {
+			return w.backOut() != nil
+		}), do: w.escape},
+		{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() {
+			w.dialog = helpDialog(w.keys)
+		})},
 		{keys: "q", label: "q", help: quit, short: hintWord("quit"), do: func(string) tea.Cmd { return tea.Quit }},
 	})
 }

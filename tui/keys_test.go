@@ -27,9 +27,11 @@ var keyCases = []struct {
 	{". n", nil, []model.Command{{Action: model.Step}, {Action: model.FinishStage}}},
 	{"s", []string{"Skipped"}, []model.Command{{Action: model.SkipStage}}},
 	{"b", []string{`> explore +J = `}, nil},
-	{"b j k enter", []string{"Back at the result of explore"}, []model.Command{{Action: model.Rewind, Stage: "explore"}}},
+	{"b j k enter", []string{"Back at the result of explore"},
+		[]model.Command{{Action: model.Rewind, Stage: "explore"}}},
 	{"b esc", []string{"!Carry on from"}, nil},
-	{"p m r", []string{"New seed"}, []model.Command{{Action: model.Perturb}, {Action: model.Smooth}, {Action: model.Reseed}}},
+	{"p m r", []string{"New seed"},
+		[]model.Command{{Action: model.Perturb}, {Action: model.Smooth}, {Action: model.Reseed}}},
 	{"t 1e-9 enter", []string{"tolerance is now 1e-9"}, []model.Command{{Action: model.SetTolerance, Value: 1e-9}}},
 	{"t 2 enter", []string{"must be below 1"}, nil},
 	{"t -1 enter", []string{"must be a positive number"}, nil},
@@ -109,7 +111,8 @@ func TestCopy(t *testing.T) {
 	t.Setenv("STY", "")
 	t.Setenv("TERM", "xterm")
 	var clipboard bytes.Buffer
-	u := startProgram(t, newWorkbench(t.Context(), &stillFeed{snap: ghzRun(), dir: "run"}, colourful, &clipboard), 80, 24)
+	u := startProgram(t, newWorkbench(t.Context(), &stillFeed{snap: ghzRun(), dir: "run"}, colourful, &clipboard), 80,
+		24)
 	u.press("y / Z1..Z6 enter").see(" 1 of 91").press("y q").quits()
 	want := ""
 	for _, text := range []string{must(filepath.Abs("run")), "Z1 Z2 Z3 Z4 Z5 Z6"} {
@@ -121,7 +124,9 @@ func TestCopy(t *testing.T) {
 }
 
 func TestCopyThroughMultiplexers(t *testing.T) {
-	const plain, forScreen, forTmux = "\x1b]52;c;WDE=\a", "\x1bP\x1b]52;c;WDE=\a\x1b\\", "\x1bPtmux;\x1b\x1b]52;c;WDE=\a\x1b\\"
+	const plain = "\x1b]52;c;WDE=\a"
+	const forScreen = "\x1bP\x1b]52;c;WDE=\a\x1b\\"
+	const forTmux = "\x1bPtmux;\x1b\x1b]52;c;WDE=\a\x1b\\"
 	for name, c := range map[string]struct{ term, sty, tmux, want string }{
 		"screen":          {"screen", "1.pts", "", forScreen},
 		"ssh from screen": {"screen.xterm-256color", "", "", forScreen},
@@ -199,7 +204,8 @@ func TestKeysAreAnsweredWhileCommandsWaitInOrder(t *testing.T) {
 
 func TestALateRefusalIsShownWithoutReopeningItsPrompt(t *testing.T) {
 	feed := &blockedFeed{stillFeed{snap: ghzRun()}, make(chan struct{}), errors.New("the folder is locked")}
-	u := startProgram(t, newWorkbench(t.Context(), feed, colourful, nil), 80, 24).press("d 7 enter 2").see("┏━ 2 Pulses")
+	u := startProgram(t, newWorkbench(t.Context(), feed, colourful, nil), 80, 24).press("d 7 enter 2").see(
+		"┏━ 2 Pulses")
 	close(feed.release)
 	u.see("the folder is locked", "q quit")
 }

@@ -18,7 +18,8 @@ type observation struct {
 // observe may evaluate the problem, so it must not run on the goroutine that
 // answers keys. It reuses what still holds of the previous observation, which may be zero.
 func observe(s *model.Snapshot, previous observation) observation {
-	if old := previous.snap; old != nil && old.Setup == s.Setup && old.Problem == s.Problem && old.Target.Method == s.Target.Method {
+	if old := previous.snap; old != nil && old.Setup == s.Setup && old.Problem == s.Problem &&
+		old.Target.Method == s.Target.Method {
 		previous.snap = s
 		return previous
 	}

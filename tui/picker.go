@@ -52,7 +52,8 @@ type choice struct {
 }
 
 func newPicker(overrides []string, engine model.Engine, theme *screen.Theme) *picker {
-	p := &picker{form: form{overrides: overrides, engine: engine, delay: 40 * time.Millisecond}, runs: runList{folders: []string{"runs", "."}}}
+	p := &picker{form: form{overrides: overrides, engine: engine, delay: 40 * time.Millisecond},
+		runs: runList{folders: []string{"runs", "."}}}
 	p.problems = presetEntries()
 	p.theme, p.keys = theme, p.pickerKeys()
 	return p
@@ -174,7 +175,8 @@ func (p *picker) startIfReady() tea.Cmd {
 
 func (p *picker) pickerKeys() keyTable {
 	keys := keyTable{
-		{keys: "enter", label: "enter", help: "set up a problem, open a run", short: p.enterWord, why: p.needChoice, do: p.enter},
+		{keys: "enter", label: "enter", help: "set up a problem, open a run", short: p.enterWord,
+			why: p.needChoice, do: p.enter},
 		{keys: moveKeys, label: "↑↓, k j", help: "move; also pgup, pgdn, g, G", short: hintWord("move"), do: p.move},
 	}
 	if len(p.problems) > 0 {
@@ -184,9 +186,15 @@ func (p *picker) pickerKeys() keyTable {
 		})
 	}
 	return grouped("Lists", append(keys,
-		binding{keys: "esc backspace", label: "esc", help: "back out", short: hintWord("back", func() bool { return p.fromList }), do: p.escape},
-		binding{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() { p.dialog = helpDialog(p.keys) })},
-		binding{keys: "q", label: "q", help: "quit", short: hintWord("quit"), do: func(string) tea.Cmd { return tea.Quit }},
+		binding{keys: "esc backspace", label: "esc", help: "back out", short: hintWord("back", func() bool {
+			return p.fromList
+		}), do: p.escape},
+		binding{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() {
+			p.dialog = helpDialog(p.keys)
+		})},
+		binding{keys: "q", label: "q", help: "quit", short: hintWord("quit"), do: func(string) tea.Cmd {
+			return tea.Quit
+		}},
 	))
 }
 
@@ -236,7 +244,8 @@ func (p *picker) openForm() {
 // move also steps from the last problem to the first run, and back.
 func (p *picker) move(key string) tea.Cmd {
 	switch {
-	case p.focus == problemsPane && (key == "down" || key == "j") && p.cursor.at == len(p.problems)-1 && len(p.runs.rows) > 0:
+	case p.focus == problemsPane && (key == "down" || key == "j") && p.cursor.at == len(p.problems)-1 &&
+		len(p.runs.rows) > 0:
 		p.focus, p.runs.cursor.at = runsPane, 0
 	case p.focus == problemsPane:
 		p.cursor.count = len(p.problems)

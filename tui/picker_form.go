@@ -21,7 +21,8 @@ type form struct {
 	problemEntry
 	overrides []string
 	engine    model.Engine
-	// edits holds the text of each parameter that was changed. The others keep the file's expressions, which may use these.
+	// edits holds the text of each parameter that was changed. The others keep the file's expressions, which
+	// may use these.
 	edits   map[string]string
 	cursor  cursor
 	field   field
@@ -170,7 +171,8 @@ func (f *form) facts(width, column int) page {
 		}
 	}
 	p := v.problem
-	add(v.about.spaceWord(), screen.Strong, strings.TrimPrefix(fmt.Sprintf("%s, dimension %d", v.about.space, v.about.dimension), ", "))
+	add(v.about.spaceWord(), screen.Strong,
+		strings.TrimPrefix(fmt.Sprintf("%s, dimension %d", v.about.space, v.about.dimension), ", "))
 	if len(v.about.conserved) > 0 {
 		add("conserves", screen.Plain, conservedLines(v.about.conserved, 1)[0])
 	}

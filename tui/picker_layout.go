@@ -33,7 +33,8 @@ func (p *picker) status() (screen.Ink, string) {
 	switch r, _ := p.runs.selected(); {
 	case p.pendingStart != nil:
 		return screen.Accent, "Starting once the engine is chosen…"
-	case p.focus == problemsPane && p.problems[len(p.problems)-1].heading == filesHeading && p.problems[p.cursor.at].heading != filesHeading:
+	case p.focus == problemsPane && p.problems[len(p.problems)-1].heading == filesHeading &&
+		p.problems[p.cursor.at].heading != filesHeading:
 		return screen.Faint, "This folder's problem files follow the presets: G goes there."
 	case p.focus == problemsPane:
 		return screen.Faint, "liepulse presets NAME > mine.toml gives a problem file of your own to edit."
@@ -54,7 +55,8 @@ func (p *picker) drawChoices(a screen.Area) {
 		top, boxes[runsPane] = a.SplitY(min(max(13, a.H/2, len(p.problemRows())+2), a.H-8), 0)
 		boxes[problemsPane], boxes[formPane] = top.SplitX(a.W/2, 0)
 	}
-	p.drawProblems(boxes[problemsPane].Box("Problems", fmt.Sprintf("%d of %d", p.cursor.at+1, len(p.problems)), p.focus == problemsPane))
+	p.drawProblems(boxes[problemsPane].Box("Problems", fmt.Sprintf("%d of %d", p.cursor.at+1, len(p.problems)),
+		p.focus == problemsPane))
 	p.form.draw(boxes[formPane].Box(p.form.name, "", p.focus == formPane), p.focus == formPane)
 	p.runs.draw(boxes[runsPane].Box("Recent runs", p.runs.tally(), p.focus == runsPane), p.focus == runsPane)
 }

@@ -46,7 +46,8 @@ func readProblems(overrides []string) []problemEntry {
 	entries := presetEntries()
 	files, _ := os.ReadDir(".")
 	for _, f := range files {
-		if info, err := os.Stat(f.Name()); err == nil && info.Mode().IsRegular() && strings.EqualFold(filepath.Ext(f.Name()), ".toml") {
+		if info, err := os.Stat(f.Name()); err == nil && info.Mode().IsRegular() &&
+			strings.EqualFold(filepath.Ext(f.Name()), ".toml") {
 			entries = append(entries, problemEntry{name: f.Name(), heading: filesHeading})
 		}
 	}

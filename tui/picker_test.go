@@ -31,13 +31,16 @@ func TestPickerFormShowsTheDimensionBeforeStarting(t *testing.T) {
 func TestPickerOffersProblemFilesOnly(t *testing.T) {
 	t.Chdir(t.TempDir())
 	source, _ := presets.Source("cluster")
-	for name, text := range map[string]string{"mine.toml": string(source), "broken.toml": "[pulse]\nbins =", "pyproject.toml": "[project]"} {
+	for name, text := range map[string]string{
+		"mine.toml": string(source), "broken.toml": "[pulse]\nbins =", "pyproject.toml": "[project]",
+	} {
 		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
 	p, u := pick(t)
-	u.see("This folder's problem files").press("G").see("mine.toml", "broken.toml +has an error", "!pyproject").press("k").see(`broken.toml:2`)
+	u.see("This folder's problem files").press("G").see("mine.toml", "broken.toml +has an error", "!pyproject").press(
+		"k").see(`broken.toml:2`)
 	u.press("j enter esc ?").see("set up a problem").press("esc enter enter").quits()
 	if p.chosen.problem.Name != "mine" || p.chosen.paused {
 		t.Errorf("chose %+v", p.chosen)
@@ -53,7 +56,8 @@ func TestPickerListsRunsLive(t *testing.T) {
 	if err := run.Close(); err != nil {
 		t.Fatal(err)
 	}
-	u.see(`ghz-n3-1 +converged +3`).press("G down").see("┏━ Recent runs").press("up").see("┏━ Problems").press("shift+tab enter").quits()
+	u.see(`ghz-n3-1 +converged +3`).press("G down").see("┏━ Recent runs").press("up").see("┏━ Problems").press(
+		"shift+tab enter").quits()
 	if p.chosen.dir != filepath.Join("runs", "ghz-n3-1") {
 		t.Errorf("chose %+v", p.chosen)
 	}

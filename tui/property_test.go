@@ -20,15 +20,19 @@ import (
 
 var (
 	oddNumber = rapid.SampledFrom([]float64{0, 1, -1, 1e-7, 1e308, 5e-324, math.NaN(), math.Inf(1), math.Inf(-1)})
-	oddText   = rapid.SampledFrom([]string{"", "converge", "\x1b]0;title\a", "two\nlines", "量子", strings.Repeat("long ", 80)})
-	anyTheme  = rapid.SampledFrom([]*screen.Theme{colourful, screen.NewTheme(16, false), screen.NewTheme(0, true)})
+	oddText   = rapid.SampledFrom([]string{
+		"", "converge", "\x1b]0;title\a", "two\nlines", "量子", strings.Repeat("long ", 80),
+	})
+	anyTheme = rapid.SampledFrom([]*screen.Theme{colourful, screen.NewTheme(16, false), screen.NewTheme(0, true)})
 )
 
 // oddSnapshot returns a real snapshot with some parts emptied or spoilt.
 func oddSnapshot(t *rapid.T, base *model.Snapshot) *model.Snapshot {
 	s := *base
 	x, text := oddNumber.Draw(t, "number"), oddText.Draw(t, "text")
-	figures := model.Figures{Infidelity: &x, WorstInfidelity: &x, ExactInfidelity: &x, Bound: &x, E0: &x, PeakAmplitude: &x}
+	figures := model.Figures{
+		Infidelity: &x, WorstInfidelity: &x, ExactInfidelity: &x, Bound: &x, E0: &x, PeakAmplitude: &x,
+	}
 	changes := []func(){
 		func() { s = model.Snapshot{} },
 		func() { s.Setup = nil },
@@ -50,10 +54,14 @@ func oddSnapshot(t *rapid.T, base *model.Snapshot) *model.Snapshot {
 		},
 		func() {
 			scans := []model.Scan{{Param: text, Values: []float64{x, 1}, Infidelities: []float64{x}}}
-			s.Report = &model.Report{Figures: figures, Conditions: []float64{x, 0}, Scans: scans, Violations: []string{text}}
+			s.Report = &model.Report{
+				Figures: figures, Conditions: []float64{x, 0}, Scans: scans, Violations: []string{text},
+			}
 		},
 		func() {
-			s.Pulse = physics.Pulse{Times: s.Pulse.Times, Amplitudes: slices.Repeat([]float64{x}, len(s.Pulse.Amplitudes))}
+			s.Pulse = physics.Pulse{
+				Times: s.Pulse.Times, Amplitudes: slices.Repeat([]float64{x}, len(s.Pulse.Amplitudes)),
+			}
 		},
 	}
 	for _, i := range rapid.SliceOfN(rapid.IntRange(0, len(changes)-1), 0, 3).Draw(t, "changes") {
@@ -74,7 +82,8 @@ func settle(m tea.Model, msg tea.Msg) {
 	}
 }
 
-// fuzzScreen throws random keys, sizes and other messages at a model. Each frame must fit, and hold only text and colours.
+// fuzzScreen throws random keys, sizes and other messages at a model. Each frame must fit, and hold only text
+// and colours.
 func fuzzScreen(t *rapid.T, m tea.Model, d *display, other func() tea.Msg) {
 	keys := []string{"Y3", "X1, Z1", "1e-9", "ctrl+u", "f5", "enter", "esc", "z", "3"}
 	for _, b := range d.keys {
@@ -97,7 +106,8 @@ func fuzzScreen(t *rapid.T, m tea.Model, d *display, other func() tea.Msg) {
 		}
 		for _, line := range lines {
 			control := func(r rune) bool { return r < ' ' && r != ansi.ESC || d.theme.ASCII && r > '~' }
-			if ansi.StringWidth(line) > d.width || strings.ContainsFunc(line, control) || strings.Contains(line, "\x1b]") {
+			if ansi.StringWidth(line) > d.width || strings.ContainsFunc(line, control) ||
+				strings.Contains(line, "\x1b]") {
 				t.Fatalf("the line %q on a screen %d wide", line, d.width)
 			}
 		}
@@ -109,7 +119,8 @@ func TestWorkbenchTakesAnything(t *testing.T) {
 	runs := []*model.Snapshot{ghzRun(), adiabaticRun(), gateRun()}
 	rapid.Check(t, func(t *rapid.T) {
 		base := runs[rapid.IntRange(0, len(runs)-1).Draw(t, "run")]
-		feed := &stillFeed{snap: oddSnapshot(t, base), dir: "missing/" + oddText.Draw(t, "dir"), foreign: rapid.Bool().Draw(t, "foreign")}
+		feed := &stillFeed{snap: oddSnapshot(t, base), dir: "missing/" + oddText.Draw(t, "dir"),
+			foreign: rapid.Bool().Draw(t, "foreign")}
 		w := newWorkbench(t.Context(), feed, anyTheme.Draw(t, "theme"), io.Discard)
 		w.frameTime = 0
 		fuzzScreen(t, w, &w.display, func() tea.Msg {
@@ -145,7 +156,8 @@ func TestListsTakeAnything(t *testing.T) {
 				s := oddSnapshot(t, ghzRun())
 				table.rows = append(table.rows, sweep.Row{
 					Entry:   store.Entry{Dir: s.Reason, Result: s.Result, Reason: s.Reason},
-					Problem: s.Reason, Values: []string{rapid.SampledFrom([]string{"1", "NaN", "1e308", "pi"}).Draw(t, "value")},
+					Problem: s.Reason,
+					Values:  []string{rapid.SampledFrom([]string{"1", "NaN", "1e308", "pi"}).Draw(t, "value")},
 				})
 			}
 			return doneMsg(func() { p.runs.take(table) })

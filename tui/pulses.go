@@ -138,7 +138,8 @@ func drawPulseFigures(in *paneInput, a screen.Area) {
 	for _, d := range []struct {
 		name  string
 		value *float64
-	}{{"peak", f.PeakAmplitude}, {"rms slew", f.RMSSlew}, {"bandwidth", f.BandwidthUsed}, {"steepest", f.SteepestChange}} {
+	}{{"peak", f.PeakAmplitude}, {"rms slew", f.RMSSlew}, {"bandwidth", f.BandwidthUsed},
+		{"steepest", f.SteepestChange}} {
 		text := optional(d.value, func(v float64) string { return chart.Number(v, 3) })
 		if x+len(d.name)+1+len(text) <= a.W {
 			x = a.Text(a.Text(x, 0, screen.Faint, d.name)+1, 0, screen.Plain, text) + 2

@@ -14,12 +14,14 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 	if given := in.snap.Problem; given != nil && k < len(given.System.Controls) {
 		x = a.Sub(0, 0, a.W-20, 1).Text(x, 0, screen.Faint, "drives "+operator(given.System.Controls[k], "", 2))
 	}
-	if value := coefficient(pulse.Row(binAt(pulse, in.cursorTime()))[k]) + " at t=" + number(in.cursorTime()); x+len(value) < a.W {
+	if value := coefficient(pulse.Row(binAt(pulse, in.cursorTime()))[k]) + " at t=" + number(in.cursorTime()); x+
+		len(value) < a.W {
 		a.Right(a.W, 0, screen.Plain, value)
 	}
 	steps := chart.Series{Ink: screen.Accent}
 	for bin, v := range pulse.Column(k) {
-		steps.Points = append(steps.Points, chart.Point{X: pulse.Times[bin], Y: v}, chart.Point{X: pulse.Times[bin+1], Y: v})
+		steps.Points = append(steps.Points, chart.Point{X: pulse.Times[bin], Y: v},
+			chart.Point{X: pulse.Times[bin+1], Y: v})
 	}
 	plot := chart.Plot{Series: []chart.Series{steps}, XLabel: "t", Levels: []chart.Rule{{Ink: screen.Faint}}}
 	if in.timeCursor < 1 {
@@ -28,7 +30,8 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 	plot.Draw(a.Sub(0, 1, a.W, a.H))
 }
 
-// drawSpectrum shows the power of the part that varies, relative to its strongest line, up to twice the allowed bandwidth.
+// drawSpectrum shows the power of the part that varies, relative to its strongest line, up to twice the allowed
+// bandwidth.
 func (p *pulsesView) drawSpectrum(in *paneInput, a screen.Area) {
 	const floor = 1e-8
 	a.Text(0, 0, screen.Faint, "power by angular frequency")

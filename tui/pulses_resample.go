@@ -17,12 +17,14 @@ type resampledPulse struct {
 	low, high float64
 }
 
-// fit resamples p to width points, unless o holds that already. Of the bins that a point covers, it keeps the value farthest from zero.
+// fit resamples p to width points, unless o holds that already. Of the bins that a point covers, it keeps the
+// value farthest from zero.
 func (o *resampledPulse) fit(p physics.Pulse, width int) {
 	if o.of == pulseIdentity(p) && o.width == width {
 		return
 	}
-	*o = resampledPulse{of: pulseIdentity(p), width: width, controls: make([][]float64, p.Controls()), low: math.Inf(1), high: math.Inf(-1)}
+	*o = resampledPulse{of: pulseIdentity(p), width: width, controls: make([][]float64, p.Controls()),
+		low: math.Inf(1), high: math.Inf(-1)}
 	for k := range o.controls {
 		o.controls[k] = make([]float64, width)
 	}

@@ -45,7 +45,9 @@ func (l *runList) tally() string {
 		counts[r.Result.Status]++
 	}
 	var parts []string
-	for _, status := range []model.Status{model.Running, pendingRun, model.Converged, model.Stopped, model.Interrupted, model.Failed} {
+	for _, status := range []model.Status{
+		model.Running, pendingRun, model.Converged, model.Stopped, model.Interrupted, model.Failed,
+	} {
 		if counts[status] > 0 {
 			parts = append(parts, fmt.Sprint(counts[status], " ", status))
 		}
@@ -127,7 +129,8 @@ func (l *runList) draw(a screen.Area, focused bool) {
 	}
 	columns, room := runColumns, 0
 	for rank := len(runColumns); rank > 0; rank-- {
-		columns, room = slices.DeleteFunc(slices.Clone(columns), func(c runColumn) bool { return c.dropRank >= rank }), a.W-2
+		columns = slices.DeleteFunc(slices.Clone(columns), func(c runColumn) bool { return c.dropRank >= rank })
+		room = a.W - 2
 		for _, c := range columns {
 			room -= c.width + 2
 		}

@@ -31,7 +31,9 @@ func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 	plot = chart.Plot{Log: true, XLabel: l.keys[key], WholeX: true}
 	title, score := "1-F", func(r sweep.Row) *float64 { return judgedExact(r.Result) }
 	if !slices.ContainsFunc(l.rows, func(r sweep.Row) bool { return score(r) != nil }) ||
-		slices.ContainsFunc(l.rows, func(r sweep.Row) bool { return r.Result.Status == model.Converged && score(r) == nil }) {
+		slices.ContainsFunc(l.rows, func(r sweep.Row) bool {
+			return r.Result.Status == model.Converged && score(r) == nil
+		}) {
 		title, score = "J", func(r sweep.Row) *float64 { return judgedJ(r.Result) }
 	}
 	var names []string

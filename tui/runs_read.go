@@ -55,7 +55,9 @@ func readRuns(folders []string) (t runTable) {
 		}
 		return r.Modified
 	}
-	slices.SortFunc(t.rows, func(a, b sweep.Row) int { return cmp.Or(recency(b).Compare(recency(a)), cmp.Compare(a.Dir, b.Dir)) })
+	slices.SortFunc(t.rows, func(a, b sweep.Row) int {
+		return cmp.Or(recency(b).Compare(recency(a)), cmp.Compare(a.Dir, b.Dir))
+	})
 	return t
 }
 
@@ -65,7 +67,9 @@ func sweepsIn(folder string) []store.Entry {
 	for _, f := range files {
 		if dir := filepath.Join(folder, f.Name()); !f.Type().IsRegular() && sweep.IsSweep(dir) {
 			if info, err := f.Info(); err == nil {
-				sweeps = append(sweeps, store.Entry{Dir: dir, Modified: info.ModTime(), Result: model.Result{Status: sweepFolder}})
+				sweeps = append(sweeps, store.Entry{
+					Dir: dir, Modified: info.ModTime(), Result: model.Result{Status: sweepFolder},
+				})
 			}
 		}
 	}

@@ -70,7 +70,9 @@ func (s *scores) scansOf(o *observation) ([]model.Scan, error) {
 	return s.scans.value, s.scans.err
 }
 
-func scanAll(ctx context.Context, setup *model.Setup, pulse physics.Pulse, ranges []problem.Range) ([]model.Scan, error) {
+func scanAll(
+	ctx context.Context, setup *model.Setup, pulse physics.Pulse, ranges []problem.Range,
+) ([]model.Scan, error) {
 	const points = 41 // An odd number puts one in the middle of the range.
 	var scans []model.Scan
 	for _, r := range ranges {

@@ -67,7 +67,9 @@ func (w *workbench) status() (screen.Ink, string) {
 		if worst := cmp.Or(s.Result.WorstNoisyInfidelity, s.Result.WorstInfidelity); worst != nil {
 			text += ", " + scientific(*worst) + " at worst"
 		}
-		if slices.ContainsFunc(s.Notes, func(note string) bool { return strings.HasPrefix(note, problem.WarningPrefix) }) {
+		if slices.ContainsFunc(s.Notes, func(note string) bool {
+			return strings.HasPrefix(note, problem.WarningPrefix)
+		}) {
 			return screen.Warn, text + ". Read the warning in pane 4."
 		}
 		if len(s.Notes) > 0 {

@@ -79,9 +79,11 @@ func (w *workbench) chooseRewind() {
 	var choices []menuItem
 	for _, s := range w.snap.Stages {
 		if s.Infidelity != nil {
-			choices = append(choices, menuItem{fmt.Sprintf("%-10s J = %s", s.Name, scientific(*s.Infidelity)), func() tea.Cmd {
-				return w.send(model.Command{Action: model.Rewind, Stage: s.Name}, "Back at the result of "+s.Name+"; the best pulse is kept.")
-			}})
+			choices = append(choices,
+				menuItem{fmt.Sprintf("%-10s J = %s", s.Name, scientific(*s.Infidelity)), func() tea.Cmd {
+					return w.send(model.Command{Action: model.Rewind, Stage: s.Name},
+						"Back at the result of "+s.Name+"; the best pulse is kept.")
+				}})
 		}
 	}
 	w.dialog = &dialog{title: "Carry on from the result of", width: 40, choices: choices}
@@ -127,5 +129,6 @@ func (w *workbench) askTolerance() {
 }
 
 func (w *workbench) askDuration() {
-	w.askNumber("duration", "a number, or an expression in the parameters", w.snap.Result.Duration, math.Inf(1), model.SetDuration)
+	w.askNumber("duration", "a number, or an expression in the parameters", w.snap.Result.Duration, math.Inf(1),
+		model.SetDuration)
 }

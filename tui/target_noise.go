@@ -29,7 +29,8 @@ func noisePage(in *paneInput, width int) page {
 	rows := page{func(a screen.Area) { a.Text(a.Text(0, 0, screen.Strong, "Budget")+2, 0, screen.Plain, total) }}
 	names, figures, largest := 0, 0, 0.0
 	for _, entry := range *f.Budget {
-		names, figures = max(names, screen.Width(entry.Name)), max(figures, screen.Width(meanText(entry.Infidelity, entry.Stderr)))
+		names = max(names, screen.Width(entry.Name))
+		figures = max(figures, screen.Width(meanText(entry.Infidelity, entry.Stderr)))
 		largest = max(largest, entry.Infidelity)
 	}
 	const longestBar = 40

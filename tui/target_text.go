@@ -97,7 +97,8 @@ func (p *targetView) adiabatic(in *paneInput, compact bool) page {
 // timeLeft extrapolates the target stage so far, and is 0 if that would mean nothing.
 func (p *targetView) timeLeft(in *paneInput) float64 {
 	for _, s := range in.snap.Stages {
-		if done := in.snap.Target.Progress; s.Name == targetStage && s.State == model.Active && s.Seconds > 1 && done > 0 {
+		if done := in.snap.Target.Progress; s.Name == targetStage && s.State == model.Active &&
+			s.Seconds > 1 && done > 0 {
 			return s.Seconds * (1 - done) / done
 		}
 	}
@@ -199,7 +200,8 @@ func (p *targetView) details(in *paneInput, width int) (details page) {
 		column = max(column, screen.Width(part.Name)+1)
 	}
 	for _, part := range in.about.parts {
-		details.add(figure(part.Name, column, screen.Plain, cmp.Or(part.Text, operatorWithin(part.Operator, width-column))))
+		details.add(
+			figure(part.Name, column, screen.Plain, cmp.Or(part.Text, operatorWithin(part.Operator, width-column))))
 	}
 	if s.Target.Duration > 0 {
 		details.add(figure("path", column, screen.Plain, "of duration "+number(s.Target.Duration)))

@@ -44,7 +44,9 @@ func openTerminal(ascii bool, hint string) (*terminal, error) {
 		return nil, &problem.Error{Cause: "the workbench needs a terminal", Hint: hint}
 	}
 	if os.Getenv("TERM") == "dumb" {
-		return nil, &problem.Error{Cause: "the workbench needs a terminal that can move its cursor, and TERM is dumb", Hint: hint}
+		return nil, &problem.Error{
+			Cause: "the workbench needs a terminal that can move its cursor, and TERM is dumb", Hint: hint,
+		}
 	}
 	t := &terminal{theme: screen.Detect(os.Getenv, ascii), processors: runtime.GOMAXPROCS(0)}
 	t.dropSpares = time.AfterFunc(0, func() { runtime.GOMAXPROCS(t.processors) })
@@ -56,7 +58,8 @@ func openTerminal(ascii bool, hint string) (*terminal, error) {
 // run shows m until it quits, ctx ends or the terminal hangs up.
 func (t *terminal) run(ctx context.Context, m tea.Model) error {
 	c := &blankOnExit{Model: m}
-	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithFPS(120), tea.WithoutSignalHandler(), tea.WithFilter(c.filter),
+	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithFPS(120), tea.WithoutSignalHandler(),
+		tea.WithFilter(c.filter),
 		tea.WithInput(keyboard{os.Stdin, t}))
 	done := make(chan error, 1)
 	go func() {

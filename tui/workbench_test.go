@@ -51,7 +51,8 @@ func TestSizes(t *testing.T) {
 	all := `(?s)1 Infidelity.*2 Pulses.*3 Algebra.*4 Target.*q quit`
 	showSnapshot(t, ghzRun(), 80, 24).see(all)
 	showSnapshot(t, ghzRun(), 200, 60).see(all, "by weight", "J against g")
-	showSnapshot(t, ghzRun(), 79, 24).see("1 Infidelity", "!2 Pulses").press("z").see("all four need 80x24").press("2").see("2 Pulses")
+	showSnapshot(t, ghzRun(), 79, 24).see("1 Infidelity", "!2 Pulses").press("z").see("all four need 80x24").press(
+		"2").see("2 Pulses")
 	showSnapshot(t, ghzRun(), 39, 24).see("needs 40x10, not 39x24")
 }
 
@@ -63,7 +64,8 @@ func TestTheTimeCursorShowsTheOperatorSpreadAndRefocus(t *testing.T) {
 
 func TestFollowingCommutators(t *testing.T) {
 	u := showSnapshot(t, ghzRun(), 80, 24).press("/ X1 space Y2 space w2 enter").see(" 1 of 91").press("enter")
-	u.see("P = X1 Y2", `X +Y +· +· +· +·`, `\[Z2, X1 X2\]|\[X1 X2, Z2\]`, `> +\[X1 X2, P\] = \+2i Z2 +drift`, `\[Z1, P\] = \+2i Y1 Y2 +f1`)
+	u.see("P = X1 Y2", `X +Y +· +· +· +·`, `\[Z2, X1 X2\]|\[X1 X2, Z2\]`, `> +\[X1 X2, P\] = \+2i Z2 +drift`,
+		`\[Z1, P\] = \+2i Y1 Y2 +f1`)
 	u.press("enter").see("P = Z2", "from X1 Y2").press("esc").see("P = X1 Y2").press("esc").see("4 Target")
 }
 
@@ -73,7 +75,8 @@ func TestALongDerivationKeepsItsEnds(t *testing.T) {
 		generators = append(generators, pauli.Single(site, pauli.X))
 	}
 	for _, room := range []int{0, 40, 100, 1000} {
-		if text := nested(generators, room); len(text) > max(room, 40) || !regexp.MustCompile(`^\[X300, .*….*X2, X1\]+$`).MatchString(text) {
+		if text := nested(generators, room); len(text) > max(room, 40) ||
+			!regexp.MustCompile(`^\[X300, .*….*X2, X1\]+$`).MatchString(text) {
 			t.Errorf("in %d cells: %s", room, text)
 		}
 	}
@@ -81,7 +84,8 @@ func TestALongDerivationKeepsItsEnds(t *testing.T) {
 
 func TestAdiabaticTarget(t *testing.T) {
 	s := adiabaticRun()
-	showSnapshot(t, s, 80, 24).see("adiabatic", "done", `least \d`, "estimate "+scientific(*s.Target.Estimate), "exact.* "+scientific(*s.Target.Error)).
+	showSnapshot(t, s, 80, 24).see("adiabatic", "done", `least \d`, "estimate "+scientific(*s.Target.Estimate),
+		"exact.* "+scientific(*s.Target.Error)).
 		press("4 z").see("Gap along the path", "limit of 20 evaluations")
 }
 
@@ -90,7 +94,8 @@ func TestGateAndShortest(t *testing.T) {
 	u := showSnapshot(t, s, 160, 48).see("✓ shortest", "Error of each condition")
 	u.see("against the duration", "least "+number(s.Result.Duration)).press("v v").see("evaluation ")
 	conditions := len(s.Setup.Conditions())
-	u.press("i").see(fmt.Sprint("Condition 2 of ", conditions)).press("I I").see(fmt.Sprintf("Condition %d of", conditions))
+	u.press("i").see(fmt.Sprint("Condition 2 of ", conditions)).press("I I").see(
+		fmt.Sprintf("Condition %d of", conditions))
 	u.press("4 z").see(fmt.Sprintf(`%d +%s`, conditions, scientific(s.Report.Conditions[conditions-1])))
 }
 
@@ -107,7 +112,8 @@ func chain(qubits int) *algebra.Algebra {
 }
 
 func TestBrowsingAMillionElements(t *testing.T) {
-	u := startProgram(t, newAlgebraBrowser(t.Context(), Subject{Title: "a chain", Algebra: chain(710)}, colourful, nil), 80, 24)
+	u := startProgram(t,
+		newAlgebraBrowser(t.Context(), Subject{Title: "a chain", Algebra: chain(710)}, colourful, nil), 80, 24)
 	u.see(`so\(1422\)`, "1010331 of 1010331", "!Infidelity").press("G enter").see("P = ", "Made, up to a factor")
 	u.press("esc space").see("space does nothing here").press("q").quits()
 }
@@ -116,7 +122,9 @@ func TestBrowsingAMillionElements(t *testing.T) {
 func BenchmarkFilter(b *testing.B) {
 	a, f := chain(710), must(filter.Parse("Y3 Z4", 710))
 	for b.Loop() {
-		must(filterAndSort(b.Context(), a.Dim(), func(i int) bool { return f.Keeps(a.Element(i)) }, operators{}, unsorted))
+		must(filterAndSort(b.Context(), a.Dim(), func(i int) bool {
+			return f.Keeps(a.Element(i))
+		}, operators{}, unsorted))
 	}
 }
 
@@ -149,7 +157,8 @@ func TestTheOverviewSpreadsItsControls(t *testing.T) {
 			for selected := range controls {
 				shown := spreadControls(controls, rows, selected)
 				distinct := slices.Compact(slices.Sorted(slices.Values(shown)))
-				if len(shown) != min(rows, controls) || !slices.Equal(shown, distinct) || !slices.Contains(shown, selected) {
+				if len(shown) != min(rows, controls) || !slices.Equal(shown, distinct) ||
+					!slices.Contains(shown, selected) {
 					t.Fatalf("%d controls in %d rows, with %d selected: %v", controls, rows, selected, shown)
 				}
 			}
@@ -166,6 +175,7 @@ func TestABoundAboveOneIsOfNoUse(t *testing.T) {
 
 func TestASectorShowsItsConservedStrings(t *testing.T) {
 	u := showSnapshot(t, finished("honeycomb", func(o *model.Options) { o.MaxEvaluations = 1 }, "n=18")(), 100, 30)
-	u.press("3 z").see(`Algebra: one of 16 sectors of so\(18\)`, `conserved Y1 Z2 X3 X7 Z8 Y9 = \+1`, "153 of 153", "!Y10 Z11 X12 X16")
+	u.press("3 z").see(`Algebra: one of 16 sectors of so\(18\)`, `conserved Y1 Z2 X3 X7 Z8 Y9 = \+1`, "153 of 153",
+		"!Y10 Z11 X12 X16")
 	u.press("C").see(`Y10 Z11 X12 X16 Z17 Y18 = \+1`)
 }

@@ -46,9 +46,11 @@ func (v *evaluator) pulse() Pulse {
 	switch slowest := math.Pi / p.Duration; {
 	case !p.ZeroEnds:
 	case p.Bins < 3:
-		v.fail(zeroEnds.errorf("it contradicts pulse.bins = %d: no bin is left between the two ends", p.Bins).WithHint("give 3 bins or more"))
+		v.fail(zeroEnds.errorf("it contradicts pulse.bins = %d: no bin is left between the two ends", p.Bins).WithHint(
+			"give 3 bins or more"))
 	case p.Bandwidth > 0 && p.Bandwidth < slowest:
-		v.fail(zeroEnds.errorf("it contradicts pulse.bandwidth = %g: a pulse that rises and falls within the duration needs %.4g or more", p.Bandwidth, slowest).
+		v.fail(zeroEnds.errorf("it contradicts pulse.bandwidth = %g: a pulse that rises and falls within the "+
+			"duration needs %.4g or more", p.Bandwidth, slowest).
 			WithHint("raise the bandwidth or the duration, or let the ends be free"))
 	}
 	return p
@@ -70,9 +72,11 @@ func (v *evaluator) bounds(b interval, pulse Pulse) (lower, upper float64) {
 	lower, upper = end(b.low), end(b.high)
 	switch {
 	case lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1):
-		v.fail(b.errorf("no amplitude lies between the lower bound %g and the upper bound %g", lower, upper).WithHint("write [low, high]"))
+		v.fail(b.errorf("no amplitude lies between the lower bound %g and the upper bound %g", lower, upper).WithHint(
+			"write [low, high]"))
 	case pulse.ZeroEnds && (lower > 0 || upper < 0):
-		v.fail(b.errorf("the bounds [%g, %g] leave out 0, and so contradict pulse.zero_ends", lower, upper).WithHint("let the bounds include 0, or let the ends be free"))
+		v.fail(b.errorf("the bounds [%g, %g] leave out 0, and so contradict pulse.zero_ends", lower, upper).WithHint(
+			"let the bounds include 0, or let the ends be free"))
 	}
 	return lower, upper
 }
@@ -85,15 +89,20 @@ func (v *evaluator) robust(params []Param) []Range {
 		_, isList := v.scope.Lists[r.Param]
 		switch {
 		case isList:
-			v.fail(in.errorf("%s is a list, and only a number can have a range", r.Param).WithHint("multiply it by a parameter that is 1, and give that a range"))
+			v.fail(in.errorf("%s is a list, and only a number can have a range", r.Param).WithHint(
+				"multiply it by a parameter that is 1, and give that a range"))
 		case i < 0:
-			v.fail(in.errorf("unknown parameter %s", text.Quote(r.Param)).WithHint("%s", text.Suggest(r.Param, v.source.paramNames(), "parameters")))
+			v.fail(in.errorf("unknown parameter %s", text.Quote(r.Param)).WithHint("%s",
+				text.Suggest(r.Param, v.source.paramNames(), "parameters")))
 		case !params[i].Tunable:
-			v.fail(in.errorf("%s cannot have a range: it must scale terms of the drift or the controls, and decide no site or index", r.Param))
+			v.fail(in.errorf("%s cannot have a range: it must scale terms of the drift or the controls, "+
+				"and decide no site or index", r.Param))
 		case r.Low >= r.High:
-			v.fail(in.errorf("the range [%g, %g] is empty", r.Low, r.High).WithHint("write [low, high], with low below high"))
+			v.fail(in.errorf("the range [%g, %g] is empty", r.Low, r.High).WithHint(
+				"write [low, high], with low below high"))
 		case params[i].Value < r.Low || params[i].Value > r.High:
-			v.notef("%s = %g lies outside its robust range [%g, %g], which holds values, not factors", r.Param, params[i].Value, r.Low, r.High)
+			v.notef("%s = %g lies outside its robust range [%g, %g], which holds values, not factors",
+				r.Param, params[i].Value, r.Low, r.High)
 		}
 		ranges = append(ranges, r)
 	}

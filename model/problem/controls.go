@@ -25,9 +25,11 @@ type family struct {
 func (c *compiler) compileControls() {
 	switch list := c.root.child("control"); {
 	case list.given() && list.node.Kind != document.List:
-		c.fail(list.errorf("controls must be a list of tables").WithHint("write [[control]], with double brackets, above each"))
+		c.fail(list.errorf("controls must be a list of tables").WithHint(
+			"write [[control]], with double brackets, above each"))
 	case !list.given() || len(list.node.Children) == 0:
-		c.fail(list.errorf("the problem has no controls").WithHint(`add a [[control]] table with a name and an operator`))
+		c.fail(
+			list.errorf("the problem has no controls").WithHint(`add a [[control]] table with a name and an operator`))
 	}
 	for _, e := range c.tables("control") {
 		f := family{entry: c.table(e, "control")}
@@ -85,7 +87,8 @@ func (v *evaluator) columns(visit func(f *family, name string)) {
 		case err != nil:
 			v.fail(f.child("each").wrap(err))
 		case count > MaxControls:
-			v.fail(f.child("each").errorf("%d controls are %d more than the limit of %d", count, count-MaxControls, MaxControls))
+			v.fail(f.child("each").errorf("%d controls are %d more than the limit of %d",
+				count, count-MaxControls, MaxControls))
 		}
 	}
 }
@@ -117,10 +120,12 @@ func (v *evaluator) controls(pulse Pulse) (physics.System, []Control) {
 	seen := map[string]bool{}
 	sys := v.system(func(f *family, name string, operator pauli.Sum) {
 		if seen[name] {
-			v.misfit(f.child("name").errorf("the control name %s is repeated", text.Quote(name)).WithHint("every column of a pulse needs a name of its own"))
+			v.misfit(f.child("name").errorf("the control name %s is repeated", text.Quote(name)).WithHint(
+				"every column of a pulse needs a name of its own"))
 		}
 		if len(operator) == 0 {
-			v.fail(f.operator.errorf("the control %s does nothing: its operator is zero or the identity", text.Excerpt(name)))
+			v.fail(f.operator.errorf("the control %s does nothing: its operator is zero or the identity",
+				text.Excerpt(name)))
 		}
 		seen[name] = true
 		c := Control{Name: name, Family: f.name}

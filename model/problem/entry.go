@@ -126,7 +126,8 @@ func (c *checker) is(e entry, kind document.Kind) bool {
 
 func (c *checker) require(e entry, example string) entry {
 	if !e.given() {
-		c.fail(e.errorf("the key is missing").WithHint("for example, %s = %s", e.key[strings.LastIndex(e.key, ".")+1:], example))
+		c.fail(e.errorf("the key is missing").WithHint("for example, %s = %s",
+			e.key[strings.LastIndex(e.key, ".")+1:], example))
 	}
 	return e
 }

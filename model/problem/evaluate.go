@@ -68,7 +68,8 @@ func (v *evaluator) positive(f formula) float64 {
 	case x <= 0:
 		v.fail(f.errorf("the value is %g, and must be positive", x))
 	case x < least || x > most:
-		v.fail(f.errorf("the value is %g, and must be between %g and %g", x, least, most).WithHint("choose other units"))
+		v.fail(
+			f.errorf("the value is %g, and must be between %g and %g", x, least, most).WithHint("choose other units"))
 	}
 	return x
 }
@@ -89,13 +90,15 @@ func (v *evaluator) count(f formula, what string, limit int) int {
 	return count
 }
 
-// fits reports whether f is an operator to evaluate: it is present, and its labels, if any, have a letter for each site.
+// fits reports whether f is an operator to evaluate: it is present, and its labels, if any, have a letter for
+// each site.
 func (v *evaluator) fits(f formula) bool {
 	if f.expr == nil || v.err != nil {
 		return false
 	}
 	if f.width != 0 && f.width != v.scope.Qubits {
-		v.fail(f.wrap(text.Errorf(0, "the labels are for %s, and the problem has %d", plural(f.width, "qubit"), v.scope.Qubits).
+		v.fail(f.wrap(text.Errorf(0, "the labels are for %s, and the problem has %d",
+			plural(f.width, "qubit"), v.scope.Qubits).
 			WithHint("give each label a letter for each site, or number the sites, as in X1 Z2")))
 	}
 	return v.err == nil

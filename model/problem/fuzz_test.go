@@ -26,15 +26,19 @@ func FuzzProblem(f *testing.F) {
 		source, _ := presets.Source(name)
 		f.Add(string(source), "n=6")
 	}
-	for _, override := range []string{"robust.g=[0.9,2*g]", "control.w.bounds=[-inf,1]", "target.initial={text='Z0',sites='from-0'}", "pulse.limit=", "title=a\nb"} {
+	for _, override := range []string{"robust.g=[0.9,2*g]", "control.w.bounds=[-inf,1]",
+		"target.initial={text='Z0',sites='from-0'}", "pulse.limit=", "title=a\nb"} {
 		f.Add(chain, override)
 		f.Add(pair, override)
 	}
 	for _, source := range []string{kets, noisy, gate} {
 		for _, override := range []string{
-			"n=4", "target.state=(|01> - i|10>) dicke(n-2, 1) + sum(j=1..n, |+>^j |->^(n-j))", "target.initial=cdag[1] c[2] + cdag[2] c[1]", "target.kind=energy",
-			"target.gate=qft", "target.sites=[n, 1]", "target.matrix=[[0.707,0.707i],[0.707i,0.707]]", "target.matrix.text=1;0\n0;0,6+0,8i",
-			`target={kind="map", from=["|0>^n", "|1>^n"], to=["|+>^n", "|->^n"]}`, `target={kind="map", from="Z1", to="X[n]"}`,
+			"n=4", "target.state=(|01> - i|10>) dicke(n-2, 1) + sum(j=1..n, |+>^j |->^(n-j))",
+			"target.initial=cdag[1] c[2] + cdag[2] c[1]", "target.kind=energy",
+			"target.gate=qft", "target.sites=[n, 1]", "target.matrix=[[0.707,0.707i],[0.707i,0.707]]",
+			"target.matrix.text=1;0\n0;0,6+0,8i",
+			`target={kind="map", from=["|0>^n", "|1>^n"], to=["|+>^n", "|->^n"]}`,
+			`target={kind="map", from="Z1", to="X[n]"}`,
 			"control.f.guess=sin(j t)", "pulse.slew=1", "noise.gain=", "noise.2.sigma=0", "noise.loss.operator=c[j]",
 		} {
 			f.Add(source, override)
@@ -71,7 +75,8 @@ func FuzzOperators(f *testing.F) {
 			return
 		}
 		for _, sum := range ops.Sums {
-			if again, _, err := problem.ParseOperator(sum.String(), problem.Notation{Qubits: ops.Qubits}); err != nil || !slices.Equal(again, sum) {
+			if again, _, err := problem.ParseOperator(sum.String(),
+				problem.Notation{Qubits: ops.Qubits}); err != nil || !slices.Equal(again, sum) {
 				t.Errorf("%v reads back as %v, %v", sum, again, err)
 			}
 		}

@@ -85,7 +85,8 @@ func fourierMatrix(sites int) []complex128 {
 }
 
 func (c *compiler) compileGate(t entry) {
-	key := c.oneOf(t, `give hamiltonian = "X1 X2" with an angle, or gate = "CNOT", or a matrix`, "hamiltonian", "gate", "matrix")
+	key := c.oneOf(t, `give hamiltonian = "X1 X2" with an angle, or gate = "CNOT", or a matrix`, "hamiltonian",
+		"gate", "matrix")
 	if key == "hamiltonian" {
 		c.giveWay(t, "sites", key)
 		if t.child("sites").given() {
@@ -96,7 +97,8 @@ func (c *compiler) compileGate(t entry) {
 	}
 	c.giveWay(t, "angle", key)
 	if t.child("angle").given() {
-		c.fail(t.child("angle").errorf("the key goes with hamiltonian, and not with %s", key).WithHint("remove the key, or give --set target.angle= with no value"))
+		c.fail(t.child("angle").errorf("the key goes with hamiltonian, and not with %s",
+			key).WithHint("remove the key, or give --set target.angle= with no value"))
 	}
 	u := &unitarySource{formula: formula{entry: t.child(key)}, sitesKey: t.child("sites")}
 	switch {
@@ -119,7 +121,8 @@ func (c *compiler) gateName(e entry) string {
 			return name
 		}
 	}
-	c.fail(e.errorf("unknown gate %s", text.Quote(written)).WithHint("the gates are %s; give any other as target.matrix", strings.Join(names, ", ")))
+	c.fail(e.errorf("unknown gate %s", text.Quote(written)).WithHint(
+		"the gates are %s; give any other as target.matrix", strings.Join(names, ", ")))
 	return ""
 }
 
@@ -155,10 +158,12 @@ func (c *compiler) compileRows(u *unitarySource) {
 			c.fail(row.errorf("the matrix must be a list of rows").WithHint(`for example, [[0, "-i"], ["i", 0]]`))
 			return
 		case len(row.node.Children) != len(rows[0].node.Children):
-			c.fail(row.errorf("row %d has %d entries, and the first has %d", i+1, len(row.node.Children), len(rows[0].node.Children)))
+			c.fail(row.errorf("row %d has %d entries, and the first has %d",
+				i+1, len(row.node.Children), len(rows[0].node.Children)))
 		}
 		for _, cell := range row.elements() {
-			u.cells = append(u.cells, c.use(c.numberIn(cell, expr.Dialect{Imaginary: !slices.Contains(c.paramNames(), "j")})))
+			u.cells = append(u.cells,
+				c.use(c.numberIn(cell, expr.Dialect{Imaginary: !slices.Contains(c.paramNames(), "j")})))
 		}
 	}
 	u.size = len(rows)
@@ -213,7 +218,8 @@ func (v *evaluator) gate(t *Target) {
 	}
 	t.Hamiltonian, t.Angle = v.operator(s.hamiltonian), v.real(s.angle)
 	if len(t.Hamiltonian) == 0 {
-		v.misfit(s.hamiltonian.errorf("the operator is zero or the identity").WithHint("for the identity gate, give any Hamiltonian of the system and angle = 0"))
+		v.misfit(s.hamiltonian.errorf("the operator is zero or the identity").WithHint(
+			"for the identity gate, give any Hamiltonian of the system and angle = 0"))
 	}
 }
 
@@ -232,7 +238,8 @@ func (v *evaluator) unitary(s *unitarySource) *Unitary {
 	case width > v.scope.Qubits:
 		v.misfit(s.errorf("%s acts on %d sites, and the problem has %s", what, width, plural(v.scope.Qubits, "qubit")))
 	case width > matrix.MaxSites:
-		v.fail(s.errorf("%s on %d sites is above the limit of %d", what, width, matrix.MaxSites).WithHint("choose some with target.sites"))
+		v.fail(s.errorf("%s on %d sites is above the limit of %d", what, width, matrix.MaxSites).WithHint(
+			"choose some with target.sites"))
 	}
 	if v.err != nil {
 		return nil
@@ -258,7 +265,8 @@ func (v *evaluator) sites(s *unitarySource) []int {
 	err := v.scope.Each(s.sites, func(values []int) error {
 		switch site := values[0]; {
 		case site < 1 || site > v.scope.Qubits:
-			return &text.Error{Cause: fmt.Sprintf("site %d is out of range: the sites run from 1 to %d", site, v.scope.Qubits), Misfit: site > 0}
+			return &text.Error{Cause: fmt.Sprintf("site %d is out of range: the sites run from 1 to %d",
+				site, v.scope.Qubits), Misfit: site > 0}
 		case slices.Contains(sites, site-1):
 			return text.Errorf(0, "site %d is repeated", site)
 		}

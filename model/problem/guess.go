@@ -30,7 +30,8 @@ func (c *compiler) compileGuess(f family) guess {
 	switch {
 	case !g.usesTime:
 	case slices.Contains(f.each.Names(), timeName):
-		c.fail(g.errorf("t is the time in a guess, and the family has an index of that name").WithHint("choose another name for the index"))
+		c.fail(g.errorf("t is the time in a guess, and the family has an index of that name").WithHint(
+			"choose another name for the index"))
 	case slices.Contains(c.paramNames(), timeName):
 		c.notef("in %s, t is the time and not the parameter", g.key)
 	}

@@ -83,7 +83,9 @@ func (t Target) writtenOut() *document.Node {
 		w.text("gate", u.Name)
 		if u.Name == "" {
 			rows := slices.Collect(slices.Chunk(u.Matrix, max(int(math.Sqrt(float64(len(u.Matrix)))), 1)))
-			w.put("matrix", listNode(rows, func(row []complex128) *document.Node { return textsNode(row, exactComplex) }))
+			w.put("matrix", listNode(rows, func(row []complex128) *document.Node {
+				return textsNode(row, exactComplex)
+			}))
 		}
 	}
 	w.put("from", textsNode(t.From, pauli.Sum.String))

@@ -82,9 +82,12 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	v := newEvaluator(s, nil)
 	p := v.problem()
 	// A search may change the duration, and then has no more use for a guess that was written for the old one.
-	setsDuration := slices.ContainsFunc(overrides, func(o string) bool { return strings.HasPrefix(o, "pulse.duration=") })
+	setsDuration := slices.ContainsFunc(overrides, func(o string) bool {
+		return strings.HasPrefix(o, "pulse.duration=")
+	})
 	for f := v.undefinedGuess; f != nil && setsDuration && !f.guess.isSet; f = v.undefinedGuess {
-		s.assumed = append(s.assumed, f.guess.key+" was left out, as it is not defined over the new duration: "+v.err.Cause)
+		s.assumed = append(s.assumed,
+			f.guess.key+" was left out, as it is not defined over the new duration: "+v.err.Cause)
 		f.node.Set("guess", nil)
 		f.guess, v = guess{}, newEvaluator(s, nil)
 		p = v.problem()
@@ -95,7 +98,8 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 		return nil, v.err
 	}
 	if size := len(p.TOML()); size > maxTextBytes {
-		return nil, inFile(file, text.TooLarge(int64(size), maxTextBytes)).WithHint("that counts the files of its operators and its matrix, which a run folder keeps inside it")
+		return nil, inFile(file, text.TooLarge(int64(size), maxTextBytes)).WithHint(
+			"that counts the files of its operators and its matrix, which a run folder keeps inside it")
 	}
 	for _, r := range p.Robust {
 		for _, end := range []float64{r.Low, r.High} {
@@ -158,7 +162,8 @@ func (p *Problem) With(overrides ...string) (*Problem, error) {
 // and holds the text of the files that it names. Parse makes the same problem of it.
 //
 // A Problem that was made as a literal has its values written out. They depend on no parameter,
-// so Parse refuses the file if it has a robust range. Each control, and each member of its noise, gets a table of its own.
+// so Parse refuses the file if it has a robust range. Each control, and each member of its noise, gets a table
+// of its own.
 func (p *Problem) TOML() []byte {
 	if p.source == nil {
 		return p.writtenOut().TOML()
@@ -189,15 +194,17 @@ func (p *Problem) Same(q *Problem) bool {
 // p.System may appear, and others vanish. It is safe for concurrent use.
 func (p *Problem) SystemAt(values map[string]float64) (physics.System, error) {
 	if p.source == nil && len(values) > 0 {
-		return physics.System{}, p.Errorf("params", "the problem was not read from a file, so its operators depend on no parameter").
-			WithHint("make it with problem.Parse")
+		return physics.System{},
+			p.Errorf("params", "the problem was not read from a file, so its operators depend on no parameter").
+				WithHint("make it with problem.Parse")
 	}
 	if p.source == nil {
 		return p.System, nil
 	}
 	for name := range values {
 		if !slices.ContainsFunc(p.Params, func(q Param) bool { return q.Name == name && q.Tunable }) {
-			return physics.System{}, p.Errorf("params", "%s is not a parameter that scales the drift or the controls", text.Quote(name))
+			return physics.System{}, p.Errorf("params", "%s is not a parameter that scales the drift or the controls",
+				text.Quote(name))
 		}
 	}
 	v := newEvaluator(p.source, values)

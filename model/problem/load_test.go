@@ -61,12 +61,16 @@ g = ["0.9*g", 0.6]
 		{p.Title, "All of it"},
 		{p.Params, []problem.Param{{"h", 1, true}, {"n", 3, false}, {"g", 0.5, true}, {"T", 4, false}}},
 		{fmt.Sprint(p.System), "{3 X1 X2 + Z1 + 1.5 X2 X3 [Y1 Y2 Y1 Y3 Y2 Y3 Z1 + Z2 + Z3]}"},
-		{p.Controls, []problem.Control{{"c1_2", "c", -1, inf}, {"c1_3", "c", -1, inf}, {"c2_3", "c", -2, inf}, {"all", "all", -3, 3}}},
+		{p.Controls, []problem.Control{
+			{"c1_2", "c", -1, inf}, {"c1_3", "c", -1, inf}, {"c2_3", "c", -2, inf}, {"all", "all", -3, 3},
+		}},
 		{p.Target, problem.Target{
 			Kind: problem.State, Initial: operator(t, "Z1"), Hamiltonian: operator(t, "X1"), Method: problem.Adiabatic,
 			AdiabaticDuration: 200, HasBridge: true, Window: 0.25,
 		}},
-		{p.Pulse, problem.Pulse{Duration: 4, Bins: 40, Limit: 3, Bandwidth: 9, ZeroEnds: true, FreeDuration: true, Slew: 2}},
+		{p.Pulse, problem.Pulse{
+			Duration: 4, Bins: 40, Limit: 3, Bandwidth: 9, ZeroEnds: true, FreeDuration: true, Slew: 2,
+		}},
 		{p.Robust, []problem.Range{{"g", 0.45, 0.6}}},
 	} {
 		if !reflect.DeepEqual(c.got, c.want) {
@@ -155,12 +159,14 @@ func TestOperatorFilesAreInlined(t *testing.T) {
 	}
 	wantNote(t, p.Notes, "sites counted from 0")
 	_, err = problem.Load(path, []string{"n=2"})
-	wantError(t, err, "h.txt:3: target.hamiltonian: n = 2 does not fit this problem: site 2 of Y is out of range: the sites run from 0 to 1")
+	wantError(t, err, "h.txt:3: target.hamiltonian: n = 2 does not fit this problem: site 2 of Y is out of range: "+
+		"the sites run from 0 to 1")
 
 	if err := os.Remove(operator); err != nil {
 		t.Fatal(err)
 	}
-	if got := mustParse(t, string(p.TOML()), "g=2").Target.Hamiltonian.String(); p.Name != "mine" || got != "2 X1 Z2 - Y3" {
+	if got := mustParse(t, string(p.TOML()), "g=2").Target.Hamiltonian.String(); p.Name != "mine" ||
+		got != "2 X1 Z2 - Y3" {
 		t.Errorf("%s has the target %s", p.Name, got)
 	}
 	_, err = problem.Load(path, nil)
@@ -210,14 +216,17 @@ func TestErrorfFindsTheLine(t *testing.T) {
 
 func TestTheLargestChainLoads(t *testing.T) {
 	p := mustParse(t, chain, "n=1024", "target.hamiltonian=prod(j=1..n, Z[j])")
-	if names := p.ControlNames(); !slices.Equal(names[1023:], []string{"f1024", "w1", "w1024"}) || p.Target.Hamiltonian[0].String.Weight() != 1024 {
+	if names := p.ControlNames(); !slices.Equal(names[1023:], []string{"f1024", "w1", "w1024"}) ||
+		p.Target.Hamiltonian[0].String.Weight() != 1024 {
 		t.Errorf("got %v", names[1023:])
 	}
 }
 
 func TestNearestAndPrintable(t *testing.T) {
 	keys := []string{"duration", "bins", "limit", "bandwidth", "n", "g"}
-	for word, want := range map[string]string{"duraton": "duration", "BINS": "bins", "limti": "limit", "band": "bandwidth", "gg": "g", "x": "", "colour": ""} {
+	for word, want := range map[string]string{
+		"duraton": "duration", "BINS": "bins", "limti": "limit", "band": "bandwidth", "gg": "g", "x": "", "colour": "",
+	} {
 		if got := problem.Nearest(word, keys); got != want {
 			t.Errorf("%s is nearest to %q, want %q", word, got, want)
 		}

@@ -13,20 +13,24 @@ import (
 const (
 	// maxPairs limits the lists of a map, whose overlaps are all compared.
 	maxPairs = 1024
-	// sameOverlap is the relative difference up to which two overlaps count as equal. It leaves J a floor of about its square.
+	// sameOverlap is the relative difference up to which two overlaps count as equal. It leaves J a floor of
+	// about its square.
 	sameOverlap = 1e-6
 )
 
 func (c *compiler) compileMap(t entry) {
-	from, to := c.require(t.child("from"), `["|00>", "|10>"] or ["Z1"]`), c.require(t.child("to"), `["|00>", "|01>"] or ["Z2"]`)
+	from := c.require(t.child("from"), `["|00>", "|10>"] or ["Z1"]`)
+	to := c.require(t.child("to"), `["|00>", "|01>"] or ["Z2"]`)
 	s := &c.target
 	s.from, s.to = c.members(from), c.members(to)
 	if c.err == nil && len(s.from) != len(s.to) {
-		c.fail(to.errorf("the list has a length of %d, and target.from of %d", len(s.to), len(s.from)).WithHint("each member of from goes to the member of to in the same place"))
+		c.fail(to.errorf("the list has a length of %d, and target.from of %d", len(s.to), len(s.from)).WithHint(
+			"each member of from goes to the member of to in the same place"))
 	}
 	for _, f := range slices.Concat(s.from, s.to) {
 		if f.isKet != s.from[0].isKet {
-			c.fail(f.errorf("the lists mix kets and operators").WithHint("a map takes kets to kets, or operators to operators"))
+			c.fail(f.errorf("the lists mix kets and operators").WithHint(
+				"a map takes kets to kets, or operators to operators"))
 		}
 	}
 }
@@ -64,13 +68,15 @@ func (v *evaluator) mapping(t *Target) {
 	for i := 0; i < len(from) && v.err == nil; i++ {
 		for j := range i {
 			if cmplx.Abs(from[i][j]-to[i][j]) > sameOverlap {
-				v.fail(s.to[i].errorf("kets %d and %d have the overlap %s here and %s in target.from", j+1, i+1, overlapText(to[i][j]), overlapText(from[i][j])).
+				v.fail(s.to[i].errorf("kets %d and %d have the overlap %s here and %s in target.from",
+					j+1, i+1, overlapText(to[i][j]), overlapText(from[i][j])).
 					WithHint("no pulse changes an overlap; check the signs and phases"))
 			}
 		}
 	}
 	if i := firstDependent(from); i >= 0 {
-		v.fail(s.from[i].errorf("the kets are not independent: ket %d is a combination of those before it", i+1).WithHint("leave it out of both lists, as the others decide where it goes"))
+		v.fail(s.from[i].errorf("the kets are not independent: ket %d is a combination of those before it",
+			i+1).WithHint("leave it out of both lists, as the others decide where it goes"))
 	}
 }
 
@@ -129,7 +135,8 @@ func (v *evaluator) operatorMap(t *Target) {
 		to, toIdentity := v.mapped(s.to[i])
 		t.From, t.To = append(t.From, from), append(t.To, to)
 		if a, b := from.Norm(), to.Norm(); math.Abs(a-b) > sameOverlap*a {
-			v.fail(s.to[i].errorf("operator %d has the norm %.7g here and %.7g in target.from", i+1, b, a).WithHint("no pulse changes a norm; multiply this one by %.9g", a/b))
+			v.fail(s.to[i].errorf("operator %d has the norm %.7g here and %.7g in target.from", i+1, b, a).WithHint(
+				"no pulse changes a norm; multiply this one by %.9g", a/b))
 		} else if math.Abs(fromIdentity-toIdentity) > sameOverlap*a {
 			v.notef("the identity terms of target.from and target.to differ, and were dropped: no pulse changes them")
 		}
@@ -138,12 +145,14 @@ func (v *evaluator) operatorMap(t *Target) {
 		for j := range i {
 			from, to := cosine(t.From[j], t.From[i]), cosine(t.To[j], t.To[i])
 			if math.Abs(from-to) > sameOverlap {
-				v.fail(s.to[i].errorf("operators %d and %d have the overlap %.7g here and %.7g in target.from, relative to their norms", j+1, i+1, to, from).
+				v.fail(s.to[i].errorf("operators %d and %d have the overlap %.7g here and %.7g in target.from, "+
+					"relative to their norms", j+1, i+1, to, from).
 					WithHint("no pulse changes the trace of a product"))
 			}
 			if commute, known := stringsCommute(t.From[j], t.From[i]); known {
 				if after, known := stringsCommute(t.To[j], t.To[i]); known && after != commute {
-					v.fail(s.to[i].errorf("operators %d and %d commute in one list and not in the other", j+1, i+1).WithHint("no pulse changes whether two operators commute"))
+					v.fail(s.to[i].errorf("operators %d and %d commute in one list and not in the other",
+						j+1, i+1).WithHint("no pulse changes whether two operators commute"))
 				}
 			}
 		}

@@ -36,7 +36,8 @@ func (p *Problem) Adapt(f *PulseFile) (pulse physics.Pulse, notes []string, err 
 		if columns == nil {
 			return physics.Pulse{}, nil, err
 		}
-		notes = []string{fmt.Sprintf("%s is for another size: its %s were mapped to the problem's %d, keeping both ends of each family",
+		notes = []string{fmt.Sprintf(
+			"%s is for another size: its %s were mapped to the problem's %d, keeping both ends of each family",
 			f.Path, plural(len(f.Names), "control"), len(columns))}
 	}
 	pulse, more, _ := p.timed(f)
@@ -56,7 +57,8 @@ func (p *Problem) ownColumns(f *PulseFile) (columns []int, notes []string, err e
 	// Other optimisers have headings of their own, such as "amplitude".
 	if f.table.Instants != nil && len(names) == len(wanted) && !slices.Contains(used, true) {
 		columns, _ = findColumns(wanted, wanted)
-		return columns, []string{fmt.Sprintf("no heading of %s names a control, so its columns (%s) were taken in the problem's order (%s)",
+		return columns, []string{fmt.Sprintf(
+			"no heading of %s names a control, so its columns (%s) were taken in the problem's order (%s)",
 			f.Path, text.List(names), text.List(wanted))}, nil
 	}
 	if err := p.checkColumns(f, columns, used); err != nil {
@@ -77,17 +79,20 @@ func (f *PulseFile) errorf(format string, args ...any) *Error {
 // otherWidth is the error for a file with more or fewer columns of amplitudes than there are controls.
 func (p *Problem) otherWidth(f *PulseFile) *Error {
 	wanted := p.ControlNames()
-	has, needs := plural(f.Pulse.Controls(), "column")+" of amplitudes", "the problem has "+plural(len(wanted), "control")
+	has, needs := plural(f.Pulse.Controls(), "column")+" of amplitudes",
+		"the problem has "+plural(len(wanted), "control")
 	switch {
 	case f.Names != nil:
 		return f.errorf("the file has %s (%s), and %s (%s)", has, text.List(f.Names), needs, text.List(wanted)).
 			WithHint("keep the times and one column for each control")
 	case f.table.Instants == nil:
-		return f.errorf("the file has no header and %s, and %s", has, needs).WithHint("add the header t_start, t_end, %s", text.List(wanted))
+		return f.errorf("the file has no header and %s, and %s", has, needs).WithHint(
+			"add the header t_start, t_end, %s", text.List(wanted))
 	}
 	err := f.errorf("the file has no header, and %s after its first column, and %s", has, needs)
 	if f.Pulse.Controls() == len(wanted)+1 {
-		return err.WithHint("if the second column is t_end, look for a missing row: each bin must start where the one before ends")
+		return err.WithHint(
+			"if the second column is t_end, look for a missing row: each bin must start where the one before ends")
 	}
 	return err.WithHint("give the times, and then a column for each of %s", text.List(wanted))
 }
@@ -115,9 +120,11 @@ func (p *Problem) checkColumns(f *PulseFile, columns []int, used []bool) error {
 		return f.errorf("the column for %s is missing", text.List(missing)).
 			WithHint("the file has %s instead; is it for another problem, or another n?", text.List(extra))
 	case missing != nil:
-		return f.errorf("the column for %s is missing", text.List(missing)).WithHint("the problem's controls are %s", text.List(wanted))
+		return f.errorf("the column for %s is missing", text.List(missing)).WithHint("the problem's controls are %s",
+			text.List(wanted))
 	case extra != nil:
-		return f.errorf("the problem has no control for the column %s", text.List(extra)).WithHint("the problem's controls are %s", text.List(wanted))
+		return f.errorf("the problem has no control for the column %s", text.List(extra)).WithHint(
+			"the problem's controls are %s", text.List(wanted))
 	}
 	return nil
 }
@@ -126,7 +133,9 @@ func (p *Problem) checkColumns(f *PulseFile, columns []int, used []bool) error {
 // after a name, count only where they tell names apart.
 func findColumns(wanted, names []string) (columns []int, used []bool) {
 	columns, used = slices.Repeat([]int{-1}, len(wanted)), make([]bool, len(names))
-	for pass, fold := range []func(string) string{strings.TrimSpace, strings.ToLower, strings.TrimSpace, strings.ToLower} {
+	for pass, fold := range []func(string) string{
+		strings.TrimSpace, strings.ToLower, strings.TrimSpace, strings.ToLower,
+	} {
 		free, claims := map[string][]int{}, map[string]int{}
 		for c, name := range names {
 			if pass >= 2 && !used[c] {
@@ -258,14 +267,16 @@ func (p *Problem) timed(f *PulseFile) (pulse physics.Pulse, notes []string, fits
 	if f.table.Instants != nil {
 		fitted, how, fits := f.table.Bins(p.Pulse.Duration)
 		if !fits {
-			fitted, how = pulse, fmt.Sprintf("the starts of %d bins, though they do not fit the problem's duration", pulse.Bins())
+			fitted = pulse
+			how = fmt.Sprintf("the starts of %d bins, though they do not fit the problem's duration", pulse.Bins())
 		}
 		return fitted, []string{f.Path + " has one column of times, and its rows were taken as " + how}, fits
 	}
 	for _, duration := range []float64{p.Pulse.Duration, pulse.Duration()} {
 		if even := physics.NewPulse(duration, pulse.Bins(), 0).Times; f.table.Precision.Rounds(even, pulse.Times) {
 			pulse.Times = even
-			return pulse, []string{fmt.Sprintf("%s has rounded times, which were taken as %d equal bins up to %v", f.Path, pulse.Bins(), duration)}, true
+			return pulse, []string{fmt.Sprintf("%s has rounded times, which were taken as %d equal bins up to %v",
+				f.Path, pulse.Bins(), duration)}, true
 		}
 	}
 	return pulse, nil, true
@@ -274,9 +285,11 @@ func (p *Problem) timed(f *PulseFile) (pulse physics.Pulse, notes []string, fits
 // otherDuration is the error for a single column of times that does not fit the problem's duration.
 func (p *Problem) otherDuration(f *PulseFile) *Error {
 	times, rows := f.table.Instants, len(f.table.Instants)
-	return (&Error{File: f.Path, Cause: fmt.Sprintf("the file has one column of times, from %v to %v, and they are neither the starts of bins nor samples for the problem's duration of %v",
+	return (&Error{File: f.Path, Cause: fmt.Sprintf("the file has one column of times, from %v to %v, "+
+		"and they are neither the starts of bins nor samples for the problem's duration of %v",
 		times[0], times[rows-1], p.Pulse.Duration)}).
-		WithHint("give --set pulse.duration=%.10g for the starts of bins or %.10g for samples, or give the file the columns t_start and t_end",
+		WithHint("give --set pulse.duration=%.10g for the starts of bins or %.10g for samples, "+
+			"or give the file the columns t_start and t_end",
 			f.Pulse.Duration(), f.Pulse.Times[rows-1])
 }
 

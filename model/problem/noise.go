@@ -25,7 +25,8 @@ type noiseSource struct {
 
 func (c *compiler) compileNoise() {
 	if list := c.root.child("noise"); list.given() && list.node.Kind != document.List {
-		c.fail(list.errorf("noise must be a list of tables").WithHint("write [[noise]], with double brackets, above each"))
+		c.fail(
+			list.errorf("noise must be a list of tables").WithHint("write [[noise]], with double brackets, above each"))
 	}
 	for _, e := range c.tables("noise") {
 		n := noiseSource{entry: c.table(e, "noise")}
@@ -34,13 +35,17 @@ func (c *compiler) compileNoise() {
 			c.fail(n.child("name").errorf("%s cannot name a [[noise]] table: %s", text.Quote(n.name), cause))
 		}
 		if slices.ContainsFunc(c.noise, func(other noiseSource) bool { return other.name == n.name }) {
-			c.fail(n.child("name").errorf("the name %s is repeated", text.Quote(n.name)).WithHint("each [[noise]] table needs a name of its own, for its line in the budget"))
+			c.fail(n.child("name").errorf("the name %s is repeated", text.Quote(n.name)).WithHint(
+				"each [[noise]] table needs a name of its own, for its line in the budget"))
 		}
-		c.oneOf(n.entry, "give sigma for a static error, or rate for a Lindblad operator; for both, write two tables", "sigma", "rate")
-		if c.oneOf(n.entry, `give an operator such as "Z[j]", or the name of a control for an error of its gain`, "operator", "control") == "control" {
+		c.oneOf(n.entry, "give sigma for a static error, or rate for a Lindblad operator; for both, write two tables",
+			"sigma", "rate")
+		if c.oneOf(n.entry, `give an operator such as "Z[j]", or the name of a control for an error of its gain`,
+			"operator", "control") == "control" {
 			n.control = c.text(n.child("control"))
 			if e := n.child("rate"); e.given() {
-				c.fail(e.errorf("the gain of a control has a sigma, and no rate").WithHint("a rate goes with an operator"))
+				c.fail(
+					e.errorf("the gain of a control has a sigma, and no rate").WithHint("a rate goes with an operator"))
 			}
 			c.giveWay(n.entry, "each", "control")
 			if n.child("each").given() {

@@ -38,31 +38,37 @@ func TestNoise(t *testing.T) {
 		{nil, []string{coupling, gain, loss}},
 		{[]string{"noise="}, nil},
 		{[]string{"noise.1=", "noise.loss=", "noise.gain.control=f2"}, []string{"{gain [] [{1 0.002}] []}"}},
-		{[]string{"noise.coupling.operator=(j-1) Z[j]", "noise[1].sigma=0"}, []string{"{coupling [{Z2 0}] [] []}", gain, loss}},
-		{[]string{"noise.loss.operator=cdag[j] + i", "noise.loss.each=j=2"}, []string{coupling, gain, "{loss [] [] [{0.5 Z1 X2 -0.5 Z1 Y2 + 1 2}]}"}},
-		{[]string{"r=3", "noise.z.rate=r", "noise.z.operator=Z1"}, []string{coupling, gain, loss, "{z [] [] [{Z1 0 3}]}"}},
+		{[]string{"noise.coupling.operator=(j-1) Z[j]", "noise[1].sigma=0"},
+			[]string{"{coupling [{Z2 0}] [] []}", gain, loss}},
+		{[]string{"noise.loss.operator=cdag[j] + i", "noise.loss.each=j=2"},
+			[]string{coupling, gain, "{loss [] [] [{0.5 Z1 X2 -0.5 Z1 Y2 + 1 2}]}"}},
+		{[]string{"r=3", "noise.z.rate=r", "noise.z.operator=Z1"},
+			[]string{coupling, gain, loss, "{z [] [] [{Z1 0 3}]}"}},
 	} {
 		p := roundTrip(t, noisy, c.overrides...)
-		if got := fmt.Sprint(p.Noise); got != fmt.Sprint(c.want) || p.Same(mustParse(t, noisy)) != (c.overrides == nil) || !p.Params[1].Tunable {
+		if got := fmt.Sprint(p.Noise); got != fmt.Sprint(c.want) ||
+			p.Same(mustParse(t, noisy)) != (c.overrides == nil) || !p.Params[1].Tunable {
 			t.Errorf("%q gave %s, want %s", c.overrides, got, c.want)
 		}
 	}
-	wantError(t, mustParse(t, noisy).Errorf("noise.loss.operator", "cause"), "chain.toml:46: noise.loss.operator: cause")
+	wantError(t, mustParse(t, noisy).Errorf("noise.loss.operator", "cause"),
+		"chain.toml:46: noise.loss.operator: cause")
 }
 
 func TestBadNoise(t *testing.T) {
 	wantRefusals(t, noisy, map[string]string{
-		"noise.loss.rate=1-j":       "noise.loss.rate: the value is -1 (at j = 2), and must not be negative",
-		"noise.gain.sigma=-0.1":     "must not be negative",
-		"noise.loss.rate=":          "noise.loss.sigma: the key is missing | give sigma for a static error, or rate",
-		"noise.loss.operator=":      "the key is missing | give an operator",
-		"noise.gain.control=ww":     `unknown control "ww" | did you mean w?`,
-		"noise.gain.rate=1":         "the gain of a control has a sigma, and no rate",
-		"noise.gain.each=j=1..2":    "the key goes with an operator",
-		"noise.gain.name=loss":      `the name "loss" is repeated`,
-		"noise.gain.name=":          "noise.2.name: the key is missing",
-		"noise.gain.name==1+1":      "cannot name a [[noise]] table",
-		"noise.loss.sigma=1":        "not Hermitian: Y1 has the coefficient (0+0.5i) | a static error adds to the Hamiltonian",
+		"noise.loss.rate=1-j":    "noise.loss.rate: the value is -1 (at j = 2), and must not be negative",
+		"noise.gain.sigma=-0.1":  "must not be negative",
+		"noise.loss.rate=":       "noise.loss.sigma: the key is missing | give sigma for a static error, or rate",
+		"noise.loss.operator=":   "the key is missing | give an operator",
+		"noise.gain.control=ww":  `unknown control "ww" | did you mean w?`,
+		"noise.gain.rate=1":      "the gain of a control has a sigma, and no rate",
+		"noise.gain.each=j=1..2": "the key goes with an operator",
+		"noise.gain.name=loss":   `the name "loss" is repeated`,
+		"noise.gain.name=":       "noise.2.name: the key is missing",
+		"noise.gain.name==1+1":   "cannot name a [[noise]] table",
+		"noise.loss.sigma=1": "not Hermitian: Y1 has the coefficient (0+0.5i) | a static error adds to " +
+			"the Hamiltonian",
 		"noise.loss.operator=2":     "the noise does nothing",
 		"noise.loss.each=j=1..0":    "the range is empty",
 		"noise.loss.rat=1":          "unknown key | did you mean rate?",

@@ -90,7 +90,9 @@ func ReadOperators(path string, n Notation) (*Operators, error) {
 		}
 	}
 	if len(ops.Sums) == 0 {
-		return nil, &Error{File: path, Cause: "the file holds no operator", Hint: "write one on each line, such as X1 X2"}
+		return nil, &Error{
+			File: path, Cause: "the file holds no operator", Hint: "write one on each line, such as X1 X2",
+		}
 	}
 	if mirrored {
 		c.notef("%s", mirrorWarning(path, sitesFlag))
@@ -109,7 +111,8 @@ func (n Notation) scope() *expr.Scope {
 
 func (n Notation) evaluate(scope *expr.Scope, op foreign.Operator, what string, c *checker) (pauli.Sum, *Error) {
 	if op.Qubits > scope.Qubits {
-		return nil, &Error{Cause: "the labels are for " + plural(op.Qubits, "qubit") + ", and there can be no more than " + plural(scope.Qubits, "qubit")}
+		return nil, &Error{Cause: "the labels are for " + plural(op.Qubits, "qubit") +
+			", and there can be no more than " + plural(scope.Qubits, "qubit")}
 	}
 	sum, identity, err := scope.Operator(op.Expr)
 	if op.Assumed != "" {
@@ -139,14 +142,16 @@ const sitesFlag = "--sites " + foreign.RightToLeft + ", or " + foreign.LeftToRig
 
 // mirrorWarning is the note on bare labels that mean something else from right to left.
 func mirrorWarning(what, option string) string {
-	return WarningPrefix + "the labels of " + what + " were read with the leftmost letter as site 1, and mean something else " +
+	return WarningPrefix + "the labels of " + what +
+		" were read with the leftmost letter as site 1, and mean something else " +
 		"from right to left, as Qiskit prints them; for that order give " + option
 }
 
 // mirroredKeys is mirrorWarning for operators of a problem file.
 func mirroredKeys(keys []string) string {
-	return mirrorWarning(text.List(keys), fmt.Sprintf("sites = %q beside the operator's file or text (--set %s.sites=%[1]s), or %[3]q to confirm",
-		foreign.RightToLeft, keys[0], foreign.LeftToRight))
+	return mirrorWarning(text.List(keys),
+		fmt.Sprintf("sites = %q beside the operator's file or text (--set %s.sites=%[1]s), or %[3]q to confirm",
+			foreign.RightToLeft, keys[0], foreign.LeftToRight))
 }
 
 // isOwnMirror reports whether an operator stays the same when the order of the sites is reversed.

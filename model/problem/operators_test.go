@@ -41,23 +41,34 @@ func TestSampleFiles(t *testing.T) {
 }
 
 var spellings = []string{
-	"0.5 X1 Z2 - Y3", "H = 0.5*X1*Z2\n  - Y[3]", "0.5 X1Z2 – Y3", "0.5·X₁Z₂ − Y₃", "# it's a comment\n0.5 X1 Z2 - Y3 # [X0]",
-	"0.5 [X0 Z1] +\n-1.0 [Y2]", "(0.5+0j) [X0 Z1] +\n(-1-0j) [Y2] +\n0j []", "  (0.5) [X0 Z1]\n+ (-1.0) [Y2]\n+ (2) [I0]", "0.5 [X0 Z1]\n-1 [Y2]",
+	"0.5 X1 Z2 - Y3", "H = 0.5*X1*Z2\n  - Y[3]", "0.5 X1Z2 – Y3", "0.5·X₁Z₂ − Y₃",
+	"# it's a comment\n0.5 X1 Z2 - Y3 # [X0]",
+	"0.5 [X0 Z1] +\n-1.0 [Y2]", "(0.5+0j) [X0 Z1] +\n(-1-0j) [Y2] +\n0j []",
+	"  (0.5) [X0 Z1]\n+ (-1.0) [Y2]\n+ (2) [I0]", "0.5 [X0 Z1]\n-1 [Y2]",
 	"(\n    0.5 * (X(0) @ Z(1) @ I(2))\n  + -1.0 * Y(2)\n  + 3 * I()\n)", "0.5 * X(0) @ Z(1)\n+ -1.0 * Y(2)\n+ 1.0 * I",
 	"(0.5+0j)*(PauliX(wires=[0]) @ PauliZ(wires=[1])) + (-1*(qml.PauliY(2))) + Identity(wires=[0, 1])",
-	"0.500*X(q(0))*Z(q(1))-1.000*Y(q(2))+0.250*I", "(0.5+0j)*cirq.X(cirq.LineQubit(0))*cirq.Z(cirq.LineQubit(1)) - cirq.Y(cirq.LineQubit(2))",
-	"SparsePauliOp(['IZX', 'YII',\n 'III'],\n coeffs=[ 5.e-01+0.j, -1.e+00-0.j,\n 2. +0.j])", `SparsePauliOp(["IZX", "-YII"], [0.5, 1])`,
+	"0.500*X(q(0))*Z(q(1))-1.000*Y(q(2))+0.250*I",
+	"(0.5+0j)*cirq.X(cirq.LineQubit(0))*cirq.Z(cirq.LineQubit(1)) - cirq.Y(cirq.LineQubit(2))",
+	"SparsePauliOp(['IZX', 'YII',\n 'III'],\n coeffs=[ 5.e-01+0.j, -1.e+00-0.j,\n 2. +0.j])",
+	`SparsePauliOp(["IZX", "-YII"], [0.5, 1])`,
 	"0.5 * SparsePauliOp('IZX') - SparsePauliOp(['YII'])", "op = SparsePauliOp.from_list([('IZX', 0.5), ('YII', -1)])",
-	"[('IZX', np.complex128(0.5+0j)),\n ('YII', np.complex128(-1+0j))]", "[('XZ', [0, 1], np.complex128(0.5+0j)), ('Y', [2], (-1+0j)), ('', [], 1)]",
+	"[('IZX', np.complex128(0.5+0j)),\n ('YII', np.complex128(-1+0j))]",
+	"[('XZ', [0, 1], np.complex128(0.5+0j)), ('Y', [2], (-1+0j)), ('', [], 1)]",
 	"<SparseObservable with 3 terms on 3 qubits: (0.5+0j)(Z_1 X_0) + (-1+0j)(Y_2) + (2+0j)()>",
 	"0.5*XZ_\n-__Y", "0.5 * XZI\n- 1.0 * IIY", "-IIY\n0.5 XZI", "(0.5+0j)*XZI + iIIY*1j",
-	`$H = \frac{1}{2} X_1 Z_2 - Y_3.$`, `\[ \hat{H}_T = \tfrac12\, \hat{X}_{1} \otimes \hat Z_{2} - Y_{3} \]`, "0.5 X_1Z_2-Y_3",
-	"\\begin{align}\n H &= 0.5 \\sigma^x_1 \\sigma_2^{z} \\nonumber \\\\ % first\n &\\quad - \\hat{\\sigma}_y^{(3)}\n\\end{align}",
-	`\frac{1}{2}\left(X_1 Z_2 - 2 Y^{(3)}\right)`, `\sum_{j=1}^{1} \frac{1}{2} X_j Z_{j+1} - \prod_{k=3}^3 Y_k`, "0.5 σ_1^x σ_2^z − σ_3^y",
+	`$H = \frac{1}{2} X_1 Z_2 - Y_3.$`, `\[ \hat{H}_T = \tfrac12\, \hat{X}_{1} \otimes \hat Z_{2} - Y_{3} \]`,
+	"0.5 X_1Z_2-Y_3",
+	"\\begin{align}\n H &= 0.5 \\sigma^x_1 \\sigma_2^{z} \\nonumber \\\\ % first\n &\\quad - " +
+		"\\hat{\\sigma}_y^{(3)}\n\\end{align}",
+	`\frac{1}{2}\left(X_1 Z_2 - 2 Y^{(3)}\right)`, `\sum_{j=1}^{1} \frac{1}{2} X_j Z_{j+1} - \prod_{k=3}^3 Y_k`,
+	"0.5 σ_1^x σ_2^z − σ_3^y",
 	"(0.5+0j)*X0*Z1 + (-1+0j)*Y2 + (2+0j)*I", "(0.5+0j)*X0Z1 + (-1-0j)*Y2 + 0j*X1", "(0.5+0j) X1 Z2 + (-1+0j) Y3",
-	"[0.5+0j] XZI\n[-1-0j] IIY\n[2e-05+0j] III\n", "(2+0i) + (0.5+0i) * X0Z1I2 + (-1+0i) * Y2", "(0.500000+0.000000i) * X(0)Z(1) + (-1.000000+0.000000i) * Y(2)",
-	"{(Xq[0], Zq[1], Iq[2]): 0.500000000000000, (Yq[2]): -1.00000000000000, (): 2}", "{(Xspin[0], Zspin[1]): 1/2, (Yspin[2]): 1.0*I*I}",
-	"cirq.PauliSum(cirq.LinearDict({frozenset({(cirq.LineQubit(1), cirq.Z), (cirq.LineQubit(0), cirq.X)}): (0.5+0j),\n" +
+	"[0.5+0j] XZI\n[-1-0j] IIY\n[2e-05+0j] III\n", "(2+0i) + (0.5+0i) * X0Z1I2 + (-1+0i) * Y2",
+	"(0.500000+0.000000i) * X(0)Z(1) + (-1.000000+0.000000i) * Y(2)",
+	"{(Xq[0], Zq[1], Iq[2]): 0.500000000000000, (Yq[2]): -1.00000000000000, (): 2}",
+	"{(Xspin[0], Zspin[1]): 1/2, (Yspin[2]): 1.0*I*I}",
+	"cirq.PauliSum(cirq.LinearDict({frozenset({(cirq.LineQubit(1), cirq.Z), (cirq.LineQubit(0), " +
+		"cirq.X)}): (0.5+0j),\n" +
 		"frozenset({(cirq.LineQubit(2), cirq.Y)}): (-1+0j), frozenset(): (2+0j)}))",
 	"{((0, 'X'), (1, 'Z')): np.float64(0.5), ((2, 'Y'),): (-1+0j), (): 2}",
 	"PauliSumOp(SparsePauliOp(['IZX', 'YII'],\n coeffs=[0.25+0.j, -0.5+0.j]), coeff=2.0)",
@@ -66,14 +77,17 @@ var spellings = []string{
 
 func TestSpellingsOfOneOperator(t *testing.T) {
 	for _, source := range spellings {
-		if sum, _, err := problem.ParseOperator(source, problem.Notation{Qubits: 3}); err != nil || sum.String() != sample {
+		if sum, _, err := problem.ParseOperator(source, problem.Notation{Qubits: 3}); err != nil ||
+			sum.String() != sample {
 			t.Errorf("%s\nwas read as %v, %v", source, sum, err)
 		}
 	}
 }
 
 func TestParametersInOperators(t *testing.T) {
-	n := problem.Notation{Params: []problem.Param{{Name: "n", Value: 3}, {Name: "Delta", Value: 2}, {Name: "g_x", Value: 3}, {Name: "ZZ", Value: 4}}}
+	n := problem.Notation{Params: []problem.Param{
+		{Name: "n", Value: 3}, {Name: "Delta", Value: 2}, {Name: "g_x", Value: 3}, {Name: "ZZ", Value: 4},
+	}}
 	for source, want := range map[string]string{
 		`-\Delta \sum_{j=1}^{n-1} X_j X_{j+1} + Z_{12} + Z_13`: "-2 X1 X2 - 2 X2 X3 + Z12 + Z13",
 		`g_x X_1 + g_{x} X_n`: "3 X1 + 3 X3",
@@ -86,17 +100,20 @@ func TestParametersInOperators(t *testing.T) {
 }
 
 func TestAnAmbiguousOrderIsAskedFor(t *testing.T) {
-	for _, source := range []string{`{"XZI": 0.5, "IIY": -1}`, "[(0.5, 'XZI'), (-1, 'IIY')]", "XZI 0.5\nIIY -1.0", "XZI,0.5\nIIY,-1",
+	for _, source := range []string{`{"XZI": 0.5, "IIY": -1}`, "[(0.5, 'XZI'), (-1, 'IIY')]", "XZI 0.5\nIIY -1.0",
+		"XZI,0.5\nIIY,-1",
 		"XZI\n(0.5+0j)\nIIY\n(-1+0j)\n", "XZI\n0.5\n\nIIY\n-1", "0.5\nXZI\n-1\nIIY"} {
 		_, _, err := problem.ParseOperator(source, problem.Notation{})
 		wantError(t, err, `| give the option sites = "left-to-right"`)
 		for sites, want := range map[string]string{"left-to-right": sample, "right-to-left": "-Y1 + 0.5 Z2 X3"} {
-			if sum, _, err := problem.ParseOperator(source, problem.Notation{Sites: sites}); err != nil || sum.String() != want {
+			if sum, _, err := problem.ParseOperator(source, problem.Notation{Sites: sites}); err != nil ||
+				sum.String() != want {
 				t.Errorf("%s, %s, was read as %v, %v", source, sites, sum, err)
 			}
 		}
 	}
-	if sum, _, err := problem.ParseOperator("['XIX', 'IZI']", problem.Notation{}); err != nil || sum.String() != "X1 X3 + Z2" {
+	if sum, _, err := problem.ParseOperator("['XIX', 'IZI']", problem.Notation{}); err != nil ||
+		sum.String() != "X1 X3 + Z2" {
 		t.Errorf("labels that mirror themselves were read as %v, %v", sum, err)
 	}
 }
@@ -129,11 +146,13 @@ func TestBadOperators(t *testing.T) {
 		{"XZI\n0.5\nIIY\n-1\nZZZ", "left-to-right", `the line "ZZZ" is not one of a pair`},
 		{"{(Xq[0], Zanc[0]): 1}", "", "the qubit anc[0] has no place on a line"},
 		{"{(Xq[0]): 0.5*I}", "", "not Hermitian"},
-		{"cirq.PauliSum(cirq.LinearDict({frozenset({(cirq.GridQubit(0, 1), cirq.X)}): 1}))", "", "cirq.GridQubit(0, 1) has no place on a line"},
+		{"cirq.PauliSum(cirq.LinearDict({frozenset({(cirq.GridQubit(0, 1), cirq.X)}): 1}))", "",
+			"cirq.GridQubit(0, 1) has no place on a line"},
 		{"Quantum object: dims=[[2], [2]]", "", "| the forms that are read are"},
 		{"sigmax(0)", "", `unknown parameter "sigmax" | the forms that are read are`},
 		{`{"terms": [{"pauli": "XZI"}]}`, "", "the forms that are read are"},
-		{"0.5 XZI +\n− IIY ) + ZZZ", "", `the line "− IIY ) + ZZZ" cannot be read | the text was taken for dense labels`},
+		{"0.5 XZI +\n− IIY ) + ZZZ", "",
+			`the line "− IIY ) + ZZZ" cannot be read | the text was taken for dense labels`},
 		{"0.5 [X0] ; 1 [Z1]", "", `the line cannot be read from "; 1 [Z1]" on`},
 		{"X1", "left-to-right", "does not suit"},
 		{"XI", "from-0", "does not suit"},
@@ -182,18 +201,23 @@ func TestAnOperatorALine(t *testing.T) {
 func TestListsOfOperators(t *testing.T) {
 	const want = "[Z1 Z2 X1 + X2]"
 	for _, source := range []string{
-		"[Z1 Z2, X1 + X2]", "g = (Z[1] Z[2],\n sum(j=1..2, X[j]),\n)", "{Z1 Z2, X1 + X2}", "Z1 Z2, X1 + X2", "[ZZ, XI + IX]",
-		"[Z(0) @ Z(1), (\n    X(0)\n  + X(1)\n)]", "[[Z(0) @ Z(1)], [X(0) + X(1)]]", "[1.0 [Z0 Z1], 1.0 [X0] +\n1.0 [X1]]",
-		"[SparsePauliOp(['ZZ'],\n coeffs=[1.+0.j]), SparsePauliOp(['XI', 'IX'],\n coeffs=[1.+0.j, 1.+0.j])]", "[Pauli('ZZ'), SparsePauliOp(['XI', 'IX'])]",
+		"[Z1 Z2, X1 + X2]", "g = (Z[1] Z[2],\n sum(j=1..2, X[j]),\n)", "{Z1 Z2, X1 + X2}", "Z1 Z2, X1 + X2",
+		"[ZZ, XI + IX]",
+		"[Z(0) @ Z(1), (\n    X(0)\n  + X(1)\n)]", "[[Z(0) @ Z(1)], [X(0) + X(1)]]",
+		"[1.0 [Z0 Z1], 1.0 [X0] +\n1.0 [X1]]",
+		"[SparsePauliOp(['ZZ'],\n coeffs=[1.+0.j]), SparsePauliOp(['XI', 'IX'],\n coeffs=[1.+0.j, 1.+0.j])]",
+		"[Pauli('ZZ'), SparsePauliOp(['XI', 'IX'])]",
 		"[[('ZZ', (1+0j))], [('XI', 1), ('IX', 1)]]", "[[('ZZ', [0, 1], 1)], [('X', [0], 1), ('X', [1], 1)]]",
 		"[{(Zq[0], Zq[1]): 1}, {(Xq[0]): 1, (Xq[1]): 1}]", "[(1+0j)*Z0*Z1, (1+0j)*X0 + (1+0j)*X1]",
-		"[1+0j] ZZ\n\n[1+0j] XI\n[1+0j] IX\n\n", "ZZ 1\nXI 1\n+ IX 1", `[{"ZZ": 1}, {"XI": 1, "IX": 1}]`, `[[["ZZ", 1]], [["XI", 1], ["IX", 1]]]`,
+		"[1+0j] ZZ\n\n[1+0j] XI\n[1+0j] IX\n\n", "ZZ 1\nXI 1\n+ IX 1", `[{"ZZ": 1}, {"XI": 1, "IX": 1}]`,
+		`[[["ZZ", 1]], [["XI", 1], ["IX", 1]]]`,
 	} {
 		var n problem.Notation
 		if strings.ContainsRune(source, '"') || strings.HasPrefix(source, "ZZ 1") {
 			n.Sites = "left-to-right"
 		}
-		if ops, err := problem.ReadOperators(writeFile(t, t.TempDir(), "g.txt", source), n); err != nil || fmt.Sprint(ops.Sums) != want {
+		if ops, err := problem.ReadOperators(writeFile(t, t.TempDir(), "g.txt", source), n); err != nil ||
+			fmt.Sprint(ops.Sums) != want {
 			t.Errorf("%s\nwas read as %v, %v", source, ops, err)
 		}
 	}
@@ -205,9 +229,11 @@ func TestListsOfOperators(t *testing.T) {
 		"[(Zq[0], Xq[1]), (Yq[1])]": "[Z1 X2 Y2]",
 		"[('XI', 1), ('IX', 1)]":    "[X1 + X2]",
 		"[X0 Z1]\n[Y1]":             "[X1 Z2 Y2]",
-		"[cirq.DensePauliString('XZ', coefficient=(2+0j)), cirq.DensePauliString('IY', coefficient=(1+0j))]": "[2 X1 Z2 Y2]",
+		"[cirq.DensePauliString('XZ', coefficient=(2+0j)), cirq.DensePauliString('IY', " +
+			"coefficient=(1+0j))]": "[2 X1 Z2 Y2]",
 	} {
-		if ops, err := problem.ReadOperators(writeFile(t, t.TempDir(), "g.txt", source), problem.Notation{}); err != nil || fmt.Sprint(ops.Sums) != want {
+		if ops, err := problem.ReadOperators(writeFile(t, t.TempDir(), "g.txt", source),
+			problem.Notation{}); err != nil || fmt.Sprint(ops.Sums) != want {
 			t.Errorf("%s\nwas read as %v, %v", source, ops, err)
 		}
 	}
@@ -255,7 +281,8 @@ func TestOneWarningNamesEveryMirroredKey(t *testing.T) {
 	p := mustParse(t, chain, "target.hamiltonian=XXI", "target.initial=ZII + IZI + IIZ", "system.drift=ZZI")
 	wantNote(t, p.Notes, problem.WarningPrefix+"the labels of system.drift, target.hamiltonian were read")
 	p = mustParse(t, chain, "target.hamiltonian=XXI", "target.hamiltonian.sites=right-to-left")
-	if got := p.Target.Hamiltonian.String(); got != "X2 X3" || strings.Contains(fmt.Sprint(p.Notes), problem.WarningPrefix) {
+	if got := p.Target.Hamiltonian.String(); got != "X2 X3" ||
+		strings.Contains(fmt.Sprint(p.Notes), problem.WarningPrefix) {
 		t.Errorf("got %s with the notes %q", got, p.Notes)
 	}
 }

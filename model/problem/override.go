@@ -23,7 +23,8 @@ func (c *compiler) override(assignment string) {
 	}
 	path := strings.Split(bracketed.ReplaceAllString(key, ".$1"), ".")
 	if !ok || slices.Contains(path, "") {
-		c.fail(&Error{Cause: "--set " + text.Quote(assignment) + " is not KEY=VALUE", Hint: "for example, --set g=2 or --set pulse.bins=100"})
+		c.fail(&Error{Cause: "--set " + text.Quote(assignment) + " is not KEY=VALUE",
+			Hint: "for example, --set g=2 or --set pulse.bins=100"})
 		return
 	}
 	if len(path) > deepestKey {
@@ -51,10 +52,12 @@ func (c *compiler) override(assignment string) {
 	case path[0] == "params" && len(path) > 1 && !slices.Contains(c.paramNames(), path[1]):
 		c.added = append(c.added, path[1])
 	case path[0] == "control" && len(path) == 2:
-		c.fail(fault("the key does not name a control and one of its keys").WithHint("for example, --set control.f.bounds=[0,1]"))
+		c.fail(fault("the key does not name a control and one of its keys").WithHint(
+			"for example, --set control.f.bounds=[0,1]"))
 		return
 	case path[0] == "noise" && len(path) == 2 && node != nil:
-		c.fail(fault("the key does not name a [[noise]] table and one of its keys").WithHint("for example, --set noise.dephasing.rate=1e-4"))
+		c.fail(fault("the key does not name a [[noise]] table and one of its keys").WithHint(
+			"for example, --set noise.dephasing.rate=1e-4"))
 		return
 	case (path[0] == "control" || path[0] == "noise") && len(path) > 1:
 		var err *Error
@@ -132,11 +135,13 @@ func (c *compiler) namedTable(section, name string, fault func(cause string) *Er
 	}
 	switch len(found) {
 	case 0:
-		return nil, fault("there is no [["+section+"]] named "+text.Quote(name)).WithHint("%s", text.Suggest(name, names, "names"))
+		return nil, fault("there is no [["+section+"]] named "+text.Quote(name)).WithHint("%s",
+			text.Suggest(name, names, "names"))
 	case 1:
 		return found[0], nil
 	}
-	return nil, fault("several [["+section+"]] tables are named "+text.Quote(name)).WithHint("give its number instead, as in %s.2.operator", section)
+	return nil, fault("several [["+section+"]] tables are named "+text.Quote(name)).WithHint(
+		"give its number instead, as in %s.2.operator", section)
 }
 
 // An addedTable is a [[noise]] table that an override has begun, with the error to give if its name was a slip.

@@ -63,7 +63,8 @@ func (c *compiler) orderParams() {
 		case !ok || done[i] || c.err != nil:
 		case started[i]:
 			circle := append(slices.Clone(path[slices.Index(path, name):]), name)
-			c.fail(c.params[i].errorf("the parameter is defined by itself: %s", text.Excerpt(strings.Join(circle, " uses "))))
+			c.fail(c.params[i].errorf("the parameter is defined by itself: %s",
+				text.Excerpt(strings.Join(circle, " uses "))))
 		default:
 			started[i], path = true, append(path, name)
 			uses(c.params[i].values, nil, visit)

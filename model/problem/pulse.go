@@ -50,26 +50,34 @@ func parsePulse(path, content string) (*PulseFile, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	f := &PulseFile{Path: path, Names: t.Names, Pulse: physics.Pulse{Times: t.Times, Amplitudes: t.Amplitudes}, table: *t}
+	f := &PulseFile{
+		Path: path, Names: t.Names, Pulse: physics.Pulse{Times: t.Times, Amplitudes: t.Amplitudes}, table: *t,
+	}
 	if bins := f.Pulse.Bins(); bins > MaxBins {
-		return nil, &Error{File: path, Cause: fmt.Sprintf("%d bins are %d more than the limit of %d", bins, bins-MaxBins, MaxBins)}
+		return nil, &Error{
+			File: path, Cause: fmt.Sprintf("%d bins are %d more than the limit of %d", bins, bins-MaxBins, MaxBins),
+		}
 	}
 	if t.Names == nil {
 		times := "t_start, t_end"
 		if t.Instants != nil {
 			times = "the time"
 		}
-		f.Notes = append(f.Notes, path+" has no header, so its columns were taken as "+times+" and the controls in the problem's order")
+		f.Notes = append(f.Notes,
+			path+" has no header, so its columns were taken as "+times+" and the controls in the problem's order")
 	}
 	if t.HasUnits {
 		f.Notes = append(f.Notes, unitsNote(path))
 	}
 	if slices.Contains(t.Names, quandaryHeading) {
-		f.Notes = append(f.Notes, WarningPrefix+path+" has Quandary's headings, and its amplitudes were taken as they stand; "+
-			"all but early versions of Quandary divide them by 2 pi, so the controls' operators may need that factor")
+		f.Notes = append(f.Notes,
+			WarningPrefix+path+" has Quandary's headings, and its amplitudes were taken as they stand; "+
+				"all but early versions of Quandary divide them by 2 pi, "+
+				"so the controls' operators may need that factor")
 	}
 	if t.TextColumns != nil {
-		f.Notes = append(f.Notes, path+" has columns without numbers, which were passed over: "+text.List(t.TextColumns))
+		f.Notes = append(f.Notes,
+			path+" has columns without numbers, which were passed over: "+text.List(t.TextColumns))
 	}
 	if origin := t.Times[0]; origin != 0 {
 		for l := range t.Times {
@@ -79,7 +87,8 @@ func parsePulse(path, content string) (*PulseFile, error) {
 			}
 		}
 		if t.Instants == nil {
-			f.Notes = append(f.Notes, fmt.Sprintf("%s begins at time %g, which was taken as 0; check that no row is missing", path, origin))
+			f.Notes = append(f.Notes,
+				fmt.Sprintf("%s begins at time %g, which was taken as 0; check that no row is missing", path, origin))
 		}
 	}
 	return f, nil
@@ -94,7 +103,8 @@ func unitsNote(path string) string {
 // WritePulse writes a pulse as CSV, with numbers that read back exactly. Nil names leave the header out.
 func WritePulse(w io.Writer, names []string, pulse physics.Pulse) error {
 	if names != nil {
-		if err := csv.NewWriter(w).WriteAll([][]string{append([]string{table.Start, table.End}, names...)}); err != nil {
+		if err := csv.NewWriter(w).WriteAll(
+			[][]string{append([]string{table.Start, table.End}, names...)}); err != nil {
 			return err
 		}
 	}

@@ -52,14 +52,17 @@ func TestTheDurationTellsWhatRowsStandFor(t *testing.T) {
 		{"t", []float64{0.5, 1.5, 2.5}, []float64{1, 5, 2}, whole, []float64{1, 5, 2}, "the middles of 3 bins"},
 		{"t_end", []float64{1, 2, 3}, []float64{1, 5, 2}, whole, []float64{1, 5, 2}, "the ends of 3 bins"},
 		{"t", []float64{-7, -6, -5}, []float64{1, 5, 2}, whole, []float64{1, 5, 2}, "with the time -7 as 0"},
-		{"t", whole, []float64{1, 5, 2, 0}, whole, []float64{3, 3.5, 1}, "samples from 0 to 3: each of 3 bins has the mean"},
+		{"t", whole, []float64{1, 5, 2, 0}, whole, []float64{3, 3.5, 1},
+			"samples from 0 to 3: each of 3 bins has the mean"},
 		{"t", whole, []float64{1, 5, 2, 2}, whole, []float64{1, 5, 2}, "of a step function"},
 		{"t", whole, []float64{1, 3, 3.5, 2}, whole, []float64{1, 5, 2}, "as krotov writes them"},
 		// A ramp and a symmetric pulse meet krotov's condition by themselves.
 		{"t", []float64{0, 1.5, 3}, []float64{0, 1, 2}, []float64{0, 1.5, 3}, []float64{0.5, 1.5}, "the mean"},
 		{"t", whole, []float64{0, 1, 1, 0}, whole, []float64{0.5, 1, 0.5}, "the mean"},
-		{"t", []float64{0, 0.5, 2}, []float64{1, 5, 2}, []float64{0, 0.5, 2, 3}, []float64{1, 5, 2}, "the starts of 3 uneven bins"},
-		{"t", []float64{0.5, 1, 3}, []float64{1, 5, 2}, []float64{0, 0.5, 1, 3}, []float64{1, 5, 2}, "the ends of 3 uneven bins"},
+		{"t", []float64{0, 0.5, 2}, []float64{1, 5, 2}, []float64{0, 0.5, 2, 3}, []float64{1, 5, 2},
+			"the starts of 3 uneven bins"},
+		{"t", []float64{0.5, 1, 3}, []float64{1, 5, 2}, []float64{0, 0.5, 1, 3}, []float64{1, 5, 2},
+			"the ends of 3 uneven bins"},
 		{"t", []float64{0, 0.5, 3}, []float64{1, 5, 2}, []float64{0, 0.5, 3}, []float64{3, 3.5}, "uneven samples"},
 	} {
 		content := c.heading + ",a,b\n"
@@ -98,11 +101,12 @@ func TestBadFilesWithOneColumnOfTimes(t *testing.T) {
 		"t,a,b\n0,1,2\n0.1,1,2\n0.3,1,2": "neither the starts of bins nor samples",
 		"t,a,b\n0,1,2\n1,1,2\n1,1,2":     "p.csv:4: the column t was taken for the times, but it goes from 1 to 1",
 		"t,a,c\n0,1,2\n1.5,1,2":          "the column for b is missing",
-		"t,a\n0,1\n1.5,1":                "the file has 1 column of amplitudes (a), and the problem has 2 controls (a, b)",
-		"0 5\n1.5 5":                     "no header, and 1 column of amplitudes after its first column",
-		"0,x,2\n1,5,2\n2,5,2":            "p.csv:1: the row holds text",
-		"t,a,b\n0,x,2\n1,5,2\n2,5,2":     `p.csv:2: the column a holds "x"`,
-		"0.3\n0.9\n":                     "no row of numbers with a time and an amplitude",
+		"t,a\n0,1\n1.5,1": "the file has 1 column of amplitudes (a), " +
+			"and the problem has 2 controls (a, b)",
+		"0 5\n1.5 5":                 "no header, and 1 column of amplitudes after its first column",
+		"0,x,2\n1,5,2\n2,5,2":        "p.csv:1: the row holds text",
+		"t,a,b\n0,x,2\n1,5,2\n2,5,2": `p.csv:2: the column a holds "x"`,
+		"0.3\n0.9\n":                 "no row of numbers with a time and an amplitude",
 	} {
 		_, _, err := match(t, p, content)
 		wantError(t, err, want)

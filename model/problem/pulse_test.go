@@ -39,31 +39,35 @@ func match(t *testing.T, p *problem.Problem, content string) (physics.Pulse, []s
 const cleanPulse = "t_start,t_end,a,b\n0,0.5,1.25,-2\n0.5,2,0.001,4\n"
 
 var dialects = map[string]string{
-	"clean":             cleanPulse,
-	"Excel":             "\ufefft_start,t_end,a,b\r\n0,0.5,1.25,-2\r\n0.5,2,1.00E-03,4\r\n,,,\r\n",
-	"German Excel":      "sep=;\nt_start;t_end;a;b;;\n0;0,5;1,25;-2;;\n;;;;;\n0,5;2;0,001;4;;\n",
-	"quoted commas":     "\"t_start\",\"t_end\",\"a\",\"b\"\n0,\"0,5\",\"1,25\",-2\n\"0,5\",2,\"0,001\",4",
-	"tabs":              "t_start\tt_end\ta\tb\n0\t0,5\t1,25\t−2\n0,5\t2\t0,001\t4\n",
-	"aligned tabs":      "t_start\tt_end\ta\tb\n0\t\t0.5\t1.25\t-2\n0.5\t2\t0.001\t\t4\n",
-	"aligned":           "  t_start  t_end      a   b\n      0.0    0.5  1.250  -2\n      0.5    2.0  0.001   4\n",
-	"spaces, commas":    "t_start t_end a b\n0 0,5 1,25 -2\n0,5 2 0,001 4\n",
-	"padded":            "t_start, t_end, a, b\n0, .5, +1.25, -2.\n.5, 2, 1D-3, 4\n",
-	"titles":            "Pulse, from t_start to t_end\n2026\nrun 7; by me\n\nT_Start,T End,A,B\n0,0.5,1.25,-2\n# a remark\n0.5,2,0.001,4\n",
-	"reordered":         "b,t_end,a,t_start\n-2,0.5,1.25,0\n4,2,0.001,0.5\n",
-	"pandas":            ",t_start,t_end,a,b\n0,0.0,0.5,1.25,-2.0\n1,0.5,2.0,0.001,4.0\n",
-	"pandas twice":      ",Unnamed: 0,t_start,t_end,a,b\n0,0,0.0,0.5,1.25,-2.0\n1,1,0.5,2.0,0.001,4.0\n",
-	"pandas, spaces":    " t_start t_end a b\n0 0.0 0.5 1.25 -2.0\n1 0.5 2.0 0.001 4.0\n",
-	"pandas, tabs":      "\tt_start\tt_end\ta\tb\n0\t0.0\t0.5\t1.25\t-2.0\n1\t0.5\t2.0\t0.001\t4.0\n",
-	"pandas of array":   ",0,1,2,3\n0,0.0,0.5,1.25,-2.0\n1,0.5,2.0,0.001,4.0\n",
-	"pandas, no index":  "0,1,2,3\n0.0,0.5,1.25,-2.0\n0.5,2.0,0.001,4.0\n",
-	"named index":       "Index,t_start,t_end,a,b\n1,0,0.5,1.25,-2\n2,0.5,2,0.001,4\n",
-	"R":                 "\"t_start\" \"t_end\" \"a\" \"b\"\n\"1\" 0 0.5 1.25 -2\n\"2\" 0.5 2 0.001 4\n",
-	"remarks":           "t_start,t_end,a,b,Remarks\n0,0.5,1.25,-2,\"fine, v1.0\"\n0.5,2,0.001,4,\n",
-	"empty column":      ",t_start,t_end,a,b\n,0,0.5,1.25,-2\n,0.5,2,0.001,4\n",
-	"savetxt":           "0.000000000000000000e+00 5.000000000000000000e-01 1.25e+00 -2e+00\n5.000000000000000000e-01 2.000000000000000000e+00 1e-03 4e+00\n",
-	"savetxt, header":   "# t_start,t_end,b,a\n0.0 0.5 -2 1.25\n0.5 2.0 4 0.001\n",
-	"MATLAB -ascii":     "   0.0000000e+00   5.0000000e-01   1.2500000e+00  -2.0000000e+00\n   5.0000000e-01   2.0000000e+00   1.0000000e-03   4.0000000e+00\n",
-	"MATLAB -tabs":      "   0.0000000e+00\t   5.0000000e-01\t   1.25\t  -2\t\n   5.0000000e-01\t   2.0000000e+00\t   1e-03\t   4\t\n",
+	"clean":          cleanPulse,
+	"Excel":          "\ufefft_start,t_end,a,b\r\n0,0.5,1.25,-2\r\n0.5,2,1.00E-03,4\r\n,,,\r\n",
+	"German Excel":   "sep=;\nt_start;t_end;a;b;;\n0;0,5;1,25;-2;;\n;;;;;\n0,5;2;0,001;4;;\n",
+	"quoted commas":  "\"t_start\",\"t_end\",\"a\",\"b\"\n0,\"0,5\",\"1,25\",-2\n\"0,5\",2,\"0,001\",4",
+	"tabs":           "t_start\tt_end\ta\tb\n0\t0,5\t1,25\t−2\n0,5\t2\t0,001\t4\n",
+	"aligned tabs":   "t_start\tt_end\ta\tb\n0\t\t0.5\t1.25\t-2\n0.5\t2\t0.001\t\t4\n",
+	"aligned":        "  t_start  t_end      a   b\n      0.0    0.5  1.250  -2\n      0.5    2.0  0.001   4\n",
+	"spaces, commas": "t_start t_end a b\n0 0,5 1,25 -2\n0,5 2 0,001 4\n",
+	"padded":         "t_start, t_end, a, b\n0, .5, +1.25, -2.\n.5, 2, 1D-3, 4\n",
+	"titles": "Pulse, from t_start to t_end\n2026\nrun 7; by me\n\nT_Start,T End,A,B\n0,0.5,1.25,-2\n# a " +
+		"remark\n0.5,2,0.001,4\n",
+	"reordered":        "b,t_end,a,t_start\n-2,0.5,1.25,0\n4,2,0.001,0.5\n",
+	"pandas":           ",t_start,t_end,a,b\n0,0.0,0.5,1.25,-2.0\n1,0.5,2.0,0.001,4.0\n",
+	"pandas twice":     ",Unnamed: 0,t_start,t_end,a,b\n0,0,0.0,0.5,1.25,-2.0\n1,1,0.5,2.0,0.001,4.0\n",
+	"pandas, spaces":   " t_start t_end a b\n0 0.0 0.5 1.25 -2.0\n1 0.5 2.0 0.001 4.0\n",
+	"pandas, tabs":     "\tt_start\tt_end\ta\tb\n0\t0.0\t0.5\t1.25\t-2.0\n1\t0.5\t2.0\t0.001\t4.0\n",
+	"pandas of array":  ",0,1,2,3\n0,0.0,0.5,1.25,-2.0\n1,0.5,2.0,0.001,4.0\n",
+	"pandas, no index": "0,1,2,3\n0.0,0.5,1.25,-2.0\n0.5,2.0,0.001,4.0\n",
+	"named index":      "Index,t_start,t_end,a,b\n1,0,0.5,1.25,-2\n2,0.5,2,0.001,4\n",
+	"R":                "\"t_start\" \"t_end\" \"a\" \"b\"\n\"1\" 0 0.5 1.25 -2\n\"2\" 0.5 2 0.001 4\n",
+	"remarks":          "t_start,t_end,a,b,Remarks\n0,0.5,1.25,-2,\"fine, v1.0\"\n0.5,2,0.001,4,\n",
+	"empty column":     ",t_start,t_end,a,b\n,0,0.5,1.25,-2\n,0.5,2,0.001,4\n",
+	"savetxt": "0.000000000000000000e+00 5.000000000000000000e-01 1.25e+00 " +
+		"-2e+00\n5.000000000000000000e-01 2.000000000000000000e+00 1e-03 4e+00\n",
+	"savetxt, header": "# t_start,t_end,b,a\n0.0 0.5 -2 1.25\n0.5 2.0 4 0.001\n",
+	"MATLAB -ascii": "   0.0000000e+00   5.0000000e-01   1.2500000e+00  -2.0000000e+00\n   5.0000000e-01   " +
+		"2.0000000e+00   1.0000000e-03   4.0000000e+00\n",
+	"MATLAB -tabs": "   0.0000000e+00\t   5.0000000e-01\t   1.25\t  -2\t\n   5.0000000e-01\t   2.0000000e+00\t " +
+		"1e-03\t   4\t\n",
 	"row of units":      "t_start,t_end,a,b\nns,ns,MHz,1\n0,0.5,1.25,-2\n0.5,2,0.001,4\n",
 	"units in headings": "t_start (ns),t_end [ns],b / MHz,A (rad/s)\n0,0.5,-2,1.25\n0.5,2,4,0.001\n",
 	"MATLAB table":      "Var1,Var2,Var3,Var4\n0,0.5,1.25,-2\n0.5,2,0.001,4\n",
@@ -103,23 +107,24 @@ func TestBadPulseFiles(t *testing.T) {
 		"0,1,2":                              "no header and 1 column of amplitudes, and the problem has 2",
 		"0,1,x,3\n1,2,2,3":                   `p.csv:1: column 3 holds "x"`,
 		"0.5,0.25,1,2\n0.3,0.4,1,2":          "p.csv:2: column 1 was taken for the times, but it goes from 0.5 to 0.3",
-		header + "0,1,2,3\n1.5,2,2,3":        "p.csv:3: there is a gap in time: the bin starts at 1.5, and the one before ends at 1",
-		header + "0,1.25,2,3\n1.26,2.5,2,3":  "there is a gap in time",
-		header + "0,1,2,3\n0,1,2,3":          "p.csv:3: the bins overlap in time",
-		header + "0,0,2,3":                   "p.csv:2: the bin ends at 0, which is not after its start",
-		header + "0,1,2,3\n1,2,2":            "p.csv:3: the row \"1,2,2\" has 3 values, and the table has 4 columns",
-		header + "0,0,5,2,3":                 "with decimal commas, part the columns by semicolons",
-		header + "0,1,2,3,4":                 "has 5 values",
-		header + "0,1,2,3\n1,2,,3":           "p.csv:3: the column a is empty",
-		header + "0,1,NaN,3":                 "which is not finite",
-		header + "0,1,1e999,3":               "which is not finite",
-		header + "0,1,2,3\n1,2,0x10,3":       "not a real number",
-		header + "0,1,2,3\n1,2,2,1+2i":       `the column b holds "1+2i", which is not a real number`,
-		header + "0,1,\"1,234\",3":           "could mark decimals or thousands",
-		"t_start;t_end;a;b\n0;0,5;1.234;3":   "both commas and points",
-		header + "0,1,2,\n1,2,2,":            "the column b holds no numbers",
-		header + "#DIV/0!,1,2,3\n1,2,2,3":    `p.csv:2: the column t_start holds "#DIV/0!"`,
-		"\x93NUMPY":                          "a NumPy .npy file",
+		header + "0,1,2,3\n1.5,2,2,3": "p.csv:3: there is a gap in time: the bin starts at 1.5, " +
+			"and the one before ends at 1",
+		header + "0,1.25,2,3\n1.26,2.5,2,3": "there is a gap in time",
+		header + "0,1,2,3\n0,1,2,3":         "p.csv:3: the bins overlap in time",
+		header + "0,0,2,3":                  "p.csv:2: the bin ends at 0, which is not after its start",
+		header + "0,1,2,3\n1,2,2":           "p.csv:3: the row \"1,2,2\" has 3 values, and the table has 4 columns",
+		header + "0,0,5,2,3":                "with decimal commas, part the columns by semicolons",
+		header + "0,1,2,3,4":                "has 5 values",
+		header + "0,1,2,3\n1,2,,3":          "p.csv:3: the column a is empty",
+		header + "0,1,NaN,3":                "which is not finite",
+		header + "0,1,1e999,3":              "which is not finite",
+		header + "0,1,2,3\n1,2,0x10,3":      "not a real number",
+		header + "0,1,2,3\n1,2,2,1+2i":      `the column b holds "1+2i", which is not a real number`,
+		header + "0,1,\"1,234\",3":          "could mark decimals or thousands",
+		"t_start;t_end;a;b\n0;0,5;1.234;3":  "both commas and points",
+		header + "0,1,2,\n1,2,2,":           "the column b holds no numbers",
+		header + "#DIV/0!,1,2,3\n1,2,2,3":   `p.csv:2: the column t_start holds "#DIV/0!"`,
+		"\x93NUMPY":                         "a NumPy .npy file",
 	} {
 		_, _, err := match(t, mustParse(t, pair), content)
 		wantError(t, err, want)
@@ -169,12 +174,14 @@ func TestRoundedTimes(t *testing.T) {
 func TestWrittenPulsesReadBackExactly(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(r *rapid.T) {
-		name := rapid.OneOf(rapid.StringN(1, 6, -1), rapid.StringMatching(`[a-c ,"'#|%.1]{1,5}`), rapid.SampledFrom([]string{"index", "B", "t", "my t_end"})).Draw(r, "name")
+		name := rapid.OneOf(rapid.StringN(1, 6, -1), rapid.StringMatching(`[a-c ,"'#|%.1]{1,5}`),
+			rapid.SampledFrom([]string{"index", "B", "t", "my t_end"})).Draw(r, "name")
 		p, err := problem.Parse("pair", []byte(strings.Replace(pair, `"a"`, "'''"+name+"'''", 1)), nil)
 		if err != nil {
 			r.Skip()
 		}
-		pulse := physics.NewPulse(rapid.Float64Range(1e-9, 1e9).Draw(r, "duration"), rapid.IntRange(1, 5).Draw(r, "bins"), 2)
+		pulse := physics.NewPulse(rapid.Float64Range(1e-9, 1e9).Draw(r, "duration"),
+			rapid.IntRange(1, 5).Draw(r, "bins"), 2)
 		for i := range pulse.Amplitudes {
 			pulse.Amplitudes[i] = rapid.Float64().Draw(r, "amplitude")
 		}

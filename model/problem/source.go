@@ -16,10 +16,12 @@ const format = 1
 
 // schema lists the keys of each kind of table. The keys of params and robust are the user's.
 var schema = map[string][]string{
-	"":                 {"format", "title", "qubits", "params", "system", "control", "target", "pulse", "robust", "noise"},
-	"system":           {"drift"},
-	"control":          {"name", "each", "operator", "bounds", "guess"},
-	"target":           {"kind", "initial", "hamiltonian", "angle", "method", "adiabatic", "state", "window", "gate", "sites", "matrix", "from", "to"},
+	"": {"format", "title", "qubits", "params", "system", "control", "target", "pulse",
+		"robust", "noise"},
+	"system":  {"drift"},
+	"control": {"name", "each", "operator", "bounds", "guess"},
+	"target": {"kind", "initial", "hamiltonian", "angle", "method", "adiabatic", "state", "window", "gate",
+		"sites", "matrix", "from", "to"},
 	"target.adiabatic": {"duration", "bridge"},
 	"pulse":            {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration"},
 	"noise":            {"name", "each", "operator", "control", "sigma", "rate"},
@@ -73,7 +75,8 @@ type compiler struct {
 	*source
 	// used holds the names that expressions use.
 	used map[string]bool
-	// overrides are the values that this compilation's overrides have set, and added the parameters that they have added.
+	// overrides are the values that this compilation's overrides have set, and added the parameters that they
+	// have added.
 	overrides  map[*document.Node]bool
 	added      []string
 	addedNoise []addedTable
@@ -81,7 +84,8 @@ type compiler struct {
 
 // compile applies the overrides to a document, which it takes over, and checks it.
 func compile(file, dir string, root *document.Node, overrides []string) (*source, *Error) {
-	c := compiler{source: &source{root: entry{file: file, node: root}, dir: dir}, used: map[string]bool{}, overrides: map[*document.Node]bool{}}
+	c := compiler{source: &source{root: entry{file: file, node: root}, dir: dir}, used: map[string]bool{},
+		overrides: map[*document.Node]bool{}}
 	for _, o := range overrides {
 		c.override(o)
 	}
@@ -114,7 +118,8 @@ func (c *compiler) checkFormat() {
 	switch {
 	case !c.is(e, document.Number):
 	case e.node.Float() > format:
-		c.fail(e.errorf("the file has format %s, and this liepulse reads format %d", e.node.Text, format).WithHint("a newer liepulse can read it"))
+		c.fail(e.errorf("the file has format %s, and this liepulse reads format %d", e.node.Text, format).WithHint(
+			"a newer liepulse can read it"))
 	case e.node.Float() != format:
 		c.fail(e.errorf("there is no format %s", e.node.Text).WithHint("write format = %d", format))
 	}

@@ -28,7 +28,8 @@ var kinds = map[Kind]struct {
 	compile  func(c *compiler, t entry)
 	evaluate func(v *evaluator, t *Target)
 }{
-	State:  {[]string{"initial", "hamiltonian", "state", "window", "method", "adiabatic"}, (*compiler).compileState, (*evaluator).state},
+	State: {[]string{"initial", "hamiltonian", "state", "window", "method", "adiabatic"}, (*compiler).compileState,
+		(*evaluator).state},
 	Gate:   {[]string{"hamiltonian", "angle", "gate", "matrix", "sites"}, (*compiler).compileGate, (*evaluator).gate},
 	Map:    {[]string{"from", "to"}, (*compiler).compileMap, (*evaluator).mapping},
 	Energy: {[]string{"initial", "hamiltonian", "window"}, (*compiler).compileEnergy, (*evaluator).energy},
@@ -45,15 +46,19 @@ func (c *compiler) compileTarget(t entry) {
 		return
 	}
 	kind := kinds[c.target.kind]
-	foreignKeys := slices.DeleteFunc(t.node.Keys(), func(key string) bool { return key == "kind" || slices.Contains(kind.keys, key) })
+	foreignKeys := slices.DeleteFunc(t.node.Keys(), func(key string) bool {
+		return key == "kind" || slices.Contains(kind.keys, key)
+	})
 	for _, key := range foreignKeys {
 		c.giveWay(t, key, "kind")
 	}
-	c.target.method = Method(c.choice(t.child("method"), string(Auto), string(Direct), string(Spectral), string(Adiabatic), string(Fidelity)))
+	c.target.method = Method(c.choice(t.child("method"), string(Auto), string(Direct), string(Spectral),
+		string(Adiabatic), string(Fidelity)))
 	// A key of another kind says more about what went wrong than the keys that are then missing.
 	for _, key := range foreignKeys {
 		if e := t.child(key); e.given() && (key != "method" || c.target.method != Auto) {
-			c.fail(e.errorf("%s has no %s", c.target.kind.phrase(), key).WithHint("%s; remove it, or give --set %s= with no value", belongsTo(key), e.key))
+			c.fail(e.errorf("%s has no %s", c.target.kind.phrase(), key).WithHint(
+				"%s; remove it, or give --set %s= with no value", belongsTo(key), e.key))
 		}
 	}
 	kind.compile(c, t)
@@ -89,7 +94,8 @@ func (c *compiler) oneOf(t entry, hint string, keys ...string) string {
 	case len(given) == 0:
 		c.fail(t.child(keys[0]).errorf("the key is missing").WithHint("%s", hint))
 	case len(given) > 1:
-		c.fail(t.child(given[1]).errorf("the table has both %s and %s, and can have only one", given[0], given[1]).WithHint("%s", hint))
+		c.fail(t.child(given[1]).errorf("the table has both %s and %s, and can have only one",
+			given[0], given[1]).WithHint("%s", hint))
 	default:
 		return given[0]
 	}
@@ -133,7 +139,8 @@ func (v *evaluator) ket(f formula) ket.Ket {
 
 func (c *compiler) compileState(t entry) {
 	s := &c.target
-	switch c.oneOf(t, `give hamiltonian = "X1 X2" for its ground state, or a ket such as state = "|00> + |11>"`, "hamiltonian", "state") {
+	switch c.oneOf(t, `give hamiltonian = "X1 X2" for its ground state, or a ket such as state = "|00> + |11>"`,
+		"hamiltonian", "state") {
 	case "hamiltonian":
 		if e := t.child("hamiltonian"); isKet(e) {
 			c.fail(e.errorf("the value is a ket, and must be an operator").WithHint("give a ket as target.state"))
@@ -141,7 +148,8 @@ func (c *compiler) compileState(t entry) {
 		s.hamiltonian = c.operator(t.child("hamiltonian"))
 	case "state":
 		if e := t.child("state"); e.given() && !isKet(e) && !strings.Contains(e.node.Text, "|") {
-			c.fail(e.errorf("the value must be a ket, such as |0>^n or |01> - |10>").WithHint("for the ground state of an operator, give target.hamiltonian"))
+			c.fail(e.errorf("the value must be a ket, such as |0>^n or |01> - |10>").WithHint(
+				"for the ground state of an operator, give target.hamiltonian"))
 		}
 		s.state = c.ket(t.child("state"))
 	}
@@ -163,14 +171,17 @@ func (c *compiler) compileState(t entry) {
 		c.refuseWithKets(t, "window", kets, "a window needs an operator with levels")
 	}
 	path := c.table(t.child("adiabatic"), "target.adiabatic")
-	s.adiabaticDuration, s.bridge, s.window = c.number(path.child("duration")), c.operator(path.child("bridge")), c.number(t.child("window"))
+	s.adiabaticDuration = c.number(path.child("duration"))
+	s.bridge = c.operator(path.child("bridge"))
+	s.window = c.number(t.child("window"))
 }
 
 // refuseWithKets fails on a key that has no meaning for the kets in some others, unless it gives way to an override.
 func (c *compiler) refuseWithKets(t entry, key string, kets []string, cause string) {
 	c.giveWay(t, key, kets...)
 	if t.child(key).given() {
-		c.fail(t.child(key).errorf("%s, and target.%s is a ket", cause, kets[0]).WithHint("remove the key, or give --set target.%s= with no value", key))
+		c.fail(t.child(key).errorf("%s, and target.%s is a ket", cause, kets[0]).WithHint(
+			"remove the key, or give --set target.%s= with no value", key))
 	}
 }
 

@@ -107,7 +107,8 @@ func checkVacant(dir string) error {
 		case name == lockFile && isOurLock(dir):
 		case begun && (name == stateFile || name == startFile || name == historyFile || name == resultFile):
 		case begun:
-			return &problem.Error{File: dir, Cause: "the run folder has lost its " + problemFile, Hint: "put it back, or choose another folder with --out"}
+			return &problem.Error{File: dir, Cause: "the run folder has lost its " + problemFile,
+				Hint: "put it back, or choose another folder with --out"}
 		default:
 			return &problem.Error{
 				File:  dir,

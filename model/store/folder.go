@@ -86,9 +86,10 @@ func checkFormat(dir string) error {
 		}
 		if l.Kind == stateKind || exists(dir, problemFile) {
 			return &problem.Error{
-				File:  filepath.Join(dir, name),
-				Cause: fmt.Sprintf("the run folder has format %d, which is newer than the format %d of liepulse %s", l.Format, model.Format, model.Version),
-				Hint:  "open it with a newer liepulse",
+				File: filepath.Join(dir, name),
+				Cause: fmt.Sprintf("the run folder has format %d, which is newer than the format %d of liepulse %s",
+					l.Format, model.Format, model.Version),
+				Hint: "open it with a newer liepulse",
 			}
 		}
 	}
@@ -103,7 +104,8 @@ func checkRun(dir string) error {
 	if _, err := os.ReadDir(dir); err != nil {
 		return &problem.Error{File: dir, Cause: "cannot open the run folder: " + bare(err).Error()}
 	}
-	return &problem.Error{File: dir, Cause: "this is not a run folder", Hint: "a run folder holds problem.toml and result.json; liepulse run makes one"}
+	return &problem.Error{File: dir, Cause: "this is not a run folder",
+		Hint: "a run folder holds problem.toml and result.json; liepulse run makes one"}
 }
 
 // readState reads run.json, or rebuilds what it can from the other files.

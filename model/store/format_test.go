@@ -77,8 +77,11 @@ func TestReleasedRunsResume(t *testing.T) {
 			old := must(Read(dir))(t)
 			s := saveAgain(t, dir)
 			wantAllUnderstood(t, s)
-			isThere := func(stage model.Stage) bool { return stage.Name == released.stage && stage.State == model.Active }
-			if !slices.ContainsFunc(s.Stages, isThere) || s.Target.Progress != old.Target.Progress || !sameHistory(s, old) ||
+			isThere := func(stage model.Stage) bool {
+				return stage.Name == released.stage && stage.State == model.Active
+			}
+			if !slices.ContainsFunc(s.Stages, isThere) || s.Target.Progress != old.Target.Progress ||
+				!sameHistory(s, old) ||
 				!slices.Equal(s.Starts, old.Starts) || !slices.Equal(s.Trials, old.Trials) {
 				t.Errorf("it stopped as %+v, and resumes as %+v", old, s)
 			}
@@ -88,12 +91,14 @@ func TestReleasedRunsResume(t *testing.T) {
 			s = finish(t, p, dir, o)
 			wantAllUnderstood(t, s)
 			if s.Result.Engine != old.Result.Engine || s.Target.Method != old.Target.Method {
-				t.Errorf("it went from the %s engine and the %s method to %s and %s", old.Result.Engine, old.Target.Method, s.Result.Engine, s.Target.Method)
+				t.Errorf("it went from the %s engine and the %s method to %s and %s",
+					old.Result.Engine, old.Target.Method, s.Result.Engine, s.Target.Method)
 			}
 			// Processors round differently, which may cost a few evaluations. Losing the optimiser's memory costs more.
 			took, most := s.Result.Evaluations-old.Result.Evaluations, released.needs+1+released.needs/10
 			if s.Result.Status != model.Converged || took > most {
-				t.Errorf("it has %s after %d more evaluations, want it converged within %d", s.Result.Status, took, most)
+				t.Errorf("it has %s after %d more evaluations, want it converged within %d",
+					s.Result.Status, took, most)
 			}
 		})
 	}
@@ -142,7 +147,9 @@ func wantStoredFields(t *testing.T, released string, counts map[string]int) {
 		}
 		for _, was := range before {
 			if !slices.ContainsFunc(now, func(s formattest.Struct) bool {
-				return !slices.ContainsFunc(was.Fields, func(field string) bool { return !slices.Contains(s.Fields, field) })
+				return !slices.ContainsFunc(was.Fields, func(field string) bool {
+					return !slices.Contains(s.Fields, field)
+				})
 			}) {
 				t.Errorf("%s: no struct has all the fields of %v in %s", name, was, released)
 			}
@@ -161,7 +168,8 @@ func TestReleasedRunsKeepTheirJSONKeys(t *testing.T) {
 func TestFormatOneKeepsItsJSONKeys(t *testing.T) {
 	const figures = `"infidelity": 1, "worst_infidelity": 2, "exact_infidelity": 3, "bound": 4, "e0": 5, "e1": 6,
 		"dense_infidelity": 7, "adiabatic_error": 8, "peak_amplitude": 9, "steepest_change": 10, "bandwidth_used": 11`
-	const result = `{"format": 1, "status": "stopped", "qubits": 2, "dimension": 3, "algebra": "so(6)", "engine": "rotation",
+	const result = `{"format": 1, "status": "stopped", "qubits": 2, "dimension": 3, "algebra": "so(6)",
+		"engine": "rotation",
 		"duration": 4, "bins": 5, "evaluations": 6, "seconds": 7, "seed": 8, "version": "0.1.0", ` + figures + `}`
 	formattest.KeepsJSON[model.Result](t, result)
 	formattest.KeepsJSON[state](t, `{
@@ -172,12 +180,14 @@ func TestFormatOneKeepsItsJSONKeys(t *testing.T) {
 			"tolerance": 1, "paused": true, "starts": ["weak"], "gradient_norm": 2, "rate": 3, "remaining": 4,
 			"notes": ["a"], "reason": "b",
 			"stages": [{"name": "explore", "state": "done", "seconds": 1, "infidelity": 2, "note": "a"}],
-			"target": {"method": "adiabatic", "progress": 1, "duration": 2, "gaps": [{"at": 3, "gap": 4}], "estimate": 5, "error": 6},
+			"target": {"method": "adiabatic", "progress": 1, "duration": 2, "gaps": [{"at": 3, "gap": 4}],
+				"estimate": 5, "error": 6},
 			"trials": [{"duration": 1, "infidelity": 2, "reached": true}],
 			"report": {`+figures+`, "conditions": [1], "violations": ["a"], "out_of_reach": true, "notes": ["b"],
 				"scans": [{"param": "g", "values": [1], "infidelities": [2]}]}
 		}
 	}`)
 	formattest.KeepsJSON[label](t, `{"format": 1, "kind": "liepulse run", "version": "0.1.0"}`)
-	formattest.KeepsJSON[holder](t, `{"host": "a", "pid": 1, "user": "b", "slurm_job": "2", "since": "2026-01-02T03:04:05Z", "token": "c"}`)
+	formattest.KeepsJSON[holder](t,
+		`{"host": "a", "pid": 1, "user": "b", "slurm_job": "2", "since": "2026-01-02T03:04:05Z", "token": "c"}`)
 }

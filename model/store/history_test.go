@@ -23,7 +23,9 @@ func TestHistoryTextGrowsAndIsRewritten(t *testing.T) {
 }
 
 func FuzzHistory(f *testing.F) {
-	for _, rows := range []string{"1,0.5,explore,0.25\r\n2,1,converge,1e-7\n", "1,0.5,explore,0.2", "2,0,free,1\n", "1,NaN,free,Inf\n"} {
+	for _, rows := range []string{
+		"1,0.5,explore,0.25\r\n2,1,converge,1e-7\n", "1,0.5,explore,0.2", "2,0,free,1\n", "1,NaN,free,Inf\n",
+	} {
 		f.Add(historyHeader + "\n" + rows)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -50,7 +50,10 @@ func TestKilledRunsResumeToTheSamePulse(t *testing.T) {
 		check(t, json.Unmarshal([]byte(text), &m))
 		m.die(t)
 	}
-	fast, paper, shortest, adjoint := model.DefaultOptions(), model.DefaultOptions(), model.DefaultOptions(), model.DefaultOptions()
+	fast := model.DefaultOptions()
+	paper := model.DefaultOptions()
+	shortest := model.DefaultOptions()
+	adjoint := model.DefaultOptions()
 	paper.Plan = model.PlanPaper
 	fast.Smooth, paper.Smooth, shortest.Smooth = model.SmoothOff, model.SmoothOff, model.SmoothOff
 	shortest.Shortest, shortest.Tolerance = true, 1e-2
@@ -81,13 +84,17 @@ func TestKilledRunsResumeToTheSamePulse(t *testing.T) {
 				t.Errorf("%+v: saved work was lost: %+v", m, left.Result)
 			}
 			got := finish(t, p, m.Dir, o)
-			if read(t, m.Dir, pulseFile) != read(t, whole, pulseFile) || !sameHistory(got, want) || !slices.Equal(got.Notes, want.Notes) {
-				t.Errorf("%+v: resumed to another end, in %d evaluations for %d: %q", m, got.Result.Evaluations, want.Result.Evaluations, got.Notes)
+			if read(t, m.Dir, pulseFile) != read(t, whole, pulseFile) || !sameHistory(got, want) ||
+				!slices.Equal(got.Notes, want.Notes) {
+				t.Errorf("%+v: resumed to another end, in %d evaluations for %d: %q",
+					m, got.Result.Evaluations, want.Result.Evaluations, got.Notes)
 			}
 		}
 	}
 	t.Logf("the stages that the folders were left in: %v", hits)
-	for _, stage := range []string{"target", "explore", "converge", "uniform", "mirror", "free", "shortest", "smooth", "verify"} {
+	for _, stage := range []string{
+		"target", "explore", "converge", "uniform", "mirror", "free", "shortest", "smooth", "verify",
+	} {
 		if hits[stage] == 0 {
 			t.Errorf("no run was killed in the stage %s", stage)
 		}
@@ -96,12 +103,15 @@ func TestKilledRunsResumeToTheSamePulse(t *testing.T) {
 
 // draw picks a moment in one stage of an unbroken run.
 func (c scenario) draw(random *rand.Rand, whole *model.Snapshot, stage int) moment {
-	m := moment{scenario: c, Stage: stage, Steps: random.IntN(3), Delay: time.Duration(random.Int64N(int64(6 * time.Millisecond)))}
+	m := moment{scenario: c, Stage: stage, Steps: random.IntN(3),
+		Delay: time.Duration(random.Int64N(int64(6 * time.Millisecond)))}
 	name := whole.Stages[stage].Name
 	if name == "target" && whole.Target.Method == "adiabatic" {
 		m.Progress = random.Float64()
 	}
-	if within := slices.DeleteFunc(slices.Clone(whole.History), func(r model.Record) bool { return r.Stage != name }); len(within) > 0 {
+	if within := slices.DeleteFunc(slices.Clone(whole.History), func(r model.Record) bool {
+		return r.Stage != name
+	}); len(within) > 0 {
 		m.Evaluations = within[random.IntN(len(within))].Evaluation - 1
 	}
 	return m
@@ -156,5 +166,7 @@ func (m moment) die(t *testing.T) {
 }
 
 func activeStage(s *model.Snapshot) int {
-	return slices.IndexFunc(s.Stages, func(s model.Stage) bool { return s.State == model.Active || s.State == model.Pending })
+	return slices.IndexFunc(s.Stages, func(s model.Stage) bool {
+		return s.State == model.Active || s.State == model.Pending
+	})
 }

@@ -96,7 +96,8 @@ func TestWhoseLockClears(t *testing.T) {
 		{name: "died here, and its number was reused", host: here, pid: me},
 		{name: "beating elsewhere", host: "node17", pid: me, age: heartbeat, held: true, presumed: true},
 		{name: "silent elsewhere", host: "node17", pid: me, age: silent},
-		{name: "beating elsewhere with flock", host: "node17", pid: me, age: heartbeat, flocked: true, held: true, presumed: true},
+		{name: "beating elsewhere with flock", host: "node17", pid: me, age: heartbeat, flocked: true, held: true,
+			presumed: true},
 		{name: "silent elsewhere with flock", host: "node17", pid: me, age: silent, flocked: true},
 		{name: "died here with flock, before a reboot", host: here, pid: noProcess, age: silent, flocked: true},
 		{name: "died with flock, before it wrote its name", age: silent, flocked: true},
@@ -111,7 +112,8 @@ func TestWhoseLockClears(t *testing.T) {
 			}
 			l, err := acquire(dir)
 			if c.held {
-				if locked, ok := errors.AsType[*LockedError](err); !ok || locked.Presumed != c.presumed || !strings.Contains(err.Error(), c.host) {
+				if locked, ok := errors.AsType[*LockedError](err); !ok || locked.Presumed != c.presumed ||
+					!strings.Contains(err.Error(), c.host) {
 					t.Errorf("got %v, want a lock that names %s, with Presumed %v", err, c.host, c.presumed)
 				}
 				return
@@ -131,7 +133,8 @@ func TestTheHeartbeatKeepsALockFresh(t *testing.T) {
 	defer func() { check(t, l.release()) }()
 	old := time.Now().Add(-time.Hour)
 	check(t, os.Chtimes(l.path, old, old))
-	for deadline := time.Now().Add(LockTimeout); time.Since(must(os.Stat(l.path))(t).ModTime()) > LockTimeout; time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(LockTimeout); time.Since(must(os.Stat(l.path))(t).ModTime()) >
+		LockTimeout; time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal("the lock was not touched")
 		}

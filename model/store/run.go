@@ -118,9 +118,11 @@ func sameProblem(dir, name string, p *problem.Problem) (*problem.Problem, error)
 		return stored, nil
 	}
 	return nil, &problem.Error{
-		File:  dir,
-		Cause: fmt.Sprintf("the folder holds a run of a different problem (%s on %d qubits; see its %s)", name, stored.System.Qubits, problemFile),
-		Hint:  "choose another folder with --out, or resume it by giving this folder as the problem, without -n or --set",
+		File: dir,
+		Cause: fmt.Sprintf("the folder holds a run of a different problem (%s on %d qubits; see its %s)",
+			name, stored.System.Qubits, problemFile),
+		Hint: "choose another folder with --out, or resume it by giving this folder as the problem, " +
+			"without -n or --set",
 	}
 }
 
@@ -138,7 +140,8 @@ func (w *writer) reconcile(o model.Options) (model.Options, error) {
 	switch {
 	case w.state.rebuilt:
 		w.state.FirstSeed, stored = o.Seed, o
-		w.note(stateFile + " was missing or damaged, so the run's options were taken from the command and the other files.")
+		w.note(stateFile +
+			" was missing or damaged, so the run's options were taken from the command and the other files.")
 	case o.Seed != stored.Seed && o.Seed != w.state.FirstSeed:
 		return o, conflict("--seed", stored.Seed, o.Seed)
 	case o.Plan != stored.Plan:
@@ -213,7 +216,9 @@ func (r *Run) Close() error {
 	}
 	discard := r.refused && r.fresh && !exists(r.dir, pulseFile) && !exists(r.dir, targetFile)
 	if discard {
-		for _, name := range []string{checkpointFile, originalFile, problemFile, resultFile, historyFile, startFile, stateFile} {
+		for _, name := range []string{
+			checkpointFile, originalFile, problemFile, resultFile, historyFile, startFile, stateFile,
+		} {
 			_ = os.Remove(filepath.Join(r.dir, name))
 		}
 	}

@@ -17,14 +17,16 @@ func TestFolderHoldsWhatTheRunFound(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "a", "b")
 	want := finish(t, small(t), dir, limited(model.NoLimit))
 	got := must(Read(dir))(t)
-	if got.Result.Status != model.Converged || *got.Result.Infidelity != *want.Result.Infidelity || !got.Problem.Same(want.Problem) {
+	if got.Result.Status != model.Converged || *got.Result.Infidelity != *want.Result.Infidelity ||
+		!got.Problem.Same(want.Problem) {
 		t.Errorf("read %+v, want %+v", got.Result, want.Result)
 	}
 	if !slices.Equal(got.Pulse.Amplitudes, want.Pulse.Amplitudes) || !slices.Equal(got.Pulse.Times, want.Pulse.Times) {
 		t.Error("pulse.csv does not give the pulse back exactly")
 	}
 	if len(got.History) != want.Result.Evaluations || !sameHistory(got, want) {
-		t.Errorf("history.csv has %d rows for %d evaluations, or they differ", len(got.History), want.Result.Evaluations)
+		t.Errorf("history.csv has %d rows for %d evaluations, or they differ",
+			len(got.History), want.Result.Evaluations)
 	}
 	for name := range contents(t, dir) {
 		if name == lockFile || atomicfile.IsDraft(name) {
@@ -146,7 +148,9 @@ func TestDamageIsSurvivedAndTold(t *testing.T) {
 		"cut":     func(s string) string { return s[:len(s)/2] },
 		"changed": func(s string) string { return s[:len(s)/2] + "\xff\"\x00" + s[len(s)/2+3:] },
 	}
-	for name, note := range map[string]string{checkpointFile: "pulse.csv", stateFile: stateFile, pulseFile: "", historyFile: "", resultFile: ""} {
+	for name, note := range map[string]string{
+		checkpointFile: "pulse.csv", stateFile: stateFile, pulseFile: "", historyFile: "", resultFile: "",
+	} {
 		for how, damage := range damages {
 			t.Run(name+" "+how, func(t *testing.T) {
 				dir := t.TempDir()

@@ -42,7 +42,8 @@ func TestWatchFollowsAWriter(t *testing.T) {
 	got := await(t, feed, "the end, with a target", func(s *model.Snapshot) bool {
 		return s.Result.Status == model.Converged && s.Setup != nil && s.Setup.HasTarget()
 	})
-	if !slices.Equal(got.Pulse.Amplitudes, want.Pulse.Amplitudes) || len(got.History) != len(want.History) || got.Report == nil {
+	if !slices.Equal(got.Pulse.Amplitudes, want.Pulse.Amplitudes) || len(got.History) != len(want.History) ||
+		got.Report == nil {
 		t.Error("the watcher's last snapshot is not the runner's")
 	}
 	check(t, feed.Send(model.Command{Action: model.Quit}))

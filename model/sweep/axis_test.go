@@ -56,7 +56,9 @@ func FuzzAxis(f *testing.F) {
 		m := manifest{Axes: []axis{a}, Problems: []source{{Name: "p"}}}
 		seen := map[string]bool{}
 		for _, pt := range m.points() {
-			odd := strings.ContainsFunc(pt.name, func(r rune) bool { return store.FolderName("x"+string(r)) != "x"+string(r) })
+			odd := strings.ContainsFunc(pt.name, func(r rune) bool {
+				return store.FolderName("x"+string(r)) != "x"+string(r)
+			})
 			if odd || len(pt.name) > 255 || seen[strings.ToLower(pt.name)] {
 				t.Fatalf("%q gives the folder %q", pt.values, pt.name)
 			}

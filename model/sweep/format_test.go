@@ -35,8 +35,10 @@ func TestFormatOneResumes(t *testing.T) {
 	for i, most := range []int{15, 32} {
 		run, err := store.Read(s.Rows()[i+1].Dir)
 		check(t, err)
-		if r := run.Result; r.Status != model.Converged || r.Evaluations > most || strings.Contains(strings.Join(run.Notes, " "), "checkpoint") {
-			t.Errorf("n = %d has %s after %d evaluations, want it converged within %d; its notes are %q", r.Qubits, r.Status, r.Evaluations, most, run.Notes)
+		if r := run.Result; r.Status != model.Converged || r.Evaluations > most ||
+			strings.Contains(strings.Join(run.Notes, " "), "checkpoint") {
+			t.Errorf("n = %d has %s after %d evaluations, want it converged within %d; its notes are %q",
+				r.Qubits, r.Status, r.Evaluations, most, run.Notes)
 		}
 	}
 }

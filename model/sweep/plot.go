@@ -141,7 +141,8 @@ func (s *Sweep) writePlot(rows []Row) error {
 	legend.Add("J", marks(nil, color.Gray{Y: 110}, filled[0]))
 	legend.Add("exact infidelity", marks(nil, color.Gray{Y: 110}, hollow[0]))
 	legend.Add("tolerance", limit)
-	p.Y.Min, p.Y.Max = math.Pow10(int(math.Floor(math.Log10(p.Y.Min)-0.05))), math.Pow10(int(math.Ceil(math.Log10(p.Y.Max)+0.05)))
+	p.Y.Min = math.Pow10(int(math.Floor(math.Log10(p.Y.Min) - 0.05)))
+	p.Y.Max = math.Pow10(int(math.Ceil(math.Log10(p.Y.Max) + 0.05)))
 	if !x.numeric || spaced(x.at, (right-left)/12) {
 		ticks := make(plot.ConstantTicks, len(x.at))
 		for i, at := range x.at {

@@ -112,7 +112,9 @@ func (s *Sweep) runChain(ctx context.Context, chain []int, threads int, tell fun
 }
 
 // runPoint brings one run to its end. start is the path of its first pulse, or "".
-func (s *Sweep) runPoint(ctx context.Context, pt point, start string, threads int, tell func(Event)) (skipped bool, err error) {
+func (s *Sweep) runPoint(
+	ctx context.Context, pt point, start string, threads int, tell func(Event),
+) (skipped bool, err error) {
 	p, o, err := s.build(pt)
 	if err != nil {
 		return false, err
@@ -147,12 +149,14 @@ func (s *Sweep) runPoint(ctx context.Context, pt point, start string, threads in
 // finished reports whether dir holds this very run, with nothing left to do.
 func finished(dir string, p *problem.Problem, o model.Options) bool {
 	e, err := store.Stat(dir)
-	spent := e.Result.Status == model.Stopped && o.MaxEvaluations != model.NoLimit && e.Result.Evaluations >= o.MaxEvaluations
+	spent := e.Result.Status == model.Stopped && o.MaxEvaluations != model.NoLimit &&
+		e.Result.Evaluations >= o.MaxEvaluations
 	if err != nil || e.Result.Status != model.Converged && !spent {
 		return false
 	}
 	q, u, err := store.Options(dir)
-	return err == nil && q.Same(p) && u.Seed == o.Seed && u.Plan == o.Plan && u.Tolerance <= o.Tolerance && (u.Shortest || !o.Shortest) &&
+	return err == nil && q.Same(p) && u.Seed == o.Seed && u.Plan == o.Plan && u.Tolerance <= o.Tolerance &&
+		(u.Shortest || !o.Shortest) &&
 		(u.Smooth == model.SmoothOn || o.Smooth != model.SmoothOn)
 }
 

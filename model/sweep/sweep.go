@@ -105,7 +105,9 @@ func Create(dir string, spec Spec) (*Sweep, error) {
 	var b atomicfile.Batch
 	b.Add(s.path(manifestFile), s.write)
 	if spec.Start != nil {
-		b.Add(s.path(startFile), func(w io.Writer) error { return problem.WritePulse(w, spec.Start.Names, spec.Start.Pulse) })
+		b.Add(s.path(startFile), func(w io.Writer) error {
+			return problem.WritePulse(w, spec.Start.Names, spec.Start.Pulse)
+		})
 	}
 	return s, b.Commit()
 }
@@ -126,7 +128,8 @@ func (spec Spec) manifest() (manifest, error) {
 			return m, err
 		}
 		if slices.ContainsFunc(m.Axes, func(b axis) bool { return b.Key == a.Key }) {
-			return m, &problem.Error{Cause: fmt.Sprintf("--vary names %q twice", a.Key), Hint: "give all its values in one list, as in n=3,4,5:50:5"}
+			return m, &problem.Error{Cause: fmt.Sprintf("--vary names %q twice", a.Key),
+				Hint: "give all its values in one list, as in n=3,4,5:50:5"}
 		}
 		m.Axes = append(m.Axes, a)
 	}
@@ -191,7 +194,8 @@ func (s *Sweep) checkFolder() error {
 		return refuse("cannot use this as a sweep folder: " + errors.Unwrap(err).Error())
 	}
 	for _, e := range entries {
-		if logs, _ := os.ReadDir(s.path(e.Name())); !atomicfile.IsDraft(e.Name()) && (e.Name() != logFolder || !e.IsDir() || len(logs) > 0) {
+		if logs, _ := os.ReadDir(s.path(e.Name())); !atomicfile.IsDraft(e.Name()) &&
+			(e.Name() != logFolder || !e.IsDir() || len(logs) > 0) {
 			return refuse(fmt.Sprintf("the folder is not a sweep and is not empty (it holds %q)", e.Name()))
 		}
 	}
@@ -250,9 +254,10 @@ func Open(dir string) (*Sweep, error) {
 		return nil, &problem.Error{File: dir, Cause: "this is not a sweep folder: it has no sound " + manifestFile}
 	case format > model.Format:
 		return nil, &problem.Error{
-			File:  path,
-			Cause: fmt.Sprintf("the sweep has format %d, which is newer than the format %d of liepulse %s", format, model.Format, model.Version),
-			Hint:  "open it with a newer liepulse",
+			File: path,
+			Cause: fmt.Sprintf("the sweep has format %d, which is newer than the format %d of liepulse %s",
+				format, model.Format, model.Version),
+			Hint: "open it with a newer liepulse",
 		}
 	}
 	data, err := os.ReadFile(path)
@@ -260,7 +265,9 @@ func Open(dir string) (*Sweep, error) {
 		return nil, err
 	}
 	if json.Unmarshal(data, &s.manifest) != nil || s.size() == 0 || s.size() > maxRuns {
-		return nil, &problem.Error{File: path, Cause: "the file is damaged", Hint: "the run folders beside it can still be opened one by one"}
+		return nil, &problem.Error{
+			File: path, Cause: "the file is damaged", Hint: "the run folders beside it can still be opened one by one",
+		}
 	}
 	s.points = s.manifest.points()
 	return s, nil
@@ -278,7 +285,9 @@ func (s *Sweep) SetOptions(o model.Options) error {
 	changed := *s
 	changed.setOptions(o)
 	if clash := changed.clash(s); clash != "" {
-		return &problem.Error{File: s.dir, Cause: "the sweep there has " + clash, Hint: "leave out that flag to carry on with it"}
+		return &problem.Error{
+			File: s.dir, Cause: "the sweep there has " + clash, Hint: "leave out that flag to carry on with it",
+		}
 	}
 	*s = changed
 	return atomicfile.Write(s.path(manifestFile), s.write)

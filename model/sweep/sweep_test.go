@@ -135,7 +135,8 @@ func TestSharesAndInterruptionsChangeNoPulse(t *testing.T) {
 		}
 	}))
 	cancel()
-	wantEqual(t, "interrupted", columns(t, shared)["status"], "converged", "pending", "pending", "interrupted", "pending", "pending")
+	wantEqual(t, "interrupted", columns(t, shared)["status"], "converged", "pending", "pending", "interrupted",
+		"pending", "pending")
 	wantEqual(t, "share 1", work(t, shared, Share{Task: 1, Tasks: 2}), "ghz-n3-seed2", "ghz-n4-seed2")
 	wantEqual(t, "share 0", work(t, shared, Share{Task: 0, Tasks: 2}), "ghz-n3-seed3", "ghz-n4-seed1", "ghz-n4-seed3")
 	for _, pt := range whole.points {
@@ -172,7 +173,8 @@ func TestCreateRefuses(t *testing.T) {
 	used, foreign, newer := t.TempDir(), t.TempDir(), t.TempDir()
 	work(t, create(t, used, ghzOver(t, "n=2")), Share{})
 	check(t, os.WriteFile(filepath.Join(foreign, tableFile), nil, 0o666))
-	check(t, os.WriteFile(filepath.Join(newer, manifestFile), fmt.Appendf(nil, `{"format": 9, "kind": %q}`, manifestKind), 0o666))
+	check(t, os.WriteFile(filepath.Join(newer, manifestFile),
+		fmt.Appendf(nil, `{"format": 9, "kind": %q}`, manifestKind), 0o666))
 	reseeded, changed, warm := ghzOver(t, "n=2"), ghzOver(t, "n=2"), ghzOver(t, "seed=1:2")
 	reseeded.Options.Seed, warm.Warm = 2, true
 	var err error

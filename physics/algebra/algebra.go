@@ -41,7 +41,8 @@ func (e *TooLargeError) Error() string {
 	if e.Exponential {
 		cause = "the closure grows exponentially"
 	}
-	return fmt.Sprintf("%s: it passed the limit of %d %s with commutators nested %d deep", cause, e.Limit, e.Units, e.Depth)
+	return fmt.Sprintf("%s: it passed the limit of %d %s with commutators nested %d deep",
+		cause, e.Limit, e.Units, e.Depth)
 }
 
 // OutsideError reports a term that is not an element.

@@ -48,7 +48,8 @@ func TestPublishedDimensions(t *testing.T) {
 		generators := pauli.Strings(c.sums()...)
 		a, disguised := mustClose(t, generators), mustClose(t, pt.Disguise(r, generators))
 		if a.Dim() != c.Dim || disguised.Dim() != c.Dim || a.Name() == "" || a.Name() != disguised.Name() {
-			t.Errorf("%s is %q of dimension %d, and in disguise %q of %d; want %d", c.Name, a.Name(), a.Dim(), disguised.Name(), disguised.Dim(), c.Dim)
+			t.Errorf("%s is %q of dimension %d, and in disguise %q of %d; want %d",
+				c.Name, a.Name(), a.Dim(), disguised.Name(), disguised.Dim(), c.Dim)
 		}
 	}
 }
@@ -123,8 +124,11 @@ func TestRandomClosuresAndSpans(t *testing.T) {
 			t.Fatal(err)
 		}
 		checkElements(t, span, seeds, naiveSpan(seeds, generators))
-		isLie := span.Dim() == lie.Dim() && !slices.ContainsFunc(span.Elements(), func(s pauli.String) bool { return !slices.Contains(want, s) })
-		if isLie && (span.Name() != lie.Name() || !slices.Equal(span.Elements(), lie.Elements())) || !isLie && span.Name() != "" {
+		isLie := span.Dim() == lie.Dim() && !slices.ContainsFunc(span.Elements(), func(s pauli.String) bool {
+			return !slices.Contains(want, s)
+		})
+		if isLie && (span.Name() != lie.Name() || !slices.Equal(span.Elements(), lie.Elements())) ||
+			!isLie && span.Name() != "" {
 			t.Fatalf("the span of %v under %v is named %q", seeds, generators, span.Name())
 		}
 	}
@@ -151,7 +155,8 @@ func TestCoordinates(t *testing.T) {
 
 func TestExponentialGrowthIsGivenUp(t *testing.T) {
 	_, err := algebra.Close(pt.Repeated(20, "XX", "YY", "ZZ"))
-	if large, ok := errors.AsType[*algebra.TooLargeError](err); !ok || !large.Exponential || !strings.Contains(err.Error(), "exponentially") {
+	if large, ok := errors.AsType[*algebra.TooLargeError](err); !ok || !large.Exponential ||
+		!strings.Contains(err.Error(), "exponentially") {
 		t.Error(err)
 	}
 }

@@ -66,7 +66,9 @@ func checkSectors(seeds, generators []pauli.String) error {
 		}
 		isSeed := func(e edge) bool { return slices.Contains(seeds, e.generator) }
 		if math.Ldexp(float64(modes*(modes-1)/2), cycles) > MaxDimension && slices.ContainsFunc(s.edges, isSeed) {
-			return &TooLargeError{Limit: MaxDimension, Units: "elements", holds: fmt.Sprintf("2^%d copies of so(%d)", cycles, modes)}
+			return &TooLargeError{
+				Limit: MaxDimension, Units: "elements", holds: fmt.Sprintf("2^%d copies of so(%d)", cycles, modes),
+			}
 		}
 	}
 	return nil

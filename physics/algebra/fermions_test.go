@@ -73,7 +73,8 @@ func TestRecognition(t *testing.T) {
 		{"chain and its parity", append(pt.Repeated(3, "XX", "Z"), pt.String("Z1 Z2 Z3")), "so(6)+so(2)", true},
 		{"ring", pt.Ring(5), "so(10)+so(10)", false},
 		{"ring and a lone spin", append(pt.Ring(3), pt.String("Z4")), "so(6)+so(6)+u(1)", false},
-		{"Heisenberg, driven at one end", append(pt.Repeated(3, "XX", "YY", "ZZ"), pt.Strings("X1, Z1")...), "su(8)", false},
+		{"Heisenberg, driven at one end", append(pt.Repeated(3, "XX", "YY", "ZZ"), pt.Strings("X1, Z1")...),
+			"su(8)", false},
 		{"su(64), as large as so(91)", pt.Repeated(6, "X", "Z", "ZZ"), "su(64)", false},
 		{"sp(8), as large as so(17)", pt.Repeated(5, "XY", "XZ"), "sp(8)", false},
 		{"so(32), not of free fermions", pt.Repeated(5, "XY", "YX", "YZ"), "so(32)", false},
@@ -193,11 +194,13 @@ func TestParity(t *testing.T) {
 	if s, sign, ok := mustClose(t, pt.Chain(4)).Fermions().Parity(0); !ok || !s.IsIdentity() || sign != 1 {
 		t.Errorf("driven chain: %v·%v, %v", sign, s, ok)
 	}
-	if s, sign, ok := mustClose(t, pt.Repeated(3, "XX", "Z")).Fermions().Parity(0); !ok || s != pt.String("Z1 Z2 Z3") || sign != 1 {
+	if s, sign, ok := mustClose(t, pt.Repeated(3, "XX", "Z")).Fermions().Parity(0); !ok ||
+		s != pt.String("Z1 Z2 Z3") || sign != 1 {
 		t.Errorf("undriven chain: %v·%v, %v", sign, s, ok)
 	}
 	// X1 X2 · Y1 Y2 = -Z1 Z2.
-	if s, sign, ok := mustClose(t, pt.Strings("X1 X2, Z1, Y1 Y2")).Fermions().Parity(0); !ok || s != pt.String("Z1 Z2") || sign != -1 {
+	if s, sign, ok := mustClose(t, pt.Strings("X1 X2, Z1, Y1 Y2")).Fermions().Parity(0); !ok ||
+		s != pt.String("Z1 Z2") || sign != -1 {
 		t.Errorf("two spins: %v·%v, %v", sign, s, ok)
 	}
 	if _, _, ok := mustClose(t, pt.Strings("X1, Z1")).Fermions().Parity(0); ok {

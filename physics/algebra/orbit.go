@@ -71,7 +71,9 @@ func (o *orbit) search(seeds []pauli.String, limit int) error {
 					continue
 				}
 				if len(o.steps) == limit {
-					return &TooLargeError{Limit: limit, Units: "elements", Depth: len(counts), Exponential: multiplying(counts)}
+					return &TooLargeError{
+						Limit: limit, Units: "elements", Depth: len(counts), Exponential: multiplying(counts),
+					}
 				}
 				o.numbers.Add(key)
 				o.steps = append(o.steps, step{int32(i), int32(g)})

@@ -32,7 +32,8 @@ func CloseSums(generators []pauli.Sum) (*Sums, error) {
 	if slices.ContainsFunc(generators, func(g pauli.Sum) bool { return len(pauli.Strings(g)) > 1 }) {
 		r := closure.Close(generators, MaxDimension)
 		if !r.Complete {
-			return nil, fmt.Errorf("the closure of the sums is too large: it was given up at %d elements on %d strings, with commutators nested %d deep",
+			return nil, fmt.Errorf("the closure of the sums is too large: "+
+				"it was given up at %d elements on %d strings, with commutators nested %d deep",
 				r.Dim, r.Strings, r.Depth)
 		}
 		if r.Basis == nil || slices.ContainsFunc(r.Basis, func(e closure.Element) bool { return len(e.Sum) > 1 }) {
@@ -72,7 +73,8 @@ func (s *Sums) Basis() (Basis, error) {
 	case s.terms != nil:
 		return s.terms.Basis(), nil
 	case s.basis == nil:
-		return nil, errors.New("the dimension is known, but a basis of these sums is too large or too sensitive to rounding to compute")
+		return nil, errors.New(
+			"the dimension is known, but a basis of these sums is too large or too sensitive to rounding to compute")
 	}
 	return sumBasis{s}, nil
 }
@@ -89,7 +91,8 @@ func (b sumBasis) Operator(i int) pauli.Sum { return b.basis[i].Sum }
 func (b sumBasis) coordinates(operator pauli.Sum, floor float64) iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
 		for _, t := range operator {
-			if i, ok := b.owners[t.String]; ok && math.Abs(t.Coeff) > floor && !yield(i, t.Coeff/b.basis[i].Sum.Coeff(t.String)) {
+			if i, ok := b.owners[t.String]; ok && math.Abs(t.Coeff) > floor &&
+				!yield(i, t.Coeff/b.basis[i].Sum.Coeff(t.String)) {
 				return
 			}
 		}

@@ -96,20 +96,25 @@ func TestSumsInClosedForm(t *testing.T) {
 		{"nothing", nil, 0},
 		{"a global rotation", []pauli.Sum{uniform(100, "X"), uniform(100, "Y")}, 3},
 		{"an identity term", []pauli.Sum{pt.Sum("X1 + X2 + "), pt.Sum("X1 + X2")}, 1},
-		{"multiples in decimals", []pauli.Sum{pt.Sum("X1").Scale(0.1).Add(pt.Sum("Z2").Scale(0.3)), pt.Sum("X1").Scale(0.7).Add(pt.Sum("Z2").Scale(2.1))}, 1},
-		{"a weak term breaks a symmetry", []pauli.Sum{pt.Sum("X1 + X2"), pt.Sum("Z1 + Z2").Add(pt.Sum("Z2").Scale(1e-8))}, 6},
+		{"multiples in decimals", []pauli.Sum{pt.Sum("X1").Scale(0.1).Add(pt.Sum("Z2").Scale(0.3)),
+			pt.Sum("X1").Scale(0.7).Add(pt.Sum("Z2").Scale(2.1))}, 1},
+		{"a weak term breaks a symmetry",
+			[]pauli.Sum{pt.Sum("X1 + X2"), pt.Sum("Z1 + Z2").Add(pt.Sum("Z2").Scale(1e-8))}, 6},
 		{"an Ising ring has 3n-1", isingRing(40, 1, 0), 119},
 		{"and so has one with a tilted field", isingRing(6, math.Cos(0.3), math.Sin(0.3)), 17},
 		{"an open Ising chain is u(n)", []pauli.Sum{uniform(9, "ZZ"), uniform(9, "X")}, 81},
-		{"hopping with local fields is u(n)", append(pt.Each(pt.Repeated(8, "Z")), weighted(8, uneven, "XX", "YY")), 64},
+		{"hopping with local fields is u(n)",
+			append(pt.Each(pt.Repeated(8, "Z")), weighted(8, uneven, "XX", "YY")), 64},
 		{"perfect transfer is a spin", []pauli.Sum{
 			weighted(12, func(j float64) float64 { return math.Sqrt(j * (12 - j)) }, "XX", "YY"),
 			weighted(12, func(j float64) float64 { return j - 6.5 }, "Z"),
 		}, 3},
-		{"an uneven chain driven at one end is so(2n)", []pauli.Sum{weighted(12, uneven, "XX", "Z"), pt.Sum("Z1")}, 276},
+		{"an uneven chain driven at one end is so(2n)",
+			[]pauli.Sum{weighted(12, uneven, "XX", "Z"), pt.Sum("Z1")}, 276},
 		{"two uneven spins", []pauli.Sum{weighted(2, uneven, "Z"), pt.Sum("X1")}, 4},
 		{"a drift with an irrational centre", []pauli.Sum{weighted(3, uneven, "Z"), pt.Sum("X1")}, 4},
-		{"Heisenberg spins driven at one end are su(16)", []pauli.Sum{uniform(4, "XX", "YY", "ZZ"), pt.Sum("X1"), pt.Sum("Z1")}, 255},
+		{"Heisenberg spins driven at one end are su(16)",
+			[]pauli.Sum{uniform(4, "XX", "YY", "ZZ"), pt.Sum("X1"), pt.Sum("Z1")}, 255},
 	} {
 		t.Run(test.title, func(t *testing.T) { checkSums(t, test.generators, test.dim) })
 	}
@@ -164,7 +169,9 @@ func TestRemainder(t *testing.T) {
 		t.Fatal(err)
 	}
 	terms := mustClose(t, pauli.Strings(generators...)).Basis()
-	for text, want := range map[string][2]bool{"Z1 + Z2 + ": {true, true}, "Z1 - Z2": {false, true}, "Z1": {false, true}, "Z1 + Z2 + X1 X2": {}} {
+	for text, want := range map[string][2]bool{
+		"Z1 + Z2 + ": {true, true}, "Z1 - Z2": {false, true}, "Z1": {false, true}, "Z1 + Z2 + X1 X2": {},
+	} {
 		operator := pt.Sum(text).Scale(1e-12)
 		if got := [2]bool{len(sums.Remainder(operator)) == 0, len(terms.Remainder(operator)) == 0}; got != want {
 			t.Errorf("%s is in the sums and in the terms: %v, want %v", text, got, want)

@@ -24,7 +24,9 @@ func (s *Space) Leak(p physics.Pulse, threads int) float64 {
 		return 0
 	}
 	leaks := make([]float64, p.Controls())
-	eachControl(p, threads, func(a *analyser, k int) { leaks[k] = a.worstLeak(p.Column(k), p.Duration(), s.Constraints) })
+	eachControl(p, threads, func(a *analyser, k int) {
+		leaks[k] = a.worstLeak(p.Column(k), p.Duration(), s.Constraints)
+	})
 	return slices.Max(leaks)
 }
 

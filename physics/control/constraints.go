@@ -30,7 +30,8 @@ type Constraints struct {
 	Bounds []Bounds
 	// Bandwidth is an angular frequency, or 0 for none.
 	Bandwidth float64
-	// VaryingBand makes the bandwidth hold for Usage.VaryingBandwidth too, so that a constant offset cannot hide what lies above it.
+	// VaryingBand makes the bandwidth hold for Usage.VaryingBandwidth too, so that a constant offset cannot
+	// hide what lies above it.
 	VaryingBand bool
 	// ZeroEnds asks for zero in the first and last bins, which Bounds must then allow.
 	ZeroEnds bool
@@ -79,7 +80,8 @@ func Measure(p physics.Pulse, threads int) []Usage {
 		}
 		u.Steepest, _ = slews(p, column)
 		column = even.Column(k)
-		u.Bandwidth = min(a.bandwidth(column, even.Duration(), repeated), a.bandwidth(column, even.Duration(), mirrored))
+		u.Bandwidth = min(a.bandwidth(column, even.Duration(), repeated),
+			a.bandwidth(column, even.Duration(), mirrored))
 		u.VaryingBandwidth = a.bandwidth(a.varying(column), even.Duration(), mirrored)
 		usage[k] = u
 	})

@@ -42,7 +42,9 @@ func randomCase(rng *rand.Rand, size float64) (*Space, Shape, []float64) {
 	for range 5 {
 		c.Bounds = append(c.Bounds, kinds[rng.IntN(len(kinds))])
 	}
-	shape := Shape{Duration: 1 + 4*rng.Float64(), Bins: 3 + rng.IntN(60), Band: c.Bandwidth, FreeDuration: rng.IntN(2) == 0}
+	shape := Shape{
+		Duration: 1 + 4*rng.Float64(), Bins: 3 + rng.IntN(60), Band: c.Bandwidth, FreeDuration: rng.IntN(2) == 0,
+	}
 	if rng.IntN(3) == 0 {
 		shape.Groups = []int{0, 1, 0, 2, 2}
 	}
@@ -110,7 +112,8 @@ func TestRepairedPulsesMeetAllConstraints(t *testing.T) {
 			}
 			column, back := p.Column(k), p.Column(k)
 			slices.Reverse(back)
-			leak := max(leakByDefinition(column, p.Duration(), s.Bandwidth), leakByDefinition(append(back, column...), 2*p.Duration(), s.Bandwidth))
+			leak := max(leakByDefinition(column, p.Duration(), s.Bandwidth),
+				leakByDefinition(append(back, column...), 2*p.Duration(), s.Bandwidth))
 			if leak >= MaxLeak || usage.Bandwidth > s.Bandwidth {
 				t.Fatalf("case %d, control %d: leak %g, bandwidth %g of %g", i, k, leak, usage.Bandwidth, s.Bandwidth)
 			}
@@ -125,7 +128,8 @@ func TestPenaltyHasItsGradientOnAnyNumberOfBins(t *testing.T) {
 		p.Amplitudes = normals(rng, bins)
 		w := (&Space{Constraints: Constraints{Bandwidth: 5}}).Penalty(bins)
 		guard, got := Guard{Weight: 3, Threshold: 0.01, Duration: 2}, make([]float64, bins)
-		if leak := w.analyser.leak(p.Amplitudes, 2, 5, repeated); math.Abs(leak-leakByDefinition(p.Amplitudes, 2, 5)) > 1e-12 {
+		if leak := w.analyser.leak(p.Amplitudes, 2, 5,
+			repeated); math.Abs(leak-leakByDefinition(p.Amplitudes, 2, 5)) > 1e-12 {
 			t.Errorf("%d bins: leak %g", bins, leak)
 		}
 		w.Add(got, p, guard)
@@ -156,7 +160,9 @@ func TestMeasureOfAWave(t *testing.T) {
 		p.Amplitudes[l] = 1 + 2*math.Cos(3*(p.Times[l]+p.Times[l+1])/2)
 	}
 	u := Measure(p, 2)[0]
-	if got := []float64{u.Lowest, u.Highest, u.Steepest, u.Bandwidth}; !floats.EqualApprox(got, []float64{-1, 3, 6, 3}, 1e-4) {
+	if got := []float64{
+		u.Lowest, u.Highest, u.Steepest, u.Bandwidth,
+	}; !floats.EqualApprox(got, []float64{-1, 3, 6, 3}, 1e-4) {
 		t.Errorf("got %+v", u)
 	}
 	frequencies, power := Spectrum(p, 0)

@@ -108,7 +108,8 @@ func (f *factored) synthesise(samples, coefficients []float64, columns int, team
 		row := f.inner * width
 		simd.Gemm(2*f.outer, row, f.groups, f.waves, f.groups, functions, row, sums, row)
 		for r := range f.outer {
-			simd.Gemm(f.inner, width, 2*f.inner, f.turns[r*2*f.inner*f.inner:], 2*f.inner, sums[2*r*row:], width, bins, width)
+			simd.Gemm(f.inner, width, 2*f.inner, f.turns[r*2*f.inner*f.inner:], 2*f.inner, sums[2*r*row:],
+				width, bins, width)
 			for m := range f.inner {
 				copy(samples[f.bin(r, m)*columns+from:][:width], bins[m*width:])
 			}
@@ -124,7 +125,8 @@ func (f *factored) analyse(coefficients, samples []float64, columns int, team *p
 			for m := range f.inner {
 				copy(bins[m*width:][:width], samples[f.bin(r, m)*columns+from:])
 			}
-			simd.Gemm(2*f.inner, width, f.inner, f.turnsT[r*2*f.inner*f.inner:], f.inner, bins, width, sums[2*r*row:], width)
+			simd.Gemm(2*f.inner, width, f.inner, f.turnsT[r*2*f.inner*f.inner:], f.inner, bins, width,
+				sums[2*r*row:], width)
 		}
 		simd.Gemm(f.groups, row, 2*f.outer, f.wavesT, 2*f.outer, sums, row, functions, row)
 		for k, weight := range f.weights {

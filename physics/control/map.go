@@ -59,7 +59,10 @@ func (s *Space) Map(shape Shape, grid, threads int) *Map {
 	controls := len(s.scales)
 	m := &Map{space: s, shape: shape, groups: shape.Groups, rows: shape.Bins, team: parallel.NewTeam(threads)}
 	if size := s.functions(shape); size > 0 {
-		m.basis, m.rows = s.basis(basisKey{size, shape.Bins, grid, inBand(s.Bandwidth, mirrored.spacing(shape.Duration), shape.Bins+1), s.ZeroEnds}), size
+		m.basis = s.basis(basisKey{
+			size, shape.Bins, grid, inBand(s.Bandwidth, mirrored.spacing(shape.Duration), shape.Bins+1), s.ZeroEnds,
+		})
+		m.rows = size
 	}
 	m.units = make([]float64, m.rows)
 	for row := range m.units {

@@ -29,7 +29,9 @@ type Penalty struct {
 
 // Penalty returns the workspace for pulses of grid bins.
 func (s *Space) Penalty(grid int) *Penalty {
-	return &Penalty{bandwidth: s.Bandwidth, varying: s.VaryingBand, analyser: newAnalyser(grid), column: make([]float64, grid)}
+	return &Penalty{
+		bandwidth: s.Bandwidth, varying: s.VaryingBand, analyser: newAnalyser(grid), column: make([]float64, grid),
+	}
 }
 
 // keptOffset is the share of a control's mean that a penalty counts as power when it mirrors the control. Without
@@ -77,7 +79,8 @@ const mostScreened = 512
 // screen tells cheaply which controls lie within the band, as most do.
 type screen struct {
 	lines, controls int
-	// functions has the orthonormal functions of the lines as rows, the constant first, and overlaps their products with the controls.
+	// functions has the orthonormal functions of the lines as rows, the constant first, and overlaps their
+	// products with the controls.
 	functions, overlaps []float64
 }
 
@@ -104,7 +107,8 @@ func (s *screen) project(p physics.Pulse, lines int, c continuation) {
 		}
 		s.overlaps = make([]float64, len(s.functions)/bins*s.controls)
 	}
-	simd.Gemm(len(s.functions)/bins, s.controls, bins, s.functions, bins, p.Amplitudes, s.controls, s.overlaps, s.controls)
+	simd.Gemm(len(s.functions)/bins, s.controls, bins, s.functions, bins, p.Amplitudes, s.controls,
+		s.overlaps, s.controls)
 }
 
 // clears reports whether a control of the given power surely has less than a share of it above the band.

@@ -88,11 +88,15 @@ func (s *Space) AddRoughness(gradient []float64, p physics.Pulse, weight float64
 // AddSteepness returns weight times the mean square of each slew's excess over threshold, both in units of
 // the slew limit. It adds its derivatives in the amplitudes to gradient, and returns that in the duration.
 // The bins must be equal.
-func (s *Space) AddSteepness(gradient []float64, p physics.Pulse, weight, threshold float64) (penalty, inDuration float64) {
+func (s *Space) AddSteepness(
+	gradient []float64, p physics.Pulse, weight, threshold float64,
+) (penalty, inDuration float64) {
 	return slewPenalty(gradient, p, weight, threshold, func(int) float64 { return s.Slew })
 }
 
-func slewPenalty(gradient []float64, p physics.Pulse, weight, threshold float64, unit func(control int) float64) (penalty, inDuration float64) {
+func slewPenalty(
+	gradient []float64, p physics.Pulse, weight, threshold float64, unit func(control int) float64,
+) (penalty, inDuration float64) {
 	controls := p.Controls()
 	if p.Bins() < 2 {
 		return 0, 0

@@ -13,7 +13,8 @@ import (
 type Space struct {
 	Constraints
 	units
-	// matching holds the amplitude at which each control has its rate, and scales its typical one: that, where its bounds allow.
+	// matching holds the amplitude at which each control has its rate, and scales its typical one: that, where
+	// its bounds allow.
 	scales, matching []float64
 	squashes         []squash
 

@@ -38,7 +38,8 @@ type analyser struct {
 func newAnalyser(bins int) *analyser {
 	return &analyser{
 		fft:     [2]*realFFT{newRealFFT(bins), newRealFFT(2 * bins)},
-		centred: make([]float64, bins), signal: make([]float64, 2*bins), lines: make([]complex128, bins+1), power: make([]float64, bins+1),
+		centred: make([]float64, bins), signal: make([]float64, 2*bins), lines: make([]complex128, bins+1),
+		power: make([]float64, bins+1),
 	}
 }
 

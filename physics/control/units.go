@@ -12,7 +12,8 @@ import (
 
 // units are the sizes that are typical of a system.
 type units struct {
-	// rate is the typical coupling, and length the number of sites that an operator passes on its way across the system.
+	// rate is the typical coupling, and length the number of sites that an operator passes on its way across
+	// the system.
 	rate, length float64
 	// drifts is set if the drift has a part that the controls cannot cancel.
 	drifts bool
@@ -20,7 +21,8 @@ type units struct {
 	crowded bool
 	// rates holds the coefficient that each control needs to match the couplings beside it.
 	rates []float64
-	// idle holds the amplitude at which each control cancels what the drift puts on its terms. The bounds may exclude it.
+	// idle holds the amplitude at which each control cancels what the drift puts on its terms. The bounds may
+	// exclude it.
 	idle []float64
 }
 
@@ -42,7 +44,8 @@ func physicalUnits(sys physics.System, c Constraints, duration float64) units {
 	idle, fixed := cancelDrift(sys, c)
 	u := units{drifts: len(fixed) > 0, idle: idle, rates: make([]float64, len(sys.Controls))}
 	// A site of a chain has two terms, a field and a coupling.
-	u.length = math.Max(math.Ceil(float64(newTermGraph(pauli.Strings(append([]pauli.Sum{fixed}, sys.Controls...)...)).diameter())/2), 1)
+	u.length = math.Max(
+		math.Ceil(float64(newTermGraph(pauli.Strings(append([]pauli.Sum{fixed}, sys.Controls...)...)).diameter())/2), 1)
 	graph, coupled := newTermGraph(stringsOf(fixed)), slices.ContainsFunc(fixed, isCoupling)
 	var known []float64
 	for k, operator := range sys.Controls {
@@ -137,7 +140,9 @@ func isCoupling(t pauli.Term) bool { return t.String.Weight() > 1 }
 // couplings returns the terms on several sites, or the fields if there are none.
 func couplings(drift pauli.Sum) pauli.Sum {
 	for _, least := range []int{2, 1} {
-		if terms := slices.DeleteFunc(slices.Clone(drift), func(t pauli.Term) bool { return t.String.Weight() < least }); len(terms) > 0 {
+		if terms := slices.DeleteFunc(slices.Clone(drift), func(t pauli.Term) bool {
+			return t.String.Weight() < least
+		}); len(terms) > 0 {
 			return terms
 		}
 	}
@@ -147,8 +152,9 @@ func couplings(drift pauli.Sum) pauli.Sum {
 // matchingRate returns the coefficient that a term needs among the terms that anticommute with it,
 // and whether their number more than doubles it.
 func matchingRate(beside pauli.Sum) (rate float64, crowded bool) {
-	// In a chain it is the geometric mean of the bonds, which closes the gap. That serves up to the neighbours of a square
-	// lattice. With more it must compete with their sum: collective spins stall from one bond, and converge from n/4.
+	// In a chain it is the geometric mean of the bonds, which closes the gap. That serves up to the neighbours
+	// of a square lattice. With more it must compete with their sum: collective spins stall from one bond, and
+	// converge from n/4.
 	const neighbours = 4
 	bonds := bondSizes(couplings(beside))
 	each, together := geometricMean(bonds), floats.Sum(bonds)/neighbours
@@ -178,7 +184,8 @@ func bondSizes(terms pauli.Sum) (sizes []float64) {
 	return sizes
 }
 
-// geometricMean leaves out sizes so far below the largest that they are corrections, such as stray or distant couplings.
+// geometricMean leaves out sizes so far below the largest that they are corrections, such as stray or distant
+// couplings.
 func geometricMean(sizes []float64) float64 {
 	const correction = 0.1
 	largest, sum, count := slices.Max(sizes), 0.0, 0.0

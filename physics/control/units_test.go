@@ -17,7 +17,8 @@ func onSites(coeff float64, axis pauli.Axis, sites ...int) pauli.Sum {
 	return pauli.NewSum(pauli.Term{Coeff: coeff, String: s})
 }
 
-// coupled returns a system with a control unit·Z on each site, whose drift has a field and the couplings between the given pairs.
+// coupled returns a system with a control unit·Z on each site, whose drift has a field and the couplings
+// between the given pairs.
 func coupled(qubits int, field, unit float64, coupling func(i, j int) float64) (physics.System, control.Constraints) {
 	sys, c := physics.System{Qubits: qubits}, control.Constraints{}
 	for j := range qubits {
@@ -55,7 +56,8 @@ func TestTheStrongLevelMatchesTheCouplings(t *testing.T) {
 		sys, constraints := coupled(12, c.field, c.unit, c.coupling)
 		space := control.NewPhysicalSpace(sys, constraints, 100)
 		total := c.field + c.unit*space.Level(100, 1, 1).Row(0)[5]
-		if idle := c.field + c.unit*space.Level(100, 1, 0).Row(0)[5]; math.Abs(total-c.total) > 1e-12 || math.Abs(idle) > 1e-12 {
+		if idle := c.field + c.unit*space.Level(100, 1, 0).Row(0)[5]; math.Abs(total-c.total) > 1e-12 ||
+			math.Abs(idle) > 1e-12 {
 			t.Errorf("%s: the total field is %g at level 1 and %g at level 0", name, total, idle)
 		}
 		// The length counts the fields and the couplings on the longest path, in pairs.

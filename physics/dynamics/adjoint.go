@@ -90,7 +90,9 @@ func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	e.rough = sync.OnceValue(func() *adjoint.Table[float32] { return adjoint.NewTable[float32](e.layout, e.terms.strings) })
+	e.rough = sync.OnceValue(func() *adjoint.Table[float32] {
+		return adjoint.NewTable[float32](e.layout, e.terms.strings)
+	})
 	e.setCoefficients(sys)
 	e.places = make([]int, len(e.terms.strings))
 	for g, s := range e.terms.strings {
@@ -126,7 +128,8 @@ func (e *Adjoint) setCoefficients(sys physics.System) {
 func (e *Adjoint) closedTable(terms []pauli.String) (*adjoint.Table[float64], error) {
 	table := adjoint.NewTable[float64](e.layout, terms)
 	if s, escapes := table.Escape(); escapes {
-		return nil, fmt.Errorf("a commutator leaves the algebra: %w", &algebra.OutsideError{Term: s, Algebra: e.algebra.Name()})
+		return nil, fmt.Errorf("a commutator leaves the algebra: %w",
+			&algebra.OutsideError{Term: s, Algebra: e.algebra.Name()})
 	}
 	return table, nil
 }
@@ -145,7 +148,9 @@ type adjointWalker[T simd.Float] struct {
 	weights []float64 // of the terms, in the present bin
 }
 
-func newAdjointWalker[T simd.Float](e *Adjoint, table *adjoint.Table[T], threads int, stop *atomic.Bool) *adjointWalker[T] {
+func newAdjointWalker[T simd.Float](
+	e *Adjoint, table *adjoint.Table[T], threads int, stop *atomic.Bool,
+) *adjointWalker[T] {
 	stepper := adjoint.NewStepper(table, threads)
 	stepper.Stop = stop
 	return &adjointWalker[T]{stepper, e, make([]float64, len(e.terms.strings))}

@@ -78,7 +78,8 @@ func (e *Adjoint) pairGoal(pairs []Pair) (*adjointGoal, error) {
 		var terms []weightedTerm
 		for i, c := range pair.From {
 			if c != 0 {
-				terms, g.places = append(terms, weightedTerm{len(g.places), c / norm}), append(g.places, e.layout.Place(i))
+				terms = append(terms, weightedTerm{len(g.places), c / norm})
+				g.places = append(g.places, e.layout.Place(i))
 			}
 		}
 		g.initial = append(g.initial, terms)

@@ -48,13 +48,18 @@ func (e *Adjoint) Objective(goal Goal, options Options) (Objective, error) {
 		return exact
 	}
 	if options.Rough {
-		return newAdjointObjective(e, g, newAdjointCrew(e, e.rough(), len(g.targets), threads, options.Stop), exactCrew), nil
+		return newAdjointObjective(e, g, newAdjointCrew(e, e.rough(), len(g.targets), threads, options.Stop),
+			exactCrew), nil
 	}
 	return newAdjointObjective(e, g, exactCrew(), exactCrew), nil
 }
 
-func newAdjointObjective[T simd.Float](e *Adjoint, g *adjointGoal, crew *adjointCrew[T], exact func() *adjointCrew[float64]) *adjointObjective[T] {
-	return &adjointObjective[T]{engine: e, goal: g, crew: crew, exact: exact, means: make([]float64, len(e.terms.strings))}
+func newAdjointObjective[T simd.Float](
+	e *Adjoint, g *adjointGoal, crew *adjointCrew[T], exact func() *adjointCrew[float64],
+) *adjointObjective[T] {
+	return &adjointObjective[T]{
+		engine: e, goal: g, crew: crew, exact: exact, means: make([]float64, len(e.terms.strings)),
+	}
 }
 
 func (o *adjointObjective[T]) Evaluate(p physics.Pulse, gradient *Gradient) Score {
@@ -192,7 +197,9 @@ type adjointCrew[T simd.Float] struct {
 	walkers []*adjointWalker[T]
 }
 
-func newAdjointCrew[T simd.Float](e *Adjoint, table *adjoint.Table[T], conditions, threads int, stop *atomic.Bool) *adjointCrew[T] {
+func newAdjointCrew[T simd.Float](
+	e *Adjoint, table *adjoint.Table[T], conditions, threads int, stop *atomic.Bool,
+) *adjointCrew[T] {
 	c := &adjointCrew[T]{table: table, threads: threads, stop: stop, vectors: newVectors[T](e, conditions)}
 	for range min(threads, conditions) {
 		c.walkers = append(c.walkers, newAdjointWalker(e, table, threads/conditions, stop))

@@ -50,7 +50,8 @@ type Pair struct {
 func checkPairs(pairs []Pair, dimension int) error {
 	for _, pair := range pairs {
 		if len(pair.From) != dimension || len(pair.To) != dimension {
-			return fmt.Errorf("a pair has %d and %d coordinates in an algebra of dimension %d", len(pair.From), len(pair.To), dimension)
+			return fmt.Errorf("a pair has %d and %d coordinates in an algebra of dimension %d",
+				len(pair.From), len(pair.To), dimension)
 		}
 		if norm := floats.Norm(pair.To, 2); !(norm > 0) || math.IsInf(norm, 0) {
 			return errors.New("the target of a pair is zero or not finite")

@@ -45,7 +45,8 @@ type Lindblad struct {
 	aims    *lindbladAims
 }
 
-// lindbladAims is a goal as vectors, which are made on first use. Each condition is scaled so that its target has norm 1.
+// lindbladAims is a goal as vectors, which are made on first use. Each condition is scaled so that its target
+// has norm 1.
 type lindbladAims struct {
 	mu sync.Mutex
 	// initial holds the terms of each I(0), numbered by their places.
@@ -78,7 +79,9 @@ func NewLindblad(ctx context.Context, sys physics.System, jumps []Jump, goal Lin
 	if err != nil {
 		return nil, err
 	}
-	l.unitary = sync.OnceValue(func() *adjoint.Table[float64] { return adjoint.NewTable[float64](l.channel.Layout(), l.terms.strings) })
+	l.unitary = sync.OnceValue(func() *adjoint.Table[float64] {
+		return adjoint.NewTable[float64](l.channel.Layout(), l.terms.strings)
+	})
 	return l.For(sys)
 }
 

@@ -254,7 +254,9 @@ func (w *lindbladWalker) walk(initial [][]weightedTerm, targets [][]float64, err
 	}
 	kept := w.advance(states, 0, pieces, stride)
 	compare(targets)
-	w.gradient = Gradient{Amplitudes: slices.Grow(w.gradient.Amplitudes[:0], len(w.pulse.Amplitudes))[:len(w.pulse.Amplitudes)]}
+	w.gradient = Gradient{
+		Amplitudes: slices.Grow(w.gradient.Amplitudes[:0], len(w.pulse.Amplitudes))[:len(w.pulse.Amplitudes)],
+	}
 	clear(w.gradient.Amplitudes)
 	observables := w.take(len(targets), targets)
 	for i, last := range slices.Backward(kept) {

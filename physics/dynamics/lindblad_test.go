@@ -105,7 +105,8 @@ func TestLindbladMatchesTheDenseMasterEquation(t *testing.T) {
 			t.Fatal(err)
 		}
 		for rough, tolerance := range map[bool]float64{false: 1e-12, true: 1e-7} {
-			if j := c.engine(t).Objective(dynamics.Options{Rough: rough}).Evaluate(c.pulse, nil).Infidelity; !(math.Abs(j-want) < tolerance) {
+			if j := c.engine(t).Objective(dynamics.Options{Rough: rough}).Evaluate(c.pulse,
+				nil).Infidelity; !(math.Abs(j-want) < tolerance) {
 				t.Errorf("%s, rough %v: J is %v, want %v", c.name, rough, j, want)
 			}
 		}
@@ -123,7 +124,8 @@ func TestLindbladScoresLocalOperatorsAsWholeOnes(t *testing.T) {
 	clear(sudden.Amplitudes[9*(n+2):])
 	pair := dynamics.Jump{Real: pt.Sum("Z3").Add(pt.Sum("X3 X4")), Rate: 0.05}
 	for name, p := range map[string]physics.Pulse{
-		"short bins": pulse(40, 0.03), "long bins": pulse(3, 1.2), "one bin": pulse(1, 0.5), "everywhere": pulse(8, 2), "sudden": sudden,
+		"short bins": pulse(40, 0.03), "long bins": pulse(3, 1.2), "one bin": pulse(1, 0.5), "everywhere": pulse(8, 2),
+		"sudden": sudden,
 	} {
 		c := openCase{sys: pt.ChainSystem(n), jumps: append(dephasing(n, 0.01), pair), goal: clusterGate(n)}
 		o := c.engine(t).Objective(dynamics.Options{Threads: 2})
@@ -150,7 +152,8 @@ func checkSlope(t *testing.T, name string, o dynamics.Objective, p physics.Pulse
 			floats.Scale(1+step*stretch/p.Duration(), q.Times)
 			return o.Evaluate(q, nil).Infidelity
 		}
-		got, want := (1-stretch)*floats.Dot(g.Amplitudes, direction)+stretch*g.Duration, (8*(at(h)-at(-h))-at(2*h)+at(-2*h))/(12*h)
+		got := (1-stretch)*floats.Dot(g.Amplitudes, direction) + stretch*g.Duration
+		want := (8*(at(h)-at(-h)) - at(2*h) + at(-2*h)) / (12 * h)
 		if !(math.Abs(got-want) < 1e-8*max(math.Abs(want), 1)) {
 			t.Errorf("%s: the slope is %v with a stretch of %v, want %v", name, got, stretch, want)
 		}
@@ -167,7 +170,8 @@ func TestLindbladGradient(t *testing.T) {
 		if miss := floats.Distance(g.Amplitudes, rough.Amplitudes, 2); miss > 1e-3*floats.Norm(g.Amplitudes, 2)+1e-9 {
 			t.Errorf("%s: the rough gradient is off by %v", c.name, miss)
 		}
-		if k, h := gradientOf(l.Objective(dynamics.Options{Threads: 3}), c.pulse); k != j || h.Duration != g.Duration || !slices.Equal(h.Amplitudes, g.Amplitudes) {
+		if k, h := gradientOf(l.Objective(dynamics.Options{Threads: 3}), c.pulse); k != j ||
+			h.Duration != g.Duration || !slices.Equal(h.Amplitudes, g.Amplitudes) {
 			t.Errorf("%s: threads change the result", c.name)
 		}
 	}
@@ -191,7 +195,8 @@ func TestLindbladGradientFromCheckpoints(t *testing.T) {
 	for bin := range many.Bins() {
 		floats.Sub(want.Amplitudes[bin/parts*(n+2):][:n+2], got.Amplitudes[bin*(n+2):][:n+2])
 	}
-	if miss := max(math.Abs(j-k), math.Abs(got.Duration-want.Duration), floats.Norm(want.Amplitudes, 2)); !(miss < 1e-11) {
+	if miss := max(math.Abs(j-k), math.Abs(got.Duration-want.Duration),
+		floats.Norm(want.Amplitudes, 2)); !(miss < 1e-11) {
 		t.Errorf("the two grids differ by %v", miss)
 	}
 }
@@ -201,7 +206,8 @@ func TestLindbladCalibration(t *testing.T) {
 	o := c.engine(t).Objective(dynamics.Options{})
 	coarse := pt.RandomPulse(rand.New(rand.NewPCG(2, 2)), 2, c.pulse.Controls(), 1)
 	plain, want := o.Evaluate(coarse, nil), o.Evaluate(c.pulse, nil).Infidelity
-	if j := o.Calibrate(coarse, c.pulse); j != want || math.Abs(o.Evaluate(coarse, nil).Infidelity-want) > 1e-14 || o.Errors(c.pulse)[0] != want {
+	if j := o.Calibrate(coarse, c.pulse); j != want || math.Abs(o.Evaluate(coarse, nil).Infidelity-want) > 1e-14 ||
+		o.Errors(c.pulse)[0] != want {
 		t.Errorf("calibrated to %v, the coarse pulse has %v, want %v", j, o.Evaluate(coarse, nil), want)
 	}
 	checkSlope(t, "calibrated", o, coarse)
@@ -218,7 +224,8 @@ func TestLindbladSets(t *testing.T) {
 		"collective":      {{Real: pt.Total(pt.Repeated(n, "Z")), Rate: 1}},
 		"equal both ways": append(relaxation(n, 0.1, 1), relaxation(n, 0.1, -1)...),
 	} {
-		if size := len(openCase{sys: pt.ChainSystem(n), jumps: jumps, goal: ghzGoal(n)}.engine(t).Strings()); size != (n+1)*(2*n+1) {
+		if size := len(openCase{sys: pt.ChainSystem(n), jumps: jumps, goal: ghzGoal(n)}.engine(t).Strings()); size !=
+			(n+1)*(2*n+1) {
 			t.Errorf("%s: the set has %d strings, and is not the algebra", name, size)
 		}
 	}

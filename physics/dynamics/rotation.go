@@ -102,7 +102,9 @@ func (r *Rotation) pairGoal(goal Goal) (g rotate.Goal, err error) {
 		return g, err
 	}
 	for _, pair := range goal.Pairs {
-		g.Conditions = append(g.Conditions, rotate.Condition{Initial: r.fermions.Matrix(pair.From), Final: r.fermions.Matrix(pair.To)})
+		g.Conditions = append(g.Conditions, rotate.Condition{
+			Initial: r.fermions.Matrix(pair.From), Final: r.fermions.Matrix(pair.To),
+		})
 	}
 	return g, nil
 }

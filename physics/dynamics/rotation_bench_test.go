@@ -29,7 +29,9 @@ type rotationCase struct {
 
 func ghzCase(n int) rotationCase {
 	target := pt.Total(append(pt.Repeated(n, "XX"), pauli.FromAxes(slices.Repeat([]pauli.Axis{pauli.Z}, n)))).Scale(-1)
-	return rotationCase{fmt.Sprint("ghz/n=", n), pt.ChainSystem(n), target, false, float64(n) * math.Pi / 2, 10 * n, 27 * n / 5, 1}
+	return rotationCase{
+		fmt.Sprint("ghz/n=", n), pt.ChainSystem(n), target, false, float64(n) * math.Pi / 2, 10 * n, 27 * n / 5, 1,
+	}
 }
 
 func shortGateCase(n int) rotationCase {
@@ -47,7 +49,9 @@ func combCase(teeth int) rotationCase {
 		}
 	}
 	system := physics.System{Qubits: 2 * teeth, Drift: pt.Total(drift), Controls: pt.Each(drives)}
-	return rotationCase{fmt.Sprint("comb/n=", 2*teeth), system, pt.Total(plaquettes).Scale(math.Pi / 8), true, 8 * math.Pi, 200, 90, 1}
+	return rotationCase{
+		fmt.Sprint("comb/n=", 2*teeth), system, pt.Total(plaquettes).Scale(math.Pi / 8), true, 8 * math.Pi, 200, 90, 1,
+	}
 }
 
 func ladderCase(hexagons int) rotationCase {
@@ -59,7 +63,9 @@ func ladderCase(hexagons int) rotationCase {
 		plaquettes = append(plaquettes, pt.String("Z%d X%d Y%d Y%d X%d Z%d", j-1, j, j+1, m+j-1, m+j, m+j+1))
 	}
 	system := physics.System{Qubits: 2 * m, Controls: pt.Each(couplings)}
-	return rotationCase{fmt.Sprint("ladder/n=", 2*m), system, pt.Total(plaquettes).Scale(math.Pi / 8), true, 2 * math.Pi, 200, 50, 1}
+	return rotationCase{
+		fmt.Sprint("ladder/n=", 2*m), system, pt.Total(plaquettes).Scale(math.Pi / 8), true, 2 * math.Pi, 200, 50, 1,
+	}
 }
 
 func (c rotationCase) pulse(bins int) physics.Pulse {
@@ -94,12 +100,14 @@ func liveMegabytes() float64 {
 // rough on a calibrated coarse grid, as a search takes it.
 func BenchmarkRotation(b *testing.B) {
 	for _, c := range []rotationCase{
-		ghzCase(10), ghzCase(50), ghzCase(128), ghzCase(256), ghzCase(500), shortGateCase(50), combCase(25), ladderCase(12),
+		ghzCase(10), ghzCase(50), ghzCase(128), ghzCase(256), ghzCase(500), shortGateCase(50), combCase(25),
+		ladderCase(12),
 	} {
 		for _, kind := range []string{"exact", "rough"} {
 			for _, threads := range []int{1, 2} {
 				b.Run(fmt.Sprintf("%s/%s/threads=%d", c.name, kind, threads), func(b *testing.B) {
-					o, p := c.objective(b, dynamics.Options{Threads: threads, Rough: kind == "rough", Trace: true}), c.pulse(c.bins)
+					o := c.objective(b, dynamics.Options{Threads: threads, Rough: kind == "rough", Trace: true})
+					p := c.pulse(c.bins)
 					if kind == "rough" {
 						coarse := c.pulse(c.coarse)
 						o.Calibrate(coarse, p)

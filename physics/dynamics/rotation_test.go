@@ -113,7 +113,9 @@ func TestTraceCost(t *testing.T) {
 	inverse.Exp(alg.Fermions().Matrix(exponent))
 	w.Mul(&inverse, engine.Propagator(p, 1))
 	o := newObjective(t, engine, goal, dynamics.Options{Trace: true})
-	want := dynamics.Score{Cost: 1 - w.Trace()/18, Infidelity: newObjective(t, engine, goal, dynamics.Options{}).Evaluate(p, nil).Cost}
+	want := dynamics.Score{
+		Cost: 1 - w.Trace()/18, Infidelity: newObjective(t, engine, goal, dynamics.Options{}).Evaluate(p, nil).Cost,
+	}
 	if got := o.Evaluate(p, nil); math.Abs(got.Cost-want.Cost) > 1e-13 || got.Infidelity != want.Infidelity {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
@@ -123,7 +125,9 @@ func TestTraceCost(t *testing.T) {
 func TestAnyStringIsAGateCondition(t *testing.T) {
 	const n = 4
 	r, scored, refused := rand.New(rand.NewPCG(2, 2)), 0, 0
-	for _, terms := range [][]pauli.String{pt.Chain(3), pt.Chain(n), pt.Repeated(n, "XX", "Z"), pt.Repeated(n, "XX", "YY")} {
+	for _, terms := range [][]pauli.String{
+		pt.Chain(3), pt.Chain(n), pt.Repeated(n, "XX", "Z"), pt.Repeated(n, "XX", "YY"),
+	} {
 		sys, p, gate := pt.RandomSystem(r, terms, 3), pt.RandomPulse(r, 2, 3, 0.3), pt.RandomSum(r, terms, 4).Scale(0.3)
 		sys.Qubits = n
 		engine, _ := newRotation(t, sys)
@@ -171,7 +175,8 @@ func TestRoughGateKeepsASmallInfidelity(t *testing.T) {
 	goal := dynamics.Goal{Conditions: pt.Each(sys.Terms()), Gate: sys.Drift.Scale(30)}
 	want := newObjective(t, engine, goal, dynamics.Options{Trace: true}).Evaluate(p, nil)
 	got := newObjective(t, engine, goal, dynamics.Options{Trace: true, Rough: true}).Evaluate(p, nil)
-	if want.Infidelity > 1e-6 || math.Abs(got.Infidelity-want.Infidelity) > 1e-9 || math.Abs(got.Cost-want.Cost) > 1e-9 {
+	if want.Infidelity > 1e-6 || math.Abs(got.Infidelity-want.Infidelity) > 1e-9 ||
+		math.Abs(got.Cost-want.Cost) > 1e-9 {
 		t.Errorf("rough %+v, exact %+v", got, want)
 	}
 }

@@ -34,7 +34,9 @@ func pairEngines(t *testing.T, r *rand.Rand) ([]dynamics.Engine, dynamics.Goal) 
 		}
 		return v
 	}
-	return []dynamics.Engine{rotation, adjoint}, dynamics.Goal{Pairs: []dynamics.Pair{{From: random(), To: random()}, {From: random(), To: random()}}}
+	return []dynamics.Engine{rotation, adjoint}, dynamics.Goal{
+		Pairs: []dynamics.Pair{{From: random(), To: random()}, {From: random(), To: random()}},
+	}
 }
 
 func TestPairsScoreTheOverlapWithTheExactGradient(t *testing.T) {
@@ -59,7 +61,8 @@ func TestPairsScoreTheOverlapWithTheExactGradient(t *testing.T) {
 			up, down := p.Clone(), p.Clone()
 			up.Amplitudes[i] += step
 			down.Amplitudes[i] -= step
-			if want := (objective.Evaluate(up, nil).Cost - objective.Evaluate(down, nil).Cost) / (2 * step); math.Abs(slope-want) > 1e-8 {
+			if want := (objective.Evaluate(up, nil).Cost - objective.Evaluate(down, nil).Cost) /
+				(2 * step); math.Abs(slope-want) > 1e-8 {
 				t.Errorf("%T: derivative %d is %g, want %g", e, i, slope, want)
 			}
 		}

@@ -21,7 +21,8 @@ func ExampleKet_Overlap() {
 }
 
 func ExampleKet_Amplitudes() {
-	k := ket.Ket{{Coeff: 1, Factors: []ket.Factor{{Sites: 1, Amplitudes: []complex128{0, 1}}, {Sites: 1, Amplitudes: []complex128{1, 0}}}}}
+	k := ket.Ket{{Coeff: 1,
+		Factors: []ket.Factor{{Sites: 1, Amplitudes: []complex128{0, 1}}, {Sites: 1, Amplitudes: []complex128{1, 0}}}}}
 	fmt.Println(k, k.Amplitudes())
 	// Output: |10> [(0+0i) (0+0i) (1+0i) (0+0i)]
 }

@@ -64,7 +64,8 @@ func TestOverlapAndAmplitudesFollowTheDefinition(t *testing.T) {
 			}
 		}
 		for _, b := range []ket.Ket{a, b} {
-			if got, want := a.Overlap(b), cmplxs.Dot(a.Amplitudes(), b.Amplitudes()); cmplx.Abs(got-want) > 1e-13 || a.Qubits() != sites {
+			if got, want := a.Overlap(b), cmplxs.Dot(a.Amplitudes(), b.Amplitudes()); cmplx.Abs(got-want) > 1e-13 ||
+				a.Qubits() != sites {
 				t.Fatalf("the overlap of %v and %v is %v, want %v", a, b, got, want)
 			}
 		}
@@ -120,7 +121,8 @@ func TestString(t *testing.T) {
 		"(0.707|00> + 0.707|11>)^3": product(bell, bell, bell),
 		"|0> dicke(4, 2) |1>":       product(zero, dicke(4, 2), one),
 		"-i|0> + (0.5-0.5i)|1>":     {{Coeff: -1i, Factors: zero}, {Coeff: 0.5 - 0.5i, Factors: one}},
-		"0.707|0>^50 - 0.707|1>^50": {{Coeff: half, Factors: slices.Repeat(zero, 50)}, {Coeff: -half, Factors: slices.Repeat(one, 50)}},
+		"0.707|0>^50 - 0.707|1>^50": {{Coeff: half, Factors: slices.Repeat(zero, 50)},
+			{Coeff: -half, Factors: slices.Repeat(one, 50)}},
 
 		"|0> + |0> + |0> + |0> + ... (9 terms)": slices.Repeat(product(zero), 9),
 	} {

@@ -103,7 +103,8 @@ func productText(factors []Factor) string {
 
 func isLetter(word string) bool { return len(word) == 1 }
 
-// repetition returns the pattern at the start whose repeats cover the most words. Only letters form longer patterns than one word.
+// repetition returns the pattern at the start whose repeats cover the most words. Only letters form longer
+// patterns than one word.
 func repetition(words []string) (period, times int) {
 	period, times = 1, 1
 	for p := 1; p <= min(longestPeriod, len(words)) && (p == 1 || isLetter(words[0]) && isLetter(words[p-1])); p++ {

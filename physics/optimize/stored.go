@@ -44,7 +44,8 @@ type storedPair struct {
 func (o *LBFGS) Encode(e *gob.Encoder) error {
 	err := e.Encode(&storedState{
 		X: o.X, Gradient: o.Gradient, Value: o.Value, Norm: o.Norm, Trial: o.Trial, Direction: o.Direction,
-		Searching: o.Searching, Step: o.Step, Slope: o.Slope, Backtracks: o.Backtracks, Scale: o.Scale, Pairs: len(o.memory),
+		Searching: o.Searching, Step: o.Step, Slope: o.Slope, Backtracks: o.Backtracks, Scale: o.Scale,
+		Pairs: len(o.memory),
 		Steps: o.first.steps, Changes: o.first.changes,
 	})
 	if err != nil {

@@ -50,7 +50,8 @@ func TestLongStringsSiteBySite(t *testing.T) {
 				weight, qubits = weight+1, site+1
 			}
 		}
-		if p, k := s.Mul(u); p != pauli.FromAxes(product) || k != phase%4 || s.Commutes(u) != (k%2 == 0) || s.Rate(u) != [4]float64{1: 2, 3: -2}[k] {
+		if p, k := s.Mul(u); p != pauli.FromAxes(product) || k != phase%4 || s.Commutes(u) != (k%2 == 0) ||
+			s.Rate(u) != [4]float64{1: 2, 3: -2}[k] {
 			t.Fatalf("the product of %v and %v", s, u)
 		}
 		if s.Weight() != weight || s.Qubits() != qubits || s.Compare(u) != order {
@@ -84,7 +85,8 @@ func TestSums(t *testing.T) {
 		}
 	}
 	sum := pauli.NewSum(term(3e200, x), term(-4e200, z))
-	if math.Abs(sum.Norm()/5e200-1) > 1e-15 || sum.Coeff(z) != -4e200 || sum.Coeff(pt.String("Y1")) != 0 || sum.Scale(0) != nil {
+	if math.Abs(sum.Norm()/5e200-1) > 1e-15 || sum.Coeff(z) != -4e200 || sum.Coeff(pt.String("Y1")) != 0 ||
+		sum.Scale(0) != nil {
 		t.Errorf("%v has norm %v", sum, sum.Norm())
 	}
 	if got := pauli.Strings(pt.Sum("Z1 Z2 + "), sum); !slices.Equal(got, []pauli.String{z, x}) {

@@ -15,7 +15,8 @@ import (
 
 func TestAlikeBlocksComeOutEqual(t *testing.T) {
 	// Two pairs of driven qubits, with their neighbours numbered differently.
-	sys := physics.System{Qubits: 9, Drift: pt.Sum("Z1 Z2 + Z1 Z5 + Z2 Z6 + Z2 Z7 + Z3 Z4 + Z3 Z9 + Z4 Z7 + Z4 Z8"), Controls: pt.Each(pt.Strings("X1, X2, X3, X4"))}
+	sys := physics.System{Qubits: 9, Drift: pt.Sum("Z1 Z2 + Z1 Z5 + Z2 Z6 + Z2 Z7 + Z3 Z4 + Z3 Z9 + Z4 Z7 + Z4 Z8"),
+		Controls: pt.Each(pt.Strings("X1, X2, X3, X4"))}
 	blocks := split.FindBlocks(sys.Terms(), false, sys)
 	if len(blocks) != 2 {
 		t.Fatalf("got %d blocks", len(blocks))
@@ -54,7 +55,8 @@ func TestProductMatchesDenseEvolution(t *testing.T) {
 			var own []float64
 			for _, b := range blocks {
 				share, columns := b.System(sys)
-				own = append(own, *dense(t, share, verify.Goal{Gate: b.Take(exponent)}, split.Columns(p, columns, nil)).Infidelity)
+				own = append(own,
+					*dense(t, share, verify.Goal{Gate: b.Take(exponent)}, split.Columns(p, columns, nil)).Infidelity)
 			}
 			if bound, exact := split.ProductBound(blocks, own); exact || bound < want || bound > 5*want {
 				t.Errorf("%s: the bound on %g is %g, exact: %v", name, want, bound, exact)

@@ -129,7 +129,9 @@ func pairError(w *mat.Dense, a, b int) float64 {
 }
 
 func (g *fermionGate) objective(options dynamics.Options) (dynamics.Objective, error) {
-	o := &fermionObjective{fermionGate: g, options: options, sheets: make([]sheet, len(g.parts)), shifts: make([]float64, len(g.parts))}
+	o := &fermionObjective{
+		fermionGate: g, options: options, sheets: make([]sheet, len(g.parts)), shifts: make([]float64, len(g.parts)),
+	}
 	for i, f := range g.followers {
 		objective, err := f.engine.Objective(dynamics.Goal{Conditions: g.own, Gate: g.parts[i].exponent}, options)
 		if err != nil {

@@ -52,7 +52,8 @@ func newFollower(s *Sectors, p part) (*follower, error) {
 	}
 	fermions := s.algebra.Fermions()
 	n := fermions.Modes()
-	f := &follower{engine: engine, components: fermions.Components(), start: unitary{rotation: mat.NewDense(n, n, nil)}, drift: make([]float64, n)}
+	f := &follower{engine: engine, components: fermions.Components(),
+		start: unitary{rotation: mat.NewDense(n, n, nil)}, drift: make([]float64, n)}
 	for c, form := range s.space.Forms(exponent) {
 		skew.Block(f.start.rotation, f.components[c]).Copy(form.Exp(-2))
 		f.start.factors = append(f.start.factors, spin.Exp(form, -1))
@@ -141,7 +142,8 @@ func (f *follower) along(p physics.Pulse, threads int, stop *atomic.Bool) (u uni
 			}
 			return p.Times[l] + p.Width(l)*(angle-turned[l])/(turned[l+1]-turned[l])
 		}
-		piece := physics.Pulse{Times: slices.Clone(p.Times[from : to+2]), Amplitudes: p.Amplitudes[from*p.Controls() : (to+1)*p.Controls()]}
+		piece := physics.Pulse{Times: slices.Clone(p.Times[from : to+2]),
+			Amplitudes: p.Amplitudes[from*p.Controls() : (to+1)*p.Controls()]}
 		piece.Times[0], piece.Times[to-from+1] = time(from, (k-1)*spin.MaxStep), time(to, k*spin.MaxStep)
 		if next := f.engine.Propagator(piece, threads); rotation == nil {
 			rotation = next

@@ -92,7 +92,8 @@ func (s *Sectors) CheckGate(exponent pauli.Sum) error {
 	case s.algebra == nil:
 		return errors.New("the sectors are not free fermions")
 	case len(s.conserved) > maxGateStrings:
-		return fmt.Errorf("a gate must be right in all 2^%d sectors of %s, and the limit is 2^%d", len(s.conserved), s.algebra.Name(), maxGateStrings)
+		return fmt.Errorf("a gate must be right in all 2^%d sectors of %s, and the limit is 2^%d",
+			len(s.conserved), s.algebra.Name(), maxGateStrings)
 	case !s.space.Traceable():
 		return errors.New("the sectors have too many related parities to follow a gate's phase")
 	}
@@ -160,7 +161,8 @@ func (s *Sectors) parts(sys physics.System, exponent pauli.Sum) (parts []part, p
 }
 
 func (p part) equals(q part) bool {
-	return p.driftOffset == q.driftOffset && p.exponentOffset == q.exponentOffset && slices.Equal(p.controlOffsets, q.controlOffsets) &&
+	return p.driftOffset == q.driftOffset && p.exponentOffset == q.exponentOffset &&
+		slices.Equal(p.controlOffsets, q.controlOffsets) &&
 		slices.Equal(p.exponent, q.exponent) && slices.Equal(p.system.Drift, q.system.Drift) &&
 		slices.EqualFunc(p.system.Controls, q.system.Controls, slices.Equal)
 }
@@ -289,7 +291,9 @@ func (g *Gate) traces(ctx context.Context, p physics.Pulse, threads int) ([]trac
 
 // within does work on a copy of a pulse. When the context ends it sets the flag and
 // returns at once, as a factorisation under way cannot be stopped.
-func within[T any](ctx context.Context, p physics.Pulse, work func(physics.Pulse, *atomic.Bool) T) (result T, err error) {
+func within[T any](
+	ctx context.Context, p physics.Pulse, work func(physics.Pulse, *atomic.Bool) T,
+) (result T, err error) {
 	if err := ctx.Err(); err != nil {
 		return result, err
 	}

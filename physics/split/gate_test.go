@@ -69,7 +69,9 @@ func TestGateMatchesDenseEvolution(t *testing.T) {
 			terms := pt.Disguise(r, terms)
 			sys, exponent := pt.RandomSystem(r, terms, 3), pt.RandomSum(r, terms, 4)
 			p := pt.RandomPulse(r, 4, 3, []float64{0.1, 1, 4}[try])
-			conditions := []pauli.String{terms[0], terms[1], pt.RandomString(r, sys.Qubits), pt.RandomString(r, sys.Qubits)}
+			conditions := []pauli.String{
+				terms[0], terms[1], pt.RandomString(r, sys.Qubits), pt.RandomString(r, sys.Qubits),
+			}
 			g := newGate(t, sys, exponent, conditions)
 			near(t, name, infidelity(t, g, p), *dense(t, sys, verify.Goal{Gate: exponent}, p).Infidelity, 1e-12)
 			if sys.Qubits > 5 && try > 0 {
@@ -78,7 +80,8 @@ func TestGateMatchesDenseEvolution(t *testing.T) {
 			u, target := pt.Propagator(sys, p), pt.Gate(sys.Qubits, exponent)
 			for k, got := range objective(t, g, dynamics.Options{}).Errors(p) {
 				q := pt.Matrix(sys.Qubits, pauli.Sum{{Coeff: 1, String: conditions[k]}}, 0)
-				near(t, fmt.Sprint(name, ", ", conditions[k]), got, 1-pt.Overlap(pt.Conjugate(u, q), pt.Conjugate(target, q)), 1e-11)
+				near(t, fmt.Sprint(name, ", ", conditions[k]), got,
+					1-pt.Overlap(pt.Conjugate(u, q), pt.Conjugate(target, q)), 1e-11)
 			}
 		}
 	}
@@ -97,7 +100,8 @@ func TestGateTellsTheParity(t *testing.T) {
 		for _, c := range []struct {
 			after []pauli.Sum
 			want  float64
-		}{{nil, 0}, {[]pauli.Sum{fields}, 1}, {[]pauli.Sum{couplings}, 0}, {[]pauli.Sum{fields, couplings}, 1}, {[]pauli.Sum{fields, fields}, 0}} {
+		}{{nil, 0}, {[]pauli.Sum{fields}, 1}, {[]pauli.Sum{couplings}, 0}, {[]pauli.Sum{fields, couplings}, 1},
+			{[]pauli.Sum{fields, fields}, 0}} {
 			p := physics.NewPulse(float64(1+len(c.after)), 1+len(c.after), len(terms))
 			for l, operator := range append([]pauli.Sum{exponent}, c.after...) {
 				copy(p.Row(l), oneBin(terms, operator).Amplitudes)
@@ -145,7 +149,8 @@ func TestGateGradientAndCalibration(t *testing.T) {
 				slope += d * gradient.Amplitudes[i]
 			}
 			const h = 1e-6
-			near(t, name, slope+gradient.Duration, (o.Evaluate(moved(h), nil).Cost-o.Evaluate(moved(-h), nil).Cost)/(2*h), 1e-7)
+			near(t, name, slope+gradient.Duration,
+				(o.Evaluate(moved(h), nil).Cost-o.Evaluate(moved(-h), nil).Cost)/(2*h), 1e-7)
 			if again := o.Evaluate(p, nil); again != score {
 				t.Errorf("%s: the score went from %v to %v with other pulses in between", name, score, again)
 			}
@@ -159,7 +164,8 @@ func TestGateRefusesWhatTheSystemCannotMake(t *testing.T) {
 	sectors := split.FindSectors(4, pt.Ring(4))
 	parity := pt.Sum("Z1 Z2 Z3 Z4")
 	for _, exponent := range []pauli.Sum{pt.Sum("X1"), pt.Sum("Z1 Z2"), parity.Scale(0.3)} {
-		if outside, ok := errors.AsType[*algebra.OutsideError](sectors.CheckGate(exponent)); !ok || outside.Term != exponent[0].String {
+		if outside, ok := errors.AsType[*algebra.OutsideError](sectors.CheckGate(exponent)); !ok ||
+			outside.Term != exponent[0].String {
 			t.Errorf("%v: got %v", exponent, outside)
 		}
 	}
@@ -172,14 +178,16 @@ func TestGateEndsWithItsContext(t *testing.T) {
 	sys := physics.System{Qubits: 6, Drift: pt.Total(pt.Ring(6))}
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	if _, err := newGate(t, sys, nil, nil).Infidelity(ctx, physics.NewPulse(1e9, 1, 0), 1); !errors.Is(err, context.Canceled) {
+	if _, err := newGate(t, sys, nil, nil).Infidelity(ctx, physics.NewPulse(1e9, 1, 0), 1); !errors.Is(err,
+		context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func BenchmarkRingGateInfidelity(b *testing.B) {
 	const n = 50
-	sys := physics.System{Qubits: n, Drift: pt.Total(append(pt.Repeated(n, "XX"), pt.String("X1 X%d", n))), Controls: pt.Each(pt.Repeated(n, "Z"))}
+	sys := physics.System{Qubits: n, Drift: pt.Total(append(pt.Repeated(n, "XX"), pt.String("X1 X%d", n))),
+		Controls: pt.Each(pt.Repeated(n, "Z"))}
 	g, _ := split.FindSectors(n, sys.Terms()).NewGate(sys, sys.Drift, nil)
 	r := rand.New(rand.NewPCG(5, 0))
 	for b.Loop() {

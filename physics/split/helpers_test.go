@@ -18,7 +18,8 @@ func honeycomb(rows, columns int) (links, plaquettes []pauli.String) {
 		for c := range columns {
 			even := (r+c)%2 == 0
 			if c+1 < columns {
-				links = append(links, pt.String(map[bool]string{true: "X%d X%d", false: "Y%d Y%d"}[even], site(r, c), site(r, c+1)))
+				links = append(links,
+					pt.String(map[bool]string{true: "X%d X%d", false: "Y%d Y%d"}[even], site(r, c), site(r, c+1)))
 			}
 			if even && r+1 < rows {
 				links = append(links, pt.String("Z%d Z%d", site(r, c), site(r+1, c)))

@@ -36,7 +36,8 @@ func (e *UnfixedError) Error() string {
 	case len(names) == 1:
 		return "the initial state fixes no value for the conserved string " + names[0]
 	case rest > 0:
-		return fmt.Sprintf("the initial state fixes no value for the conserved strings %s and %d more", strings.Join(names, ", "), rest)
+		return fmt.Sprintf("the initial state fixes no value for the conserved strings %s and %d more",
+			strings.Join(names, ", "), rest)
 	}
 	return "the initial state fixes no value for the conserved strings " + strings.Join(names, ", ")
 }
@@ -54,7 +55,9 @@ type Home struct {
 // Its errors are ErrNoSector and *UnfixedError.
 func (s *Sectors) Home(initial pauli.Sum, window float64, others ...pauli.Sum) (Home, error) {
 	own := clash.New(pauli.Strings(initial))
-	if mixed := slices.DeleteFunc(s.Conserved(), func(p pauli.String) bool { return len(own.With(p)) == 0 }); len(mixed) > 0 {
+	if mixed := slices.DeleteFunc(s.Conserved(), func(p pauli.String) bool {
+		return len(own.With(p)) == 0
+	}); len(mixed) > 0 {
 		return Home{}, &UnfixedError{Strings: mixed, Mixed: true}
 	}
 	needed := s.forOperators(append([]pauli.Sum{initial}, others...)...)
@@ -159,7 +162,8 @@ func pinned(operator pauli.Sum, window float64) (pins []pauli.Term, sure bool) {
 		if len(finder.With(t.String)) > 0 || 2*math.Abs(t.Coeff) <= max(window, ground.Resolution(operator)) {
 			rest.Add(gf2.Vector(t.String), i)
 		} else {
-			pins, chosen = append(pins, pauli.Term{Coeff: -math.Copysign(1, t.Coeff), String: t.String}), append(chosen, t.String)
+			pins = append(pins, pauli.Term{Coeff: -math.Copysign(1, t.Coeff), String: t.String})
+			chosen = append(chosen, t.String)
 		}
 	}
 	sure = true

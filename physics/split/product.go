@@ -150,7 +150,9 @@ func (p part) denseTrace(ctx context.Context, pulse physics.Pulse) trace {
 		columns[b] = make([]float64, 2<<qubits)
 		columns[b][2*b] = 1
 	}
-	e, h, coefficients := hilbert.NewEvolver(columns, 1), hilbert.NewOperator(qubits, terms), make([]float64, len(terms))
+	e := hilbert.NewEvolver(columns, 1)
+	h := hilbert.NewOperator(qubits, terms)
+	coefficients := make([]float64, len(terms))
 	for l := 0; l < pulse.Bins() && ctx.Err() == nil; l++ {
 		for i, s := range terms {
 			coefficients[i] = p.system.Drift.Coeff(s)

@@ -69,11 +69,14 @@ func (t *turn) set(x r3.Vec) {
 		t.cos, t.sinc, t.rest = cos, sin/r, (1-cos*sin/r)/s
 		return
 	}
-	// Most bins are short. There Taylor's series of c = (1 - cos)/s and d = (1 - sinc)/s are exact, and thrice as quick.
+	// Most bins are short. There Taylor's series of c = (1 - cos)/s and d = (1 - sinc)/s are exact, and thrice
+	// as quick.
 	s2 := s * s
 	s4 := s2 * s2
-	c := 1.0/2 - s*(1.0/24) + s2*(1.0/720-s*(1.0/40320)) + s4*(1.0/3628800-s*(1.0/479001600)+s2*(1.0/87178291200-s*(1.0/20922789888000))+s4*(1.0/6402373705728000))
-	d := 1.0/6 - s*(1.0/120) + s2*(1.0/5040-s*(1.0/362880)) + s4*(1.0/39916800-s*(1.0/6227020800)+s2*(1.0/1307674368000-s*(1.0/355687428096000)))
+	c := 1.0/2 - s*(1.0/24) + s2*(1.0/720-s*(1.0/40320)) +
+		s4*(1.0/3628800-s*(1.0/479001600)+s2*(1.0/87178291200-s*(1.0/20922789888000))+s4*(1.0/6402373705728000))
+	d := 1.0/6 - s*(1.0/120) + s2*(1.0/5040-s*(1.0/362880)) +
+		s4*(1.0/39916800-s*(1.0/6227020800)+s2*(1.0/1307674368000-s*(1.0/355687428096000)))
 	t.cos, t.sinc, t.rest = 1-s*c, 1-s*d, c+d-s*c*d
 }
 
@@ -164,7 +167,8 @@ func (g *qubitGate) distances(ends []phased) []float64 {
 }
 
 func (g *qubitGate) objective(options dynamics.Options) (dynamics.Objective, error) {
-	o := &qubitObjective{qubitGate: g, stop: options.Stop, current: make([]phased, len(g.spins)), currentTraces: make([]trace, len(g.spins))}
+	o := &qubitObjective{qubitGate: g, stop: options.Stop, current: make([]phased, len(g.spins)),
+		currentTraces: make([]trace, len(g.spins))}
 	o.Calibrate(physics.Pulse{}, physics.Pulse{})
 	return o, nil
 }
@@ -189,7 +193,8 @@ func (o *qubitObjective) Calibrate(coarse, fine physics.Pulse) float64 {
 	for i, s := range o.spins {
 		left := phased{s.inverse, 1}
 		if coarse.Bins() > 0 && fine.Bins() > 0 && !math.IsNaN(j) {
-			left = phased{quat.Mul(ends[i].q, quat.Conj(s.propagate(coarse, nil))), ends[i].phase * cmplx.Conj(o.parts[i].phase(coarse))}
+			left = phased{quat.Mul(ends[i].q, quat.Conj(s.propagate(coarse, nil))),
+				ends[i].phase * cmplx.Conj(o.parts[i].phase(coarse))}
 		}
 		o.left = append(o.left, left)
 	}
@@ -203,7 +208,8 @@ func (o *qubitObjective) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) 
 		if stopped(o.stop) {
 			return dynamics.Score{}
 		}
-		o.current[i] = phased{quat.Mul(o.left[i].q, s.propagate(p, o.turns[i*bins:])), o.left[i].phase * o.parts[i].phase(p)}
+		o.current[i] = phased{quat.Mul(o.left[i].q, s.propagate(p, o.turns[i*bins:])),
+			o.left[i].phase * o.parts[i].phase(p)}
 		o.currentTraces[i] = o.current[i].trace()
 	}
 	whole := mean(o.currentTraces, func(i int) float64 { return o.parts[i].weight })

@@ -82,7 +82,8 @@ func (s *Sectors) keeps(p pauli.String) bool {
 	return !slices.ContainsFunc(s.conserved, func(c pauli.String) bool { return !c.Commutes(p) })
 }
 
-// Outside returns a term of the operator that is neither a number nor an element of Algebra in each sector, if there is one.
+// Outside returns a term of the operator that is neither a number nor an element of Algebra in each sector, if
+// there is one.
 func (s *Sectors) Outside(operator pauli.Sum) (term pauli.String, found bool) {
 	for _, t := range operator {
 		if !s.keeps(t.String) {

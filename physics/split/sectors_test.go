@@ -60,7 +60,9 @@ func TestSectorsMakeUpTheAlgebra(t *testing.T) {
 }
 
 // figures scores a state in its sector.
-func figures(t *testing.T, home split.Home, sys physics.System, goal verify.Goal, p physics.Pulse) (verify.Figures, split.Survey) {
+func figures(
+	t *testing.T, home split.Home, sys physics.System, goal verify.Goal, p physics.Pulse,
+) (verify.Figures, split.Survey) {
 	t.Helper()
 	var own verify.Goal
 	own.Initial, _ = home.Restrict(goal.Initial)
@@ -83,7 +85,9 @@ func TestStateMatchesDenseEvolution(t *testing.T) {
 			goal := verify.Goal{Initial: pt.RandomSum(r, terms, 200), Hamiltonian: pt.RandomSum(r, terms, 200)}
 			if c == 2 {
 				flux := pt.Total(plaquettes).Scale(-30)
-				goal = verify.Goal{Initial: goal.Initial.Add(flux), Hamiltonian: goal.Hamiltonian.Add(flux.Scale(float64(1 - 2*try)))}
+				goal = verify.Goal{
+					Initial: goal.Initial.Add(flux), Hamiltonian: goal.Hamiltonian.Add(flux.Scale(float64(1 - 2*try))),
+				}
 			}
 			home, err := split.FindSectors(sys.Qubits, terms).Home(goal.Initial, 0, goal.Hamiltonian)
 			if err != nil {
@@ -118,19 +122,22 @@ func TestManySectors(t *testing.T) {
 	kitaev := pt.Total(links).Scale(-1)
 
 	_, err := s.Home(dimers.Add(flux[1:]), 0, kitaev)
-	if unfixed, ok := errors.AsType[*split.UnfixedError](err); !ok || !slices.Equal(unfixed.Strings, pauli.Strings(flux[:1])) {
+	if unfixed, ok := errors.AsType[*split.UnfixedError](err); !ok ||
+		!slices.Equal(unfixed.Strings, pauli.Strings(flux[:1])) {
 		t.Errorf("without one plaquette: got %v", err)
 	}
 	home, err := s.Home(dimers.Add(flux), 0, kitaev)
 	if err != nil || home.Chosen || home.Value(plaquettes[7]) != 1 {
 		t.Fatalf("got %+v, %v", home, err)
 	}
-	if v := home.Survey(kitaev.Add(flux), 0); v.Obstacle != "" || v.Doubtful || !strings.Contains(v.Notes()[0], "of the initial state's sector") {
+	if v := home.Survey(kitaev.Add(flux), 0); v.Obstacle != "" || v.Doubtful ||
+		!strings.Contains(v.Notes()[0], "of the initial state's sector") {
 		t.Errorf("without flux: got %+v", v)
 	}
 	vortex := flux.Add(pauli.Sum{{Coeff: 2, String: plaquettes[7]}})
 	for _, h := range []pauli.Sum{kitaev.Add(vortex), dimers.Add(vortex)} {
-		if v := home.Survey(h, 0); !strings.Contains(v.Obstacle, plaquettes[7].String()+", which is +1 in the initial state") {
+		if v := home.Survey(h, 0); !strings.Contains(v.Obstacle,
+			plaquettes[7].String()+", which is +1 in the initial state") {
 			t.Errorf("with a vortex: got %q", v.Obstacle)
 		}
 	}

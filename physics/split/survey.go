@@ -126,14 +126,16 @@ func (s Sector) obstacle(sectors []Sector, lowest []int, whole bool) string {
 	}
 	value := s.Value(flipped[0])
 	return fmt.Sprintf("The target is unreachable: the system conserves %s, which is %+.0f in the initial state, "+
-		"and the Hamiltonian has a lower energy than any of this sector where it is %+.0f%s.", brief(flipped[0]), value, -value, with)
+		"and the Hamiltonian has a lower energy than any of this sector where it is %+.0f%s.", brief(flipped[0]),
+		value, -value, with)
 }
 
 // opposed says that the product of a set of strings bars the way.
 func (s Sector) opposed(set *big.Int) string {
 	product, _ := gf2.Product(s.conserved, set)
 	value := s.Value(product)
-	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, which is %+.0f in the initial state and %+.0f in the target state.",
+	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, "+
+		"which is %+.0f in the initial state and %+.0f in the target state.",
 		brief(product), value, -value)
 }
 
@@ -186,7 +188,9 @@ func (v Survey) Notes() []string {
 	case v.Obstacle != "":
 		return []string{"E0 and E1 are those of the initial state's sector."}
 	case v.settled:
-		return []string{"E1 and the bound are those of the initial state's sector, which holds the Hamiltonian's ground level."}
+		return []string{"E1 and the bound are those of the initial state's sector, " +
+			"which holds the Hamiltonian's ground level."}
 	}
-	return []string{"The exact infidelity, the bound, E0 and E1 are those of the initial state's sector: the others are too many to search them all for a lower state."}
+	return []string{"The exact infidelity, the bound, E0 and E1 are those of the initial state's sector: " +
+		"the others are too many to search them all for a lower state."}
 }

@@ -28,7 +28,8 @@ func rydberg(n int) (physics.System, states.Goal, physics.Pulse) {
 	drift := pt.Sum(fmt.Sprintf("Z1 + Z%d", n)).Scale(-2 * math.Pi * 4.5 / 2)
 	for j := 1; j <= n; j++ {
 		for k := j + 1; k <= min(n, j+2); k++ {
-			drift = drift.Add(pt.Sum(fmt.Sprintf("Z%[1]d Z%[2]d - Z%[1]d - Z%[2]d", j, k)).Scale(v / math.Pow(float64(k-j), 6) / 4))
+			drift = drift.Add(
+				pt.Sum(fmt.Sprintf("Z%[1]d Z%[2]d - Z%[1]d - Z%[2]d", j, k)).Scale(v / math.Pow(float64(k-j), 6) / 4))
 		}
 	}
 	p := physics.NewPulse(1.1, 55, 2)
@@ -37,7 +38,8 @@ func rydberg(n int) (physics.System, states.Goal, physics.Pulse) {
 		copy(p.Row(bin), []float64{w * math.Sqrt(math.Sin(math.Pi*t)), 2.5 * w * (2*t - 1)})
 	}
 	controls := []pauli.Sum{pt.Total(pt.Repeated(n, "X")).Scale(0.5), pt.Total(pt.Repeated(n, "Z")).Scale(0.5)}
-	goal := states.Goal{From: []ket.Ket{{repeated(1, n, 0)}}, To: []ket.Ket{{repeated(math.Sqrt(0.5), n, 0, 1), repeated(math.Sqrt(0.5), n, 1, 0)}}}
+	goal := states.Goal{From: []ket.Ket{{repeated(1, n, 0)}},
+		To: []ket.Ket{{repeated(math.Sqrt(0.5), n, 0, 1), repeated(math.Sqrt(0.5), n, 1, 0)}}}
 	return physics.System{Qubits: n, Drift: drift, Controls: controls}, goal, p
 }
 
@@ -58,7 +60,8 @@ func engine(tb testing.TB, sys physics.System, goal states.Goal) (*states.Space,
 func TestRydbergAgainstSciPy(t *testing.T) {
 	sys, goal, p := rydberg(12)
 	_, e := engine(t, sys, goal)
-	if got, want := e.Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity, 0.400475807; math.Abs(got-want) > 1e-9 {
+	if got, want := e.Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity,
+		0.400475807; math.Abs(got-want) > 1e-9 {
 		t.Errorf("J is %.10f, want %v", got, want)
 	}
 }
@@ -70,7 +73,8 @@ func BenchmarkRydberg(b *testing.B) {
 			b.Run(fmt.Sprintf("n=%d/%s", n, mode), func(b *testing.B) {
 				sys, goal, p := rydberg(n)
 				space, e := engine(b, sys, goal)
-				o, gradient := e.Objective(dynamics.Options{Rough: mode == "rough"}), dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
+				o := e.Objective(dynamics.Options{Rough: mode == "rough"})
+				gradient := dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
 				o.Evaluate(p.Until(p.Times[1]), &gradient)
 				for b.Loop() {
 					o.Evaluate(p, &gradient)

@@ -19,7 +19,9 @@ func catLevel(qubits int, operator pauli.Sum, width float64) (ket.Ket, energies)
 		return nil, energies{}
 	}
 	group, _ := stabiliser.OfOperator(operator, width)
-	if group.Rank() < qubits || slices.ContainsFunc(operator, func(t pauli.Term) bool { return group.Value(t.String)*t.Coeff >= 0 }) {
+	if group.Rank() < qubits || slices.ContainsFunc(operator, func(t pauli.Term) bool {
+		return group.Value(t.String)*t.Coeff >= 0
+	}) {
 		return nil, energies{}
 	}
 	e := energies{lowest: leastPossible(operator), next: math.NaN()}
@@ -51,7 +53,9 @@ func catAlong(qubits int, group *stabiliser.Group, axis pauli.Axis) ket.Ket {
 	first := ket.Term{Coeff: 1}
 	for _, single := range singles {
 		diagonal.Add(single, 1) // where the group leaves the choice
-		first.Factors = append(first.Factors, ket.Factor{Sites: 1, Amplitudes: eigenstate(axis, diagonal.Value(single))})
+		first.Factors = append(first.Factors, ket.Factor{
+			Sites: 1, Amplitudes: eigenstate(axis, diagonal.Value(single)),
+		})
 	}
 	if flip < 0 {
 		return ket.Ket{first}
@@ -60,7 +64,9 @@ func catAlong(qubits int, group *stabiliser.Group, axis pauli.Axis) ket.Ket {
 	second := ket.Term{Coeff: complex(group.Value(s)/math.Sqrt2, 0), Factors: slices.Clone(first.Factors)}
 	for site, letter := range s.Factors() {
 		a := first.Factors[site].Amplitudes
-		second.Factors[site].Amplitudes = [...][]complex128{pauli.X: {a[1], a[0]}, pauli.Y: {-1i * a[1], 1i * a[0]}, pauli.Z: {a[0], -a[1]}}[letter]
+		second.Factors[site].Amplitudes = [...][]complex128{
+			pauli.X: {a[1], a[0]}, pauli.Y: {-1i * a[1], 1i * a[0]}, pauli.Z: {a[0], -a[1]},
+		}[letter]
 	}
 	first.Coeff = 1 / math.Sqrt2
 	return ket.Ket{first, second}

@@ -154,7 +154,9 @@ func (t *target) takeStabilisers() bool {
 	var span gf2.Span
 	lowest, gap := 0.0, math.Inf(1)
 	for i, term := range h {
-		if span.Add(gf2.Vector(term.String), i) != nil || slices.ContainsFunc(h[:i], func(other pauli.Term) bool { return !other.String.Commutes(term.String) }) {
+		if span.Add(gf2.Vector(term.String), i) != nil || slices.ContainsFunc(h[:i], func(other pauli.Term) bool {
+			return !other.String.Commutes(term.String)
+		}) {
 			return false
 		}
 		lowest, gap = lowest-math.Abs(term.Coeff), min(gap, 2*math.Abs(term.Coeff))

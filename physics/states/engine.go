@@ -77,11 +77,14 @@ const leastRough = 256
 var errPulse = errors.New("the pulse does not fit the system, or is not finite")
 
 // move returns some of the starts after a pulse.
-func (e *Engine) move(ctx context.Context, starts [][]complex128, p physics.Pulse, threads int) ([][]complex128, error) {
+func (e *Engine) move(
+	ctx context.Context, starts [][]complex128, p physics.Pulse, threads int,
+) ([][]complex128, error) {
 	var stop atomic.Bool
 	defer context.AfterFunc(ctx, func() { stop.Store(true) })()
 	finals := newVectors(len(starts), e.target.Size())
-	if m := e.matrix.get(&stop); m != nil && e.fits(p) && newCrew[float64](m, len(starts), threads, &stop).forward(finals, starts, p, false) {
+	if m := e.matrix.get(&stop); m != nil && e.fits(p) &&
+		newCrew[float64](m, len(starts), threads, &stop).forward(finals, starts, p, false) {
 		return finals, nil
 	}
 	if err := ctx.Err(); err != nil {
@@ -94,7 +97,9 @@ func (e *Engine) fits(p physics.Pulse) bool { return len(p.Amplitudes) == p.Bins
 
 // Populations returns those of the basis states for one of the Starts: at first, after the
 // pulse, and as they should end. The last are the mean over a level, or nil if the goal does not fix them.
-func (e *Engine) Populations(ctx context.Context, p physics.Pulse, start, threads int) (initial, present, wanted []float64, err error) {
+func (e *Engine) Populations(
+	ctx context.Context, p physics.Pulse, start, threads int,
+) (initial, present, wanted []float64, err error) {
 	t := e.target
 	if start < 0 || start >= len(t.starts) {
 		return nil, nil, nil, fmt.Errorf("there is no start %d among %d", start, len(t.starts))

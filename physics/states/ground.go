@@ -116,7 +116,9 @@ func fieldEnergies(qubits int, operator pauli.Sum) energies {
 	return energies{lowest: lowest, next: lowest + 2*weakest}
 }
 
-func lesserLevels(ctx context.Context, product *basis.Basis, operator pauli.Sum, width float64, threads int) (levels []level.Level, err error) {
+func lesserLevels(
+	ctx context.Context, product *basis.Basis, operator pauli.Sum, width float64, threads int,
+) (levels []level.Level, err error) {
 	for lesser := range product.LesserSpins {
 		l, err := level.Find(ctx, lesser, operator, width, threads)
 		if err != nil {
@@ -151,7 +153,8 @@ func (s *Space) trueEnergies(ctx context.Context, inside level.Level, threads in
 	case attained && ctx.Err() == nil:
 		return energies{lowest: inside.Lowest, next: math.NaN()}, nil
 	case errors.Is(err, errTooManyStates):
-		err = fmt.Errorf("it may lie outside the %d states that the system reaches, and all 2^%d are too many to search", s.Size(), s.system.Qubits)
+		err = fmt.Errorf("it may lie outside the %d states that the system reaches, "+
+			"and all 2^%d are too many to search", s.Size(), s.system.Qubits)
 	}
 	return energies{}, err
 }
@@ -171,7 +174,9 @@ var errTooManyStates = errors.New("there are too many states to search")
 
 // allLevels returns an operator's level for each value of its own large spins, the
 // largest last, or else its level among all states of up to mostQubits.
-func allLevels(ctx context.Context, qubits int, operator pauli.Sum, width float64, mostQubits, threads int) ([]level.Level, error) {
+func allLevels(
+	ctx context.Context, qubits int, operator pauli.Sum, width float64, mostQubits, threads int,
+) ([]level.Level, error) {
 	partition, err := basis.Alike(ctx, qubits, []pauli.Sum{operator}, nil, nil)
 	if err != nil {
 		return nil, err
@@ -220,7 +225,8 @@ func (t *target) aimAtEnergy(ctx context.Context, threads int) error {
 		t.energies = energiesOf(levels, t.goal.width(h))
 		e.zero = t.energies.lowest
 	} else {
-		t.notes = []string{"The Hamiltonian's lowest energy is not known, so J counts from minus the sum of its coefficients' sizes, which no energy lies below."}
+		t.notes = []string{"The Hamiltonian's lowest energy is not known, so J counts from minus the sum of its " +
+			"coefficients' sizes, which no energy lies below."}
 	}
 	t.end = e
 	return ctx.Err()

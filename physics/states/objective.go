@@ -155,7 +155,9 @@ func (c *crew[T]) forward(to, from [][]complex128, p physics.Pulse, trailing boo
 }
 
 func (c *crew[T]) backward(vectors [][]complex128, p physics.Pulse) {
-	c.each(0, len(c.trails), func(w *evolve.Walker[T], i int) bool { return w.Backward(c.panel(vectors, i), c.panel(vectors, i), p) })
+	c.each(0, len(c.trails), func(w *evolve.Walker[T], i int) bool {
+		return w.Backward(c.panel(vectors, i), c.panel(vectors, i), p)
+	})
 }
 
 // differentiate takes a panel for each walker at a time, and adds their gradients in order.

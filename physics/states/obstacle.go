@@ -33,7 +33,8 @@ func (t *target) findObstacle(ctx context.Context) error {
 	}
 	consider := func(fidelity float64, cause string) {
 		if floor := 1 - fidelity; floor > t.floor+leastFloor {
-			t.floor, t.obstacle = floor, fmt.Sprintf("%s, so no pulse brings the infidelity below %.3g.", cause, roundedDown(floor))
+			t.floor = floor
+			t.obstacle = fmt.Sprintf("%s, so no pulse brings the infidelity below %.3g.", cause, roundedDown(floor))
 		}
 	}
 	const differs = ", which the target would have to change"
@@ -42,7 +43,8 @@ func (t *target) findObstacle(ctx context.Context) error {
 	if basis.ConservesExcitations(system) {
 		numbers := make([]int16, t.Size())
 		t.basis.Excitations(func(index, ones int) { numbers[index] = int16(ones) })
-		consider(t.bestFidelity(byLabel(func(index int) int { return int(numbers[index]) })), conservesExcitations+differs)
+		consider(t.bestFidelity(byLabel(func(index int) int { return int(numbers[index]) })),
+			conservesExcitations+differs)
 	}
 	for name, symmetry := range t.symmetries(ctx) {
 		if t.goal.isGate() {
@@ -72,13 +74,15 @@ const conservesExcitations = "The system conserves the number of excitations"
 func (t *target) whyOutside() string {
 	for _, sites := range t.basis.Spins() {
 		if slices.ContainsFunc(t.to, func(k basis.Ket) bool { return !k.IsSymmetric(sites) }) {
-			return fmt.Sprintf("The system and the start have a symmetry that the target lacks: they treat %d sites from site %d on alike", len(sites), sites[0]+1)
+			return fmt.Sprintf("The system and the start have a symmetry that the target lacks: "+
+				"they treat %d sites from site %d on alike", len(sites), sites[0]+1)
 		}
 	}
 	// A ket's mean of exp(iθN) is conserved with N, and at θ = π with its parity.
 	changes := func(angle float64) bool {
 		for c, to := range t.goal.To {
-			if c < len(t.goal.From) && !t.mixed && cmplx.Abs(to.Overlap(turned(to, angle))-t.goal.From[c].Overlap(turned(t.goal.From[c], angle))) > leastFloor {
+			if c < len(t.goal.From) && !t.mixed && cmplx.Abs(
+				to.Overlap(turned(to, angle))-t.goal.From[c].Overlap(turned(t.goal.From[c], angle))) > leastFloor {
 				return true
 			}
 		}
@@ -158,7 +162,8 @@ func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involut
 					image[site] = site
 				}
 				image[sites[0]], image[other] = other, sites[0]
-				if !offer(fmt.Sprintf("The system conserves the symmetry that exchanges sites %d and %d", sites[0]+1, other+1), t.basis.Exchange(image)) {
+				if !offer(fmt.Sprintf("The system conserves the symmetry that exchanges sites %d and %d",
+					sites[0]+1, other+1), t.basis.Exchange(image)) {
 					return
 				}
 			}

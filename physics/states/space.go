@@ -59,7 +59,8 @@ func Recognise(ctx context.Context, sys physics.System, goal Goal, extra ...paul
 	s.from, s.to, s.columns = prepare(s.goal.From), prepare(s.goal.To), max(len(s.goal.From), 1)
 	switch n := sys.Qubits; {
 	case goal.isGate() && 2*n > MaxQubits:
-		return nil, &TooLargeError{fmt.Sprintf("a gate on %d qubits has 4^%d amplitudes, and the limit is %d qubits", n, n, MaxQubits/2)}
+		return nil, &TooLargeError{fmt.Sprintf("a gate on %d qubits has 4^%d amplitudes, and the limit is %d qubits",
+			n, n, MaxQubits/2)}
 	case goal.isGate():
 		s.basis, s.columns = basis.Whole(n), 1<<n
 	default:
@@ -74,7 +75,8 @@ func Recognise(ctx context.Context, sys physics.System, goal Goal, extra ...paul
 // IsCollective reports whether a system treats most of its sites like some others, so that
 // it has far fewer states and summed operators than Pauli strings.
 func IsCollective(sys physics.System) bool {
-	partition, _ := basis.Alike(context.Background(), sys.Qubits, operators(sys), nil, nil) // it fails only with its context
+	// it fails only with its context
+	partition, _ := basis.Alike(context.Background(), sys.Qubits, operators(sys), nil, nil)
 	return 2*len(partition) < sys.Qubits
 }
 
@@ -94,11 +96,13 @@ func check(sys physics.System, g Goal, extra []pauli.Sum) error {
 	n := sys.Qubits
 	sites := slices.Compact(slices.Sorted(slices.Values(g.Sites)))
 	switch {
-	case n < 1 || pauli.Qubits(pauli.Strings(slices.Concat(operators(sys), extra, []pauli.Sum{g.Initial, g.Hamiltonian, g.Exponent})...)) > n:
+	case n < 1 || pauli.Qubits(
+		pauli.Strings(slices.Concat(operators(sys), extra, []pauli.Sum{g.Initial, g.Hamiltonian, g.Exponent})...)) > n:
 		return fmt.Errorf("the operators do not fit on %d qubits", n)
 	case slices.ContainsFunc(slices.Concat(g.From, g.To), func(k ket.Ket) bool { return k.Qubits() != n }):
 		return fmt.Errorf("a ket does not have %d sites", n)
-	case g.isGate() && len(sites) > 0 && (len(sites) != len(g.Sites) || sites[0] < 0 || sites[len(sites)-1] >= n || len(g.Matrix) != 1<<(2*len(sites))):
+	case g.isGate() && len(sites) > 0 &&
+		(len(sites) != len(g.Sites) || sites[0] < 0 || sites[len(sites)-1] >= n || len(g.Matrix) != 1<<(2*len(sites))):
 		return errors.New("the gate's matrix does not fit its sites")
 	case g.isGate():
 	case len(g.To) == 0 && len(g.Hamiltonian) == 0, g.Energy && len(g.To) > 0:
@@ -141,10 +145,12 @@ func (s *Space) findBasis(ctx context.Context, closed []pauli.Sum) (err error) {
 	case n <= MaxQubits:
 		s.basis = basis.Whole(n)
 	case len(g.From) == 0:
-		return &TooLargeError{fmt.Sprintf("the initial operator's ground level needs all 2^%d states, and the limit is %d qubits", n, MaxQubits)}
+		return &TooLargeError{fmt.Sprintf(
+			"the initial operator's ground level needs all 2^%d states, and the limit is %d qubits", n, MaxQubits)}
 	default:
-		return &TooLargeError{fmt.Sprintf("the system reaches more than %d states even with its alike sites as large spins, "+
-			"and its %d qubits are above the limit of %d for holding all amplitudes", mostListed, n, MaxQubits)}
+		return &TooLargeError{fmt.Sprintf(
+			"the system reaches more than %d states even with its alike sites as large spins, "+
+				"and its %d qubits are above the limit of %d for holding all amplitudes", mostListed, n, MaxQubits)}
 	}
 	return nil
 }

@@ -91,7 +91,8 @@ func NewAdiabatic(p Problem, path Path) (*Adiabatic, error) {
 	}
 	if err := p.inLieAlgebra(p.Initial); err != nil {
 		// Not wrapped: the term is within reach, and the method is what fails.
-		return nil, fmt.Errorf("the adiabatic path starts from the initial operator, which the system must be able to apply, but %s", err.Error())
+		return nil, fmt.Errorf("the adiabatic path starts from the initial operator, "+
+			"which the system must be able to apply, but %s", err.Error())
 	}
 	for _, bridge := range bridges {
 		r, err := p.newRoute(bridge)
@@ -99,7 +100,8 @@ func NewAdiabatic(p Problem, path Path) (*Adiabatic, error) {
 			return nil, err
 		}
 		if steps := r.steps(path.Duration); !(steps <= mostSteps) {
-			return nil, fmt.Errorf("the adiabatic duration %g needs %.3g steps, and the limit is %g", path.Duration, steps, mostSteps)
+			return nil, fmt.Errorf("the adiabatic duration %g needs %.3g steps, and the limit is %g",
+				path.Duration, steps, mostSteps)
 		}
 		a.routes = append(a.routes, r)
 	}
@@ -261,11 +263,14 @@ func (a *Adiabatic) Target() Target {
 	t.adopt(a.judge.findings())
 	switch {
 	case a.judge.samples() == 0:
-		t.Notes = append(t.Notes, "This system is not free fermions and is too large for state vectors, so the gap along the adiabatic path "+
-			"and the target's exact error are unknown; the estimate cannot see a crossing of levels.")
+		t.Notes = append(t.Notes,
+			"This system is not free fermions and is too large for state vectors, so the gap along the adiabatic path "+
+				"and the target's exact error are unknown; the estimate cannot see a crossing of levels.")
 	case best.Error > 0.999:
-		t.Notes = append(t.Notes, "The adiabatic path does not end in the Hamiltonian's ground state: it is far too fast, its levels cross, "+
-			"or the system conserves something, such as the total magnetisation, in which the two ground states differ.")
+		t.Notes = append(t.Notes,
+			"The adiabatic path does not end in the Hamiltonian's ground state: it is far too fast, its levels cross, "+
+				"or the system conserves something, such as the total magnetisation, "+
+				"in which the two ground states differ.")
 	}
 	return t
 }

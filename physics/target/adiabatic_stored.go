@@ -37,7 +37,8 @@ type storedOutcome struct {
 func (p progress) stored() storedProgress {
 	s := storedProgress{
 		Round: p.Round, Route: p.Route, Slice: p.Slice, Tried: p.Tried, Waiting: p.Waiting, Operator: p.Operator,
-		Gaps: make([][]storedGap, len(p.Gaps)), Sampled: p.Sampled, Earlier: p.Earlier, Progress: p.Progress, Done: p.Done,
+		Gaps: make([][]storedGap, len(p.Gaps)), Sampled: p.Sampled, Earlier: p.Earlier,
+		Progress: p.Progress, Done: p.Done,
 	}
 	for route, gaps := range p.Gaps {
 		for _, g := range gaps {
@@ -79,10 +80,13 @@ func (a *Adiabatic) UnmarshalBinary(data []byte) error {
 	s := stored.progress()
 	fits := func(round, route int, operator []float64) bool {
 		return round >= 0 && round < rounds && route >= 0 && route < len(a.routes) &&
-			len(operator) == len(a.initial) && floats.Norm(operator, 2) > 0 && floats.Norm(operator, 2) < math.MaxFloat64
+			len(operator) == len(a.initial) && floats.Norm(operator, 2) > 0 &&
+			floats.Norm(operator, 2) < math.MaxFloat64
 	}
-	if !fits(s.Round, s.Route, s.Operator) || s.Slice < 0 || len(s.Gaps) != len(a.routes) || len(s.Sampled) != len(a.routes) ||
-		slices.Min(s.Sampled) < 0 || s.Best == nil && (s.Done || s.Waiting) || s.Best != nil && !fits(s.Best.Round, s.Best.Route, s.Best.Operator) {
+	if !fits(s.Round, s.Route, s.Operator) || s.Slice < 0 || len(s.Gaps) != len(a.routes) ||
+		len(s.Sampled) != len(a.routes) ||
+		slices.Min(s.Sampled) < 0 || s.Best == nil && (s.Done || s.Waiting) ||
+		s.Best != nil && !fits(s.Best.Round, s.Best.Route, s.Best.Operator) {
 		return errors.New("the saved adiabatic passage belongs to another problem")
 	}
 	a.state = s

@@ -69,7 +69,9 @@ func TestPathAgainstShortSteps(t *testing.T) {
 
 		// The estimate stands for the mean of the paper's over its range of further times.
 		wait := func(periods float64) {
-			want = engine.Evolve(physics.Pulse{Times: []float64{0, 2 * math.Pi * periods}, Amplitudes: []float64{0, 1, 0}}, want, 1)
+			want = engine.Evolve(physics.Pulse{
+				Times: []float64{0, 2 * math.Pi * periods}, Amplitudes: []float64{0, 1, 0},
+			}, want, 1)
 		}
 		wait(50)
 		mean := 0.0
@@ -89,7 +91,8 @@ func TestGapsAgainstDiagonalisation(t *testing.T) {
 			t.Fatalf("%d gaps", len(gaps))
 		}
 		for _, g := range gaps {
-			level := pt.Ground(n, p.Initial.Scale(1-g.At).Add(p.Hamiltonian.Scale(g.At)).Add(path.Bridge.Scale(g.At*(1-g.At))))
+			level := pt.Ground(n,
+				p.Initial.Scale(1-g.At).Add(p.Hamiltonian.Scale(g.At)).Add(path.Bridge.Scale(g.At*(1-g.At))))
 			near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, level.E1-level.E0, 1e-12)
 		}
 	}
@@ -116,7 +119,9 @@ func TestSecondsBehaveLikeUnitCoupling(t *testing.T) {
 		want := finish(t, p, path)
 		for _, scales := range [][2]float64{{1, 1}, {seconds, seconds}, {1, seconds}} {
 			q, scaled := p, path
-			q.System.Drift, q.Initial, q.Hamiltonian = p.System.Drift.Scale(seconds), p.Initial.Scale(scales[0]), p.Hamiltonian.Scale(scales[1])
+			q.System.Drift = p.System.Drift.Scale(seconds)
+			q.Initial = p.Initial.Scale(scales[0])
+			q.Hamiltonian = p.Hamiltonian.Scale(scales[1])
 			scaled.Duration /= seconds
 			got := finish(t, q, scaled)
 			coordinates := got.Target().Coordinates
@@ -131,7 +136,9 @@ func TestSecondsBehaveLikeUnitCoupling(t *testing.T) {
 }
 
 func TestDefaultPath(t *testing.T) {
-	heisenberg := physics.System{Qubits: 3, Drift: pt.Total(pt.Repeated(3, "XX", "YY", "ZZ")), Controls: pt.Each(pt.Strings("X1, Z1"))}
+	heisenberg := physics.System{
+		Qubits: 3, Drift: pt.Total(pt.Repeated(3, "XX", "YY", "ZZ")), Controls: pt.Each(pt.Strings("X1, Z1")),
+	}
 	fields, ghz, _, _ := pt.Hamiltonians(3)
 	for name, p := range map[string]target.Problem{
 		"chain":           groundD(5),
@@ -145,7 +152,8 @@ func TestDefaultPath(t *testing.T) {
 			got, n := finish(t, p, target.Path{}).Target(), p.System.Qubits
 			near(t, "error", got.Error, 0, 1e-10)
 			near(t, "error", got.Error, miss(p, got), 1e-12)
-			if have, want := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates)).Spectrum, pt.Ground(n, p.Initial).Spectrum; !floats.EqualApprox(have, want, 1e-10) {
+			if have, want := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates)).Spectrum,
+				pt.Ground(n, p.Initial).Spectrum; !floats.EqualApprox(have, want, 1e-10) {
 				t.Errorf("spectrum %v, want %v", have, want)
 			}
 			if mentions(got, "degenerate") != (name == "degenerate ring") {
@@ -178,8 +186,10 @@ func TestCrossingShowsInTheError(t *testing.T) {
 
 func TestAdiabaticUnreachable(t *testing.T) {
 	fields := pt.Total(pt.Repeated(3, "Z"))
-	for _, p := range []target.Problem{isingRing(3, -2), problem(fieldsOn(pt.Repeated(3, "XX")), fields, fields.Scale(-1))} {
-		if got := finish(t, p, target.Path{}).Target(); !got.Unreachable || *got.Error != 1 || !mentions(got, "parity") {
+	for _, p := range []target.Problem{isingRing(3, -2),
+		problem(fieldsOn(pt.Repeated(3, "XX")), fields, fields.Scale(-1))} {
+		if got := finish(t, p, target.Path{}).Target(); !got.Unreachable || *got.Error != 1 ||
+			!mentions(got, "parity") {
 			t.Errorf("%s: error %g, notes %q", p.Algebra.Name(), *got.Error, got.Notes)
 		}
 	}
@@ -216,7 +226,8 @@ func TestInteractingChain(t *testing.T) {
 		near(t, fmt.Sprint("the gap at ", g.At), &g.Gap, level.E1-level.E0, 1e-6)
 	}
 
-	if got := must(target.Direct(xxz("Z1 + Z2 + Z3 - Z4"))); !got.Unreachable || !mentions(got, "Z1 Z2 Z3 Z4, which is -1 in") {
+	if got := must(target.Direct(xxz("Z1 + Z2 + Z3 - Z4"))); !got.Unreachable ||
+		!mentions(got, "Z1 Z2 Z3 Z4, which is -1 in") {
 		t.Errorf("from the other parity: %q", got.Notes)
 	}
 	// From another magnetisation no duration helps, and the search soon gives up.
@@ -253,12 +264,14 @@ func TestResumeAndThreadsChangeNothing(t *testing.T) {
 				}
 			}
 		}
-		if !reflect.DeepEqual(a.Target(), want.Target()) || !slices.Equal(a.Gaps(), want.Gaps()) || a.Duration() != want.Duration() {
+		if !reflect.DeepEqual(a.Target(), want.Target()) || !slices.Equal(a.Gaps(), want.Gaps()) ||
+			a.Duration() != want.Duration() {
 			t.Errorf("%s: the resumed passage differs", p.Algebra.Name())
 		}
 
 		saved, other := must(a.MarshalBinary()), must(target.NewAdiabatic(groundD(4), target.Path{}))
-		if other.UnmarshalBinary(saved) == nil || other.UnmarshalBinary(saved[:len(saved)/2]) == nil || other.Progress() != 0 {
+		if other.UnmarshalBinary(saved) == nil || other.UnmarshalBinary(saved[:len(saved)/2]) == nil ||
+			other.Progress() != 0 {
 			t.Error("foreign or damaged data was accepted")
 		}
 	}
@@ -283,7 +296,8 @@ func BenchmarkAdiabatic(b *testing.B) {
 				a = finish(b, c.p, c.path)
 			}
 			least := slices.MinFunc(a.Gaps(), func(x, y target.Gap) int { return cmp.Compare(x.Gap, y.Gap) })
-			b.Logf("duration %.0f, error %.2g, estimate %.2g, least gap %.3f at s = %g", a.Duration(), *a.Target().Error, *a.Target().Estimate, least.Gap, least.At)
+			b.Logf("duration %.0f, error %.2g, estimate %.2g, least gap %.3f at s = %g",
+				a.Duration(), *a.Target().Error, *a.Target().Estimate, least.Gap, least.At)
 		})
 	}
 }

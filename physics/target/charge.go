@@ -82,7 +82,9 @@ func (f *chargeFinder) shift(modes [2]int) *mat.Dense {
 func (f *chargeFinder) mix() bool {
 	random := rand.New(rand.NewPCG(1, 2))
 	for len(f.generic) < 2 {
-		sum := blend(append(f.operators(), f.Initial, f.Hamiltonian), func(int) float64 { return 0.5 + random.Float64() })
+		sum := blend(append(f.operators(), f.Initial, f.Hamiltonian), func(int) float64 {
+			return 0.5 + random.Float64()
+		})
 		a, err := gauss.Matrix(f.Algebra, sum)
 		if err != nil {
 			return false

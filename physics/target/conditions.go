@@ -202,7 +202,9 @@ func siteFlips(terms []pauli.String, qubits int) (flips []pauli.String) {
 		return nil
 	}
 	finder, sizes := clash.New(terms), map[pauli.String]int{}
-	candidates := slices.DeleteFunc(singles(qubits), func(s pauli.String) bool { return gf2.Pattern(s, centre).Sign() == 0 })
+	candidates := slices.DeleteFunc(singles(qubits), func(s pauli.String) bool {
+		return gf2.Pattern(s, centre).Sign() == 0
+	})
 	for _, s := range candidates {
 		sizes[s] = spanSize(s, terms, finder)
 	}

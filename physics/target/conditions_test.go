@@ -52,7 +52,8 @@ func TestConditionsIgnoreLabels(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for n := 3; n < 12; n++ {
 		sys := pt.RandomSystem(r, pt.Disguise(r, pt.Chain(n)), 3)
-		if full, reduced := conditions(sys), target.Reduced(sys, must(algebra.Close(sys.Terms()))); len(full) != 2*n || len(reduced) != 5 {
+		if full, reduced := conditions(sys), target.Reduced(sys, must(algebra.Close(sys.Terms()))); len(full) != 2*n ||
+			len(reduced) != 5 {
 			t.Errorf("n = %d: %d conditions, and %d reduced", n, len(full), len(reduced))
 		}
 	}
@@ -89,7 +90,9 @@ func products(terms []pauli.String) []pauli.String {
 }
 
 func TestConditionsAreFaithful(t *testing.T) {
-	systems := [][]pauli.String{pt.Chain(2), pt.Chain(3), pt.Ring(3), pt.Ring(4), pt.Repeated(3, "XX", "YY", "Z"), pt.Strings("Z1, Z2, Z1 Z2")}
+	systems := [][]pauli.String{
+		pt.Chain(2), pt.Chain(3), pt.Ring(3), pt.Ring(4), pt.Repeated(3, "XX", "YY", "Z"), pt.Strings("Z1, Z2, Z1 Z2"),
+	}
 	r := rand.New(rand.NewPCG(3, 3))
 	for range *trials {
 		systems = append(systems, pt.RandomTerms(r))

@@ -19,7 +19,9 @@ func ExampleSpectral() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	final, err := target.Spectral(target.Problem{System: sys, Algebra: alg, Initial: z, Hamiltonian: x.Scale(3).Add(z.Scale(-4))})
+	final, err := target.Spectral(target.Problem{
+		System: sys, Algebra: alg, Initial: z, Hamiltonian: x.Scale(3).Add(z.Scale(-4)),
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -33,7 +33,8 @@ func (e Excess) Line() (slope, intercept float64) {
 	return square / e.Unit, (-square - e.E0) / e.Unit
 }
 
-var errNoStart = errors.New("the initial state's expectation values cannot be had: it is not one of free fermions, a ket or a set of stabilisers, and has too many qubits to solve for")
+var errNoStart = errors.New("the initial state's expectation values cannot be had: it is not one of free fermions, " +
+	"a ket or a set of stabilisers, and has too many qubits to solve for")
 
 // Energy returns the excess of the Hamiltonian itself, for each qubit and in units
 // of its largest coefficient. The algebra must hold the Hamiltonian. Where E0 is
@@ -51,7 +52,8 @@ func Energy(alg *algebra.Algebra, from State, hamiltonian pauli.Sum) (e Excess, 
 	e.Unit = float64(from.Qubits) * hamiltonian.Strength()
 	e.E0, known = (State{Qubits: from.Qubits, Operator: hamiltonian}).lowest(alg)
 	if !known {
-		e.Notes = []string{"The Hamiltonian's lowest energy is not known, so J counts from minus the sum of its coefficients' sizes, which no energy lies below."}
+		e.Notes = []string{"The Hamiltonian's lowest energy is not known, so J counts from minus the sum of its " +
+			"coefficients' sizes, which no energy lies below."}
 	}
 	return e, nil
 }
@@ -97,7 +99,8 @@ func Fidelity(p Problem, from State) (Excess, error) {
 	}
 	level := to.vectorLevel()
 	if level == nil || math.IsInf(level.E1, 1) {
-		return e, errors.New("the Hamiltonian's two lowest energies cannot be had: it is not one of free fermions or a set of stabilisers, and has too many qubits to solve for")
+		return e, errors.New("the Hamiltonian's two lowest energies cannot be had: " +
+			"it is not one of free fermions or a set of stabilisers, and has too many qubits to solve for")
 	}
 	e.E0, e.Unit = level.E0, level.E1-level.E0
 	return e, nil
@@ -119,7 +122,8 @@ func (p Problem) excitations() (Excess, error) {
 		return Excess{}, err
 	}
 	f := p.Algebra.Fermions()
-	e := Excess{Start: f.Coordinates(from.Covariance()), Hamiltonian: f.Coordinates(to.Counter(from)), Unit: 2, Unreachable: s.Unreachable}
+	e := Excess{Start: f.Coordinates(from.Covariance()), Hamiltonian: f.Coordinates(to.Counter(from)), Unit: 2,
+		Unreachable: s.Unreachable}
 	e.E0 = -floats.Dot(e.Hamiltonian, e.Hamiltonian)
 	if e.E0 == 0 {
 		return e, errors.New("the window holds all of the Hamiltonian's levels, so every state is a ground state")

@@ -29,7 +29,9 @@ func must[T any](value T, err error) T {
 }
 
 func problem(sys physics.System, initial, hamiltonian pauli.Sum) target.Problem {
-	return target.Problem{System: sys, Algebra: must(algebra.Close(sys.Terms())), Initial: initial, Hamiltonian: hamiltonian}
+	return target.Problem{
+		System: sys, Algebra: must(algebra.Close(sys.Terms())), Initial: initial, Hamiltonian: hamiltonian,
+	}
 }
 
 // groundD is the paper's problem for H_D.

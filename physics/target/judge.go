@@ -65,7 +65,9 @@ func fermionGap(space *gauss.Space, alg *algebra.Algebra, h pauli.Sum, parities 
 
 func (j fermionJudge) miss(coordinates []float64) *float64 {
 	s := j.survey
-	reached := ground.Modes{Forms: s.space.Forms(j.Algebra.Fermions().Matrix(coordinates)), Resolution: s.initial.Resolution}
+	reached := ground.Modes{
+		Forms: s.space.Forms(j.Algebra.Fermions().Matrix(coordinates)), Resolution: s.initial.Resolution,
+	}
 	return ground.Fermions(s.space, reached, s.hamiltonian, nil).Infidelity
 }
 
@@ -116,6 +118,7 @@ func parityNote(symmetry pauli.String, value float64) string {
 	if len(factors) > 6 {
 		factors = []string{factors[0], factors[1], factors[2], "...", factors[len(factors)-1]}
 	}
-	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, which is %+.0f in the initial state and %+.0f in the target state.",
+	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, "+
+		"which is %+.0f in the initial state and %+.0f in the target state.",
 		strings.Join(factors, " "), value, -value)
 }

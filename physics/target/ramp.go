@@ -22,7 +22,8 @@ func Setting(sys physics.System, operator pauli.Sum) []float64 {
 		rows[s] = i
 	}
 	foreign := func(t pauli.Term) bool { _, ok := rows[t.String]; return !ok }
-	if len(operator) == 0 || len(sys.Drift) == 0 || len(sys.Controls) > mostControls || len(terms) < len(columns) || slices.ContainsFunc(operator, foreign) {
+	if len(operator) == 0 || len(sys.Drift) == 0 || len(sys.Controls) > mostControls || len(terms) < len(columns) ||
+		slices.ContainsFunc(operator, foreign) {
 		return nil
 	}
 	a, b := mat.NewDense(len(terms), len(columns), nil), mat.NewVecDense(len(terms), nil)

@@ -149,8 +149,9 @@ func (r *route) advance(operator []float64, p passage, part, parts int) []float6
 
 	// A rotation turns at most as fast as the operators that it moves.
 	slow := skew.Slow{
-		Terms: r.matrices, Norm: duration * r.highest(), Slope: duration * share * floats.Sum(r.frequencies), Curvature: 2 * share,
-		Weights: func(x float64) []float64 { return floats.ScaleTo(make([]float64, 3), 2*duration, along(x)) },
+		Terms: r.matrices, Norm: duration * r.highest(), Slope: duration * share * floats.Sum(r.frequencies),
+		Curvature: 2 * share,
+		Weights:   func(x float64) []float64 { return floats.ScaleTo(make([]float64, 3), 2*duration, along(x)) },
 	}
 	if p.smooth {
 		slow.Slope, slow.Curvature = 2*slow.Slope, 2*math.Pi*slow.Curvature
@@ -171,7 +172,8 @@ func stepwise(amplitudes func(x float64) []float64, duration float64, steps int)
 	offset := math.Sqrt(3) / 6 // of the Gauss nodes from the middle of a step
 	p := physics.NewPulse(duration, 2*steps, len(amplitudes(0)))
 	for i := range steps {
-		early, late := amplitudes((float64(i)+0.5-offset)/float64(steps)), amplitudes((float64(i)+0.5+offset)/float64(steps))
+		early := amplitudes((float64(i) + 0.5 - offset) / float64(steps))
+		late := amplitudes((float64(i) + 0.5 + offset) / float64(steps))
 		for k := range early {
 			mean, lead := (early[k]+late[k])/2, 2*offset*(early[k]-late[k])
 			p.Row(2 * i)[k], p.Row(2*i + 1)[k] = mean+lead, mean-lead

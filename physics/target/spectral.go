@@ -16,7 +16,8 @@ import (
 )
 
 // ErrNotFermions is Spectral's answer to an algebra without Fermions.
-var ErrNotFermions = errors.New("the spectral target needs free fermions, and these operators are not; the adiabatic and direct targets do without")
+var ErrNotFermions = errors.New(
+	"the spectral target needs free fermions, and these operators are not; the adiabatic and direct targets do without")
 
 // Spectral returns the operator that has the Hamiltonian's modes and, in the same
 // order, the energies of I(0). It is exact, and takes O(N³). If the ground state
@@ -49,7 +50,9 @@ func (p Problem) surveyFermions(initial, hamiltonian []float64) fermionSurvey {
 	scaled := max(ground.Resolution(p.Initial), p.Window*p.Initial.Norm()/p.Hamiltonian.Norm()) // as the Hamiltonian is
 	from, to := f.Matrix(initial), f.Matrix(hamiltonian)
 	start := ground.Modes{Forms: space.Forms(from), Resolution: resolution}
-	s := fermionSurvey{space: space, initial: start, hamiltonian: ground.Modes{Forms: space.Forms(to), Resolution: scaled}}
+	s := fermionSurvey{
+		space: space, initial: start, hamiltonian: ground.Modes{Forms: space.Forms(to), Resolution: scaled},
+	}
 
 	result, charged := mat.NewDense(f.Modes(), f.Modes(), nil), false
 	reached := ground.Modes{Forms: make([]skew.Form, len(start.Forms)), Resolution: resolution}
@@ -116,7 +119,8 @@ func (p Problem) obstacle(s fermionSurvey, charged bool) string {
 	if !charged {
 		return ""
 	}
-	return fmt.Sprintf("The target is unreachable: the system conserves a number of excitations%s, in which the initial state and the target state differ.", p.chargeName())
+	return fmt.Sprintf("The target is unreachable: the system conserves a number of excitations%s, "+
+		"in which the initial state and the target state differ.", p.chargeName())
 }
 
 // chargeName returns a phrase such as " (the sum of all Z)" if that is conserved, or else "".

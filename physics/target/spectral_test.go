@@ -72,7 +72,8 @@ func TestSpectralOnRandomSystems(t *testing.T) {
 			}
 		}
 		want := pt.Ground(n, p.Initial.Add(parities)).Spectrum
-		if have := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates).Add(parities)).Spectrum; !floats.EqualApprox(have, want, 1e-11) {
+		if have := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates).Add(
+			parities)).Spectrum; !floats.EqualApprox(have, want, 1e-11) {
 			t.Errorf("%s: spectrum %v, want %v", what, have, want)
 		}
 		if pt.Ground(n, p.Initial).States == 1 && got.Unreachable == (*got.Error < 1e-20) {
@@ -93,7 +94,9 @@ func TestConservedParity(t *testing.T) {
 		flipped := fields.Add(pt.Sum("Z2").Scale(-2))
 		for _, build := range []func(target.Problem) (target.Target, error){target.Direct, target.Spectral} {
 			got := must(build(problem(sys, fields, flipped)))
-			want := map[int]string{3: "Z1 Z2 Z3, which is -1 in", 4: "Z1 Z2 Z3 Z4, which is +1 in", 21: "Z1 Z2 Z3 ... Z21, which is -1 in"}[n]
+			want := map[int]string{
+				3: "Z1 Z2 Z3, which is -1 in", 4: "Z1 Z2 Z3 Z4, which is +1 in", 21: "Z1 Z2 Z3 ... Z21, which is -1 in",
+			}[n]
 			if !got.Unreachable || *got.Error != 1 || !mentions(got, want) {
 				t.Errorf("n = %d: error %g, notes %q", n, *got.Error, got.Notes)
 			}
@@ -114,7 +117,8 @@ func TestDegenerateHamiltonian(t *testing.T) {
 		for _, sys := range []physics.System{fieldsOn(pt.Repeated(n, "XX")), pt.ChainSystem(n)} {
 			p := problem(sys, pt.Total(pt.Repeated(n, "Z")), sys.Drift.Scale(-1))
 			got := must(target.Spectral(p))
-			if got.Unreachable || !mentions(got, "Hamiltonian's ground state is degenerate") || mentions(got, "initial operator") {
+			if got.Unreachable || !mentions(got, "Hamiltonian's ground state is degenerate") ||
+				mentions(got, "initial operator") {
 				t.Errorf("n = %d: %q", n, got.Notes)
 			}
 			near(t, "infidelity", new(miss(p, got)), 0, 1e-13)
@@ -134,13 +138,15 @@ func TestConservedMagnetisation(t *testing.T) {
 		got := must(target.Spectral(p))
 		near(t, "infidelity", new(miss(p, got)), 0, 1e-13)
 		split := magnetisation.Scale(100)
-		have, want := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates).Add(split)).Spectrum, pt.Ground(n, initial.Add(split)).Spectrum
+		have := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates).Add(split)).Spectrum
+		want := pt.Ground(n, initial.Add(split)).Spectrum
 		if !floats.EqualApprox(have, want, 1e-11) {
 			t.Errorf("n = %d: spectrum %v, want %v", n, have, want)
 		}
 	}
 	sys := fieldsOn(pt.Repeated(4, "XX", "YY"))
-	if got := must(target.Spectral(problem(sys, pt.Total(pt.Repeated(4, "Z")), sys.Drift))); !got.Unreachable || !mentions(got, "number of excitations") {
+	if got := must(target.Spectral(problem(sys, pt.Total(pt.Repeated(4, "Z")), sys.Drift))); !got.Unreachable ||
+		!mentions(got, "number of excitations") {
 		t.Errorf("from no excitation to two: %q", got.Notes)
 	}
 }
@@ -152,15 +158,19 @@ func TestDirectWithoutFermions(t *testing.T) {
 	}
 	p.Hamiltonian = pt.Sum("Z1 - Z2 - Z3 + Z4").Scale(3)
 	got := must(target.Direct(p))
-	if want := must(p.Algebra.Coordinates(p.Hamiltonian.Scale(1.0 / 3))); got.Notes != nil || !floats.EqualApprox(got.Coordinates, want, 1e-15) {
+	if want := must(p.Algebra.Coordinates(p.Hamiltonian.Scale(1.0 / 3))); got.Notes != nil ||
+		!floats.EqualApprox(got.Coordinates, want, 1e-15) {
 		t.Errorf("the same spectrum: %+v", got)
 	}
 }
 
 func TestAuto(t *testing.T) {
 	drive := physics.System{Qubits: 1, Controls: []pauli.Sum{pt.Sum("X1")}}
-	flip := target.Problem{System: drive, Algebra: must(algebra.Span(pt.Strings("Z1"), drive.Terms())), Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("-Z1")}
-	for want, p := range map[target.Method]target.Problem{"spectral": groundD(3), "adiabatic": isingRing(4, 1), "direct": flip} {
+	flip := target.Problem{System: drive, Algebra: must(algebra.Span(pt.Strings("Z1"), drive.Terms())),
+		Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("-Z1")}
+	for want, p := range map[target.Method]target.Problem{
+		"spectral": groundD(3), "adiabatic": isingRing(4, 1), "direct": flip,
+	} {
 		if got := target.Auto(p); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
@@ -191,7 +201,8 @@ func TestBadProblems(t *testing.T) {
 		if !outside(build(problem(p.System, p.Initial, pt.Sum("Z1 + Z1 Z2")))) {
 			t.Errorf("%s took a term outside the algebra", name)
 		}
-		for _, bad := range []target.Problem{problem(p.System, nil, p.Hamiltonian), problem(p.System, p.Initial, pauli.Sum{{Coeff: 2}})} {
+		for _, bad := range []target.Problem{problem(p.System, nil, p.Hamiltonian),
+			problem(p.System, p.Initial, pauli.Sum{{Coeff: 2}})} {
 			if _, err := build(bad); err == nil {
 				t.Errorf("%s took an operator without a ground state", name)
 			}

@@ -73,14 +73,18 @@ func (s State) Within(alg *algebra.Algebra) pauli.Sum {
 		planes += (c[1] - c[0]) / 2
 	}
 	const rounding = 1e-12
-	if math.Abs(floats.Dot(covariance, covariance)/float64(planes)-1) > rounding || !gauss.NewSpace(alg.Fermions(), s.Qubits).IsFilled() {
+	if math.Abs(floats.Dot(covariance, covariance)/float64(planes)-1) > rounding ||
+		!gauss.NewSpace(alg.Fermions(), s.Qubits).IsFilled() {
 		return nil
 	}
 	return s.clear(ground.Operator(alg, covariance))
 }
 
 func holds(alg *algebra.Algebra, operator pauli.Sum) bool {
-	return !slices.ContainsFunc(pauli.Strings(operator), func(s pauli.String) bool { _, ok := alg.Index(s); return !ok })
+	return !slices.ContainsFunc(pauli.Strings(operator), func(s pauli.String) bool {
+		_, ok := alg.Index(s)
+		return !ok
+	})
 }
 
 // elementsIn returns the algebra's elements that are in the group, the shortest first.

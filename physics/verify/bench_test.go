@@ -45,7 +45,8 @@ func BenchmarkDense(b *testing.B) {
 		n, bins  int
 		duration float64
 	}{
-		{"ghz", 10, 100, 5 * math.Pi}, {"ghz", 14, 140, 7 * math.Pi}, {"ground-d", 12, 120, 12 * math.Pi}, {"ground-d", 14, 140, 14 * math.Pi},
+		{"ghz", 10, 100, 5 * math.Pi}, {"ghz", 14, 140, 7 * math.Pi}, {"ground-d", 12, 120, 12 * math.Pi}, {"ground-d",
+			14, 140, 14 * math.Pi},
 		{"gate-c", 8, 80, 2 * math.Pi}, {"gate-c", 10, 100, 2 * math.Pi},
 	} {
 		b.Run(fmt.Sprintf("%s/n=%d", c.preset, c.n), func(b *testing.B) {

@@ -120,16 +120,20 @@ func (h *hamiltonian) check(goal Goal, p physics.Pulse) error {
 	if p.Bins() > 0 && p.Controls() != len(h.Controls) {
 		return fmt.Errorf("the pulse has %d controls, and the system %d", p.Controls(), len(h.Controls))
 	}
-	if slices.ContainsFunc(slices.Concat(goal.FromKets, goal.ToKets), func(k ket.Ket) bool { return k.Qubits() != h.Qubits }) ||
+	if slices.ContainsFunc(slices.Concat(goal.FromKets, goal.ToKets), func(k ket.Ket) bool {
+		return k.Qubits() != h.Qubits
+	}) ||
 		max(len(goal.FromKets), 1) != max(len(goal.ToKets), 1) {
 		return fmt.Errorf("the goal needs as many kets to end in as to start from, each of %d sites", h.Qubits)
 	}
-	if goal.Matrix != nil && (len(goal.Matrix) != 1<<(2*len(goal.Sites)) || slices.ContainsFunc(goal.Sites, func(site int) bool { return site < 0 || site >= h.Qubits })) {
+	if goal.Matrix != nil && (len(goal.Matrix) != 1<<(2*len(goal.Sites)) ||
+		slices.ContainsFunc(goal.Sites, func(site int) bool { return site < 0 || site >= h.Qubits })) {
 		return errors.New("the gate's matrix does not fit its sites")
 	}
 	system := math.Ldexp(float64(hilbert.Width(h.strings)), h.Qubits+1)
 	if entries := max(system, h.entries(append(goal.levels(), goal.Gate)...)); entries > denseEntries {
-		return fmt.Errorf("an operator has too many terms for dense evolution: its matrix would take %.1f GB", entries*8e-9)
+		return fmt.Errorf("an operator has too many terms for dense evolution: its matrix would take %.1f GB",
+			entries*8e-9)
 	}
 	phase := weight(goal.Gate)
 	for bin := range p.Bins() {

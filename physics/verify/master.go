@@ -19,7 +19,8 @@ import (
 const (
 	// masterQubits is the most qubits that Master takes.
 	masterQubits = 10
-	// taylorReach is the most that a Taylor series covers, in the norm of its generator. Its terms cancel by e to this power.
+	// taylorReach is the most that a Taylor series covers, in the norm of its generator. Its terms cancel by e
+	// to this power.
 	taylorReach = 4
 	// masterSeconds is the time that one core takes for a complex multiply-add.
 	masterSeconds = 1.2e-9
@@ -28,10 +29,14 @@ const (
 // Master returns a goal's J by integrating the master equation on whole matrices, to
 // rounding error, with no use of the algebra or the engines. It takes up to 10 qubits.
 // Any number of threads gives the same result.
-func Master(ctx context.Context, sys physics.System, jumps []dynamics.Jump, goal dynamics.LindbladGoal, p physics.Pulse, threads int) (float64, error) {
+func Master(
+	ctx context.Context, sys physics.System, jumps []dynamics.Jump, goal dynamics.LindbladGoal,
+	p physics.Pulse, threads int,
+) (float64, error) {
 	switch {
 	case sys.Qubits > masterQubits:
-		return 0, fmt.Errorf("the dense master equation takes at most %d qubits, and this system has %d", masterQubits, sys.Qubits)
+		return 0, fmt.Errorf("the dense master equation takes at most %d qubits, and this system has %d",
+			masterQubits, sys.Qubits)
 	case p.Bins() > 0 && p.Controls() != len(sys.Controls):
 		return 0, fmt.Errorf("the pulse has %d controls, and the system %d", p.Controls(), len(sys.Controls))
 	case len(goal.From) == 0 || goal.To != nil && len(goal.To) != len(goal.From):

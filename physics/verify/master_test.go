@@ -29,7 +29,8 @@ func TestMasterMatchesTheClosedFormsOfAQubit(t *testing.T) {
 		overlap  float64
 	}{
 		"population": {excited, excited, math.Exp(-relaxation * time)},
-		"coherence":  {pt.Sum("X1"), pt.Sum("Y1"), math.Sin(frequency*time) * math.Exp(-(relaxation/2+2*dephasing)*time)},
+		"coherence": {pt.Sum("X1"), pt.Sum("Y1"),
+			math.Sin(frequency*time) * math.Exp(-(relaxation/2+2*dephasing)*time)},
 	} {
 		goal := dynamics.LindbladGoal{From: []pauli.Sum{c.from}, To: []pauli.Sum{c.to}}
 		j, err := verify.Master(t.Context(), sys, jumps, goal, physics.NewPulse(time, 2, 0), 1)
@@ -73,7 +74,8 @@ func TestMasterMatchesPlainMatrices(t *testing.T) {
 	}
 	want := 1 - pt.Overlap(ρ, pt.Matrix(n, to, 0))/math.Pow(to.Norm(), 2)
 	goal := dynamics.LindbladGoal{From: []pauli.Sum{from}, To: []pauli.Sum{to}}
-	if j, err := verify.Master(t.Context(), sys, []dynamics.Jump{jump}, goal, physics.NewPulse(1, 1, 0), 1); err != nil || math.Abs(j-want) > 1e-10 {
+	if j, err := verify.Master(t.Context(), sys, []dynamics.Jump{jump}, goal, physics.NewPulse(1, 1, 0),
+		1); err != nil || math.Abs(j-want) > 1e-10 {
 		t.Errorf("J is %v (%v), want %v", j, err, want)
 	}
 }
@@ -82,12 +84,14 @@ func TestMasterRefuses(t *testing.T) {
 	goal := dynamics.LindbladGoal{From: []pauli.Sum{pt.Sum("Z1")}}
 	large := pt.ChainSystem(11)
 	p := physics.NewPulse(1, 1, len(large.Controls))
-	if _, err := verify.Master(t.Context(), large, nil, goal, p, 1); err == nil || !math.IsInf(verify.MasterCost(large, nil, 1, p), 1) {
+	if _, err := verify.Master(t.Context(), large, nil, goal, p, 1); err == nil ||
+		!math.IsInf(verify.MasterCost(large, nil, 1, p), 1) {
 		t.Error("took 11 qubits")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := verify.Master(ctx, pt.ChainSystem(2), nil, goal, physics.NewPulse(1, 1, 4), 1); !errors.Is(err, context.Canceled) {
+	if _, err := verify.Master(ctx, pt.ChainSystem(2), nil, goal, physics.NewPulse(1, 1, 4), 1); !errors.Is(err,
+		context.Canceled) {
 		t.Errorf("a cancelled check gives %v", err)
 	}
 }

@@ -36,7 +36,8 @@ func TransferCount(qubits int, goal Goal) int {
 // It takes states of up to 10 qubits and gates of up to 5.
 func Transfers(ctx context.Context, qubits int, goal Goal) (dynamics.LindbladGoal, error) {
 	if TransferCount(qubits, goal) == 0 {
-		return dynamics.LindbladGoal{}, fmt.Errorf("%d qubits are too many to write this goal on all Pauli strings", qubits)
+		return dynamics.LindbladGoal{},
+			fmt.Errorf("%d qubits are too many to write this goal on all Pauli strings", qubits)
 	}
 	if len(goal.From) > 0 {
 		return dynamics.LindbladGoal{From: goal.From, To: goal.To}, nil
@@ -124,7 +125,8 @@ func coherences(from, to [][]float64) (goal dynamics.LindbladGoal) {
 			}
 			// J divides by the square of the target, which depends on the overlap of its two states.
 			target := product(to)
-			goal.From, goal.To = append(goal.From, product(from).Scale(weight*math.Pow(target.Norm(), 2)/float64(size))), append(goal.To, target)
+			goal.From = append(goal.From, product(from).Scale(weight*math.Pow(target.Norm(), 2)/float64(size)))
+			goal.To = append(goal.To, target)
 		}
 	}
 	return goal
@@ -150,7 +152,8 @@ func expand(size int, entry func(r, c int) complex128) pauli.Sum {
 			}
 		}
 		for signs, trace := range traces {
-			if c := real(trace * [4]complex128{1, -1i, -1, 1i}[bits.OnesCount(uint(mask&signs))%4]); math.Abs(c) > dust {
+			if c := real(
+				trace * [4]complex128{1, -1i, -1, 1i}[bits.OnesCount(uint(mask&signs))%4]); math.Abs(c) > dust {
 				terms = append(terms, pauli.Term{Coeff: c, String: stringOf(mask, signs)})
 			}
 		}

@@ -98,7 +98,9 @@ var (
 // For free fermions that is all of them, in O(N³) beyond one propagation, whichever
 // engine is given. It also has a state's figures for a system that is free fermions
 // at each value of its conserved parities, such as a ring, and for any on few qubits.
-func Exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) Figures {
+func Exact(
+	sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int,
+) Figures {
 	figures, err := exact(sys, alg, engine, goal, p, threads)
 	if err != nil {
 		return Figures{Notes: []string{ground.Missing(err)}}
@@ -106,7 +108,9 @@ func Exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goa
 	return Figures(figures)
 }
 
-func exact(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) (ground.Figures, error) {
+func exact(
+	sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int,
+) (ground.Figures, error) {
 	lie := alg
 	if alg.Name() == "" && goal.isGate() {
 		// A gate's conditions can reach past the Lie algebra, which the gate itself lies in.
@@ -149,12 +153,15 @@ func byFermions(space *gauss.Space, alg *algebra.Algebra, goal Goal, r *mat.Dens
 	if err != nil {
 		return ground.Figures{}, err
 	}
-	initial.Resolution, hamiltonian.Resolution = max(initial.Resolution, goal.Window), max(hamiltonian.Resolution, goal.Window)
+	initial.Resolution = max(initial.Resolution, goal.Window)
+	hamiltonian.Resolution = max(hamiltonian.Resolution, goal.Window)
 	return ground.Fermions(space, initial, hamiltonian, r), nil
 }
 
 // byFinalOperator takes U ψ_0 to be the ground state of the evolved I(0).
-func byFinalOperator(sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int) (ground.Figures, error) {
+func byFinalOperator(
+	sys physics.System, alg *algebra.Algebra, engine dynamics.Engine, goal Goal, p physics.Pulse, threads int,
+) (ground.Figures, error) {
 	var sectors *ground.Sectors
 	if _, err := alg.Coordinates(goal.Hamiltonian); err == nil && !goal.isGate() && goal.Window == 0 {
 		sectors = ground.Split(alg, sys.Qubits)

@@ -68,7 +68,9 @@ func mentions(f verify.Figures, text string) bool {
 
 func presetGoal(name string, n int) verify.Goal {
 	fields, ghz, cluster, gapless := pt.Hamiltonians(n)
-	h := map[string]pauli.Sum{"ghz": ghz, "gate-g": ghz, "cluster": cluster, "gate-c": cluster, "ground-d": gapless, "gate-d": gapless}[name]
+	h := map[string]pauli.Sum{
+		"ghz": ghz, "gate-g": ghz, "cluster": cluster, "gate-c": cluster, "ground-d": gapless, "gate-d": gapless,
+	}[name]
 	if strings.HasPrefix(name, "gate") {
 		return verify.Goal{Gate: h.Scale(math.Pi / 8)}
 	}
@@ -101,7 +103,9 @@ func TestReferenceValues(t *testing.T) {
 	for _, c := range file.Cases {
 		for _, g := range []float64{1, 2 * math.Pi * 5e6} {
 			t.Run(fmt.Sprintf("%s/n=%d/g=%.0g", c.Preset, c.N, g), func(t *testing.T) {
-				sys, goal, p := pt.ChainSystem(c.N), presetGoal(c.Preset, c.N), referencePulse(c.Duration/g, c.Bins, c.N+2)
+				sys := pt.ChainSystem(c.N)
+				goal := presetGoal(c.Preset, c.N)
+				p := referencePulse(c.Duration/g, c.Bins, c.N+2)
 				sys.Drift = sys.Drift.Scale(g)
 				for i := range p.Amplitudes {
 					p.Amplitudes[i] *= g
@@ -251,7 +255,8 @@ func TestParityIsNotAPhase(t *testing.T) {
 		sys := physics.System{Qubits: n, Controls: []pauli.Sum{pt.Total(fields), pt.Total(pt.Repeated(n, "XX"))}}
 		p := physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{math.Pi / 2, 0}}
 		near(t, "against the identity", exact(sys, verify.Goal{}, p).Infidelity, 1, 1e-14)
-		near(t, "against itself", exact(sys, verify.Goal{Gate: pt.Total(fields).Scale(math.Pi / 2)}, p).Infidelity, 0, 1e-25)
+		near(t, "against itself",
+			exact(sys, verify.Goal{Gate: pt.Total(fields).Scale(math.Pi / 2)}, p).Infidelity, 0, 1e-25)
 	}
 }
 
@@ -287,12 +292,14 @@ func TestLongRing(t *testing.T) {
 	fields, couplings := pt.Total(pt.Repeated(n, "Z")), pt.Total(append(pt.Repeated(n, "XX"), pt.String("X1 X%d", n)))
 	sys, p := physics.System{Qubits: n, Drift: couplings, Controls: []pauli.Sum{fields}}, physics.NewPulse(θ, 1, 1)
 	amplitude := math.Pow(math.Cos(θ), n) + math.Pow(math.Sin(θ), n)
-	near(t, "infidelity", exact(sys, verify.Goal{Initial: fields, Hamiltonian: fields}, p).Infidelity, 1-amplitude*amplitude, 1e-13)
+	near(t, "infidelity", exact(sys, verify.Goal{Initial: fields, Hamiltonian: fields}, p).Infidelity,
+		1-amplitude*amplitude, 1e-13)
 	e0 := 0.0
 	for k := range n {
 		e0 -= math.Sqrt(1 + h*h + 2*h*math.Cos(math.Pi*float64(2*k+1)/n))
 	}
-	near(t, "E0", exact(sys, verify.Goal{Initial: fields, Hamiltonian: couplings.Add(fields.Scale(h))}, p).E0, e0, 1e-12)
+	near(t, "E0", exact(sys, verify.Goal{Initial: fields, Hamiltonian: couplings.Add(fields.Scale(h))}, p).E0, e0,
+		1e-12)
 }
 
 func TestExactAgreesWithDenseOnMoreQubits(t *testing.T) {
@@ -314,15 +321,18 @@ func TestSpanBeyondTheAlgebra(t *testing.T) {
 	alg := must(algebra.Span(pt.Strings("Z1"), sys.Terms()))
 	engine, p := must(dynamics.NewAdjoint(alg, sys)), physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{1.2}}
 	want := math.Cos(1.2) * math.Cos(1.2)
-	near(t, "state", verify.Exact(sys, alg, engine, verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("-Z1")}, p, 1).Infidelity, want, 1e-14)
-	near(t, "gate", verify.Exact(sys, alg, engine, verify.Goal{Gate: pt.Sum("X1").Scale(math.Pi / 2)}, p, 1).Infidelity, want, 1e-14)
+	near(t, "state", verify.Exact(sys, alg, engine, verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("-Z1")}, p,
+		1).Infidelity, want, 1e-14)
+	near(t, "gate", verify.Exact(sys, alg, engine, verify.Goal{Gate: pt.Sum("X1").Scale(math.Pi / 2)}, p,
+		1).Infidelity, want, 1e-14)
 }
 
 func TestFiguresThatCannotBeHadAreLeftOut(t *testing.T) {
 	const n = 16
 	fields, _, _, _ := pt.Hamiltonians(n)
 	interacting := physics.System{Qubits: n, Controls: pt.Each(pt.Repeated(3, "XX", "X", "Z"))}
-	if f := exact(interacting, verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("X1")}, physics.Pulse{}); f.Infidelity != nil || f.Bound != nil || !mentions(f, "too many qubits") {
+	if f := exact(interacting, verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: pt.Sum("X1")},
+		physics.Pulse{}); f.Infidelity != nil || f.Bound != nil || !mentions(f, "too many qubits") {
 		t.Errorf("su(8): %+v", f)
 	}
 	f := exact(pt.ChainSystem(n), verify.Goal{Initial: pt.Sum("Z1"), Hamiltonian: fields}, physics.Pulse{})
@@ -348,7 +358,8 @@ func TestDenseRefuses(t *testing.T) {
 		{"ghz", 3, huge, "overflow"},
 	} {
 		sys, goal := pt.ChainSystem(c.n), presetGoal(c.preset, c.n)
-		if _, err := verify.Dense(t.Context(), sys, goal, c.p, 1); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := verify.Dense(t.Context(), sys, goal, c.p, 1); err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 		if cost := verify.DenseCost(sys, goal, c.p); !math.IsInf(cost, 1) {
@@ -359,9 +370,11 @@ func TestDenseRefuses(t *testing.T) {
 
 func TestDenseCostSeparatesSmallFromLarge(t *testing.T) {
 	cost := func(preset string, n int) float64 {
-		return verify.DenseCost(pt.ChainSystem(n), presetGoal(preset, n), referencePulse(float64(n)*math.Pi/2, 10*n, n+2))
+		return verify.DenseCost(pt.ChainSystem(n), presetGoal(preset, n),
+			referencePulse(float64(n)*math.Pi/2, 10*n, n+2))
 	}
-	if small, large := max(cost("ghz", 10), cost("gate-g", 6)), min(cost("ghz", 14), cost("gate-g", 10)); small > 0.5 || large < 1 || math.IsInf(large, 1) {
+	if small, large := max(cost("ghz", 10), cost("gate-g", 6)),
+		min(cost("ghz", 14), cost("gate-g", 10)); small > 0.5 || large < 1 || math.IsInf(large, 1) {
 		t.Errorf("small problems cost %g s and large ones %g s", small, large)
 	}
 }
@@ -370,7 +383,8 @@ func TestDenseStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, preset := range []string{"ghz", "gate-g"} {
-		if _, err := verify.Dense(ctx, pt.ChainSystem(8), presetGoal(preset, 8), referencePulse(1e9, 2, 10), 2); !errors.Is(err, context.Canceled) {
+		if _, err := verify.Dense(ctx, pt.ChainSystem(8), presetGoal(preset, 8), referencePulse(1e9, 2, 10),
+			2); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: %v", preset, err)
 		}
 	}

@@ -60,13 +60,17 @@ the sums have a symmetry.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.generators, "generators", "", "read the operators from `FILE`: one on each line, or a list")
 	addChoice(cmd, &f.closure, "closure", "what counts as a generator", closeTerms, closeSums)
-	flags.StringVar(&f.sites, "sites", "", "the `ORDER` of the sites in --generators and --contains: "+strings.Join(problem.SiteOrders(), ", "))
-	_ = cmd.RegisterFlagCompletionFunc("sites", cobra.FixedCompletions(problem.SiteOrders(), cobra.ShellCompDirectiveNoFileComp))
+	flags.StringVar(&f.sites, "sites", "",
+		"the `ORDER` of the sites in --generators and --contains: "+strings.Join(problem.SiteOrders(), ", "))
+	_ = cmd.RegisterFlagCompletionFunc("sites",
+		cobra.FixedCompletions(problem.SiteOrders(), cobra.ShellCompDirectiveNoFileComp))
 	flags.BoolVar(&f.list, "list", false, "print the elements, one on each line")
-	flags.StringVar(&f.structure, "structure", "", "write the structure constants to `FILE`: CSV, JSON if it ends in .json, or - for stdout")
+	flags.StringVar(&f.structure, "structure", "",
+		"write the structure constants to `FILE`: CSV, JSON if it ends in .json, or - for stdout")
 	flags.StringVar(&f.contains, "contains", "", "say whether `OPERATOR` is in the algebra")
 	flags.BoolVar(&f.span, "span", false, "take the strings that target.initial reaches, in place of the Lie algebra")
-	flags.BoolVar(&f.sector, "sector", false, "take the elements of the one sector that a run shows, in place of the whole algebra")
+	flags.BoolVar(&f.sector, "sector", false,
+		"take the elements of the one sector that a run shows, in place of the whole algebra")
 	flags.BoolVar(&f.browse, "browse", false, "explore the elements in the terminal")
 	flags.BoolVar(&f.ascii, "ascii", false, "draw --browse with ASCII characters only")
 	return cmd
@@ -129,7 +133,8 @@ func (f *algebraFlags) check(cmd *cobra.Command, args []string) error {
 	case f.closure == closeSums && f.sector:
 		return usageError("--list prints the sums", "--sector works on Pauli strings, not with --closure sums")
 	case f.closure == closeSums && (f.span || f.browse):
-		return usageError("--list prints the sums", "--span and --browse work on Pauli strings, not with --closure sums")
+		return usageError("--list prints the sums",
+			"--span and --browse work on Pauli strings, not with --closure sums")
 	case f.structure == "-" && (f.list || given("contains")):
 		return usageError("give --structure a file", "--structure - leaves no room on stdout for --list or --contains")
 	}
@@ -181,7 +186,10 @@ func (f *algebraFlags) read(args []string) (g generatorSet, err error) {
 	if err != nil {
 		return g, err
 	}
-	g.title, g.sums, g.qubits, g.notes = f.generators, operators.Sums, max(operators.Qubits, f.size.or(0)), operators.Notes
+	g.title = f.generators
+	g.sums = operators.Sums
+	g.qubits = max(operators.Qubits, f.size.or(0))
+	g.notes = operators.Notes
 	return g, nil
 }
 
@@ -213,7 +221,8 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 	case f.takesSector(g):
 		c.strings, c.inSector = g.setup.Algebra(), true
 		if f.structure != "" {
-			return c, usageError("--list prints the sector's elements", "--structure needs the whole algebra, and this problem is solved in %s", g.setup.Describe().Space)
+			return c, usageError("--list prints the sector's elements",
+				"--structure needs the whole algebra, and this problem is solved in %s", g.setup.Describe().Space)
 		}
 	default:
 		c.strings, err = algebra.Close(terms)
@@ -223,7 +232,8 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 			hint = "--closure sums keeps each operator whole, and may be smaller"
 		}
 	}
-	if large, ok := errors.AsType[*algebra.TooLargeError](err); ok && states.IsCollective(physics.System{Qubits: g.qubits, Controls: g.sums}) {
+	if large, ok := errors.AsType[*algebra.TooLargeError](err); ok &&
+		states.IsCollective(physics.System{Qubits: g.qubits, Controls: g.sums}) {
 		large.Exponential = false // only the strings multiply, and not the operators that they add up to
 		hint = "the sites are alike, so a run can take --engine states, and needs no algebra"
 	}
@@ -234,12 +244,14 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 	return c, nil
 }
 
-// takesSector reports whether the elements are to be those of one sector: where that is asked for, or all sectors together have too many.
+// takesSector reports whether the elements are to be those of one sector: where that is asked for, or all
+// sectors together have too many.
 func (f *algebraFlags) takesSector(g generatorSet) bool {
 	if g.setup == nil || !g.setup.Describe().ShowsSector {
 		return false
 	}
-	return f.sector || math.Ldexp(float64(g.setup.Algebra().Dim()), len(g.setup.Describe().Conserved)) > algebra.MaxDimension
+	return f.sector ||
+		math.Ldexp(float64(g.setup.Algebra().Dim()), len(g.setup.Describe().Conserved)) > algebra.MaxDimension
 }
 
 // initial returns the I(0) of a state problem, and otherwise nil.

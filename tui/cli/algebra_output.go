@@ -25,7 +25,8 @@ type algebraFacts struct {
 	Algebra   string       `json:"algebra,omitempty"`
 	Closure   string       `json:"closure"`
 	Engine    model.Engine `json:"engine,omitempty"`
-	// Space names what the problem's engine works in, SpaceDimension is its size, and Seconds about the time of an evaluation.
+	// Space names what the problem's engine works in, SpaceDimension is its size, and Seconds about the time of
+	// an evaluation.
 	Space          string  `json:"space,omitempty"`
 	SpaceDimension int     `json:"space_dimension,omitempty"`
 	Seconds        float64 `json:"evaluation_seconds,omitempty"`
@@ -59,7 +60,8 @@ func (c conservedFact) text() string {
 	return fmt.Sprintf("%s = %+d", c.String, *c.Value)
 }
 
-// addConserved adds the strings of a run in sectors, or else those that would make the terms free fermions if they had values.
+// addConserved adds the strings of a run in sectors, or else those that would make the terms free fermions if
+// they had values.
 func (facts *algebraFacts) addConserved(g generatorSet) {
 	if g.setup != nil {
 		for _, c := range g.setup.Describe().Conserved {
@@ -79,7 +81,8 @@ func (facts *algebraFacts) addConserved(g generatorSet) {
 
 // sectorsOf returns the sectors in which the terms are free fermions, or nil if there are none or they need none.
 func sectorsOf(g generatorSet) *split.Sectors {
-	if sectors := split.FindSectors(g.qubits, pauli.Strings(g.sums...)); len(sectors.Conserved()) > 0 && sectors.Algebra() != nil {
+	if sectors := split.FindSectors(g.qubits, pauli.Strings(g.sums...)); len(sectors.Conserved()) > 0 &&
+		sectors.Algebra() != nil {
 		return sectors
 	}
 	return nil
@@ -89,7 +92,10 @@ func (f *algebraFlags) facts(c closed) algebraFacts {
 	facts := f.closureFacts(c)
 	if c.setup != nil && !f.span {
 		run := c.setup.Describe()
-		facts.Engine, facts.Space, facts.SpaceDimension, facts.Seconds = c.setup.Engine(), run.Space, run.Dimension, run.Seconds
+		facts.Engine = c.setup.Engine()
+		facts.Space = run.Space
+		facts.SpaceDimension = run.Dimension
+		facts.Seconds = run.Seconds
 	}
 	if f.closure == closeTerms && !f.span {
 		facts.addConserved(c.generatorSet)
@@ -226,7 +232,8 @@ func (f *algebraFlags) print(w io.Writer, c closed, facts algebraFacts) error {
 		out.row("cost", "%s, on one core", run.Effort())
 	}
 	if facts.SectorAlgebra != "" {
-		out.row("sectors", "2^%d of %s, one for each value of the conserved strings", len(facts.Conserved), facts.SectorAlgebra)
+		out.row("sectors", "2^%d of %s, one for each value of the conserved strings",
+			len(facts.Conserved), facts.SectorAlgebra)
 	}
 	for i, conserved := range facts.Conserved {
 		if i == 0 {

@@ -34,13 +34,15 @@ func newExportCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return exportRun(cmd, args[0], paths, controls) },
 	}
 	cmd.Flags().StringArrayVar(&paths, "to", nil, "the `FILE` to write; may be repeated")
-	cmd.Flags().StringSliceVar(&controls, "controls", nil, "the `NAMES` of the controls that a figure draws as curves, with commas between")
+	cmd.Flags().StringSliceVar(&controls, "controls", nil,
+		"the `NAMES` of the controls that a figure draws as curves, with commas between")
 	return cmd
 }
 
 func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 	if len(paths) == 0 {
-		return usageError("its extension chooses the format: "+strings.Join(export.Formats(), ", "), "export needs --to FILE")
+		return usageError("its extension chooses the format: "+strings.Join(export.Formats(), ", "),
+			"export needs --to FILE")
 	}
 	s, err := store.Read(dir)
 	if err != nil {
@@ -48,15 +50,18 @@ func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 	}
 	var notes []string
 	if s.Result.Status != model.Converged {
-		notes = append(notes, fmt.Sprintf("the run is %s, not converged: this is its best pulse so far", s.Result.Status))
+		notes = append(notes,
+			fmt.Sprintf("the run is %s, not converged: this is its best pulse so far", s.Result.Status))
 	}
 	for _, path := range paths {
 		if err := export.Write(path, s, controls...); err != nil {
 			return err
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), "wrote", problem.Printable(path))
-		if most := export.ReplayQubits(s.Problem.Target.Kind); strings.EqualFold(filepath.Ext(path), ".py") && s.Result.Qubits > most {
-			notes = appendNew(notes, fmt.Sprintf("QuTiP can replay such a target on about %d qubits, and this has %d", most, s.Result.Qubits))
+		if most := export.ReplayQubits(s.Problem.Target.Kind); strings.EqualFold(filepath.Ext(path), ".py") &&
+			s.Result.Qubits > most {
+			notes = appendNew(notes, fmt.Sprintf("QuTiP can replay such a target on about %d qubits, and this has %d",
+				most, s.Result.Qubits))
 		}
 	}
 	printNotes(cmd.ErrOrStderr(), notes)

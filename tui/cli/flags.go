@@ -30,7 +30,8 @@ func (f *problemFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	f.size.kind, f.size.parse = "N", wholeFrom(1)
 	flags.VarP(&f.size, "size", "n", "the same as --set n=N; in a preset, the number of qubits")
-	flags.StringArrayVar(&f.set, "set", nil, "change a parameter or a dotted key of the file, as `KEY=VALUE`; may be repeated")
+	flags.StringArrayVar(&f.set, "set", nil,
+		"change a parameter or a dotted key of the file, as `KEY=VALUE`; may be repeated")
 	addChoice(cmd, &f.engine, "engine", "how the pulse is propagated", model.Engines()...)
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 }
@@ -49,7 +50,8 @@ func (f *problemFlags) load(arg string) (*problem.Problem, error) {
 		return problem.Parse(arg, source, f.overrides())
 	}
 	if sweep.IsSweep(arg) {
-		return nil, usageError("name one of the run folders in it, or carry on with it by liepulse sweep "+folderWord(arg), "%s is a sweep, not one run", arg)
+		return nil, usageError("name one of the run folders in it, or carry on with it by liepulse sweep "+
+			folderWord(arg), "%s is a sweep, not one run", arg)
 	}
 	if isFolder(arg) {
 		p, _, err := store.Options(arg)
@@ -92,7 +94,8 @@ func readPulse(path string) (*problem.PulseFile, error) {
 	if dir := path; store.IsRun(dir) {
 		path = store.PulsePath(dir)
 		if path == "" {
-			return nil, usageError("liepulse run "+folderWord(dir)+" carries on with it", "the run in %s has no pulse yet", dir)
+			return nil,
+				usageError("liepulse run "+folderWord(dir)+" carries on with it", "the run in %s has no pulse yet", dir)
 		}
 	}
 	return problem.ReadPulse(path)
@@ -109,7 +112,8 @@ func completeProblem(_ *cobra.Command, _ []string, prefix string) ([]string, cob
 	if len(names) > 0 {
 		here, _ := os.ReadDir(".")
 		for _, e := range here {
-			if name := e.Name(); strings.HasPrefix(name, prefix) && (filepath.Ext(name) == ".toml" || store.IsRun(name)) {
+			if name := e.Name(); strings.HasPrefix(name, prefix) &&
+				(filepath.Ext(name) == ".toml" || store.IsRun(name)) {
 				names = append(names, name)
 			}
 		}
@@ -137,14 +141,17 @@ func (f *runFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.out, "out", "", "keep the run in `DIR`, or resume it there (default: a new folder under runs/)")
 	_ = cmd.MarkFlagDirname("out")
-	flags.StringVar(&f.start, "start", "", "begin from the pulse in `FILE`, or a run folder's, adapted if it has another size or grid")
+	flags.StringVar(&f.start, "start", "",
+		"begin from the pulse in `FILE`, or a run folder's, adapted if it has another size or grid")
 	addChoice(cmd, &f.plan, "plan", "the stages of the search", model.PlanFast, model.PlanPaper)
 	flags.BoolVar(&f.shortest, "shortest", false, "search for the least duration that still meets the tolerance")
-	flags.BoolVar(&f.smooth, "smooth", false, "lower the pulse's slew however long that takes; --smooth=false never does (default: if it takes under about 10 s)")
+	flags.BoolVar(&f.smooth, "smooth", false, "lower the pulse's slew however long that takes; "+
+		"--smooth=false never does (default: if it takes under about 10 s)")
 	f.tolerance.add(cmd, "tol", "J", "the infidelity to reach (default 1e-6)", parseTolerance)
 	f.seed.add(cmd, "seed", "N", "the seed of the starting pulses (default 1)", parseSeed)
 	f.threads.add(cmd, "threads", "N", "the most cores to use (default: those of the job)", parseThreads)
-	f.maxEvaluations.add(cmd, "max-evaluations", "N", "stop after N evaluations, those before a resume included", wholeFrom(0))
+	f.maxEvaluations.add(cmd, "max-evaluations", "N",
+		"stop after N evaluations, those before a resume included", wholeFrom(0))
 	f.timeLimit.add(cmd, "time-limit", "TIME", "stop after this long: 90, 10m, 1h30m or 1:30:00", parseTimeLimit)
 }
 

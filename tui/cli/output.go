@@ -79,7 +79,8 @@ func shellWord(s string) string {
 
 // folderWord writes a folder as a PROBLEM that no preset, command or flag can be taken for.
 func folderWord(dir string) string {
-	if _, preset := presets.Source(dir); preset || strings.HasPrefix(dir, "-") || slices.Contains(commandNames(newRoot()), dir) {
+	if _, preset := presets.Source(dir); preset || strings.HasPrefix(dir, "-") ||
+		slices.Contains(commandNames(newRoot()), dir) {
 		dir = "./" + dir
 	}
 	return problem.Printable(shellWord(dir))

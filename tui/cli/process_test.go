@@ -103,7 +103,8 @@ func wantSameRun(t *testing.T, got, want string) {
 		t.Fatalf("%s has another pulse than the unbroken run", got)
 	}
 	a, b := saved(t, got), saved(t, want)
-	if a.Result.Status != b.Result.Status || a.Result.Evaluations != b.Result.Evaluations || len(a.History) != len(b.History) {
+	if a.Result.Status != b.Result.Status || a.Result.Evaluations != b.Result.Evaluations ||
+		len(a.History) != len(b.History) {
 		t.Fatalf("%s has %s after %d evaluations and %d rows, the unbroken run %s after %d", got,
 			a.Result.Status, a.Result.Evaluations, len(a.History), b.Result.Status, b.Result.Evaluations)
 	}

@@ -48,7 +48,8 @@ func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
 			name, choices, takesValue := strings.Cut(word, "=")
 			if !strings.HasPrefix(name, "--") {
 				// A shorthand follows its flag.
-				if f := cmd.Flags().ShorthandLookup(name[1:]); f == nil || "--"+f.Name != strings.TrimSuffix(words[i-1], "=") {
+				if f := cmd.Flags().ShorthandLookup(name[1:]); f == nil ||
+					"--"+f.Name != strings.TrimSuffix(words[i-1], "=") {
 					t.Errorf("liepulse %s: %s no longer stands for %s", path, name, words[i-1])
 				}
 				continue
@@ -58,7 +59,9 @@ func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
 				t.Errorf("liepulse %s: %s is gone", path, name)
 			case takesValue != (f.NoOptDefVal == ""):
 				t.Errorf("liepulse %s: %s has changed whether it takes a value", path, name)
-			case choices != "" && slices.ContainsFunc(strings.Split(choices, "|"), func(c string) bool { return f.Value.Set(c) != nil }):
+			case choices != "" && slices.ContainsFunc(strings.Split(choices, "|"), func(c string) bool {
+				return f.Value.Set(c) != nil
+			}):
 				t.Errorf("liepulse %s: %s no longer takes all of %s", path, name, choices)
 			}
 		}

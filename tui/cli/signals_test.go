@@ -97,7 +97,8 @@ func TestASignalEndsASweep(t *testing.T) {
 	eventually(t, "the first run", func() bool { return store.IsRun(filepath.Join(dir, "ground-d-seed1")) })
 	p.send(syscall.SIGTERM)
 	p.wantStatus(143)
-	if table := fileText(t, dir, "summary.csv"); !strings.Contains(table, ",interrupted,") || !strings.Contains(table, ",pending,") {
+	if table := fileText(t, dir, "summary.csv"); !strings.Contains(table, ",interrupted,") ||
+		!strings.Contains(table, ",pending,") {
 		t.Errorf("summary.csv is\n%s", table)
 	}
 }

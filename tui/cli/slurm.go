@@ -35,7 +35,8 @@ func (f *sweepFlags) submit(cmd *cobra.Command, s *sweep.Sweep, options sbatchOp
 		return err
 	}
 	if strings.Contains(job.program, "/go-build") {
-		notes = append(notes, "this program was built by go run, and the nodes may not find it; install it with go build")
+		notes = append(notes,
+			"this program was built by go run, and the nodes may not find it; install it with go build")
 	}
 	printNotes(cmd.ErrOrStderr(), notes)
 	if err := s.Summarise(); err != nil {
@@ -76,7 +77,8 @@ func runSbatch(cmd *cobra.Command, s *sweep.Sweep, job slurmJob, options sbatchO
 	}
 	// SBATCH_* variables override a script's directives but not arguments, so those are
 	// given again. The user's options come last, and so prevail. No shell sees any of them.
-	sbatch := exec.Command("sbatch", slices.Concat(job.options(), []string{"--output=" + output}, options, []string{path})...)
+	sbatch := exec.Command("sbatch",
+		slices.Concat(job.options(), []string{"--output=" + output}, options, []string{path})...)
 	// A task would take the memory of the job that submits it for its own, and
 	// SLURM_EXIT_ERROR could pass a refusal off as a task's status.
 	sbatch.Env = environmentWithout("SLURM_MEM_PER_", "SLURM_EXIT_ERROR=")
@@ -98,7 +100,8 @@ func runSbatch(cmd *cobra.Command, s *sweep.Sweep, job slurmJob, options sbatchO
 // of sbatch is the highest of the tasks', in which a stopped run hides a failed one.
 func reportWaited(w io.Writer, s *sweep.Sweep, sbatchErr error) error {
 	const requeued = exitSignal + exitStatus(syscall.SIGTERM)
-	if exit, ok := errors.AsType[*exec.ExitError](sbatchErr); ok && slices.Contains([]exitStatus{exitAbove, requeued}, exitStatus(exit.ExitCode())) {
+	if exit, ok := errors.AsType[*exec.ExitError](sbatchErr); ok &&
+		slices.Contains([]exitStatus{exitAbove, requeued}, exitStatus(exit.ExitCode())) {
 		// Any other status may be that of sbatch itself, and the rows those of an earlier job.
 		sbatchErr = nil
 	}

@@ -36,10 +36,12 @@ func arrayTasks(ctx context.Context, pieces, asked int, options sbatchOptions) (
 	c := &cluster{name: cmp.Or(options.value("--clusters", "M", "SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS"))}
 	c.config = c.ask(ctx, "scontrol", "show", "config")
 	mostTasks, _, _ := strings.Cut(c.setting("max_array_tasks"), ",") // it is one of SchedulerParameters
-	limits := slices.Concat(limitOf("MaxArraySize", c.setting("MaxArraySize"), 0), limitOf("max_array_tasks", mostTasks, 0))
+	limits := slices.Concat(limitOf("MaxArraySize", c.setting("MaxArraySize"), 0),
+		limitOf("max_array_tasks", mostTasks, 0))
 	switch {
 	case c.setting("MaxArraySize") == "0":
-		return 0, nil, errors.New("this cluster allows no job arrays (MaxArraySize is 0); run liepulse sweep without --slurm inside one job")
+		return 0, nil, errors.New(
+			"this cluster allows no job arrays (MaxArraySize is 0); run liepulse sweep without --slurm inside one job")
 	case asked > 0:
 		pieces = min(pieces, asked)
 	case len(limits) == 0:
@@ -52,7 +54,8 @@ func arrayTasks(ctx context.Context, pieces, asked int, options sbatchOptions) (
 		// With no room at all, sbatch waits for some, or says why it cannot.
 		if room := max(limit.room, 1); room < tasks {
 			tasks = room
-			notes = []string{fmt.Sprintf("%s keeps the array to %s, so a task takes several runs", limit.setting, countText(room, "task"))}
+			notes = []string{fmt.Sprintf("%s keeps the array to %s, so a task takes several runs",
+				limit.setting, countText(room, "task"))}
 		}
 	}
 	return tasks, notes, nil
@@ -125,13 +128,15 @@ func (c *cluster) submitLimits(ctx context.Context, options sbatchOptions) (limi
 	if account == "" {
 		account = strings.TrimSpace(accounting("user", me.Username, "format=DefaultAccount"))
 	}
-	associations := parseAssociations(accounting("associations", "user="+me.Username, "cluster="+c.setting("ClusterName"),
-		"format=Account,Partition,QOS,DefaultQOS,MaxSubmitJobs"))
+	associations := parseAssociations(
+		accounting("associations", "user="+me.Username, "cluster="+c.setting("ClusterName"),
+			"format=Account,Partition,QOS,DefaultQOS,MaxSubmitJobs"))
 	mostOfQOS := map[string]string{}
 	for _, row := range slurmTable(accounting("qos", "format=Name,MaxSubmitJobsPerUser"), 2) {
 		mostOfQOS[row[0]] = row[1]
 	}
-	queued := slurmTable(c.ask(ctx, "squeue", "--noheader", "--all", "--array", "--user="+me.Username, "--format=%a|%q|%P"), 3)
+	queued := slurmTable(c.ask(ctx, "squeue", "--noheader", "--all", "--array", "--user="+me.Username,
+		"--format=%a|%q|%P"), 3)
 	const ofAccount, ofQOS, ofPartition = 0, 1, 2
 	jobs := func(column int, name string) (count int) {
 		for _, job := range queued {
@@ -179,7 +184,8 @@ type partition struct{ name, qos string }
 func (c *cluster) partitions(ctx context.Context, list string) (chosen []partition) {
 	for line := range strings.Lines(c.ask(ctx, "scontrol", "--oneliner", "--all", "show", "partition")) {
 		name := slurmField(line, "PartitionName")
-		if list == "" && slurmField(line, "Default") == "YES" || name != "" && slices.Contains(strings.Split(list, ","), name) {
+		if list == "" && slurmField(line, "Default") == "YES" ||
+			name != "" && slices.Contains(strings.Split(list, ","), name) {
 			chosen = append(chosen, partition{name, slurmField(line, "QoS")})
 		}
 	}

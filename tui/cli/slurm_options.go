@@ -17,15 +17,18 @@ func (o sbatchOptions) check(submitting bool) error {
 	for i, option := range o {
 		switch word := o[i : i+1]; {
 		case word.has("--array", "a") || word.has("--wrap", ""):
-			return usageError("--array-size and --jobs shape the job array", "the sbatch option %s is the sweep's own to set", option)
+			return usageError("--array-size and --jobs shape the job array",
+				"the sbatch option %s is the sweep's own to set", option)
 		case !strings.HasPrefix(option, "-") && (i == 0 || !strings.HasPrefix(o[i-1], "-")):
-			return usageError("options for sbatch follow --, as in -- --time=30 -p short", "%q is not an option of sbatch", option)
+			return usageError("options for sbatch follow --, as in -- --time=30 -p short",
+				"%q is not an option of sbatch", option)
 		case !submitting && problem.Printable(option) != option:
 			return usageError("", "the sbatch option %q has a control character, which a script cannot hold", option)
 		}
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil && submitting {
-		return usageError("submit from a login node, or use --print-script", "--slurm needs sbatch, which is not on the PATH")
+		return usageError("submit from a login node, or use --print-script",
+			"--slurm needs sbatch, which is not on the PATH")
 	}
 	return nil
 }

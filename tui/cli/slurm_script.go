@@ -78,7 +78,8 @@ func (j slurmJob) script(options sbatchOptions) string {
 	}
 	b.WriteString("\n")
 	if j.ownLogs != "" {
-		fmt.Fprintf(&b, "\nexec >>%s/\"slurm-${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.out\" 2>&1\n", bashWord(j.ownLogs))
+		fmt.Fprintf(&b, "\nexec >>%s/\"slurm-${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.out\" 2>&1\n",
+			bashWord(j.ownLogs))
 	}
 	fmt.Fprintf(&b, slurmScript, bashWord(j.program), bashWord(j.dir), j.tasks)
 	return b.String()

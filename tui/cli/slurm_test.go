@@ -63,7 +63,8 @@ func startSlurm(t *testing.T, setting string) {
 	noError(t, os.Mkdir(in("state"), 0o700))
 	noError(t, os.Mkdir(in("spool"), 0o700))
 	noError(t, os.WriteFile(in("key"), []byte(rand.Text()+rand.Text()), 0o400))
-	noError(t, os.WriteFile(in("slurm.conf"), fmt.Appendf([]byte(setting+"\n"), slurmConfig, dir, me.Username, unusedPort(t), unusedPort(t)), 0o600))
+	noError(t, os.WriteFile(in("slurm.conf"),
+		fmt.Appendf([]byte(setting+"\n"), slurmConfig, dir, me.Username, unusedPort(t), unusedPort(t)), 0o600))
 	t.Setenv("SLURM_CONF", in("slurm.conf"))
 	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin")
 
@@ -133,13 +134,16 @@ func TestSlurmGivesTheLocalResultsDespiteARequeue(t *testing.T) {
 	long := filepath.Join(awkward, "ghz-n64")
 	freezePartWay(t, long)
 	tool(t, "scontrol", "requeue", job+"_0")
-	eventually(t, "the task to be queued again", func() bool { return tool(t, "squeue", "-h", "-j", job+"_0", "-o", "%t") == "PD" })
+	eventually(t, "the task to be queued again", func() bool {
+		return tool(t, "squeue", "-h", "-j", job+"_0", "-o", "%t") == "PD"
+	})
 	if r := saved(t, long).Result; r.Status != model.Interrupted {
 		t.Fatalf("the requeued run has %s after %d evaluations", r.Status, r.Evaluations)
 	}
 	tool(t, "scontrol", "update", "JobId="+job+"_0", "StartTime=now") // skips the two minutes that a requeued job waits
 	eventually(t, "the array to end", func() bool { return tool(t, "squeue", "-h") == "" })
-	if log := fileText(t, awkward, "logs", "slurm-"+job+"_0.out"); !strings.Contains(log, "ghz-n64: interrupted") || !strings.Contains(log, "ghz-n64: converged") {
+	if log := fileText(t, awkward, "logs", "slurm-"+job+"_0.out"); !strings.Contains(log, "ghz-n64: interrupted") ||
+		!strings.Contains(log, "ghz-n64: converged") {
 		t.Errorf("the task's log is\n%s", log)
 	}
 
@@ -154,7 +158,8 @@ func TestSlurmGivesTheLocalResultsDespiteARequeue(t *testing.T) {
 	}
 
 	// The printed script is as good as the submitted one.
-	script := tool(t, "liepulse", "sweep", "ghz", "--vary", "n=3", "--out", "printed", "--print-script", "--", "-J", awkward)
+	script := tool(t, "liepulse", "sweep", "ghz", "--vary", "n=3", "--out", "printed", "--print-script", "--",
+		"-J", awkward)
 	noError(t, os.WriteFile("job.sh", []byte(script+"\n"), 0o666))
 	job = tool(t, "sbatch", "--parsable", "--wait", "job.sh")
 	if name := tool(t, "squeue", "-h", "-t", "all", "-j", job, "-o", "%j"); name != awkward {
@@ -183,10 +188,12 @@ func TestSlurmFromInsideAJobOnASmallCluster(t *testing.T) {
 		// One qubit is too few for the preset. The backslash is one that Slurm would drop from the path of a log.
 		const dir = `back\slash`
 		launch(t, sweepOf("--vary n=1,3 --max-evaluations 1 --out "+dir+" --slurm -- --wait")...).wantStatus(1)
-		if table := fileText(t, dir, "summary.csv"); !strings.Contains(table, ",failed,") || !strings.Contains(table, ",stopped,") {
+		if table := fileText(t, dir, "summary.csv"); !strings.Contains(table, ",failed,") ||
+			!strings.Contains(table, ",stopped,") {
 			t.Errorf("summary.csv is\n%s", table)
 		}
-		if logs, _ := filepath.Glob("back*/logs/slurm-*_1.out"); len(logs) != 1 || !strings.Contains(fileText(t, logs[0]), "ghz-n3: stopped") {
+		if logs, _ := filepath.Glob("back*/logs/slurm-*_1.out"); len(logs) != 1 ||
+			!strings.Contains(fileText(t, logs[0]), "ghz-n3: stopped") {
 			t.Errorf("the second task's logs are %q", logs)
 		}
 	})
@@ -239,7 +246,8 @@ func TestTheJobScriptRequeuesItselfWhenWarned(t *testing.T) {
 		eventually(t, "the run", func() bool { return store.IsRun(run) })
 		noError(t, job.Process.Signal(syscall.SIGUSR1))
 		_ = job.Wait()
-		if status, asked := job.ProcessState.ExitCode(), fileText(t, "asked"); status != 143 || asked != "requeue 77_0\n" {
+		if status, asked := job.ProcessState.ExitCode(), fileText(t, "asked"); status != 143 ||
+			asked != "requeue 77_0\n" {
 			t.Errorf("the script ended with %d, and asked scontrol to %s", status, asked)
 		}
 		if text := fileText(t, run, "result.json"); !strings.Contains(text, `"interrupted"`) {

@@ -135,7 +135,8 @@ func printSummary(w io.Writer, s *model.Snapshot, dir string) error {
 	var out sheet
 	r := s.Result
 	out.heading(s.Problem, r, fmt.Sprintf("%s after %s in %s",
-		problem.Printable(string(r.Status)), countText(r.Evaluations, "evaluation"), spanText(r.Seconds))+unchecked(s.Problem, s.Report))
+		problem.Printable(string(r.Status)), countText(r.Evaluations, "evaluation"), spanText(r.Seconds))+
+		unchecked(s.Problem, s.Report))
 	if len(s.Trials) > 0 {
 		out.row("shortest found", "%.3g of the problem's duration, in %s; not a proven minimum",
 			r.Duration/s.Problem.Pulse.Duration, countText(len(s.Trials), "trial"))

@@ -42,14 +42,18 @@ only argument, skips what is finished and resumes the rest.`,
 	f.add(cmd)
 	flags := cmd.Flags()
 	flags.Lookup("out").Usage = "keep the sweep in `DIR`, or carry on with it there"
-	flags.Lookup("threads").Usage = "the most cores for all runs together; with --slurm, for each task (default there: 1)"
-	flags.StringArrayVar(&f.vary, "vary", nil, "a key, or seed, and its values as `KEY=VALUES`: 5:50:5 or 1,2,4; may be repeated")
+	flags.Lookup("threads").Usage = "the most cores for all runs together; with --slurm, " +
+		"for each task (default there: 1)"
+	flags.StringArrayVar(&f.vary, "vary", nil,
+		"a key, or seed, and its values as `KEY=VALUES`: 5:50:5 or 1,2,4; may be repeated")
 	flags.BoolVar(&f.warm, "warm", false, "start each size from the pulse of the one before")
 	f.jobs.add(cmd, "jobs", "N", "the most runs, or Slurm tasks, at once (default: a run for each core)", parseThreads)
 	f.task.add(cmd, "task", "I/N", "do only share I of N, counted from 0, of the sweep in a folder", parseTask)
 	flags.BoolVar(&f.slurm, "slurm", false, "submit the sweep as a Slurm job array; options after -- go to sbatch")
-	flags.BoolVar(&f.printScript, "print-script", false, "prepare the folder and print the Slurm script instead of submitting it")
-	f.arraySize.add(cmd, "array-size", "N", "the most tasks in the job array (default: what the cluster's limits leave room for)", wholeFrom(1))
+	flags.BoolVar(&f.printScript, "print-script", false,
+		"prepare the folder and print the Slurm script instead of submitting it")
+	f.arraySize.add(cmd, "array-size", "N",
+		"the most tasks in the job array (default: what the cluster's limits leave room for)", wholeFrom(1))
 	return cmd
 }
 
@@ -104,7 +108,8 @@ func (f *sweepFlags) create(args []string) (*sweep.Sweep, error) {
 		return nil, usageError("add --out DIR", "a sweep needs a folder")
 	}
 	if f.task.given {
-		return nil, usageError("prepare the folder with --print-script, then give it as the only argument", "--task needs the folder of a sweep")
+		return nil, usageError("prepare the folder with --print-script, then give it as the only argument",
+			"--task needs the folder of a sweep")
 	}
 	spec := sweep.Spec{Vary: f.vary, Warm: f.warm, Options: model.DefaultOptions()}
 	if earlier, err := sweep.Open(f.out); err == nil {
@@ -140,7 +145,8 @@ func (f *sweepFlags) reopen(args []string) (*sweep.Sweep, error) {
 	}
 	for _, name := range fixed {
 		if f.cmd.Flags().Changed(name) {
-			return nil, usageError(fmt.Sprintf("to change the sweep, give its problems again with --out %s", shellWord(args[0])),
+			return nil, usageError(fmt.Sprintf("to change the sweep, give its problems again with --out %s",
+				shellWord(args[0])),
 				"--%s cannot be given here: the sweep in %s has its own", name, args[0])
 		}
 	}

@@ -87,7 +87,8 @@ func (d *sweepDisplay) event(e sweep.Event) {
 		text += ": " + e.Reason
 	default:
 		j, _ := e.Result.Judged()
-		text += fmt.Sprintf(", J %s, %s, %s", figureText(j), countText(e.Result.Evaluations, "evaluation"), spanText(e.Result.Seconds))
+		text += fmt.Sprintf(", J %s, %s, %s",
+			figureText(j), countText(e.Result.Evaluations, "evaluation"), spanText(e.Result.Seconds))
 	}
 	d.ticker.line("[%d/%d] %s: %s", len(d.ended), d.total, name, text)
 }
@@ -170,7 +171,8 @@ func printSweep(w io.Writer, s *sweep.Sweep, rows []sweep.Row) error {
 	for _, status := range slices.Sorted(maps.Keys(counts)) {
 		parts = append(parts, fmt.Sprintf("%d %s", counts[status], problem.Printable(string(status))))
 	}
-	fmt.Fprintf(&out, "%s: %s; see %s\n", countText(len(rows), "run"), strings.Join(parts, ", "), problem.Printable(s.TablePath()))
+	fmt.Fprintf(&out, "%s: %s; see %s\n",
+		countText(len(rows), "run"), strings.Join(parts, ", "), problem.Printable(s.TablePath()))
 	if counts[model.Converged]+counts[model.Failed] < len(rows) {
 		fmt.Fprintf(&out, "resume with: liepulse sweep %s\n", folderWord(s.Dir()))
 	}
@@ -191,7 +193,8 @@ type sweepEntry struct {
 func sweepEntries(s *sweep.Sweep, rows []sweep.Row) []sweepEntry {
 	entries := make([]sweepEntry, len(rows))
 	for i, row := range rows {
-		e := sweepEntry{Problem: row.Problem, Run: filepath.Base(row.Dir), Values: map[string]string{}, Status: statusOf(row), Reason: row.Reason}
+		e := sweepEntry{Problem: row.Problem, Run: filepath.Base(row.Dir), Values: map[string]string{},
+			Status: statusOf(row), Reason: row.Reason}
 		for k, key := range s.Keys() {
 			e.Values[key] = row.Values[k]
 		}

@@ -7,7 +7,8 @@ import (
 
 func TestParseTimeLimit(t *testing.T) {
 	for text, want := range map[string]time.Duration{
-		"90": 90 * time.Second, "0.5": time.Second / 2, "1e2": 100 * time.Second, "1h30m": 90 * time.Minute, "1:30:00": 90 * time.Minute,
+		"90": 90 * time.Second, "0.5": time.Second / 2, "1e2": 100 * time.Second, "1h30m": 90 * time.Minute,
+		"1:30:00": 90 * time.Minute,
 		// Zero marks a refusal. 1:30 could be minutes or hours.
 		"1:30": 0, "0": 0, "-5": 0, "nan": 0, "inf": 0, "1e30": 0, "": 0,
 	} {

@@ -58,8 +58,10 @@ With --tol, the exit status is 3 if the pulse misses that tolerance.`,
 	}
 	f.add(cmd)
 	cmd.Flags().StringVar(&f.pulse, "pulse", "", "score the pulse in `FILE` (default: the run folder's)")
-	cmd.Flags().BoolVar(&f.dense, "dense", false, "check by Schroedinger evolution too: kets to 20 qubits, ground states to 14, gates to 10")
-	f.tolerance.add(cmd, "tol", "J", "exit with status 3 unless the pulse meets this tolerance and the constraints", parseTolerance)
+	cmd.Flags().BoolVar(&f.dense, "dense", false,
+		"check by Schroedinger evolution too: kets to 20 qubits, ground states to 14, gates to 10")
+	f.tolerance.add(cmd, "tol", "J", "exit with status 3 unless the pulse meets this tolerance and the constraints",
+		parseTolerance)
 	f.threads.add(cmd, "threads", "N", "the most cores to use (default: those of the job)", parseThreads)
 	return cmd
 }
@@ -146,7 +148,9 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	if err != nil {
 		return nil, err
 	}
-	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{Dense: f.dense, Threads: f.threads.or(model.DefaultThreads())})
+	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{
+		Dense: f.dense, Threads: f.threads.or(model.DefaultThreads()),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -188,7 +192,8 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 	}
 	text += unchecked(p, v.Report)
 	out.heading(p, model.Result{
-		Qubits: v.Qubits, Dimension: v.Dimension, Algebra: v.Algebra, Engine: v.Engine, Duration: v.Duration, Bins: v.Bins,
+		Qubits: v.Qubits, Dimension: v.Dimension, Algebra: v.Algebra, Engine: v.Engine,
+		Duration: v.Duration, Bins: v.Bins,
 	}, text)
 	out.infidelities(p, v.Figures, tolerance)
 	out.shape(p, v.Figures)
@@ -214,6 +219,7 @@ func (s *sheet) scan(scan model.Scan) {
 		if j > floor {
 			marks = int(math.Round(3 * math.Log10(min(j, 2)/floor)))
 		}
-		s.row(fmt.Sprintf("%.6g", scan.Values[i]), "%s", strings.TrimSpace(fmt.Sprintf("%.3e  %s", j, strings.Repeat("#", marks))))
+		s.row(fmt.Sprintf("%.6g", scan.Values[i]), "%s",
+			strings.TrimSpace(fmt.Sprintf("%.3e  %s", j, strings.Repeat("#", marks))))
 	}
 }

@@ -106,5 +106,6 @@ func (f *workbenchFlags) onlyLooks(dir string) bool {
 		}
 	})
 	e, err := store.Stat(dir)
-	return err == nil && !steers && (e.Live || e.Result.Status != model.Interrupted || unix.Access(dir, unix.W_OK) != nil)
+	return err == nil && !steers &&
+		(e.Live || e.Result.Status != model.Interrupted || unix.Access(dir, unix.W_OK) != nil)
 }

@@ -17,7 +17,9 @@ func reportTimes(b *testing.B, times []time.Duration) {
 }
 
 func BenchmarkWorkbenchFirstFrame(b *testing.B) {
-	for name, args := range map[string][]string{"picker": nil, "n=50": {"ghz", "-n", "50"}, "n=200": {"ghz", "-n", "200"}} {
+	for name, args := range map[string][]string{
+		"picker": nil, "n=50": {"ghz", "-n", "50"}, "n=200": {"ghz", "-n", "200"},
+	} {
 		b.Run(name, func(b *testing.B) {
 			b.Chdir(b.TempDir())
 			var times []time.Duration

@@ -138,7 +138,9 @@ func (c *console) wantStatus(want int) *console {
 func (c *console) wantClean() *console {
 	c.t.Helper()
 	all, _ := c.written()
-	for set, reset := range map[string]string{"\x1b[?1049h": "\x1b[?1049l", "\x1b[?25l": "\x1b[?25h", "\x1b[?2004h": "\x1b[?2004l"} {
+	for set, reset := range map[string]string{
+		"\x1b[?1049h": "\x1b[?1049l", "\x1b[?25l": "\x1b[?25h", "\x1b[?2004h": "\x1b[?2004l",
+	} {
 		if strings.LastIndex(all, set) > strings.LastIndex(all, reset) {
 			c.t.Errorf("the terminal is left with %q", set)
 		}
@@ -246,7 +248,8 @@ func TestPickerStartsARunAndListsIt(t *testing.T) {
 	t.Chdir(t.TempDir())
 	c := openConsole(t, "liepulse").see("No runs yet")
 	c.press("\r5").see(`so\(12\), dimension 66`).press("\r").see("Converged at J")
-	c.press("\x1b").see(`runs/[a-z-]+-n5-1 +converged`).press("\t\r").see("Converged at J").press("q").wantStatus(0).wantClean()
+	c.press("\x1b").see(`runs/[a-z-]+-n5-1 +converged`).press("\t\r").see("Converged at J").press("q").wantStatus(
+		0).wantClean()
 }
 
 func TestARefusedProblemEndsTheWorkbench(t *testing.T) {
@@ -274,7 +277,8 @@ func TestPlainTerminalsGetPlainOutput(t *testing.T) {
 		{"NO_COLOR=1", "--ascii=false", anyColour},
 		{"TERM=xterm", "--ascii=false", regexp.MustCompile(`[34]8;[25];`)},
 	} {
-		console := openConsole(t, "COLORTERM=", c.env, "liepulse", "ghz", "-n", "3", c.flag, "--out", filepath.Join("runs", fmt.Sprint(i)))
+		console := openConsole(t, "COLORTERM=", c.env, "liepulse", "ghz", "-n", "3", c.flag, "--out",
+			filepath.Join("runs", fmt.Sprint(i)))
 		console.see("Converged at J").press("2z").see("angular frequency").press("q").wantStatus(0)
 		if all, _ := console.written(); c.banned.MatchString(all) {
 			t.Errorf("with %s %s the terminal got %q", c.env, c.flag, c.banned.FindString(all))

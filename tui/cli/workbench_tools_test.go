@@ -36,9 +36,12 @@ func TestWorkbenchInTmux(t *testing.T) {
 	}
 	see := func(pattern string) {
 		t.Helper()
-		eventually(t, pattern, func() bool { return regexp.MustCompile(pattern).MatchString(tmux("capture-pane", "-p")) })
+		eventually(t, pattern, func() bool {
+			return regexp.MustCompile(pattern).MatchString(tmux("capture-pane", "-p"))
+		})
 	}
-	tmux("new-session", "-d", "-x", "80", "-y", "24", `LC_ALL=C.UTF-8 liepulse ghz -n 6 --paused; echo "status $?"; cat`)
+	tmux("new-session", "-d", "-x", "80", "-y", "24",
+		`LC_ALL=C.UTF-8 liepulse ghz -n 6 --paused; echo "status $?"; cat`)
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Log("the screen:\n" + tmux("capture-pane", "-p"))
@@ -93,7 +96,8 @@ func startSSH(t *testing.T) func(command string) []string {
 		return []string{
 			"ssh", "-t", "-F", os.DevNull, "-i", key, "-p", port, "-o", "UserKnownHostsFile=" + known,
 			"-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o", "IdentityAgent=none", "127.0.0.1",
-			fmt.Sprintf("cd %s && LC_ALL=C.UTF-8 %s %s", shellWord(here), shellWord(programPath(t, "liepulse")), arguments),
+			fmt.Sprintf("cd %s && LC_ALL=C.UTF-8 %s %s",
+				shellWord(here), shellWord(programPath(t, "liepulse")), arguments),
 		}
 	}
 }

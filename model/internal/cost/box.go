@@ -153,7 +153,9 @@ func peaks(scores []float64, counts []int) []int {
 }
 
 // climb refines a peak of the grid by steps along the axes that halve each time.
-func (b Box) climb(ctx context.Context, p physics.Pulse, score float64, point []float64, counts []int, threads int) (float64, []float64, error) {
+func (b Box) climb(
+	ctx context.Context, p physics.Pulse, score float64, point []float64, counts []int, threads int,
+) (float64, []float64, error) {
 	for step := 0.5; step > 0.03; step /= 2 {
 		for i, a := range b.Axes {
 			var neighbours [][]float64

@@ -27,7 +27,9 @@ type detachedModel struct {
 	model Model
 }
 
-func (m *detachedModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (dynamics.Score, error) {
+func (m *detachedModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (dynamics.Score, error) {
 	var own *dynamics.Gradient
 	p = p.Clone()
 	if gradient != nil {

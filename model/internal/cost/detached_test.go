@@ -21,7 +21,9 @@ func (m deaf) Evaluate(_ context.Context, p physics.Pulse, gradient *dynamics.Gr
 
 func TestADetachedModelReturnsAtOnceAndServesAgain(t *testing.T) {
 	inner := deaf{make(chan struct{}, 1), make(chan struct{})}
-	m, p, gradient := &detachedModel{model: inner}, physics.NewPulse(1, 1, 1), dynamics.Gradient{Amplitudes: []float64{0}}
+	m := &detachedModel{model: inner}
+	p := physics.NewPulse(1, 1, 1)
+	gradient := dynamics.Gradient{Amplitudes: []float64{0}}
 	ctx, cancel := context.WithCancel(t.Context())
 	go func() {
 		<-inner.begun
@@ -32,7 +34,8 @@ func TestADetachedModelReturnsAtOnceAndServesAgain(t *testing.T) {
 	}
 	p.Amplitudes[0] = 2
 	close(inner.released)
-	if score, err := m.Evaluate(t.Context(), p, &gradient); err != nil || score.Cost != 2 || gradient.Amplitudes[0] != 2 {
+	if score, err := m.Evaluate(t.Context(), p, &gradient); err != nil || score.Cost != 2 ||
+		gradient.Amplitudes[0] != 2 {
 		t.Errorf("the next evaluation gives %v, %v and %v", score, gradient, err)
 	}
 }

@@ -80,7 +80,9 @@ func (m *plainModel) use(ctx context.Context, work func()) error {
 	return Stoppable(ctx, &m.stop, work)
 }
 
-func (m *plainModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (score dynamics.Score, err error) {
+func (m *plainModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (score dynamics.Score, err error) {
 	err = m.use(ctx, func() { score = m.objective.Evaluate(p, gradient) })
 	return score, err
 }

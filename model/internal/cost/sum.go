@@ -55,10 +55,13 @@ func (c Sum) Traits() Traits {
 			whole.Seconds += own[i].Seconds
 		}
 		whole.Bytes += own[i].Bytes
-		whole.Calibrates, whole.CalibrationJudges = whole.Calibrates && own[i].Calibrates, whole.CalibrationJudges && own[i].CalibrationJudges
-		whole.Unreachable, whole.Minimises = whole.Unreachable || own[i].Unreachable, whole.Minimises || own[i].Minimises
+		whole.Calibrates = whole.Calibrates && own[i].Calibrates
+		whole.CalibrationJudges = whole.CalibrationJudges && own[i].CalibrationJudges
+		whole.Unreachable = whole.Unreachable || own[i].Unreachable
+		whole.Minimises = whole.Minimises || own[i].Minimises
 	}
-	whole.Floor, whole.RoughFloor = c.Join(func(i int) float64 { return own[i].Floor }), c.Join(func(i int) float64 { return own[i].RoughFloor })
+	whole.Floor = c.Join(func(i int) float64 { return own[i].Floor })
+	whole.RoughFloor = c.Join(func(i int) float64 { return own[i].RoughFloor })
 	return whole
 }
 
@@ -133,7 +136,8 @@ func (c Sum) each(sources []int, threads int, work func(i int) error) error {
 // Model implements Cost.
 func (c Sum) Model(o Options) (Model, error) {
 	count := len(c.Summands)
-	return &sumModel{Sum: c, options: o, blocks: make([]blockModel, count), pulses: make([]physics.Pulse, count), sources: make([]int, count)}, nil
+	return &sumModel{Sum: c, options: o, blocks: make([]blockModel, count), pulses: make([]physics.Pulse, count),
+		sources: make([]int, count)}, nil
 }
 
 type sumModel struct {
@@ -190,7 +194,9 @@ func (m *sumModel) Calibrate(ctx context.Context, coarse, fine physics.Pulse) (f
 	return m.Join(func(i int) float64 { return m.blocks[sources[i]].exact }), err
 }
 
-func (m *sumModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (sum dynamics.Score, err error) {
+func (m *sumModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (sum dynamics.Score, err error) {
 	m.share(p, m.pulses, m.sources)
 	for i, b := range m.blocks {
 		if b.apart {

@@ -76,7 +76,9 @@ type sampledModel struct {
 	part   dynamics.Gradient
 }
 
-func (m *sampledModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (dynamics.Score, error) {
+func (m *sampledModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (dynamics.Score, error) {
 	sum, err := m.models[0].Evaluate(ctx, p, gradient)
 	if err != nil {
 		return sum, err

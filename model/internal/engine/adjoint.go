@@ -35,8 +35,10 @@ func offerAdjoint(r *Request, rival float64) (*Offer, error) {
 	// The tables take about 100 words an element. A model has a few buffers, and three vectors for each condition.
 	facts.ModelBytes = word * dimension * (4 + 3*conditions)
 	facts.Bytes = 100*word*dimension + facts.ModelBytes
-	if form := r.Goal.States(); r.Engine == Auto && !r.FirstRelease && form != nil && form.OnRequest && dimension > math.Ldexp(fewerStates, r.Problem.System.Qubits) {
-		facts.Notes = append(facts.Notes, fmt.Sprintf("target.method = %q moves %d operators, where there are at most %d states. --set target.method=fidelity is much quicker.",
+	if form := r.Goal.States(); r.Engine == Auto && !r.FirstRelease && form != nil && form.OnRequest &&
+		dimension > math.Ldexp(fewerStates, r.Problem.System.Qubits) {
+		facts.Notes = append(facts.Notes, fmt.Sprintf("target.method = %q moves %d operators, "+
+			"where there are at most %d states. --set target.method=fidelity is much quicker.",
 			r.Problem.Target.Method, span.Dim(), 1<<r.Problem.System.Qubits))
 	}
 	return &Offer{Facts: facts, Open: func() (Solver, error) {
@@ -44,7 +46,9 @@ func offerAdjoint(r *Request, rival float64) (*Offer, error) {
 		if err != nil {
 			return nil, goal.Explain(r.Problem, err)
 		}
-		return newOperatorSolver(r, operators, facts, span, func(sys physics.System) (dynamics.Engine, error) { return nominal.For(sys) })
+		return newOperatorSolver(r, operators, facts, span, func(sys physics.System) (dynamics.Engine, error) {
+			return nominal.For(sys)
+		})
 	}}, nil
 }
 
@@ -85,9 +89,10 @@ func adjointSpan(r *Request, operators *goal.Operators) (*algebra.Algebra, error
 	generators := alg.Generators()
 	span, err := algebra.Span(slices.Concat(generators, seeds), generators)
 	if err != nil {
-		return nil, p.Errorf("target.kind", "a gate on this system cannot be told from that gate times a conserved parity, "+
-			"as the operator that flips the parity leaves %s (%v)", describe(alg), err).
-			WithHint("a state target has no such limit, and an open chain has none for gates either")
+		return nil,
+			p.Errorf("target.kind", "a gate on this system cannot be told from that gate times a conserved parity, "+
+				"as the operator that flips the parity leaves %s (%v)", describe(alg), err).
+				WithHint("a state target has no such limit, and an open chain has none for gates either")
 	}
 	return span, nil
 }

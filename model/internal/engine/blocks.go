@@ -125,7 +125,8 @@ func twins(blocks []block, controls []problem.Control) []int {
 		}
 	}
 	canTie := func(k, l int) bool {
-		return k == l || users[k] == 1 && users[l] == 1 && controls[k].Lower == controls[l].Lower && controls[k].Upper == controls[l].Upper
+		return k == l || users[k] == 1 && users[l] == 1 && controls[k].Lower == controls[l].Lower &&
+			controls[k].Upper == controls[l].Upper
 	}
 	for _, b := range blocks {
 		if first := blocks[b.kind].columns; slices.EqualFunc(b.columns, first, canTie) {
@@ -286,7 +287,9 @@ func (s blockSolver) Cost(sys physics.System) (cost.Cost, error) {
 }
 
 // costBy returns the sum of the costs that each block has for its share of a system.
-func (s blockSolver) costBy(sys physics.System, costOf func(block int, share physics.System) (cost.Cost, error)) (_ cost.Cost, err error) {
+func (s blockSolver) costBy(
+	sys physics.System, costOf func(block int, share physics.System) (cost.Cost, error),
+) (_ cost.Cost, err error) {
 	sum, shares := s.sum(sys)
 	for i, b := range s.blocks {
 		if summand := &sum.Summands[i]; summand.Like != i {
@@ -301,7 +304,9 @@ func (s blockSolver) costBy(sys physics.System, costOf func(block int, share phy
 	return sum, nil
 }
 
-func (s blockSolver) Errors(ctx context.Context, p physics.Pulse, threads int) (j float64, conditions []float64, err error) {
+func (s blockSolver) Errors(
+	ctx context.Context, p physics.Pulse, threads int,
+) (j float64, conditions []float64, err error) {
 	sum, _ := s.sum(s.problem.System)
 	pulses, sources := sum.Shares(p)
 	js, errors := make([]float64, len(s.blocks)), make([][]float64, len(s.blocks))

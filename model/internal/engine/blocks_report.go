@@ -45,7 +45,9 @@ func (b block) blame(err error) error {
 
 func (s blockSolver) joinTargets() goal.Target {
 	first := s.blocks[0].solver.Target()
-	whole := goal.Target{Method: first.Method, Summary: first.Summary, IsInfidelity: true, Ends: dynamics.Goal{Gate: s.exponent}}
+	whole := goal.Target{
+		Method: first.Method, Summary: first.Summary, IsInfidelity: true, Ends: dynamics.Goal{Gate: s.exponent},
+	}
 	var undriven []pauli.String
 	for i, b := range s.blocks {
 		own := b.solver.Target()
@@ -82,8 +84,10 @@ func (s blockSolver) joinTargets() goal.Target {
 		if len(undriven) > 1 {
 			others = fmt.Sprintf(" So do %d more blocks.", len(undriven)-1)
 		}
-		whole.Notes = append(whole.Notes, fmt.Sprintf("No control acts on the block of %v, so no pulse changes it, and at this duration it misses the target.%s "+
-			"Put what it does into the target, drive it, or choose a duration at which it is right.", undriven[0], others))
+		whole.Notes = append(whole.Notes, fmt.Sprintf(
+			"No control acts on the block of %v, so no pulse changes it, and at this duration it misses the target.%s "+
+				"Put what it does into the target, drive it, or choose a duration at which it is right.",
+			undriven[0], others))
 	}
 	return whole
 }
@@ -119,7 +123,9 @@ func (s blockSolver) figuresOf(sys physics.System) (_ FiguresFunc, seconds float
 }
 
 // figures returns those of a system, given what finds each block's. The product must be that system's.
-func (s blockSolver) figures(ctx context.Context, sys physics.System, of func(block int) FiguresFunc, p physics.Pulse, threads int) (verify.Figures, error) {
+func (s blockSolver) figures(
+	ctx context.Context, sys physics.System, of func(block int) FiguresFunc, p physics.Pulse, threads int,
+) (verify.Figures, error) {
 	if s.product != nil {
 		infidelity, err := s.product.Infidelity(ctx, p, threads)
 		return gateFigures(infidelity), err
@@ -153,16 +159,21 @@ func (s blockSolver) joinFigures(own []verify.Figures) (whole verify.Figures) {
 		if f.Infidelity == nil && f.Bound == nil {
 			return whole
 		}
-		blocks[i], worst[i], allExact = s.blocks[i].Block, *cmp.Or(f.Infidelity, f.Bound), allExact && f.Infidelity != nil
+		blocks[i] = s.blocks[i].Block
+		worst[i] = *cmp.Or(f.Infidelity, f.Bound)
+		allExact = allExact && f.Infidelity != nil
 	}
 	bound, disjoint := split.ProductBound(blocks, worst)
 	if !disjoint || !allExact {
 		whole.Bound = &bound
-		whole.Notes = append(whole.Notes, "The exact infidelity of so many overlapping or large blocks is out of reach. The bound follows from each block's own, and the infidelity cannot exceed it.")
+		whole.Notes = append(whole.Notes, "The exact infidelity of so many overlapping or large blocks is out of "+
+			"reach. The bound follows from each block's own, and the infidelity cannot exceed it.")
 		return whole
 	}
 	whole.Infidelity = &bound
-	if s.problem.Target.Hamiltonian == nil || slices.ContainsFunc(own, func(f verify.Figures) bool { return f.E0 == nil || f.E1 == nil || f.Bound == nil }) {
+	if s.problem.Target.Hamiltonian == nil || slices.ContainsFunc(own, func(f verify.Figures) bool {
+		return f.E0 == nil || f.E1 == nil || f.Bound == nil
+	}) {
 		return whole
 	}
 	// The factors' energies add, and the cheapest excitation is that of one factor.
@@ -177,7 +188,8 @@ func (s blockSolver) joinFigures(own []verify.Figures) (whole verify.Figures) {
 // browsable is the most elements of all blocks together that are closed to be looked at.
 const browsable = 1 << 16
 
-// inspected returns the solver as an Inspector, if it is of a unitary whose blocks have few elements and all their conditions.
+// inspected returns the solver as an Inspector, if it is of a unitary whose blocks have few elements and all
+// their conditions.
 func (s blockSolver) inspected() Solver {
 	if s.apart || s.facts().Dimension > browsable {
 		return s
@@ -197,7 +209,8 @@ func (s blockSolver) inspected() Solver {
 	return inspectedBlocks{s, conditions, sync.OnceValue(func() operatorSolver {
 		alg, _ := algebra.Close(terms) // it has as many elements as the blocks
 		engineFor := func(sys physics.System) (dynamics.Engine, error) { return dynamics.NewAdjoint(alg, sys) }
-		whole := operatorSolver{problem: s.problem, operators: &goal.Operators{Algebra: alg, Conditions: conditions}, span: alg, engineFor: engineFor, target: s.target}
+		whole := operatorSolver{problem: s.problem, operators: &goal.Operators{Algebra: alg, Conditions: conditions},
+			span: alg, engineFor: engineFor, target: s.target}
 		whole.engine, _ = engineFor(s.problem.System) // so few elements are within its limits
 		return whole
 	})}

@@ -73,7 +73,8 @@ func (d Decoherence) master(ctx context.Context, ends dynamics.LindbladGoal) (*M
 	// A rough objective resolves about 1e-8.
 	const roughFloor = 1e-6
 	return &Master{engine: l, line: goal.Line{Slope: 1}, traits: cost.Traits{
-		Seconds: gradientWork * (seconds + binSeconds*float64(d.Typical.Bins())), Bytes: bytes, RoughFloor: roughFloor, Calibrates: true,
+		Seconds: gradientWork * (seconds + binSeconds*float64(d.Typical.Bins())), Bytes: bytes, RoughFloor: roughFloor,
+		Calibrates: true,
 	}}, nil
 }
 
@@ -143,7 +144,8 @@ func (s operatorSolver) underJumps(ctx context.Context, d Decoherence) (*Open, e
 	if exact == nil {
 		s.target.IsInfidelity = false
 		return &Open{Cost: excess.Cost, Closed: s.Cost,
-			Note: "Under decoherence the state's exact infidelity takes all 4^n Pauli strings, so the noisy J and the budget are those of a bound on it.",
+			Note: "Under decoherence the state's exact infidelity takes all 4^n Pauli strings, " +
+				"so the noisy J and the budget are those of a bound on it.",
 		}, ctx.Err()
 	}
 	return &Open{Closed: s.Cost, Cost: func(sys physics.System) (cost.Cost, error) {
@@ -216,7 +218,9 @@ func (d Decoherence) Excess(ctx context.Context, e0, unit float64) (*Master, err
 	var alg *algebra.Algebra
 	var opposite []float64
 	if s, ok := d.Solver.(operatorSolver); ok && s.operators.Exact != nil {
-		from := target.State{Qubits: d.System.Qubits, Operator: s.operators.Exact.Initial, Window: s.operators.Exact.Window}
+		from := target.State{
+			Qubits: d.System.Qubits, Operator: s.operators.Exact.Initial, Window: s.operators.Exact.Window,
+		}
 		if excess, err := target.Energy(s.Algebra(), from, hamiltonian); err == nil {
 			alg, opposite = s.Algebra(), excess.Start
 		}
@@ -232,7 +236,9 @@ func (d Decoherence) Excess(ctx context.Context, e0, unit float64) (*Master, err
 // expectation returns 1 + ⟨operator⟩/|operator|² in the final state. opposite holds minus the initial state's
 // expectation values in alg, which may be nil. They are enough unless the jumps lead the operator out of alg.
 // The identity counts too: relaxation feeds ⟨Z⟩ whatever the state.
-func (d Decoherence) expectation(ctx context.Context, operator pauli.Sum, alg *algebra.Algebra, opposite []float64) (*Master, error) {
+func (d Decoherence) expectation(
+	ctx context.Context, operator pauli.Sum, alg *algebra.Algebra, opposite []float64,
+) (*Master, error) {
 	if len(operator) == 0 || alg == nil && verify.TransferCount(d.System.Qubits, d.Request.Goal.Dense()) == 0 {
 		return nil, ErrNeedsStrings
 	}

@@ -27,7 +27,8 @@ func asNoise(jumps []dynamics.Jump) []problem.Noise {
 	return []problem.Noise{table}
 }
 
-// changedBy returns one of the conserved strings that does not commute with all terms of some operators, if there is one.
+// changedBy returns one of the conserved strings that does not commute with all terms of some operators, if
+// there is one.
 func changedBy(conserved []pauli.String, operators ...pauli.Sum) (pauli.String, bool) {
 	for _, s := range pauli.Strings(operators...) {
 		for _, c := range conserved {
@@ -46,8 +47,10 @@ func checkJumps(p *problem.Problem, sector split.Sector) error {
 		for _, jump := range noise.Gather(table).Jumps {
 			if conserved, changed := changedBy(all, jump.Real, jump.Imag); changed {
 				return nearMiss{error: p.Errorf("noise."+table.Name+".operator",
-					"this Lindblad operator changes the conserved string %v, and the system is too large to follow outside one sector", conserved).
-					WithHint("a Pauli string that commutes with the conserved strings works at any size; liepulse algebra PROBLEM lists them")}
+					"this Lindblad operator changes the conserved string %v, and the system is too large to follow "+
+						"outside one sector", conserved).
+					WithHint("a Pauli string that commutes with the conserved strings works at any size; " +
+						"liepulse algebra PROBLEM lists them")}
 			}
 		}
 	}
@@ -69,7 +72,8 @@ func jumpsIn(sector split.Sector, jumps []dynamics.Jump) (own []dynamics.Jump) {
 // confine returns the same question in the solver's sector.
 func (s sectorSolver) confine(d Decoherence) Decoherence {
 	sector := s.restricted.Sector
-	return Decoherence{Request: s.part, Solver: s.inner, System: sector.System(d.System), Jumps: jumpsIn(sector, d.Jumps), Typical: d.Typical}
+	return Decoherence{Request: s.part, Solver: s.inner, System: sector.System(d.System),
+		Jumps: jumpsIn(sector, d.Jumps), Typical: d.Typical}
 }
 
 func (s sectorSolver) underJumps(ctx context.Context, d Decoherence) (*Open, error) {
@@ -104,7 +108,8 @@ func (s sectorGateSolver) underJumps(ctx context.Context, d Decoherence) (*Open,
 		return nil, err
 	}
 	share := float64(len(ends.From)) / float64(len(s.conditions))
-	note := fmt.Sprintf("The noisy J and the budget leave out what decoherence does to %d of the %d conditions, which join two sectors and so spread over too many Pauli strings.",
+	note := fmt.Sprintf("The noisy J and the budget leave out what decoherence does to %d of the %d conditions, "+
+		"which join two sectors and so spread over too many Pauli strings.",
 		len(s.conditions)-len(ends.From), len(s.conditions))
 	return &Open{Closed: s.Cost, Note: note, Cost: func(sys physics.System) (cost.Cost, error) {
 		var sum cost.Sum
@@ -146,11 +151,14 @@ func jumpsByBlock(blocks []split.Block, apart bool, jumps []dynamics.Jump) ([][]
 		felt = slices.Compact(felt)
 		// An identity term of the same phase as the string changes nothing.
 		isPauli := len(terms) == 1 && (len(jump.Real) == 0 || len(jump.Imag) == 0)
-		if len(felt) > 1 && (apart || !isPauli && !keepsSharedAxis(jump, blocks, felt)) || len(felt) > 0 && strays && !isPauli {
+		if len(felt) > 1 && (apart || !isPauli && !keepsSharedAxis(jump, blocks, felt)) ||
+			len(felt) > 0 && strays && !isPauli {
 			return nil, ErrNotClosed
 		}
 		for _, i := range felt {
-			own[i] = append(own[i], dynamics.Jump{Real: onSites(jump.Real, blocks[i].Sites), Imag: onSites(jump.Imag, blocks[i].Sites), Rate: jump.Rate})
+			own[i] = append(own[i], dynamics.Jump{
+				Real: onSites(jump.Real, blocks[i].Sites), Imag: onSites(jump.Imag, blocks[i].Sites), Rate: jump.Rate,
+			})
 		}
 	}
 	for _, jumps := range own { // blocks that are alike come out equal
@@ -218,7 +226,8 @@ func (s blockSolver) underJumps(ctx context.Context, d Decoherence) (*Open, erro
 		case len(jumps[i]) == 0:
 			opens[i] = &Open{Cost: b.solver.Cost, Closed: b.solver.Cost}
 		default:
-			own := Decoherence{Request: b.part, Solver: b.solver, System: share, Jumps: jumps[i], Typical: split.Columns(d.Typical, columns, nil)}
+			own := Decoherence{Request: b.part, Solver: b.solver, System: share, Jumps: jumps[i],
+				Typical: split.Columns(d.Typical, columns, nil)}
 			opens[i], err = own.Open(ctx)
 			if err != nil {
 				return nil, err

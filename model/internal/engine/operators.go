@@ -34,7 +34,8 @@ type operatorSolver struct {
 	operators *goal.Operators
 	dense     verify.Goal
 	facts     Facts
-	// span is the set in which the engine moves. It holds the algebra and every condition that the engine needs as a vector.
+	// span is the set in which the engine moves. It holds the algebra and every condition that the engine needs
+	// as a vector.
 	span      *algebra.Algebra
 	engineFor func(physics.System) (dynamics.Engine, error)
 	engine    dynamics.Engine
@@ -52,7 +53,8 @@ func newOperatorSolver(r *Request, operators *goal.Operators, facts Facts, span 
 	if err != nil {
 		return nil, goal.Explain(p, err)
 	}
-	return operatorSolver{problem: p, operators: operators, dense: r.Goal.Dense(), facts: facts, span: span, engineFor: engineFor, engine: engine}, nil
+	return operatorSolver{problem: p, operators: operators, dense: r.Goal.Dense(), facts: facts, span: span,
+		engineFor: engineFor, engine: engine}, nil
 }
 
 func (s operatorSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
@@ -79,7 +81,8 @@ func (s operatorSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 		}
 	}
 	traits := cost.Traits{
-		Seconds: s.facts.Seconds * float64(s.problem.Pulse.Bins), Bytes: s.facts.ModelBytes, Floor: s.target.Floor, RoughFloor: s.roughFloor(),
+		Seconds: s.facts.Seconds * float64(s.problem.Pulse.Bins), Bytes: s.facts.ModelBytes, Floor: s.target.Floor,
+		RoughFloor: s.roughFloor(),
 		Calibrates: true, CalibrationJudges: true, Unreachable: s.target.Unreachable, Minimises: s.target.Energy != nil,
 	}
 	plain := cost.Plain(s.objective, traits)
@@ -99,12 +102,15 @@ func (s operatorSolver) roughFloor() float64 {
 	pair := s.target.Ends.Pairs[0]
 	// Two operators that cannot meet are a large distance apart, of which only so many digits are right.
 	const digits = 1e-4
-	apart := math.Abs(1-floats.Dot(pair.From, pair.From)/floats.Dot(pair.To, pair.To)) - s.target.Excess.Intercept/s.target.Excess.Slope
+	apart := math.Abs(1-floats.Dot(pair.From, pair.From)/floats.Dot(pair.To, pair.To)) -
+		s.target.Excess.Intercept/s.target.Excess.Slope
 	return s.target.Excess.Slope * (roughFloor + digits*math.Abs(apart))
 }
 
 // infidelity returns the state's own, or nil where it cannot be had quickly.
-func (s operatorSolver) infidelity(ctx context.Context, sys physics.System, p physics.Pulse, threads int) (*float64, error) {
+func (s operatorSolver) infidelity(
+	ctx context.Context, sys physics.System, p physics.Pulse, threads int,
+) (*float64, error) {
 	// The dense check serves every exact evaluation of a search, so it may take only this many seconds.
 	const quickDense = 0.2
 	figures, err := s.figures(ctx, sys, p, threads)
@@ -156,7 +162,9 @@ func (s operatorSolver) Figures(ctx context.Context, p physics.Pulse, threads in
 }
 
 // figures returns those that follow from operators, for the system of the solver's engine.
-func (s operatorSolver) figures(ctx context.Context, sys physics.System, p physics.Pulse, threads int) (verify.Figures, error) {
+func (s operatorSolver) figures(
+	ctx context.Context, sys physics.System, p physics.Pulse, threads int,
+) (verify.Figures, error) {
 	if s.operators.Exact == nil {
 		return verify.Figures{}, nil
 	}

@@ -78,11 +78,15 @@ func offerSector(r *Request, _ float64) (*Offer, error) {
 }
 
 // part returns the request for a smaller problem on the same grid.
-func (r *Request) part(sys physics.System, controls []problem.Control, t problem.Target, variants []physics.System, engine string) (Request, error) {
+func (r *Request) part(
+	sys physics.System, controls []problem.Control, t problem.Target, variants []physics.System, engine string,
+) (Request, error) {
 	p := *r.Problem
 	p.System, p.Controls, p.Target = sys, controls, t
 	g, err := goal.New(&p, goal.Options{})
-	return Request{Problem: &p, Goal: g, Variants: variants, Engine: engine, blockEngine: cmp.Or(r.blockEngine, r.Engine)}, err
+	return Request{
+		Problem: &p, Goal: g, Variants: variants, Engine: engine, blockEngine: cmp.Or(r.blockEngine, r.Engine),
+	}, err
 }
 
 // total returns an operator that has all the strings.
@@ -130,13 +134,16 @@ func unfixedMiss(p *problem.Problem, unfixed *split.UnfixedError) nearMiss {
 	hint += "; a minus sign chooses the value +1, and a plus sign -1"
 	switch {
 	case p.Target.InitialKet != nil:
-		hint = "this ket lies in several sectors; start from one that has a value for each conserved string, which liepulse algebra PROBLEM lists"
+		hint = "this ket lies in several sectors; start from one that has a value for each conserved string, " +
+			"which liepulse algebra PROBLEM lists"
 	case unfixed.Mixed:
-		hint = "target.initial has terms that anticommute with a conserved string; write it with terms that commute with them all, such as the system's own, and " + hint
+		hint = "target.initial has terms that anticommute with a conserved string; " +
+			"write it with terms that commute with them all, such as the system's own, and " + hint
 	}
 	miss := nearMiss{error: p.Errorf("target.initial", "%v", unfixed).WithHint("%s", hint)}
 	if cause := unfixed.Error(); !unfixed.Mixed && p.Target.InitialKet == nil {
-		miss.note = fmt.Sprintf("%s%s, so a slower engine works in all sectors. To choose one, %s.", strings.ToUpper(cause[:1]), cause[1:], hint)
+		miss.note = fmt.Sprintf("%s%s, so a slower engine works in all sectors. To choose one, %s.",
+			strings.ToUpper(cause[:1]), cause[1:], hint)
 	}
 	return miss
 }

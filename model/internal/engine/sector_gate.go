@@ -38,25 +38,32 @@ func offerSectorGate(r *Request, _ float64) (*Offer, error) {
 		if _, outside := errors.AsType[*algebra.OutsideError](err); outside {
 			return nil, nearMiss{error: goal.Explain(p, err)}
 		}
-		return nil, nearMiss{error: p.Errorf("target.kind", "%v", err).WithHint("a state target needs only the sector of its initial state, however many there are")}
+		return nil, nearMiss{error: p.Errorf("target.kind", "%v",
+			err).WithHint("a state target needs only the sector of its initial state, however many there are")}
 	}
 	conserved, dimension := sectors.Conserved(), sectors.Algebra().Dim()
 	seconds, engines := sectors.Work(p.System, exponent)
 	if r.Engine == Auto && engines > 2 && p.System.Qubits <= smoothQubits {
 		return nil, nil
 	}
-	facts := Facts{Engine: rotationName, Space: sectorsName(len(conserved), sectors.Algebra().Name()), Dimension: dimension << len(conserved), Seconds: seconds}
+	facts := Facts{Engine: rotationName, Space: sectorsName(len(conserved), sectors.Algebra().Name()),
+		Dimension: dimension << len(conserved), Seconds: seconds}
 	for _, s := range conserved {
 		facts.Conserved = append(facts.Conserved, Conserved{String: s})
 	}
-	// Beside a rotation engine's, each sector keeps unitaries, and following a sign takes a few matrices of thrice the modes.
-	facts.Bytes, facts.ModelBytes = word*float64(dimension)*(120*float64(engines)+80), 16*word*float64(dimension*engines)
+	// Beside a rotation engine's, each sector keeps unitaries, and following a sign takes a few matrices of
+	// thrice the modes.
+	facts.Bytes = word * float64(dimension) * (120*float64(engines) + 80)
+	facts.ModelBytes = 16 * word * float64(dimension*engines)
 	// A sector of one spin keeps five numbers for each bin, and a pulse's anchor as many as it has.
 	facts.ModelBytes += word * float64(p.Pulse.Bins) * float64(5<<len(conserved)+engines*len(p.System.Controls))
 	return &Offer{Facts: facts, Decisive: true, Open: func() (Solver, error) {
-		s := sectorGateSolver{problem: p, sectors: sectors, exponent: exponent, facts: facts, liftedInspector: newLiftedInspector(sectors.First(), sectors.Algebra())}
+		s := sectorGateSolver{problem: p, sectors: sectors, exponent: exponent, facts: facts,
+			liftedInspector: newLiftedInspector(sectors.First(), sectors.Algebra())}
 		s.conditions = target.Conditions(p.System, s.lifted)
-		s.first = sync.OnceValues(func() (*dynamics.Rotation, error) { return dynamics.NewRotation(s.own, s.sector.System(p.System)) })
+		s.first = sync.OnceValues(func() (*dynamics.Rotation, error) {
+			return dynamics.NewRotation(s.own, s.sector.System(p.System))
+		})
 		var err error
 		s.gate, err = sectors.NewGate(p.System, exponent, pauli.Strings(s.conditions...))
 		return s, err
@@ -99,7 +106,8 @@ func (s sectorGateSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 		}
 	}
 	estimate := cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) { return s.gate.Objective(o) },
-		cost.Traits{Seconds: s.facts.Seconds * float64(s.problem.Pulse.Bins), Bytes: s.facts.ModelBytes, RoughFloor: roughFloor, Calibrates: true})
+		cost.Traits{Seconds: s.facts.Seconds * float64(s.problem.Pulse.Bins), Bytes: s.facts.ModelBytes,
+			RoughFloor: roughFloor, Calibrates: true})
 	// Following a sign factors matrices, which cannot be stopped, and from this size that takes long.
 	const manyModes = 200
 	if s.own.Fermions().Modes() >= manyModes {
@@ -128,7 +136,8 @@ func (s sectorGateSolver) figuresOf(sys physics.System) (_ FiguresFunc, seconds 
 	s.gate, err = s.sectors.NewGate(sys, s.exponent, nil)
 	// Each sector's sign is followed along the whole pulse, in some twenty steps that each factor a matrix.
 	modes := float64(s.own.Fermions().Modes())
-	return s.Figures, s.facts.Seconds*float64(s.problem.Pulse.Bins) + math.Ldexp(2e-8*modes*modes*modes, len(s.facts.Conserved)), err
+	return s.Figures, s.facts.Seconds*float64(s.problem.Pulse.Bins) + math.Ldexp(2e-8*modes*modes*modes,
+		len(s.facts.Conserved)), err
 }
 
 func gateFigures(infidelity float64) verify.Figures {

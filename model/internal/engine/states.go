@@ -24,10 +24,12 @@ const statesName = "states"
 func offerStates(r *Request, _ float64) (*Offer, error) {
 	p, form := r.Problem, r.Goal.States()
 	switch {
-	case r.Engine == Auto && (r.FirstRelease || form == nil || form.OnRequest && !r.hasStrayErrors() || r.decoheresOnOperators()):
+	case r.Engine == Auto &&
+		(r.FirstRelease || form == nil || form.OnRequest && !r.hasStrayErrors() || r.decoheresOnOperators()):
 		return nil, nil
 	case form == nil:
-		return nil, p.Errorf("target.kind", "the states engine cannot take a map of operators").WithHint("--engine auto takes another engine here")
+		return nil, p.Errorf("target.kind", "the states engine cannot take a map of operators").WithHint(
+			"--engine auto takes another engine here")
 	}
 	return statesOffer(r, form)
 }
@@ -54,15 +56,18 @@ func statesOffer(r *Request, form *goal.States) (*Offer, error) {
 	}
 	space, err := states.Recognise(context.Background(), p.System, form.Goal, extra...)
 	if err != nil {
-		return nil, p.Errorf("system", "the states engine cannot take this problem: %v", err).WithHint("%s", smallerSpace(form.Goal))
+		return nil, p.Errorf("system", "the states engine cannot take this problem: %v", err).WithHint("%s",
+			smallerSpace(form.Goal))
 	}
 	typical := typicalPulse(p)
-	facts := Facts{Engine: statesName, Space: space.Name(), Dimension: space.Size(), Seconds: space.Seconds(typical) / float64(p.Pulse.Bins)}
+	facts := Facts{Engine: statesName, Space: space.Name(), Dimension: space.Size(),
+		Seconds: space.Seconds(typical) / float64(p.Pulse.Bins)}
 	facts.Bytes, facts.ModelBytes = space.Bytes()
 	facts.Bytes += facts.ModelBytes
 	return &Offer{Facts: facts, Open: func() (Solver, error) {
 		return statesSolver{problem: p, form: form, space: space, traits: cost.Traits{
-			Seconds: facts.Seconds * float64(p.Pulse.Bins), Bytes: facts.ModelBytes, RoughFloor: space.RoughFloor(typical),
+			Seconds: facts.Seconds * float64(p.Pulse.Bins), Bytes: facts.ModelBytes,
+			RoughFloor: space.RoughFloor(typical),
 			Calibrates: true, CalibrationJudges: true,
 		}}, nil
 	}}, nil
@@ -84,7 +89,8 @@ func Bounds(p *problem.Problem) (bounds []control.Bounds) {
 
 // smallerSpace says how a goal might do with fewer states.
 func smallerSpace(g states.Goal) string {
-	const always = "it goes further where the number of excitations is conserved and small, or where the system and the initial state treat many sites alike"
+	const always = "it goes further where the number of excitations is conserved and small, " +
+		"or where the system and the initial state treat many sites alike"
 	switch {
 	case g.From == nil && g.Initial == nil:
 		return `a gate on a subspace, written as kind = "map" with kets, needs only the states that those reach`
@@ -112,9 +118,12 @@ func (s statesSolver) Aim(threads int) (_ Solver, _ *target.Adiabatic, err error
 	s.target = s.form.Target
 	s.target.Notes = slices.Concat(s.target.Notes, s.engine.Notes())
 	if floor, proof := s.engine.Floor(); proof != "" {
-		// Unreachable means that no pulse has any overlap. A lower floor has its note, and a loose tolerance may allow it.
+		// Unreachable means that no pulse has any overlap. A lower floor has its note, and a loose tolerance
+		// may allow it.
 		const outOfReach = 1 - 1e-9
-		s.target.Floor, s.target.Unreachable, s.target.Notes = floor, floor > outOfReach, slices.Insert(s.target.Notes, 0, proof)
+		s.target.Floor = floor
+		s.target.Unreachable = floor > outOfReach
+		s.target.Notes = slices.Insert(s.target.Notes, 0, proof)
 	}
 	if zero, unit := s.engine.EnergyScale(); unit != 0 {
 		s.target.Energy = &goal.Line{Slope: unit, Intercept: zero + s.problem.Target.Offset}
@@ -131,7 +140,8 @@ func (s statesSolver) explain(err error) error {
 		return s.problem.Errorf("target.initial", "%v", err).WithHint("write the initial state as a ket, such as |0>^n")
 	}
 	return s.problem.Errorf("target.hamiltonian", "%v", err).
-		WithHint("write the target as a ket in target.state, or ask for the least energy that can be reached with kind = \"energy\"")
+		WithHint("write the target as a ket in target.state, or ask for the least energy that can be reached with " +
+			"kind = \"energy\"")
 }
 
 func (s statesSolver) Target() goal.Target { return s.target }
@@ -143,7 +153,8 @@ func (s statesSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 	} else {
 		s.engine, err = s.engine.For(sys)
 		if err != nil {
-			return nil, s.problem.Errorf("", "%v", err).WithHint("a [robust] range of the parameter makes room for its terms")
+			return nil,
+				s.problem.Errorf("", "%v", err).WithHint("a [robust] range of the parameter makes room for its terms")
 		}
 	}
 	traits.Minimises = s.target.Energy != nil
@@ -195,6 +206,8 @@ func (s statesSolver) Starts() (count int, noun string) {
 	return s.engine.Starts(), s.form.Start
 }
 
-func (s statesSolver) Populations(ctx context.Context, p physics.Pulse, start int) (initial, present, wanted []float64, err error) {
+func (s statesSolver) Populations(
+	ctx context.Context, p physics.Pulse, start int,
+) (initial, present, wanted []float64, err error) {
 	return s.engine.Populations(ctx, p, start, 1)
 }

@@ -58,7 +58,8 @@ func (r *Request) findOutside() (pauli.String, bool) {
 	return pauli.String{}, false
 }
 
-// hasStrayErrors reports whether a static error is outside the algebra. States then serve even a method that names an operator.
+// hasStrayErrors reports whether a static error is outside the algebra. States then serve even a method that
+// names an operator.
 func (r *Request) hasStrayErrors() bool {
 	_, outside := r.outside()
 	return outside
@@ -82,11 +83,14 @@ func (r *Request) blameErrors(refusal error) error {
 		}
 	}
 	if r.Engine != Auto {
-		return p.Errorf(key, "the error %v is outside the algebra of this system, and the %s engine cannot take it", stray, r.Engine).
+		return p.Errorf(key, "the error %v is outside the algebra of this system, and the %s engine cannot take it",
+			stray, r.Engine).
 			WithHint("--engine auto takes the states engine for such an error, where the size allows")
 	}
-	return p.Errorf(key, "the error %v is outside the algebra of this system, so it takes the states engine, and %d qubits are too many for that", stray, p.System.Qubits).
-		WithHint("try it on fewer qubits; an error within the algebra works at any size, and liepulse algebra --list shows those")
+	return p.Errorf(key, "the error %v is outside the algebra of this system, so it takes the states engine, "+
+		"and %d qubits are too many for that", stray, p.System.Qubits).
+		WithHint("try it on fewer qubits; an error within the algebra works at any size, " +
+			"and liepulse algebra --list shows those")
 }
 
 // FiguresFunc is Solver.Figures for one system.

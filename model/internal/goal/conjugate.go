@@ -42,7 +42,8 @@ func (u unitary) Obstacle(terms []pauli.String) string {
 			}
 		}
 		if outside > leastOutside {
-			return fmt.Sprintf("The target is unreachable: every pulse conserves %s, and the gate takes its element %v to an operator with the term %v, which lies outside it.",
+			return fmt.Sprintf("The target is unreachable: every pulse conserves %s, "+
+				"and the gate takes its element %v to an operator with the term %v, which lies outside it.",
 				algebraName(alg.Name()), term, largest.String)
 		}
 	}

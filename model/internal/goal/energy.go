@@ -13,13 +13,16 @@ type energy struct{ problem *problem.Problem }
 func (e energy) Describe() Description {
 	return Description{
 		Formula: "the least ⟨H⟩",
-		Parts:   []Part{part(start(e.problem), "initial", "I(0)"), {Name: "target H", Operator: e.problem.Target.Hamiltonian}},
+		Parts: []Part{part(start(e.problem), "initial", "I(0)"),
+			{Name: "target H", Operator: e.problem.Target.Hamiltonian}},
 	}
 }
 
 func (e energy) Dense() verify.Goal {
 	t := e.problem.Target
-	return verify.Goal{Initial: written(start(e.problem)), Hamiltonian: t.Hamiltonian, Window: t.Window, FromKets: kets(t.InitialKet)}
+	return verify.Goal{
+		Initial: written(start(e.problem)), Hamiltonian: t.Hamiltonian, Window: t.Window, FromKets: kets(t.InitialKet),
+	}
 }
 
 const energySummary = "J is the energy above the lowest, for each qubit and in units of H's largest coefficient."
@@ -45,7 +48,8 @@ func (e energy) Operators(terms []pauli.String) (*Operators, error) {
 	}
 	o := &Operators{Algebra: alg, Conditions: []pauli.Sum{p.Target.Hamiltonian}}
 	if initial := from.Within(alg); initial != nil {
-		o.Conditions[0], o.Exact = initial, &verify.Goal{Initial: initial, Hamiltonian: p.Target.Hamiltonian, Window: p.Target.Window}
+		o.Conditions[0] = initial
+		o.Exact = &verify.Goal{Initial: initial, Hamiltonian: p.Target.Hamiltonian, Window: p.Target.Window}
 		if alg.Fermions() != nil {
 			from.Ket, from.Operator = nil, initial // its modes give the expectation values quickest
 		}
@@ -53,7 +57,8 @@ func (e energy) Operators(terms []pauli.String) (*Operators, error) {
 	o.Aim = func(int) (Target, *target.Adiabatic, error) {
 		excess, err := target.Energy(alg, from, p.Target.Hamiltonian)
 		if err != nil {
-			return Target{}, nil, p.Errorf("target.initial", "%v", err).WithHint("write the initial state as a ket, such as |0>^n")
+			return Target{}, nil,
+				p.Errorf("target.initial", "%v", err).WithHint("write the initial state as a ket, such as |0>^n")
 		}
 		t := excessTarget(string(problem.Energy), excess)
 		t.Summary = energySummary

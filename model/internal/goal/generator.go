@@ -115,7 +115,9 @@ func (f fit) logarithms() (all [][]float64) {
 		angles[j] = math.Atan2(mat.Inner(v, &sin, v), mat.Inner(v, &cos, v))
 	}
 	const apart = 1e-6 // eigenvalues that are closer count as one
-	for _, least := range slices.CompactFunc(slices.Sorted(slices.Values(angles)), func(a, b float64) bool { return math.Abs(a-b) < apart }) {
+	for _, least := range slices.CompactFunc(slices.Sorted(slices.Values(angles)), func(a, b float64) bool {
+		return math.Abs(a-b) < apart
+	}) {
 		branch := make([]float64, size)
 		for j, angle := range angles {
 			branch[j] = least - apart + math.Mod(angle-least+apart+2*math.Pi, 2*math.Pi)

@@ -19,11 +19,13 @@ func (m mapping) Describe() Description {
 	t := m.problem.Target
 	d := Description{Formula: "each from → its to", ScoresConditions: t.From != nil}
 	for i := range t.From {
-		d.Parts = append(d.Parts, Part{Name: fmt.Sprint("from ", i+1), Operator: t.From[i]}, Part{Name: fmt.Sprint("to ", i+1), Operator: t.To[i]})
+		d.Parts = append(d.Parts, Part{Name: fmt.Sprint("from ", i+1), Operator: t.From[i]},
+			Part{Name: fmt.Sprint("to ", i+1), Operator: t.To[i]})
 	}
 	for i := range t.FromKets {
 		d.Subject = "map"
-		d.Parts = append(d.Parts, Part{Name: fmt.Sprint("from ", i+1), Text: t.FromKets[i].String()}, Part{Name: fmt.Sprint("to ", i+1), Text: t.ToKets[i].String()})
+		d.Parts = append(d.Parts, Part{Name: fmt.Sprint("from ", i+1), Text: t.FromKets[i].String()},
+			Part{Name: fmt.Sprint("to ", i+1), Text: t.ToKets[i].String()})
 	}
 	return d
 }
@@ -40,7 +42,8 @@ func (m mapping) States() *States {
 	}
 	return &States{
 		Goal: states.Goal{From: t.FromKets, To: t.ToKets}, Start: "ket", Only: true,
-		Target: Target{Method: string(problem.Map), IsInfidelity: true, Summary: "J is 1 - |mean of <to|U|from>|², so the kets must arrive with one common phase."},
+		Target: Target{Method: string(problem.Map), IsInfidelity: true,
+			Summary: "J is 1 - |mean of <to|U|from>|², so the kets must arrive with one common phase."},
 	}
 }
 
@@ -50,7 +53,8 @@ func (m mapping) Obstacle([]pauli.String) string { return "" }
 func (m mapping) Operators(terms []pauli.String) (*Operators, error) {
 	p, t := m.problem, m.problem.Target
 	if t.From == nil {
-		return nil, p.Errorf("target.from", "a map of kets cannot be written in operators").WithHint("it takes --engine states")
+		return nil,
+			p.Errorf("target.from", "a map of kets cannot be written in operators").WithHint("it takes --engine states")
 	}
 	alg, err := holding(terms, t.From...)
 	if err != nil {
@@ -58,7 +62,8 @@ func (m mapping) Operators(terms []pauli.String) (*Operators, error) {
 	}
 	for _, s := range pauli.Strings(t.To...) {
 		if _, ok := alg.Index(s); !ok {
-			return nil, p.Errorf("target.to", "no commutator of the system's terms leads from target.from to the term %v, so no pulse makes it", s).
+			return nil, p.Errorf("target.to",
+				"no commutator of the system's terms leads from target.from to the term %v, so no pulse makes it", s).
 				WithHint("liepulse algebra PROBLEM --list shows the system's algebra")
 		}
 	}

@@ -77,7 +77,9 @@ func (s state) Factors() ([]pauli.Sum, bool) {
 
 func (s state) InBlock(b split.Block) problem.Target {
 	d := s.Dense()
-	return problem.Target{Kind: problem.State, Method: s.method(), Initial: b.Take(d.Initial), Hamiltonian: b.Take(d.Hamiltonian)}
+	return problem.Target{
+		Kind: problem.State, Method: s.method(), Initial: b.Take(d.Initial), Hamiltonian: b.Take(d.Hamiltonian),
+	}
 }
 
 func (s state) InSector(sectors *split.Sectors) (*Restricted, error) {
@@ -114,7 +116,8 @@ func (e energy) InSector(sectors *split.Sectors) (*Restricted, error) {
 	}
 	noted := r.Aimed
 	r.Aimed = func(t Target) Target {
-		t.Summary = "J is the energy above the lowest of the initial state's sector, for each of the sector's qubits and in units of H's largest coefficient there."
+		t.Summary = "J is the energy above the lowest of the initial state's sector, " +
+			"for each of the sector's qubits and in units of H's largest coefficient there."
 		return noted(t)
 	}
 	return r, nil
@@ -142,7 +145,8 @@ func restrict(p *problem.Problem, whole verify.Goal, sectors *split.Sectors) (*R
 	survey := home.Survey(whole.Hamiltonian, t.Window)
 	return &Restricted{Sector: home.Sector, Target: t, Figures: survey.Figures, Aimed: func(t Target) Target {
 		if home.Chosen {
-			t.Notes = distinct.Append(t.Notes, "The initial state is the lowest of target.initial in the sector that its conserved terms choose; the others were too many to compare.")
+			t.Notes = distinct.Append(t.Notes, "The initial state is the lowest of target.initial in the sector "+
+				"that its conserved terms choose; the others were too many to compare.")
 		}
 		return t
 	}}, survey, nil

@@ -21,12 +21,16 @@ type state struct {
 }
 
 func start(p *problem.Problem) target.State {
-	return target.State{Qubits: p.System.Qubits, Ket: p.Target.InitialKet, Operator: p.Target.Initial, Window: p.Target.Window}
+	return target.State{
+		Qubits: p.System.Qubits, Ket: p.Target.InitialKet, Operator: p.Target.Initial, Window: p.Target.Window,
+	}
 }
 
 func (s state) end() target.State {
 	p := s.problem
-	return target.State{Qubits: p.System.Qubits, Ket: p.Target.State, Operator: p.Target.Hamiltonian, Window: p.Target.Window}
+	return target.State{
+		Qubits: p.System.Qubits, Ket: p.Target.State, Operator: p.Target.Hamiltonian, Window: p.Target.Window,
+	}
 }
 
 // part names a state by its ket or by its operator.
@@ -46,21 +50,27 @@ func written(s target.State) pauli.Sum {
 }
 
 func (s state) Describe() Description {
-	return Description{Subject: "state", Parts: []Part{part(start(s.problem), "initial", "I(0)"), part(s.end(), "target", "target H")}}
+	return Description{
+		Subject: "state", Parts: []Part{part(start(s.problem), "initial", "I(0)"), part(s.end(), "target", "target H")},
+	}
 }
 
 func (s state) Dense() verify.Goal {
 	t := s.problem.Target
-	return verify.Goal{Initial: written(start(s.problem)), Hamiltonian: written(s.end()), Window: t.Window, FromKets: kets(t.InitialKet), ToKets: kets(t.State)}
+	return verify.Goal{Initial: written(start(s.problem)), Hamiltonian: written(s.end()), Window: t.Window,
+		FromKets: kets(t.InitialKet), ToKets: kets(t.State)}
 }
 
 func (s state) States() *States {
 	form := &States{
 		Goal: passage(s.problem), Start: "initial state", OnRequest: s.aimsAtOperator(),
-		Target: Target{Method: string(problem.Fidelity), IsInfidelity: true, Summary: "J is the state's own infidelity."},
+		Target: Target{
+			Method: string(problem.Fidelity), IsInfidelity: true, Summary: "J is the state's own infidelity.",
+		},
 	}
 	if s.aimsAtOperator() && s.method() != problem.Auto {
-		form.Target.Notes = []string{fmt.Sprintf("The states engine aims at the state itself, so target.method = %q has no effect.", s.method())}
+		form.Target.Notes = []string{fmt.Sprintf(
+			"The states engine aims at the state itself, so target.method = %q has no effect.", s.method())}
 	}
 	if hamiltonian := written(s.end()); hamiltonian != nil {
 		form.Operators = []pauli.Sum{hamiltonian}
@@ -117,8 +127,10 @@ func (s state) Operators(terms []pauli.String) (*Operators, error) {
 
 // notStabilisers is the error for a ket that no operator is known for.
 func notStabilisers(p *problem.Problem, key string) error {
-	return p.Errorf(key, "this ket is not a state of this system's free fermions, and liepulse finds no stabilisers that define it, so it cannot write it as an operator").
-		WithHint("that does not prove the target out of reach: --engine states takes any ket, with target.method = \"fidelity\"")
+	return p.Errorf(key, "this ket is not a state of this system's free fermions, "+
+		"and liepulse finds no stabilisers that define it, so it cannot write it as an operator").
+		WithHint("that does not prove the target out of reach: --engine states takes any ket, " +
+			"with target.method = \"fidelity\"")
 }
 
 // fromInitial works in the set that I(0) reaches.
@@ -155,14 +167,19 @@ func (s state) fromHamiltonian(terms []pauli.String, initial, hamiltonian pauli.
 	if err != nil {
 		return nil, s.explain(err)
 	}
-	return s.operators(alg, initial, hamiltonian, func(target.Problem) (Target, *target.Adiabatic, error) { return t, nil, nil }), nil
+	return s.operators(alg, initial, hamiltonian, func(target.Problem) (Target, *target.Adiabatic, error) {
+		return t, nil, nil
+	}), nil
 }
 
 func (s state) question(alg *algebra.Algebra, initial, hamiltonian pauli.Sum) target.Problem {
-	return target.Problem{System: s.problem.System, Algebra: alg, Initial: initial, Hamiltonian: hamiltonian, Window: s.problem.Target.Window}
+	return target.Problem{System: s.problem.System, Algebra: alg, Initial: initial, Hamiltonian: hamiltonian,
+		Window: s.problem.Target.Window}
 }
 
-func (s state) operators(alg *algebra.Algebra, initial, hamiltonian pauli.Sum, aim func(target.Problem) (Target, *target.Adiabatic, error)) *Operators {
+func (s state) operators(
+	alg *algebra.Algebra, initial, hamiltonian pauli.Sum, aim func(target.Problem) (Target, *target.Adiabatic, error),
+) *Operators {
 	o := &Operators{
 		Algebra: alg, Rewritten: !slices.Equal(hamiltonian, s.problem.Target.Hamiltonian),
 		// Without stabilisers, the fidelity takes state vectors anyway, and an adiabatic target is worse still.
@@ -222,7 +239,9 @@ func (s state) aimAtState(question target.Problem) (Target, error) {
 		return Target{}, err
 	}
 	t := excessTarget(string(problem.Fidelity), excess)
-	t.Summary, t.IsInfidelity = "J is the state's own infidelity. The search descends a bound on it, such as the expected number of excitations.", true
+	t.Summary = "J is the state's own infidelity. The search descends a bound on it, " +
+		"such as the expected number of excitations."
+	t.IsInfidelity = true
 	return t, nil
 }
 
@@ -241,7 +260,9 @@ func (s state) aimAtOperator(question target.Problem) (Target, *target.Adiabatic
 	build, summary := target.Direct, "I(T) is to be H itself, scaled to the norm of I(0)."
 	switch method {
 	case problem.Adiabatic:
-		path, err := target.NewAdiabatic(question, target.Path{Duration: t.AdiabaticDuration, Bridge: t.Bridge, HasBridge: t.HasBridge})
+		path, err := target.NewAdiabatic(question, target.Path{
+			Duration: t.AdiabaticDuration, Bridge: t.Bridge, HasBridge: t.HasBridge,
+		})
 		return Target{}, path, err
 	case problem.Spectral:
 		build, summary = target.Spectral, "I(T) is to be the modes of H, with the energies of I(0)."
@@ -265,14 +286,17 @@ func (s state) explain(err error) error {
 
 func stateTarget(method problem.Method, t target.Target) Target {
 	return Target{
-		Method: string(method), Error: t.Error, Estimate: t.Estimate, Floor: t.Floor, Unreachable: t.Unreachable, Notes: t.Notes,
-		Ends: dynamics.Goal{State: t.Coordinates},
+		Method: string(method), Error: t.Error, Estimate: t.Estimate, Floor: t.Floor, Unreachable: t.Unreachable,
+		Notes: t.Notes,
+		Ends:  dynamics.Goal{State: t.Coordinates},
 	}
 }
 
 // Following returns the target of a path that is under way. Nothing can be aimed at it.
 func Following(path *target.Adiabatic) Target {
-	return Target{Method: string(problem.Adiabatic), Path: &Path{Progress: path.Progress(), Duration: path.Duration(), Gaps: path.Gaps()}}
+	return Target{Method: string(problem.Adiabatic), Path: &Path{
+		Progress: path.Progress(), Duration: path.Duration(), Gaps: path.Gaps(),
+	}}
 }
 
 // Followed returns the target at the end of a path.

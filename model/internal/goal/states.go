@@ -34,5 +34,7 @@ func kets(k ket.Ket) []ket.Ket {
 // passage returns the part that states and energies share.
 func passage(p *problem.Problem) states.Goal {
 	t := p.Target
-	return states.Goal{From: kets(t.InitialKet), Initial: t.Initial, To: kets(t.State), Hamiltonian: t.Hamiltonian, Window: t.Window}
+	return states.Goal{
+		From: kets(t.InitialKet), Initial: t.Initial, To: kets(t.State), Hamiltonian: t.Hamiltonian, Window: t.Window,
+	}
 }

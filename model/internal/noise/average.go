@@ -93,7 +93,9 @@ func (m *averageModel) hire(p physics.Pulse) error {
 	return nil
 }
 
-func (m *averageModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (mean dynamics.Score, err error) {
+func (m *averageModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (mean dynamics.Score, err error) {
 	if err := m.hire(p); err != nil {
 		return mean, err
 	}
@@ -113,7 +115,8 @@ func (m *averageModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *
 		}
 		for i, row := range wave {
 			w := m.workers[i]
-			mean.Cost, mean.Infidelity = mean.Cost+row.weight*w.score.Cost, mean.Infidelity+row.weight*w.score.Infidelity
+			mean.Cost = mean.Cost + row.weight*w.score.Cost
+			mean.Infidelity = mean.Infidelity + row.weight*w.score.Infidelity
 			if gradient != nil {
 				m.addGradient(gradient, row.weight, w.gradient, p.Bins(), row.draw)
 			}

@@ -81,7 +81,9 @@ type noisyModel struct {
 	spare  dynamics.Gradient
 }
 
-func (m *noisyModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (dynamics.Score, error) {
+func (m *noisyModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (dynamics.Score, error) {
 	sum, err := m.models[0].Evaluate(ctx, p, gradient)
 	for i := 1; i < len(m.models) && err == nil; i++ {
 		var score dynamics.Score

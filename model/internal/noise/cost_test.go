@@ -19,7 +19,8 @@ func noisyCost(t *testing.T, seconds float64) (cost.Cost, physics.Pulse) {
 	t.Helper()
 	source, _ := presets.Source("noisy")
 	p, err := problem.Parse("noisy", source, []string{
-		"n=3", "spread=0.1", "noise.gain.sigma=0.05", "gamma=0.01", "noise.relaxation.operator=X2 + i Y2", "noise.relaxation.rate=0.002",
+		"n=3", "spread=0.1", "noise.gain.sigma=0.05", "gamma=0.01", "noise.relaxation.operator=X2 + i Y2",
+		"noise.relaxation.rate=0.002",
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -31,7 +32,9 @@ func noisyCost(t *testing.T, seconds float64) (cost.Cost, physics.Pulse) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) { return l.Objective(o), nil }, cost.Traits{Seconds: seconds})
+		return cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) {
+			return l.Objective(o), nil
+		}, cost.Traits{Seconds: seconds})
 	}
 	pulse := physics.NewPulse(1.2, 3, len(p.Controls))
 	for i := range pulse.Amplitudes {

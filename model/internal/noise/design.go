@@ -27,7 +27,8 @@ const (
 	mostShells = 4
 )
 
-// mostRows limits the work of a step, and that of making a design, which grows as the cube. More errors get so many plain draws.
+// mostRows limits the work of a step, and that of making a design, which grows as the cube. More errors get so
+// many plain draws.
 const mostRows = 1024
 
 // shape returns the number of radii of the design for so many errors, and its rows at each.
@@ -61,7 +62,8 @@ func design(errors int) (rows []row) {
 			if i >= len(corners) {
 				scale = -radius
 			}
-			rows = append(rows, row{floats.ScaleTo(make([]float64, errors), scale, corners[i%len(corners)]), weights[shell] / float64(each)})
+			rows = append(rows, row{floats.ScaleTo(make([]float64, errors), scale, corners[i%len(corners)]),
+				weights[shell] / float64(each)})
 		}
 	}
 	return rows

@@ -64,7 +64,8 @@ func TestAMeanLiesWithinItsStandardError(t *testing.T) {
 			deviation := (got[0].Mean - want) / got[0].Error
 			squares, count = squares+deviation*deviation, count+1
 			if !(math.Abs(deviation) < 4.5) || got[0].Error > 0.15*want || again[0] != got[0] {
-				t.Errorf("%d errors of size %v: the mean is %v, and on three threads %v, want %v", errors, size, got, again, want)
+				t.Errorf("%d errors of size %v: the mean is %v, and on three threads %v, want %v",
+					errors, size, got, again, want)
 			}
 		}
 	}
@@ -77,7 +78,8 @@ func TestAReportDrawsNoRowOfTheSearch(t *testing.T) {
 	rows, _ := fresh(5, 64)
 	for _, seen := range design(5) {
 		for _, r := range rows {
-			if cosine := floats.Dot(seen.draw, r.draw) / floats.Norm(seen.draw, 2) / floats.Norm(r.draw, 2); cosine > 1-1e-6 {
+			if cosine := floats.Dot(seen.draw, r.draw) / floats.Norm(seen.draw, 2) / floats.Norm(r.draw,
+				2); cosine > 1-1e-6 {
 				t.Fatalf("the draw %v is the search's %v", r.draw, seen.draw)
 			}
 		}

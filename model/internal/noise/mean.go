@@ -68,7 +68,8 @@ func (s Sources) Mean(ctx context.Context, score Score, p physics.Pulse, draws, 
 	return estimates, nil
 }
 
-// fresh returns the rows of the batches, one batch after another, and by how much the square of each one's length exceeds its mean.
+// fresh returns the rows of the batches, one batch after another, and by how much the square of each one's
+// length exceeds its mean.
 func fresh(errors, draws int) (rows []row, excesses []float64) {
 	random := rand.New(rand.NewPCG(uint64(errors), reportStream))
 	axes := min(max(draws/(2*enoughBatches), 1), errors)
@@ -97,7 +98,9 @@ func intercept(x, y []float64) Estimate {
 }
 
 // scoreAll returns the figures of each row.
-func (s Sources) scoreAll(ctx context.Context, score Score, p physics.Pulse, rows []row, threads int) ([][]float64, error) {
+func (s Sources) scoreAll(
+	ctx context.Context, score Score, p physics.Pulse, rows []row, threads int,
+) ([][]float64, error) {
 	figures := make([][]float64, len(rows))
 	together := s.sideBySide(threads, len(rows), p)
 	return figures, each(together, func(worker int) (err error) {
@@ -110,7 +113,8 @@ func (s Sources) scoreAll(ctx context.Context, score Score, p physics.Pulse, row
 	})
 }
 
-// From largePulse amplitudes on, an evaluation's workspace is hundreds of megabytes, and it uses threads well by itself.
+// From largePulse amplitudes on, an evaluation's workspace is hundreds of megabytes, and it uses threads well
+// by itself.
 const largePulse = 1 << 18
 
 // sharedBytes is the most memory that draws take side by side. Larger ones also use threads well by themselves.

@@ -140,7 +140,8 @@ func (s *Search) scoreByCalibrating(ctx context.Context, t *trial, pulse physics
 
 // heedAudit lowers a trial's aim after a failed audit.
 func (t *trial) heedAudit() {
-	// Near a solution the state's error is in proportion to J. Ask for a little more, to need one audit and not several.
+	// Near a solution the state's error is in proportion to J. Ask for a little more, to need one audit and not
+	// several.
 	const spare = 0.7
 	if t.checked.audit > 1 {
 		t.auditedAim = max(spare*t.checked.Worst/t.checked.audit, math.SmallestNonzeroFloat64)

@@ -126,7 +126,8 @@ func (s *Search) anotherTry() *trial {
 	duration := s.duration
 	if s.task.FreeDuration {
 		steps := 1 + (s.attempts-s.attempts/perturbPeriod-1)%durationSteps
-		duration = min(max(math.Pow(durationStep, float64(steps))*duration, durationStep*best.Pulse.Duration()), durationRange*duration)
+		duration = min(max(math.Pow(durationStep, float64(steps))*duration, durationStep*best.Pulse.Duration()),
+			durationRange*duration)
 	}
 	return s.fresh(s.shape(duration, nil), s.nextKind())
 }
@@ -165,9 +166,11 @@ func (s *Search) refitted(t *trial) *trial {
 const (
 	// A leader that needs fewer evaluations than this, at its recent pace, is not worth leaving.
 	keepLeadBelowEvaluations = 300
-	// A given start with a higher J than farStart, as from another size, keeps the lead only if it is farStartHaste times as quick.
+	// A given start with a higher J than farStart, as from another size, keeps the lead only if it is
+	// farStartHaste times as quick.
 	farStart, farStartHaste = 0.1, 4
-	// A waiting trial must have been overtakeFactor times as quick as the leader, or the two would keep changing places.
+	// A waiting trial must have been overtakeFactor times as quick as the leader, or the two would keep
+	// changing places.
 	overtakeFactor = 2
 )
 

@@ -10,7 +10,8 @@ const (
 	// The race of the fast plan gives racers starts raceLength evaluations each, which tells a hopeless one.
 	racers     = 2
 	raceLength = 4
-	// The favourite kind wins unless its cost is headStart times another's, as the first evaluations favour the wrong one.
+	// The favourite kind wins unless its cost is headStart times another's, as the first evaluations favour the
+	// wrong one.
 	headStart = 8
 )
 
@@ -64,7 +65,8 @@ func (s *Search) rank() {
 // endExplore ranks the racers. Without a drift any rate carries operators across the system, so the duration
 // does not show whether that is wanted. The first start then stays the favourite only if it has fallen at once.
 func (s *Search) endExplore() {
-	// headway is the logarithmic fall that tells the two cases apart: about 1 or more where it is wanted, and under 0.4 for local gates.
+	// headway is the logarithmic fall that tells the two cases apart: about 1 or more where it is wanted, and
+	// under 0.4 for local gates.
 	const headway = 0.4
 	if p := s.pool; !s.space.Drifts() && len(p) == racers && p[0].favoured &&
 		p[0].evaluations() == raceLength && p[0].gainOver(raceLength-1) < headway {

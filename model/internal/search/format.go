@@ -12,7 +12,8 @@ import (
 // meaning. Format 2 only adds to format 1; upgrade derives what an older file lacks.
 
 // storedHeader comes first. From format 2 its state's candidates are blank, and follow one by one in the order of
-// storedState.eachCandidate, which keeps the encoder's buffer small. Each trial follows, then its optimiser: the pool's, and then the parked one's.
+// storedState.eachCandidate, which keeps the encoder's buffer small. Each trial follows, then its optimiser:
+// the pool's, and then the parked one's.
 type storedHeader struct {
 	State  storedState
 	Pool   int
@@ -176,7 +177,8 @@ func (c *storedCandidate) GobDecode(data []byte) error {
 // their names, and called the stage Filter "smooth".
 func (s *storedState) upgrade() {
 	s.Source = int(map[string]source{
-		"given": fromUser, "best so far": fromBest, "from uniform": fromSymmetric, "from mirror": fromSymmetric, "from free": fromFree,
+		"given": fromUser, "best so far": fromBest, "from uniform": fromSymmetric, "from mirror": fromSymmetric,
+		"from free": fromFree,
 	}[s.Origin])
 	if s.Stage == "smooth" {
 		s.Stage = string(Filter)

@@ -44,7 +44,9 @@ type cheapModel struct {
 	shift float64
 }
 
-func (m *cheapModel) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (dynamics.Score, error) {
+func (m *cheapModel) Evaluate(
+	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
+) (dynamics.Score, error) {
 	clear(gradient.Amplitudes)
 	gradient.Duration = 0
 	j := max(m.formula(p, gradient)+m.shift, 0)
@@ -105,9 +107,11 @@ func taskOf(f formula, changes ...func(*Task)) Task {
 		return pauli.NewSum(pauli.Term{Coeff: 1, String: pauli.FromAxes(axes)})
 	}
 	task := Task{
-		System:      physics.System{Qubits: 2, Drift: term(pauli.X, pauli.X), Controls: []pauli.Sum{term(pauli.Z)}},
-		Constraints: control.Constraints{Bounds: []control.Bounds{{Lower: math.Inf(-1), Upper: math.Inf(1)}}, VaryingBand: true},
-		Bins:        32, Cost: cheapCost{f, cost.Traits{Seconds: 1e-3}}, Threads: 1,
+		System: physics.System{Qubits: 2, Drift: term(pauli.X, pauli.X), Controls: []pauli.Sum{term(pauli.Z)}},
+		Constraints: control.Constraints{
+			Bounds: []control.Bounds{{Lower: math.Inf(-1), Upper: math.Inf(1)}}, VaryingBand: true,
+		},
+		Bins: 32, Cost: cheapCost{f, cost.Traits{Seconds: 1e-3}}, Threads: 1,
 	}
 	for _, change := range changes {
 		change(&task)

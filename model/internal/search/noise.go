@@ -17,7 +17,8 @@ const (
 	// A descent at one of several durations ends when its last window gains under roughSettling
 	// of the cost, or after roughBudget evaluations. That is enough to rank the durations.
 	roughSettling, roughBudget = 0.05, 400
-	// A retimed pulse moves far while its cost falls little, which would leave a coarse grid long without a calibration.
+	// A retimed pulse moves far while its cost falls little, which would leave a coarse grid long without a
+	// calibration.
 	retimedCheckPeriod = 25
 	// A noisy cost falls as a power of the evaluations, and so never quite stops. The last descent ends
 	// when its window gains under fineSettling, plus a further share for each second of its work.
@@ -27,7 +28,8 @@ const (
 	fairBudget, fairWork, earlySettling = 600, 10 * persistence, 0.001
 	// mostFineBudget ends the last descent in any case.
 	mostFineBudget = 10000
-	// finestStretch is the least logarithmic change of the duration that is worth a new descent. It allows two halvings.
+	// finestStretch is the least logarithmic change of the duration that is worth a new descent. It allows two
+	// halvings.
 	finestStretch = 0.09
 	// A pulse whose repair makes it spoiltFactor times worse than the best has drifted out of its bandwidth.
 	// A guard that was stiffened twice will not bring it back.
@@ -57,7 +59,8 @@ func (s *Search) beginNoise() (skipped string) {
 
 func (s *Search) decideNoise(ctx context.Context, winner *trial) (done bool, err error) {
 	t := s.pool[0]
-	// A calibration or a stiffer guard takes back part of what was gained. Near a least cost that is most of it, so here it counts.
+	// A calibration or a stiffer guard takes back part of what was gained. Near a least cost that is most of
+	// it, so here it counts.
 	t.gains[t.evaluations()-1] = -math.Log(max(t.cost(), nearFloor))
 	switch {
 	case winner != nil:
@@ -65,7 +68,8 @@ func (s *Search) decideNoise(ctx context.Context, winner *trial) (done bool, err
 	case s.hasOutgrown(t):
 		s.pool[0] = s.refitted(t)
 		return false, nil
-	case s.polishing && t.shape.FreeDuration && t.guard.Weight >= stiffGuard && t.checked.Worst > spoiltFactor*s.noisy.best.Worst:
+	case s.polishing && t.shape.FreeDuration && t.guard.Weight >= stiffGuard &&
+		t.checked.Worst > spoiltFactor*s.noisy.best.Worst:
 		// The edge of the band moves in steps with the duration, which the penalty's gradient does not show.
 		s.pool[0] = s.held("duration held", s.noisy.best.Pulse)
 		return false, nil
@@ -108,7 +112,8 @@ func (s *Search) afterDuration(t *trial) *trial {
 		s.stretch = math.Sqrt(min(s.stretch, 1/s.stretch))
 	}
 	tooFar := math.Abs(math.Log(s.stretch*p.Duration()/s.duration)) > math.Log(durationRange)
-	if tooFar || math.Abs(math.Log(s.stretch)) < finestStretch || s.attempts >= mostAttempts || s.attempts >= leastAttempts && s.hasPersisted() {
+	if tooFar || math.Abs(math.Log(s.stretch)) < finestStretch || s.attempts >= mostAttempts ||
+		s.attempts >= leastAttempts && s.hasPersisted() {
 		s.parked, s.polishing = nil, true
 		return onFinerGrid(s.warm("best duration", s.shape(p.Duration(), nil), p, false, 0))
 	}
@@ -122,7 +127,8 @@ func (s *Search) held(name string, p physics.Pulse) *trial {
 	return onFinerGrid(s.warm(name, shape, p, false, 0))
 }
 
-// onFinerGrid doubles a new trial's coarse grid. Near the least duration a pulse rests on its bounds, and the usual grid misses the overtones.
+// onFinerGrid doubles a new trial's coarse grid. Near the least duration a pulse rests on its bounds, and the
+// usual grid misses the overtones.
 func onFinerGrid(t *trial) *trial {
 	t.grid *= 2
 	if worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {

@@ -54,7 +54,9 @@ func (s *Search) evaluateAll(ctx context.Context, trials []*trial) ([]Sample, er
 	if s.IsLarge() {
 		together = max(min(s.task.Threads/threadsOfLarge, together), 1)
 	}
-	if err := each(trials, together, func(t *trial) error { return s.evaluate(ctx, t, s.task.Threads/together) }); err != nil {
+	if err := each(trials, together, func(t *trial) error {
+		return s.evaluate(ctx, t, s.task.Threads/together)
+	}); err != nil {
 		return nil, err
 	}
 	samples := make([]Sample, len(trials))

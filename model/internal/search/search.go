@@ -80,7 +80,8 @@ type Search struct {
 	next start
 	// gradientNorm is that of the trial that the last stage ended with.
 	gradientNorm float64
-	// lastDescent is how many evaluations the last stage took that descends to the tolerance. It tells how hard the problem is.
+	// lastDescent is how many evaluations the last stage took that descends to the tolerance. It tells how hard
+	// the problem is.
 	lastDescent int
 	// creeping is set if the last polish ended while J was still falling.
 	creeping   bool
@@ -124,7 +125,8 @@ func New(task Task, duration float64, tolerance Tolerance, seed uint64) *Search 
 	return &Search{
 		task: task, space: task.space(duration),
 		seed: seed, tolerance: tolerance, duration: duration,
-		clean: newObjective(task.Cost, task.Audit), noisy: newObjective(task.Noisy, task.NoisyAudit), results: map[Stage]Candidate{},
+		clean: newObjective(task.Cost, task.Audit), noisy: newObjective(task.Noisy, task.NoisyAudit),
+		results: map[Stage]Candidate{},
 	}
 }
 

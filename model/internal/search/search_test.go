@@ -158,7 +158,9 @@ func TestMinimisingEndsAtTheLeastValue(t *testing.T) {
 			t.Errorf("it ended %g above the least value %g", s.Best().Worst-least, least)
 		}
 	}
-	s := New(taskOf(nil, func(task *Task) { task.Cost = minimising(quartic) }), testDuration, Tolerance{J: 1e-3, Given: true}, 1)
+	s := New(taskOf(nil, func(task *Task) {
+		task.Cost = minimising(quartic)
+	}), testDuration, Tolerance{J: 1e-3, Given: true}, 1)
 	run(t, s, fastPlan...)
 	if s.Minimises() || !s.Meets(s.Best()) || s.Best().Worst < 1e-5 {
 		t.Errorf("with a tolerance of 1e-3 it ended at J = %g", s.Best().Worst)
@@ -180,7 +182,9 @@ func decayed(p physics.Pulse, gradient *dynamics.Gradient) float64 {
 
 func noisyTask() Task {
 	return taskOf(area, func(task *Task) {
-		task.Noisy, task.FreeDuration, task.Constraints.Bounds[0] = minimising(decayed), true, control.Bounds{Lower: -2, Upper: 2}
+		task.Noisy = minimising(decayed)
+		task.FreeDuration = true
+		task.Constraints.Bounds[0] = control.Bounds{Lower: -2, Upper: 2}
 	})
 }
 
@@ -218,7 +222,8 @@ func TestSmoothingFindsTheSmoothestSolution(t *testing.T) {
 		s := searchOf(taskOf(wanting(evenly, 1, 0, 0.2), change))
 		run(t, s, Explore, Converge, Smooth)
 		wantMet(t, s)
-		if got, want := control.RMSSlew(s.Best().Pulse), 0.4*2*math.Pi/testDuration/math.Sqrt2; math.Abs(got-want) > 0.03*want {
+		if got, want := control.RMSSlew(s.Best().Pulse),
+			0.4*2*math.Pi/testDuration/math.Sqrt2; math.Abs(got-want) > 0.03*want {
 			t.Errorf("the rms slew is %g, and the least %g", got, want)
 		}
 	}

@@ -45,8 +45,9 @@ const (
 	overhead = 2
 	// The gentler passes follow a first one that gives up the pulse's J altogether.
 	boldPass, lastPass = 0, 2
-	// A problem whose descent took over hardDescent evaluations has minima of quite different slews. If the bold pass took
-	// under cheapWork seconds, a pass with bolderWeight times its weight looks for another, and the smoother pulse is kept.
+	// A problem whose descent took over hardDescent evaluations has minima of quite different slews. If the
+	// bold pass took under cheapWork seconds, a pass with bolderWeight times its weight looks for another, and
+	// the smoother pulse is kept.
 	bolderPass, bolderWeight, hardDescent, cheapWork = -1, 30, 300, 2
 	// A least J leaves no room for another pulse, so smoothing may add a share of it: for an
 	// energy one that no figure shows, and for noise less than the error of its estimate.
@@ -88,7 +89,8 @@ func (s *Search) SmoothingSeconds() float64 {
 	return float64(s.usualPass()) * s.smoothingStepSeconds()
 }
 
-// usualPass returns about how many evaluations a pass takes: two weights use up their budget, and then J must come down again.
+// usualPass returns about how many evaluations a pass takes: two weights use up their budget, and then J must
+// come down again.
 func (s *Search) usualPass() int { return 2*s.weightBudget() + s.lastDescent }
 
 func (s *Search) weightBudget() int { return min(leastBudget+s.lastDescent, mostBudget) }
@@ -107,7 +109,8 @@ func (s *Search) roughness(p physics.Pulse) float64 {
 	return s.space.AddRoughness(make([]float64, len(p.Amplitudes)), p, 1)
 }
 
-// smoothShape returns the shape in which a pulse is smoothed. The duration is fixed, as any pulse gets smoother by being longer.
+// smoothShape returns the shape in which a pulse is smoothed. The duration is fixed, as any pulse gets smoother
+// by being longer.
 func (s *Search) smoothShape(p physics.Pulse) control.Shape {
 	band := s.space.Bandwidth
 	if band == 0 {
@@ -117,7 +120,9 @@ func (s *Search) smoothShape(p physics.Pulse) control.Shape {
 			band = max(band, room*usage.VaryingBandwidth, s.space.Response())
 		}
 	}
-	return s.withSlowBasis(control.Shape{Duration: p.Duration(), Bins: p.Bins(), Band: band, Groups: s.final().traits.Twins})
+	return s.withSlowBasis(control.Shape{
+		Duration: p.Duration(), Bins: p.Bins(), Band: band, Groups: s.final().traits.Twins,
+	})
 }
 
 // smoothingAim returns the J that a smoothed pulse must keep to.
@@ -146,8 +151,9 @@ func (s *Search) beginPass() {
 }
 
 const (
-	// A weight has done its work when the last window gains under weightSettling of the cost, or after leastBudget evaluations more than
-	// the descent to the tolerance took, up to mostBudget. Three times as many take only a sixth more off the slew.
+	// A weight has done its work when the last window gains under weightSettling of the cost, or after
+	// leastBudget evaluations more than the descent to the tolerance took, up to mostBudget. Three times as
+	// many take only a sixth more off the slew.
 	weightSettling, leastBudget, mostBudget = 0.01, 110, 300
 	// J's excess goes as the square of the weight, and the next weight aims at aimShare of what is
 	// allowed. It falls by between leastDrop and mostDrop, beyond which L-BFGS's memory is of no use.

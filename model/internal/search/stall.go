@@ -4,9 +4,11 @@ package search
 // in cost.Traits.Seconds, so that no decision depends on a clock.
 
 const (
-	// A trial has stalled if it needs more than patience evaluations at its recent pace: a new start is then the better bet.
+	// A trial has stalled if it needs more than patience evaluations at its recent pace: a new start is then
+	// the better bet.
 	patience = 2000
-	// The pace is judged over at least shortWindow evaluations, or longWindow where only slow progress and no trap is to be feared.
+	// The pace is judged over at least shortWindow evaluations, or longWindow where only slow progress and no
+	// trap is to be feared.
 	shortWindow, longWindow = 25, 100
 	// persistence is the seconds of work that a stage spends on further starts or durations.
 	persistence = 60
@@ -21,12 +23,15 @@ func (s *Search) isBelowTraps(t *trial) bool {
 	return t.estimate < shallowestTrap/float64(s.task.System.Qubits)
 }
 
-// lags reports whether a trial has had twice the evaluations of the parked one, and many of them, and is still behind it.
+// lags reports whether a trial has had twice the evaluations of the parked one, and many of them, and is still
+// behind it.
 func (s *Search) lags(t *trial) bool {
-	return s.parked != nil && t.evaluations() > max(2*s.parked.evaluations(), patience/2) && t.estimate > s.parked.estimate
+	return s.parked != nil && t.evaluations() > max(2*s.parked.evaluations(), patience/2) &&
+		t.estimate > s.parked.estimate
 }
 
-// acceptedWait returns the evaluations that a trial may still need. The longer the stage has failed, the more it accepts.
+// acceptedWait returns the evaluations that a trial may still need. The longer the stage has failed, the more
+// it accepts.
 func (s *Search) acceptedWait() float64 { return patience + 2*float64(s.used) }
 
 // hasStalled is the rule of Converge.
@@ -53,14 +58,16 @@ const (
 // isWorthSettling reports whether an exact polish, though too slow for the tolerance, is still falling and cheap.
 func (s *Search) isWorthSettling(t *trial) bool {
 	made := float64(t.evaluations() - t.since)
-	return t.precise && !t.isCoarse() && !t.hasSettled(flat, longWindow) && made < patience && made*s.clean.traits.Seconds < settlingWork
+	return t.precise && !t.isCoarse() && !t.hasSettled(flat, longWindow) && made < patience &&
+		made*s.clean.traits.Seconds < settlingWork
 }
 
 // IsCreeping reports whether Converge gave up on a J that was still falling, only too slowly.
 func (s *Search) IsCreeping() bool { return s.creeping }
 
 const (
-	// A stage tries leastAttempts starts, which covers the main kinds, and mostAttempts, each kind three times, if they are cheap.
+	// A stage tries leastAttempts starts, which covers the main kinds, and mostAttempts, each kind three times,
+	// if they are cheap.
 	leastAttempts, mostAttempts = 4, 24
 	// mostEvaluations ends the tries on a problem so small that its overheads exceed its counted work.
 	mostEvaluations = 20000

@@ -26,7 +26,9 @@ var (
 )
 
 // kinds are drawn in turn.
-var kinds = []kind{strong, weak, middling, {"wide", 0, 0.6}, strong, noisyWeak, {"reversed", -1, 0.2}, {"rough", 1, 0.5}}
+var kinds = []kind{
+	strong, weak, middling, {"wide", 0, 0.6}, strong, noisyWeak, {"reversed", -1, 0.2}, {"rough", 1, 0.5},
+}
 
 // sitesPerRadian is about how far an operator spreads under a strong start, in one unit of rate times time.
 const sitesPerRadian = 4
@@ -100,9 +102,10 @@ func (s *Search) draw() *rand.Rand {
 // scatters excitations, and they have further to go in a larger system.
 const fullNoiseQubits = 20
 
-// crowdedNoise returns that of a start among collective spins. From a loud one, a Dicke state of 50 takes a fifth of the
-// evaluations. But it scatters n spins over n + 1 complex amplitudes, so a pulse with hardly more variables than
-// those does better from a quiet one: 200 of them prefer the first at n = 70, and the second at n = 100.
+// crowdedNoise returns that of a start among collective spins. From a loud one, a Dicke state of 50 takes a
+// fifth of the evaluations. But it scatters n spins over n + 1 complex amplitudes, so a pulse with hardly more
+// variables than those does better from a quiet one: 200 of them prefer the first at n = 70, and the second at
+// n = 100.
 func (s *Search) crowdedNoise(variables int) float64 {
 	const loud, quiet, variablesPerSpin = 1, 0.05, 2.5
 	if float64(variables) >= variablesPerSpin*float64(s.task.System.Qubits) {
@@ -131,7 +134,8 @@ func (s *Search) fresh(shape control.Shape, k kind) *trial {
 	return t
 }
 
-// nextKind returns the kind whose turn it is. Without a drift the weak start lies on a wide plateau, so it changes places with the middling one.
+// nextKind returns the kind whose turn it is. Without a drift the weak start lies on a wide plateau, so it
+// changes places with the middling one.
 func (s *Search) nextKind() kind {
 	switch k := kinds[s.draws%len(kinds)]; {
 	case k == weak && !s.space.Drifts():

@@ -47,7 +47,9 @@ func (s *Search) Give(p physics.Pulse, feasible bool) {
 // Guess makes the next point evaluated a pulse with the given columns, brought
 // within the constraints. A nil column comes from a start of the favourite kind.
 func (s *Search) Guess(columns [][]float64) {
-	shape := control.Shape{Duration: s.duration, Bins: s.task.Bins, Band: s.space.Bandwidth, Groups: s.clean.traits.Twins}
+	shape := control.Shape{
+		Duration: s.duration, Bins: s.task.Bins, Band: s.space.Bandwidth, Groups: s.clean.traits.Twins,
+	}
 	m := s.space.Map(shape, shape.Bins, s.task.Threads)
 	p := m.Pulse(s.random(m, shape, s.favourite(s.duration)))
 	for k, column := range columns {
@@ -69,7 +71,9 @@ func (s *Search) Continue() {
 		}
 	}
 	if from.Exists() {
-		s.beginNextFrom(start{Candidate: unscored(s.atDuration(from.Pulse), from.Feasible), name: "best so far", source: fromBest})
+		s.beginNextFrom(start{
+			Candidate: unscored(s.atDuration(from.Pulse), from.Feasible), name: "best so far", source: fromBest,
+		})
 	}
 }
 
@@ -94,7 +98,9 @@ func (s *Search) Rewind(stage Stage, name string) {
 // Perturb carries on from the best pulse plus noise.
 func (s *Search) Perturb() {
 	p := s.atDuration(s.Best().Pulse)
-	shape := control.Shape{Duration: p.Duration(), Bins: p.Bins(), Band: s.space.Bandwidth, Groups: s.clean.traits.Twins, Centre: p}
+	shape := control.Shape{
+		Duration: p.Duration(), Bins: p.Bins(), Band: s.space.Bandwidth, Groups: s.clean.traits.Twins, Centre: p,
+	}
 	m := s.space.Map(shape, p.Bins(), s.task.Threads)
 	s.refit("perturbed", m.Pulse(m.Noise(s.draw(), perturbation)))
 }

@@ -60,7 +60,8 @@ func Decode(ctx context.Context, d *gob.Decoder, format int, task Task) (*Search
 		return nil, err
 	}
 	s := h.State.restore(task)
-	if best := s.Best(); best.Exists() && (best.Pulse.Bins() != task.Bins || best.Pulse.Controls() != len(task.System.Controls)) {
+	if best := s.Best(); best.Exists() &&
+		(best.Pulse.Bins() != task.Bins || best.Pulse.Controls() != len(task.System.Controls)) {
 		return nil, errMisfit
 	}
 	for range h.Pool {
@@ -101,7 +102,8 @@ func (s *Search) decodeTrial(d *gob.Decoder, format int) (*trial, error) {
 	}
 	t.checked = Candidate(stored.Checked)
 	size := len(t.optimiser.Next())
-	if t.shape.Bins != s.task.Bins || size != s.space.Map(t.shape, t.grid, 1).Size() || t.dip.x != nil && len(t.dip.x) != size {
+	if t.shape.Bins != s.task.Bins || size != s.space.Map(t.shape, t.grid, 1).Size() ||
+		t.dip.x != nil && len(t.dip.x) != size {
 		return nil, errMisfit
 	}
 	return t, nil
@@ -109,13 +111,19 @@ func (s *Search) decodeTrial(d *gob.Decoder, format int) (*trial, error) {
 
 func (s *Search) stored() storedState {
 	stored := storedState{
-		Seed: s.seed, Tolerance: s.tolerance.J, ToleranceGiven: s.tolerance.Given, Duration: s.duration, Draws: s.draws, Starts: s.starts,
-		Best: storedCandidate(s.clean.best), BestNoisy: storedCandidate(s.noisy.best), Glimpse: storedCandidate(s.previewed),
-		Carry: storedCandidate(s.next.Candidate), Origin: s.next.name, Source: int(s.next.source), Given: s.next.unscored,
-		Results: map[string]storedCandidate{}, GradientNorm: s.gradientNorm, Settled: s.clean.settled, SettledNoisy: s.noisy.settled,
-		Short: storedShortening{Cut: s.shortening.cut, Lowest: s.shortening.lowest},
-		Stage: string(s.stage), Used: s.used, Attempts: s.attempts, Polishing: s.polishing, Done: s.done, Stretch: s.stretch, Creeping: s.creeping,
-		LastDescent: s.lastDescent, Unsmoothed: int(s.unsmoothed), Reached: s.smoothing.reached, Lowered: s.smoothing.lowered, Improved: s.smoothing.improved,
+		Seed: s.seed, Tolerance: s.tolerance.J, ToleranceGiven: s.tolerance.Given, Duration: s.duration,
+		Draws: s.draws, Starts: s.starts,
+		Best: storedCandidate(s.clean.best), BestNoisy: storedCandidate(s.noisy.best),
+		Glimpse: storedCandidate(s.previewed),
+		Carry:   storedCandidate(s.next.Candidate), Origin: s.next.name, Source: int(s.next.source),
+		Given:   s.next.unscored,
+		Results: map[string]storedCandidate{}, GradientNorm: s.gradientNorm, Settled: s.clean.settled,
+		SettledNoisy: s.noisy.settled,
+		Short:        storedShortening{Cut: s.shortening.cut, Lowest: s.shortening.lowest},
+		Stage:        string(s.stage), Used: s.used, Attempts: s.attempts, Polishing: s.polishing, Done: s.done,
+		Stretch: s.stretch, Creeping: s.creeping,
+		LastDescent: s.lastDescent, Unsmoothed: int(s.unsmoothed), Reached: s.smoothing.reached,
+		Lowered: s.smoothing.lowered, Improved: s.smoothing.improved,
 	}
 	for stage, result := range s.results {
 		stored.Results[string(stage)] = storedCandidate(result)
@@ -135,13 +143,16 @@ func (s *Search) stored() storedState {
 func (stored storedState) restore(task Task) *Search {
 	s := New(task, stored.Duration, Tolerance{stored.Tolerance, stored.ToleranceGiven}, stored.Seed)
 	s.draws, s.starts, s.gradientNorm = stored.Draws, stored.Starts, stored.GradientNorm
-	s.clean.best, s.noisy.best, s.previewed = Candidate(stored.Best), Candidate(stored.BestNoisy), Candidate(stored.Glimpse)
+	s.clean.best = Candidate(stored.Best)
+	s.noisy.best = Candidate(stored.BestNoisy)
+	s.previewed = Candidate(stored.Glimpse)
 	s.clean.settled, s.noisy.settled, s.creeping = stored.Settled, stored.SettledNoisy, stored.Creeping
 	s.lastDescent, s.unsmoothed = stored.LastDescent, Unsmoothed(stored.Unsmoothed)
 	s.next = start{Candidate(stored.Carry), stored.Origin, source(stored.Source), stored.Given}
 	s.shortening = shortening{cut: stored.Short.Cut, lowest: stored.Short.Lowest}
 	s.stageState = stageState{
-		stage: Stage(stored.Stage), used: stored.Used, attempts: stored.Attempts, polishing: stored.Polishing, done: stored.Done, stretch: stored.Stretch,
+		stage: Stage(stored.Stage), used: stored.Used, attempts: stored.Attempts, polishing: stored.Polishing,
+		done: stored.Done, stretch: stored.Stretch,
 		smoothing: smoothing{reached: stored.Reached, lowered: stored.Lowered, improved: stored.Improved},
 	}
 	for stage, result := range stored.Results {
@@ -169,8 +180,11 @@ func (t *trial) stored() storedTrial {
 		},
 		Grid: t.grid, Exact: t.precise, Anchor: t.anchor, Samples: t.samples,
 		Guard:    storedGuard{Weight: guard.Weight, Threshold: guard.Threshold, Duration: guard.Duration},
-		Estimate: t.estimate, Gains: t.gains, Since: t.since, Stuck: t.stuck, Moved: t.moved, LastDuration: t.lastDuration,
-		Last:       storedCheck{At: last.at, Estimate: last.estimate, Exact: last.exact, Margin: last.margin, Strikes: last.strikes},
+		Estimate: t.estimate, Gains: t.gains, Since: t.since, Stuck: t.stuck, Moved: t.moved,
+		LastDuration: t.lastDuration,
+		Last: storedCheck{
+			At: last.at, Estimate: last.estimate, Exact: last.exact, Margin: last.margin, Strikes: last.strikes,
+		},
 		AuditedAim: t.auditedAim, Steepness: t.steepness, Smoothness: t.smoothness,
 		Literal: t.literal, Dip: t.dip.x, DipEstimate: t.dip.estimate,
 	}
@@ -186,8 +200,11 @@ func (stored storedTrial) restore() *trial {
 		},
 		grid: stored.Grid, precise: stored.Exact, anchor: stored.Anchor, samples: stored.Samples,
 		guard:    control.Guard{Weight: guard.Weight, Threshold: guard.Threshold, Duration: guard.Duration},
-		estimate: stored.Estimate, gains: stored.Gains, since: stored.Since, stuck: stored.Stuck, moved: stored.Moved, lastDuration: stored.LastDuration,
-		last:       lastCheck{at: last.At, estimate: last.Estimate, exact: last.Exact, margin: last.Margin, strikes: last.Strikes},
+		estimate: stored.Estimate, gains: stored.Gains, since: stored.Since, stuck: stored.Stuck, moved: stored.Moved,
+		lastDuration: stored.LastDuration,
+		last: lastCheck{
+			at: last.At, estimate: last.Estimate, exact: last.Exact, margin: last.Margin, strikes: last.Strikes,
+		},
 		auditedAim: stored.AuditedAim, steepness: stored.Steepness, smoothness: stored.Smoothness,
 		literal: stored.Literal, dip: dip{stored.Dip, stored.DipEstimate},
 	}

@@ -28,12 +28,15 @@ type workspace struct {
 
 // newWorkspace returns a trial's workspace, not yet calibrated.
 func (s *Search) newWorkspace(t *trial, threads int) (*workspace, error) {
-	model, err := s.objective().Model(cost.Options{Threads: threads, Rough: !t.precise, Paper: t.ignoresBand, Literal: t.literal, Samples: t.samples})
+	model, err := s.objective().Model(cost.Options{
+		Threads: threads, Rough: !t.precise, Paper: t.ignoresBand, Literal: t.literal, Samples: t.samples,
+	})
 	if err != nil {
 		return nil, err
 	}
 	w := &workspace{threads: threads, mapping: s.space.Map(t.shape, t.grid, threads), model: model}
-	w.gradient.Amplitudes, w.pulled = make([]float64, t.grid*len(s.task.System.Controls)), make([]float64, w.mapping.Size())
+	w.gradient.Amplitudes, w.pulled = make([]float64, t.grid*len(s.task.System.Controls)),
+		make([]float64, w.mapping.Size())
 	t.optimiser.SetThreads(threads)
 	t.optimiser.SetSummands(summandsOf(t.shape, s.objective().traits.Blocks))
 	return w, nil
@@ -107,7 +110,8 @@ type limitGrid struct {
 }
 
 func (s *Search) newLimitGrid(t *trial, threads int) *limitGrid {
-	// The bounds act as a cubic. On overtoneGrid times the coarse bins none of its overtones has an alias within the band.
+	// The bounds act as a cubic. On overtoneGrid times the coarse bins none of its overtones has an alias
+	// within the band.
 	const overtoneGrid = 2
 	bins := t.shape.Bins
 	if s.space.Slew == 0 {
@@ -116,7 +120,8 @@ func (s *Search) newLimitGrid(t *trial, threads int) *limitGrid {
 	g := &limitGrid{band: s.space.Penalty(bins)}
 	if t.isCoarse() {
 		g.mapping = s.space.Map(t.shape, bins, threads)
-		g.gradient.Amplitudes, g.pulled = make([]float64, bins*len(s.task.System.Controls)), make([]float64, g.mapping.Size())
+		g.gradient.Amplitudes, g.pulled = make([]float64, bins*len(s.task.System.Controls)),
+			make([]float64, g.mapping.Size())
 	}
 	return g
 }

@@ -26,7 +26,8 @@ func Write(path string, s *model.Snapshot, controls ...string) error {
 	write, isData := dataFormats[extension]
 	switch {
 	case !slices.Contains(Formats(), extension):
-		return &problem.Error{File: path, Cause: "the name does not end in a format of export", Hint: "the formats are " + strings.Join(Formats(), ", ")}
+		return &problem.Error{File: path, Cause: "the name does not end in a format of export",
+			Hint: "the formats are " + strings.Join(Formats(), ", ")}
 	case s.Pulse.Bins() == 0:
 		return &problem.Error{Cause: "the run has no pulse to export yet"}
 	case isData && len(controls) > 0:
@@ -41,13 +42,17 @@ func Write(path string, s *model.Snapshot, controls ...string) error {
 	return atomicfile.Write(path, func(w io.Writer) error { return figure.Write(w, extension, s, chosen) })
 }
 
-var dataFormats = map[string]func(io.Writer, *model.Snapshot) error{".npz": writeNPZ, ".mat": writeMAT, ".py": writeReplay}
+var dataFormats = map[string]func(io.Writer, *model.Snapshot) error{
+	".npz": writeNPZ, ".mat": writeMAT, ".py": writeReplay,
+}
 
 // choose returns the columns of the named controls. Without names, it takes
 // the first, middle and last of the largest family, or all of a few controls.
 func choose(p *problem.Problem, names []string) ([]int, error) {
 	if len(names) > figure.MaxCurves {
-		return nil, &problem.Error{Cause: fmt.Sprintf("a figure draws at most %d controls as curves, not %d", figure.MaxCurves, len(names))}
+		return nil, &problem.Error{
+			Cause: fmt.Sprintf("a figure draws at most %d controls as curves, not %d", figure.MaxCurves, len(names)),
+		}
 	}
 	all := p.ControlNames()
 	var chosen []int

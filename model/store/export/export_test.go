@@ -32,14 +32,18 @@ func snapshot(t *testing.T, preset string, overrides ...string) *model.Snapshot 
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &model.Snapshot{Problem: p, Pulse: physics.NewPulse(p.Pulse.Duration, p.Pulse.Bins, len(p.Controls)), Tolerance: 1e-6}
+	s := &model.Snapshot{
+		Problem: p, Pulse: physics.NewPulse(p.Pulse.Duration, p.Pulse.Bins, len(p.Controls)), Tolerance: 1e-6,
+	}
 	for l := range s.Pulse.Bins() {
 		for k := range p.Controls {
 			s.Pulse.Row(l)[k] = 0.5 + math.Sin(1.3*float64(l)+0.7*float64(k))
 		}
 	}
 	for e := range 40 {
-		s.History = append(s.History, model.Record{Evaluation: e + 1, Infidelity: math.Exp(math.Sin(float64(e)) - 0.35*float64(e))})
+		s.History = append(s.History, model.Record{
+			Evaluation: e + 1, Infidelity: math.Exp(math.Sin(float64(e)) - 0.35*float64(e)),
+		})
 	}
 	return s
 }
@@ -105,7 +109,8 @@ func svgText(t *testing.T, svg []byte) []string {
 func TestFigureHasLabelsAndKeepsTextAsText(t *testing.T) {
 	_, svg := write(t, "f.svg", awkward(t), "f2", awkwardName+"3")
 	texts := svgText(t, svg)
-	for _, want := range []string{"evaluation", "infidelity J", "time", "amplitude", "control", "f2", awkwardName + "3", problem.Printable(awkwardTitle)} {
+	for _, want := range []string{"evaluation", "infidelity J", "time", "amplitude", "control", "f2",
+		awkwardName + "3", problem.Printable(awkwardTitle)} {
 		if !slices.Contains(texts, want) {
 			t.Errorf("the figure lacks the text %q", want)
 		}
@@ -113,7 +118,8 @@ func TestFigureHasLabelsAndKeepsTextAsText(t *testing.T) {
 	if bytes.Contains(svg, []byte("image/jpg")) || !bytes.Contains(svg, []byte("sans-serif")) {
 		t.Error("the images' type or the font's fallback was not mended")
 	}
-	if _, pdf := write(t, "f.pdf", awkward(t)); !bytes.HasPrefix(pdf, []byte("%PDF-")) || !bytes.Contains(pdf, []byte("%%EOF")) {
+	if _, pdf := write(t, "f.pdf", awkward(t)); !bytes.HasPrefix(pdf, []byte("%PDF-")) ||
+		!bytes.Contains(pdf, []byte("%%EOF")) {
 		t.Error("the PDF is not whole")
 	}
 }
@@ -121,7 +127,9 @@ func TestFigureHasLabelsAndKeepsTextAsText(t *testing.T) {
 func TestHeatMapIsTheRightWayUp(t *testing.T) {
 	s := snapshot(t, "ghz", "n=2", "pulse.bins=2")
 	s.Pulse.Amplitudes = []float64{1, 1, -1, -1, -1, -1, -1, -1}
-	for extension, renderer := range map[string][]string{".png": nil, ".svg": {"rsvg-convert"}, ".pdf": {"pdftoppm", "-png", "-r", "50"}} {
+	for extension, renderer := range map[string][]string{
+		".png": nil, ".svg": {"rsvg-convert"}, ".pdf": {"pdftoppm", "-png", "-r", "50"},
+	} {
 		t.Run(extension, func(t *testing.T) {
 			path, content := write(t, "f"+extension, s)
 			if renderer != nil {
@@ -143,7 +151,8 @@ func TestHeatMapIsTheRightWayUp(t *testing.T) {
 				x, y float64
 				red  bool
 			}{{0.25, 0.62, true}, {0.25, 0.85, false}, {0.7, 0.62, false}, {0.89, 0.6, true}} {
-				if r, _, b, _ := img.At(int(c.x*float64(size.X)), int(c.y*float64(size.Y))).RGBA(); r > b != c.red || r == b {
+				if r, _, b, _ := img.At(int(c.x*float64(size.X)), int(c.y*float64(size.Y))).RGBA(); r > b != c.red ||
+					r == b {
 					t.Errorf("at (%g, %g) red is %d and blue %d", c.x, c.y, r, b)
 				}
 			}
@@ -155,12 +164,14 @@ func toolsRequired() bool { return os.Getenv("LIEPULSE_REQUIRE_TOOLS") == "1" }
 
 func TestFigureOfExtremeRuns(t *testing.T) {
 	for name, change := range map[string]func(*model.Snapshot){
-		"no history":  func(s *model.Snapshot) { s.History, s.Tolerance = nil, 0 },
-		"exact":       func(s *model.Snapshot) { s.History = []model.Record{{Evaluation: 1}} },
-		"not numbers": func(s *model.Snapshot) { s.History[1].Infidelity, s.History[2].Infidelity = math.NaN(), math.Inf(1) },
-		"zero pulse":  func(s *model.Snapshot) { clear(s.Pulse.Amplitudes) },
-		"huge":        func(s *model.Snapshot) { s.Pulse.Amplitudes[0], s.Pulse.Amplitudes[4] = 1e308, -1e308 },
-		"one bin":     func(s *model.Snapshot) { s.Pulse = physics.NewPulse(1e-9, 1, 4) },
+		"no history": func(s *model.Snapshot) { s.History, s.Tolerance = nil, 0 },
+		"exact":      func(s *model.Snapshot) { s.History = []model.Record{{Evaluation: 1}} },
+		"not numbers": func(s *model.Snapshot) {
+			s.History[1].Infidelity, s.History[2].Infidelity = math.NaN(), math.Inf(1)
+		},
+		"zero pulse": func(s *model.Snapshot) { clear(s.Pulse.Amplitudes) },
+		"huge":       func(s *model.Snapshot) { s.Pulse.Amplitudes[0], s.Pulse.Amplitudes[4] = 1e308, -1e308 },
+		"one bin":    func(s *model.Snapshot) { s.Pulse = physics.NewPulse(1e-9, 1, 4) },
 	} {
 		s := snapshot(t, "ghz", "n=2")
 		change(s)

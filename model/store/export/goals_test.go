@@ -45,7 +45,9 @@ func eachTarget(t *testing.T, check func(t *testing.T, s *model.Snapshot)) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			s := &model.Snapshot{Problem: p, Pulse: physics.Pulse{Times: []float64{0, 0.5, 1.2, 2}, Amplitudes: []float64{0.3, -1, 0.9, 0.2, -0.4, 0.6}}}
+			s := &model.Snapshot{Problem: p, Pulse: physics.Pulse{
+				Times: []float64{0, 0.5, 1.2, 2}, Amplitudes: []float64{0.3, -1, 0.9, 0.2, -0.4, 0.6},
+			}}
 			setup, err := model.NewSetup(p, model.EngineAuto)
 			if err == nil {
 				setup, err = setup.WithTarget(t.Context(), nil)
@@ -68,7 +70,8 @@ func TestEveryTargetIsExportedAndChecked(t *testing.T) {
 		if math.Abs(got-dense) > 1e-12 {
 			t.Errorf("the engine gives %v, and the dense check %v", got, dense)
 		}
-		if _, script := write(t, "replay.py", s); strings.Contains(string(script), "<no value>") || !strings.Contains(string(script), "def main") {
+		if _, script := write(t, "replay.py", s); strings.Contains(string(script), "<no value>") ||
+			!strings.Contains(string(script), "def main") {
 			t.Errorf("the script is\n%s", script)
 		}
 	})

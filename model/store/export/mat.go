@@ -71,7 +71,8 @@ func matText(s string) []byte {
 
 func matArray(name string, class, rows, columns int, content []byte) []byte {
 	return matElement(miMatrix, slices.Concat(
-		matElement(miUint32, words(class, 0)), matElement(miInt32, words(rows, columns)), matElement(miInt8, []byte(name)), content))
+		matElement(miUint32, words(class, 0)), matElement(miInt32, words(rows, columns)), matElement(miInt8,
+			[]byte(name)), content))
 }
 
 // matElement returns data with its tag, padded to a multiple of 8 bytes.

@@ -14,7 +14,8 @@ func writeNPZ(w io.Writer, s *model.Snapshot) error {
 	if err := z.Write("times.npy", s.Pulse.Times); err != nil {
 		return err
 	}
-	if err := z.Write("amplitudes.npy", mat.NewDense(s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes)); err != nil {
+	if err := z.Write("amplitudes.npy",
+		mat.NewDense(s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes)); err != nil {
 		return err
 	}
 	if err := z.Write("names.npy", s.Problem.ControlNames()); err != nil {

@@ -70,7 +70,8 @@ func TestNumPyAndSciPyReadTheArrays(t *testing.T) {
 				t.Fatal(err)
 			}
 			if !slices.Equal(got.Times, s.Pulse.Times) || !slices.Equal(got.Names, s.Problem.ControlNames()) ||
-				len(got.Amplitudes) != s.Pulse.Bins() || !slices.Equal(slices.Concat(got.Amplitudes...), s.Pulse.Amplitudes) {
+				len(got.Amplitudes) != s.Pulse.Bins() ||
+				!slices.Equal(slices.Concat(got.Amplitudes...), s.Pulse.Amplitudes) {
 				t.Errorf("%s was read as %s", name, out)
 			}
 		}

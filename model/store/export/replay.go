@@ -61,7 +61,8 @@ func writeReplay(w io.Writer, s *model.Snapshot) error {
 	if err != nil {
 		return err
 	}
-	script := replay{Problem: s.Problem, Goal: g.Dense(), Subject: g.Describe().Subject, MostQubits: stateQubits, Times: s.Pulse.Times, Rows: rows}
+	script := replay{Problem: s.Problem, Goal: g.Dense(), Subject: g.Describe().Subject, MostQubits: stateQubits,
+		Times: s.Pulse.Times, Rows: rows}
 	script.HoldsGate = len(script.Goal.Initial)+len(script.Goal.FromKets) == 0
 	if script.HoldsGate {
 		script.MostQubits = gateQubits

@@ -52,19 +52,22 @@ func TestTheMasterEquationAgreesWithMesolve(t *testing.T) {
 		keys   []string
 		figure func(*model.Report) *float64
 	}{
-		"state":     {"ghz", nil, exact},
-		"ket":       {"ghz", []string{"target.initial=|0>^n", "target.state=|100> + |010> + i|001>"}, exact},
-		"gate":      {"gate-d", nil, exact},
-		"matrix":    {"gate-d", []string{"target.gate=CNOT", "target.sites=[3, 1]"}, exact},
-		"kets":      {"ghz", []string{"target.kind=map", `target.from=["|000>", "|1+0>"]`, `target.to=["|011>", "i|10->"]`}, exact},
-		"operators": {"ghz", []string{"target.kind=map", `target.from=["Z1", "X1 X2"]`, `target.to=["Z3", "Y2 Y3"]`}, func(r *model.Report) *float64 { return r.NoisyInfidelity }},
-		"energy":    {"ghz", []string{"target.kind=energy"}, func(r *model.Report) *float64 { return r.NoisyEnergy }},
+		"state":  {"ghz", nil, exact},
+		"ket":    {"ghz", []string{"target.initial=|0>^n", "target.state=|100> + |010> + i|001>"}, exact},
+		"gate":   {"gate-d", nil, exact},
+		"matrix": {"gate-d", []string{"target.gate=CNOT", "target.sites=[3, 1]"}, exact},
+		"kets": {"ghz",
+			[]string{"target.kind=map", `target.from=["|000>", "|1+0>"]`, `target.to=["|011>", "i|10->"]`}, exact},
+		"operators": {"ghz", []string{"target.kind=map", `target.from=["Z1", "X1 X2"]`, `target.to=["Z3", "Y2 Y3"]`},
+			func(r *model.Report) *float64 { return r.NoisyInfidelity }},
+		"energy": {"ghz", []string{"target.kind=energy"}, func(r *model.Report) *float64 { return r.NoisyEnergy }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := snapshot(t, c.preset, slices.Concat(brief, jumps, c.keys)...)
 			path, _ := write(t, "replay.py", s)
 			out, err := run(path)
-			if got, want := lastNumber(t, out, err), *c.figure(verified(t, s)); math.Abs(got-want) > 1e-9*max(math.Abs(want), 1) {
+			if got, want := lastNumber(t, out, err),
+				*c.figure(verified(t, s)); math.Abs(got-want) > 1e-9*max(math.Abs(want), 1) {
 				t.Errorf("liepulse has %.12g, and the script printed\n%s", want, out)
 			}
 		})

@@ -201,7 +201,9 @@ func fillings(planes []plane) iter.Seq[*filling] {
 		var pending queue
 		push := func(rest *filling, i int) {
 			if i < len(planes) {
-				heap.Push(&pending, &filling{rest: rest, plane: planes[i], position: i, cost: rest.total() + planes[i].cost})
+				heap.Push(&pending, &filling{
+					rest: rest, plane: planes[i], position: i, cost: rest.total() + planes[i].cost,
+				})
 			}
 		}
 		push(nil, 0)

@@ -38,8 +38,9 @@ func DegeneracyNotes(initial, target bool) (notes []string) {
 			"the state's infidelity is the weight outside that level, and E1 is the next distinct energy.")
 	}
 	if initial {
-		notes = append(notes, "The initial operator's ground state is degenerate, so it fixes no single state to start from: "+
-			"the state's infidelity and its bound are means over that level.")
+		notes = append(notes,
+			"The initial operator's ground state is degenerate, so it fixes no single state to start from: "+
+				"the state's infidelity and its bound are means over that level.")
 	}
 	return notes
 }
@@ -83,7 +84,8 @@ func Fermions(space *gauss.Space, initial, hamiltonian Modes, r *mat.Dense) Figu
 	if err != nil {
 		return Figures{}.with(0, 0, err)
 	}
-	return compare(Levels{[]*gauss.Level{from}, initial.Resolution}, Levels{[]*gauss.Level{to}, hamiltonian.Resolution}, r)
+	return compare(Levels{[]*gauss.Level{from}, initial.Resolution},
+		Levels{[]*gauss.Level{to}, hamiltonian.Resolution}, r)
 }
 
 // compare averages over the sectors that hold the ground states of from.
@@ -115,7 +117,8 @@ func Entries(qubits int, operators ...pauli.Sum) float64 {
 	}
 	entries := 0.0
 	for _, operator := range operators {
-		entries = max(entries, math.Ldexp(float64(hilbert.Width(pauli.Strings(operator))), qubits+1), LeastEntries(qubits, len(operator)))
+		entries = max(entries, math.Ldexp(float64(hilbert.Width(pauli.Strings(operator))), qubits+1),
+			LeastEntries(qubits, len(operator)))
 	}
 	return entries
 }
@@ -131,7 +134,10 @@ func Level(ctx context.Context, qubits int, operator pauli.Sum, window float64) 
 
 // Vectors returns the figures of initial's ground state after move, which
 // overwrites states and is nil for none. They are incomplete if ctx ends.
-func Vectors(ctx context.Context, qubits int, initial, hamiltonian pauli.Sum, window float64, move func(states [][]float64) error) Figures {
+func Vectors(
+	ctx context.Context, qubits int, initial, hamiltonian pauli.Sum, window float64,
+	move func(states [][]float64) error,
+) Figures {
 	from, err := Level(ctx, qubits, initial, window)
 	if err != nil {
 		return Figures{}.with(0, 0, err)
@@ -144,11 +150,17 @@ func Vectors(ctx context.Context, qubits int, initial, hamiltonian pauli.Sum, wi
 }
 
 // Given is Vectors from the mean over some states, which it overwrites.
-func Given(ctx context.Context, qubits int, states [][]float64, hamiltonian pauli.Sum, window float64, move func(states [][]float64) error) Figures {
+func Given(
+	ctx context.Context, qubits int, states [][]float64, hamiltonian pauli.Sum, window float64,
+	move func(states [][]float64) error,
+) Figures {
 	return against(ctx, qubits, states, false, hamiltonian, window, move)
 }
 
-func against(ctx context.Context, qubits int, states [][]float64, degenerate bool, hamiltonian pauli.Sum, window float64, move func(states [][]float64) error) Figures {
+func against(
+	ctx context.Context, qubits int, states [][]float64, degenerate bool, hamiltonian pauli.Sum, window float64,
+	move func(states [][]float64) error,
+) Figures {
 	to, err := Level(ctx, qubits, hamiltonian, window)
 	if err != nil {
 		return Figures{}.with(0, 0, err)

@@ -15,9 +15,12 @@ import (
 func TestAdvanceTurnsOneQubit(t *testing.T) {
 	for _, time := range []float64{0, 1e-30, 1e-17, 1e-9, 0.3, 2.404825557695773, 5.520078110286311, 63.9, 200} {
 		cos, sin := math.Cos(time), math.Sin(time)
-		for axis, want := range map[string][]float64{"X1": {cos, 0, 0, -sin}, "Y1": {cos, 0, sin, 0}, "Z1": {cos, -sin, 0, 0}} {
+		for axis, want := range map[string][]float64{
+			"X1": {cos, 0, 0, -sin}, "Y1": {cos, 0, sin, 0}, "Z1": {cos, -sin, 0, 0},
+		} {
 			state := []float64{1, 0, 0, 0}
-			if err := NewEvolver([][]float64{state}, 1).Advance(t.Context(), FromSum(1, pt.Sum(axis)), time); err != nil {
+			if err := NewEvolver([][]float64{state}, 1).Advance(t.Context(), FromSum(1, pt.Sum(axis)),
+				time); err != nil {
 				t.Fatal(err)
 			}
 			if !(floats.Distance(state, want, 2) < 1e-15*(1+time)) {
@@ -55,7 +58,9 @@ func checkGround(t *testing.T, n int, h pauli.Sum) {
 		t.Fatalf("%v: %v", h, err)
 	}
 	states, err := got.States(t.Context())
-	if want := pt.Ground(n, h); err != nil || len(states) != want.States || !(math.Abs(got.E0-want.E0)+math.Abs(got.E1-want.E1) < 1e-12) {
-		t.Errorf("%v: %d states at %.15g and then %.15g, want %d, %.15g and %.15g; error %v", h, len(states), got.E0, got.E1, want.States, want.E0, want.E1, err)
+	if want := pt.Ground(n, h); err != nil || len(states) != want.States ||
+		!(math.Abs(got.E0-want.E0)+math.Abs(got.E1-want.E1) < 1e-12) {
+		t.Errorf("%v: %d states at %.15g and then %.15g, want %d, %.15g and %.15g; error %v",
+			h, len(states), got.E0, got.E1, want.States, want.E0, want.E1, err)
 	}
 }

@@ -80,7 +80,8 @@ func (s search) run(ctx context.Context, start []float64) (*ritz, error) {
 func (s search) solve(basis [][]float64, diagonal, beside []float64) *ritz {
 	m := len(basis)
 	r := &ritz{basis: basis, energies: slices.Clone(diagonal), vectors: make([]float64, m*m)}
-	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, m, r.energies, slices.Clone(beside), r.vectors, m, make([]float64, 2*m)) {
+	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, m, r.energies, slices.Clone(beside), r.vectors, m,
+		make([]float64, 2*m)) {
 		return nil
 	}
 	floats.Scale(s.h.radius, r.energies)

@@ -48,7 +48,8 @@ type Level struct {
 // in use. Energies closer than resolution count as equal.
 func Ground(ctx context.Context, h *Operator, resolution float64) (*Level, error) {
 	l := &Level{operator: h, resolution: resolution}
-	first, err := search{h: h, resolution: resolution, lowest: vectorResidual, next: valueResidual}.run(ctx, randomState(h.size, 0))
+	first, err := search{h: h, resolution: resolution, lowest: vectorResidual, next: valueResidual}.run(ctx,
+		randomState(h.size, 0))
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +57,8 @@ func Ground(ctx context.Context, h *Operator, resolution float64) (*Level, error
 	floats.Scale(1/floats.Norm(l.state, 2), l.state)
 
 	// One start meets one state of a level. Look for a second, with the first left out.
-	others := search{h: h, resolution: resolution, lowest: valueResidual, next: math.Inf(1), restrict: func(x []float64) { remove(x, l.state) }}
+	others := search{h: h, resolution: resolution, lowest: valueResidual, next: math.Inf(1),
+		restrict: func(x []float64) { remove(x, l.state) }}
 	second, err := others.run(ctx, randomState(h.size, 1))
 	if err != nil {
 		return nil, err
@@ -154,7 +156,9 @@ func (l *Level) Meets(ctx context.Context, s Sector) (bool, error) {
 // Gap returns E1 - E0 of h within a sector that it conserves, to a few digits. It
 // is +Inf if the sector has one level.
 func Gap(ctx context.Context, h *Operator, resolution float64, s Sector) (float64, error) {
-	r, err := search{h: h, resolution: resolution, lowest: gapResidual, next: gapResidual, restrict: s.restrict}.run(ctx, randomState(h.size, 0))
+	r, err := search{
+		h: h, resolution: resolution, lowest: gapResidual, next: gapResidual, restrict: s.restrict,
+	}.run(ctx, randomState(h.size, 0))
 	if err != nil {
 		return 0, err
 	}

@@ -57,7 +57,8 @@ func Hamiltonians(n int) (fields, ghz, cluster, gapless pauli.Sum) {
 		parity, _ = parity.Mul(z)
 	}
 	cluster = Total(append(Repeated(n, "XZX"), String("Z1 X2"), String("X%d Z%d", n-1, n)))
-	return Total(Repeated(n, "Z")), Total(append(Repeated(n, "XX"), parity)).Scale(-1), cluster, cluster.Add(Total(Repeated(n, "XX")))
+	return Total(Repeated(n, "Z")), Total(append(Repeated(n, "XX"), parity)).Scale(-1), cluster,
+		cluster.Add(Total(Repeated(n, "XX")))
 }
 
 // RandomTerms returns one to seven strings on up to four qubits. They give most of

@@ -25,7 +25,8 @@ type Band[T Float] struct {
 func Layout[T Float](n, width int) (b Band[T], length int) {
 	lanes := Lanes[T]()
 	width = min(width, n-1)
-	span := max(roundUp(width, lanes)+roundUp(Block+width, lanes), roundUp(width-Block, lanes)+roundUp(2*Block+width, lanes))
+	span := max(roundUp(width, lanes)+roundUp(Block+width, lanes),
+		roundUp(width-Block, lanes)+roundUp(2*Block+width, lanes))
 	stride := min(span, roundUp(n, lanes))
 	if stride%(8*lanes) == 0 {
 		stride += lanes // or the rows of a column would crowd into a few cache sets
@@ -122,7 +123,8 @@ func (b *Band[T]) fillRow(src *Band[T], i, from, to int, sign T) {
 	first := max(i-b.Lower, 0) & -Block
 	last := min(roundUp(min(i+Block+b.Upper, b.N), Block), to)
 	if first < last {
-		TransposeBlocks(b.Data[i*b.Stride+first:], b.Stride, src.Data[first*src.Stride+i:], src.Stride, (last-first)/Block, sign)
+		TransposeBlocks(b.Data[i*b.Stride+first:], b.Stride, src.Data[first*src.Stride+i:], src.Stride,
+			(last-first)/Block, sign)
 	}
 	if from < first {
 		b.clearBlock(i, from)

@@ -11,7 +11,8 @@ func reportRate(b *testing.B, multiplyAdds int) {
 
 // BenchmarkMul multiplies two band matrices. Only entries within the bands count as work.
 func BenchmarkMul(b *testing.B) {
-	for _, c := range [][3]int{{102, 8, 8}, {102, 24, 24}, {102, 101, 101}, {514, 48, 513}, {1002, 64, 1001}, {1002, 1001, 1001}, {2002, 2001, 2001}} {
+	for _, c := range [][3]int{{102, 8, 8}, {102, 24, 24}, {102, 101, 101}, {514, 48, 513}, {1002, 64, 1001},
+		{1002, 1001, 1001}, {2002, 2001, 2001}} {
 		name := fmt.Sprintf("%s/N=%d/widths=%d,%d", InstructionSet(), c[0], c[1], c[2])
 		b.Run(name+"/single", func(b *testing.B) { benchmarkMul[float32](b, c[0], c[1], c[2]) })
 		b.Run(name+"/double", func(b *testing.B) { benchmarkMul[float64](b, c[0], c[1], c[2]) })

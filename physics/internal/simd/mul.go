@@ -48,7 +48,8 @@ func shapeOf[T Float](c, a, b *Band[T], transposed bool, from, to int) shape {
 // multiply computes the given number of C's columns, a panel at a time.
 func multiply[T Float](c, a, b []T, s *shape, columns int) {
 	panel := columns
-	if rowBytes := min(s.aLower+s.aUpper+Block, s.depth) * sizeOf[T](); rowBytes*min(s.bLower+s.bUpper, columns) > panelBytes {
+	if rowBytes := min(s.aLower+s.aUpper+Block, s.depth) * sizeOf[T](); rowBytes*min(s.bLower+s.bUpper,
+		columns) > panelBytes {
 		panel = roundUp(max(panelBytes/rowBytes, 1), 2*Lanes[T]())
 	}
 	for s.columnFrom = 0; s.columnFrom < columns; s.columnFrom += panel {
@@ -138,7 +139,8 @@ func Gemm(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, 
 			row := packed[l*padded : (l+1)*padded]
 			clear(row[copy(row, b[l*ldb+j:l*ldb+j+columns]):])
 		}
-		s := shape{aColumnStride: 1, bStride: padded, depth: k, aLower: all, aUpper: all, bLower: all, bUpper: all, cLower: all, cUpper: all}
+		s := shape{aColumnStride: 1, bStride: padded, depth: k, aLower: all, aUpper: all, bLower: all, bUpper: all,
+			cLower: all, cUpper: all}
 		i := 0
 		if columns == padded && whole > 0 {
 			s.cStride, s.aRowStride, s.rowTo = ldc, lda, whole

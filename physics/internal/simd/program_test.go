@@ -86,7 +86,8 @@ func testShuffle[T Float](t *testing.T, rng *rand.Rand) {
 		b := s.Matrix(storage, lane)
 		b.eachStored(func(i, j int, v *T) {
 			if at := slot(i, j)*lanes + lane; *v != memory[at] || back[at] != memory[at] {
-				t.Fatalf("lane %d, entry (%d, %d): %v went to %v and came back as %v", lane, i, j, memory[at], *v, back[at])
+				t.Fatalf("lane %d, entry (%d, %d): %v went to %v and came back as %v",
+					lane, i, j, memory[at], *v, back[at])
 			}
 		})
 	}

@@ -45,10 +45,24 @@ func (l *Links[T]) Step(out, values, x []T, beta T, y []T) {
 	for code, row := l.code, 0; row < n; code = code[1+2*code[0]:] {
 		for lane := 0; lane < width; lane, row = lane+Block, row+Block {
 			a := (*[Block]T)(y[row:])
-			s0, s1, s2, s3, s4, s5, s6, s7 := beta*a[0], beta*a[1], beta*a[2], beta*a[3], beta*a[4], beta*a[5], beta*a[6], beta*a[7]
+			s0 := beta * a[0]
+			s1 := beta * a[1]
+			s2 := beta * a[2]
+			s3 := beta * a[3]
+			s4 := beta * a[4]
+			s5 := beta * a[5]
+			s6 := beta * a[6]
+			s7 := beta * a[7]
 			for links := code[1:][:2*code[0]]; len(links) >= 2; links = links[2:] {
 				b, v := blockAt(x, links[0], lane), values[links[1]]
-				s0, s1, s2, s3, s4, s5, s6, s7 = s0+v*b[0], s1+v*b[1], s2+v*b[2], s3+v*b[3], s4+v*b[4], s5+v*b[5], s6+v*b[6], s7+v*b[7]
+				s0 = s0 + v*b[0]
+				s1 = s1 + v*b[1]
+				s2 = s2 + v*b[2]
+				s3 = s3 + v*b[3]
+				s4 = s4 + v*b[4]
+				s5 = s5 + v*b[5]
+				s6 = s6 + v*b[6]
+				s7 = s7 + v*b[7]
 			}
 			*(*[Block]T)(out[row:]) = [Block]T{s0, s1, s2, s3, s4, s5, s6, s7}
 		}
@@ -70,8 +84,16 @@ func (l *Links[T]) Pull(out, values, x, y, sums []T) {
 			var s0, s1, s2, s3, s4, s5, s6, s7 T
 			for links := code[1:][:2*code[0]]; len(links) >= 2; links = links[2:] {
 				b, v := blockAt(x, links[0], lane), values[links[1]]
-				s0, s1, s2, s3, s4, s5, s6, s7 = s0-v*b[0], s1-v*b[1], s2-v*b[2], s3-v*b[3], s4-v*b[4], s5-v*b[5], s6-v*b[6], s7-v*b[7]
-				sums[int(links[1])*Lanes[T]()] += a[0]*b[0] + a[1]*b[1] + (a[2]*b[2] + a[3]*b[3]) + (a[4]*b[4] + a[5]*b[5] + (a[6]*b[6] + a[7]*b[7]))
+				s0 = s0 - v*b[0]
+				s1 = s1 - v*b[1]
+				s2 = s2 - v*b[2]
+				s3 = s3 - v*b[3]
+				s4 = s4 - v*b[4]
+				s5 = s5 - v*b[5]
+				s6 = s6 - v*b[6]
+				s7 = s7 - v*b[7]
+				sums[int(links[1])*Lanes[T]()] += a[0]*b[0] + a[1]*b[1] + (a[2]*b[2] + a[3]*b[3]) +
+					(a[4]*b[4] + a[5]*b[5] + (a[6]*b[6] + a[7]*b[7]))
 			}
 			*(*[Block]T)(out[row:]) = [Block]T{s0, s1, s2, s3, s4, s5, s6, s7}
 		}

@@ -18,7 +18,9 @@ func testLinks[T Float](t *testing.T, rng *rand.Rand) {
 			edges[e] = [2]int{row, row + 1 + rng.IntN(rows-1-row)}
 		}
 		l, beta := NewLinks[T](rows, edges), small[T](rng)
-		x, y, values := randomVector[T](t, rng, rows*width), randomVector[T](t, rng, rows*width), randomVector[T](t, rng, 2*len(edges))
+		x := randomVector[T](t, rng, rows*width)
+		y := randomVector[T](t, rng, rows*width)
+		values := randomVector[T](t, rng, 2*len(edges))
 		step, pull, derivatives := make([]T, len(x)), make([]T, len(x)), make([]T, len(edges))
 		for e, ends := range edges {
 			values[2*e+1] = -values[2*e]
@@ -40,7 +42,8 @@ func testLinks[T Float](t *testing.T, rng *rand.Rand) {
 		l.Pull(out, values, x, y, sums)
 		l.Fold(folded, sums)
 		if !slices.Equal(out, pull) || !slices.Equal(folded, derivatives) || !slices.Equal(sums, make([]T, len(sums))) {
-			t.Fatalf("Pull gives %v and %v, want %v and %v; the sums are left at %v", out, folded, pull, derivatives, sums)
+			t.Fatalf("Pull gives %v and %v, want %v and %v; the sums are left at %v",
+				out, folded, pull, derivatives, sums)
 		}
 	}
 }

@@ -15,13 +15,17 @@ var flips = func() []uint32 {
 func turnAsm[T Float](out, v, x, values *T, code *uint32, tiles, plane int, collect bool, alpha, beta T) {
 	switch {
 	case sizeOf[T]() == 4 && active == avx512:
-		turn32AVX512(single(out), single(v), single(x), single(values), code, &flips[0], tiles, plane, collect, float32(alpha), float32(beta))
+		turn32AVX512(single(out), single(v), single(x), single(values), code, &flips[0], tiles, plane, collect,
+			float32(alpha), float32(beta))
 	case sizeOf[T]() == 4:
-		turn32AVX2(single(out), single(v), single(x), single(values), code, &flips[0], tiles, plane, collect, float32(alpha), float32(beta))
+		turn32AVX2(single(out), single(v), single(x), single(values), code, &flips[0], tiles, plane, collect,
+			float32(alpha), float32(beta))
 	case active == avx512:
-		turn64AVX512(double(out), double(v), double(x), double(values), code, &flips[0], tiles, plane, collect, float64(alpha), float64(beta))
+		turn64AVX512(double(out), double(v), double(x), double(values), code, &flips[0], tiles, plane, collect,
+			float64(alpha), float64(beta))
 	default:
-		turn64AVX2(double(out), double(v), double(x), double(values), code, &flips[0], tiles, plane, collect, float64(alpha), float64(beta))
+		turn64AVX2(double(out), double(v), double(x), double(values), code, &flips[0], tiles, plane, collect,
+			float64(alpha), float64(beta))
 	}
 }
 

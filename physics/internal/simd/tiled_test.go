@@ -30,7 +30,8 @@ func testTiled[T Float](t *testing.T, rng *rand.Rand) {
 		for tile := range tiles {
 			hops := make([]Hop, rng.IntN(9))
 			for k := range hops {
-				hops[k] = Hop{Source: rng.IntN(tiles * Tile), Flipped: rng.IntN(2) == 0, Imaginary: rng.IntN(2) == 0, Values: rng.IntN(valueTiles)}
+				hops[k] = Hop{Source: rng.IntN(tiles * Tile), Flipped: rng.IntN(2) == 0, Imaginary: rng.IntN(2) == 0,
+					Values: rng.IntN(valueTiles)}
 				if !hops[k].Flipped {
 					hops[k].Source -= rng.IntN(Tile)
 				}

@@ -43,7 +43,9 @@ func TestDecompose(t *testing.T) {
 			t.Fatalf("trial %d: the basis is not orthogonal", trial)
 		case math.Abs(mat.Det(f.Basis)-f.Sign) > 1e-12 || n%2 == 0 && least > 1e-13 && pfaffian != f.Sign:
 			t.Fatalf("trial %d: determinant %g, sign %g, Pfaffian's sign %g", trial, mat.Det(f.Basis), f.Sign, pfaffian)
-		case least < 0 || !slices.IsSortedFunc(f.Energies, func(x, y float64) int { return cmp.Compare(y, x) }) || !floats.EqualApprox(energies, f.Energies, 1e-13):
+		case least < 0 || !slices.IsSortedFunc(f.Energies, func(x, y float64) int {
+			return cmp.Compare(y, x)
+		}) || !floats.EqualApprox(energies, f.Energies, 1e-13):
 			t.Fatalf("trial %d: energies %v and %v", trial, f.Energies, energies)
 		case !mat.EqualApprox(f.Exp(1), &exp, 1e-12):
 			t.Fatalf("trial %d: wrong exponential", trial)

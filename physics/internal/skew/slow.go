@@ -64,7 +64,9 @@ func (s Slow) Propagator(w *Workspace, threads int) *mat.Dense {
 		points := slices.Concat(next, next)
 		floats.AddConst(h, points[len(next):])
 		w.interpolate(nodes, points, n*n)
-		parallel.For(threads, len(next), func(_, i int) { chain(at(w.values, i), at(w.steps, len(next)+i), at(w.steps, i), n) })
+		parallel.For(threads, len(next), func(_, i int) {
+			chain(at(w.values, i), at(w.steps, len(next)+i), at(w.steps, i), n)
+		})
 		nodes, h = next, 2*h
 	}
 

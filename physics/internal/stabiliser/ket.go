@@ -57,7 +57,8 @@ func NewMeter(k ket.Ket, values int) *Meter {
 		for i, f := range term.Factors {
 			site += f.Sites
 			if site == m.edges[len(blocks)+1] {
-				blocks, first = append(blocks, ket.Ket{{Coeff: 1, Factors: term.Factors[first : i+1]}}.Amplitudes()), i+1
+				blocks = append(blocks, ket.Ket{{Coeff: 1, Factors: term.Factors[first : i+1]}}.Amplitudes())
+				first = i + 1
 			}
 		}
 		m.blocks, m.coeffs = append(m.blocks, blocks), append(m.coeffs, term.Coeff)

@@ -32,7 +32,8 @@ func TestAnOperatorsGroupHoldsInItsGroundLevel(t *testing.T) {
 		level := physicstest.Ground(n, operator)
 		for _, s := range strings {
 			if value := g.Value(s); value != 0 || whole {
-				if mean := level.Mean(nil, physicstest.Matrix(n, pauli.Sum{{Coeff: 1, String: s}}, 0)); math.Abs(mean-value) > 1e-9 {
+				if mean := level.Mean(nil,
+					physicstest.Matrix(n, pauli.Sum{{Coeff: 1, String: s}}, 0)); math.Abs(mean-value) > 1e-9 {
 					t.Fatalf("in the ground level of %v, %v is %g, not %g", operator, s, mean, value)
 				}
 			}
@@ -91,7 +92,8 @@ func TestKetsAgreeWithTheirAmplitudes(t *testing.T) {
 		meter, amplitudes := NewMeter(c.ket, 1), c.ket.Amplitudes()
 		for _, s := range allStrings(n) {
 			want := real(expectation(amplitudes, n, s))
-			if value := g.Value(s); math.Abs(meter.Value(s)-want) > 1e-14 || (value != 0 || whole) && math.Abs(value-want) > 1e-14 {
+			if value := g.Value(s); math.Abs(meter.Value(s)-want) > 1e-14 ||
+				(value != 0 || whole) && math.Abs(value-want) > 1e-14 {
 				t.Errorf("ket %d: %v is %g; the meter gives %g and the group %g", i, s, want, meter.Value(s), value)
 			}
 		}

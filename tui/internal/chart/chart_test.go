@@ -29,7 +29,9 @@ func TestLogAxisPutsPointsBesideTheirDecades(t *testing.T) {
 	}}
 	lines := drawn(40, 10, plot.Draw)
 	for marker, label := range map[string]string{"A": "   1┤", "B": "1e-2┤", "C": "1e-6┤"} {
-		if !slices.ContainsFunc(lines, func(l string) bool { return strings.HasPrefix(l, label) && strings.Contains(l, marker) }) {
+		if !slices.ContainsFunc(lines, func(l string) bool {
+			return strings.HasPrefix(l, label) && strings.Contains(l, marker)
+		}) {
 			t.Errorf("%s is not beside %q in\n%s", marker, label, strings.Join(lines, "\n"))
 		}
 	}
@@ -78,7 +80,9 @@ func TestResampleKeepsPeaks(t *testing.T) {
 }
 
 func TestNumber(t *testing.T) {
-	for v, want := range map[float64]string{0: "0", 1e-6: "1e-6", 78.54: "79", 1234: "1234", 3.14e7: "3.1e7", -0.25: "-0.25"} {
+	for v, want := range map[float64]string{
+		0: "0", 1e-6: "1e-6", 78.54: "79", 1234: "1234", 3.14e7: "3.1e7", -0.25: "-0.25",
+	} {
 		if got := Number(v, 2); got != want {
 			t.Errorf("%g is %q, want %q", v, got, want)
 		}
@@ -86,7 +90,8 @@ func TestNumber(t *testing.T) {
 }
 
 func TestAnyNumbersAtAnySize(t *testing.T) {
-	value := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1), math.Inf(-1), 5e-324}))
+	value := rapid.OneOf(rapid.Float64(),
+		rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1), math.Inf(-1), 5e-324}))
 	rapid.Check(t, func(t *rapid.T) {
 		values, scale := rapid.SliceOfN(value, 0, 30).Draw(t, "values"), value.Draw(t, "scale")
 		curve := Series{Tag: "a"}
@@ -94,7 +99,8 @@ func TestAnyNumbersAtAnySize(t *testing.T) {
 			curve.Points = append(curve.Points, Point{values[i-1], values[i]})
 		}
 		rules := []Rule{{At: scale, Label: "rule"}}
-		plot := Plot{Series: []Series{curve, {Points: curve.Points, Marker: 'x'}}, Log: rapid.Bool().Draw(t, "log"), Levels: rules, Marks: rules}
+		plot := Plot{Series: []Series{curve, {Points: curve.Points, Marker: 'x'}}, Log: rapid.Bool().Draw(t, "log"),
+			Levels: rules, Marks: rules}
 		w, h := rapid.IntRange(0, 50).Draw(t, "w"), rapid.IntRange(0, 16).Draw(t, "h")
 		for _, line := range drawn(w, h, func(a screen.Area) {
 			Bars(a, values, screen.Plain)

@@ -13,7 +13,8 @@ type HeatScale struct {
 // red, unless the values mostly keep to one side. It then runs from the least to the greatest, dark to light.
 func FitHeatScale(rows [][]float64) HeatScale {
 	const (
-		// Values that reach less than this share of the peak on one side of zero would leave most of that side's shades unused.
+		// Values that reach less than this share of the peak on one side of zero would leave most of that
+		// side's shades unused.
 		leastOtherSide = 1.0 / 4
 		// So would values of which less than this share lie on that side.
 		leastOtherCount = 1.0 / 20

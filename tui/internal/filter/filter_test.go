@@ -48,7 +48,8 @@ func TestParse(t *testing.T) {
 
 func TestParseNamesTheFault(t *testing.T) {
 	for query, want := range map[string]string{
-		"X0": "sites run from 1 to 5", "site 99999999999999999999": "sites run from 1 to 5", "X1 Q2": `"Q2" is not a factor`,
+		"X0": "sites run from 1 to 5", "site 99999999999999999999": "sites run from 1 to 5",
+		"X1 Q2": `"Q2" is not a factor`,
 	} {
 		if _, err := Parse(query, 5); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", query, err, want)
@@ -57,7 +58,9 @@ func TestParseNamesTheFault(t *testing.T) {
 }
 
 func TestLongUndoesShort(t *testing.T) {
-	for letters, want := range map[string]string{"": "I", "XX": "X1 X2", "IXZZZZZY": "X2 Z3..Z7 Y8", "ZZZIZZZ": "Z1..Z3 Z5..Z7"} {
+	for letters, want := range map[string]string{
+		"": "I", "XX": "X1 X2", "IXZZZZZY": "X2 Z3..Z7 Y8", "ZZZIZZZ": "Z1..Z3 Z5..Z7",
+	} {
 		s := word(letters)
 		if got := Short(s); got != want || Long(got) != s.String() {
 			t.Errorf("%v is %q, and then %q", s, got, Long(got))

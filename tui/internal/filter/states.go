@@ -29,7 +29,8 @@ func ParseStates(query string, qubits int) (States, error) {
 		word, _, _ := strings.Cut(strings.ReplaceAll(rest, ",", " "), " ")
 		digits := strings.Trim(word, "|>")
 		// Digits are a pattern where they cannot be the number of a site.
-		if strings.Trim(digits, "01?") == "" && (word[0] != '1' || strings.Contains(digits, "?") || len(digits) > len(fmt.Sprint(qubits))) {
+		if strings.Trim(digits, "01?") == "" &&
+			(word[0] != '1' || strings.Contains(digits, "?") || len(digits) > len(fmt.Sprint(qubits))) {
 			if len(digits) > qubits {
 				return nil, fmt.Errorf("a state has %d sites", qubits)
 			}
@@ -42,7 +43,8 @@ func ParseStates(query string, qubits int) (States, error) {
 			if err != nil {
 				return nil, err
 			}
-			f, rest = append(f, func(occupations []float64) bool { return slices.Max(occupations[low:high]) > 0 }), rest[len(m[0]):]
+			f = append(f, func(occupations []float64) bool { return slices.Max(occupations[low:high]) > 0 })
+			rest = rest[len(m[0]):]
 		} else {
 			return nil, fmt.Errorf("%q is not a pattern of 0, 1 and ?, a site or a weight", word)
 		}

@@ -29,8 +29,12 @@ type palette struct {
 }
 
 var (
-	dark  = palette{"#15181e", "#d8dee9", [8]string{"#000", "#f47067", "#6bc46d", "#daaa3f", "#539bf5", "#dc8cf0", "#4fd0e0", "#ddd"}}
-	light = palette{"#fff", "#1f2328", [8]string{"#000", "#cc0000", "#4e9a06", "#a07c00", "#3465a4", "#75507b", "#06989a", "#ddd"}}
+	dark = palette{"#15181e", "#d8dee9", [8]string{
+		"#000", "#f47067", "#6bc46d", "#daaa3f", "#539bf5", "#dc8cf0", "#4fd0e0", "#ddd",
+	}}
+	light = palette{"#fff", "#1f2328", [8]string{
+		"#000", "#cc0000", "#4e9a06", "#a07c00", "#3465a4", "#75507b", "#06989a", "#ddd",
+	}}
 )
 
 func main() {
@@ -115,7 +119,8 @@ func (p palette) picture(capture string) string {
 	w, h := columns*cellWidth+2*margin, len(lines)*cellHeight+2*margin
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="%d %[3]d %[1]d %[2]d" `+
 		`font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="13.29">`+"\n"+
-		`<rect x="%[3]d" y="%[3]d" width="%[1]d" height="%[2]d" rx="6" fill="%[4]s"/>`+"\n%s</svg>\n", w, h, -margin, p.paper, &body)
+		`<rect x="%[3]d" y="%[3]d" width="%[1]d" height="%[2]d" rx="6" fill="%[4]s"/>`+"\n%s</svg>\n", w, h, -margin,
+		p.paper, &body)
 }
 
 // drawRun draws characters of one pen, from the cell at column and row.
@@ -137,7 +142,8 @@ func (p palette) drawRun(w io.Writer, column, row int, state pen, run string) {
 		if d := shape([]rune(word)[0], x, y); d != "" {
 			shapes.WriteString(d)
 		} else if word != " " {
-			fmt.Fprintf(&words, `<text x="%d" y="%d" textLength="%d">%s</text>`, x, y+cellHeight-4, width, html.EscapeString(word))
+			fmt.Fprintf(&words, `<text x="%d" y="%d" textLength="%d">%s</text>`,
+				x, y+cellHeight-4, width, html.EscapeString(word))
 		}
 		x += width
 	}

@@ -66,7 +66,9 @@ func TestFocusShowsWithoutColour(t *testing.T) {
 }
 
 func TestWrap(t *testing.T) {
-	if got, want := Wrap("one two three overlonger", 7), []string{"one two", "three", "overlon", "ger"}; !slices.Equal(got, want) {
+	if got, want := Wrap("one two three overlonger", 7), []string{
+		"one two", "three", "overlon", "ger",
+	}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

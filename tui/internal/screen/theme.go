@@ -105,7 +105,8 @@ func NewTheme(colours int, ascii bool) *Theme {
 	}
 	for _, palette := range paletteColours {
 		for _, number := range palette {
-			styles = append(styles, plain.Background(lipgloss.Color(strconv.Itoa(number))).Foreground(lipgloss.Color("16")))
+			styles = append(styles,
+				plain.Background(lipgloss.Color(strconv.Itoa(number))).Foreground(lipgloss.Color("16")))
 		}
 	}
 	t := &Theme{Colours: colours, ASCII: ascii}

@@ -107,7 +107,8 @@ func (s *Session) Owned() bool {
 func (s *Session) Latest() *model.Snapshot {
 	now := s.source.Load()
 	watched, latest := now.watched.Load(), now.feed.Latest()
-	if watched != nil && len(latest.History) < len(watched.History) && latest.Pulse.Bins() == 0 && latest.Result.Status == model.Running {
+	if watched != nil && len(latest.History) < len(watched.History) && latest.Pulse.Bins() == 0 &&
+		latest.Result.Status == model.Running {
 		return watched
 	}
 	now.watched.Store(nil)

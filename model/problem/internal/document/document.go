@@ -230,7 +230,8 @@ func (b *builder) descend(n *Node, key unstable.Iterator, depth int) *Node {
 			b.err = text.Errorf(line, "the file has more than %d keys, which is the limit", maxKeys)
 		}
 		if len(n.Children) >= maxTableKeys {
-			b.err = text.Errorf(line, "a table has %d keys, which is the limit", maxTableKeys).WithHint("many numbers can share one key, as a list")
+			b.err = text.Errorf(line, "a table has %d keys, which is the limit", maxTableKeys).WithHint(
+				"many numbers can share one key, as a list")
 		}
 		depth++
 		if !b.fits(depth, line) {

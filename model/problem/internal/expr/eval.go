@@ -63,7 +63,8 @@ func (s *Scope) number(n *node, what string) (complex128, error) {
 func (s *Scope) real(n *node, what string) (float64, error) {
 	c, err := s.number(n, what)
 	if err == nil && math.Abs(imag(c)) > hermiticity*math.Abs(real(c)) {
-		err = text.Errorf(n.line, "%s is %.6g, which is not real", what, c).WithHint("i is the imaginary unit, unless an index or a parameter has that name")
+		err = text.Errorf(n.line, "%s is %.6g, which is not real", what, c).WithHint(
+			"i is the imaginary unit, unless an index or a parameter has that name")
 	}
 	return real(c), err
 }
@@ -76,7 +77,8 @@ func (s *Scope) whole(n *node, what string) (int, error) {
 	case math.Abs(x) > 1e15:
 		return 0, text.Errorf(n.line, "%s is %g, which is far above any limit", what, x)
 	case math.Abs(x-nearest) > 1e-12*max(1, math.Abs(x)):
-		return 0, misfit(n, "%s is %.12g, which is not a whole number", what, x).WithHint("// divides and rounds down; round() and ceil() also give whole numbers")
+		return 0, misfit(n, "%s is %.12g, which is not a whole number", what, x).WithHint(
+			"// divides and rounds down; round() and ceil() also give whole numbers")
 	default:
 		return int(nearest), nil
 	}
@@ -120,7 +122,8 @@ func (s *Scope) element(n *node) (value, error) {
 		return value{}, err
 	}
 	if k < 1 || k > len(list) {
-		return value{}, misfit(n, "%s[%d] is out of range: the list runs from 1 to %d%s", n.name, k, len(list), s.Where())
+		return value{}, misfit(n, "%s[%d] is out of range: the list runs from 1 to %d%s",
+			n.name, k, len(list), s.Where())
 	}
 	return value{number: complex(list[k-1], 0)}, nil
 }
@@ -143,7 +146,8 @@ func (s *Scope) site(n *node, name string) (int, error) {
 	case s.Qubits == 0:
 		return 0, text.Errorf(n.line, "the value must be a number, not an operator")
 	case site < float64(first) || site > float64(last):
-		err := misfit(n, "site %.15g of %s is out of range: the sites run from %d to %d%s", site, name, first, last, s.Where())
+		err := misfit(n, "site %.15g of %s is out of range: the sites run from %d to %d%s",
+			site, name, first, last, s.Where())
 		if site == 0 {
 			err.Hint = `count from 1, or give the option sites = "from-0" (--sites from-0 on the command line)`
 		}

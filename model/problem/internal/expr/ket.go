@@ -13,9 +13,11 @@ import (
 )
 
 const (
-	// maxKetFactors limits the terms of a ket times their factors, and so its memory. It admits the W state of 1024 sites.
+	// maxKetFactors limits the terms of a ket times their factors, and so its memory. It admits the W state of
+	// 1024 sites.
 	maxKetFactors = 2_000_000
-	// denseSites is the most sites on which a sum within a product becomes one factor. On more, the product is multiplied out.
+	// denseSites is the most sites on which a sum within a product becomes one factor. On more, the product is
+	// multiplied out.
 	denseSites = 10
 	// leastNorm is the share of the squares of its coefficients that a ket's square norm must reach.
 	// Below it, rounding would leave the norm with fewer than eight digits.
@@ -156,7 +158,8 @@ func (s *Scope) dicke(n *node) (value, error) {
 	case err != nil:
 		return value{}, err
 	case ones < 0 || ones > sites:
-		return value{}, misfit(n, "dicke(%d, %d) is no state: the number of ones must lie between 0 and the number of sites%s", sites, ones, s.Where())
+		return value{}, misfit(n, "dicke(%d, %d) is no state: the number of ones must lie between 0 and the "+
+			"number of sites%s", sites, ones, s.Where())
 	case sites > s.Qubits:
 		return value{}, s.wrongLength(n, float64(sites))
 	case ones == 0:
@@ -169,7 +172,8 @@ func (s *Scope) dicke(n *node) (value, error) {
 }
 
 func mixedWithOperator(n *node) error {
-	return text.Errorf(n.line, "a ket cannot be combined with an operator").WithHint("write the state out, with the letters 0, 1, + and -")
+	return text.Errorf(n.line, "a ket cannot be combined with an operator").WithHint(
+		"write the state out, with the letters 0, 1, + and -")
 }
 
 func (s *Scope) addKets(n *node, a, b value) (value, error) {
@@ -182,7 +186,8 @@ func (s *Scope) addKets(n *node, a, b value) (value, error) {
 	case !b.isKet() && b.number == 0: // an empty sum
 		return a, nil
 	case !b.isKet():
-		return a, text.Errorf(n.line, "a number cannot be added to a ket").WithHint("an exponent needs its brackets, as in |0>^(n-1)")
+		return a, text.Errorf(n.line, "a number cannot be added to a ket").WithHint(
+			"an exponent needs its brackets, as in |0>^(n-1)")
 	case a.sites() != b.sites():
 		return a, misfit(n, "kets of %d and of %d sites cannot be added%s", a.sites(), b.sites(), s.Where())
 	}
@@ -195,7 +200,8 @@ func (s *Scope) addKets(n *node, a, b value) (value, error) {
 
 func checkKetSize(n *node, terms float64, sites int) error {
 	if terms*float64(max(sites, 1)) > maxKetFactors {
-		return text.Errorf(n.line, "the ket comes to at least %.0f terms of %d sites, and the limit on their product is %d", terms, sites, maxKetFactors).
+		return text.Errorf(n.line, "the ket comes to at least %.0f terms of %d sites, "+
+			"and the limit on their product is %d", terms, sites, maxKetFactors).
 			WithHint("dicke(n, k) is one term, and so is a product of sums on up to %d sites each", denseSites)
 	}
 	return nil
@@ -223,7 +229,9 @@ func (s *Scope) multiplyKets(n *node, a, b value) (value, error) {
 	for _, p := range a.products {
 		for _, q := range b.products {
 			p, q := p.rescaled(), q.rescaled()
-			products = append(products, ketProduct{ket.Term{Coeff: p.Coeff * q.Coeff, Factors: slices.Concat(p.Factors, q.Factors)}, p.scale + q.scale})
+			products = append(products, ketProduct{ket.Term{
+				Coeff: p.Coeff * q.Coeff, Factors: slices.Concat(p.Factors, q.Factors),
+			}, p.scale + q.scale})
 		}
 	}
 	return value{products: products}, s.spend(n, terms*float64(1+sites/termsPerStep))
@@ -250,7 +258,11 @@ func (s *Scope) asFactor(v value) value {
 	for i := range amplitudes {
 		amplitudes[i] /= complex(norm, 0)
 	}
-	return value{products: []ketProduct{{ket.Term{Coeff: complex(norm, 0), Factors: []ket.Factor{{Sites: sites, Amplitudes: amplitudes}}}, scale}}}
+	return value{
+		products: []ketProduct{{ket.Term{
+			Coeff: complex(norm, 0), Factors: []ket.Factor{{Sites: sites, Amplitudes: amplitudes}},
+		}, scale}},
+	}
 }
 
 func (s *Scope) ketPower(n *node, base value) (value, error) {

@@ -118,7 +118,8 @@ func (l *lexer) ket(t token) (token, error) {
 	switch {
 	case closing < 0 || after[closing] == '|' || after[closing] == '\n':
 		line, _, _ := strings.Cut(l.rest, "\n")
-		return t, text.Errorf(l.line, "the ket at %s is not closed", text.Quote(line)).WithHint("end it with >, as in |01>")
+		return t,
+			text.Errorf(l.line, "the ket at %s is not closed", text.Quote(line)).WithHint("end it with >, as in |01>")
 	case closing > 0:
 		return t, text.Errorf(l.line, "a ket has the letters 0, 1, + and -, and not %s", text.Quote(string(end))).
 			WithHint("|0> has Z = +1, and |+> has X = +1; repeat a ket as in |0>^n")
@@ -206,9 +207,11 @@ func CheckName(name string) error {
 	_, isFunction := functions[name]
 	switch {
 	case !unicode.IsLetter(first) || wordLength(name) < len(name):
-		return text.Errorf(0, "%s is not a name", text.Quote(name)).WithHint("a name is a letter, then letters, digits and _")
+		return text.Errorf(0, "%s is not a name", text.Quote(name)).WithHint(
+			"a name is a letter, then letters, digits and _")
 	case isFunction, isLoop(name), isPauli(name), name == "pi", Plain(name) != name, siteWord.MatchString(name):
-		return text.Errorf(0, "the name %s has a meaning of its own in expressions", name).WithHint("choose another name")
+		return text.Errorf(0, "the name %s has a meaning of its own in expressions", name).WithHint(
+			"choose another name")
 	}
 	return nil
 }

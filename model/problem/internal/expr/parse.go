@@ -230,7 +230,8 @@ func (p *parser) checkJuxtaposed(op string) {
 		p.unexpected("an operation")
 	case op == "/" && before.kind == numberToken && t.kind == nameToken && !t.spaced && !isPauli(t.text):
 		a, b := text.Excerpt(before.text), text.Excerpt(t.text)
-		p.fail(text.Errorf(t.line, "/%s%s can be read in two ways", a, b).WithHint("write /(%s*%s) or /%[1]s*%[2]s", a, b))
+		p.fail(text.Errorf(t.line, "/%s%s can be read in two ways", a, b).WithHint("write /(%s*%s) or /%[1]s*%[2]s",
+			a, b))
 	}
 }
 
@@ -259,7 +260,8 @@ func (p *parser) signed() *node {
 func (p *parser) atom() *node {
 	p.factors++
 	if p.factors > maxFactors {
-		p.fail(text.Errorf(p.token.line, "the expression has more than %d numbers and factors, which is the limit", maxFactors))
+		p.fail(text.Errorf(p.token.line, "the expression has more than %d numbers and factors, which is the limit",
+			maxFactors))
 	}
 	t := p.token
 	n := &node{line: t.line, value: t.value, fromZero: p.lexer.FromZero}

@@ -71,10 +71,12 @@ func (s *Scope) Operator(e *Expr) (sum pauli.Sum, identity float64, err error) {
 }
 
 func (s *Scope) notHermitian(e *Expr, t term) error {
-	err := text.Errorf(0, "the operator is not Hermitian: %s has the coefficient %.6g", text.Excerpt(t.string.String()), t.coeff+0).
+	err := text.Errorf(0, "the operator is not Hermitian: %s has the coefficient %.6g",
+		text.Excerpt(t.string.String()), t.coeff+0).
 		WithHint("factors on one site multiply as matrices, so X1 Y1 is i Z1; check the sites, or add the conjugate")
 	if s.HasFermions(e) {
-		err.Hint = "add each term's conjugate, which has its factors in reverse order: cdag[1] c[2] + cdag[2] c[1], or c[1] c[2] + cdag[2] cdag[1]"
+		err.Hint = "add each term's conjugate, which has its factors in reverse order: cdag[1] c[2] + cdag[2] c[1], " +
+			"or c[1] c[2] + cdag[2] cdag[1]"
 	}
 	return err
 }
@@ -131,7 +133,8 @@ func tooManyTerms(line int, terms float64) error {
 
 func (s *Scope) spend(n *node, steps float64) error {
 	if total := float64(s.steps) + steps; total > MaxSteps {
-		return text.Errorf(n.line, "the expressions take at least %.0f steps to evaluate, and the limit is %d", total, MaxSteps)
+		return text.Errorf(n.line, "the expressions take at least %.0f steps to evaluate, and the limit is %d",
+			total, MaxSteps)
 	}
 	s.steps += int(steps)
 	return nil
@@ -220,7 +223,8 @@ func (s *Scope) lookup(n *node) (value, error) {
 	}
 	switch _, isList := s.Lists[n.name]; {
 	case isList:
-		return value{}, text.Errorf(n.line, "%s is a list", n.name).WithHint("choose an element, as in %s[1] or %[1]s[j]", n.name)
+		return value{},
+			text.Errorf(n.line, "%s is a list", n.name).WithHint("choose an element, as in %s[1] or %[1]s[j]", n.name)
 	case n.name == "pi":
 		return value{number: math.Pi}, nil
 	case n.name == "i":
@@ -238,7 +242,8 @@ func (s *Scope) unknown(n *node) error {
 		names = append(names, b.name)
 	}
 	err := text.Errorf(n.line, "unknown parameter %s", text.Quote(n.name))
-	near := text.Nearest(n.name, slices.Concat(names, []string{"pi", "sum", "prod"}, slices.Sorted(maps.Keys(functions))))
+	near := text.Nearest(n.name,
+		slices.Concat(names, []string{"pi", "sum", "prod"}, slices.Sorted(maps.Keys(functions))))
 	switch {
 	case lowerCaseSite.MatchString(n.name):
 		return err.WithHint("Pauli operators are capitals: did you mean %s?", strings.ToUpper(n.name))

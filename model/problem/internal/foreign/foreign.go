@@ -96,11 +96,15 @@ func (r *reader) parse(p piece) (Operator, error) {
 		return Operator{}, err
 	}
 	if order == "" && labels.lopsided != "" {
-		return Operator{}, text.Errorf(0, "the text does not say whether site 1 is the left or the right end of %s", text.Excerpt(labels.lopsided)).
-			WithHint(`give the option sites = %q (Stim, Cirq) or %q (Qiskit) beside its file or text; algebra takes it as --sites`, LeftToRight, RightToLeft)
+		return Operator{}, text.Errorf(0, "the text does not say whether site 1 is the left or the right end of %s",
+			text.Excerpt(labels.lopsided)).
+			WithHint(
+				`give the option sites = %q (Stim, Cirq) or %q (Qiskit) beside its file or text; `+
+					"algebra takes it as --sites", LeftToRight, RightToLeft)
 	}
 	r.width = labels.width
-	op := Operator{Qubits: r.width, Bare: r.bare && r.option == "", Strange: r.name == own.name && !ownOperator.MatchString(p.text)}
+	op := Operator{Qubits: r.width, Bare: r.bare && r.option == "",
+		Strange: r.name == own.name && !ownOperator.MatchString(p.text)}
 	switch {
 	case order == "":
 		op.Assumed = r.name + ", which read the same from either end"
@@ -162,11 +166,14 @@ func (f form) checkOrder(order string) error {
 	case order == "":
 		return nil
 	case !slices.Contains(Orders, order):
-		return text.Errorf(0, "unknown site order %s", text.Quote(order)).WithHint("%s", text.Suggest(order, Orders, "orders"))
+		return text.Errorf(0, "unknown site order %s", text.Quote(order)).WithHint("%s",
+			text.Suggest(order, Orders, "orders"))
 	case f.labelled() && (order == FromZero || order == FromOne):
-		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).WithHint("choose %s or %s", LeftToRight, RightToLeft)
+		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).WithHint("choose %s or %s",
+			LeftToRight, RightToLeft)
 	case !f.labelled() && (order == LeftToRight || order == RightToLeft):
-		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).WithHint("choose %s or %s", FromZero, FromOne)
+		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).WithHint("choose %s or %s",
+			FromZero, FromOne)
 	}
 	return nil
 }

@@ -35,7 +35,8 @@ func isNumber(p piece) bool { return onlyNumber.MatchString(p.text) }
 // isTerm reports whether a piece is a tuple with a coefficient in it.
 func (f form) isTerm(p piece) bool { return slices.ContainsFunc(f.elements(p), isNumber) }
 
-// elements returns the parts of a list, a tuple or a set, with its brackets or without. For anything else it returns nil.
+// elements returns the parts of a list, a tuple or a set, with its brackets or without. For anything else it
+// returns nil.
 func (f form) elements(p piece) []piece {
 	p = p.from(len(p.text) - len(strings.TrimLeft(p.text, " \t\n")))
 	p.text = strings.TrimRight(p.text, " \t\n")

@@ -24,7 +24,8 @@ func (r *rewriter) label(label string) (string, error) {
 	phase := label[:len(label)-len(letters)]
 	letters = strings.ReplaceAll(letters, "_", "I")
 	if r.width != 0 && len(letters) != r.width {
-		return "", text.Errorf(0, "the label %s has %d letters, and those before it have %d", text.Excerpt(label), len(letters), r.width).
+		return "", text.Errorf(0, "the label %s has %d letters, and those before it have %d",
+			text.Excerpt(label), len(letters), r.width).
 			WithHint("give every label a letter for each site, with I where it does not act")
 	}
 	r.width = len(letters)
@@ -48,7 +49,9 @@ func weighted(coefficient, product string) string {
 	return "+(" + numpyScalar.ReplaceAllString(coefficient, "") + ")*" + product
 }
 
-var listSyntax = regexp.MustCompile(`\b(?:SparsePauliOp\.from_\w+|(?:stim\.)?PauliString|cirq\.(?:DensePauliString|PauliSum|LinearDict)|PauliList|Pauli)\b|num_qubits\s*=\s*[0-9]+|[\[\]{},]`)
+var listSyntax = regexp.MustCompile(
+	`\b(?:SparsePauliOp\.from_\w+|(?:stim\.)?PauliString|cirq\.(?:DensePauliString|PauliSum|LinearDict)|` +
+		`PauliList|Pauli)\b|num_qubits\s*=\s*[0-9]+|[\[\]{},]`)
 
 var (
 	tupleStart = regexp.MustCompile(`\((\s*\+\()`)
@@ -71,7 +74,8 @@ func list(source string, item *regexp.Regexp, with func(groups []string) (string
 	return tupleStart.ReplaceAllString(listSyntax.ReplaceAllStringFunc(source, blank), "+($1"), err
 }
 
-var pair = regexp.MustCompile(quotedLabel + `\s*[,:]\s*(?:coefficient\s*=\s*)?(` + coefficient + `)|(` + coefficient + `)\s*,\s*` + quotedLabel + `|` + quotedLabel)
+var pair = regexp.MustCompile(quotedLabel + `\s*[,:]\s*(?:coefficient\s*=\s*)?(` + coefficient + `)|(` + coefficient +
+	`)\s*,\s*` + quotedLabel + `|` + quotedLabel)
 
 // pairs reads a list or dictionary of quoted labels, each with a coefficient before or after it or none.
 func (r *rewriter) pairs(source string) (string, error) {
@@ -88,13 +92,15 @@ var quoted = regexp.MustCompile(quotedLabel)
 
 func checkComplete(source string) error {
 	if at := strings.Index(source, "..."); at >= 0 {
-		return text.Errorf(text.LineAt(source, at), `the operator was cut short with "..." when it was printed`).WithHint("print its to_list() instead")
+		return text.Errorf(text.LineAt(source, at),
+			`the operator was cut short with "..." when it was printed`).WithHint("print its to_list() instead")
 	}
 	return nil
 }
 
 var (
-	sparsePauliOp = regexp.MustCompile(`\b(?:SparsePauliOp|Pauli)\(\s*(\[[^\]]*\]|` + quotedLabel + `)\s*(?:,\s*(?:coeffs\s*=\s*)?\[([^\]]*)\]\s*)?\)`)
+	sparsePauliOp = regexp.MustCompile(`\b(?:SparsePauliOp|Pauli)\(\s*(\[[^\]]*\]|` + quotedLabel +
+		`)\s*(?:,\s*(?:coeffs\s*=\s*)?\[([^\]]*)\]\s*)?\)`)
 	// opflowSum matches what older Qiskit printed around a SparsePauliOp: PauliSumOp(..., coeff=1.0).
 	opflowSum  = regexp.MustCompile(`\bPauliSumOp\b|,[ \t]*coeff[ \t]*=`)
 	labelsOnly = regexp.MustCompile(`^\[?(\s*` + quotedLabel + `\s*,?)+\s*\]?$`)
@@ -182,7 +188,8 @@ func (r *rewriter) alternating(source string) (string, error) {
 	}
 	rest := term.ReplaceAllStringFunc(source, lineBreaks)
 	if at := anyText.FindStringIndex(rest); at != nil {
-		return "", text.Errorf(text.LineAt(rest, at[0]), "the line %s is not one of a pair of a label and its coefficient", text.Quote(rest[at[0]:at[1]])).
+		return "", text.Errorf(text.LineAt(rest, at[0]),
+			"the line %s is not one of a pair of a label and its coefficient", text.Quote(rest[at[0]:at[1]])).
 			WithHint("the text begins with such pairs, so every term needs both lines")
 	}
 	return r.terms(source, term, label, weight)
@@ -200,7 +207,8 @@ var (
 // dense reads sums such as "0.5 XZI - IIY". A line break also adds.
 func (r *rewriter) dense(source string) (string, error) {
 	if at := labelByLabel.FindStringIndex(source); at != nil {
-		return "", text.Errorf(text.LineAt(source, at[0]), "two labels stand side by side").WithHint("write a label without spaces, as XZI, or number the sites, as X1 Z2")
+		return "", text.Errorf(text.LineAt(source, at[0]), "two labels stand side by side").WithHint(
+			"write a label without spaces, as XZI, or number the sites, as X1 Z2")
 	}
 	return replace(labelPerLine.ReplaceAllString(source, "$1 +$2"), word, func(g []string) (string, error) {
 		if !denseLabel.MatchString(g[0]) {

@@ -11,9 +11,11 @@ import (
 
 var (
 	// latexLayout matches what only arranges a formula on the page.
-	latexLayout = regexp.MustCompile(`%.*|\\(?:begin|end|label|tag)\{[^{}]*\}|\\\\(?:\[[^\]\n]*\])?|\\(?:left|right)\.|` +
-		`\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|displaystyle|limits|hat|widehat|mathrm|mathbf|mathit|mathsf|mathcal|mathbb|text|rm|bm)\b|` +
-		`\\[,;:! ()\[\]]|[$&~]`)
+	latexLayout = regexp.MustCompile(
+		`%.*|\\(?:begin|end|label|tag)\{[^{}]*\}|\\\\(?:\[[^\]\n]*\])?|\\(?:left|right)\.|` +
+			`\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|displaystyle|limits|` +
+			`hat|widehat|mathrm|mathbf|mathit|mathsf|mathcal|mathbb|text|rm|bm)\b|` +
+			`\\[,;:! ()\[\]]|[$&~]`)
 	latexLeftSide = regexp.MustCompile(`^[^=+*-]*=`)
 	latexFullStop = regexp.MustCompile(`[.,;]\s*$`)
 	latexLetter   = regexp.MustCompile(`\{\s*([IXYZ]|\\sigma)\s*\}`)
@@ -28,7 +30,8 @@ var latexSymbols = map[string]string{
 
 func (*rewriter) latex(source string) (string, error) {
 	source = latexLayout.ReplaceAllStringFunc(source, func(s string) string { return " " + lineBreaks(s) })
-	if left := latexLeftSide.FindString(source); strings.Count(left, "{") == strings.Count(left, "}") && strings.Count(left, "(") == strings.Count(left, ")") {
+	if left := latexLeftSide.FindString(source); strings.Count(left, "{") == strings.Count(left, "}") &&
+		strings.Count(left, "(") == strings.Count(left, ")") {
 		source = lineBreaks(left) + source[len(left):]
 	}
 	source = latexFullStop.ReplaceAllString(source, "")
@@ -159,7 +162,8 @@ const longestSite = 200
 // site is an argument, but takes all of the 12 in X_12, as people mean it.
 func (l *latex) site() string {
 	s := l.argument()
-	for len(s) < longestSite && digits.MatchString(s) && len(l.tokens) > 0 && len(l.tokens[0]) == 1 && digits.MatchString(l.tokens[0]) {
+	for len(s) < longestSite && digits.MatchString(s) && len(l.tokens) > 0 && len(l.tokens[0]) == 1 &&
+		digits.MatchString(l.tokens[0]) {
 		s += l.take()
 	}
 	return s

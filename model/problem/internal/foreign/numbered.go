@@ -39,7 +39,8 @@ var (
 func cirqSite(letter, qubit string) (string, error) {
 	site := lineQubit.FindStringSubmatch(qubit)
 	if site == nil {
-		return "", text.Errorf(0, "the qubit %s has no place on a line", text.Excerpt(qubit)).WithHint("map the qubits to cirq.LineQubit before printing")
+		return "", text.Errorf(0, "the qubit %s has no place on a line", text.Excerpt(qubit)).WithHint(
+			"map the qubits to cirq.LineQubit before printing")
 	}
 	return letter + site[1] + site[2] + " ", nil
 }
@@ -94,13 +95,15 @@ func (*rewriter) pennyLane(source string) (string, error) {
 		case g[1][0] == 'I':
 			return "I ", nil
 		}
-		return "", text.Errorf(0, "the wire %s is not a number", text.Excerpt(g[2])).WithHint("number the wires from 0 with qml.map_wires before printing")
+		return "", text.Errorf(0, "the wire %s is not a number", text.Excerpt(g[2])).WithHint(
+			"number the wires from 0 with qml.map_wires before printing")
 	})
 }
 
 var (
-	sparseTriple = regexp.MustCompile(`\(\s*['"]([IXYZ]*)['"]\s*,\s*[\[(]([0-9,\s]*)[\])]\s*,\s*(` + coefficient + `)\s*\)`)
-	digits       = regexp.MustCompile(`[0-9]+`)
+	sparseTriple = regexp.MustCompile(`\(\s*['"]([IXYZ]*)['"]\s*,\s*[\[(]([0-9,\s]*)[\])]\s*,\s*(` +
+		coefficient + `)\s*\)`)
+	digits = regexp.MustCompile(`[0-9]+`)
 )
 
 var sparseObservable = regexp.MustCompile(`<SparseObservable with [^:]*:`)
@@ -119,7 +122,8 @@ func (*rewriter) sparseList(source string) (string, error) {
 	return list(source, sparseTriple, func(g []string) (string, error) {
 		sites := digits.FindAllString(g[2], -1)
 		if len(sites) != len(g[1]) {
-			return "", text.Errorf(0, "the label %s has %d letters but %d sites", text.Quote(g[1]), len(g[1]), len(sites))
+			return "", text.Errorf(0, "the label %s has %d letters but %d sites",
+				text.Quote(g[1]), len(g[1]), len(sites))
 		}
 		var b strings.Builder
 		for k, site := range sites {

@@ -37,10 +37,12 @@ func ParseAll(source, order string) ([]Entry, error) {
 	for _, p := range split(cleaned, r.form) {
 		p.text = leftSide.ReplaceAllString(p.text, "")
 		if onlyNumber.MatchString(p.text) {
-			return nil, text.Errorf(p.line, "the line holds only the number %s", text.Excerpt(strings.TrimSpace(p.text))).
+			return nil, text.Errorf(p.line, "the line holds only the number %s",
+				text.Excerpt(strings.TrimSpace(p.text))).
 				WithHint("write a coefficient on the line of its term, or put # before the line to leave it out")
 		}
-		mayBeTerm := len(entries) > 0 && r.extent == oneLine && (weightedStart.MatchString(p.text) || r.mark == labelThenNumber)
+		mayBeTerm := len(entries) > 0 && r.extent == oneLine &&
+			(weightedStart.MatchString(p.text) || r.mark == labelThenNumber)
 		for _, item := range r.items(p, 0) {
 			op, err := r.parse(item)
 			if e, ok := errors.AsType[*text.Error](err); ok {

@@ -62,7 +62,8 @@ func Sites(rows, columns int) (int, error) {
 }
 
 const (
-	// computed is the error that any entry may have, whatever its digits: that of single precision, or of an integrator.
+	// computed is the error that any entry may have, whatever its digits: that of single precision, or of an
+	// integrator.
 	computed = 1e-6
 	// exact is the error of U†U that double precision leaves.
 	exact = 1e-15
@@ -143,7 +144,8 @@ func checkRounding(entries []Entry, excess []complex128, size int) error {
 			return text.Errorf(0, "the matrix is not unitary: column %d has the norm %.6g", a+1, math.Sqrt(real(x)+1)).
 				WithHint("check for a missing factor such as 1/sqrt(2), and give rounded numbers two decimals or more")
 		default:
-			return text.Errorf(0, "the matrix is not unitary: columns %d and %d have an overlap of size %.3g", a+1, b+1, cmplx.Abs(x)).
+			return text.Errorf(0, "the matrix is not unitary: columns %d and %d have an overlap of size %.3g",
+				a+1, b+1, cmplx.Abs(x)).
 				WithHint("check the signs, and that the imaginary parts were saved")
 		}
 	}

@@ -44,7 +44,8 @@ func values(entries []matrix.Entry) (all []complex128) {
 
 func TestSpellings(t *testing.T) {
 	for _, source := range spellings {
-		if entries, _, err := matrix.Parse(source); !slices.Equal(values(entries), []complex128{0.5 + 0.5i, -1i, 1, -0.25 - 0.5i}) || err != nil {
+		if entries, _, err := matrix.Parse(source); !slices.Equal(values(entries),
+			[]complex128{0.5 + 0.5i, -1i, 1, -0.25 - 0.5i}) || err != nil {
 			t.Errorf("%q gave %v, %v", source, entries, err)
 		}
 	}
@@ -82,7 +83,9 @@ func TestRefusals(t *testing.T) {
 
 func TestARoundedUnitaryIsRestored(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	for format, rounding := range map[string]float64{"%.2f": 1e-2, "%.4f": 1e-4, "%.3g": 1e-3, "%.4e": 1e-5, "%g": 1e-15} {
+	for format, rounding := range map[string]float64{
+		"%.2f": 1e-2, "%.4f": 1e-4, "%.3g": 1e-3, "%.4e": 1e-5, "%g": 1e-15,
+	} {
 		for size := 2; size <= 16; size *= 2 {
 			var rows [][]complex128
 			var source strings.Builder
@@ -120,7 +123,9 @@ func TestNPY(t *testing.T) {
 		cause  string
 	}{
 		"rounded": {matrix: complexGate}, "fortran": {matrix: complexGate}, "big-single": {matrix: complexGate},
-		"integers": {matrix: []complex128{0, -1, 1, 0}}, "vector": {cause: "has the shape (2,)"}, "strings": {cause: "not one of plain numbers"},
+		"integers": {
+			matrix: []complex128{0, -1, 1, 0},
+		}, "vector": {cause: "has the shape (2,)"}, "strings": {cause: "not one of plain numbers"},
 	} {
 		data, err := os.ReadFile("testdata/" + name + ".npy")
 		if err != nil {
@@ -144,7 +149,8 @@ func TestNPY(t *testing.T) {
 
 // FuzzMatrix checks that whatever is accepted has rows of norm 1.
 func FuzzMatrix(f *testing.F) {
-	for _, source := range append(spellings, "0.707 0.707\n0.707 -0.707", "\x93NUMPY\x01\x00\x00\x00{'descr': '|i1', 'fortran_order': True, 'shape': (2, 2)}\n\x01\x00\x00\xff") {
+	for _, source := range append(spellings, "0.707 0.707\n0.707 -0.707",
+		"\x93NUMPY\x01\x00\x00\x00{'descr': '|i1', 'fortran_order': True, 'shape': (2, 2)}\n\x01\x00\x00\xff") {
 		f.Add(source)
 	}
 	f.Fuzz(func(t *testing.T, source string) {

@@ -35,11 +35,13 @@ func NPYText(data []byte) (string, error) {
 	case order == nil || shape == nil:
 		return "", damaged
 	case kind == nil || !slices.Contains(npyTypes, string(kind[2])+string(kind[3])):
-		return "", text.Errorf(0, "the array is not one of plain numbers").WithHint("save numpy.asarray(U, dtype=complex), or U.full() from QuTiP")
+		return "", text.Errorf(0, "the array is not one of plain numbers").WithHint(
+			"save numpy.asarray(U, dtype=complex), or U.full() from QuTiP")
 	}
 	lengths := digits.FindAllString(string(shape[1]), -1)
 	if len(lengths) != 2 {
-		return "", text.Errorf(0, "the array has the shape (%s), and a matrix has two axes", text.Excerpt(string(shape[1])))
+		return "", text.Errorf(0, "the array has the shape (%s), and a matrix has two axes",
+			text.Excerpt(string(shape[1])))
 	}
 	rows, _ := strconv.Atoi(lengths[0]) // an overflow gives a size that is refused
 	columns, _ := strconv.Atoi(lengths[1])

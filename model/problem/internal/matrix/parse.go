@@ -25,8 +25,9 @@ const (
 )
 
 var (
-	spellings = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "{", "[", "}", "]", "*^", "e", "+-", "-")
-	comment   = regexp.MustCompile(`(?m)(^[ \t]*|[ \t])(#[^A-Z\n].*|#[A-Z][a-z ].*|#$|%.*)`)
+	spellings = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "{", "[", "}", "]",
+		"*^", "e", "+-", "-")
+	comment = regexp.MustCompile(`(?m)(^[ \t]*|[ \t])(#[^A-Z\n].*|#[A-Z][a-z ].*|#$|%.*)`)
 	// pair is how Fortran, C++ and Octave write a complex number.
 	pair      = regexp.MustCompile(`\( *([-+]?` + unsigned + `) *, *([-+]?` + unsigned + `) *\)`)
 	innermost = regexp.MustCompile(`\[[^\[\]]*[0-9][^\[\]]*\]`)
@@ -35,7 +36,8 @@ var (
 	looseSign = regexp.MustCompile(` *([-+]) +`)
 	// paddedPart is an imaginary part after the spaces with which NumPy lines it up.
 	paddedPart = regexp.MustCompile(`([0-9.]) +([-+]` + unsigned + `j)`)
-	number     = regexp.MustCompile(`^(?:([-+]?` + unsigned + `)|(?:([-+]?` + unsigned + `)([-+])|([-+]?))(` + unsigned + `)?` + unit + `)$`)
+	number     = regexp.MustCompile(`^(?:([-+]?` + unsigned + `)|(?:([-+]?` + unsigned + `)([-+])|([-+]?))(` +
+		unsigned + `)?` + unit + `)$`)
 )
 
 // Parse reads a square matrix from a table or from nested brackets, and returns it row by row.
@@ -198,7 +200,8 @@ func read(rows []row, padded *regexp.Regexp) ([]Entry, int, error) {
 
 func square(rows []row) ([]Entry, int, error) {
 	if len(rows) == 0 {
-		return nil, 0, text.Errorf(0, "the text has no row of numbers").WithHint("write a row on each line, such as 0.5+0.5i, 0.5-0.5i")
+		return nil, 0, text.Errorf(0, "the text has no row of numbers").WithHint(
+			"write a row on each line, such as 0.5+0.5i, 0.5-0.5i")
 	}
 	if header := rows[0].cells; len(rows)%2 == 1 && len(rows) > 2 {
 		if len(header) == len(rows) && !isNumber(header[0]) {
@@ -211,7 +214,8 @@ func square(rows []row) ([]Entry, int, error) {
 	var firsts []string
 	for _, r := range rows {
 		if len(r.cells) != len(rows[0].cells) {
-			return nil, 0, text.Errorf(r.line, "the row %s has %d entries, and the first has %d", text.Quote(strings.TrimSpace(r.text)), len(r.cells), len(rows[0].cells))
+			return nil, 0, text.Errorf(r.line, "the row %s has %d entries, and the first has %d",
+				text.Quote(strings.TrimSpace(r.text)), len(r.cells), len(rows[0].cells))
 		}
 		firsts = append(firsts, r.cells[:min(len(r.cells), 1)]...)
 	}
@@ -225,7 +229,8 @@ func square(rows []row) ([]Entry, int, error) {
 			x, ok := value(cell)
 			if !ok {
 				return nil, 0, text.Errorf(r.line, "the entry %s is not a finite number", text.Quote(cell)).
-					WithHint("write numbers such as 0.5, -i or 0.5+0.5i; with decimal commas, part the columns by semicolons or tabs")
+					WithHint("write numbers such as 0.5, -i or 0.5+0.5i; with decimal commas, " +
+						"part the columns by semicolons or tabs")
 			}
 			entries = append(entries, Entry{x, Rounding(cell)})
 		}

@@ -85,11 +85,13 @@ func (t *Table) between(edges []float64) (pulse physics.Pulse, how string) {
 	how = fmt.Sprintf("samples from 0 to %v", edges[bins])
 	last := t.Amplitudes[bins*width:]
 	if slices.Equal(last, pulse.Row(bins-1)) && slices.ContainsFunc(last, func(u float64) bool { return u != 0 }) {
-		return pulse, how + fmt.Sprintf(" of a step function, as the last row repeats the one before: each of %d bins has the row at its start", bins)
+		return pulse, how + fmt.Sprintf(" of a step function, as the last row repeats the one before: "+
+			"each of %d bins has the row at its start", bins)
 	}
 	if amplitudes, ok := undoKrotov(t.Amplitudes, width); ok {
 		pulse.Amplitudes = amplitudes
-		return pulse, how + fmt.Sprintf(": they are the means of neighbouring bins, as krotov writes them, and the %d bins were restored", bins)
+		return pulse, how + fmt.Sprintf(
+			": they are the means of neighbouring bins, as krotov writes them, and the %d bins were restored", bins)
 	}
 	for i, u := range pulse.Amplitudes {
 		pulse.Amplitudes[i] = u/2 + t.Amplitudes[i+width]/2
@@ -109,7 +111,9 @@ func undoKrotov(samples []float64, width int) (bins []float64, ok bool) {
 		peak, even, odd := 0.0, 0.0, 0.0
 		for r := range rows {
 			mirror := at(rows - 1 - r)
-			peak, even, odd = max(peak, math.Abs(at(r))), max(even, math.Abs(at(r)-mirror)), max(odd, math.Abs(at(r)+mirror-at(0)-at(rows-1)))
+			peak = max(peak, math.Abs(at(r)))
+			even = max(even, math.Abs(at(r)-mirror))
+			odd = max(odd, math.Abs(at(r)+mirror-at(0)-at(rows-1)))
 		}
 		for l := 1; l < rows-1; l++ {
 			bins[l*width+c] = 2*at(l) - bins[(l-1)*width+c]

@@ -125,7 +125,8 @@ func newGrid(headings []string, rows []line, maxCells int) (*grid, error) {
 	g := &grid{headings: headings, delimiter: delimiter(rows[0].text), rows: rows, width: len(first)}
 	if headings != nil {
 		// R, and pandas with spaces, give the index no heading. Further rows will show if that is what this is.
-		if len(first) == len(g.headings)+1 && len(rows) > 1 && (first[0] == "0" || first[0] == "1") && g.headings[0] != "" {
+		if len(first) == len(g.headings)+1 && len(rows) > 1 && (first[0] == "0" || first[0] == "1") &&
+			g.headings[0] != "" {
 			if start, ok := number(first[1]); ok && start == 0 {
 				g.headings = slices.Insert(g.headings, 0, "")
 			}
@@ -133,7 +134,8 @@ func newGrid(headings []string, rows []line, maxCells int) (*grid, error) {
 		g.width = len(g.headings)
 	}
 	if cells := g.width * len(rows); cells > maxCells {
-		return nil, text.Errorf(0, "the table has %d cells, %d more than the limit of %d", cells, cells-maxCells, maxCells)
+		return nil, text.Errorf(0, "the table has %d cells, %d more than the limit of %d",
+			cells, cells-maxCells, maxCells)
 	}
 	g.findSkipped()
 	g.values = make([]float64, 0, g.width*len(rows))
@@ -183,7 +185,8 @@ func headings(header string, width int) []string {
 		names = commas
 	}
 	if len(names) > width && delimiter(header) == ' ' {
-		for _, other := range [][]string{wideGap.Split(strings.TrimSpace(header), -1), headingWithSuffix.FindAllString(header, -1)} {
+		for _, other := range [][]string{wideGap.Split(strings.TrimSpace(header), -1),
+			headingWithSuffix.FindAllString(header, -1)} {
 			if len(other) == width {
 				names = other
 				break
@@ -220,7 +223,8 @@ func (g *grid) add(row line, marks *decimalMarks) error {
 		cells = append(cells, "")
 	}
 	if len(cells) != g.width {
-		err := text.Errorf(row.number, "the row %s has %d values, and the table has %d columns", text.Quote(row.text), len(cells), g.width)
+		err := text.Errorf(row.number, "the row %s has %d values, and the table has %d columns",
+			text.Quote(row.text), len(cells), g.width)
 		if len(cells) > g.width && g.delimiter == ',' {
 			err.Hint = "with decimal commas, part the columns by semicolons or tabs"
 		}
@@ -270,10 +274,12 @@ func (m *decimalMarks) check() error {
 	const hint = "save the numbers with one kind of decimal mark, and nothing between thousands"
 	switch {
 	case m.comma.number != 0 && m.point.number != 0:
-		return text.Errorf(max(m.comma.number, m.point.number), "the numbers have both commas and points, as in %s and %s",
+		return text.Errorf(max(m.comma.number, m.point.number),
+			"the numbers have both commas and points, as in %s and %s",
 			text.Quote(m.comma.text), text.Quote(m.point.text)).WithHint(hint)
 	case m.comma.number != 0 && !m.certain:
-		return text.Errorf(m.comma.number, "the comma in %s could mark decimals or thousands", text.Quote(m.comma.text)).WithHint(hint)
+		return text.Errorf(m.comma.number, "the comma in %s could mark decimals or thousands",
+			text.Quote(m.comma.text)).WithHint(hint)
 	}
 	return nil
 }

@@ -14,8 +14,9 @@ const timeUnit = `[fpnuµμm]?s(ec(onds?)?)?`
 
 var (
 	// instantHeading has the unit, if there is one, in its last group.
-	instantHeading = regexp.MustCompile(`(?i)^(?:t|times?|tlist|t[-_. ]?(?:start|end|mid))([-_ ](?:in )?` + timeUnit + `)?$`)
-	unitOfTime     = regexp.MustCompile(`^(` + timeUnit + `|a\.?u\.?|1/\S+|\(.*\)|\[.*\])$`)
+	instantHeading = regexp.MustCompile(`(?i)^(?:t|times?|tlist|t[-_. ]?(?:start|end|mid))([-_ ](?:in )?` +
+		timeUnit + `)?$`)
+	unitOfTime = regexp.MustCompile(`^(` + timeUnit + `|a\.?u\.?|1/\S+|\(.*\)|\[.*\])$`)
 )
 
 func isInstant(heading string) bool { return instantHeading.MatchString(BareName(heading)) }
@@ -60,7 +61,8 @@ func parseInstants(lines []line, notBins *text.Error, maxCells int) (*Table, err
 		if names == nil && width > 2 {
 			return nil, notBins
 		}
-		return nil, text.Errorf(t.HeaderLine, "the file has just one row, and no columns %s and %s to say how long it lasts", Start, End).WithHint(shape)
+		return nil, text.Errorf(t.HeaderLine,
+			"the file has just one row, and no columns %s and %s to say how long it lasts", Start, End).WithHint(shape)
 	}
 	g, err := newGrid(names, rows, maxCells)
 	if err != nil {
@@ -84,7 +86,8 @@ func (t *Table) findNames(titles []line, width int) (names []string, first int, 
 	for i, l := range slices.Backward(titles) {
 		names = headings(l.text, width)
 		sentence := isComment(l.text) || delimiter(l.text) == ' '
-		if slices.ContainsFunc(names, isInstant) && len(names) > 1 && (len(names) == width || !sentence || isIndexed(names, width)) {
+		if slices.ContainsFunc(names, isInstant) && len(names) > 1 &&
+			(len(names) == width || !sentence || isIndexed(names, width)) {
 			t.HeaderLine = l.number
 			return names, i + 1, nil
 		}
@@ -130,7 +133,8 @@ func (t *Table) instantLayout(g *grid, indexed bool) (time int, controls []int) 
 		case g.skipped[c] && g.headings[c] != "":
 			t.TextColumns = append(t.TextColumns, g.headings[c])
 		case g.skipped[c], c == time, c == 0 && indexed:
-		case g.headings != nil && c < g.width-2 && (time < 0 || c < time) && indexHeading.MatchString(g.headings[c]) && g.counts(c):
+		case g.headings != nil && c < g.width-2 && (time < 0 || c < time) &&
+			indexHeading.MatchString(g.headings[c]) && g.counts(c):
 		case time < 0:
 			time = c
 		default:
@@ -160,7 +164,8 @@ func (t *Table) readInstants(g *grid, time int) error {
 	for r, row := range g.rows {
 		t.Precision.see(g.cells(row)[time])
 		if r > 0 && t.Instants[r] <= t.Instants[r-1] {
-			return text.Errorf(row.number, "%s was taken for the times, but it goes from %v to %v", g.column(time), t.Instants[r-1], t.Instants[r]).
+			return text.Errorf(row.number, "%s was taken for the times, but it goes from %v to %v",
+				g.column(time), t.Instants[r-1], t.Instants[r]).
 				WithHint("%s; times must rise from row to row", shape)
 		}
 	}

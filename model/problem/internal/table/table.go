@@ -95,7 +95,9 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 		names = headings(header.text, len(rows[0].cells()))
 		for _, time := range []string{Start, End} {
 			if !slices.ContainsFunc(names, func(s string) bool { return TimeColumn(s) == time }) {
-				if c := slices.IndexFunc(names, func(s string) bool { return TimeColumn(BareName(s)) == time }); c >= 0 {
+				if c := slices.IndexFunc(names, func(s string) bool {
+					return TimeColumn(BareName(s)) == time
+				}); c >= 0 {
 					names[c], t.HasUnits = time, true
 				}
 			}
@@ -139,7 +141,8 @@ func filledLines(source string, maxLines int) ([]line, error) {
 	for s := range strings.SplitSeq(source, "\n") {
 		number++
 		if number > maxLines {
-			return nil, text.Errorf(0, "the file has %d lines, and the limit is %d", strings.Count(source, "\n"), maxLines)
+			return nil, text.Errorf(0, "the file has %d lines, and the limit is %d",
+				strings.Count(source, "\n"), maxLines)
 		}
 		if strings.Trim(s, " \t,;\"'|\u00a0") != "" {
 			lines = append(lines, line{strings.Trim(s, " "), number})
@@ -203,11 +206,13 @@ func checkTitles(titles []line, width int) error {
 		switch {
 		case startHeading.MatchString(s):
 			return text.Errorf(l.number, "the column %s is missing", End).WithHint(shape)
-		case endHeading.MatchString(s), len(named) >= max(width-1, 2) && len(named) <= width && (delimiter(s) != ' ' || len(named) == width):
+		case endHeading.MatchString(s),
+			len(named) >= max(width-1, 2) && len(named) <= width && (delimiter(s) != ' ' || len(named) == width):
 			if _, ok := number(cells[0]); ok {
 				return text.Errorf(l.number, "the row holds text: %s", text.Quote(s))
 			}
-			return text.Errorf(l.number, "the column %s is missing from the header %s", Start, text.Quote(s)).WithHint(shape)
+			return text.Errorf(l.number, "the column %s is missing from the header %s",
+				Start, text.Quote(s)).WithHint(shape)
 		}
 	}
 	return nil
@@ -219,7 +224,8 @@ var indexHeading = regexp.MustCompile(`(?i)^(|unnamed: ?[0-9]+|index|idx|row|bin
 func (t *Table) layout(g *grid) (start, end int, controls []int, err error) {
 	if g.headings == nil {
 		// Times that count 0, 1, 2 are not an index: the next column then carries on from them.
-		if g.width > 3 && g.counts(0) && (len(g.lines) > 1 && g.at(0, 1) != g.at(1, 0) || len(g.lines) == 1 && g.at(0, 1) <= g.at(0, 0)) {
+		if g.width > 3 && g.counts(0) &&
+			(len(g.lines) > 1 && g.at(0, 1) != g.at(1, 0) || len(g.lines) == 1 && g.at(0, 1) <= g.at(0, 0)) {
 			start = 1
 		}
 		for c := start + 2; c < g.width; c++ {

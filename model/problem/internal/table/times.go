@@ -82,10 +82,12 @@ func (t *Table) join(g *grid, start, end int) error {
 		allowed := max(min(starts.slack(from)+ends.slack(last), shareOfGap*(to-from)), noise*math.Abs(last))
 		switch {
 		case from-last > allowed:
-			return t.explain(text.Errorf(line, "there is a gap in time: the bin starts at %v, and the one before ends at %v", from, last).
+			return t.explain(text.Errorf(line,
+				"there is a gap in time: the bin starts at %v, and the one before ends at %v", from, last).
 				WithHint("each bin must start where the one before ends; look for a missing row"))
 		case last-from > allowed || to <= last:
-			return t.explain(text.Errorf(line, "the bins overlap in time: this one starts at %v, and the one before ends at %v", from, last).
+			return t.explain(text.Errorf(line,
+				"the bins overlap in time: this one starts at %v, and the one before ends at %v", from, last).
 				WithHint("each bin must start where the one before ends; look for a repeated or misplaced row"))
 		}
 		t.Times = append(t.Times, to)

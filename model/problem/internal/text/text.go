@@ -116,7 +116,8 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u
 func Decode(data []byte) (s, note string, err error) {
 	for _, f := range binaryFormats {
 		if bytes.HasPrefix(data, []byte(f.magic)) {
-			return "", "", Errorf(0, "the file is %s, not plain text", f.name).WithHint("save it as plain text, or a table as CSV")
+			return "", "",
+				Errorf(0, "the file is %s, not plain text", f.name).WithHint("save it as plain text, or a table as CSV")
 		}
 	}
 	enc := wideEncoding(data)

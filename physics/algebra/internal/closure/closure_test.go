@@ -31,7 +31,9 @@ func TestArithmeticAgainstBigIntegers(t *testing.T) {
 
 func TestFractions(t *testing.T) {
 	tenth := 0.1
-	for _, test := range [][2]float64{{0, 0}, {1, 1}, {-1, -1}, {tenth / (3 * tenth), 1. / 3}, {-0.7312, -0.7312}, {1e-8, 1e-8}} {
+	for _, test := range [][2]float64{
+		{0, 0}, {1, 1}, {-1, -1}, {tenth / (3 * tenth), 1. / 3}, {-0.7312, -0.7312}, {1e-8, 1e-8},
+	} {
 		r, simple := toResidue(test[0])
 		if back, ok := r.fraction(); !simple || !ok || back != test[1] {
 			t.Errorf("%v comes back as %v; simple %v, %v", test[0], back, simple, ok)

@@ -133,7 +133,9 @@ func bestBasis(generators []pauli.String, qubits, dim int) basis {
 func (b basis) diagonals(generators, independent []pauli.String) (count int) {
 	for g, n := range b.numbers(generators) {
 		each := 1 << bits.OnesCount(uint(n.inCoset()))
-		if slices.ContainsFunc(independent[:cosetBits], func(s pauli.String) bool { return !s.Commutes(generators[g]) }) {
+		if slices.ContainsFunc(independent[:cosetBits], func(s pauli.String) bool {
+			return !s.Commutes(generators[g])
+		}) {
 			each *= 2
 		}
 		count += each

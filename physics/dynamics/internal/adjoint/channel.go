@@ -106,7 +106,8 @@ func (c *Channel) close(ctx context.Context, seeds, generators []pauli.String, d
 		// An entry of D takes some tens of bytes, where a commutator takes less than one.
 		c.mixings += len(row)
 		if c.entries > maxCommutators || c.mixings > maxCommutators/32 {
-			return fmt.Errorf("the master equation has too many entries: over %d on %d strings", c.entries, len(c.elements))
+			return fmt.Errorf("the master equation has too many entries: over %d on %d strings",
+				c.entries, len(c.elements))
 		}
 	}
 	return nil

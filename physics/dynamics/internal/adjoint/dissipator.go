@@ -41,7 +41,8 @@ func newDissipator(jumps []Jump) *dissipator {
 		first := len(d.parts)
 		for _, s := range strings {
 			if coeff := complex(jump.Real.Coeff(s), jump.Imag.Coeff(s)); coeff != 0 {
-				d.strings, d.parts = append(d.strings, s), append(d.parts, part{coeff: coeff, rate: jump.Rate, first: first})
+				d.strings = append(d.strings, s)
+				d.parts = append(d.parts, part{coeff: coeff, rate: jump.Rate, first: first})
 			}
 		}
 		for a := first; a < len(d.parts); a++ {
@@ -75,7 +76,9 @@ func (d *dissipator) image(s pauli.String) pauli.Sum {
 			}
 			right, first := d.strings[b].Mul(s)
 			product, second := d.strings[a].Mul(right)
-			terms = append(terms, pauli.Term{Coeff: real(z * [4]complex128{1, 1i, -1, -1i}[(first+second)%4]), String: product})
+			terms = append(terms, pauli.Term{
+				Coeff: real(z * [4]complex128{1, 1i, -1, -1i}[(first+second)%4]), String: product,
+			})
 		}
 	}
 	for _, a := range flipped {

@@ -25,7 +25,8 @@ func TestAdjointInvertsASpin(t *testing.T) {
 		for _, area := range []float64{0, 0.4, math.Pi / 2, 1000} {
 			j, slope := 1+math.Cos(2*area)/norm, -2*math.Sin(2*area)/norm
 			got := evaluate(o, physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{area}})
-			got.agrees(t, result{dynamics.Score{Cost: j, Infidelity: j}, []float64{slope, slope * area}}, 1e-12*max(1, area*area/100))
+			got.agrees(t, result{dynamics.Score{Cost: j, Infidelity: j}, []float64{slope, slope * area}},
+				1e-12*max(1, area*area/100))
 		}
 	}
 }
@@ -42,10 +43,14 @@ func TestAdjointRefusals(t *testing.T) {
 	}
 	full := pt.Repeated(8, "X", "Z", "ZZ")
 	for want, err := range map[string]error{
-		"0 conditions":                     objective(dynamics.Goal{}),
-		"an initial operator is zero":      objective(dynamics.Goal{Conditions: []pauli.Sum{nil}}),
-		"has 1 coordinates":                objective(dynamics.Goal{Conditions: c.goal.Conditions, State: []float64{1}}),
-		"the target is zero":               objective(dynamics.Goal{Conditions: c.goal.Conditions, State: make([]float64, 28)}),
+		"0 conditions":                objective(dynamics.Goal{}),
+		"an initial operator is zero": objective(dynamics.Goal{Conditions: []pauli.Sum{nil}}),
+		"has 1 coordinates": objective(dynamics.Goal{
+			Conditions: c.goal.Conditions, State: []float64{1},
+		}),
+		"the target is zero": objective(dynamics.Goal{
+			Conditions: c.goal.Conditions, State: make([]float64, 28),
+		}),
 		"a commutator leaves the algebra":  engine(pt.Chain(3), pt.Sum("Z1 Z2")),
 		"1282401 elements, 233825 more":    engine(pt.Chain(800), nil),
 		"times the adjoint engine's limit": engine(full, pt.Total(must(algebra.Close(full)).Elements())),
@@ -104,7 +109,9 @@ func BenchmarkAdjoint(b *testing.B) {
 		{"ring-50", func() trial {
 			return drivenTrial(append(pt.Repeated(50, "XX"), pt.String("X1 X50")), pt.Repeated(50, "Z"), false)
 		}, 500},
-		{"heisenberg-3-gate", func() trial { return drivenTrial(pt.Repeated(3, "XX", "YY", "ZZ"), pt.Strings("X1, Z1"), true) }, 100},
+		{"heisenberg-3-gate", func() trial {
+			return drivenTrial(pt.Repeated(3, "XX", "YY", "ZZ"), pt.Strings("X1, Z1"), true)
+		}, 100},
 		{"su16-gate", ising(4, true), 100},
 		{"su32-gate", ising(5, true), 100},
 		{"su256-state", ising(8, false), 100},
@@ -119,7 +126,8 @@ func BenchmarkAdjoint(b *testing.B) {
 			}
 			for _, options := range precisions {
 				b.Run(fmt.Sprint("rough=", options.Rough), func(b *testing.B) {
-					o, g := must(e.Objective(c.goal, options)), dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
+					o := must(e.Objective(c.goal, options))
+					g := dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
 					o.Evaluate(p, &g)
 					start := processorTime()
 					for b.Loop() {

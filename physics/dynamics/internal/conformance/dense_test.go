@@ -87,7 +87,8 @@ func TestRandomSpans(t *testing.T) {
 			}
 			return list
 		}
-		c := trial{system: pt.RandomSystem(r, draw(1+r.IntN(6)), 2), pulse: pt.RandomPulse(r, 3, 2, []float64{0.2, 6}[round%2])}
+		c := trial{system: pt.RandomSystem(r, draw(1+r.IntN(6)), 2),
+			pulse: pt.RandomPulse(r, 3, 2, []float64{0.2, 6}[round%2])}
 		c.system.Qubits = n
 		terms, initial := c.system.Terms(), pt.RandomSum(r, draw(1+r.IntN(2)), 2)
 		if round%3 == 0 {
@@ -101,6 +102,7 @@ func TestRandomSpans(t *testing.T) {
 		checkDense(t, c, e)
 		o := must(e.Objective(c.goal, dynamics.Options{}))
 		checkGradient(t, o, c.pulse)
-		evaluate(must(e.Objective(c.goal, dynamics.Options{Rough: true})), c.pulse).agrees(t, evaluate(o, c.pulse), 1e-3)
+		evaluate(must(e.Objective(c.goal, dynamics.Options{Rough: true})), c.pulse).agrees(t,
+			evaluate(o, c.pulse), 1e-3)
 	}
 }

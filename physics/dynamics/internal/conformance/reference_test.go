@@ -41,7 +41,9 @@ func chainTrial(preset string, n int) trial {
 	fields, couplings := pt.Repeated(n, "Z"), pt.Repeated(n, "XX")
 	hG := pt.Total(append(pt.Repeated(n, strings.Repeat("Z", n)), couplings...)).Scale(-1)
 	hC := pt.Total(append(pt.Repeated(n, "XZX"), pt.String("Z1 X2"), pt.String("X%d Z%d", n-1, n)))
-	h := map[string]pauli.Sum{"ghz": hG, "cluster": hC, "gate-g": hG, "gate-c": hC, "gate-d": hC.Add(pt.Total(couplings))}[preset]
+	h := map[string]pauli.Sum{
+		"ghz": hG, "cluster": hC, "gate-g": hG, "gate-c": hC, "gate-d": hC.Add(pt.Total(couplings)),
+	}[preset]
 	if strings.HasPrefix(preset, "gate") {
 		c.goal.Gate = h.Scale(math.Pi / 8)
 		c.goal.Conditions = append(pt.Each(append(fields, couplings...)), pt.Sum(fmt.Sprintf("X1 + X%d", n)))
@@ -89,7 +91,8 @@ func TestReferenceValues(t *testing.T) {
 				}
 				if ref.Five != nil {
 					goal := dynamics.Goal{Gate: c.goal.Gate, Conditions: fiveConditions(ref.N, c.goal.Conditions)}
-					near(t, "J of five conditions", must(e.Objective(goal, dynamics.Options{})).Evaluate(p, nil).Infidelity, *ref.Five, 1e-11)
+					near(t, "J of five conditions",
+						must(e.Objective(goal, dynamics.Options{})).Evaluate(p, nil).Infidelity, *ref.Five, 1e-11)
 				}
 			})
 		}

@@ -21,7 +21,9 @@ func product(letters string) ket.Ket {
 	const h = math.Sqrt2 / 2
 	t := ket.Term{Coeff: 1}
 	for _, letter := range letters {
-		amplitudes := map[rune][]complex128{'0': {1, 0}, '1': {0, 1}, '+': {h, h}, '-': {h, -h}, 'i': {h, 1i * h}}[letter]
+		amplitudes := map[rune][]complex128{
+			'0': {1, 0}, '1': {0, 1}, '+': {h, h}, '-': {h, -h}, 'i': {h, 1i * h},
+		}[letter]
 		t.Factors = append(t.Factors, ket.Factor{Sites: 1, Amplitudes: amplitudes})
 	}
 	return ket.Ket{t}
@@ -125,45 +127,98 @@ type statesCase struct {
 func statesCases() []statesCase {
 	r := rand.New(rand.NewPCG(3, 3))
 	all, odd, even := upTo(4), []int{1, 3, 5}, []int{2, 4}
-	twoSpins := system(5, times(collective("Z", odd...), collective("X", even...)).Add(collective("XY", odd...)), collective("Y", odd...), collective("ZY", even...))
-	central := system(4, times(pt.Sum("X1"), collective("X", 2, 3, 4)).Add(times(pt.Sum("Y1"), collective("Y", 2, 3, 4))), pt.Sum("Z1"))
-	cubic := system(4, collective("XYZ", all...).Add(collective("YYX", all...)).Scale(0.3), collective("YYYY", all...), collective("XZ", all...).Scale(0.5))
-	ferromagnet, antiferromagnet := collective("XX", all...).Scale(-1).Add(collective("Z", all...).Scale(0.3)), collective("XX", all...).Add(collective("YY", all...)).Add(collective("ZZ", all...))
+	twoSpins := system(5, times(collective("Z", odd...), collective("X", even...)).Add(collective("XY", odd...)),
+		collective("Y", odd...), collective("ZY", even...))
+	central := system(4,
+		times(pt.Sum("X1"), collective("X", 2, 3, 4)).Add(times(pt.Sum("Y1"), collective("Y", 2, 3, 4))), pt.Sum("Z1"))
+	cubic := system(4, collective("XYZ", all...).Add(collective("YYX", all...)).Scale(0.3), collective("YYYY", all...),
+		collective("XZ", all...).Scale(0.5))
+	ferromagnet := collective("XX", all...).Scale(-1).Add(collective("Z", all...).Scale(0.3))
+	antiferromagnet := collective("XX", all...).Add(collective("YY", all...)).Add(collective("ZZ", all...))
 	const spin4, whole3, whole4 = "a large spin of 4 alike sites", "all states of 3 qubits", "all states of 4 qubits"
 	return []statesCase{
-		{"one qubit", system(1, pt.Sum("Z1"), pt.Sum("X1")), states.Goal{From: kets{product("0")}, To: kets{product("i")}}, 2, "all states of 1 qubit"},
-		{"any kets", ising(4), states.Goal{From: kets{randomKet(r, 4)}, To: kets{beside(randomKet(r, 3), product("-"))}}, 16, whole4},
-		{"three kets", ising(4), states.Goal{From: kets{product("0000"), product("1+00"), product("1-i0")}, To: kets{product("1111"), product("0i+0"), product("1001")}}, 16, whole4},
-		{"transfer", heisenberg(5), states.Goal{From: kets{product("00000"), product("10000")}, To: kets{product("00000"), product("00001")}}, 6, "0 or 1 excitations"},
-		{"two excitations", heisenberg(5), states.Goal{From: kets{product("11000")}, To: kets{dicke(5, 2)}}, 10, "2 excitations"},
-		{"from a Dicke state", heisenberg(4), states.Goal{From: kets{dicke(4, 1)}, To: kets{product("+++0")}}, 4, "1 excitation"},
-		{"terms that cancel", system(4, pt.Total(pt.Repeated(4, "XX")), pt.Sum("Z1")), states.Goal{From: kets{superposition(product("++++"), product("----"))}, To: kets{product("1001")}}, 8, "even numbers of excitations"},
-		{"twisting", twisting(4), states.Goal{From: kets{product("0000")}, To: kets{superposition(product("0000"), product("1111"))}}, 5, spin4},
-		{"a sum that is symmetric", cubic, states.Goal{From: kets{superposition(product("1000"), product("0100"), product("0010"), product("0001"))}, To: kets{product("i+01")}}, 5, spin4},
-		{"an uneven start", twisting(4), states.Goal{From: kets{product("1+++")}, To: kets{dicke(4, 2)}}, 8, "a large spin of 3 alike sites and 1 other site"},
-		{"entangled halves", twisting(4), states.Goal{From: kets{product("iiii")}, To: kets{beside(randomKet(r, 2), dicke(2, 1))}}, 9, "large spins of 2 and 2 alike sites"},
-		{"two spins", twoSpins, states.Goal{From: kets{product("0+0+0")}, To: kets{superposition(dicke(5, 2), randomKet(r, 5))}}, 12, "large spins of 3 and 2 alike sites"},
-		{"a central spin", central, states.Goal{From: kets{beside(product("1"), dicke(3, 1))}, To: kets{dicke(4, 2)}}, 2, "a large spin of 3 alike sites and 1 other site, with 2 excitations"},
+		{"one qubit", system(1, pt.Sum("Z1"), pt.Sum("X1")),
+			states.Goal{From: kets{product("0")}, To: kets{product("i")}}, 2, "all states of 1 qubit"},
+		{"any kets", ising(4), states.Goal{
+			From: kets{randomKet(r, 4)}, To: kets{beside(randomKet(r, 3), product("-"))},
+		}, 16, whole4},
+		{"three kets", ising(4), states.Goal{From: kets{product("0000"), product("1+00"), product("1-i0")},
+			To: kets{product("1111"), product("0i+0"), product("1001")}}, 16, whole4},
+		{"transfer", heisenberg(5), states.Goal{
+			From: kets{product("00000"), product("10000")}, To: kets{product("00000"), product("00001")},
+		}, 6, "0 or 1 excitations"},
+		{"two excitations", heisenberg(5), states.Goal{From: kets{product("11000")}, To: kets{dicke(5, 2)}}, 10,
+			"2 excitations"},
+		{"from a Dicke state", heisenberg(4), states.Goal{From: kets{dicke(4, 1)}, To: kets{product("+++0")}}, 4,
+			"1 excitation"},
+		{"terms that cancel", system(4, pt.Total(pt.Repeated(4, "XX")), pt.Sum("Z1")), states.Goal{
+			From: kets{superposition(product("++++"), product("----"))}, To: kets{product("1001")},
+		}, 8, "even numbers of excitations"},
+		{"twisting", twisting(4), states.Goal{
+			From: kets{product("0000")}, To: kets{superposition(product("0000"), product("1111"))},
+		}, 5, spin4},
+		{"a sum that is symmetric", cubic, states.Goal{
+			From: kets{superposition(product("1000"), product("0100"), product("0010"), product("0001"))},
+			To:   kets{product("i+01")},
+		}, 5, spin4},
+		{"an uneven start", twisting(4), states.Goal{From: kets{product("1+++")}, To: kets{dicke(4, 2)}}, 8,
+			"a large spin of 3 alike sites and 1 other site"},
+		{"entangled halves", twisting(4), states.Goal{
+			From: kets{product("iiii")}, To: kets{beside(randomKet(r, 2), dicke(2, 1))},
+		}, 9, "large spins of 2 and 2 alike sites"},
+		{"two spins", twoSpins, states.Goal{
+			From: kets{product("0+0+0")}, To: kets{superposition(dicke(5, 2), randomKet(r, 5))},
+		}, 12, "large spins of 3 and 2 alike sites"},
+		{"a central spin", central, states.Goal{From: kets{beside(product("1"), dicke(3, 1))}, To: kets{dicke(4, 2)}},
+			2, "a large spin of 3 alike sites and 1 other site, with 2 excitations"},
 
-		{"fields to fields", ising(3), states.Goal{Initial: pt.Sum("Z1 - Z2 + X3 + Y3"), Hamiltonian: pt.Sum("X1 + Z1 - Y2 - Z3 + Y3")}, 8, whole3},
+		{"fields to fields", ising(3), states.Goal{
+			Initial: pt.Sum("Z1 - Z2 + X3 + Y3"), Hamiltonian: pt.Sum("X1 + Z1 - Y2 - Z3 + Y3"),
+		}, 8, whole3},
 		{"a site without a field", ising(3), states.Goal{Initial: pt.Sum("Z1 - X3"), To: kets{dicke(3, 1)}}, 8, whole3},
-		{"degenerate levels", ising(3), states.Goal{Initial: pt.Sum("Z1 Z2 + Z2 Z3"), Hamiltonian: pt.Sum("X1 X2 + Y2 Z3")}, 8, whole3},
-		{"a diagonal level", ising(3), states.Goal{Initial: pt.Sum("X1 Y2 + Z1 + Z3"), Hamiltonian: pt.Sum("Z1 Z2 - Z2 Z3")}, 8, whole3},
-		{"a window", ising(4), states.Goal{Initial: pt.Total(pt.Repeated(4, "X")), Hamiltonian: pt.Total(pt.Repeated(4, "ZZ")).Add(pt.Total(pt.Repeated(4, "X")).Scale(0.3)), Window: 0.1}, 16, whole4},
-		{"a collective level", twisting(4), states.Goal{Initial: ferromagnet, Hamiltonian: collective("YY", all...).Scale(-1)}, 5, spin4},
-		{"stabilisers of two cats", twisting(4), states.Goal{Initial: pt.Sum("Z1 Z2 Z3 Z4 - X1 X2 - X2 X3 - X3 X4"), Hamiltonian: pt.Sum("Y1 X2 X3 X4 - Z1 Z2 - Z1 Z3 - Z3 Z4")}, 5, spin4},
-		{"an uneven cat", ising(3), states.Goal{Initial: pt.Sum("Z1 + Z1 Z2 - Z2 Z3"), Hamiltonian: pt.Sum("Y1 Y2 - Y2 Y3 + Z1 X2 Z3")}, 8, whole3},
-		{"a level of singlets", twisting(4), states.Goal{From: kets{product("0000")}, Hamiltonian: antiferromagnet}, 5, spin4},
+		{"degenerate levels", ising(3), states.Goal{
+			Initial: pt.Sum("Z1 Z2 + Z2 Z3"), Hamiltonian: pt.Sum("X1 X2 + Y2 Z3"),
+		}, 8, whole3},
+		{"a diagonal level", ising(3), states.Goal{
+			Initial: pt.Sum("X1 Y2 + Z1 + Z3"), Hamiltonian: pt.Sum("Z1 Z2 - Z2 Z3"),
+		}, 8, whole3},
+		{"a window", ising(4), states.Goal{
+			Initial:     pt.Total(pt.Repeated(4, "X")),
+			Hamiltonian: pt.Total(pt.Repeated(4, "ZZ")).Add(pt.Total(pt.Repeated(4, "X")).Scale(0.3)), Window: 0.1,
+		}, 16, whole4},
+		{"a collective level", twisting(4), states.Goal{
+			Initial: ferromagnet, Hamiltonian: collective("YY", all...).Scale(-1),
+		}, 5, spin4},
+		{"stabilisers of two cats", twisting(4), states.Goal{Initial: pt.Sum("Z1 Z2 Z3 Z4 - X1 X2 - X2 X3 - X3 X4"),
+			Hamiltonian: pt.Sum("Y1 X2 X3 X4 - Z1 Z2 - Z1 Z3 - Z3 Z4")}, 5, spin4},
+		{"an uneven cat", ising(3), states.Goal{
+			Initial: pt.Sum("Z1 + Z1 Z2 - Z2 Z3"), Hamiltonian: pt.Sum("Y1 Y2 - Y2 Y3 + Z1 X2 Z3"),
+		}, 8, whole3},
+		{"a level of singlets", twisting(4), states.Goal{
+			From: kets{product("0000")}, Hamiltonian: antiferromagnet,
+		}, 5, spin4},
 		{"from singlets", twisting(4), states.Goal{Initial: antiferromagnet, To: kets{product("0101")}}, 16, whole4},
-		{"a level in the sector", heisenberg(4), states.Goal{From: kets{product("0101")}, Hamiltonian: heisenberg(4).Drift}, 6, "2 excitations"},
-		{"a level outside the sector", heisenberg(4), states.Goal{From: kets{product("0100")}, Hamiltonian: heisenberg(4).Drift}, 4, "1 excitation"},
+		{"a level in the sector", heisenberg(4), states.Goal{
+			From: kets{product("0101")}, Hamiltonian: heisenberg(4).Drift,
+		}, 6, "2 excitations"},
+		{"a level outside the sector", heisenberg(4), states.Goal{
+			From: kets{product("0100")}, Hamiltonian: heisenberg(4).Drift,
+		}, 4, "1 excitation"},
 
-		{"an energy", ising(3), states.Goal{Initial: pt.Sum("Z1 + Z2"), Hamiltonian: pt.Sum("X1 X2 + Y2 Z3 - Z1"), Energy: true}, 8, whole3},
-		{"an energy in a sector", heisenberg(4), states.Goal{From: kets{product("1100")}, Hamiltonian: pt.Sum("X1 X3 + X2 + Y1 X4 + Z2 Z3"), Energy: true}, 6, "2 excitations"},
-		{"an uneven energy of alike sites", twisting(4), states.Goal{From: kets{product("0000")}, Hamiltonian: pt.Sum("X1 Y2 + Z3 - X1 X4"), Energy: true}, 5, spin4},
+		{"an energy", ising(3), states.Goal{
+			Initial: pt.Sum("Z1 + Z2"), Hamiltonian: pt.Sum("X1 X2 + Y2 Z3 - Z1"), Energy: true,
+		}, 8, whole3},
+		{"an energy in a sector", heisenberg(4), states.Goal{
+			From: kets{product("1100")}, Hamiltonian: pt.Sum("X1 X3 + X2 + Y1 X4 + Z2 Z3"), Energy: true,
+		}, 6, "2 excitations"},
+		{"an uneven energy of alike sites", twisting(4), states.Goal{
+			From: kets{product("0000")}, Hamiltonian: pt.Sum("X1 Y2 + Z3 - X1 X4"), Energy: true,
+		}, 5, spin4},
 
 		{"an exponent", ising(3), states.Goal{Exponent: pt.Sum("X1 Y2 + Z3 - Y1")}, 8, whole3},
-		{"a matrix", ising(4), states.Goal{Sites: []int{3, 1}, Matrix: []complex128{1, 0, 0, 0, 0, 0, 1i, 0, 0, 0, 0, -1, 0, 1, 0, 0}}, 16, whole4},
+		{"a matrix", ising(4), states.Goal{
+			Sites: []int{3, 1}, Matrix: []complex128{1, 0, 0, 0, 0, 0, 1i, 0, 0, 0, 0, -1, 0, 1, 0, 0},
+		}, 16, whole4},
 	}
 }
 
@@ -207,7 +262,9 @@ func levelOf(n int, list kets, operator pauli.Sum, window float64) *mat.Dense {
 	eigen.Factorize(mat.NewSymDense(2<<n, pt.Matrix(n, operator, 0).RawMatrix().Data), true)
 	eigen.VectorsTo(&vectors)
 	energies := eigen.Values(nil)
-	lowest := vectors.Slice(0, 2<<n, 0, slices.IndexFunc(energies, func(e float64) bool { return e > energies[0]+window+1e-10 }))
+	lowest := vectors.Slice(0, 2<<n, 0, slices.IndexFunc(energies, func(e float64) bool {
+		return e > energies[0]+window+1e-10
+	}))
 	projector.Mul(lowest, lowest.T())
 	return &projector
 }
@@ -251,7 +308,8 @@ func denseJ(sys physics.System, g states.Goal, p physics.Pulse) float64 {
 		return pt.Overlap(pt.Conjugate(u, initial), operator) / pt.Overlap(initial, initial)
 	}
 	if g.Energy {
-		return (mean(pt.Matrix(n, g.Hamiltonian, 0)) - pt.Ground(n, g.Hamiltonian).E0) / (float64(n) * g.Hamiltonian.Strength())
+		return (mean(pt.Matrix(n, g.Hamiltonian, 0)) - pt.Ground(n, g.Hamiltonian).E0) /
+			(float64(n) * g.Hamiltonian.Strength())
 	}
 	return 1 - mean(levelOf(n, g.To, g.Hamiltonian, g.Window))
 }

@@ -61,10 +61,16 @@ func TestSmallSpacesAgainstTheWhole(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 5))
 	left, right := upTo(9)[:5], upTo(9)[5:]
 	for _, c := range []statesCase{
-		{system: heisenberg(9), goal: states.Goal{From: kets{product("010101010"), product("110000000")}, To: kets{dicke(9, 4), dicke(9, 2)}}, size: 126 + 36},
-		{system: system(9, times(collective("X", left...), collective("Y", right...)), collective("XZ", left...), collective("X", right...)),
-			goal: states.Goal{From: kets{product("000001111")}, Hamiltonian: collective("XX", upTo(9)...).Scale(-1).Add(collective("Y", right...))}, size: 30},
-		{system: heisenberg(8), goal: states.Goal{From: kets{product("01010101")}, Hamiltonian: heisenberg(8).Drift}, size: 70},
+		{system: heisenberg(9), goal: states.Goal{
+			From: kets{product("010101010"), product("110000000")}, To: kets{dicke(9, 4), dicke(9, 2)},
+		}, size: 126 + 36},
+		{system: system(9, times(collective("X", left...), collective("Y", right...)), collective("XZ", left...),
+			collective("X", right...)),
+			goal: states.Goal{From: kets{product("000001111")},
+				Hamiltonian: collective("XX", upTo(9)...).Scale(-1).Add(collective("Y", right...))}, size: 30},
+		{system: heisenberg(8), goal: states.Goal{
+			From: kets{product("01010101")}, Hamiltonian: heisenberg(8).Drift,
+		}, size: 70},
 		{system: twisting(13), goal: states.Goal{From: kets{dicke(13, 3)}, To: kets{dicke(13, 4)}}, size: 14},
 	} {
 		small := must(states.Recognise(t.Context(), c.system, c.goal))
@@ -86,7 +92,8 @@ func TestSmallSpacesAgainstTheWhole(t *testing.T) {
 func TestStatesAgainstTheOtherEngines(t *testing.T) {
 	r := rand.New(rand.NewPCG(6, 6))
 	hopping := system(5, pt.Total(pt.Repeated(5, "XX", "YY")), pt.Sum("Z1"), pt.Sum("Z2 - Z5"))
-	for _, c := range []statesCase{{system: pt.ChainSystem(4), size: 16}, {system: hopping, size: 5}, {system: twisting(3), size: 4}} {
+	for _, c := range []statesCase{{system: pt.ChainSystem(4), size: 16}, {system: hopping, size: 5},
+		{system: twisting(3), size: 4}} {
 		n := c.system.Qubits
 		start := map[bool]string{false: strings.Repeat("0", n), true: "1" + strings.Repeat("0", n-1)}[c.size == n]
 		observable := pt.Total(pt.Repeated(n, "Z"))
@@ -94,7 +101,8 @@ func TestStatesAgainstTheOtherEngines(t *testing.T) {
 			observable = pt.Sum("Z5")
 		}
 		p := pt.RandomPulse(r, 4, len(c.system.Controls), 0.5)
-		space := must(states.Recognise(t.Context(), c.system, states.Goal{From: kets{product(start)}, Hamiltonian: observable, Energy: true}))
+		space := must(states.Recognise(t.Context(), c.system,
+			states.Goal{From: kets{product(start)}, Hamiltonian: observable, Energy: true}))
 		_, got, err := must(space.Aim(t.Context(), 1)).Measure(t.Context(), p, 1)
 		if err != nil || space.Size() != c.size {
 			t.Fatalf("%s has %d states: %v", space.Name(), space.Size(), err)
@@ -104,7 +112,8 @@ func TestStatesAgainstTheOtherEngines(t *testing.T) {
 		reversed := physics.Pulse{Times: []float64{0}}
 		for bin := p.Bins() - 1; bin >= 0; bin-- {
 			reversed.Times = append(reversed.Times, reversed.Duration()+p.Width(bin))
-			reversed.Amplitudes = append(reversed.Amplitudes, floats.ScaleTo(make([]float64, p.Controls()), -1, p.Row(bin))...)
+			reversed.Amplitudes = append(reversed.Amplitudes,
+				floats.ScaleTo(make([]float64, p.Controls()), -1, p.Row(bin))...)
 		}
 		alg := must(algebra.Close(append(c.system.Terms(), pauli.Strings(observable)...)))
 		for name, e := range engines(alg, back) {
@@ -124,16 +133,21 @@ func TestStatesKeepTheDigitsOfASmallInfidelity(t *testing.T) {
 	const n, angle = 200, 1e-11
 	zeros := product(strings.Repeat("0", n))
 	e := aimed(system(n, nil, collective("X", upTo(n)...)), states.Goal{From: kets{zeros}, To: kets{zeros}})
-	got := e.Objective(dynamics.Options{}).Evaluate(physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{angle}}, nil)
+	got := e.Objective(dynamics.Options{}).Evaluate(physics.Pulse{
+		Times: []float64{0, 1}, Amplitudes: []float64{angle},
+	}, nil)
 	near(t, "J over n sin²θ", got.Infidelity/(n*angle*angle), 1, 1e-6)
 }
 
 // The pieces of this pulse are more than an objective keeps, so it also runs the state backwards.
 func TestStatesGradientBeyondTheTrail(t *testing.T) {
 	const n = 15
-	small := aimed(system(2, pt.Sum("Z1 Z2"), pt.Sum("X1 + Y2")), states.Goal{From: kets{product("++")}, To: kets{product("i+")}})
+	small := aimed(system(2, pt.Sum("Z1 Z2"), pt.Sum("X1 + Y2")),
+		states.Goal{From: kets{product("++")}, To: kets{product("i+")}})
 	whole := must(states.Recognise(t.Context(), system(n, pt.Sum("Z1 Z15"), pt.Sum("X1 + Y15")),
-		states.Goal{From: kets{product(strings.Repeat("+", n))}, To: kets{product("i" + strings.Repeat("+", n-1))}}, pt.Each(pt.Repeated(n, "X"))...))
+		states.Goal{
+			From: kets{product(strings.Repeat("+", n))}, To: kets{product("i" + strings.Repeat("+", n-1))},
+		}, pt.Each(pt.Repeated(n, "X"))...))
 	p := pt.RandomPulse(rand.New(rand.NewPCG(7, 7)), 18, 1, 0.1)
 	want := evaluate(small.Objective(dynamics.Options{}), p)
 	evaluate(must(whole.Aim(t.Context(), 1)).Objective(dynamics.Options{}), p).agrees(t, want, 1e-12)
@@ -168,11 +182,13 @@ func TestStatesForAnotherSystem(t *testing.T) {
 	sys, goal := heisenberg(4), states.Goal{From: kets{product("1000")}, To: kets{product("0001")}}
 	other := system(4, sys.Drift.Scale(1.1), append(sys.Controls, pt.Sum("Z3"))...)
 	p := pt.RandomPulse(rand.New(rand.NewPCG(9, 9)), 2, 3, 1)
-	near(t, "J", must(aimed(sys, goal).For(other)).Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity, denseJ(other, goal, p), 1e-12)
+	near(t, "J", must(aimed(sys, goal).For(other)).Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity,
+		denseJ(other, goal, p), 1e-12)
 	if _, err := aimed(sys, goal).For(ising(4)); err == nil {
 		t.Error("a system that leaves the space is taken")
 	}
-	if _, err := aimed(twisting(4), states.Goal{From: kets{dicke(4, 1)}, To: kets{dicke(4, 2)}}).For(system(4, pt.Sum("Z1"))); err == nil {
+	if _, err := aimed(twisting(4), states.Goal{From: kets{dicke(4, 1)}, To: kets{dicke(4, 2)}}).For(
+		system(4, pt.Sum("Z1"))); err == nil {
 		t.Error("a system whose sites are not alike is taken")
 	}
 }
@@ -187,7 +203,8 @@ func TestStatesFindLargerLevels(t *testing.T) {
 		"both of it":      {Initial: ordered, Hamiltonian: ordered, Window: 0.01},
 		"sixteen to many": {Initial: pt.Sum("X1 X2 + Y3 Z4"), Hamiltonian: pt.Sum("X1 Y6")},
 	} {
-		near(t, name, aimed(ising(n), goal).Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity, denseJ(ising(n), goal, p), 1e-9)
+		near(t, name, aimed(ising(n), goal).Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity,
+			denseJ(ising(n), goal, p), 1e-9)
 	}
 }
 
@@ -230,22 +247,28 @@ func TestStatesRefuse(t *testing.T) {
 		t.Errorf("2^40 states give %v", err)
 	}
 	// The lowest state of one excitation is not the ground state.
-	_, err = must(states.Recognise(t.Context(), heisenberg(n), states.Goal{From: kets{first}, Hamiltonian: heisenberg(n).Drift})).Aim(t.Context(), 1)
+	_, err = must(states.Recognise(t.Context(), heisenberg(n),
+		states.Goal{From: kets{first}, Hamiltonian: heisenberg(n).Drift})).Aim(t.Context(), 1)
 	if _, ok := errors.AsType[*states.LevelError](err); !ok {
 		t.Errorf("a ground level out of sight gives %v", err)
 	}
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := states.Recognise(ended, heisenberg(n), states.Goal{From: kets{first}, To: kets{first}}); !errors.Is(err, context.Canceled) {
+	if _, err := states.Recognise(ended, heisenberg(n), states.Goal{
+		From: kets{first}, To: kets{first},
+	}); !errors.Is(err, context.Canceled) {
 		t.Errorf("an ended context gives %v", err)
 	}
 }
 
 func TestStatesPopulations(t *testing.T) {
-	space := must(states.Recognise(t.Context(), system(4, nil, collective("X", 2, 3, 4)), states.Goal{From: kets{product("1000")}, To: kets{product("1111")}}))
-	initial, present, wanted, err := must(space.Aim(t.Context(), 1)).Populations(t.Context(), physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{math.Pi / 4}}, 0, 1)
+	space := must(states.Recognise(t.Context(), system(4, nil, collective("X", 2, 3, 4)),
+		states.Goal{From: kets{product("1000")}, To: kets{product("1111")}}))
+	initial, present, wanted, err := must(space.Aim(t.Context(), 1)).Populations(t.Context(),
+		physics.Pulse{Times: []float64{0, 1}, Amplitudes: []float64{math.Pi / 4}}, 0, 1)
 	if label := space.Label(2); err != nil || label != "|1> dicke(3, 2)" {
 		t.Fatalf("the label is %q: %v", label, err)
 	}
-	allNear(t, "the populations", slices.Concat(initial, present, wanted), []float64{1, 0, 0, 0, 0.125, 0.375, 0.375, 0.125, 0, 0, 0, 1}, 1e-14)
+	allNear(t, "the populations", slices.Concat(initial, present, wanted),
+		[]float64{1, 0, 0, 0, 0.125, 0.375, 0.375, 0.125, 0, 0, 0, 1}, 1e-14)
 }

@@ -66,7 +66,9 @@ func (w *worker[T]) grow(s *subtree[T], chunk *factor[T], all bool) {
 	inner := 0
 	for l := chunk.from; l < chunk.to; l++ {
 		halvings := w.bins[l].halvings
-		s.leaves = append(s.leaves, factor[T]{from: l, to: l + 1, travel: w.travel(l, l+1) / float64(int64(1)<<halvings)})
+		s.leaves = append(s.leaves, factor[T]{
+			from: l, to: l + 1, travel: w.travel(l, l+1) / float64(int64(1)<<halvings),
+		})
 		inner += 1 + halvings
 	}
 	s.inner = slices.Grow(s.inner[:0], inner)

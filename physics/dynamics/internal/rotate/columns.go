@@ -55,7 +55,9 @@ func (t *tree[T]) takeKept(length int) []T {
 func (t *tree[T]) ascendColumns() *simd.Band[T] {
 	c, width := &t.columns, simd.SlabWidth[T]()
 	t.kept.used = 0
-	c.x, c.values, c.pass = t.takeKept(t.slabs()*t.slabLinks().SlabLength()), t.takeKept(columnBins*2*len(t.edges)), t.forward()
+	c.x = t.takeKept(t.slabs() * t.slabLinks().SlabLength())
+	c.values = t.takeKept(columnBins * 2 * len(t.edges))
+	c.pass = t.forward()
 	clear(c.x)
 	for a := range t.modes {
 		slab, from, _ := t.slab(c.x, a/width)

@@ -51,7 +51,9 @@ func TestAHoneycombGoesByColumns(t *testing.T) {
 	if !evaluate(e.NewObjective(gate, 3, false, true), p).same(got) {
 		t.Error("the result on three threads differs")
 	}
-	if allocations := testing.AllocsPerRun(2, func() { o.Evaluate(p, got.gradient[:len(p.Amplitudes)], true) }); allocations > 0 {
+	if allocations := testing.AllocsPerRun(2, func() {
+		o.Evaluate(p, got.gradient[:len(p.Amplitudes)], true)
+	}); allocations > 0 {
 		t.Errorf("an evaluation allocates %v times", allocations)
 	}
 }

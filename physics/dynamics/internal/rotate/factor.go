@@ -36,7 +36,9 @@ func (f *factor[T]) split(transpose *simd.Band[T]) (early, late job[T]) {
 		straight, transpose = transpose, straight
 	}
 	f.early.flipped, f.late.flipped = false, true
-	return job[T]{&f.early.adjoint, &f.late.value, straight, true}, job[T]{&f.late.adjoint, &f.early.value, transpose, false}
+	return job[T]{
+		&f.early.adjoint, &f.late.value, straight, true,
+	}, job[T]{&f.late.adjoint, &f.early.value, transpose, false}
 }
 
 // valueWidth is the half-width of a rotation in the present cone.

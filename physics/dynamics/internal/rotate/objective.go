@@ -90,7 +90,9 @@ func (o *Objective) loadRough(p physics.Pulse) *tree[float32] {
 // Evaluate returns the cost and the infidelity of p. If gradient is set,
 // amplitudes gets the cost's gradient, and duration is its derivative in the duration.
 // All are NaN for a pulse that is not finite.
-func (o *Objective) Evaluate(p physics.Pulse, amplitudes []float64, gradient bool) (cost, infidelity, duration float64) {
+func (o *Objective) Evaluate(
+	p physics.Pulse, amplitudes []float64, gradient bool,
+) (cost, infidelity, duration float64) {
 	if t := o.loadRough(p); t != nil {
 		defer t.giveBack()
 		return o.rough.evaluate(t, amplitudes, gradient)

@@ -31,7 +31,8 @@ type condition[T simd.Float] struct {
 }
 
 func newScorer[T simd.Float](goal Goal, trace bool) *scorer[T] {
-	s := &scorer[T]{gate: goal.IsGate, trace: trace && goal.IsGate, phases: goal.Phases, errors: make([]float64, len(goal.Conditions))}
+	s := &scorer[T]{gate: goal.IsGate, trace: trace && goal.IsGate, phases: goal.Phases,
+		errors: make([]float64, len(goal.Conditions))}
 	for _, c := range goal.Conditions {
 		if c.Initial == nil {
 			s.conditions = append(s.conditions, condition[T]{modes: c.Modes})
@@ -52,7 +53,9 @@ func newScorer[T simd.Float](goal Goal, trace bool) *scorer[T] {
 		if math.Abs(offset) < 1e-10 { // the rounding errors of a target that was evolved
 			offset = 0
 		}
-		s.conditions = append(s.conditions, condition[T]{initial: convert[T](initial), final: convert[T](final), offset: offset})
+		s.conditions = append(s.conditions, condition[T]{
+			initial: convert[T](initial), final: convert[T](final), offset: offset,
+		})
 		s.spread = max(s.spread, 2*initial.Width(), 2*final.Width())
 	}
 	return s
@@ -81,7 +84,9 @@ func (s *scorer[T]) evaluate(t *tree[T], amplitudes []float64, gradient bool) (c
 
 // score returns the cost, the infidelity and, if asked, W̄. It sets the errors,
 // and for a gate it subtracts the signs from W.
-func (s *scorer[T]) score(t *tree[T], w *simd.Band[T], gradient bool) (cost, infidelity float64, adjoint *simd.Band[T]) {
+func (s *scorer[T]) score(
+	t *tree[T], w *simd.Band[T], gradient bool,
+) (cost, infidelity float64, adjoint *simd.Band[T]) {
 	if s.gate {
 		s.subtractSigns(w)
 	}

@@ -165,7 +165,8 @@ func TestPulsesThatAreNotFinite(t *testing.T) {
 			p := good.Clone()
 			p.Amplitudes[31] = x
 			got := evaluate(o, p)
-			for _, v := range append(got.gradient, got.cost, o.Errors(p)[0], o.Calibrate(good, p), e.Rotation(p, 1).At(0, 0)) {
+			for _, v := range append(got.gradient, got.cost, o.Errors(p)[0], o.Calibrate(good, p),
+				e.Rotation(p, 1).At(0, 0)) {
 				if !math.IsNaN(v) {
 					t.Fatalf("an amplitude of %v gives %v", x, v)
 				}

@@ -51,7 +51,8 @@ func main() {
 
 // begin starts a function, such as mul32AVX512. %[1]s in signature is the element type.
 func (t target) begin(name, signature string) {
-	TEXT(fmt.Sprintf("%s%d%s", name, 8*t.size, t.isa), NOSPLIT, fmt.Sprintf(signature, fmt.Sprintf("float%d", 8*t.size)))
+	TEXT(fmt.Sprintf("%s%d%s", name, 8*t.size, t.isa), NOSPLIT,
+		fmt.Sprintf(signature, fmt.Sprintf("float%d", 8*t.size)))
 	Pragma("noescape")
 }
 

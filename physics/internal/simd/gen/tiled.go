@@ -117,7 +117,8 @@ func (t target) fmaSigned(x, y, sum Op, negated bool) {
 
 // turn writes simd.Turn's Apply.
 func (t target) turn() {
-	t.begin("turn", "func(out, v, x, values *%[1]s, code, flips *uint32, tiles, plane int, collect bool, alpha, beta %[1]s)")
+	t.begin("turn",
+		"func(out, v, x, values *%[1]s, code, flips *uint32, tiles, plane int, collect bool, alpha, beta %[1]s)")
 	restore := flushDenormals()
 	alpha, beta := t.broadcast(Load(Param("alpha"), XMM())), t.broadcast(Load(Param("beta"), XMM()))
 	w, out, v := t.newTiled("values"), param("out"), param("v")

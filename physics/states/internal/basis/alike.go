@@ -23,7 +23,9 @@ func Alike(ctx context.Context, qubits int, operators []pauli.Sum, from, to []Ke
 		}
 		group := slices.IndexFunc(partition, func(sites []int) bool {
 			return l.swaps(sites[0], site) &&
-				!slices.ContainsFunc(from, func(k Ket) bool { return !k.joins(sites[0], site) || !k.swaps(sites[0], site) }) &&
+				!slices.ContainsFunc(from, func(k Ket) bool {
+					return !k.joins(sites[0], site) || !k.swaps(sites[0], site)
+				}) &&
 				!slices.ContainsFunc(to, func(k Ket) bool { return !k.joins(sites[0], site) })
 		})
 		if group < 0 {

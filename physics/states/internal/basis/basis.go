@@ -196,7 +196,9 @@ func (b *Basis) with(c *collection) *Basis {
 // Closure returns the states that the operators reach from those of the kets, or nil
 // if they are more than limit. The sites of each group of the partition must be
 // alike in the operators and the kets.
-func Closure(ctx context.Context, qubits int, partition [][]int, operators []pauli.Sum, kets []Ket, limit int) (*Basis, error) {
+func Closure(
+	ctx context.Context, qubits int, partition [][]int, operators []pauli.Sum, kets []Ket, limit int,
+) (*Basis, error) {
 	b := newBasis(qubits, partition)
 	moves, ok := b.moves(operators)
 	if !ok || math.Ldexp(1, freeFlips(moves)) > float64(limit) {

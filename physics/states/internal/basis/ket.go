@@ -302,7 +302,8 @@ func (b *Basis) Vector(ctx context.Context, k Ket) ([]complex128, error) {
 	return vector, nil
 }
 
-// IsSymmetric reports whether exchanges of the sites, which Alike put in one group with k among its kets, leave k as it is.
+// IsSymmetric reports whether exchanges of the sites, which Alike put in one group with k among its kets, leave
+// k as it is.
 func (k Ket) IsSymmetric(sites []int) bool {
 	return !slices.ContainsFunc(sites[1:], func(site int) bool { return !k.swaps(sites[0], site) })
 }

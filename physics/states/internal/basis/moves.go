@@ -102,7 +102,9 @@ func (b *Basis) orbits(sum pauli.Sum) []*orbit {
 	for _, t := range sum {
 		counts, key = counts[:0], key[:0]
 		for site, axis := range t.String.Factors() {
-			i, found := slices.BinarySearchFunc(counts, b.groupOf[site], func(l letters, group int) int { return l.group - group })
+			i, found := slices.BinarySearchFunc(counts, b.groupOf[site], func(l letters, group int) int {
+				return l.group - group
+			})
 			if !found {
 				counts = slices.Insert(counts, i, letters{group: b.groupOf[site]})
 			}
@@ -158,7 +160,9 @@ func (b *Basis) expand(o *orbit, tables map[spinElement][]float64) (variants []v
 		var longer []variant
 		for by := -l.x - l.y; by <= l.x+l.y; by += 2 {
 			sites := b.mostOnes(l.group)
-			e := spinElement{sites: sites, singlets: (len(b.groups[l.group]) - sites) / 2, x: l.x, y: l.y, z: l.z, by: by}
+			e := spinElement{
+				sites: sites, singlets: (len(b.groups[l.group]) - sites) / 2, x: l.x, y: l.y, z: l.z, by: by,
+			}
 			if tables[e] == nil {
 				tables[e] = e.table()
 			}
@@ -218,7 +222,9 @@ func (b *Basis) makes(m *move, from, to state) bool {
 func freeFlips(moves []move) (rank int) {
 	var span gf2.Span
 	for _, m := range moves {
-		certain := slices.ContainsFunc(m.parts, func(p part) bool { return len(p.terms) == 1 && p.terms[0].spins == nil })
+		certain := slices.ContainsFunc(m.parts, func(p part) bool {
+			return len(p.terms) == 1 && p.terms[0].spins == nil
+		})
 		if certain && span.Add(gf2.Set(m.flips...), rank) == nil {
 			rank++
 		}

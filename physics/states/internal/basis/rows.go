@@ -42,7 +42,9 @@ func (b *Basis) Rows(operators []pauli.Sum, width int) *Rows {
 	if !ok {
 		return nil
 	}
-	return &Rows{Size: b.Size(), Width: width, Operators: len(operators), basis: b, moves: moves, places: map[simd.Hop]int{}}
+	return &Rows{
+		Size: b.Size(), Width: width, Operators: len(operators), basis: b, moves: moves, places: map[simd.Hop]int{},
+	}
 }
 
 // Tiles returns the number of tiles.
@@ -161,7 +163,8 @@ func (r *Rows) visitShifts(tile int, offsets []float64, visit Visitor) {
 					value -= offsets[p.operator]
 				}
 				if value != 0 {
-					values := r.diagonal(simd.Hop{Source: first + (column-row)*r.Width, Imaginary: p.imaginary}).values(p.operator)
+					values := r.diagonal(simd.Hop{Source: first + (column-row)*r.Width, Imaginary: p.imaginary}).values(
+						p.operator)
 					for c := range r.Width {
 						values[row*r.Width-first+c] = value
 					}

@@ -17,7 +17,9 @@ func (b *Basis) Exchange(image []int) Involution {
 	targets := make([]int, len(b.groups))
 	for group, sites := range b.groups {
 		targets[group] = b.groupOf[image[sites[0]]]
-		if len(b.groups[targets[group]]) != len(sites) || slices.ContainsFunc(sites, func(site int) bool { return b.groupOf[image[site]] != targets[group] }) {
+		if len(b.groups[targets[group]]) != len(sites) || slices.ContainsFunc(sites, func(site int) bool {
+			return b.groupOf[image[site]] != targets[group]
+		}) {
 			return nil
 		}
 	}

@@ -100,7 +100,8 @@ type compiler struct {
 
 func newCompiler(rows *basis.Rows) *compiler {
 	m := &Matrix{
-		Size: rows.Size, Width: rows.Width, tiles: rows.Tiles(), all: simd.NewTiled(rows.Tiles()), driven: simd.NewTiled(rows.Tiles()),
+		Size: rows.Size, Width: rows.Width, tiles: rows.Tiles(), all: simd.NewTiled(rows.Tiles()),
+		driven:  simd.NewTiled(rows.Tiles()),
 		offsets: rows.Offsets(), radii: make([]float64, rows.Operators),
 	}
 	return &compiler{

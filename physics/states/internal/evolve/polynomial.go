@@ -47,7 +47,9 @@ func (w *Walker[T]) Amplify(vectors [][]complex128, low, high float64, degree in
 		if w.stop.Load() {
 			return false
 		}
-		w.turns[0] = simd.Turn[T]{Out: out, Values: w.values, X: x, V: x, Alpha: T(float64(min(k+1, 2)) * 2 / (high - low))}
+		w.turns[0] = simd.Turn[T]{
+			Out: out, Values: w.values, X: x, V: x, Alpha: T(float64(min(k+1, 2)) * 2 / (high - low)),
+		}
 		w.run(turning)
 		out, x = x, out
 	}

@@ -18,7 +18,8 @@ const (
 	ingredientSeconds = 10e-9
 )
 
-// Past cachedBytes, a vector's hops wait for memory: they take about twice as long at 16 qubits, and five times from 20.
+// Past cachedBytes, a vector's hops wait for memory: they take about twice as long at 16 qubits, and five times
+// from 20.
 const cachedBytes, mostSlowdown = 128 << 10, 5
 
 // Survey counts the work and the memory of a matrix from a few of its tiles.
@@ -42,7 +43,8 @@ func NewSurvey(rows *basis.Rows) Survey {
 		c.add(int(math.Round(position * float64(tiles-1) / float64(max(count-1, 1)))))
 	}
 	scale := float64(tiles) / float64(count)
-	s := Survey{sample: c.Matrix, hops: scale * float64(c.all.Hops()), drivenHops: scale * float64(c.driven.Hops()), values: scale * float64(c.values)}
+	s := Survey{sample: c.Matrix, hops: scale * float64(c.all.Hops()), drivenHops: scale * float64(c.driven.Hops()),
+		values: scale * float64(c.values)}
 	for _, recipes := range [][]recipe{c.chunks[0].diagonal, c.chunks[0].driven} {
 		for _, r := range recipes {
 			s.ingredients += scale * float64(1+len(r.ingredients))

@@ -48,7 +48,9 @@ const (
 
 // NewWalker returns a walker as accurate as T. stop may be nil.
 func NewWalker[T simd.Float](m *Matrix, threads int, stop *atomic.Bool) *Walker[T] {
-	w := &Walker[T]{m: m, shapes: shapesIn[T](m), tolerance: exactTolerance, stop: stop, values: simd.Make[T](m.values * tile)}
+	w := &Walker[T]{
+		m: m, shapes: shapesIn[T](m), tolerance: exactTolerance, stop: stop, values: simd.Make[T](m.values * tile),
+	}
 	if simd.Lanes[T]() > simd.Lanes[float64]() {
 		w.tolerance = roughTolerance
 	}
@@ -193,7 +195,9 @@ func (w *Walker[T]) advance(direction float64) bool {
 // Differentiate follows the Forward that left the trail. It sets amplitudes to the derivatives
 // of Re Σ ⟨costates[c]|to[c]⟩, and returns that in the duration. The cost that the
 // costates belong to must not depend on a common phase. It reports false if it was stopped.
-func (w *Walker[T]) Differentiate(amplitudes []float64, costates [][]complex128, p physics.Pulse, trail *Trail[T]) (duration float64, ok bool) {
+func (w *Walker[T]) Differentiate(
+	amplitudes []float64, costates [][]complex128, p physics.Pulse, trail *Trail[T],
+) (duration float64, ok bool) {
 	controls := p.Controls()
 	if w.sums == nil {
 		w.sums, w.slopes = simd.Make[T](len(w.values)), make([]float64, len(w.m.chunks)*(len(w.m.radii)-1))

@@ -79,7 +79,8 @@ func Find(ctx context.Context, b *basis.Basis, operator pauli.Sum, width float64
 	if m == nil {
 		return Level{}, ctx.Err()
 	}
-	s := &search{ctx: ctx, walker: evolve.NewWalker[float64](m, threads, &stop), random: rand.New(rand.NewPCG(1, 1)), work: make([]complex128, m.Size)}
+	s := &search{ctx: ctx, walker: evolve.NewWalker[float64](m, threads, &stop), random: rand.New(rand.NewPCG(1, 1)),
+		work: make([]complex128, m.Size)}
 	s.low, s.high = m.Spectrum()
 	if m.IsDiagonal() {
 		return s.diagonal(), nil

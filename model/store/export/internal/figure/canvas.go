@@ -38,7 +38,8 @@ func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
 	}
 	// A user's text cannot match, as its quotes and brackets are escaped.
 	svg := bytes.ReplaceAll(b.Bytes(), []byte(`href="data:image/jpg`), []byte(`href="data:image/png`))
-	svg = bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
+	svg = bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;`),
+		[]byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
 	svg = bytes.ReplaceAll(svg, []byte("<image "), []byte(`<image preserveAspectRatio="none" `))
 	n, err := w.Write(svg)
 	return int64(n), err

@@ -158,7 +158,9 @@ func controlTicks(s *model.Snapshot) []plot.Tick {
 	var ticks []plot.Tick
 	for k, c := range controls {
 		if left := len(controls) - 1 - k; left == 0 || k%step == 0 && left >= step {
-			ticks = append(ticks, plot.Tick{Value: float64(k), Label: fit(c.Name, style(textSize), gutter-1.7*lineHeight)})
+			ticks = append(ticks, plot.Tick{
+				Value: float64(k), Label: fit(c.Name, style(textSize), gutter-1.7*lineHeight),
+			})
 		}
 	}
 	return ticks
@@ -175,14 +177,17 @@ type colourScale struct {
 func newColourScale(amplitudes []float64) colourScale {
 	low, high := drawable(slices.Min(amplitudes)), drawable(slices.Max(amplitudes))
 	peak := max(high, -low)
-	above, below := floats.Count(func(u float64) bool { return u > 0 }, amplitudes), floats.Count(func(u float64) bool { return u < 0 }, amplitudes)
+	above := floats.Count(func(u float64) bool { return u > 0 }, amplitudes)
+	below := floats.Count(func(u float64) bool { return u < 0 }, amplitudes)
 	if oneSided := min(high, -low) < peak/4 || 20*min(above, below) < above+below; oneSided && high-low > peak/1000 {
-		return colourScale{linear("amplitude", low, high, 0), [][3]float64{{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}}
+		return colourScale{linear("amplitude", low, high, 0),
+			[][3]float64{{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}}
 	}
 	if peak == 0 {
 		peak = 1
 	}
-	return colourScale{linear("amplitude", -peak, peak, 0), [][3]float64{{20, 70, 140}, {105, 165, 210}, {250, 250, 250}, {235, 140, 105}, {160, 20, 40}}}
+	return colourScale{linear("amplitude", -peak, peak, 0),
+		[][3]float64{{20, 70, 140}, {105, 165, 210}, {250, 250, 250}, {235, 140, 105}, {160, 20, 40}}}
 }
 
 // shade returns the colour at a share of the way along the scale.

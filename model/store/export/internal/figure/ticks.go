@@ -32,7 +32,9 @@ func linear(label string, low, high, least float64) axis {
 	step = max(step, least)
 	for k := range most + 1 {
 		if v := (math.Ceil(low/step-1e-9) + float64(k)) * step; v <= high+1e-9*step {
-			a.ticks = append(a.ticks, plot.Tick{Value: v, Label: minus.Replace(strconv.FormatFloat(v/unit+0, 'g', 6, 64))})
+			a.ticks = append(a.ticks, plot.Tick{
+				Value: v, Label: minus.Replace(strconv.FormatFloat(v/unit+0, 'g', 6, 64)),
+			})
 		}
 	}
 	return a
