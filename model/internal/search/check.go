@@ -113,7 +113,7 @@ func (s *Search) examine(ctx context.Context, t *trial) (e examination, err erro
 	if err != nil {
 		return e, err
 	}
-	e.playable, e.leak, e.tooSteep = e.raw, s.space.Leak(pulse, s.task.Threads), s.space.BreaksSlew(pulse)
+	e.playable, e.leak, e.tooSteep = e.raw, s.space.Leak(pulse, s.task.Threads), s.space.Exceeds(pulse)
 	if e.leak >= leakToRepair || e.tooSteep {
 		e.playable, _, err = s.score(ctx, s.space.Repair(pulse))
 	}
@@ -192,8 +192,8 @@ func (t *trial) judgeGrid(exact float64) {
 	}
 	t.last.strikes = 0
 	t.grid *= 2
-	if worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {
-		t.grid, t.anchor = t.shape.Bins, nil
+	if worthwhileGrid*float64(t.grid) > float64(t.layout.Bins) {
+		t.grid, t.anchor = t.layout.Bins, nil
 	}
 	t.remodel()
 }

@@ -19,10 +19,10 @@ func (s *Search) beginConverge() (skipped string) {
 		s.pool = []*trial{s.fromNext(s.next.Feasible)}
 		if s.next.unscored && s.next.source == fromUser {
 			// A pulse from another size can be a worse start than none.
-			s.pool = append(s.pool, s.fresh(s.shape(s.duration, nil), s.favourite(s.duration)))
+			s.pool = append(s.pool, s.fresh(s.layout(s.duration, nil), s.favourite(s.duration)))
 		}
 	default:
-		s.pool = []*trial{s.fresh(s.shape(s.duration, nil), s.nextKind())}
+		s.pool = []*trial{s.fresh(s.layout(s.duration, nil), s.nextKind())}
 	}
 	return ""
 }
@@ -93,7 +93,7 @@ func (s *Search) endsPolish(t *trial) bool {
 	case t.makeExact() || !s.hasStalled(t):
 		return false
 	case (!t.descendsJ() || best.Worst < t.checked.Worst) && !t.literal && !s.isSolved() && !s.hasOtherDuration(best):
-		last := s.warm("lowest", s.shape(best.Pulse.Duration(), nil), best.Pulse, true, 0)
+		last := s.warm("lowest", s.layout(best.Pulse.Duration(), nil), best.Pulse, true, 0)
 		last.literal, last.samples, last.guard, last.steepness = true, t.samples, t.guard, t.steepness
 		last.makeExact()
 		s.pool[0] = last
@@ -121,7 +121,7 @@ func (s *Search) anotherTry() *trial {
 		if s.hasOtherDuration(best) {
 			p = s.pulseOf(s.parked)
 		}
-		return s.warm("perturbed", s.shape(p.Duration(), nil), p, false, 2*perturbation)
+		return s.warm("perturbed", s.layout(p.Duration(), nil), p, false, 2*perturbation)
 	}
 	duration := s.duration
 	if s.task.FreeDuration {
@@ -129,7 +129,7 @@ func (s *Search) anotherTry() *trial {
 		duration = min(max(math.Pow(durationStep, float64(steps))*duration, durationStep*best.Pulse.Duration()),
 			durationRange*duration)
 	}
-	return s.fresh(s.shape(duration, nil), s.nextKind())
+	return s.fresh(s.layout(duration, nil), s.nextKind())
 }
 
 const (
@@ -148,17 +148,17 @@ func (s *Search) hasOutgrown(t *trial) bool {
 		return false
 	}
 	stretch := outgrownStretch
-	if t.shape.Band == 0 {
+	if t.layout.Band == 0 {
 		stretch = outgrownFreeStretch
 	}
 	apart := func(duration float64) float64 { return math.Abs(math.Log(t.lastDuration / duration)) }
-	return apart(t.shape.Duration) > math.Log(stretch) && apart(s.duration) < math.Log(durationRange)
+	return apart(t.layout.Duration) > math.Log(stretch) && apart(s.duration) < math.Log(durationRange)
 }
 
 // refitted returns a trial that goes on from another's best point, in the basis of its present duration.
 func (s *Search) refitted(t *trial) *trial {
 	p := s.pulseOf(t)
-	refitted := s.warm(s.starts[t.id]+", retimed", s.shape(p.Duration(), nil), p, false, 0)
+	refitted := s.warm(s.starts[t.id]+", retimed", s.layout(p.Duration(), nil), p, false, 0)
 	refitted.literal = t.literal
 	return refitted
 }

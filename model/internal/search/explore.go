@@ -21,7 +21,7 @@ func (s *Search) beginExplore() (skipped string) {
 		return "there is a pulse to start from"
 	}
 	for range racers {
-		s.pool = append(s.pool, s.fresh(s.shape(s.duration, nil), s.nextKind()))
+		s.pool = append(s.pool, s.fresh(s.layout(s.duration, nil), s.nextKind()))
 	}
 	return ""
 }

@@ -53,7 +53,7 @@ func (s *Search) beginNoise() (skipped string) {
 	// That pulse is evaluated unchanged first, so the stage never ends with a worse one.
 	s.next = start{Candidate: unscored(best.Pulse, true), name: name, unscored: true}
 	s.pool, s.stretch = []*trial{s.fromNext(true)}, 1-firstCut
-	s.polishing = !s.pool[0].shape.FreeDuration
+	s.polishing = !s.pool[0].layout.FreeDuration
 	return ""
 }
 
@@ -68,7 +68,7 @@ func (s *Search) decideNoise(ctx context.Context, winner *trial) (done bool, err
 	case s.hasOutgrown(t):
 		s.pool[0] = s.refitted(t)
 		return false, nil
-	case s.polishing && t.shape.FreeDuration && t.guard.Weight >= stiffGuard &&
+	case s.polishing && t.layout.FreeDuration && t.guard.Weight >= stiffGuard &&
 		t.checked.Worst > spoiltFactor*s.noisy.best.Worst:
 		// The edge of the band moves in steps with the duration, which the penalty's gradient does not show.
 		s.pool[0] = s.held("duration held", s.noisy.best.Pulse)
@@ -94,7 +94,7 @@ func (s *Search) decideNoise(ctx context.Context, winner *trial) (done bool, err
 // afterDuration gives up a descent at one of several durations, and returns the next.
 func (s *Search) afterDuration(t *trial) *trial {
 	p := s.noisy.best.Pulse
-	failed := s.attempts > 0 && !sameDuration(p.Duration(), t.shape.Duration)
+	failed := s.attempts > 0 && !sameDuration(p.Duration(), t.layout.Duration)
 	// The long steps are the first ones, and their inverses. One halving leaves well under this.
 	isLong := math.Abs(math.Log(s.stretch)) > firstCut
 	s.attempts++
@@ -105,8 +105,8 @@ func (s *Search) afterDuration(t *trial) *trial {
 	case isLong && !failed:
 	case isLong && !t.favoured:
 		// So long a step often ends in a trap.
-		return onFinerGrid(s.fresh(t.shape, s.favourite(t.shape.Duration)))
-	case failed && s.stretch < 1 && (!isLong || s.parked.shape.FreeDuration):
+		return onFinerGrid(s.fresh(t.layout, s.favourite(t.layout.Duration)))
+	case failed && s.stretch < 1 && (!isLong || s.parked.layout.FreeDuration):
 		s.stretch = 1 / s.stretch // the longer side has not been seen
 	default:
 		s.stretch = math.Sqrt(min(s.stretch, 1/s.stretch))
@@ -115,24 +115,24 @@ func (s *Search) afterDuration(t *trial) *trial {
 	if tooFar || math.Abs(math.Log(s.stretch)) < finestStretch || s.attempts >= mostAttempts ||
 		s.attempts >= leastAttempts && s.hasPersisted() {
 		s.parked, s.polishing = nil, true
-		return onFinerGrid(s.warm("best duration", s.shape(p.Duration(), nil), p, false, 0))
+		return onFinerGrid(s.warm("best duration", s.layout(p.Duration(), nil), p, false, 0))
 	}
 	return s.held("retimed", s.stretched(p, s.stretch))
 }
 
 // held returns a trial from a pulse, at its duration.
 func (s *Search) held(name string, p physics.Pulse) *trial {
-	shape := s.shape(p.Duration(), nil)
-	shape.FreeDuration = false
-	return onFinerGrid(s.warm(name, shape, p, false, 0))
+	layout := s.layout(p.Duration(), nil)
+	layout.FreeDuration = false
+	return onFinerGrid(s.warm(name, layout, p, false, 0))
 }
 
 // onFinerGrid doubles a new trial's coarse grid. Near the least duration a pulse rests on its bounds, and the
 // usual grid misses the overtones.
 func onFinerGrid(t *trial) *trial {
 	t.grid *= 2
-	if worthwhileGrid*float64(t.grid) > float64(t.shape.Bins) {
-		t.grid, t.anchor = t.shape.Bins, nil
+	if worthwhileGrid*float64(t.grid) > float64(t.layout.Bins) {
+		t.grid, t.anchor = t.layout.Bins, nil
 	}
 	return t
 }
@@ -143,7 +143,7 @@ func (s *Search) isNoisePolished(t *trial) bool {
 		return false // the tolerance that was asked for is within reach
 	}
 	// Traits.Seconds is for a grid of about half the real one's bins.
-	work := float64(t.evaluations()) * s.noisy.traits.Seconds * min(2*float64(t.grid)/float64(t.shape.Bins), 1)
+	work := float64(t.evaluations()) * s.noisy.traits.Seconds * min(2*float64(t.grid)/float64(t.layout.Bins), 1)
 	if t.evaluations() < fairBudget && work < fairWork {
 		return t.hasLevelled(earlySettling, longWindow)
 	}

@@ -38,11 +38,11 @@ func (s *Search) beginSymmetric() (skipped string) {
 	for i := range PaperStarts {
 		switch p := s.next.Pulse; {
 		case !s.next.Exists():
-			s.pool = append(s.pool, s.fresh(s.shape(s.duration, groups), s.nextKind()))
+			s.pool = append(s.pool, s.fresh(s.layout(s.duration, groups), s.nextKind()))
 		case i == 0:
-			s.pool = append(s.pool, s.warm(s.next.name, s.shape(p.Duration(), groups), p, true, 0))
+			s.pool = append(s.pool, s.warm(s.next.name, s.layout(p.Duration(), groups), p, true, 0))
 		default:
-			s.pool = append(s.pool, s.warm("perturbed", s.shape(p.Duration(), groups), p, true, paperNoise))
+			s.pool = append(s.pool, s.warm("perturbed", s.layout(p.Duration(), groups), p, true, paperNoise))
 		}
 	}
 	return ""
@@ -75,7 +75,7 @@ func (s *Search) decideSymmetric(_ context.Context, winner *trial) (done bool, e
 
 func (s *Search) beginFilter() (skipped string) {
 	s.pool = nil
-	filters := s.space.Bandwidth > 0 || s.space.Slew > 0
+	filters := s.space.LimitsBand() || s.space.NeedsPenalty()
 	switch next := s.next; {
 	case next.source == fromFree && !filters && !s.clean.minimises(s.tolerance):
 		return "the problem sets no pulse.bandwidth"

@@ -10,6 +10,7 @@ import (
 	"context"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/control"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -36,11 +37,12 @@ type Task struct {
 	Threads      int
 }
 
-func (t Task) space(duration float64) *control.Space {
+func (t Task) space(duration float64) *shape.Space {
+	units := control.NewPhysicalSpace
 	if t.WrittenUnits {
-		return control.NewSpace(t.System, t.Constraints, duration)
+		units = control.NewSpace
 	}
-	return control.NewPhysicalSpace(t.System, t.Constraints, duration)
+	return shape.NewSpace(units(t.System, t.Constraints, duration))
 }
 
 // Tolerance says when a pulse is good enough.
@@ -61,7 +63,7 @@ type Sample struct {
 // Search is a search in progress. It is not safe for concurrent use.
 type Search struct {
 	task  Task
-	space *control.Space
+	space *shape.Space
 
 	seed      uint64
 	tolerance Tolerance

@@ -56,7 +56,7 @@ func (s *Search) beginShortest() (skipped string) {
 func (s *Search) tryShorter() {
 	p := s.stretched(s.clean.best.Pulse, 1-s.shortening.cut)
 	s.attempts, s.shortening.lowest = 0, worstJ
-	s.pool = []*trial{s.warm("shortened", s.shape(p.Duration(), nil), p, false, 0)}
+	s.pool = []*trial{s.warm("shortened", s.layout(p.Duration(), nil), p, false, 0)}
 }
 
 // stretched returns a pulse with a multiple of its duration, as a start. It may break the bounds.
@@ -64,9 +64,7 @@ func (s *Search) stretched(p physics.Pulse, factor float64) physics.Pulse {
 	p = control.Resample(p, p.Duration()*factor, s.task.Bins)
 	if len(s.task.System.Drift) == 0 {
 		// Without a drift, a stronger pulse does the same in less time.
-		for i := range p.Amplitudes {
-			p.Amplitudes[i] /= factor
-		}
+		s.space.Amplify(p, factor)
 	}
 	return p
 }
@@ -80,14 +78,16 @@ func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, 
 	if err != nil {
 		return false, err
 	}
+	// The range of a free parameter may keep the pulse longer than was asked.
+	reached = reached && sameDuration(t.checked.Pulse.Duration(), t.layout.Duration)
 	short.lowest = min(short.lowest, t.checked.Worst)
 	quick, trapped := s.clean.traits.Seconds < quickEvaluation, short.lowest > trappedFactor*s.aim()
 	if !reached && trapped && s.attempts < freshTries && (short.cut > largeCut || quick) {
-		s.pool[0] = s.fresh(t.shape, kinds[s.attempts])
+		s.pool[0] = s.fresh(t.layout, kinds[s.attempts])
 		s.attempts++
 		return false, nil
 	}
-	short.tried = append(slices.Clip(short.tried), Tried{t.shape.Duration, short.lowest, reached})
+	short.tried = append(slices.Clip(short.tried), Tried{t.layout.Duration, short.lowest, reached})
 	if !reached {
 		short.cut /= 2
 	}

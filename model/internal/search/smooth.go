@@ -98,8 +98,8 @@ func (s *Search) weightBudget() int { return min(leastBudget+s.lastDescent, most
 func (s *Search) smoothingStepSeconds() float64 {
 	o := s.final()
 	seconds := overhead * o.traits.Seconds
-	if shape := s.smoothShape(o.best.Pulse); o.traits.Calibrates {
-		seconds *= float64(s.space.CoarseGrid(shape)) / float64(shape.Bins)
+	if layout := s.smoothLayout(o.best.Pulse); o.traits.Calibrates {
+		seconds *= float64(s.space.CoarseGrid(layout)) / float64(layout.Bins)
 	}
 	return seconds
 }
@@ -109,9 +109,9 @@ func (s *Search) roughness(p physics.Pulse) float64 {
 	return s.space.AddRoughness(make([]float64, len(p.Amplitudes)), p, 1)
 }
 
-// smoothShape returns the shape in which a pulse is smoothed. The duration is fixed, as any pulse gets smoother
+// smoothLayout returns the layout in which a pulse is smoothed. The duration is fixed, as any pulse gets smoother
 // by being longer.
-func (s *Search) smoothShape(p physics.Pulse) control.Shape {
+func (s *Search) smoothLayout(p physics.Pulse) control.Shape {
 	band := s.space.Bandwidth
 	if band == 0 {
 		// Leave room above what the pulse uses, as the bounds bend a smooth pulse's spectrum upward.
@@ -145,7 +145,7 @@ func (s *Search) beginPass() {
 		// Only the slack can be spent here, so these passes begin at the aim and below it.
 		penalty *= penalty
 	}
-	t := s.warm("smoothed", s.smoothShape(p), p, s.attempts > boldPass, 0)
+	t := s.warm("smoothed", s.smoothLayout(p), p, s.attempts > boldPass, 0)
 	t.smoothness = penalty / s.roughness(p)
 	s.pool, s.smoothing.lowered = []*trial{t}, false
 }

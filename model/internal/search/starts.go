@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/control"
 )
@@ -49,24 +50,24 @@ func (s *Search) favourite(duration float64) kind {
 // perturbation is the noise added to a pulse to shake it out of a trap.
 const perturbation = 0.1
 
-// shape returns the stage's shape at a duration. Without other groups it keeps the cost's twins equal.
-func (s *Search) shape(duration float64, groups []int) control.Shape {
+// layout returns the stage's layout at a duration. Without other groups it keeps the cost's twins equal.
+func (s *Search) layout(duration float64, groups []int) control.Shape {
 	if sameDuration(duration, s.duration) {
 		duration = s.duration
 	}
 	if groups == nil {
 		groups = s.objective().traits.Twins
 	}
-	shape := control.Shape{Duration: duration, Bins: s.task.Bins, Groups: groups}
-	shape.FreeDuration = s.task.FreeDuration && (!s.stage.refines() || len(s.shortening.tried) == 0)
+	layout := control.Shape{Duration: duration, Bins: s.task.Bins, Groups: groups}
+	layout.FreeDuration = s.task.FreeDuration && (!s.stage.refines() || len(s.shortening.tried) == 0)
 	if s.stage.ignoresBand() {
-		return shape
+		return layout
 	}
-	shape.Band = s.space.Bandwidth
+	layout.Band = s.space.Bandwidth
 	if s.space.Slew > 0 {
-		return s.withSlowBasis(shape)
+		return s.withSlowBasis(layout)
 	}
-	return shape
+	return layout
 }
 
 const (
@@ -77,19 +78,19 @@ const (
 	mostFunctions = 1000
 )
 
-// withSlowBasis gives a shape a basis of cosines whose units suit a penalty on the slew. On free
+// withSlowBasis gives a layout a basis of cosines whose units suit a penalty on the slew. On free
 // bins such a penalty is stiff by the square of their number. A Band of 0 takes all that the bins resolve.
-func (s *Search) withSlowBasis(shape control.Shape) control.Shape {
-	functions := shape.Bins
+func (s *Search) withSlowBasis(layout control.Shape) control.Shape {
+	functions := layout.Bins
 	if s.space.Bandwidth == 0 {
 		functions = min(functions, mostFunctions)
 	}
 	// Rounding must not take the band past the last function, which would leave the bins free.
-	if top := (float64(functions) - 0.01) * math.Pi / shape.Duration; shape.Band == 0 || shape.Band > top {
-		shape.Band = top
+	if top := (float64(functions) - 0.01) * math.Pi / layout.Duration; layout.Band == 0 || layout.Band > top {
+		layout.Band = top
 	}
-	shape.Corner = max(cornerRates*s.space.Rate(), cornerPhase/shape.Duration)
-	return shape
+	layout.Corner = max(cornerRates*s.space.Rate(), cornerPhase/layout.Duration)
+	return layout
 }
 
 // draw returns the next stream of random numbers.
@@ -115,8 +116,8 @@ func (s *Search) crowdedNoise(variables int) float64 {
 }
 
 // random returns the variables of a random start.
-func (s *Search) random(m *control.Map, shape control.Shape, k kind) []float64 {
-	x := m.Fit(s.space.Level(shape.Duration, shape.Bins, k.level))
+func (s *Search) random(m shape.Shape, layout control.Shape, k kind) []float64 {
+	x := m.Fit(s.space.Level(layout.Duration, layout.Bins, k.level))
 	if k.level != 0 && s.space.Crowded() {
 		k.noise = s.crowdedNoise(m.Size())
 	} else if k.level != 0 {
@@ -127,9 +128,9 @@ func (s *Search) random(m *control.Map, shape control.Shape, k kind) []float64 {
 }
 
 // fresh returns a trial from a random start.
-func (s *Search) fresh(shape control.Shape, k kind) *trial {
-	t := s.newTrial(k.name, shape, s.random(s.space.Map(shape, shape.Bins, s.task.Threads), shape, k))
-	favourite := s.favourite(shape.Duration)
+func (s *Search) fresh(layout control.Shape, k kind) *trial {
+	t := s.newTrial(k.name, layout, s.random(s.space.Shape(layout, layout.Bins, s.task.Threads), layout, k))
+	favourite := s.favourite(layout.Duration)
 	t.favoured = k == favourite || k == noisyWeak && favourite == weak
 	return t
 }
@@ -148,15 +149,15 @@ func (s *Search) nextKind() kind {
 }
 
 // warm returns a trial from a pulse plus noise. If whole is set it keeps all of
-// the pulse, and otherwise only what the shape's basis can hold.
-func (s *Search) warm(name string, shape control.Shape, p physics.Pulse, whole bool, noise float64) *trial {
-	if twins := s.objective().traits.Twins; slices.Equal(shape.Groups, twins) && !isEqualWithin(twins, p) {
-		shape.Groups = nil
+// the pulse, and otherwise only what the layout's basis can hold.
+func (s *Search) warm(name string, layout control.Shape, p physics.Pulse, whole bool, noise float64) *trial {
+	if twins := s.objective().traits.Twins; slices.Equal(layout.Groups, twins) && !isEqualWithin(twins, p) {
+		layout.Groups = nil
 	}
 	if whole {
-		shape.Centre = p
+		layout.Centre = p
 	}
-	m := s.space.Map(shape, shape.Bins, s.task.Threads)
+	m := s.space.Shape(layout, layout.Bins, s.task.Threads)
 	x := make([]float64, m.Size())
 	if !whole {
 		x = m.Fit(p)
@@ -164,7 +165,7 @@ func (s *Search) warm(name string, shape control.Shape, p physics.Pulse, whole b
 	if noise > 0 {
 		floats.Add(x, m.Noise(s.draw(), noise))
 	}
-	t := s.newTrial(name, shape, x)
+	t := s.newTrial(name, layout, x)
 	if t.isCoarse() {
 		t.anchor = slices.Clone(x)
 	}
@@ -183,7 +184,7 @@ func isEqualWithin(groups []int, p physics.Pulse) bool {
 
 // fromNext returns a trial from the pulse that the stage was left to begin with.
 func (s *Search) fromNext(whole bool) *trial {
-	t := s.warm(s.next.name, s.shape(s.next.Pulse.Duration(), nil), s.next.Pulse, whole, 0)
+	t := s.warm(s.next.name, s.layout(s.next.Pulse.Duration(), nil), s.next.Pulse, whole, 0)
 	t.given = s.next.source == fromUser
 	return t
 }

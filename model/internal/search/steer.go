@@ -47,11 +47,11 @@ func (s *Search) Give(p physics.Pulse, feasible bool) {
 // Guess makes the next point evaluated a pulse with the given columns, brought
 // within the constraints. A nil column comes from a start of the favourite kind.
 func (s *Search) Guess(columns [][]float64) {
-	shape := control.Shape{
+	layout := control.Shape{
 		Duration: s.duration, Bins: s.task.Bins, Band: s.space.Bandwidth, Groups: s.clean.traits.Twins,
 	}
-	m := s.space.Map(shape, shape.Bins, s.task.Threads)
-	p := m.Pulse(s.random(m, shape, s.favourite(s.duration)))
+	m := s.space.Shape(layout, layout.Bins, s.task.Threads)
+	p := m.Pulse(s.random(m, layout, s.favourite(s.duration)))
 	for k, column := range columns {
 		for l, u := range column {
 			p.Row(l)[k] = u
@@ -98,10 +98,10 @@ func (s *Search) Rewind(stage Stage, name string) {
 // Perturb carries on from the best pulse plus noise.
 func (s *Search) Perturb() {
 	p := s.atDuration(s.Best().Pulse)
-	shape := control.Shape{
+	layout := control.Shape{
 		Duration: p.Duration(), Bins: p.Bins(), Band: s.space.Bandwidth, Groups: s.clean.traits.Twins, Centre: p,
 	}
-	m := s.space.Map(shape, p.Bins(), s.task.Threads)
+	m := s.space.Shape(layout, p.Bins(), s.task.Threads)
 	s.refit("perturbed", m.Pulse(m.Noise(s.draw(), perturbation)))
 }
 

@@ -61,7 +61,7 @@ func Decode(ctx context.Context, d *gob.Decoder, format int, task Task) (*Search
 	}
 	s := h.State.restore(task)
 	if best := s.Best(); best.Exists() &&
-		(best.Pulse.Bins() != task.Bins || best.Pulse.Controls() != len(task.System.Controls)) {
+		(best.Pulse.Bins() != task.Bins || best.Pulse.Controls() != s.space.Columns()) {
 		return nil, errMisfit
 	}
 	for range h.Pool {
@@ -102,7 +102,7 @@ func (s *Search) decodeTrial(d *gob.Decoder, format int) (*trial, error) {
 	}
 	t.checked = Candidate(stored.Checked)
 	size := len(t.optimiser.Next())
-	if t.shape.Bins != s.task.Bins || size != s.space.Map(t.shape, t.grid, 1).Size() ||
+	if t.layout.Bins != s.task.Bins || size != s.space.Shape(t.layout, t.grid, 1).Size() ||
 		t.dip.x != nil && len(t.dip.x) != size {
 		return nil, errMisfit
 	}
@@ -171,12 +171,12 @@ func (stored storedState) restore(task Task) *Search {
 }
 
 func (t *trial) stored() storedTrial {
-	shape, guard, last := t.shape, t.guard, t.last
+	layout, guard, last := t.layout, t.guard, t.last
 	return storedTrial{
 		ID: t.id, Favoured: t.favoured, Given: t.given, Reduced: t.ignoresBand,
 		Shape: storedShape{
-			Duration: shape.Duration, Bins: shape.Bins, Band: shape.Band, Groups: shape.Groups,
-			Centre: storedPulse(shape.Centre), FreeDuration: shape.FreeDuration, Corner: shape.Corner,
+			Duration: layout.Duration, Bins: layout.Bins, Band: layout.Band, Groups: layout.Groups,
+			Centre: storedPulse(layout.Centre), FreeDuration: layout.FreeDuration, Corner: layout.Corner,
 		},
 		Grid: t.grid, Exact: t.precise, Anchor: t.anchor, Samples: t.samples,
 		Guard:    storedGuard{Weight: guard.Weight, Threshold: guard.Threshold, Duration: guard.Duration},
@@ -191,12 +191,12 @@ func (t *trial) stored() storedTrial {
 }
 
 func (stored storedTrial) restore() *trial {
-	shape, guard, last := stored.Shape, stored.Guard, stored.Last
+	layout, guard, last := stored.Shape, stored.Guard, stored.Last
 	return &trial{
 		id: stored.ID, favoured: stored.Favoured, given: stored.Given, ignoresBand: stored.Reduced,
-		shape: control.Shape{
-			Duration: shape.Duration, Bins: shape.Bins, Band: shape.Band, Groups: shape.Groups,
-			Centre: physics.Pulse(shape.Centre), FreeDuration: shape.FreeDuration, Corner: shape.Corner,
+		layout: control.Shape{
+			Duration: layout.Duration, Bins: layout.Bins, Band: layout.Band, Groups: layout.Groups,
+			Centre: physics.Pulse(layout.Centre), FreeDuration: layout.FreeDuration, Corner: layout.Corner,
 		},
 		grid: stored.Grid, precise: stored.Exact, anchor: stored.Anchor, samples: stored.Samples,
 		guard:    control.Guard{Weight: guard.Weight, Threshold: guard.Threshold, Duration: guard.Duration},

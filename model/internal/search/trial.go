@@ -19,7 +19,7 @@ type trial struct {
 	id int
 	// favoured is set for a random start of the kind that suits the duration, and given for the user's.
 	favoured, given bool
-	shape           control.Shape
+	layout          control.Shape
 	// ignoresBand is set in the paper's stages on free bins, which also descend the paper's cost.
 	ignoresBand bool
 
@@ -71,19 +71,19 @@ type dip struct {
 }
 
 // newTrial returns a trial that begins at x.
-func (s *Search) newTrial(name string, shape control.Shape, x []float64) *trial {
+func (s *Search) newTrial(name string, layout control.Shape, x []float64) *trial {
 	t := &trial{
-		id: len(s.starts), shape: shape, ignoresBand: s.stage.ignoresBand(), grid: shape.Bins,
+		id: len(s.starts), layout: layout, ignoresBand: s.stage.ignoresBand(), grid: layout.Bins,
 		last: lastCheck{estimate: 1, exact: worstJ, margin: 1}, optimiser: optimize.NewLBFGS(x),
 	}
 	o := s.objective()
 	if o.traits.Calibrates {
-		t.grid = s.space.CoarseGrid(shape)
+		t.grid = s.space.CoarseGrid(layout)
 	}
 	if sampled, ok := o.Cost.(cost.Sampled); ok {
 		t.samples = sampled.Samples()
 	}
-	if s.space.Slew > 0 && !t.ignoresBand {
+	if s.space.NeedsPenalty() && !t.ignoresBand {
 		t.steepness = firstSteepness
 	}
 	s.starts = append(slices.Clip(s.starts), name)
@@ -108,12 +108,12 @@ func (t *trial) cost() float64 {
 
 func (t *trial) evaluations() int { return len(t.gains) }
 
-func (t *trial) isCoarse() bool { return t.grid < t.shape.Bins }
+func (t *trial) isCoarse() bool { return t.grid < t.layout.Bins }
 
 // pulseOf returns a trial's best point on the real grid.
 func (s *Search) pulseOf(t *trial) physics.Pulse {
 	x, _ := t.optimiser.Best()
-	return s.space.Map(t.shape, t.shape.Bins, s.task.Threads).Pulse(x)
+	return s.space.Shape(t.layout, t.layout.Bins, s.task.Threads).Pulse(x)
 }
 
 // descend gives the optimiser the evaluation in the trial's workspace.
@@ -125,7 +125,7 @@ func (s *Search) descend(t *trial) {
 	if searching && t.smoothness == 0 {
 		t.keepDip(w.score, before)
 	}
-	outcome := t.optimiser.Tell(w.score.Cost, w.pulled, w.mapping.Reach)
+	outcome := t.optimiser.Tell(w.score.Cost, w.pulled, w.shape.Reach)
 	gain := 0.0
 	if n := t.evaluations(); n > 0 {
 		gain = t.gains[n-1]
@@ -170,7 +170,7 @@ func (s *Search) lowestPulse(t *trial) physics.Pulse {
 	if t.dip.x == nil {
 		return s.pulseOf(t)
 	}
-	return s.space.Map(t.shape, t.shape.Bins, s.task.Threads).Pulse(t.dip.x)
+	return s.space.Shape(t.layout, t.layout.Bins, s.task.Threads).Pulse(t.dip.x)
 }
 
 // remodel drops the workspace after a change of the fields that it follows from.
@@ -184,7 +184,7 @@ func (t *trial) makeExact() bool {
 	if t.precise && !t.isCoarse() {
 		return false
 	}
-	t.precise, t.grid, t.anchor, t.since = true, t.shape.Bins, nil, t.evaluations()
+	t.precise, t.grid, t.anchor, t.since = true, t.layout.Bins, nil, t.evaluations()
 	t.remodel()
 	return true
 }

@@ -6,15 +6,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/control"
 	"github.com/liepulse/liepulse/physics/dynamics"
 )
 
 // workspace takes a trial's variables to its cost and the gradient back.
 type workspace struct {
 	threads  int
-	mapping  *control.Map
+	shape    shape.Shape
 	model    cost.Model
 	gradient dynamics.Gradient
 	// limits is nil until a penalty needs it.
@@ -34,17 +34,19 @@ func (s *Search) newWorkspace(t *trial, threads int) (*workspace, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &workspace{threads: threads, mapping: s.space.Map(t.shape, t.grid, threads), model: model}
-	w.gradient.Amplitudes, w.pulled = make([]float64, t.grid*len(s.task.System.Controls)),
-		make([]float64, w.mapping.Size())
+	w := &workspace{threads: threads, shape: s.space.Shape(t.layout, t.grid, threads), model: model}
+	w.gradient.Amplitudes, w.pulled = make([]float64, t.grid*s.space.Columns()),
+		make([]float64, w.shape.Size())
 	t.optimiser.SetThreads(threads)
-	t.optimiser.SetSummands(summandsOf(t.shape, s.objective().traits.Blocks))
+	if s.space.IsUniform() {
+		t.optimiser.SetSummands(summandsOf(t.layout, s.objective().traits.Blocks))
+	}
 	return w, nil
 }
 
 // calibrate makes the model exact at x, whose pulse on the real grid is fine, and returns its J there.
 func (w *workspace) calibrate(ctx context.Context, x []float64, fine physics.Pulse) (float64, error) {
-	return w.model.(cost.Calibrator).Calibrate(ctx, w.mapping.Pulse(x), fine)
+	return w.model.(cost.Calibrator).Calibrate(ctx, w.shape.Pulse(x), fine)
 }
 
 // equip gives a trial a calibrated workspace on so many threads, unless it has one.
@@ -55,7 +57,7 @@ func (s *Search) equip(ctx context.Context, t *trial, threads int) error {
 	t.workspace = nil
 	w, err := s.newWorkspace(t, threads)
 	if err == nil && t.isCoarse() && t.anchor != nil {
-		_, err = w.calibrate(ctx, t.anchor, s.space.Map(t.shape, t.shape.Bins, threads).Pulse(t.anchor))
+		_, err = w.calibrate(ctx, t.anchor, s.space.Shape(t.layout, t.layout.Bins, threads).Pulse(t.anchor))
 	}
 	if err == nil {
 		t.workspace = w
@@ -69,7 +71,7 @@ func (s *Search) evaluate(ctx context.Context, t *trial, threads int) (err error
 		return err
 	}
 	w := t.workspace
-	p := w.mapping.Pulse(t.optimiser.Next())
+	p := w.shape.Pulse(t.optimiser.Next())
 	w.score, err = w.model.Evaluate(ctx, p, &w.gradient)
 	if err != nil {
 		return err
@@ -84,16 +86,19 @@ func (s *Search) evaluate(ctx context.Context, t *trial, threads int) (err error
 	if guarded && !t.isCoarse() {
 		w.score.Cost += s.addLimits(t, p, &w.gradient)
 	}
-	w.mapping.Pull(w.pulled, w.gradient.Amplitudes, w.gradient.Duration)
+	w.shape.Pull(w.pulled, w.gradient.Amplitudes, w.gradient.Duration)
 	if guarded && t.isCoarse() {
 		g := w.limits
 		clear(g.gradient.Amplitudes)
 		g.gradient.Duration = 0
-		if penalty := s.addLimits(t, g.mapping.Pulse(t.optimiser.Next()), &g.gradient); penalty > 0 {
-			g.mapping.Pull(g.pulled, g.gradient.Amplitudes, g.gradient.Duration)
+		if penalty := s.addLimits(t, g.shape.Pulse(t.optimiser.Next()), &g.gradient); penalty > 0 {
+			g.shape.Pull(g.pulled, g.gradient.Amplitudes, g.gradient.Duration)
 			floats.Add(w.pulled, g.pulled)
 			w.score.Cost += penalty
 		}
+	}
+	if s.stage == Smooth {
+		s.space.HoldParameters(w.pulled)
 	}
 	w.duration = p.Duration()
 	return nil
@@ -102,9 +107,9 @@ func (s *Search) evaluate(ctx context.Context, t *trial, threads int) (err error
 // limitGrid is where the penalties that keep a pulse within its limits are evaluated. A coarse
 // grid would miss the overtones that the bounds add, and the steepest slopes.
 type limitGrid struct {
-	band *control.Penalty
+	band shape.Penalty
 	// The rest is only for a trial on a coarse grid.
-	mapping  *control.Map
+	shape    shape.Shape
 	gradient dynamics.Gradient
 	pulled   []float64
 }
@@ -113,15 +118,15 @@ func (s *Search) newLimitGrid(t *trial, threads int) *limitGrid {
 	// The bounds act as a cubic. On overtoneGrid times the coarse bins none of its overtones has an alias
 	// within the band.
 	const overtoneGrid = 2
-	bins := t.shape.Bins
+	bins := t.layout.Bins
 	if s.space.Slew == 0 {
 		bins = min(bins, overtoneGrid*t.grid)
 	}
 	g := &limitGrid{band: s.space.Penalty(bins)}
 	if t.isCoarse() {
-		g.mapping = s.space.Map(t.shape, bins, threads)
-		g.gradient.Amplitudes, g.pulled = make([]float64, bins*len(s.task.System.Controls)),
-			make([]float64, g.mapping.Size())
+		g.shape = s.space.Shape(t.layout, bins, threads)
+		g.gradient.Amplitudes, g.pulled = make([]float64, bins*s.space.Columns()),
+			make([]float64, g.shape.Size())
 	}
 	return g
 }
@@ -136,7 +141,7 @@ func (s *Search) addLimits(t *trial, p physics.Pulse, gradient *dynamics.Gradien
 		if s.polishing && s.stage != Noise {
 			threshold = polishedSlewThreshold
 		}
-		steep, inDuration := s.space.AddSteepness(gradient.Amplitudes, p, t.steepness, threshold)
+		steep, inDuration := s.space.AddExcess(gradient.Amplitudes, p, t.steepness, threshold)
 		penalty, gradient.Duration = penalty+steep, gradient.Duration+inDuration
 	}
 	return penalty
