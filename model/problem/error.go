@@ -21,6 +21,8 @@ type Error struct {
 	Hint string
 
 	misfit bool
+	// advice is a pointer so that an Error stays comparable.
+	advice *[]Advice
 }
 
 // Error returns "file:line: key: cause".
