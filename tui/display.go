@@ -132,7 +132,7 @@ func drawTooSmall(a screen.Area) {
 // drawFooter ends a frame with the status and the key line, or with the prompt or dialog that is open.
 func (d *display) drawFooter(a screen.Area, ink screen.Ink, status string, hints []hint) {
 	if d.prompt != nil {
-		d.prompt.draw(a.Sub(0, a.H-2, a.W, 2))
+		d.prompt.draw(a)
 		return
 	}
 	if d.reply.text != "" {

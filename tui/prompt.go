@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/charmbracelet/bubbles/textinput"
@@ -45,6 +46,25 @@ func (f *field) draw(a screen.Area) {
 	a.Text(x, 0, screen.Plain, strings.TrimRight(string(text[at+1:]), " "))
 }
 
+// replace makes the field hold a text, with the cursor at its end.
+func (f *field) replace(text string) {
+	f.input.SetValue(text)
+	f.input.CursorEnd()
+	f.fresh = false
+}
+
+// history holds the lines that were entered at a prompt, oldest first.
+type history []string
+
+func (h *history) add(line string) {
+	if h != nil && line != "" {
+		*h = append(slices.DeleteFunc(*h, func(old string) bool { return old == line }), line)
+	}
+}
+
+// completion is a way to carry on with what is typed: the whole line, and the word that stands for it in a list.
+type completion struct{ line, word string }
+
 // prompt asks for a line of text on the status line.
 type prompt struct {
 	field
@@ -55,39 +75,121 @@ type prompt struct {
 	change  func(text string) error
 	cancel  func()
 	refusal error
+
+	// history, if set, gains each line that is entered, and ↑ and ↓ recall them.
+	history *history
+	// recalled counts back from the newest line, and unsent is what was typed before the first ↑.
+	recalled int
+	unsent   string
+
+	// complete, if set, gives Tab its choices.
+	complete func(text string) []completion
+	// cycled holds those choices while Tab steps through them, and chosen indexes the one in the field.
+	cycled []completion
+	chosen int
 }
 
 // press reports whether the prompt stays open.
 func (p *prompt) press(msg tea.KeyMsg) (cmd tea.Cmd, open bool) {
-	switch msg.Type {
-	case tea.KeyEsc:
+	if msg.Type != tea.KeyTab {
+		p.cycled = nil
+	}
+	switch {
+	case msg.Type == tea.KeyEsc:
 		if p.cancel != nil {
 			p.cancel()
 		}
 		return nil, false
-	case tea.KeyEnter:
+	case msg.Type == tea.KeyEnter:
+		p.history.add(p.text())
+		p.recalled = 0
 		cmd, p.refusal = p.submit(p.text())
 		return cmd, p.refusal != nil
+	case msg.Type == tea.KeyUp && p.history != nil:
+		p.recall(p.recalled + 1)
+	case msg.Type == tea.KeyDown && p.history != nil:
+		p.recall(p.recalled - 1)
+	case msg.Type == tea.KeyTab && p.complete != nil:
+		p.tab()
 	default:
 		p.field.press(msg)
-		p.refusal = nil
-		if p.change != nil {
-			p.refusal = p.change(p.text())
-		}
-		return nil, true
 	}
+	p.refusal = nil
+	if p.change != nil {
+		p.refusal = p.change(p.text())
+	}
+	return nil, true
 }
 
-// draw takes two rows.
-func (p *prompt) draw(a screen.Area) {
+func (p *prompt) recall(back int) {
+	if p.recalled == 0 {
+		p.unsent = p.input.Value()
+	}
+	lines := append(slices.Clone(*p.history), p.unsent)
+	p.recalled = min(max(back, 0), len(lines)-1)
+	p.replace(lines[len(lines)-1-p.recalled])
+}
+
+// tab types what all the choices share. If that adds nothing, it steps through them.
+func (p *prompt) tab() {
+	if p.cycled != nil {
+		p.chosen = (p.chosen + 1) % len(p.cycled)
+		p.replace(p.cycled[p.chosen].line)
+		return
+	}
+	choices := p.complete(p.input.Value())
+	if len(choices) == 0 {
+		return
+	}
+	shared := choices[0].line
+	for _, c := range choices {
+		for !strings.HasPrefix(c.line, shared) {
+			shared = strings.ToValidUTF8(shared[:len(shared)-1], "")
+		}
+	}
+	if len(shared) <= len(p.input.Value()) {
+		p.cycled, p.chosen, shared = choices, 0, choices[0].line
+	}
+	p.replace(shared)
+}
+
+// draw takes the last two rows of the screen, and more for a long refusal.
+func (p *prompt) draw(whole screen.Area) {
+	const mostLines = 5
+	var refusal page
+	if p.refusal != nil {
+		refusal.paragraph(whole.W-2, screen.Bad, p.refusal.Error())
+	}
+	rows := 1 + min(max(len(refusal), 1), mostLines)
+	a := whole.Sub(0, whole.H-rows, whole.W, rows)
+	a.Fill(screen.Plain, ' ')
 	x := a.Text(1, 0, screen.Title, p.label) + 1
 	p.field.draw(a.Sub(x, 0, a.W-x-1, 1))
 	if p.refusal != nil {
-		a.Text(1, 1, screen.Bad, p.refusal.Error())
-		return
+		refusal.draw(a.Sub(1, 1, a.W, a.H))
+	} else if !p.drawChoices(a.Row(1)) {
+		x = a.Text(1, 1, screen.Faint, p.advice) + 1
+		if keys := a.Sub(x, 1, a.W, 1); keys.W > 21 {
+			drawHints(keys, []hint{{"enter", "ok"}, {"esc", "cancel"}})
+		}
 	}
-	x = a.Text(1, 1, screen.Faint, p.advice) + 1
-	if keys := a.Sub(x, 1, a.W, 1); keys.W > 21 {
-		drawHints(keys, []hint{{"enter", "ok"}, {"esc", "cancel"}})
+}
+
+// drawChoices lists what Tab offers once something is typed, and reports whether there is anything.
+func (p *prompt) drawChoices(a screen.Area) bool {
+	choices := p.cycled
+	if choices != nil {
+		choices = slices.Concat(choices[p.chosen:], choices[:p.chosen])
+	} else if p.complete != nil && p.text() != "" {
+		choices = p.complete(p.input.Value())
 	}
+	if len(choices) == 0 {
+		return false
+	}
+	words := make([]string, len(choices))
+	for i, c := range choices {
+		words[i] = c.word
+	}
+	a.Text(a.Text(1, 0, screen.Title, "tab")+1, 0, screen.Faint, strings.Join(words, "  "))
+	return true
 }
