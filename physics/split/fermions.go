@@ -30,7 +30,7 @@ type fermionGate struct {
 
 func newFermionGate(g *Gate) (*fermionGate, error) {
 	f := &fermionGate{Gate: g, latest: make([]atomic.Pointer[anchor], len(g.parts))}
-	f.own = target.Conditions(g.parts[0].system, g.sectors.algebra)
+	f.own = target.Conditions(g.parts[0].system, g.sectors.tapered.Algebra)
 	for i, p := range g.parts {
 		follower, err := newFollower(g.sectors, p)
 		if err != nil {
@@ -58,7 +58,7 @@ func (g *fermionGate) ends(p physics.Pulse, threads int, stop *atomic.Bool) (end
 
 // trace returns that of the product of some unitaries of a sector, given its rotation.
 func (g *fermionGate) trace(rotation *mat.Dense, phase complex128, product ...[]spin.Element) trace {
-	space := g.sectors.space
+	space := g.sectors.tapered.Space
 	count := len(space.Components())
 	scalars, tops := make([]float64, count), make([]float64, count)
 	for c, modes := range space.Components() {
@@ -104,7 +104,7 @@ func (g *fermionGate) errors(p physics.Pulse, threads int, stop *atomic.Bool) []
 			inverse := skew.Transpose(ends[partner].rotation)
 			inverse.Apply(func(a, b int, x float64) float64 { return c.signs[a] * c.signs[b] * x }, inverse)
 			var factors []spin.Element
-			for i, modes := range g.sectors.space.Components() {
+			for i, modes := range g.sectors.tapered.Space.Components() {
 				factors = append(factors, ends[partner].factors[i].Mirrored(c.signs[modes[0]:modes[1]]).Inverse())
 			}
 			phase := g.parts[own].phase(p) * cmplx.Conj(g.parts[partner].phase(p))
@@ -198,7 +198,7 @@ func (o *fermionObjective) Evaluate(p physics.Pulse, gradient *dynamics.Gradient
 		}
 	}
 	// One plane of one sector, turned by 60 degrees, costs this much.
-	near := 1 / float64(o.sectors.algebra.Fermions().Modes()*len(o.partOf))
+	near := 1 / float64(o.sectors.tapered.Algebra.Fermions().Modes()*len(o.partOf))
 	if !(score.Cost < near) {
 		return score
 	}
@@ -241,6 +241,6 @@ func (o *fermionObjective) nearestPhase(i int, p physics.Pulse) complex128 {
 		widest = max(widest, (float64(n)-diagonal)/2)
 	}
 	// While no plane is a right angle away, the same unitary stays the nearest.
-	*s = sheet{anchor{p.Clone(), w}, o.sectors.space.Trace(scalars, tops), math.Asin(max(1-widest, 0))}
+	*s = sheet{anchor{p.Clone(), w}, o.sectors.tapered.Space.Trace(scalars, tops), math.Asin(max(1-widest, 0))}
 	return s.phase
 }

@@ -42,19 +42,19 @@ type drive struct {
 }
 
 func newFollower(s *Sectors, p part) (*follower, error) {
-	engine, err := dynamics.NewRotation(s.algebra, p.system)
+	engine, err := dynamics.NewRotation(s.tapered.Algebra, p.system)
 	if err != nil {
 		return nil, err
 	}
-	exponent, err := gauss.Matrix(s.algebra, p.exponent)
+	exponent, err := gauss.Matrix(s.tapered.Algebra, p.exponent)
 	if err != nil {
 		return nil, err
 	}
-	fermions := s.algebra.Fermions()
+	fermions := s.tapered.Algebra.Fermions()
 	n := fermions.Modes()
 	f := &follower{engine: engine, components: fermions.Components(),
 		start: unitary{rotation: mat.NewDense(n, n, nil)}, drift: make([]float64, n)}
-	for c, form := range s.space.Forms(exponent) {
+	for c, form := range s.tapered.Space.Forms(exponent) {
 		skew.Block(f.start.rotation, f.components[c]).Copy(form.Exp(-2))
 		f.start.factors = append(f.start.factors, spin.Exp(form, -1))
 	}

@@ -89,12 +89,12 @@ func mean(traces []trace, weight func(i int) float64) (whole trace) {
 // *algebra.OutsideError for a term that the system cannot make.
 func (s *Sectors) CheckGate(exponent pauli.Sum) error {
 	switch {
-	case s.algebra == nil:
+	case s.tapered.Algebra == nil:
 		return errors.New("the sectors are not free fermions")
 	case len(s.conserved) > maxGateStrings:
 		return fmt.Errorf("a gate must be right in all 2^%d sectors of %s, and the limit is 2^%d",
-			len(s.conserved), s.algebra.Name(), maxGateStrings)
-	case !s.space.Traceable():
+			len(s.conserved), s.tapered.Algebra.Name(), maxGateStrings)
+	case !s.tapered.Space.Traceable():
 		return errors.New("the sectors have too many related parities to follow a gate's phase")
 	}
 	if term, found := s.Outside(exponent); found {
@@ -137,7 +137,7 @@ func (s *Sectors) NewGate(sys physics.System, exponent pauli.Sum, conditions []p
 }
 
 // isQubit reports whether each sector is one spin ½.
-func (s *Sectors) isQubit() bool { return s.algebra.Fermions().Modes() == 3 }
+func (s *Sectors) isQubit() bool { return s.tapered.Algebra.Fermions().Modes() == 3 }
 
 // parts returns the sectors that differ, and for each sector the position of its own.
 func (s *Sectors) parts(sys physics.System, exponent pauli.Sum) (parts []part, partOf []int) {
@@ -205,10 +205,10 @@ type link struct {
 
 // links returns the terms at each mode.
 func (s *Sectors) links() [][]link {
-	f := s.algebra.Fermions()
+	f := s.tapered.Algebra.Fermions()
 	links := make([][]link, f.Modes())
 	for _, t := range s.terms {
-		m := s.taper.Reduce(t)
+		m := s.tapered.Taper.Reduce(t)
 		if a, b, _, ok := f.Pair(m.String); ok {
 			values := int(m.Values.Int64())
 			links[a], links[b] = append(links[a], link{b, t, values}), append(links[b], link{a, t, values})
@@ -224,13 +224,13 @@ func (s *Sectors) condition(q pauli.String, links [][]link) (c condition) {
 		}
 	}
 	if c.flips == 0 {
-		if a, b, _, ok := s.algebra.Fermions().Pair(s.taper.Reduce(q).String); ok {
+		if a, b, _, ok := s.tapered.Algebra.Fermions().Pair(s.tapered.Taper.Reduce(q).String); ok {
 			c.pair = []int{a, b}
 		}
 	}
 	// The signs of a term's two modes multiply to the one that q gives it, beyond what the flips do.
 	c.signs = make([]float64, len(links))
-	for _, modes := range s.space.Components() {
+	for _, modes := range s.tapered.Space.Components() {
 		c.signs[modes[0]] = 1
 		for queue := []int{modes[0]}; len(queue) > 0; queue = queue[1:] {
 			for _, l := range links[queue[0]] {
@@ -315,5 +315,5 @@ func (s *Sectors) Work(sys physics.System, exponent pauli.Sum) (seconds float64,
 	if s.isQubit() {
 		return 1e-7 * float64(len(parts)), 0
 	}
-	return (1e-9*float64(s.algebra.Dim()) + 1e-6) * float64(len(parts)), len(parts)
+	return (1e-9*float64(s.tapered.Algebra.Dim()) + 1e-6) * float64(len(parts)), len(parts)
 }

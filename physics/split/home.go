@@ -9,10 +9,8 @@ import (
 	"strings"
 
 	"github.com/liepulse/liepulse/physics/internal/clash"
-	"github.com/liepulse/liepulse/physics/internal/gauss"
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/internal/ground"
-	"github.com/liepulse/liepulse/physics/internal/skew"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -30,7 +28,7 @@ func (e *UnfixedError) Error() string {
 	const named = 3
 	var names []string
 	for _, s := range e.Strings[:min(len(e.Strings), named)] {
-		names = append(names, brief(s))
+		names = append(names, ground.Brief(s))
 	}
 	switch rest := len(e.Strings) - named; {
 	case len(names) == 1:
@@ -67,7 +65,7 @@ func (s *Sectors) Home(initial pauli.Sum, window float64, others ...pauli.Sum) (
 	// The fermions do not need their parities fixed. But then whatever bars the way is one of the split's strings.
 	terms := clash.New(pauli.Strings(append([]pauli.Sum{initial}, others...)...))
 	parities := slices.DeleteFunc(gf2.Centre(s.terms), func(p pauli.String) bool { return len(terms.With(p)) > 0 })
-	if finest := needed.finer(parities); finest != needed && finest.algebra != nil {
+	if finest := needed.finer(parities); finest != needed && finest.tapered.Algebra != nil {
 		if home, err := finest.home(initial, window); err == nil {
 			return home, nil
 		}
@@ -77,7 +75,7 @@ func (s *Sectors) Home(initial pauli.Sum, window float64, others ...pauli.Sum) (
 
 func (s *Sectors) home(initial pauli.Sum, window float64) (Home, error) {
 	_, outside := s.Outside(initial)
-	canCompare := s.algebra != nil && !outside
+	canCompare := s.tapered.Algebra != nil && !outside
 	pins, sure := pinned(initial, window)
 	switch {
 	case sure:
@@ -131,23 +129,19 @@ func (s *Sectors) strings(set *big.Int) (chosen []pauli.String) {
 	return chosen
 }
 
-// surveyWork is the most sectors times modes cubed that a comparison of sectors
-// takes, which is about a tenth of a second. fewStrings make few sectors at any size.
-const (
-	surveyWork = 1 << 26
-	fewStrings = 6
-)
+// surveyWork is the most sectors times modes cubed that a comparison of sectors takes: about a tenth of a second.
+const surveyWork = 1 << 26
 
 // budget returns how many sectors may be compared.
 func (s *Sectors) budget() int {
 	const leastModes = 24 // below that, restricting the operator is what takes the time
-	modes := max(s.algebra.Fermions().Modes(), leastModes)
+	modes := max(s.tapered.Algebra.Fermions().Modes(), leastModes)
 	return surveyWork / (modes * modes * modes)
 }
 
 // affords reports whether all values of so many strings may be compared.
 func (s *Sectors) affords(count int) bool {
-	return count <= fewStrings || count < 32 && 1<<count <= s.budget()
+	return count <= ground.FewSymmetries || count < 32 && 1<<count <= s.budget()
 }
 
 // pinned returns the terms of an operator that commute with all its others, each
@@ -241,21 +235,10 @@ func (s *Sectors) following(rules []*rule, negative *big.Int) Sector {
 func levelsOf(sectors []Sector, operator pauli.Sum, window float64) (ground.Levels, error) {
 	levels := ground.Levels{Resolution: max(window, ground.Resolution(operator))}
 	for _, s := range sectors {
-		restricted, offset := s.Restrict(operator)
-		a, err := gauss.Matrix(s.algebra, restricted)
+		level, err := s.tapered.Level(s.negative, operator, levels.Resolution, false)
 		if err != nil {
 			return levels, err
 		}
-		var forms []skew.Form
-		for _, modes := range s.space.Components() {
-			energies, sign := skew.Energies(skew.Block(a, modes))
-			forms = append(forms, skew.Form{Energies: energies, Sign: sign})
-		}
-		level, err := s.space.Ground(forms, levels.Resolution)
-		if err != nil {
-			return levels, err
-		}
-		level.E0, level.E1 = level.E0+offset, level.E1+offset
 		levels.BySector = append(levels.BySector, level)
 	}
 	return levels, nil

@@ -105,7 +105,7 @@ func NewProduct(blocks []Block, sys physics.System, exponent pauli.Sum) *Product
 // newTraces returns a block's traces by free fermions or else by its states, or nil if it is too large for both.
 func newTraces(sys physics.System, exponent pauli.Sum, shared []pauli.String) traceFunc {
 	found, count := FindSectors(sys.Qubits, sys.Terms()), 1<<min(len(shared), denseBits)
-	plain := (&Sectors{qubits: found.qubits, terms: found.terms, free: found.free}).finer(shared)
+	plain := (&Sectors{qubits: found.qubits, terms: found.terms}).finer(shared)
 	if g, err := plain.finer(found.conserved).NewGate(sys, exponent, nil); err == nil {
 		return func(ctx context.Context, p physics.Pulse, threads int) ([]trace, error) {
 			parts, err := g.traces(ctx, p, threads)

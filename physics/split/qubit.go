@@ -33,7 +33,7 @@ type spinHalf struct {
 }
 
 func newQubitGate(g *Gate) *qubitGate {
-	f := g.sectors.algebra.Fermions()
+	f := g.sectors.tapered.Algebra.Fermions()
 	vector := func(operator pauli.Sum) (v r3.Vec) {
 		for _, t := range operator {
 			a, b, sign, _ := f.Pair(t.String)

@@ -9,17 +9,14 @@
 package split
 
 import (
-	"fmt"
+	"github.com/liepulse/liepulse/physics/internal/ground"
 	"math/big"
 	"slices"
-	"strings"
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/clash"
-	"github.com/liepulse/liepulse/physics/internal/gauss"
 	"github.com/liepulse/liepulse/physics/internal/gf2"
-	"github.com/liepulse/liepulse/physics/internal/taper"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -28,43 +25,30 @@ type Sectors struct {
 	qubits    int
 	terms     []pauli.String
 	conserved []pauli.String
-	taper     *taper.Taper
-	// free is set if the terms are free fermions in each sector.
-	free bool
-	// algebra and space are those of any one sector, or nil unless it has free fermions.
-	algebra *algebra.Algebra
-	space   *gauss.Space
+	tapered   *ground.Sectors
 }
 
 // FindSectors returns the split that makes a system's terms free fermions. It has
 // no strings if they are free as they are, or in no sector.
 func FindSectors(qubits int, terms []pauli.String) *Sectors {
-	cycles, free := algebra.Cycles(terms)
-	return (&Sectors{qubits: qubits, terms: terms, free: free}).finer(cycles)
+	cycles, _ := algebra.Cycles(terms)
+	return (&Sectors{qubits: qubits, terms: terms}).finer(cycles)
 }
 
 // finer returns the split by more strings, which commute with the terms, the old
 // strings and each other. Those that are products of earlier ones are left out.
 func (s *Sectors) finer(more []pauli.String) *Sectors {
-	f := &Sectors{qubits: s.qubits, terms: s.terms, free: s.free}
+	f := &Sectors{qubits: s.qubits, terms: s.terms}
 	var independent gf2.Span
 	for _, c := range slices.Concat(s.conserved, more) {
 		if independent.Add(gf2.Vector(c), len(f.conserved)) == nil {
 			f.conserved = append(f.conserved, c)
 		}
 	}
-	if s.taper != nil && len(f.conserved) == len(s.conserved) {
+	if s.tapered != nil && len(f.conserved) == len(s.conserved) {
 		return s
 	}
-	f.taper = taper.New(f.conserved)
-	images := make([]pauli.String, len(f.terms))
-	for i, t := range f.terms {
-		images[i] = f.taper.Reduce(t).String
-	}
-	if f.free && algebra.IsFree(images) {
-		f.algebra, _ = algebra.Close(images) // free fermions are never too large
-		f.space = gauss.NewSpace(f.algebra.Fermions(), f.Qubits())
-	}
+	f.tapered = ground.NewSectors(f.qubits, f.terms, f.conserved)
 	return f
 }
 
@@ -75,7 +59,7 @@ func (s *Sectors) Conserved() []pauli.String { return slices.Clone(s.conserved) 
 func (s *Sectors) Qubits() int { return s.qubits - len(s.conserved) }
 
 // Algebra returns the free fermions of any one sector, on its qubits, or nil if it has none.
-func (s *Sectors) Algebra() *algebra.Algebra { return s.algebra }
+func (s *Sectors) Algebra() *algebra.Algebra { return s.tapered.Algebra }
 
 // keeps reports whether a string leaves every sector as it is.
 func (s *Sectors) keeps(p pauli.String) bool {
@@ -89,7 +73,7 @@ func (s *Sectors) Outside(operator pauli.Sum) (term pauli.String, found bool) {
 		if !s.keeps(t.String) {
 			return t.String, true
 		}
-		if image := s.taper.Reduce(t.String).String; !image.IsIdentity() && !s.holds(image) {
+		if image := s.tapered.Taper.Reduce(t.String).String; !image.IsIdentity() && !s.holds(image) {
 			return t.String, true
 		}
 	}
@@ -97,10 +81,10 @@ func (s *Sectors) Outside(operator pauli.Sum) (term pauli.String, found bool) {
 }
 
 func (s *Sectors) holds(image pauli.String) bool {
-	if s.algebra == nil {
+	if s.tapered.Algebra == nil {
 		return false
 	}
-	_, ok := s.algebra.Index(image)
+	_, ok := s.tapered.Algebra.Index(image)
 	return ok
 }
 
@@ -127,11 +111,11 @@ func (s *Sectors) forOperators(operators ...pauli.Sum) *Sectors {
 
 // conservedFactor returns the conserved string that takes t to an element of the algebra, or else the identity.
 func (s *Sectors) conservedFactor(t pauli.String) pauli.String {
-	image := s.taper.Reduce(t).String
-	if s.algebra == nil || s.holds(image) {
+	image := s.tapered.Taper.Reduce(t).String
+	if s.tapered.Algebra == nil || s.holds(image) {
 		return pauli.String{}
 	}
-	f := s.algebra.Fermions()
+	f := s.tapered.Algebra.Fermions()
 	modes := f.Support(image)
 	if len(modes) != 2 {
 		return pauli.String{}
@@ -140,8 +124,8 @@ func (s *Sectors) conservedFactor(t pauli.String) pauli.String {
 	if sign == 0 {
 		return pauli.String{}
 	}
-	i, _ := s.algebra.Index(element)
-	factor, _ := t.Mul(s.First().Lift(s.algebra).Element(i))
+	i, _ := s.tapered.Algebra.Index(element)
+	factor, _ := t.Mul(s.First().Lift(s.tapered.Algebra).Element(i))
 	return factor
 }
 
@@ -171,14 +155,14 @@ func (s Sector) image(p pauli.String) (image pauli.String, sign float64) {
 	if !s.keeps(p) {
 		return pauli.String{}, 0
 	}
-	m := s.taper.Reduce(p)
+	m := s.tapered.Taper.Reduce(p)
 	return m.String, m.In(s.negative)
 }
 
 // Restrict returns what an operator is in the sector: one on the sector's qubits,
 // plus a number. Its terms must commute with the conserved strings.
 func (s Sector) Restrict(operator pauli.Sum) (restricted pauli.Sum, offset float64) {
-	restricted = s.taper.Restrict(s.negative, operator)
+	restricted = s.tapered.Taper.Restrict(s.negative, operator)
 	if last := len(restricted) - 1; last >= 0 && restricted[last].String.IsIdentity() {
 		return restricted[:last], restricted[last].Coeff
 	}
@@ -200,7 +184,7 @@ func (s Sector) System(sys physics.System) physics.System {
 // be more than those of System, where terms that become one string can cancel.
 func (s *Sectors) Terms() (images []pauli.String) {
 	for _, t := range s.terms {
-		if image := s.taper.Reduce(t).String; !image.IsIdentity() {
+		if image := s.tapered.Taper.Reduce(t).String; !image.IsIdentity() {
 			images = append(images, image)
 		}
 	}
@@ -209,13 +193,3 @@ func (s *Sectors) Terms() (images []pauli.String) {
 
 // Lift returns the Lie algebra of Terms with the system's own strings for elements.
 func (s Sector) Lift(alg *algebra.Algebra) *algebra.Algebra { return alg.Lift(s.terms, s.image) }
-
-// brief writes a string for a sentence, without the middle of a long one.
-func brief(p pauli.String) string {
-	const longest = 8
-	factors := strings.Fields(p.String())
-	if len(factors) <= longest {
-		return p.String()
-	}
-	return fmt.Sprintf("%s ... %s", strings.Join(factors[:3], " "), factors[len(factors)-1])
-}

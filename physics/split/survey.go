@@ -44,7 +44,7 @@ func (s Sector) Survey(hamiltonian pauli.Sum, window float64) Survey {
 			v.Obstacle, v.settled = s.opposed(rules[i].set), true
 		}
 	}
-	if _, outside := s.Outside(hamiltonian); outside || s.algebra == nil {
+	if _, outside := s.Outside(hamiltonian); outside || s.tapered.Algebra == nil {
 		v.Doubtful = !v.settled
 		return v
 	}
@@ -126,17 +126,14 @@ func (s Sector) obstacle(sectors []Sector, lowest []int, whole bool) string {
 	}
 	value := s.Value(flipped[0])
 	return fmt.Sprintf("The target is unreachable: the system conserves %s, which is %+.0f in the initial state, "+
-		"and the Hamiltonian has a lower energy than any of this sector where it is %+.0f%s.", brief(flipped[0]),
+		"and the Hamiltonian has a lower energy than any of this sector where it is %+.0f%s.", ground.Brief(flipped[0]),
 		value, -value, with)
 }
 
 // opposed says that the product of a set of strings bars the way.
 func (s Sector) opposed(set *big.Int) string {
 	product, _ := gf2.Product(s.conserved, set)
-	value := s.Value(product)
-	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, "+
-		"which is %+.0f in the initial state and %+.0f in the target state.",
-		brief(product), value, -value)
+	return ground.ParityNote(product, s.Value(product))
 }
 
 // Figures turns a state's figures against the restricted Hamiltonian into those

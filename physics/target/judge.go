@@ -1,11 +1,10 @@
 package target
 
 import (
-	"fmt"
 	"math"
+	"math/big"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/gauss"
@@ -95,7 +94,7 @@ func (j sectorJudge) findings() (t Target) {
 	t.Unreachable = !slices.ContainsFunc(homes, func(sector int) bool { return slices.Contains(goals, sector) })
 	if t.Unreachable {
 		differing := bits.TrailingZeros(uint(homes[0] ^ goals[0]))
-		t.Notes = []string{parityNote(j.sectors.Symmetries[differing], ground.Value(homes[0], differing))}
+		t.Notes = []string{ground.ParityNote(j.sectors.Symmetries[differing], float64(1-2*(homes[0]>>differing&1)))}
 	}
 	t.Notes = append(t.Notes, ground.DegeneracyNotes(j.from.Degenerate(), j.to.Degenerate())...)
 	return t
@@ -105,20 +104,10 @@ func (j sectorJudge) samples() int { return fermionSamples }
 
 func (j sectorJudge) gap(h pauli.Sum) float64 {
 	home := j.from.Lowest()[0]
-	return fermionGap(j.sectors.Space, j.sectors.Algebra, j.sectors.Restrict(home, h), j.from.BySector[home].Parities())
+	restricted := j.sectors.Taper.Restrict(big.NewInt(int64(home)), h)
+	return fermionGap(j.sectors.Space, j.sectors.Algebra, restricted, j.from.BySector[home].Parities())
 }
 
 func (j sectorJudge) miss(coordinates []float64) *float64 {
 	return j.sectors.Compare(ground.Operator(j.Algebra, coordinates), j.Hamiltonian).Infidelity
-}
-
-// parityNote says that a symmetry, with its value in the initial state, bars the way.
-func parityNote(symmetry pauli.String, value float64) string {
-	factors := strings.Fields(symmetry.String())
-	if len(factors) > 6 {
-		factors = []string{factors[0], factors[1], factors[2], "...", factors[len(factors)-1]}
-	}
-	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, "+
-		"which is %+.0f in the initial state and %+.0f in the target state.",
-		strings.Join(factors, " "), value, -value)
 }

@@ -111,7 +111,7 @@ func (p Problem) obstacle(s fermionSurvey, charged bool) string {
 		for c, parity := range level.Parities() {
 			if parity != s.parities[c] {
 				if symmetry, sign, _ := p.Algebra.Fermions().Parity(c); !symmetry.IsIdentity() {
-					return parityNote(symmetry, sign*s.parities[c])
+					return ground.ParityNote(symmetry, sign*s.parities[c])
 				}
 			}
 		}

@@ -185,7 +185,7 @@ func Conserved(terms []pauli.String, from, to State) string {
 	end, _ := to.group()
 	for _, s := range start.Shared(end).Strings() {
 		if value := start.Value(s); value != end.Value(s) {
-			return parityNote(s, value)
+			return ground.ParityNote(s, value)
 		}
 	}
 	return ""

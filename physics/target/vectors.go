@@ -45,7 +45,7 @@ func (p Problem) newVectorJudge() vectorJudge {
 		}
 		j.sector = append(j.sector, hilbert.FromSum(qubits, sumOf(symmetry).Scale(math.Round(value))))
 		if meets, err := to.Meets(ctx, j.sector); err == nil && !meets && !j.found.Unreachable {
-			j.found = Target{Unreachable: true, Notes: []string{parityNote(symmetry, value)}}
+			j.found = Target{Unreachable: true, Notes: []string{ground.ParityNote(symmetry, value)}}
 		}
 	}
 	j.found.Notes = append(j.found.Notes, ground.DegeneracyNotes(from.Degenerate, to.Degenerate)...)

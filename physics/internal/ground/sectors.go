@@ -1,9 +1,12 @@
 package ground
 
 import (
+	"fmt"
+	"github.com/liepulse/liepulse/physics/internal/skew"
 	"math"
 	"math/big"
 	"slices"
+	"strings"
 
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/gauss"
@@ -12,72 +15,100 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// mostSymmetries is the most conserved strings whose every sector is visited.
-const mostSymmetries = 6
-
-// Sectors serves a Lie algebra that is free fermions only once its conserved strings
-// have values, as the Ising ring is at either parity. Each value frees a qubit, and
-// what remains is the same fermions in every sector, with other signs.
+// Sectors is a system once some conserved strings have values, as the Ising ring is at either parity. Each value
+// frees a qubit, and what remains is the same in every sector but for its signs. A sector is named by the set of
+// the strings that are -1.
 type Sectors struct {
-	// Symmetries are the conserved strings. In sector k, the one at i is -1 if k has bit i.
+	// Symmetries are the conserved strings, which are independent.
 	Symmetries []pauli.String
-	// Algebra and Space are those of any one sector.
+	Taper      *taper.Taper
+	// Algebra and Space are those of any one sector, or nil unless it has free fermions.
 	Algebra *algebra.Algebra
 	Space   *gauss.Space
-
-	taper *taper.Taper
 }
+
+// NewSectors splits a system's terms by strings that commute with them and with each other.
+func NewSectors(qubits int, terms, symmetries []pauli.String) *Sectors {
+	s := &Sectors{Symmetries: symmetries, Taper: taper.New(symmetries)}
+	images := make([]pauli.String, len(terms))
+	for i, t := range terms {
+		images[i] = s.Taper.Reduce(t).String
+	}
+	if algebra.IsFree(images) {
+		s.Algebra, _ = algebra.Close(images) // free fermions are never too large
+		s.Space = gauss.NewSpace(s.Algebra.Fermions(), qubits-len(symmetries))
+	}
+	return s
+}
+
+// FewSymmetries make few enough sectors to visit them all, at any size.
+const FewSymmetries = 6
 
 // Split returns the sectors of a Lie algebra on so many qubits, or nil if they are
 // not free fermions or too many.
 func Split(alg *algebra.Algebra, qubits int) *Sectors {
-	s := &Sectors{Symmetries: gf2.Centre(alg.Generators())}
-	if alg.Name() == "" || len(s.Symmetries) == 0 || len(s.Symmetries) > mostSymmetries {
+	symmetries := gf2.Centre(alg.Generators())
+	if alg.Name() == "" || len(symmetries) == 0 || len(symmetries) > FewSymmetries {
 		return nil
 	}
-	if alg.Dim() > ((qubits+1)*(2*qubits+1))<<len(s.Symmetries) { // more than so(2n+2) in each
-		return nil
+	if s := NewSectors(qubits, alg.Generators(), symmetries); s.Algebra != nil {
+		return s
 	}
-	s.taper = taper.New(s.Symmetries)
-	generators := alg.Generators()
-	for i, g := range generators {
-		generators[i] = s.taper.Reduce(g).String
-	}
-	var err error
-	s.Algebra, err = algebra.Close(generators)
-	if err != nil || s.Algebra.Fermions() == nil {
-		return nil
-	}
-	s.Space = gauss.NewSpace(s.Algebra.Fermions(), qubits-len(s.Symmetries))
-	return s
+	return nil
 }
 
-// Value returns that of a symmetry in a sector.
-func Value(sector, symmetry int) float64 { return float64(1 - 2*(sector>>symmetry&1)) }
-
-// Restrict returns what an operator of the Lie algebra is in a sector.
-func (s *Sectors) Restrict(sector int, operator pauli.Sum) pauli.Sum {
-	return s.taper.Restrict(big.NewInt(int64(sector)), operator)
+// Level returns the lowest level of an operator of the algebra in a sector. It is quicker without its modes.
+func (s *Sectors) Level(sector *big.Int, operator pauli.Sum, resolution float64, modes bool) (*gauss.Level, error) {
+	restricted := s.Taper.Restrict(sector, operator)
+	a, err := gauss.Matrix(s.Algebra, restricted)
+	if err != nil {
+		return nil, err
+	}
+	var forms []skew.Form
+	if modes {
+		forms = s.Space.Forms(a)
+	} else {
+		for _, component := range s.Space.Components() {
+			energies, sign := skew.Energies(skew.Block(a, component))
+			forms = append(forms, skew.Form{Energies: energies, Sign: sign})
+		}
+	}
+	level, err := s.Space.Ground(forms, resolution)
+	if err != nil {
+		return nil, err
+	}
+	offset := restricted.Coeff(pauli.String{})
+	level.E0, level.E1 = level.E0+offset, level.E1+offset
+	return level, nil
 }
 
-// Levels returns the lowest level of an operator of the Lie algebra in each sector.
+// Levels returns the Level of each sector, with its modes.
 func (s *Sectors) Levels(operator pauli.Sum) (Levels, error) {
 	levels := Levels{Resolution: Resolution(operator)}
-	for sector := range 1 << len(s.Symmetries) {
-		restricted := s.Restrict(sector, operator)
-		modes, err := Decompose(s.Space, s.Algebra, restricted)
+	for sector := range int64(1) << len(s.Symmetries) {
+		level, err := s.Level(big.NewInt(sector), operator, levels.Resolution, true)
 		if err != nil {
 			return Levels{}, err
 		}
-		level, err := s.Space.Ground(modes.Forms, levels.Resolution)
-		if err != nil {
-			return Levels{}, err
-		}
-		offset := restricted.Coeff(pauli.String{})
-		level.E0, level.E1 = level.E0+offset, level.E1+offset
 		levels.BySector = append(levels.BySector, level)
 	}
 	return levels, nil
+}
+
+// Brief writes a string for a sentence, without the middle of a long one.
+func Brief(p pauli.String) string {
+	const longest = 8
+	factors := strings.Fields(p.String())
+	if len(factors) <= longest {
+		return p.String()
+	}
+	return fmt.Sprintf("%s ... %s", strings.Join(factors[:3], " "), factors[len(factors)-1])
+}
+
+// ParityNote says that a conserved string, with its value in the initial state, bars the way.
+func ParityNote(symmetry pauli.String, value float64) string {
+	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, "+
+		"which is %+.0f in the initial state and %+.0f in the target state.", Brief(symmetry), value, -value)
 }
 
 // Compare returns the figures of one operator's ground state against a Hamiltonian.
