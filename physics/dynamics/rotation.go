@@ -3,6 +3,7 @@ package dynamics
 import (
 	"errors"
 	"fmt"
+	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -174,42 +175,19 @@ func (r *Rotation) support(q pauli.String) ([]int, error) {
 // phases returns a basis of the sets of admitted components whose parities
 // multiply to ± the identity. Negating R on such a set turns only a global phase.
 func (r *Rotation) phases(admit func(component [2]int) bool) (sets [][][2]int) {
-	type product struct {
-		parity     pauli.String
-		components [][2]int
-	}
-	// Gaussian elimination over GF(2): a product is filed under the first bit of its string.
-	type bit struct {
-		site int
-		part pauli.Axis
-	}
-	first := func(s pauli.String) (b bit) {
-		for site, axis := range s.Factors() {
-			return bit{site, axis & -axis}
-		}
-		return b
-	}
-	filed := map[bit]product{}
-	for i, component := range r.fermions.Components() {
+	var parities gf2.Span
+	components := r.fermions.Components()
+	for i, component := range components {
 		parity, _, ok := r.fermions.Parity(i)
 		if !ok || !admit(component) {
 			continue
 		}
-		p := product{parity, [][2]int{component}}
-		for other, ok := filed[first(p.parity)]; ok; other, ok = filed[first(p.parity)] {
-			p.parity, _ = p.parity.Mul(other.parity)
-			for _, c := range other.components {
-				if at := slices.Index(p.components, c); at >= 0 {
-					p.components = slices.Delete(p.components, at, at+1)
-				} else {
-					p.components = append(p.components, c)
-				}
+		if relation := parities.Add(gf2.Vector(parity), i); relation != nil {
+			var set [][2]int
+			for member := range gf2.Ones(relation) {
+				set = append(set, components[member])
 			}
-		}
-		if p.parity.IsIdentity() {
-			sets = append(sets, p.components)
-		} else {
-			filed[first(p.parity)] = p
+			sets = append(sets, set)
 		}
 	}
 	return sets
