@@ -1,6 +1,7 @@
 package adjoint
 
 import (
+	"github.com/liepulse/liepulse/physics/internal/chebyshev"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -24,7 +25,7 @@ func bessel(k int, x float64) float64 {
 
 func TestCoefficientsAreBesselFunctions(t *testing.T) {
 	for _, x := range []float64{1e-9, 0.01, 1, 2.404825557695773, 17, longestPiece} {
-		c := chebyshev(nil, x, chebyshevDegree(x, 1e-15))
+		c := chebyshev.Coefficients(nil, x, chebyshevDegree(x, 1e-15))
 		for k, got := range append(c, 0) {
 			if want := float64(min(k+1, 2)) * bessel(k, x); math.Abs(got-want) > 2e-15 {
 				t.Errorf("coefficient %d at %v is %v, want %v", k, x, got, want)

@@ -1,6 +1,7 @@
 package adjoint
 
 import (
+	"github.com/liepulse/liepulse/physics/internal/chebyshev"
 	"math"
 	"math/cmplx"
 
@@ -89,7 +90,7 @@ func (f *Flow) Set(weights []float64, dt float64, rough bool) {
 	}
 	f.dampedSeries, f.weights, f.filled, f.turned = f.cut(weights, dt), weights, false, false
 	f.terms = f.degree(tolerance.gradient)
-	f.coefficients = chebyshev(f.coefficients, f.phase, f.degree(tolerance.value))
+	f.coefficients = chebyshev.Coefficients(f.coefficients, f.phase, f.degree(tolerance.value))
 }
 
 // forward returns forth, with the present weights.

@@ -1,6 +1,7 @@
 package adjoint
 
 import (
+	"github.com/liepulse/liepulse/physics/internal/chebyshev"
 	"math"
 	"sync/atomic"
 
@@ -101,7 +102,7 @@ func (s *Stepper[T]) cover(fraction float64) {
 	if s.phase <= greatestPhase {
 		s.pieces = int(math.Ceil(fraction * s.phase / longestPiece))
 		s.piece = fraction * s.phase / float64(s.pieces)
-		s.coefficients = chebyshev(s.coefficients, s.piece, chebyshevDegree(s.piece, s.tolerance))
+		s.coefficients = chebyshev.Coefficients(s.coefficients, s.piece, chebyshevDegree(s.piece, s.tolerance))
 	}
 }
 

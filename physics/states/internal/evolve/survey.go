@@ -76,7 +76,7 @@ func (s Survey) Seconds(p physics.Pulse, trail float64) float64 {
 	kept := min(math.Floor(trail/(2*s.VectorBytes()))/count, 1)
 	hop := hopSeconds * min(max(math.Cbrt(s.VectorBytes()/cachedBytes), 1), mostSlowdown)
 	product := productSeconds + float64(s.sample.tiles)*tileSeconds + s.hops*hop
-	degree := float64(len(chebyshev(nil, phase, exactTolerance)))
+	degree := float64(len(coefficients(nil, phase, exactTolerance)))
 	return count*degree*((5-2*kept)*product+s.drivenHops*hop) + 3*bins*s.ingredients*ingredientSeconds
 }
 

@@ -162,7 +162,7 @@ func (w *Walker[T]) enter(p physics.Pulse, bin int) bool {
 		return false
 	}
 	if phase != w.phase {
-		w.series = chebyshev(w.series, phase, w.tolerance)
+		w.series = coefficients(w.series, phase, w.tolerance)
 	}
 	w.pieces, w.phase, w.scale = pieces, phase, p.Width(bin)/(phase*float64(pieces))
 	w.run(filling)
