@@ -62,11 +62,12 @@ func catAlong(qubits int, group *stabiliser.Group, axis pauli.Axis) ket.Ket {
 	}
 	s := group.Strings()[flip]
 	second := ket.Term{Coeff: complex(group.Value(s)/math.Sqrt2, 0), Factors: slices.Clone(first.Factors)}
-	for site, letter := range s.Factors() {
-		a := first.Factors[site].Amplitudes
-		second.Factors[site].Amplitudes = [...][]complex128{
-			pauli.X: {a[1], a[0]}, pauli.Y: {-1i * a[1], 1i * a[0]}, pauli.Z: {a[0], -a[1]},
-		}[letter]
+	for site := range s.Factors() {
+		second.Factors[site].Amplitudes = make([]complex128, 2)
+		for digit, a := range first.Factors[site].Amplitudes {
+			image, phase := s.ActionOn([]int{site}).Apply(digit)
+			second.Factors[site].Amplitudes[image] = phase * a
+		}
 	}
 	first.Coeff = 1 / math.Sqrt2
 	return ket.Ket{first, second}

@@ -2,7 +2,6 @@ package stabiliser
 
 import (
 	"math"
-	"math/bits"
 	"math/cmplx"
 	"slices"
 
@@ -31,8 +30,8 @@ type Meter struct {
 	coeffs []complex128
 	// overlaps holds, for each pair of terms, that of each block.
 	overlaps [][]complex128
-	// flips and phases are the present string's X and Z parts, by block.
-	flips, phases []int
+	// actions are the present string's, by block.
+	actions []pauli.Action
 }
 
 // NewMeter returns the meter of a ket, or nil if so many values would take too long.
@@ -67,12 +66,12 @@ func NewMeter(k ket.Ket, values int) *Meter {
 		for _, right := range m.blocks[:s+1] {
 			overlaps := make([]complex128, len(left))
 			for b := range left {
-				overlaps[b] = element(left[b], right[b], 0, 0)
+				overlaps[b] = element(left[b], right[b], pauli.Action{})
 			}
 			m.overlaps = append(m.overlaps, overlaps)
 		}
 	}
-	m.flips, m.phases = make([]int, len(m.edges)-1), make([]int, len(m.edges)-1)
+	m.actions = make([]pauli.Action, len(m.edges)-1)
 	return m
 }
 
@@ -94,39 +93,36 @@ func commonEdges(k ket.Ket) []int {
 	return edges
 }
 
-// element returns ⟨left|P|right⟩ for the string P with these X and Z parts.
-func element(left, right []complex128, flips, phases int) (sum complex128) {
+// element returns ⟨left|P|right⟩ for the string P with an action.
+func element(left, right []complex128, action pauli.Action) (sum complex128) {
 	for i, amplitude := range right {
-		if bits.OnesCount(uint(i&phases))%2 == 1 {
-			amplitude = -amplitude
-		}
-		sum += cmplx.Conj(left[i^flips]) * amplitude
+		image, phase := action.Apply(i)
+		sum += cmplx.Conj(left[image]) * phase * amplitude
 	}
-	return sum * [4]complex128{1, 1i, -1, -1i}[bits.OnesCount(uint(flips&phases))%4]
+	return sum
 }
 
 // Value returns a string's expectation value. It is not safe for concurrent use.
 func (m *Meter) Value(p pauli.String) (value float64) {
-	clear(m.flips)
-	clear(m.phases)
+	clear(m.actions)
 	b := 0
 	for site, axis := range p.Factors() {
 		for site >= m.edges[b+1] {
 			b++
 		}
 		shift := m.edges[b+1] - 1 - site
-		m.flips[b] |= int(axis&1) << shift
-		m.phases[b] |= int(axis>>1) << shift
+		m.actions[b].Flips |= int(axis&1) << shift
+		m.actions[b].Signs |= int(axis>>1) << shift
 	}
 	pair := 0
 	for s, left := range m.blocks {
 		for t, right := range m.blocks[:s+1] {
 			product := cmplx.Conj(m.coeffs[s]) * m.coeffs[t]
 			for b := 0; b < len(left) && product != 0; b++ {
-				if m.flips[b]|m.phases[b] == 0 {
+				if m.actions[b] == (pauli.Action{}) {
 					product *= m.overlaps[pair][b]
 				} else {
-					product *= element(left[b], right[b], m.flips[b], m.phases[b])
+					product *= element(left[b], right[b], m.actions[b])
 				}
 			}
 			pair++
