@@ -44,6 +44,9 @@ func (s *Space) Aim(ctx context.Context, threads int) (*Engine, error) {
 			err = t.findEnd(ctx, threads)
 		}
 	}
+	if err == nil && s.goal.UpToZ {
+		t.end = t.end.(ketsEnd).upToZ(s.basis)
+	}
 	if err == nil {
 		err = t.findObstacle(ctx)
 	}

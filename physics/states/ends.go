@@ -38,6 +38,8 @@ type ketsEnd struct {
 	inside float64
 	// total is their weight as it is, with its rounding error.
 	total float64
+	// turns is nil unless the kets count up to some rotations.
+	turns *turns
 }
 
 func newKetsEnd(kets [][]complex128) ketsEnd {
@@ -50,13 +52,15 @@ func newKetsEnd(kets [][]complex128) ketsEnd {
 }
 
 func (e ketsEnd) scorer(int, *atomic.Bool) scorer {
+	turned := e.turned()
 	return func(errors []float64, finals [][]complex128) {
+		kets := turned(finals)
 		var overlap complex128
 		for c := 0; c < len(finals) && e.total > 0; c++ {
-			overlap += cmplxs.Dot(e.kets[c], finals[c]) / complex(e.total, 0)
+			overlap += cmplxs.Dot(kets[c], finals[c]) / complex(e.total, 0)
 		}
 		for c, v := range finals {
-			cmplxs.AddScaled(v, -overlap, e.kets[c])
+			cmplxs.AddScaled(v, -overlap, kets[c])
 			errors[c] = 1 - e.inside + e.inside*weight(v)
 			cmplxs.ScaleReal(e.inside, v)
 		}

@@ -47,6 +47,9 @@ func (t *target) findObstacle(ctx context.Context) error {
 			conservesExcitations+differs)
 	}
 	for name, symmetry := range t.symmetries(ctx) {
+		if t.goal.UpToZ {
+			break // the rotations may break it
+		}
 		if t.goal.isGate() {
 			consider(t.symmetricShare(symmetry), name+", and the gate does not")
 		} else {

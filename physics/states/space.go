@@ -104,6 +104,8 @@ func check(sys physics.System, g Goal, extra []pauli.Sum) error {
 	case g.isGate() && len(sites) > 0 &&
 		(len(sites) != len(g.Sites) || sites[0] < 0 || sites[len(sites)-1] >= n || len(g.Matrix) != 1<<(2*len(sites))):
 		return errors.New("the gate's matrix does not fit its sites")
+	case g.UpToZ && !g.isGate():
+		return errors.New("only a gate can count up to Z rotations")
 	case g.isGate():
 	case len(g.To) == 0 && len(g.Hamiltonian) == 0, g.Energy && len(g.To) > 0:
 		return errors.New("the goal needs kets or a Hamiltonian to end in")
@@ -295,5 +297,9 @@ func (s *Space) Bytes() (engine, objective float64) {
 	if !s.basis.IsWhole() {
 		engine += float64(s.Size()) * float64(64+s.system.Qubits/8)
 	}
-	return engine, s.survey.WalkerBytes() + 2*vectors + min(trailBytes, 2000*vectors)
+	objective = s.survey.WalkerBytes() + 2*vectors + min(trailBytes, 2000*vectors)
+	if s.goal.UpToZ {
+		objective += vectors
+	}
+	return engine, objective
 }

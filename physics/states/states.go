@@ -35,6 +35,8 @@ type Goal struct {
 	Exponent pauli.Sum
 	Sites    []int
 	Matrix   []complex128
+	// UpToZ lets any exp(i Σ φ[j] N[j]) follow a gate, where N[j] is the level of site j. J is the least over the φ.
+	UpToZ bool
 }
 
 func (g Goal) isGate() bool { return len(g.From) == 0 && len(g.Initial) == 0 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
@@ -33,15 +34,14 @@ func Dense(ctx context.Context, sys physics.System, goal Goal, p physics.Pulse, 
 		return Figures{}, err
 	}
 	if goal.isGate() {
-		score := h.gateInfidelity
-		if len(goal.From) > 0 {
-			score = h.mapError
+		if len(goal.From) == 0 {
+			return h.gateFigures(ctx, goal, p, threads)
 		}
-		infidelity, err := score(ctx, goal, p, threads)
+		j, err := h.mapError(ctx, goal, p, threads)
 		if err != nil {
 			return Figures{}, err
 		}
-		return Figures{Infidelity: &infidelity}, nil
+		return Figures{Infidelity: &j}, nil
 	}
 	figures := stateFigures(ctx, sys.Qubits, goal, func(states [][]float64) error {
 		return h.evolve(ctx, hilbert.NewEvolver(states, threads), p)
@@ -195,9 +195,10 @@ func (h *hamiltonian) evolve(ctx context.Context, e *hilbert.Evolver, p physics.
 	return nil
 }
 
-// gateInfidelity evolves every basis state, to get the columns of W = U_T† U.
-// With τ = tr W/2ⁿ, 1 - |τ|² is the mean square of the columns of W - τ.
-func (h *hamiltonian) gateInfidelity(ctx context.Context, goal Goal, p physics.Pulse, threads int) (float64, error) {
+// gateFigures evolves every basis state, to get the columns of W = U U_T†.
+// With τ = tr W/2ⁿ, 1 - |τ|² is the mean square of the columns of W - τ. Up to a rotation D, that is
+// τ = tr(D† W)/2ⁿ and W - τ·D.
+func (h *hamiltonian) gateFigures(ctx context.Context, goal Goal, p physics.Pulse, threads int) (Figures, error) {
 	const lanes = hilbert.Lanes
 	dim := 1 << h.Qubits
 	panels := make([][]float64, (dim+lanes-1)/lanes)
@@ -214,9 +215,6 @@ func (h *hamiltonian) gateInfidelity(ctx context.Context, goal Goal, p physics.P
 	}
 
 	e := hilbert.NewEvolver(panels, threads)
-	if err := h.evolve(ctx, e, p); err != nil {
-		return 0, err
-	}
 	if goal.Matrix != nil {
 		parallel.For(threads, len(panels), func(_, i int) {
 			if ctx.Err() == nil {
@@ -224,21 +222,26 @@ func (h *hamiltonian) gateInfidelity(ctx context.Context, goal Goal, p physics.P
 			}
 		})
 	} else if err := e.Advance(ctx, hilbert.FromSum(h.Qubits, goal.Gate.Scale(-1)), 1); err != nil {
-		return 0, err
+		return Figures{}, err
+	}
+	if err := h.evolve(ctx, e, p); err != nil {
+		return Figures{}, err
 	}
 
-	var τ complex128
-	for b := range dim {
+	entries := make([]complex128, dim)
+	for b := range entries {
 		re, im := diagonal(b)
-		τ += complex(*re/float64(dim), *im/float64(dim))
+		entries[b] = complex(*re/float64(dim), *im/float64(dim))
 	}
-	for b := range dim {
+	phases, turns := goal.bestTurns(entries, func(b int) []int { return bitsOf(b, h.Qubits) })
+	τ := cmplxs.Dot(turns, entries)
+	for b, turn := range turns {
 		re, im := diagonal(b)
-		*re, *im = *re-real(τ), *im-imag(τ)
+		*re, *im = *re-real(τ*turn), *im-imag(τ*turn)
 	}
 	infidelity := 0.0
 	for _, panel := range panels {
 		infidelity += floats.Dot(panel, panel) / float64(dim)
 	}
-	return min(infidelity, 1), ctx.Err()
+	return Figures{Infidelity: new(min(infidelity, 1)), Phases: phases}, ctx.Err()
 }

@@ -46,6 +46,8 @@ type Goal struct {
 	// the Sites is the most significant bit of its indices.
 	Sites  []int
 	Matrix []complex128
+	// UpToZ lets any exp(i Σ φ[j] N[j]) follow a gate, where N[j] is the level of site j.
+	UpToZ bool
 }
 
 func (g Goal) isGate() bool { return len(g.Initial) == 0 && len(g.FromKets) == 0 }
@@ -73,6 +75,8 @@ type Figures struct {
 	Energy *float64
 	// Notes say why a figure is missing or needs care, a sentence each.
 	Notes []string
+	// Phases are the angles φ of Goal.UpToZ at which the infidelity is least, each in (-π, π].
+	Phases []float64
 }
 
 // propagator is an engine that has the pulse's rotation R.

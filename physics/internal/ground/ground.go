@@ -21,6 +21,7 @@ type Figures struct {
 	Infidelity, Bound, E0, E1 *float64
 	Energy                    *float64
 	Notes                     []string
+	Phases                    []float64
 }
 
 // Resolution returns the difference below which two levels of an operator are one.
