@@ -19,12 +19,8 @@ import (
 // the kernel drops when the process dies, and touches it at each heartbeat. Across
 // hosts flock proves nothing: many network file systems keep it to one host or
 // lack it, and an NFSv3 server keeps a dead client's until that client restarts.
-// So a holder elsewhere counts as alive until its heartbeat has been missing for
-// LockTimeout. One that was only frozen finds out before its next save, and stops.
-const heartbeat = 2 * time.Second
-
-// LockTimeout is how long the lock of a dead writer on another host outlives it.
-const LockTimeout = 30 * time.Second
+// So a holder elsewhere counts as alive while its heartbeat goes on. One that
+// was only frozen finds out before its next save, and stops.
 
 // holder is the content of the lock file.
 type holder struct {
@@ -78,11 +74,14 @@ type lock struct {
 	stop      chan struct{}
 }
 
-// acquire locks dir, or returns a *LockedError.
+// acquire locks dir, or returns a *LockedError. It may first watch a heartbeat for up to leastWatch.
 func acquire(dir string) (*lock, error) {
 	// One refusal proves nothing: a reader holds flock for a moment when it looks,
 	// and a new writer has it for a moment before it has written its name.
 	const tries, pause = 10, 20 * time.Millisecond
+	for look(dir).state.isUnproven() {
+		time.Sleep(heartbeat / 8)
+	}
 	for try := 0; ; try++ {
 		l, err := tryAcquire(dir)
 		if _, locked := errors.AsType[*LockedError](err); !locked || try > tries {
@@ -115,7 +114,7 @@ func removeAbandoned(dir string) {
 		return
 	}
 	defer func() { _ = f.Close() }()
-	if _, state := probe(dir, f, unix.LOCK_EX, serverTime); state == abandoned && isAt(f, path) {
+	if _, state := probe(dir, f, unix.LOCK_EX); state == abandoned && isAt(f, path) {
 		_ = os.Remove(path) // the next try reports a lock that is still there
 	}
 }
@@ -146,7 +145,7 @@ func tryAcquire(dir string) (*lock, error) {
 }
 
 func (l *lock) claim() error {
-	if h, state := probe(l.dir, l.file, unix.LOCK_EX, serverTime); state != free {
+	if h, state := probe(l.dir, l.file, unix.LOCK_EX); state != free {
 		return &LockedError{Dir: l.dir, Presumed: state != held, holder: h}
 	}
 	// The last holder may have removed the file between our opening and our locking it.
@@ -178,7 +177,7 @@ func (l *lock) beat() {
 		case <-l.stop:
 			return
 		case <-tick.C:
-			_ = unix.Utimes(l.path, nil) // nil takes the file server's clock
+			_ = unix.Utimes(l.path, nil) // nil takes the clock that the file system uses
 		}
 	}
 }
@@ -200,18 +199,31 @@ func (l *lock) release() error {
 	return l.file.Close()
 }
 
-// whoHolds returns nil if dir has no live writer. It changes nothing.
+// whoHolds returns nil if dir has no live writer. It changes nothing and does not wait, so
+// it goes by the age of a heartbeat until an earlier call lets it see a change.
 func whoHolds(dir string) *LockedError {
+	seen := look(dir)
+	if seen.state == free || seen.state == abandoned || seen.state == behind {
+		return nil
+	}
+	return &LockedError{Dir: dir, Presumed: seen.state != held, holder: seen.holder}
+}
+
+// lockView is a lock as a reader sees it.
+type lockView struct {
+	holder holder
+	state  lockState
+}
+
+// look opens the lock file afresh, which makes an NFS client ask the server for its stamp.
+func look(dir string) lockView {
 	f, err := os.Open(filepath.Join(dir, lockFile))
 	if err != nil {
-		return nil
+		return lockView{}
 	}
 	defer func() { _ = f.Close() }()
-	h, state := probe(dir, f, unix.LOCK_SH, func(string) time.Time { return time.Now() })
-	if state == free || state == abandoned {
-		return nil
-	}
-	return &LockedError{Dir: dir, Presumed: state != held, holder: h}
+	h, state := probe(dir, f, unix.LOCK_SH)
+	return lockView{h, state}
 }
 
 // lockState is what a lock file says of its holder.
@@ -221,11 +233,16 @@ const (
 	free      lockState = iota
 	held                // by a live process of this host
 	beating             // only a recent heartbeat speaks for the holder
+	behind              // the last heartbeat looks old, which a slow clock would explain too
+	ahead               // the last heartbeat is in our future
 	abandoned           // the holder is gone, but its flock is not
 )
 
+// isUnproven reports whether the heartbeat must be watched for longer.
+func (s lockState) isUnproven() bool { return s == behind || s == ahead }
+
 // probe tries to take flock on the lock file f, and judges the holder that f names.
-func probe(dir string, f *os.File, how int, now func(dir string) time.Time) (holder, lockState) {
+func probe(dir string, f *os.File, how int) (holder, lockState) {
 	flockErr := unix.Flock(int(f.Fd()), how|unix.LOCK_NB)
 	var h holder
 	data, _ := io.ReadAll(io.LimitReader(f, 1<<12))
@@ -240,24 +257,16 @@ func probe(dir string, f *os.File, how int, now func(dir string) time.Time) (hol
 	case !refused && (!named || here && (flockErr == nil || !alive)):
 		return h, free
 	}
-	switch info, err := f.Stat(); {
-	case err != nil || now(dir).Sub(info.ModTime()) <= LockTimeout:
+	info, err := f.Stat()
+	if err != nil {
 		return h, beating
-	case refused:
-		return h, abandoned
 	}
-	return h, free
+	state := sight(dir, h, info.ModTime())
+	if state == free && refused {
+		state = abandoned
+	}
+	return h, state
 }
 
 // isRefusal tells a flock that another holds from one that the file system lacks.
 func isRefusal(flockErr error) bool { return errors.Is(flockErr, unix.EWOULDBLOCK) }
-
-// serverTime reads the clock that stamps the files of dir, which need not agree with this host's.
-func serverTime(dir string) time.Time {
-	if unix.Utimes(dir, nil) == nil {
-		if info, err := os.Stat(dir); err == nil {
-			return info.ModTime()
-		}
-	}
-	return time.Now()
-}

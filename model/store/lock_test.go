@@ -73,6 +73,12 @@ func leaveLock(t *testing.T, dir string, h holder, age time.Duration, flocked bo
 	writeHolder(t, dir, h)
 	path, then := filepath.Join(dir, lockFile), time.Now().Add(-age)
 	check(t, os.Chtimes(path, then, then))
+	// The stamp has been watched for long enough, which spares the test the wait.
+	sightings.Lock()
+	sightings.of[[2]string{dir, h.Token}] = sighting{
+		stamp: must(os.Stat(path))(t).ModTime(), since: time.Now().Add(-leastWatch),
+	}
+	sightings.Unlock()
 	if flocked {
 		f := must(os.OpenFile(path, os.O_RDWR, 0))(t)
 		t.Cleanup(func() { check(t, f.Close()) })
@@ -124,6 +130,49 @@ func TestWhoseLockClears(t *testing.T) {
 			}
 			check(t, l.release())
 		})
+	}
+}
+
+func TestALiveWriterKeepsItsLockWhateverItsClock(t *testing.T) {
+	t.Parallel()
+	for _, skew := range []time.Duration{-time.Hour, time.Hour} {
+		dir := t.TempDir()
+		writeHolder(t, dir, holder{Host: "node17", PID: 99, Token: "theirs"})
+		beat := func() {
+			stamp := time.Now().Add(skew)
+			_ = os.Chtimes(filepath.Join(dir, lockFile), stamp, stamp) // a failure lets the lock be taken
+		}
+		beat()
+		look(dir)
+		next := time.AfterFunc(heartbeat/10, beat)
+		_, err := acquire(dir)
+		next.Stop()
+		if locked, ok := errors.AsType[*LockedError](err); !ok || !locked.Presumed || whoHolds(dir) == nil {
+			t.Errorf("with a clock that is off by %v, got %v", skew, err)
+		}
+	}
+}
+
+func TestOnlyAStampThatStandsStillClearsALock(t *testing.T) {
+	now := time.Now()
+	for _, c := range []struct {
+		age, still time.Duration
+		changed    bool
+		want       lockState
+	}{
+		{age: time.Hour, want: behind},
+		{age: -time.Hour, want: ahead},
+		{age: time.Hour, still: leastWatch, want: free},
+		{age: -time.Hour, still: leastWatch, want: free},
+		{age: LockTimeout, still: leastWatch, want: beating},
+		{age: time.Hour, still: LockTimeout, changed: true, want: beating},
+		{age: time.Hour, still: LockTimeout + heartbeat, changed: true, want: free},
+		{age: heartbeat, still: LockTimeout + heartbeat, changed: true, want: free},
+	} {
+		s := sighting{stamp: now.Add(-c.age), since: now.Add(-c.still), changed: c.changed}
+		if got := s.state(now); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
 	}
 }
 
