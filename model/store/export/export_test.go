@@ -1,12 +1,15 @@
 package export_test
 
 import (
+	"archive/zip"
 	"bytes"
+	"encoding/binary"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"image/png"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
@@ -14,8 +17,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"codeberg.org/sbinet/npyio/npz"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
@@ -74,14 +75,34 @@ func write(t *testing.T, name string, s *model.Snapshot, controls ...string) (pa
 	return path, content
 }
 
+// npzArray returns the header and the numbers of an array in an .npz file.
+func npzArray(t *testing.T, content []byte, name string) (header string, values []float64) {
+	t.Helper()
+	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := fs.ReadFile(archive, name+".npy")
+	if err != nil {
+		t.Fatal(err)
+	}
+	start := 10 + int(binary.LittleEndian.Uint16(data[8:]))
+	values = make([]float64, (len(data)-start)/8)
+	if _, err := binary.Decode(data[start:], binary.LittleEndian, values); err != nil || start%64 != 0 {
+		t.Fatalf("%s begins at byte %d: %v", name, start, err)
+	}
+	return string(data[10:start]), values
+}
+
 func TestNPZReadsBack(t *testing.T) {
 	s := snapshot(t, "ghz", "n=3")
 	_, content := write(t, "PULSE.NPZ", s)
-	for name, want := range map[string][]float64{"times.npy": s.Pulse.Times, "amplitudes.npy": s.Pulse.Amplitudes} {
-		var got []float64
-		if err := npz.Read(bytes.NewReader(content), name, &got); err != nil || !slices.Equal(got, want) {
-			t.Errorf("%s: got %v, %v", name, got, err)
-		}
+	if _, got := npzArray(t, content, "times"); !slices.Equal(got, s.Pulse.Times) {
+		t.Errorf("got the times %v", got)
+	}
+	header, got := npzArray(t, content, "amplitudes")
+	if !slices.Equal(got, s.Pulse.Amplitudes) || !strings.Contains(header, fmt.Sprintf("(%d, 5)", s.Pulse.Bins())) {
+		t.Errorf("got %s %v", header, got)
 	}
 }
 

@@ -1,25 +1,74 @@
 package export
 
 import (
+	"archive/zip"
+	"encoding/binary"
+	"fmt"
 	"io"
-
-	"codeberg.org/sbinet/npyio/npz"
-	"gonum.org/v1/gonum/mat"
+	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/liepulse/liepulse/model"
 )
 
 func writeNPZ(w io.Writer, s *model.Snapshot) error {
-	z := npz.NewWriter(w)
-	if err := z.Write("times.npy", s.Pulse.Times); err != nil {
-		return err
+	return writeArrays(w,
+		numbers("times", s.Pulse.Times),
+		matrixOf("amplitudes", s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes),
+		texts("names", s.Problem.ControlNames()),
+	)
+}
+
+// An array is a member of an .npz file. Its type and shape are as NumPy spells them.
+type array struct {
+	name, dtype, shape string
+	data               []byte
+}
+
+func numbers(name string, values []float64) array {
+	return array{name, "<f8", fmt.Sprintf("(%d,)", len(values)), appendDoubles(nil, values)}
+}
+
+// matrixOf takes the values row by row.
+func matrixOf(name string, rows, columns int, values []float64) array {
+	return array{name, "<f8", fmt.Sprintf("(%d, %d)", rows, columns), appendDoubles(nil, values)}
+}
+
+// texts stores strings as UTF-32, each padded to the length of the longest.
+func texts(name string, values []string) array {
+	longest := 1
+	for _, s := range values {
+		longest = max(longest, utf8.RuneCountInString(s))
 	}
-	if err := z.Write("amplitudes.npy",
-		mat.NewDense(s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes)); err != nil {
-		return err
+	data := make([]byte, 4*longest*len(values))
+	for i, s := range values {
+		for k, r := range []rune(s) {
+			binary.LittleEndian.PutUint32(data[4*(i*longest+k):], uint32(r))
+		}
 	}
-	if err := z.Write("names.npy", s.Problem.ControlNames()); err != nil {
-		return err
+	return array{name, fmt.Sprintf("<U%d", longest), fmt.Sprintf("(%d,)", len(values)), data}
+}
+
+// header is that of version 1.0 of the .npy format, which pads it to a multiple of 64 bytes.
+func (a array) header() []byte {
+	const magic, alignment = "\x93NUMPY\x01\x00", 64
+	fields := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %s, }", a.dtype, a.shape)
+	fields += strings.Repeat(" ", -(len(magic)+2+len(fields)+1)&(alignment-1)) + "\n"
+	return append(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(fields))), fields...)
+}
+
+// writeArrays writes an .npz file.
+func writeArrays(w io.Writer, arrays ...array) error {
+	z := zip.NewWriter(w)
+	for _, a := range arrays {
+		member, err := z.Create(a.name + ".npy")
+		if err != nil {
+			return err
+		}
+		if _, err := member.Write(slices.Concat(a.header(), a.data)); err != nil {
+			return err
+		}
 	}
 	return z.Close()
 }
