@@ -58,7 +58,7 @@ func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 			return err
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), "wrote", problem.Printable(path))
-		if most := export.ReplayQubits(s.Problem.Target.Kind); strings.EqualFold(filepath.Ext(path), ".py") &&
+		if most := export.ReplayLimit(s.Problem); strings.EqualFold(filepath.Ext(path), ".py") &&
 			s.Result.Qubits > most {
 			notes = appendNew(notes, fmt.Sprintf("QuTiP can replay such a target on about %d qubits, and this has %d",
 				most, s.Result.Qubits))

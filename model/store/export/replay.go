@@ -39,12 +39,20 @@ func replayTemplate() *template.Template {
 
 // ReplayQubits returns the most qubits for which the script of a kind of target
 // runs without --force. QuTiP holds whole states and gates, which double with each qubit.
-// A map of operators has the limit of a gate.
+// ReplayLimit also tells a map of kets from one of operators.
 func ReplayQubits(kind problem.Kind) int {
 	if kind == problem.Gate {
 		return gateQubits
 	}
 	return stateQubits
+}
+
+// ReplayLimit is ReplayQubits for a problem. A map of operators has the limit of a gate.
+func ReplayLimit(p *problem.Problem) int {
+	if p.Target.From != nil {
+		return gateQubits
+	}
+	return ReplayQubits(p.Target.Kind)
 }
 
 const stateQubits, gateQubits = 20, 11
