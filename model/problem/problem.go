@@ -162,6 +162,25 @@ type Pulse struct {
 	FreeDuration     bool
 	// Slew is the largest change of an amplitude per unit time, or 0 where the file gives none.
 	Slew float64
+	// Linear is set if amplitudes are given at the edges of the bins, and joined by lines.
+	Linear bool
+}
+
+// Rows returns the number of rows of a programmed pulse: one for each bin, or if Linear for each edge.
+// In a physics.Pulse they share the duration equally either way.
+func (p Pulse) Rows() int {
+	if p.Linear {
+		return p.Bins + 1
+	}
+	return p.Bins
+}
+
+// SampleTime returns the time for which a row stands: the middle of its bin, or if Linear its edge.
+func (p Pulse) SampleTime(row int) float64 {
+	if p.Linear {
+		return p.Duration * (float64(row) / float64(p.Bins))
+	}
+	return (float64(row) + 0.5) * p.Duration / float64(p.Bins)
 }
 
 // Range is an interval of a parameter.
