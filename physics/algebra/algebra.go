@@ -29,17 +29,17 @@ type TooLargeError struct {
 	// Exponential is set if the count was still multiplying from depth to depth.
 	Exponential bool
 
-	// holds names what the closure was known to hold, if it was not even begun.
+	// holds says what was known of the closure, if it was not even begun.
 	holds string
 }
 
 func (e *TooLargeError) Error() string {
 	cause := "the closure is too large"
-	if e.holds != "" {
-		return fmt.Sprintf("%s: it holds %s, and the limit is %d %s", cause, e.holds, e.Limit, e.Units)
-	}
 	if e.Exponential {
 		cause = "the closure grows exponentially"
+	}
+	if e.holds != "" {
+		return fmt.Sprintf("%s: %s, and the limit is %d %s", cause, e.holds, e.Limit, e.Units)
 	}
 	return fmt.Sprintf("%s: it passed the limit of %d %s with commutators nested %d deep",
 		cause, e.Limit, e.Units, e.Depth)
@@ -83,7 +83,7 @@ func Close(generators []pauli.String) (*Algebra, error) {
 	if f := recognise(generators); f != nil {
 		return &Algebra{basis: f, name: f.name(), generators: generators}, nil
 	}
-	if err := checkSectors(generators, generators); err != nil {
+	if err := checkSize(generators, generators, MaxDimension); err != nil {
 		return nil, err
 	}
 	return closeExplicitly(generators)
@@ -94,7 +94,8 @@ func closeExplicitly(generators []pauli.String) (*Algebra, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Algebra{basis: o, name: classify(o), generators: generators}, nil
+	name, _ := Identify(generators)
+	return &Algebra{basis: o, name: name, generators: generators}, nil
 }
 
 // Span returns the least set that holds the seeds and is closed under commutators
@@ -107,7 +108,7 @@ func Span(seeds, generators []pauli.String) (*Algebra, error) {
 	if f != nil && f.spannedBy(seeds) {
 		return &Algebra{basis: f, name: f.name(), generators: generators}, nil
 	}
-	if err := checkSectors(seeds, generators); err != nil {
+	if err := checkSize(seeds, generators, MaxDimension); err != nil {
 		return nil, err
 	}
 	o, err := newOrbit(seeds, generators, MaxDimension)

@@ -212,7 +212,7 @@ func TestManySectorsAreCountedAndNotClosed(t *testing.T) {
 	if a, err := algebra.Close(driven(6)); err != nil || a.Dim() != 3<<6 {
 		t.Errorf("six neighbours: %v", err)
 	}
-	if _, err := algebra.Close(driven(19)); err == nil || !strings.Contains(err.Error(), "2^19 copies of so(3)") {
+	if _, err := algebra.Close(driven(19)); err == nil || !strings.Contains(err.Error(), "2^19*so(3)") {
 		t.Errorf("19 neighbours: %v", err)
 	}
 	if a, err := algebra.Span([]pauli.String{pauli.Single(1, pauli.Z)}, driven(19)); err != nil || a.Dim() != 1 {

@@ -1,8 +1,6 @@
 package algebra
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/internal/clash"
@@ -18,7 +16,8 @@ import (
 // the algebra has Fermions as it is. Nothing is closed, so any size is quick.
 func Cycles(generators []pauli.String) (conserved []pauli.String, free bool) {
 	var independent gf2.Span
-	for _, s := range sectorStars(distinct(generators)) {
+	for _, members := range connected(distinct(generators)) {
+		s := starOf(members)
 		if s == nil {
 			return nil, false
 		}
@@ -31,47 +30,15 @@ func Cycles(generators []pauli.String) (conserved []pauli.String, free bool) {
 	return conserved, true
 }
 
-// sectorStars returns the star of each connected set of distinct generators that is
-// not free fermions as it is. It is nil for a set that is free in no sector either.
-func sectorStars(generators []pauli.String) (stars []*star) {
-	var components [][]pauli.String
-	for c, g := range clash.Connected(generators) {
-		if c == len(components) {
-			components = append(components, nil)
-		}
-		components[c] = append(components[c], generators[g])
-	}
-	h := fingerprint.NewHasher(generators)
-	for _, component := range components {
-		if grow(component, h.All(component)) == nil {
-			stars = append(stars, grow(component, commutationKeys(component)))
+// independentCycles returns cycles of which the others are products.
+func (s *star) independentCycles() (kept []pauli.String) {
+	var span gf2.Span
+	for _, cycle := range s.cycles() {
+		if span.Add(gf2.Vector(cycle), len(kept)) == nil {
+			kept = append(kept, cycle)
 		}
 	}
-	return stars
-}
-
-// checkSectors returns a *TooLargeError if a seed is one of some generators whose algebra is
-// so(N) in too many sectors. That takes a count, where the closure would take seconds to give up.
-func checkSectors(seeds, generators []pauli.String) error {
-	for _, s := range sectorStars(generators) {
-		if s == nil {
-			continue
-		}
-		var independent gf2.Span
-		cycles, modes := 0, len(s.spokes)
-		for _, cycle := range s.cycles() {
-			if independent.Add(gf2.Vector(cycle), cycles) == nil {
-				cycles++
-			}
-		}
-		isSeed := func(e edge) bool { return slices.Contains(seeds, e.generator) }
-		if math.Ldexp(float64(modes*(modes-1)/2), cycles) > MaxDimension && slices.ContainsFunc(s.edges, isSeed) {
-			return &TooLargeError{
-				Limit: MaxDimension, Units: "elements", holds: fmt.Sprintf("2^%d copies of so(%d)", cycles, modes),
-			}
-		}
-	}
-	return nil
+	return kept
 }
 
 // grow returns the star of generators that each anticommute with an earlier one, or nil.

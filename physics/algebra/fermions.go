@@ -190,7 +190,7 @@ func (f *Fermions) Support(q pauli.String) []int {
 }
 
 func (f *Fermions) name() string {
-	copies := map[summand]int{}
+	copies := map[summand]float64{}
 	for _, c := range f.components {
 		copies[orthogonal(len(c.spokes))]++
 	}
