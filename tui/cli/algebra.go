@@ -193,6 +193,14 @@ func (f *algebraFlags) read(args []string) (g generatorSet, err error) {
 	return g, nil
 }
 
+// parts returns the drift and the controls. Operators from a file have neither role, and count as controls.
+func (g generatorSet) parts() (drift pauli.Sum, controls []pauli.Sum) {
+	if g.problem == nil {
+		return nil, g.sums
+	}
+	return g.problem.System.Drift, g.problem.System.Controls
+}
+
 // closed is what a generatorSet closes to.
 type closed struct {
 	generatorSet
@@ -236,6 +244,10 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 		states.IsCollective(physics.System{Qubits: g.qubits, Controls: g.sums}) {
 		large.Exponential = false // only the strings multiply, and not the operators that they add up to
 		hint = "the sites are alike, so a run can take --engine states, and needs no algebra"
+	} else if ok {
+		if excess := algebra.FindExcess(g.parts()); excess != nil {
+			err = fmt.Errorf("%w; without %v the algebra is %s", err, excess, excess.Name)
+		}
 	}
 	if err != nil {
 		return c, &problem.Error{File: g.title, Cause: err.Error(), Hint: hint}
