@@ -161,7 +161,8 @@ func checkSize(seeds, generators []pauli.String, limit int) error {
 			}
 			large := &TooLargeError{Limit: limit, Units: "elements", Exponential: k.star == nil}
 			if slices.Contains(members, seed) {
-				large.holds = fmt.Sprintf("it holds %s", sumName(map[summand]float64{k.summand: math.Ldexp(1, k.conserved)}))
+				large.holds = fmt.Sprintf("it holds %s",
+					sumName(map[summand]float64{k.summand: math.Ldexp(1, k.conserved)}))
 			} else {
 				large.holds = fmt.Sprintf("a string of weight %d spreads under %s", seed.Weight(), k.name)
 			}

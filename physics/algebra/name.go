@@ -25,7 +25,9 @@ func sumName(copies map[summand]float64) string {
 	for s := range copies {
 		summands = append(summands, s)
 	}
-	slices.SortFunc(summands, func(a, b summand) int { return cmp.Or(cmp.Compare(b.dim, a.dim), cmp.Compare(a.name, b.name)) })
+	slices.SortFunc(summands, func(a, b summand) int {
+		return cmp.Or(cmp.Compare(b.dim, a.dim), cmp.Compare(a.name, b.name))
+	})
 	var parts []string
 	for _, s := range summands {
 		if n := copies[s]; n > 4 {
@@ -55,9 +57,9 @@ func count(n float64) string {
 
 // census counts the elements of one connected component, as one of them sees them.
 type census struct {
-	witness   pauli.String
-	elements  int
-	clashes   int // the elements that anticommute with the witness
+	witness  pauli.String
+	elements int
+	clashes  int // the elements that anticommute with the witness
 }
 
 // takeCensus counts each connected component of the Lie algebra o.
@@ -82,4 +84,3 @@ func takeCensus(o *orbit) []census {
 	}
 	return all
 }
-

@@ -216,6 +216,9 @@ func Closure(
 			return nil, ctx.Err()
 		}
 		copy(from, found.states[next])
+		if next == 0 && math.Ldexp(1, b.separateFlips(moves, from)) > float64(limit) {
+			return nil, nil
+		}
 		for i := 1; i < len(moves); i++ {
 			if b.makes(&moves[i], from, to) && !found.add(to) {
 				return nil, nil

@@ -231,3 +231,27 @@ func freeFlips(moves []move) (rank int) {
 	}
 	return rank
 }
+
+// separateFlips returns a number of moves that a state can make, and of which none changes a site that another
+// reads. They can be made in any combination, so its closure has at least 2 to that power states.
+func (b *Basis) separateFlips(moves []move, from state) (count int) {
+	taken, to := make([]bool, len(b.groups)), b.newState()
+	for i := range moves {
+		m := &moves[i]
+		groups := slices.Clone(m.flips)
+		for _, p := range m.parts {
+			for _, t := range p.terms {
+				groups = append(groups, t.signs...)
+			}
+		}
+		isTaken := func(group int) bool { return taken[group] }
+		if len(m.flips) == 0 || len(m.steps) > 0 || slices.ContainsFunc(groups, isTaken) || !b.makes(m, from, to) {
+			continue
+		}
+		for _, group := range groups {
+			taken[group] = true
+		}
+		count++
+	}
+	return count
+}
