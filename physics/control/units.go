@@ -1,6 +1,7 @@
 package control
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -169,17 +170,19 @@ func matchingRate(beside pauli.Sum) (rate float64, crowded bool) {
 
 // bondSizes adds up the sizes of the terms on each set of sites.
 func bondSizes(terms pauli.Sum) (sizes []float64) {
-	places := map[pauli.String]int{}
+	places := make(map[string]int, len(terms))
+	var sites []byte
 	for _, t := range terms {
-		axes := make([]pauli.Axis, t.String.Qubits())
+		sites = sites[:0]
 		for site := range t.String.Factors() {
-			axes[site] = pauli.Z
+			sites = binary.AppendUvarint(sites, uint64(site))
 		}
-		sites := pauli.FromAxes(axes)
-		if _, known := places[sites]; !known {
-			places[sites], sizes = len(sizes), append(sizes, 0)
+		place, known := places[string(sites)]
+		if !known {
+			place = len(sizes)
+			places[string(sites)], sizes = place, append(sizes, 0)
 		}
-		sizes[places[sites]] += math.Abs(t.Coeff)
+		sizes[place] += math.Abs(t.Coeff)
 	}
 	return sizes
 }

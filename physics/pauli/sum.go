@@ -41,8 +41,12 @@ func NewSum(terms ...Term) Sum {
 // Strings returns the distinct strings of the sums in order of appearance,
 // without the identity.
 func Strings(sums ...Sum) []String {
-	var all []String
-	seen := map[String]bool{{}: true}
+	longest := 0
+	for _, sum := range sums {
+		longest = max(longest, len(sum))
+	}
+	all, seen := slices.Grow([]String(nil), longest), make(map[String]bool, longest)
+	seen[String{}] = true
 	for _, sum := range sums {
 		for _, t := range sum {
 			if !seen[t.String] {

@@ -96,6 +96,9 @@ func (b *Block) place(roles map[pauli.String]string) {
 				rank[site] = rank[b.Sites[i-1]]
 			}
 		}
+		if !slices.ContainsFunc(b.Sites, func(site int) bool { return rank[site] > 0 }) {
+			break // all sites are alike, so another round would be this one again
+		}
 	}
 	b.number()
 }

@@ -5,6 +5,7 @@ package gf2
 import (
 	"iter"
 	"math/big"
+	"math/bits"
 
 	"github.com/liepulse/liepulse/physics/pauli"
 )
@@ -58,11 +59,14 @@ func Ones(v *big.Int) iter.Seq[int] {
 
 // Set returns the vector with ones at the given positions.
 func Set(positions ...int) *big.Int {
-	v := new(big.Int)
+	var words []big.Word
 	for _, i := range positions {
-		v.SetBit(v, i, 1)
+		if missing := i/bits.UintSize + 1 - len(words); missing > 0 {
+			words = append(words, make([]big.Word, missing)...)
+		}
+		words[i/bits.UintSize] |= 1 << (i % bits.UintSize)
 	}
-	return v
+	return new(big.Int).SetBits(words)
 }
 
 // Vector returns a string's X and Z parts, two bits a site, so that strings

@@ -3,6 +3,7 @@
 package stabiliser
 
 import (
+	"github.com/liepulse/liepulse/physics/internal/clash"
 	"math"
 	"math/big"
 	"slices"
@@ -67,7 +68,8 @@ func (g *Group) Operator() pauli.Sum {
 
 // Commuting returns the subgroup that commutes with all the strings.
 func (g *Group) Commuting(strings []pauli.String) *Group {
-	return g.kernel(func(s pauli.String) *big.Int { return gf2.Pattern(s, strings) })
+	finder := clash.New(strings)
+	return g.kernel(func(s pauli.String) *big.Int { return gf2.Set(finder.With(s)...) })
 }
 
 // Shared returns the subgroup of the strings that other has too, with this group's values.

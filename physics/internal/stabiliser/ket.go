@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -17,6 +19,8 @@ const (
 	mostWork = 2e9
 	// definite is how near ±1 an expectation value must be to count as one; kets are good to rounding error.
 	definite = 1e-12
+	// indefinite is above the value of any string that anticommutes with a definite one.
+	indefinite = 1e-5
 	// mostLogical is the most qubits of a code whose every logical operator is tried.
 	mostLogical = 4
 )
@@ -25,13 +29,23 @@ const (
 type Meter struct {
 	// edges are the sites at which every term of the ket has a factor's edge, from 0 to the qubits.
 	edges []int
-	// blocks holds each term's amplitudes between two edges.
-	blocks [][][]complex128
-	coeffs []complex128
-	// overlaps holds, for each pair of terms, that of each block.
-	overlaps [][]complex128
-	// actions are the present string's, by block.
+	// pairs has the pairs of terms by the first block in which they are orthogonal, and last those with none.
+	// A string joins two terms only if it acts on all such blocks, which spares a long sum nearly all its pairs.
+	pairs [][]pair
+	// actions are the present string's, by block, and acted the blocks that it acts on.
 	actions []pauli.Action
+	acted   []int
+}
+
+// pair is two terms of a ket, each as its amplitudes between every two edges.
+type pair struct {
+	left, right [][]complex128
+	// coeff counts the pair in both orders, and overlaps has that of each block.
+	coeff    complex128
+	overlaps []complex128
+	// orthogonal counts the overlaps that are zero, and product is coeff times the others.
+	orthogonal int
+	product    complex128
 }
 
 // NewMeter returns the meter of a ket, or nil if so many values would take too long.
@@ -50,29 +64,36 @@ func NewMeter(k ket.Ket, values int) *Meter {
 	if float64(values)*float64(len(k)*len(k))*amplitudes/earlyEnd > mostWork {
 		return nil
 	}
-	for _, term := range k {
-		var blocks [][]complex128
+	m.pairs, m.actions = make([][]pair, len(m.edges)), make([]pauli.Action, len(m.edges)-1)
+	terms := make([][][]complex128, len(k))
+	for s, term := range k {
 		site, first := 0, 0
 		for i, f := range term.Factors {
 			site += f.Sites
-			if site == m.edges[len(blocks)+1] {
-				blocks = append(blocks, ket.Ket{{Coeff: 1, Factors: term.Factors[first : i+1]}}.Amplitudes())
+			if site == m.edges[len(terms[s])+1] {
+				terms[s] = append(terms[s], ket.Ket{{Coeff: 1, Factors: term.Factors[first : i+1]}}.Amplitudes())
 				first = i + 1
 			}
 		}
-		m.blocks, m.coeffs = append(m.blocks, blocks), append(m.coeffs, term.Coeff)
+		for t := range s {
+			m.addPair(terms[s], terms[t], 2*cmplx.Conj(term.Coeff)*k[t].Coeff)
+		}
+		m.addPair(terms[s], terms[s], cmplx.Conj(term.Coeff)*term.Coeff)
 	}
-	for s, left := range m.blocks {
-		for _, right := range m.blocks[:s+1] {
-			overlaps := make([]complex128, len(left))
-			for b := range left {
-				overlaps[b] = element(left[b], right[b], pauli.Action{})
-			}
-			m.overlaps = append(m.overlaps, overlaps)
+	return m
+}
+
+func (m *Meter) addPair(left, right [][]complex128, coeff complex128) {
+	p := pair{left: left, right: right, coeff: coeff, overlaps: make([]complex128, len(left)), product: coeff}
+	first := len(left)
+	for b := range left {
+		if overlap := cmplxs.Dot(left[b], right[b]); overlap != 0 {
+			p.overlaps[b], p.product = overlap, p.product*overlap
+		} else {
+			p.orthogonal, first = p.orthogonal+1, min(first, b)
 		}
 	}
-	m.actions = make([]pauli.Action, len(m.edges)-1)
-	return m
+	m.pairs[first] = append(m.pairs[first], p)
 }
 
 func commonEdges(k ket.Ket) []int {
@@ -105,34 +126,59 @@ func element(left, right []complex128, action pauli.Action) (sum complex128) {
 // Value returns a string's expectation value. It is not safe for concurrent use.
 func (m *Meter) Value(p pauli.String) (value float64) {
 	clear(m.actions)
+	m.acted = m.acted[:0]
 	b := 0
 	for site, axis := range p.Factors() {
 		for site >= m.edges[b+1] {
 			b++
 		}
+		if m.actions[b] == (pauli.Action{}) {
+			m.acted = append(m.acted, b)
+		}
 		shift := m.edges[b+1] - 1 - site
 		m.actions[b].Flips |= int(axis&1) << shift
 		m.actions[b].Signs |= int(axis>>1) << shift
 	}
-	pair := 0
-	for s, left := range m.blocks {
-		for t, right := range m.blocks[:s+1] {
-			product := cmplx.Conj(m.coeffs[s]) * m.coeffs[t]
-			for b := 0; b < len(left) && product != 0; b++ {
-				if m.actions[b] == (pauli.Action{}) {
-					product *= m.overlaps[pair][b]
-				} else {
-					product *= element(left[b], right[b], m.actions[b])
-				}
-			}
-			pair++
-			if s != t {
-				product *= 2
-			}
-			value += real(product)
+	for _, first := range append(m.acted, len(m.actions)) {
+		for i := range m.pairs[first] {
+			value += real(m.between(&m.pairs[first][i]))
 		}
 	}
 	return value
+}
+
+// between returns what a pair of terms adds to the present string's value.
+func (m *Meter) between(p *pair) complex128 {
+	bridged := 0
+	for _, b := range m.acted {
+		if p.overlaps[b] == 0 {
+			bridged++
+		}
+	}
+	if bridged < p.orthogonal {
+		return 0
+	}
+	// Dividing a few overlaps out of their product is quickest, unless that has underflowed.
+	const tiny = 1e-150
+	product, divides := p.product, math.Abs(real(p.product))+math.Abs(imag(p.product)) > tiny
+	if !divides {
+		product = p.coeff
+		for b, overlap := range p.overlaps {
+			if m.actions[b] == (pauli.Action{}) {
+				product *= overlap
+			}
+		}
+	}
+	for _, b := range m.acted {
+		if divides && p.overlaps[b] != 0 && p.overlaps[b] != 1 {
+			product /= p.overlaps[b]
+		}
+		product *= element(p.left[b], p.right[b], m.actions[b])
+		if product == 0 {
+			break
+		}
+	}
+	return product
 }
 
 // OfKet returns strings that have a definite value in a ket. If whole is set, they
@@ -152,13 +198,22 @@ func OfKet(k ket.Ket) (g *Group, whole bool) {
 	}
 	var open []int
 	for site := range qubits {
-		if !slices.ContainsFunc(stringsOn([]int{site}), try) {
+		if !slices.ContainsFunc(stringsOn([]int{site}, nil), try) {
 			open = append(open, site)
+		}
+	}
+	// A string with a definite value leaves no other letter on its sites an expectation value.
+	polarised := make([]pauli.Axis, qubits)
+	for _, site := range open {
+		for _, s := range stringsOn([]int{site}, nil) {
+			if math.Abs(m.Value(s)) > indefinite {
+				polarised[site] = s.At(site)
+			}
 		}
 	}
 	for width := 2; width <= 3 && g.Rank() < qubits; width++ {
 		for i := 0; i+width <= len(open); i++ {
-			for _, s := range stringsOn(open[i : i+width]) {
+			for _, s := range stringsOn(open[i:i+width], polarised) {
 				try(s)
 			}
 		}
@@ -176,15 +231,17 @@ func OfKet(k ket.Ket) (g *Group, whole bool) {
 	return g, g.Rank() == qubits
 }
 
-// stringsOn returns the strings with a factor on each of the sites.
-func stringsOn(sites []int) []pauli.String {
+// stringsOn returns the strings with a factor on each of the sites. Where only has a letter, it is that one.
+func stringsOn(sites []int, only []pauli.Axis) []pauli.String {
 	strings := []pauli.String{{}}
 	for _, site := range sites {
 		var longer []pauli.String
 		for _, s := range strings {
 			for _, axis := range [...]pauli.Axis{pauli.X, pauli.Y, pauli.Z} {
-				product, _ := s.Mul(pauli.Single(site, axis))
-				longer = append(longer, product)
+				if only == nil || only[site] == pauli.I || only[site] == axis {
+					product, _ := s.Mul(pauli.Single(site, axis))
+					longer = append(longer, product)
+				}
 			}
 		}
 		strings = longer

@@ -84,6 +84,9 @@ func TestKetsAgreeWithTheirAmplitudes(t *testing.T) {
 		{ket.Ket{product(1, bell, bell)}, true},
 		{ket.Ket{product(0.6, zero, bell, up), product(0.8i, one, zero, plus, one)}, false},
 		{ket.Ket{product(1, one, ket.Factor{Sites: 3, Ones: 1})}, false},
+		{ket.Ket{product(0.6, one, zero, zero, up), product(0.48, zero, one, zero, up),
+			product(0.64i, zero, zero, one, minus)}, false},
+		{ket.Ket{product(h, zero, zero, zero, plus), product(h, site(1e-200, 1), one, zero, plus)}, true},
 	} {
 		g, whole := OfKet(c.ket)
 		if whole != c.whole {
