@@ -100,8 +100,9 @@ func (f formula) wrap(err error) *Error {
 // A checker keeps the first error of many steps, so that each need not be tested.
 // After an error, steps give zero values.
 type checker struct {
-	err   *Error
-	notes []string
+	err    *Error
+	notes  []string
+	doubts []doubt
 }
 
 func (c *checker) fail(err *Error) {

@@ -138,11 +138,11 @@ func TestLimitsSayByHowMuch(t *testing.T) {
 	wantError(t, err, "nested more than 16 deep")
 
 	path := writeFile(t, t.TempDir(), "large.toml", "")
-	if err := os.Truncate(path, 40<<20); err != nil {
+	if err := os.Truncate(path, 80<<20); err != nil {
 		t.Fatal(err)
 	}
 	_, err = problem.Load(path, nil)
-	wantError(t, err, "the file has 40.0 MiB, and the limit is 16 MiB")
+	wantError(t, err, "the file has 80.0 MiB, and the limit is 64 MiB")
 	_, err = problem.Load(filepath.Dir(path), nil)
 	wantError(t, err, "cannot read the file: is a directory")
 }

@@ -1,14 +1,12 @@
 package problem
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"math/bits"
 	"math/cmplx"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -27,6 +25,8 @@ type unitarySource struct {
 	size  int
 	read  []matrix.Entry
 	cells []formula
+	// order is that of the option sites beside the matrix, or else that of the tool which printed it.
+	order matrix.Order
 
 	sitesKey entry
 	sites    expr.Indices
@@ -105,10 +105,8 @@ func (c *compiler) compileGate(t entry) {
 	case c.err != nil:
 	case key == "gate":
 		u.name = c.gateName(u.entry)
-	case u.node.Kind == document.List:
-		c.compileRows(u)
 	default:
-		c.compileMatrixText(u)
+		c.compileMatrix(u)
 	}
 	u.sites, c.target.unitary = c.siteList(u.sitesKey), u
 }
@@ -172,44 +170,6 @@ func (c *compiler) compileRows(u *unitarySource) {
 	}
 }
 
-// compileMatrixText compiles a matrix that is a text, or a table that has the text or names its file.
-func (c *compiler) compileMatrixText(u *unitarySource) {
-	var body entry
-	body, u.from = c.body(u.entry, "matrix", readMatrix)
-	if !c.is(body, document.String) {
-		return
-	}
-	u.node = body.node
-	var err error
-	u.read, u.size, err = matrix.Parse(body.node.Text)
-	if err != nil {
-		fault := u.wrap(err)
-		if u.from == "" && fileName.MatchString(body.node.Text) {
-			fault.Hint = `name a file as matrix = { file = "u.npy" }, or with --set target.matrix.file=u.npy`
-		}
-		c.fail(fault)
-	}
-}
-
-var fileName = regexp.MustCompile(`^[^\n]*\.[a-zA-Z]+$`)
-
-// readMatrix is readText for a file that may also be a .npy file.
-func readMatrix(path string, limit int64) (content, note string, fault *Error) {
-	// A .npy file of the largest matrix has the size of the limit, and a header besides.
-	data, err := text.ReadFile(path, limit+1<<20, matrix.NPYMark)
-	switch {
-	case err != nil:
-	case !bytes.HasPrefix(data, []byte(matrix.NPYMark)):
-		return decode(path, data)
-	default:
-		content, err = matrix.NPYText(data)
-	}
-	if err != nil {
-		return "", "", inFile(path, err)
-	}
-	return content, "", nil
-}
-
 func (v *evaluator) gate(t *Target) {
 	s := v.source.target
 	if s.unitary != nil {
@@ -250,6 +210,7 @@ func (v *evaluator) unitary(s *unitarySource) *Unitary {
 	switch s.name {
 	case "":
 		u.Matrix = v.matrix(s)
+		v.orderSites(s, u)
 	case fourier:
 		u.Matrix = fourierMatrix(width)
 	}

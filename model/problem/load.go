@@ -14,8 +14,12 @@ import (
 	"github.com/liepulse/liepulse/physics"
 )
 
-// maxTextBytes limits problem files and files of operators.
-const maxTextBytes = 16 << 20
+const (
+	// maxTextBytes limits files of operators.
+	maxTextBytes = 16 << 20
+	// maxProblemBytes leaves room for the text of the largest matrix, with every digit of a million entries.
+	maxProblemBytes = 64 << 20
+)
 
 // sizeParam is the parameter that -n sets.
 const sizeParam = "n"
@@ -23,7 +27,7 @@ const sizeParam = "n"
 // Load reads a problem file. Each override is KEY=VALUE, for a parameter or a
 // dotted key; an empty value removes the key. Like all in this package, its errors are of type *Error.
 func Load(path string, overrides []string) (*Problem, error) {
-	data, err := text.ReadFile(path, maxTextBytes)
+	data, err := text.ReadFile(path, maxProblemBytes)
 	if err != nil {
 		return nil, inFile(path, err)
 	}
@@ -32,8 +36,8 @@ func Load(path string, overrides []string) (*Problem, error) {
 
 // Parse is Load for a file's content. The paths of operator files start from the working folder.
 func Parse(name string, source []byte, overrides []string) (*Problem, error) {
-	if len(source) > maxTextBytes {
-		return nil, inFile(name, text.TooLarge(int64(len(source)), maxTextBytes))
+	if len(source) > maxProblemBytes {
+		return nil, inFile(name, text.TooLarge(int64(len(source)), maxProblemBytes))
 	}
 	return parse(name, name, ".", source, overrides)
 }
@@ -97,8 +101,10 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 		s.offerSizes(v.err)
 		return nil, v.err
 	}
-	if size := len(p.TOML()); size > maxTextBytes {
-		return nil, inFile(file, text.TooLarge(int64(size), maxTextBytes)).WithHint(
+	v.doubtMirrored()
+	s.readings = v.doubts
+	if size := len(p.TOML()); size > maxProblemBytes {
+		return nil, inFile(file, text.TooLarge(int64(size), maxProblemBytes)).WithHint(
 			"that counts the files of its operators and its matrix, which a run folder keeps inside it")
 	}
 	for _, r := range p.Robust {

@@ -16,60 +16,86 @@ import (
 // file's; one with a single column of times must fit the problem's duration.
 // The notes, which add to the file's, say how the columns and the times were taken.
 func (p *Problem) Match(f *PulseFile) (pulse physics.Pulse, notes []string, err error) {
-	columns, notes, err := p.ownColumns(f)
+	f, err = p.layOut(f)
+	if err != nil {
+		return physics.Pulse{}, nil, err
+	}
+	l, err := p.ownColumns(f)
 	if err != nil {
 		return physics.Pulse{}, nil, err
 	}
 	pulse, more, fits := p.timed(f)
-	if !fits {
+	switch {
+	case !fits:
 		return physics.Pulse{}, nil, p.otherDuration(f)
+	case f.Samples != "" && !p.hasSamples(f):
+		return physics.Pulse{}, nil, &Error{
+			File: f.Path, Key: "--samples", Cause: "the file's rows are not samples at the edges of the problem's bins",
+			Hint: "leave the flag out",
+		}
 	}
-	return chooseColumns(pulse, columns), append(notes, more...), nil
+	return l.apply(pulse), append(l.notes, more...), nil
 }
 
 // Adapt is Match for a pulse that may be for another duration or number of qubits.
 // Within each family of controls it keeps both ends, and repeats or drops the middle.
 func (p *Problem) Adapt(f *PulseFile) (pulse physics.Pulse, notes []string, err error) {
-	columns, notes, err := p.ownColumns(f)
+	f, err = p.layOut(f)
 	if err != nil {
-		columns = p.stretchedColumns(f)
-		if columns == nil {
+		return physics.Pulse{}, nil, err
+	}
+	l, err := p.ownColumns(f)
+	if err != nil {
+		l.columns = p.stretchedColumns(f)
+		if l.columns == nil {
 			return physics.Pulse{}, nil, err
 		}
-		notes = []string{fmt.Sprintf(
+		l.notes = []string{fmt.Sprintf(
 			"%s is for another size: its %s were mapped to the problem's %d, keeping both ends of each family",
-			f.Path, plural(len(f.Names), "control"), len(columns))}
+			f.Path, plural(len(f.Names), "control"), len(l.columns))}
 	}
 	pulse, more, _ := p.timed(f)
-	return chooseColumns(pulse, columns), append(more, notes...), nil
+	return l.apply(pulse), append(more, l.notes...), nil
 }
 
 // ownColumns returns the file's column for each control.
-func (p *Problem) ownColumns(f *PulseFile) (columns []int, notes []string, err error) {
+func (p *Problem) ownColumns(f *PulseFile) (l layout, err error) {
 	names, wanted := f.Names, p.ControlNames()
 	if names == nil {
 		names = wanted
 		if f.Pulse.Controls() != len(wanted) {
-			return nil, nil, p.otherWidth(f)
+			return layout{}, p.otherWidth(f)
 		}
 	}
 	columns, used := findColumns(wanted, names)
+	switch {
+	case slices.Contains(used, true):
+	case f.isQuandarys():
+		return p.quandaryColumns(f)
 	// Other optimisers have headings of their own, such as "amplitude".
-	if f.table.Instants != nil && len(names) == len(wanted) && !slices.Contains(used, true) {
+	case f.table.Instants != nil && len(names) == len(wanted):
 		columns, _ = findColumns(wanted, wanted)
-		return columns, []string{fmt.Sprintf(
+		l.notes = []string{fmt.Sprintf(
 			"no heading of %s names a control, so its columns (%s) were taken in the problem's order (%s)",
-			f.Path, text.List(names), text.List(wanted))}, nil
+			f.Path, text.List(names), text.List(wanted))}
+		used = slices.Repeat([]bool{true}, len(names))
 	}
 	if err := p.checkColumns(f, columns, used); err != nil {
-		return nil, nil, err
+		return layout{}, err
 	}
 	for k, c := range columns {
-		if !f.table.HasUnits && !strings.EqualFold(strings.TrimSpace(names[c]), strings.TrimSpace(wanted[k])) {
-			notes = []string{unitsNote(f.Path)}
+		if strings.EqualFold(strings.TrimSpace(names[c]), strings.TrimSpace(wanted[k])) {
+			continue
+		}
+		if err := table.CheckUnit(names[c], names[c][len(table.BareName(names[c])):], f.table.HeaderLine); err != nil {
+			return layout{}, inFile(f.Path, err)
+		}
+		if !f.table.HasUnits && l.notes == nil {
+			l.notes = []string{unitsNote(f.Path)}
 		}
 	}
-	return columns, notes, nil
+	l.columns = columns
+	return l, nil
 }
 
 func (f *PulseFile) errorf(format string, args ...any) *Error {
@@ -259,29 +285,6 @@ func evenlySpaced(list []member) bool {
 	return true
 }
 
-// timed returns a file's pulse on its final time grid. Times that are a rounding of the problem's
-// grid, or else of equal bins, become those again. If a single column of times does not fit
-// the problem's duration, fits is false and the rows are the starts of bins.
-func (p *Problem) timed(f *PulseFile) (pulse physics.Pulse, notes []string, fits bool) {
-	pulse = f.Pulse
-	if f.table.Instants != nil {
-		fitted, how, fits := f.table.Bins(p.Pulse.Duration)
-		if !fits {
-			fitted = pulse
-			how = fmt.Sprintf("the starts of %d bins, though they do not fit the problem's duration", pulse.Bins())
-		}
-		return fitted, []string{f.Path + " has one column of times, and its rows were taken as " + how}, fits
-	}
-	for _, duration := range []float64{p.Pulse.Duration, pulse.Duration()} {
-		if even := physics.NewPulse(duration, pulse.Bins(), 0).Times; f.table.Precision.Rounds(even, pulse.Times) {
-			pulse.Times = even
-			return pulse, []string{fmt.Sprintf("%s has rounded times, which were taken as %d equal bins up to %v",
-				f.Path, pulse.Bins(), duration)}, true
-		}
-	}
-	return pulse, nil, true
-}
-
 // otherDuration is the error for a single column of times that does not fit the problem's duration.
 func (p *Problem) otherDuration(f *PulseFile) *Error {
 	times, rows := f.table.Instants, len(f.table.Instants)
@@ -293,13 +296,26 @@ func (p *Problem) otherDuration(f *PulseFile) *Error {
 			f.Pulse.Duration(), f.Pulse.Times[rows-1])
 }
 
-// chooseColumns returns a copy of a pulse with the chosen columns.
-func chooseColumns(from physics.Pulse, columns []int) physics.Pulse {
-	pulse := physics.Pulse{Times: slices.Clone(from.Times), Amplitudes: make([]float64, 0, from.Bins()*len(columns))}
-	for l := range from.Bins() {
-		row := from.Row(l)
-		for _, c := range columns {
-			pulse.Amplitudes = append(pulse.Amplitudes, row[c])
+// A layout says which of a file's columns each control takes.
+type layout struct {
+	columns []int
+	// factors scale the columns, unless they are nil.
+	factors []float64
+	notes   []string
+}
+
+// apply returns a copy of a pulse with the chosen columns.
+func (l layout) apply(from physics.Pulse) physics.Pulse {
+	pulse := from
+	pulse.Times, pulse.Amplitudes = slices.Clone(from.Times), make([]float64, 0, from.Bins()*len(l.columns))
+	for bin := range from.Bins() {
+		row := from.Row(bin)
+		for k, c := range l.columns {
+			u := row[c]
+			if l.factors != nil {
+				u *= l.factors[k]
+			}
+			pulse.Amplitudes = append(pulse.Amplitudes, u)
 		}
 	}
 	return pulse

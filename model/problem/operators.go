@@ -148,10 +148,26 @@ func mirrorWarning(what, option string) string {
 }
 
 // mirroredKeys is mirrorWarning for operators of a problem file.
-func mirroredKeys(keys []string) string {
-	return mirrorWarning(text.List(keys),
-		fmt.Sprintf("sites = %q beside the operator's file or text (--set %s.sites=%[1]s), or %[3]q to confirm",
-			foreign.RightToLeft, keys[0], foreign.LeftToRight))
+func mirroredKeys(keys []string) string { return mirrorWarning(text.List(keys), mirrorOption(keys[0])) }
+
+func mirrorOption(key string) string {
+	return fmt.Sprintf("sites = %q beside the operator's file or text (--set %s.sites=%[1]s), or %[3]q to confirm",
+		foreign.RightToLeft, key, foreign.LeftToRight)
+}
+
+// doubtMirrored records the reading of bare labels from right to left, if that is another.
+func (v *evaluator) doubtMirrored() {
+	var overrides []string
+	for _, key := range v.mirrored {
+		overrides = append(overrides, key+".sites="+foreign.RightToLeft)
+	}
+	if overrides != nil {
+		v.doubt(Reading{
+			Subject: text.List(v.mirrored), Taken: "labels with the leftmost letter as site 1",
+			Other: "Qiskit's, from right to left", Choice: "for that order give " + mirrorOption(v.mirrored[0]),
+			Warning: mirroredKeys(v.mirrored),
+		}, overrides...)
+	}
 }
 
 // isOwnMirror reports whether an operator stays the same when the order of the sites is reversed.

@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 
 	"github.com/liepulse/liepulse/model/problem/internal/table"
@@ -26,7 +25,17 @@ type PulseFile struct {
 	// Notes tell the user what was assumed while reading.
 	Notes []string
 
+	// Samples is one of SampleWays, which says how to make bins of rows that stand at their edges.
+	// If it is empty, the numbers decide.
+	Samples string
+
 	table table.Table
+	// untimed is the file with no column taken for the times, if it could be that. Only a problem can
+	// tell, so fault then keeps the reason, if there is one, why it cannot have times.
+	untimed *table.Grid
+	fault   error
+	// isUntimed is set once that has been chosen.
+	isUntimed bool
 }
 
 func isTimeColumn(name string) bool { return table.TimeColumn(name) != "" }
@@ -46,34 +55,38 @@ func ReadPulse(path string) (*PulseFile, error) {
 }
 
 func parsePulse(path, content string) (*PulseFile, error) {
-	t, err := table.Parse(content, 4*MaxBins, MaxAmplitudes+3*MaxBins)
-	if err != nil {
+	const maxLines, maxCells = 4 * MaxBins, MaxAmplitudes + 3*MaxBins
+	t, err := table.Parse(content, maxLines, maxCells)
+	var untimed *table.Grid
+	if err != nil || !t.HasTimeHeading {
+		if g, other := table.Columns(content, maxLines, maxCells); other == nil && !g.HasTimes() && g.Rows <= MaxBins {
+			untimed = g
+		}
+	}
+	switch {
+	case err != nil && untimed == nil:
 		return nil, inFile(path, err)
+	case err != nil:
+		rows := physics.NewPulse(float64(untimed.Rows), untimed.Rows, 0)
+		rows.Amplitudes = untimed.Values
+		return &PulseFile{
+			Path: path, Names: untimed.Names, Pulse: rows, untimed: untimed, fault: inFile(path, err),
+		}, nil
 	}
 	f := &PulseFile{
 		Path: path, Names: t.Names, Pulse: physics.Pulse{Times: t.Times, Amplitudes: t.Amplitudes}, table: *t,
+		untimed: untimed,
 	}
 	if bins := f.Pulse.Bins(); bins > MaxBins {
 		return nil, &Error{
 			File: path, Cause: fmt.Sprintf("%d bins are %d more than the limit of %d", bins, bins-MaxBins, MaxBins),
 		}
 	}
-	if t.Names == nil {
-		times := "t_start, t_end"
-		if t.Instants != nil {
-			times = "the time"
-		}
-		f.Notes = append(f.Notes,
-			path+" has no header, so its columns were taken as "+times+" and the controls in the problem's order")
+	if t.Names == nil && t.Instants == nil {
+		f.Notes = append(f.Notes, headerlessNote(path, "t_start, t_end"))
 	}
 	if t.HasUnits {
 		f.Notes = append(f.Notes, unitsNote(path))
-	}
-	if slices.Contains(t.Names, quandaryHeading) {
-		f.Notes = append(f.Notes,
-			WarningPrefix+path+" has Quandary's headings, and its amplitudes were taken as they stand; "+
-				"all but early versions of Quandary divide them by 2 pi, "+
-				"so the controls' operators may need that factor")
 	}
 	if t.TextColumns != nil {
 		f.Notes = append(f.Notes,
@@ -94,7 +107,9 @@ func parsePulse(path, content string) (*PulseFile, error) {
 	return f, nil
 }
 
-const quandaryHeading = "p(t) (rotating)"
+func headerlessNote(path, times string) string {
+	return path + " has no header, so its columns were taken as " + times + " and the controls in the problem's order"
+}
 
 func unitsNote(path string) string {
 	return path + " has units or remarks with its headings, which were passed over: no number was converted"

@@ -53,8 +53,9 @@ func TestTheDurationTellsWhatRowsStandFor(t *testing.T) {
 		{"t_end", []float64{1, 2, 3}, []float64{1, 5, 2}, whole, []float64{1, 5, 2}, "the ends of 3 bins"},
 		{"t", []float64{-7, -6, -5}, []float64{1, 5, 2}, whole, []float64{1, 5, 2}, "with the time -7 as 0"},
 		{"t", whole, []float64{1, 5, 2, 0}, whole, []float64{3, 3.5, 1},
-			"samples from 0 to 3: each of 3 bins has the mean"},
-		{"t", whole, []float64{1, 5, 2, 2}, whole, []float64{1, 5, 2}, "of a step function"},
+			"3 bins from 0 to 3: samples, each bin with the mean"},
+		{"t", whole, []float64{1, 5, 2, 2}, whole, []float64{1, 5, 2}, "as the last row repeats"},
+		{"t", whole, []float64{1, 3, 4, 0}, whole, []float64{1, 3, 4}, "as the last row drops to zero"},
 		{"t", whole, []float64{1, 3, 3.5, 2}, whole, []float64{1, 5, 2}, "as krotov writes them"},
 		// A ramp and a symmetric pulse meet krotov's condition by themselves.
 		{"t", []float64{0, 1.5, 3}, []float64{0, 1, 2}, []float64{0, 1.5, 3}, []float64{0.5, 1.5}, "the mean"},
@@ -63,7 +64,7 @@ func TestTheDurationTellsWhatRowsStandFor(t *testing.T) {
 			"the starts of 3 uneven bins"},
 		{"t", []float64{0.5, 1, 3}, []float64{1, 5, 2}, []float64{0, 0.5, 1, 3}, []float64{1, 5, 2},
 			"the ends of 3 uneven bins"},
-		{"t", []float64{0, 0.5, 3}, []float64{1, 5, 2}, []float64{0, 0.5, 3}, []float64{3, 3.5}, "uneven samples"},
+		{"t", []float64{0, 0.5, 3}, []float64{1, 5, 2}, []float64{0, 0.5, 3}, []float64{3, 3.5}, "the edges of 2 bins"},
 	} {
 		content := c.heading + ",a,b\n"
 		for r, time := range c.times {

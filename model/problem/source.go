@@ -25,7 +25,7 @@ var schema = map[string][]string{
 	"target.adiabatic": {"duration", "bridge"},
 	"pulse":            {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration"},
 	"noise":            {"name", "each", "operator", "control", "sigma", "rate"},
-	"matrix":           {"file", "text"},
+	"matrix":           {"file", "text", "sites"},
 	"operator":         {"file", "text", "sites"},
 }
 
@@ -52,6 +52,8 @@ type source struct {
 	dir string
 	// assumed are the notes on how it was read.
 	assumed []string
+	// readings are the other ways in which it could be read.
+	readings []doubt
 
 	title  string
 	qubits formula

@@ -44,19 +44,18 @@ func values(entries []matrix.Entry) (all []complex128) {
 
 func TestSpellings(t *testing.T) {
 	for _, source := range spellings {
-		if entries, _, err := matrix.Parse(source); !slices.Equal(values(entries),
-			[]complex128{0.5 + 0.5i, -1i, 1, -0.25 - 0.5i}) || err != nil {
-			t.Errorf("%q gave %v, %v", source, entries, err)
+		if m, err := matrix.Parse(source); !slices.Equal(values(m.Entries), sample) || err != nil {
+			t.Errorf("%q gave %v, %v", source, m.Entries, err)
 		}
 	}
 }
 
 func unitary(source string) ([]complex128, error) {
-	entries, size, err := matrix.Parse(source)
+	m, err := matrix.Parse(source)
 	if err != nil {
 		return nil, err
 	}
-	u, _, err := matrix.Unitary(entries, size)
+	u, _, err := matrix.Unitary(m.Entries, m.Size)
 	return u, err
 }
 
@@ -152,6 +151,9 @@ func FuzzMatrix(f *testing.F) {
 	for _, source := range append(spellings, "0.707 0.707\n0.707 -0.707",
 		"\x93NUMPY\x01\x00\x00\x00{'descr': '|i1', 'fortran_order': True, 'shape': (2, 2)}\n\x01\x00\x00\xff") {
 		f.Add(source)
+	}
+	for i, a := range slices.Concat(titles, actions, hazards) {
+		f.Add(a.before + bare[i%len(bare)] + a.after)
 	}
 	f.Fuzz(func(t *testing.T, source string) {
 		if converted, err := matrix.NPYText([]byte(source)); err == nil {

@@ -24,7 +24,6 @@ var (
 )
 
 // NPYText returns the matrix of a .npy file as a text that Parse reads.
-// It does without npyio, whose reader panics on a damaged header.
 func NPYText(data []byte) (string, error) {
 	damaged := text.Errorf(0, "the .npy file is damaged or cut short")
 	// The header is a Python dictionary on one line, after bytes that may hold anything.

@@ -1,16 +1,32 @@
 package matrix
 
 import (
-	"cmp"
-	"fmt"
-	"math/cmplx"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/text"
 )
+
+// Order says which bit of a matrix's indices is its first site.
+type Order int
+
+// The orders. Most texts do not show theirs.
+const (
+	UnknownOrder Order = iota
+	HighestBitFirst
+	LowestBitFirst
+)
+
+// Read is a matrix as a text gives it.
+type Read struct {
+	// Entries are stored row by row.
+	Entries []Entry
+	Size    int
+	Order   Order
+	// Assumed names the tool whose conventions were taken, and says what they are. It may be empty.
+	Assumed string
+}
 
 // A row is a line of a table, or what one pair of brackets holds.
 type row struct {
@@ -19,222 +35,181 @@ type row struct {
 	cells []string
 }
 
-const (
-	unsigned = `(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?`
-	unit     = `\*?(?:im|[ijIJ])`
-)
-
 var (
-	spellings = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "{", "[", "}", "]",
-		"*^", "e", "+-", "-")
-	comment = regexp.MustCompile(`(?m)(^[ \t]*|[ \t])(#[^A-Z\n].*|#[A-Z][a-z ].*|#$|%.*)`)
+	spellings = strings.NewReplacer(
+		"−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "’", "'",
+		"{", "[", "}", "]", "*^", "e", "+-", "-",
+	)
+	// A comment is neither a spreadsheet's #REF! nor R's product %*%.
+	comment = regexp.MustCompile(`(?m)(^[ \t]*|[ \t])(#[^A-Z\n].*|#[A-Z][a-z ].*|#$|%$|%[^*\n].*)`)
 	// pair is how Fortran, C++ and Octave write a complex number.
-	pair      = regexp.MustCompile(`\( *([-+]?` + unsigned + `) *, *([-+]?` + unsigned + `) *\)`)
-	innermost = regexp.MustCompile(`\[[^\[\]]*[0-9][^\[\]]*\]`)
-	quoted    = regexp.MustCompile(`"[^"]*"`)
-	// looseSign is a sign that stands between spaces, and so joins the parts of one number.
-	looseSign = regexp.MustCompile(` *([-+]) +`)
-	// paddedPart is an imaginary part after the spaces with which NumPy lines it up.
-	paddedPart = regexp.MustCompile(`([0-9.]) +([-+]` + unsigned + `j)`)
-	number     = regexp.MustCompile(`^(?:([-+]?` + unsigned + `)|(?:([-+]?` + unsigned + `)([-+])|([-+]?))(` +
-		unsigned + `)?` + unit + `)$`)
+	pair = regexp.MustCompile(`\B\( *(` + signed + `) *, *(` + signed + `) *\)`)
+	// bracketedCall is a function as Mathematica writes it.
+	bracketedCall = regexp.MustCompile(`(Sqrt|Exp|Cos|Sin)\[[^\[\]]*\]`)
+	callBrackets  = strings.NewReplacer("[", "(", "]", ")", "Sqrt", "sqrt", "Exp", "exp", "Cos", "cos", "Sin", "sin")
+	innermost     = regexp.MustCompile(`\[[^\[\]]*\]`)
+	// sizes are what QuTiP and Qiskit say of a matrix's sites.
+	sizes         = regexp.MustCompile(`dims ?= ?(\[\[[0-9, \[\]]*\]\]|\([0-9, ]*\))`)
+	qiskitMark    = regexp.MustCompile(`(Operator|UnitaryGate)\(\s*((np|numpy)\.array\()?\[`)
+	highFirstMark = regexp.MustCompile(`Quantum object:|Qobj\(|MatrixGate\(`)
+	superoperator = regexp.MustCompile(`type ?= ?'?super`)
 )
 
-// Parse reads a square matrix from a table or from nested brackets, and returns it row by row.
-// It passes over titles, and over headings of rows and columns.
-func Parse(source string) (entries []Entry, size int, err error) {
+// Parse reads a square matrix from a table or from nested brackets. It passes over titles, and over headings
+// of rows and columns. A factor, a transpose or a conjugate beside the brackets is applied, and all else is refused.
+func Parse(source string) (Read, error) {
 	source = spellings.Replace(source)
 	if strings.ContainsAny(source, "#%") {
 		source = comment.ReplaceAllString(source, "")
 	}
-	source = spellings.Replace(pair.ReplaceAllString(source, "${1}+${2}i"))
-	rows := rowsOf(source)
+	var m Read
+	if strings.ContainsAny(source, "([") {
+		if superoperator.MatchString(source) {
+			return m, text.Errorf(0, "the matrix is a superoperator").WithHint("give the unitary itself")
+		}
+		m.recognise(source)
+		source = normalise(source)
+	}
+	rows, a, err := rowsOf(source)
+	if err != nil {
+		return m, err
+	}
+	if entries, size := stacked(rows); size > 0 {
+		m.Entries, m.Size, m.Order = entries, size, HighestBitFirst
+		m.Assumed = "Quandary's one column: the real parts, column by column, and then the imaginary parts"
+		_, err := Sites(size, size)
+		return m, err
+	}
 	if len(rows) > 2<<MaxSites {
-		return nil, 0, text.Errorf(0, "the text has %d rows, and the limit is %d", len(rows), 1<<MaxSites)
+		return m, text.Errorf(0, "the text has %d rows, and the limit is %d", len(rows), 1<<MaxSites)
 	}
 	// "0 -1j" is two entries in a table, and one in NumPy's print: only one reading gives a square.
-	entries, size, err = read(rows, nil)
+	m.Entries, m.Size, err = read(rows, nil)
 	if err != nil {
-		if padded, size, other := read(rows, paddedPart); other == nil {
-			return padded, size, nil
+		entries, size, other := read(rows, paddedPart)
+		if other != nil {
+			return m, err
 		}
+		m.Entries, m.Size = entries, size
 	}
-	return entries, size, err
+	a.apply(m.Entries, m.Size)
+	return m, nil
 }
 
-func rowsOf(source string) []row {
+// recognise takes the order of the sites from the tool that printed the text, if that shows.
+func (m *Read) recognise(source string) {
+	switch {
+	case qiskitMark.MatchString(source):
+		m.Order, m.Assumed = LowestBitFirst, "Qiskit's Operator, with the first site as the lowest bit"
+	case highFirstMark.MatchString(source):
+		m.Order = HighestBitFirst
+	}
+}
+
+// normalise leaves square brackets to the rows alone, and writes pairs as complex numbers.
+func normalise(source string) string {
+	const deepestCall = 4
+	source = sizes.ReplaceAllString(source, "dims=")
+	for range deepestCall {
+		source = bracketedCall.ReplaceAllStringFunc(source, callBrackets.Replace)
+	}
+	return spellings.Replace(pair.ReplaceAllString(source, "${1}+${2}i"))
+}
+
+// linesOf returns the lines of a text that hold more than delimiters. The first line has that number.
+func linesOf(source string, first int) []row {
 	var rows []row
-	add := func(s string, line int) {
-		if strings.Trim(s, " \t,;\"'") != "" {
-			rows = append(rows, row{text: s, line: line})
-		}
-	}
-	groups := innermost.FindAllStringIndex(source, 2<<MaxSites+1)
-	if len(groups) > 1 {
-		line, counted := 1, 0
-		for _, at := range groups {
-			line, counted = line+strings.Count(source[counted:at[0]], "\n"), at[0]
-			add(strings.ReplaceAll(source[at[0]+1:at[1]-1], "\n", " "), line)
-		}
-		return rows
-	}
-	// In MATLAB's single pair of brackets, a semicolon ends a row too.
-	first, ends := 1, "\n"
-	if len(groups) == 1 && strings.ContainsAny(source[groups[0][0]:groups[0][1]], ";\n") {
-		source, first, ends = source[groups[0][0]+1:groups[0][1]-1], text.LineAt(source, groups[0][0]), ";"
-	}
-	for i, line := range strings.Split(source, "\n") {
-		for s := range strings.SplitSeq(line, ends) {
-			add(s, first+i)
+	for i, s := range strings.Split(source, "\n") {
+		if strings.Trim(s, " \t,;\"") != "" {
+			rows = append(rows, row{text: s, line: first + i})
 		}
 	}
 	return rows
 }
 
-// split returns the cells of a row, without quotes, padding and empty cells at either end.
-// If padded is not nil, it matches two parts of a number that spaces do not part.
-func split(s string, padded *regexp.Regexp) []string {
-	// A comma in quotes, or between semicolons or tabs, marks decimals.
-	s = quoted.ReplaceAllStringFunc(s, func(cell string) string { return strings.ReplaceAll(cell, ",", ".") })
-	s = strings.Trim(s, " \t,;")
-	var cells []string
+// rowsOf returns the rows in a text's brackets and what the text around them does, or else all of its lines.
+func rowsOf(source string) ([]row, action, error) {
+	groups := slices.DeleteFunc(innermost.FindAllStringIndex(source, 2<<MaxSites+1), func(at []int) bool {
+		inside := source[at[0]+1 : at[1]-1]
+		cells := strings.FieldsFunc(inside, func(r rune) bool { return strings.ContainsRune(" \t\n,;", r) })
+		return len(cells) < 2 ||
+			!slices.ContainsFunc(cells, isNumber) && !slices.ContainsFunc(strings.Split(inside, ","), isNumber)
+	})
+	var rows []row
+	var from, to int
 	switch {
-	case strings.Contains(s, ";"):
-		cells = strings.Split(strings.ReplaceAll(s, ",", "."), ";")
-	case strings.Contains(s, "\t") && !strings.Contains(s, ",\t") && strings.Contains(s, ","):
-		cells = strings.Split(strings.ReplaceAll(s, ",", "."), "\t")
-	case strings.Contains(s, ","):
-		cells = strings.Split(s, ",")
+	case len(groups) > 1:
+		var err error
+		rows, err = bracketedRows(source, groups)
+		if err != nil {
+			return nil, action{}, err
+		}
+		from, to = withOuterBrackets(source, groups[0][0], groups[len(groups)-1][1])
+	case len(groups) == 1 && strings.ContainsAny(source[groups[0][0]:groups[0][1]], ";\n"):
+		// In MATLAB's single pair of brackets, a semicolon ends a row too.
+		from, to = groups[0][0], groups[0][1]
+		for _, line := range linesOf(source[from+1:to-1], text.LineAt(source, from)) {
+			for s := range strings.SplitSeq(line.text, ";") {
+				rows = append(rows, linesOf(s, line.line)...)
+			}
+		}
 	default:
-		s = looseSign.ReplaceAllString(s, "$1")
-		if padded != nil {
-			s = padded.ReplaceAllString(s, "$1$2")
+		rows, err := joinColumns(linesOf(source, 1))
+		return rows, action{factor: Entry{Value: 1}}, err
+	}
+	start, end := statement(source, from, to)
+	titles := linesOf(source[:start], 1)
+	for i, r := range slices.Concat(titles, linesOf(source[end:], text.LineAt(source, end))) {
+		if err := checkTitle(r, i >= len(titles)); err != nil {
+			return nil, action{}, err
 		}
-		cells = strings.Fields(strings.ReplaceAll(s, " I", "I"))
 	}
-	for i, cell := range cells {
-		cells[i] = strings.Trim(cell, " \t\"'")
-	}
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
-	}
-	return cells
+	oneLine := func(s string) string { return strings.ReplaceAll(s, "\n", " ") }
+	a, err := actionOf(oneLine(source[start:from]), oneLine(source[to:end]), text.LineAt(source, from))
+	return rows, a, err
 }
 
-var (
-	fortranExponent = strings.NewReplacer("D", "e", "d", "e")
-	innerSpaces     = regexp.MustCompile(` *([-+I]) *`)
-)
-
-// value reads a cell such as 0.5, -i or (1e-3+2j).
-func value(cell string) (complex128, bool) {
-	if cell == "0" { // most cells of most large gates
-		return 0, true
-	}
-	// An accountant's (1) is -1, so only a complex number may have brackets.
-	if strings.ContainsAny(cell, "ijIJ") {
-		cell = strings.Trim(cell, "() ")
-	}
-	if strings.Contains(cell, " ") {
-		cell = innerSpaces.ReplaceAllString(cell, "$1")
-	}
-	m := number.FindStringSubmatch(cell)
-	if m == nil {
-		return 0, false
-	}
-	re, _ := strconv.ParseFloat(fortranExponent.Replace(cmp.Or(m[1], m[2], "0")), 64) // an overflow is infinite
-	im := 0.0
-	if m[1] == "" {
-		im, _ = strconv.ParseFloat(fortranExponent.Replace(m[3]+m[4]+cmp.Or(m[5], "1")), 64)
-	}
-	return complex(re, im), !cmplx.IsInf(complex(re, im))
-}
-
-func isNumber(cell string) bool {
-	_, ok := value(cell)
-	return ok
-}
-
-// isHeadings reports whether cells name rows or columns: as text, or by counting from 0, from 1 or in binary.
-func isHeadings(cells []string) bool {
-	counts := func(first int, format string) bool {
-		for i, cell := range cells {
-			if strings.TrimLeft(cell, "0") != strings.TrimLeft(fmt.Sprintf(format, first+i), "0") {
-				return false
+// bracketedRows returns what the groups hold. Only delimiters may stand between them.
+func bracketedRows(source string, groups [][]int) ([]row, error) {
+	var rows []row
+	line, counted := 1, 0
+	for i, at := range groups {
+		line, counted = line+strings.Count(source[counted:at[0]], "\n"), at[0]
+		if i > 0 {
+			if gap := strings.Trim(source[groups[i-1][1]:at[0]], " \t\n,;"); gap != "" {
+				return nil, text.Errorf(line, "the text %s stands between two rows of the matrix", text.Quote(gap)).
+					WithHint("give one matrix, with all of its rows")
 			}
 		}
-		return true
+		rows = append(rows, row{text: strings.ReplaceAll(source[at[0]+1:at[1]-1], "\n", " "), line: line})
 	}
-	return !slices.ContainsFunc(cells, isNumber) || counts(0, "%d") || counts(1, "%d") || counts(0, "%b")
+	return rows, nil
 }
 
-func read(rows []row, padded *regexp.Regexp) ([]Entry, int, error) {
-	rows = slices.Clone(rows)
-	for i := range rows {
-		rows[i].cells = split(rows[i].text, padded)
+// withOuterBrackets widens a span to the pair of brackets around it, if there is one.
+func withOuterBrackets(source string, from, to int) (int, int) {
+	before, after := strings.TrimRight(source[:from], " \t\n"), strings.TrimLeft(source[to:], " \t\n,")
+	if strings.HasSuffix(before, "[") && strings.HasPrefix(after, "]") {
+		return len(before) - 1, len(source) - len(after) + 1
 	}
-	// A row of the matrix has numbers, after a heading perhaps; a title has more words.
-	isText := func(r row) bool {
-		words := len(slices.DeleteFunc(slices.Clone(r.cells), isNumber))
-		return len(r.cells)-words < 2 || words > 1 && !isNumber(r.cells[0])
-	}
-	all := rows
-	for len(rows) > 0 && isText(rows[0]) {
-		rows = rows[1:]
-	}
-	for len(rows) > 0 && isText(rows[len(rows)-1]) {
-		rows = rows[:len(rows)-1]
-	}
-	entries, size, err := square(rows)
-	// What was taken for a title may be a damaged row.
-	if err != nil {
-		for _, r := range all {
-			if isText(r) && slices.ContainsFunc(r.cells, isNumber) && len(r.cells) == len(all) {
-				_, _, err = square(all)
-				break
-			}
-		}
-	}
-	return entries, size, err
+	return from, to
 }
 
-func square(rows []row) ([]Entry, int, error) {
-	if len(rows) == 0 {
-		return nil, 0, text.Errorf(0, "the text has no row of numbers").WithHint(
-			"write a row on each line, such as 0.5+0.5i, 0.5-0.5i")
+// statement widens a span to whole lines, and to further lines while a round bracket is open.
+func statement(source string, from, to int) (start, end int) {
+	lineStart := func(at int) int { return strings.LastIndexByte(source[:at], '\n') + 1 }
+	start = lineStart(from)
+	for strings.HasSuffix(strings.TrimRight(source[:start], " \t\n"), "(") {
+		start = lineStart(strings.LastIndexByte(source[:start], '('))
 	}
-	if header := rows[0].cells; len(rows)%2 == 1 && len(rows) > 2 {
-		if len(header) == len(rows) && !isNumber(header[0]) {
-			header = header[1:] // the heading of the rows' headings
-		}
-		if len(header) == len(rows)-1 && isHeadings(header) {
-			rows = rows[1:]
-		}
-	}
-	var firsts []string
-	for _, r := range rows {
-		if len(r.cells) != len(rows[0].cells) {
-			return nil, 0, text.Errorf(r.line, "the row %s has %d entries, and the first has %d",
-				text.Quote(strings.TrimSpace(r.text)), len(r.cells), len(rows[0].cells))
-		}
-		firsts = append(firsts, r.cells[:min(len(r.cells), 1)]...)
-	}
-	skip := 0
-	if len(rows[0].cells) == len(rows)+1 && len(rows)%2 == 0 && isHeadings(firsts) {
-		skip = 1
-	}
-	var entries []Entry
-	for _, r := range rows {
-		for _, cell := range r.cells[skip:] {
-			x, ok := value(cell)
-			if !ok {
-				return nil, 0, text.Errorf(r.line, "the entry %s is not a finite number", text.Quote(cell)).
-					WithHint("write numbers such as 0.5, -i or 0.5+0.5i; with decimal commas, " +
-						"part the columns by semicolons or tabs")
-			}
-			entries = append(entries, Entry{x, Rounding(cell)})
+	open := strings.Count(source[start:from], "(") - strings.Count(source[start:from], ")")
+	for end = to; end < len(source) && (source[end] != '\n' || open > 0); end++ {
+		switch source[end] {
+		case '(':
+			open++
+		case ')':
+			open--
 		}
 	}
-	_, err := Sites(len(rows), len(rows[0].cells)-skip)
-	return entries, len(rows), err
+	return start, end
 }

@@ -77,7 +77,7 @@ func parseInstants(lines []line, notBins *text.Error, maxCells int) (*Table, err
 		return nil, notBins
 	}
 	t.Amplitudes = g.columns(controls...)
-	return t, t.readInstants(g, time)
+	return t, t.readInstants(g, time, controls)
 }
 
 // findNames returns the headings among the lines above the rows, or nil, and the index of the first line after them.
@@ -122,10 +122,11 @@ func (t *Table) instantLayout(g *grid, indexed bool) (time int, controls []int) 
 	time = -1
 	for c, heading := range g.headings {
 		if time < 0 && !g.skipped[c] && isInstant(heading) {
-			time = c
-			unit := instantHeading.FindStringSubmatch(BareName(heading))[1]
-			t.instantsAre = TimeColumn(strings.TrimSuffix(BareName(heading), unit))
-			t.HasUnits = t.HasUnits || unit != "" || BareName(heading) != heading
+			time, t.HasTimeHeading = c, true
+			suffix := instantHeading.FindStringSubmatch(BareName(heading))[1]
+			t.instantsAre = TimeColumn(strings.TrimSuffix(BareName(heading), suffix))
+			t.HasUnits = t.HasUnits || suffix != "" || BareName(heading) != heading
+			t.units = append(t.units, unit{heading, heading[len(BareName(heading)):], t.HeaderLine})
 		}
 	}
 	for c := range g.width {
@@ -159,10 +160,14 @@ func (g *grid) mostlyChained(start, end int) bool {
 }
 
 // readInstants reads the column of times, and takes the rows as the starts of bins until Bins is told the duration.
-func (t *Table) readInstants(g *grid, time int) error {
+func (t *Table) readInstants(g *grid, time int, controls []int) error {
 	t.Instants = g.columns(time)
 	for r, row := range g.rows {
-		t.Precision.see(g.cells(row)[time])
+		cells := g.cells(row)
+		t.Precision.see(cells[time])
+		for _, c := range controls {
+			t.amplitudePrecision.see(cells[c])
+		}
 		if r > 0 && t.Instants[r] <= t.Instants[r-1] {
 			return text.Errorf(row.number, "%s was taken for the times, but it goes from %v to %v",
 				g.column(time), t.Instants[r-1], t.Instants[r]).

@@ -30,12 +30,18 @@ type Table struct {
 	Instants []float64
 	// instantsAre is Start or End if the heading of Instants says so.
 	instantsAre string
+	// HasTimeHeading is set if a heading tells which column holds the times.
+	HasTimeHeading bool
 	// HasUnits is set if a row of units, or a unit in the heading of the times, was passed over.
 	HasUnits bool
 	// Precision is that with which the times were written.
 	Precision Precision
+	// amplitudePrecision is that of the amplitudes beside Instants.
+	amplitudePrecision Precision
 	// TextColumns head the columns that were left out because they hold no number, such as remarks.
 	TextColumns []string
+
+	units []unit
 }
 
 var headingNoise = strings.NewReplacer("_", "", " ", "", "-", "", ".", "")
@@ -49,6 +55,12 @@ func TimeColumn(heading string) string {
 		return End
 	}
 	return ""
+}
+
+// A unit is text with a heading, which was passed over.
+type unit struct {
+	heading, text string
+	line          int
 }
 
 type line struct {
@@ -67,10 +79,18 @@ func Parse(source string, maxLines, maxCells int) (*Table, error) {
 	header, first := findHeader(lines)
 	t, err := parseBins(header, lines, first, maxCells)
 	notBins, failed := errors.AsType[*text.Error](err)
-	if !failed || header.number != 0 {
-		return t, err
+	if failed && header.number == 0 {
+		t, err = parseInstants(lines, notBins, maxCells)
 	}
-	return parseInstants(lines, notBins, maxCells)
+	if err != nil {
+		return nil, err
+	}
+	for _, u := range t.units {
+		if err := CheckUnit(u.heading, u.text, u.line); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
 }
 
 // parseBins reads a table with the columns t_start and t_end. Its rows begin at first if it has a header.
@@ -84,7 +104,7 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 			return nil, err
 		}
 	}
-	t, rows := &Table{HeaderLine: header.number}, withoutComments(lines[first:])
+	t, rows := &Table{HeaderLine: header.number, HasTimeHeading: header.number != 0}, withoutComments(lines[first:])
 	var names []string
 	switch {
 	case header.number != 0:
@@ -98,6 +118,7 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 				if c := slices.IndexFunc(names, func(s string) bool {
 					return TimeColumn(BareName(s)) == time
 				}); c >= 0 {
+					t.units = append(t.units, unit{names[c], names[c][len(BareName(names[c])):], header.number})
 					names[c], t.HasUnits = time, true
 				}
 			}
@@ -186,6 +207,9 @@ func (t *Table) withoutUnits(rows []line) []line {
 		}
 	}
 	t.HasUnits = true
+	for _, cell := range rows[0].cells() {
+		t.units = append(t.units, unit{cell, cell, rows[0].number})
+	}
 	return rows[1:]
 }
 
