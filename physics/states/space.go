@@ -40,6 +40,9 @@ type Space struct {
 	// mixed is set if goal.From is a level, to be averaged over.
 	mixed bool
 
+	// jumps are those of a master equation, which the space is closed under too.
+	jumps []basis.Jump
+
 	basis *basis.Basis
 	// columns is the number of vectors that move. It is 1 for a level that has yet to be found.
 	columns int
@@ -51,10 +54,16 @@ type Space struct {
 // space is also closed under the extra operators. A space that cannot be held gives a
 // *TooLargeError.
 func Recognise(ctx context.Context, sys physics.System, goal Goal, extra ...pauli.Sum) (*Space, error) {
-	if err := check(sys, goal, extra); err != nil {
+	return recognise(ctx, sys, goal, nil, extra)
+}
+
+func recognise(
+	ctx context.Context, sys physics.System, goal Goal, jumps []basis.Jump, extra []pauli.Sum,
+) (*Space, error) {
+	if err := check(sys, goal, slices.Concat(extra, partsOf(jumps))); err != nil {
 		return nil, err
 	}
-	s := &Space{system: sys, goal: goal}
+	s := &Space{system: sys, goal: goal, jumps: jumps}
 	s.takeKets()
 	s.from, s.to, s.columns = prepare(s.goal.From), prepare(s.goal.To), max(len(s.goal.From), 1)
 	switch n := sys.Qubits; {
@@ -122,13 +131,16 @@ func (s *Space) findBasis(ctx context.Context, closed []pauli.Sum) (err error) {
 	if n <= MaxQubits {
 		limit = min(max(1<<n/listedCost, alwaysListed), 1<<n-1, limit)
 	}
+	if s.jumps != nil {
+		limit = min(limit, mostMixed)
+	}
 	if len(g.To) == 0 && !g.Energy {
 		closed = append(closed, g.Hamiltonian) // so that its eigenstates lie in the space or outside
 	}
 	if len(g.From) == 0 {
 		closed = append(closed, g.Initial)
 	}
-	partition, err := basis.Alike(ctx, n, closed, s.from, s.to)
+	partition, err := basis.Alike(ctx, n, slices.Concat(closed, partsOf(s.jumps)), s.from, s.to)
 	if err != nil {
 		return err
 	}
@@ -139,6 +151,9 @@ func (s *Space) findBasis(ctx context.Context, closed []pauli.Sum) (err error) {
 		if s.basis != nil {
 			err = s.keepIfInitialIsSymmetric(ctx)
 		}
+	}
+	if err == nil && s.basis != nil && s.jumps != nil {
+		s.basis, err = s.basis.Under(ctx, closed, s.jumps, limit)
 	}
 	switch {
 	case err != nil:
@@ -175,11 +190,11 @@ func (s *Space) keepIfInitialIsSymmetric(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// panelWidth returns how many of some vectors move together. Padding is free only within one tile.
-func (s *Space) panelWidth(columns int) int {
+// panelWidth returns how many vectors of a size move together. Padding is free only within one tile.
+func panelWidth(size, columns int) int {
 	width := 1
 	for ; width < min(columns, simd.Tile); width *= 2 {
-		amplitudes := 2 * width * s.Size()
+		amplitudes := 2 * width * size
 		if amplitudes > panelAmplitudes || columns%(2*width) != 0 && amplitudes > simd.Tile {
 			break
 		}
@@ -188,11 +203,11 @@ func (s *Space) panelWidth(columns int) int {
 }
 
 func (s *Space) rows(sys physics.System, columns int) *basis.Rows {
-	return s.basis.Rows(operators(sys), s.panelWidth(columns))
+	return s.basis.Rows(operators(sys), panelWidth(s.Size(), columns))
 }
 
 func (s *Space) panels() float64 {
-	return math.Ceil(float64(s.columns) / float64(s.panelWidth(s.columns)))
+	return math.Ceil(float64(s.columns) / float64(panelWidth(s.Size(), s.columns)))
 }
 
 // Size returns the number of basis states.

@@ -25,6 +25,8 @@ type Rows struct {
 	basis *Basis
 	moves []move
 	parts []Part
+	// generator stands in place of the moves for the rows of a master equation.
+	generator *generator
 	// diagonals and places are the scratch of a listed basis.
 	diagonals []diagonal
 	places    map[simd.Hop]int
@@ -53,10 +55,21 @@ func (r *Rows) Tiles() int { return (r.Size*r.Width + simd.Tile - 1) / simd.Tile
 // Visit lists the hops of a tile. The first is the main diagonal, less each operator's
 // entry in Offsets, and comes even if it has no parts.
 func (r *Rows) Visit(tile int, offsets []float64, visit Visitor) {
-	if r.basis.IsWhole() {
+	if r.generator == nil && r.basis.IsWhole() {
 		r.visitFlips(tile, offsets, visit)
+		return
+	}
+	first := tile * simd.Tile
+	clear(r.places)
+	r.diagonals = r.diagonals[:0]
+	r.diagonal(simd.Hop{Source: first})
+	if r.generator != nil {
+		r.listDensity(first)
 	} else {
-		r.visitShifts(tile, offsets, visit)
+		r.listShifts(first, offsets)
+	}
+	for _, d := range r.diagonals {
+		visit(d.hop, d.parts)
 	}
 }
 
@@ -64,6 +77,9 @@ func (r *Rows) Visit(tile int, offsets []float64, visit Visitor) {
 // it, and keep more digits without it.
 func (r *Rows) Offsets() []float64 {
 	offsets, first := make([]float64, r.Operators), r.basis.newState()
+	if r.generator != nil {
+		return offsets
+	}
 	r.basis.load(first, 0)
 	for _, p := range r.moves[0].parts {
 		if !p.imaginary {
@@ -134,12 +150,9 @@ func conjugated(value float64, imaginary bool) float64 {
 	return value
 }
 
-// visitShifts serves a listed basis, where a hop is the entries at one distance from the diagonal.
-func (r *Rows) visitShifts(tile int, offsets []float64, visit Visitor) {
-	b, first := r.basis, tile*simd.Tile
-	clear(r.places)
-	r.diagonals = r.diagonals[:0]
-	r.diagonal(simd.Hop{Source: first})
+// listShifts serves a listed basis, where a hop is the entries at one distance from the diagonal.
+func (r *Rows) listShifts(first int, offsets []float64) {
+	b := r.basis
 	from, to := b.newState(), b.newState()
 	for row := first / r.Width; row < min((first+simd.Tile)/r.Width, r.Size); row++ {
 		b.load(from, row)
@@ -171,9 +184,6 @@ func (r *Rows) visitShifts(tile int, offsets []float64, visit Visitor) {
 				}
 			}
 		}
-	}
-	for _, d := range r.diagonals {
-		visit(d.hop, d.parts)
 	}
 }
 

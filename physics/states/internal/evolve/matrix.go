@@ -41,6 +41,9 @@ type Matrix struct {
 	// offsets are the multiples of the identity that the operators leave out, and radii
 	// bound the norms of their parts off the diagonal.
 	offsets, radii []float64
+	// adjoint is nil unless H has a part that is not Hermitian, whose norm is at most damping.
+	adjoint *Matrix
+	damping float64
 }
 
 type interval struct{ low, high float64 }

@@ -74,10 +74,15 @@ func (s Survey) Seconds(p physics.Pulse, trail float64) float64 {
 	}
 	count := bins * float64(pieces)
 	kept := min(math.Floor(trail/(2*s.VectorBytes()))/count, 1)
-	hop := hopSeconds * min(max(math.Cbrt(s.VectorBytes()/cachedBytes), 1), mostSlowdown)
-	product := productSeconds + float64(s.sample.tiles)*tileSeconds + s.hops*hop
+	hop, product := s.rates()
 	degree := float64(len(coefficients(nil, phase, exactTolerance)))
 	return count*degree*((5-2*kept)*product+s.drivenHops*hop) + 3*bins*s.ingredients*ingredientSeconds
+}
+
+// rates returns the seconds of one hop, and of a whole product.
+func (s Survey) rates() (hop, product float64) {
+	hop = hopSeconds * min(max(math.Cbrt(s.VectorBytes()/cachedBytes), 1), mostSlowdown)
+	return hop, productSeconds + float64(s.sample.tiles)*tileSeconds + s.hops*hop
 }
 
 // VectorBytes returns the memory of one panel in double precision.

@@ -34,6 +34,10 @@ type Walker[T simd.Float] struct {
 
 	job   job
 	turns [2]simd.Turn[T]
+
+	// shown holds the states and the costates for Trail.Watch.
+	shown [2][][]complex128
+	dampedWork[T]
 }
 
 // job is what the threads do to their chunks.
@@ -43,6 +47,7 @@ const (
 	filling job = iota
 	turning
 	unwinding
+	retreating
 	contracting
 )
 
@@ -93,7 +98,12 @@ func (w *Walker[T]) store(vectors [][]complex128, panel []T) {
 type Trail[T simd.Float] struct {
 	// Bytes is the most memory that the pieces may take.
 	Bytes int
+	// Watch, unless it is nil, serves a cost that has a part at the end of each bin. Forward shows it the states
+	// there. Differentiate shows it the costates too, to which it adds that part's. A damped matrix has no Watch.
+	Watch func(bin int, states, costates [][]complex128)
 
+	// marks has the states of a damped matrix, at even steps.
+	marks  [][]T
 	end    []T
 	pieces [][2][]T // a ring
 	count  int
@@ -103,6 +113,11 @@ type Trail[T simd.Float] struct {
 // Differentiate. It reports false if it was stopped or a bin is not finite.
 func (w *Walker[T]) Forward(to, from [][]complex128, p physics.Pulse, trail *Trail[T]) bool {
 	w.load(w.state[0], from)
+	if w.m.adjoint != nil {
+		ok := w.forwardDamped(p, trail)
+		w.store(to, w.state[0])
+		return ok
+	}
 	room := 0
 	if trail != nil {
 		trail.count, room = 0, trail.Bytes/(2*len(w.state[0])*(64/simd.Lanes[T]()))
@@ -124,6 +139,9 @@ func (w *Walker[T]) Forward(to, from [][]complex128, p physics.Pulse, trail *Tra
 				trail.count++
 			}
 		}
+		if trail != nil && trail.Watch != nil {
+			trail.Watch(bin, w.show(0, w.state[0], len(from)), nil)
+		}
 	}
 	w.store(to, w.state[0])
 	if trail != nil {
@@ -135,7 +153,16 @@ func (w *Walker[T]) Forward(to, from [][]complex128, p physics.Pulse, trail *Tra
 	return true
 }
 
-// Backward undoes Forward.
+// show returns the first vectors of a panel, in one of the walker's two places for them.
+func (w *Walker[T]) show(place int, panel []T, count int) [][]complex128 {
+	for len(w.shown[place]) < count {
+		w.shown[place] = append(w.shown[place], make([]complex128, w.m.Size))
+	}
+	w.store(w.shown[place][:count], panel)
+	return w.shown[place][:count]
+}
+
+// Backward undoes Forward, for a matrix without damping.
 func (w *Walker[T]) Backward(to, from [][]complex128, p physics.Pulse) bool {
 	w.load(w.state[0], from)
 	for bin := p.Bins() - 1; bin >= 0; bin-- {
@@ -198,18 +225,25 @@ func (w *Walker[T]) advance(direction float64) bool {
 func (w *Walker[T]) Differentiate(
 	amplitudes []float64, costates [][]complex128, p physics.Pulse, trail *Trail[T],
 ) (duration float64, ok bool) {
-	controls := p.Controls()
 	if w.sums == nil {
 		w.sums, w.slopes = simd.Make[T](len(w.values)), make([]float64, len(w.m.chunks)*(len(w.m.radii)-1))
 		for i := range w.costate {
 			w.costate[i] = w.newVector()
 		}
 	}
-	copy(w.state[0], trail.end)
 	w.load(w.costate[0], costates)
 	clear(amplitudes)
+	if w.m.adjoint != nil {
+		return w.differentiateDamped(amplitudes, p, trail)
+	}
+	copy(w.state[0], trail.end)
 	piece := trail.count
 	for bin := p.Bins() - 1; bin >= 0; bin-- {
+		if trail.Watch != nil {
+			shown := w.show(1, w.costate[0], len(costates))
+			trail.Watch(bin, w.show(0, w.state[0], len(costates)), shown)
+			w.load(w.costate[0], shown)
+		}
 		w.enter(p, bin)
 		clear(w.sums)
 		for range w.pieces {
@@ -226,12 +260,17 @@ func (w *Walker[T]) Differentiate(
 			}
 			duration += stretch / p.Duration()
 		}
-		w.run(contracting)
-		for i, slope := range w.slopes {
-			amplitudes[bin*controls+i%controls] += slope
-		}
+		w.addSlopes(amplitudes, bin, p.Controls())
 	}
 	return duration, true
+}
+
+// addSlopes adds the derivatives in a bin's amplitudes, given the sums of all its pieces.
+func (w *Walker[T]) addSlopes(amplitudes []float64, bin, controls int) {
+	w.run(contracting)
+	for i, slope := range w.slopes {
+		amplitudes[bin*controls+i%controls] += slope
+	}
 }
 
 // unwind takes the state, as advance left it, and the costate λ back through a piece. It
@@ -294,6 +333,10 @@ func (w *Walker[T]) Do(_, share int) {
 			}
 			simd.AddTiledOuter(m.driven, w.sums, -undo.Alpha, raise.X, undo.X, from, to)
 			undo.Apply(m.all, from, to)
+		case retreating:
+			raise := &w.turns[0]
+			raise.Apply(m.adjoint.all, from, to)
+			simd.AddTiledOuter(m.driven, w.sums, -raise.Alpha, raise.X, w.turns[1].X, from, to)
 		case contracting:
 			controls := len(m.radii) - 1
 			slopes := w.slopes[i*controls:][:controls]

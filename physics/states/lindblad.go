@@ -1,0 +1,229 @@
+package states
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/states/internal/basis"
+	"github.com/liepulse/liepulse/physics/states/internal/evolve"
+)
+
+// mostMixed is the most states of a density matrix. One score then takes about a minute.
+const mostMixed = 1 << 11
+
+// Lindblad scores pulses against a goal under a master equation, by moving density matrices in a Space that
+// is closed under the jumps too. J is the goal's own: for a gate or several kets that is the process
+// infidelity, 1 - Σ ⟨to(i)| Λ(|from(i)⟩⟨from(j)|) |to(j)⟩ / count². It is safe for concurrent use.
+type Lindblad struct {
+	// closed has the same goal and space, without the jumps.
+	closed     *Engine
+	dissipator *basis.Dissipator
+	end        func() *mixedEnd
+	// rows lists those of the system's master equation and of its adjoint.
+	rows   func() (forth, back *basis.Rows)
+	matrix *atomic.Pointer[evolve.Matrix]
+}
+
+// NewLindblad finds the space and the goal's vectors, and builds no density matrix yet. The space is also
+// closed under the extra operators. Its errors are those of Recognise and Space.Aim.
+func NewLindblad(
+	ctx context.Context, sys physics.System, jumps []dynamics.Jump, goal Goal, extra ...pauli.Sum,
+) (*Lindblad, error) {
+	scaled := make([]basis.Jump, len(jumps))
+	for i, jump := range jumps {
+		if !(jump.Rate >= 0) || math.IsInf(jump.Rate, 0) {
+			return nil, fmt.Errorf("a jump has the rate %v, which is negative or not finite", jump.Rate)
+		}
+		root := math.Sqrt(jump.Rate)
+		scaled[i] = basis.Jump{Real: jump.Real.Scale(root), Imag: jump.Imag.Scale(root)}
+	}
+	space, err := recognise(ctx, sys, goal, scaled, extra)
+	if errors.As(err, new(*TooLargeError)) || err == nil && space.Size() > mostMixed {
+		return nil, &TooLargeError{fmt.Sprintf(
+			"the system and its Lindblad operators reach more than the %d states of the largest density matrix",
+			mostMixed)}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if entries := float64(space.densities()) * math.Pow(float64(space.Size()), 2); entries > mostAmplitudes {
+		return nil, &TooLargeError{fmt.Sprintf("the goal takes %d density matrices of %d states, which is %.3g times "+
+			"the limit of %d entries", space.densities(), space.Size(), entries/mostAmplitudes, mostAmplitudes)}
+	}
+	closed, err := space.Aim(ctx, 1)
+	if err != nil {
+		return nil, err
+	}
+	l := Lindblad{dissipator: space.basis.Dissipator(scaled), end: sync.OnceValue(closed.target.mixedEnd)}
+	return l.on(closed, sys), nil
+}
+
+func partsOf(jumps []basis.Jump) (parts []pauli.Sum) {
+	for _, jump := range jumps {
+		parts = append(parts, jump.Real, jump.Imag)
+	}
+	return parts
+}
+
+func (l Lindblad) on(closed *Engine, sys physics.System) *Lindblad {
+	s := closed.target.Space
+	l.closed, l.matrix = closed, new(atomic.Pointer[evolve.Matrix])
+	l.rows = func() (forth, back *basis.Rows) {
+		return s.basis.DensityRows(operators(sys), l.dissipator, panelWidth(s.Size()*s.Size(), s.densities()))
+	}
+	return &l
+}
+
+// For returns the same for another system, which must keep to the space as for Engine.For.
+func (l *Lindblad) For(sys physics.System) (*Lindblad, error) {
+	closed, err := l.closed.For(sys)
+	if err != nil {
+		return nil, err
+	}
+	return l.on(closed, sys), nil
+}
+
+// compiled returns nil if it was stopped. Callers that come at once each compile, and then share the first result.
+func (l *Lindblad) compiled(stop *atomic.Bool) *evolve.Matrix {
+	if l.matrix.Load() == nil {
+		forth, back := l.rows()
+		l.matrix.CompareAndSwap(nil, evolve.CompileDamped(forth, back, l.dissipator.Norm, stop.Load))
+	}
+	return l.matrix.Load()
+}
+
+// Size returns the number of basis states.
+func (l *Lindblad) Size() int { return l.closed.target.Size() }
+
+// Work is about what a pulse takes on one thread. It follows from counts, so it is the same on every machine.
+type Work struct {
+	// Score is the seconds of a value, and Gradient those of a value and its gradient.
+	// They are +Inf for a pulse that cannot be followed.
+	Score, Gradient float64
+	// FirstOrder is the same as Gradient for Lindblad.FirstOrder, or +Inf where that would mislead a search.
+	FirstOrder float64
+	// Bytes is the memory of a Lindblad with one objective, and ThreadBytes what each further thread adds.
+	Bytes, ThreadBytes float64
+}
+
+// Estimate returns the work of pulses like p.
+func (l *Lindblad) Estimate(p physics.Pulse) Work {
+	forth, _ := l.rows()
+	t, survey := l.closed.target, evolve.NewSurvey(forth)
+	panels := math.Ceil(float64(t.densities()) / float64(forth.Width))
+	panel := survey.Damped(p, l.dissipator.Norm, math.Floor(trailBytes/panels))
+	engine, objective := t.Bytes()
+	// There are the starts, the finals and the targets, and for a moment a copy of one of those.
+	densities := 4 * 16 * float64(forth.Size) * float64(t.densities())
+	w := Work{
+		Score: panels * panel.Score, Gradient: panels * panel.Gradient, FirstOrder: l.firstOrderSeconds(p),
+		Bytes: engine + objective + 2*survey.MatrixBytes() + densities + panel.WalkerBytes + panels*panel.TrailBytes,
+	}
+	if panels > 1 {
+		w.ThreadBytes = panel.WalkerBytes
+	}
+	return w
+}
+
+// Objective returns a scorer of pulses with a workspace of its own. Its one condition is J. It ignores Options.Trace.
+func (l *Lindblad) Objective(o dynamics.Options) dynamics.Objective { return l.newObjective(o) }
+
+// Phases returns the angles of Goal.UpToZ at which a pulse has its J, each in (-π, π]. It is nil without UpToZ.
+func (l *Lindblad) Phases(ctx context.Context, p physics.Pulse, threads int) ([]float64, error) {
+	if !l.closed.target.goal.UpToZ {
+		return nil, nil
+	}
+	var stop atomic.Bool
+	defer context.AfterFunc(ctx, func() { stop.Store(true) })()
+	o := l.newObjective(dynamics.Options{Threads: threads, Stop: &stop})
+	if j := o.Evaluate(p, nil).Infidelity; math.IsNaN(j) {
+		return nil, cmp.Or(ctx.Err(), errPulse)
+	}
+	return o.phases, nil
+}
+
+// mixedObjective moves density matrices.
+type mixedObjective struct {
+	*Lindblad
+	options dynamics.Options
+	// kets moves the goal's starts without the jumps, and holds them as the last calibration shifted them.
+	kets *objective[float64]
+	// offset is what that calibration adds to J.
+	offset float64
+	// crew is nil until the matrix is compiled.
+	crew   *crew[float64]
+	finals [][]complex128
+	score  mixedScorer
+	// phases are those of the last score.
+	phases []float64
+}
+
+func (l *Lindblad) newObjective(o dynamics.Options) *mixedObjective {
+	if o.Stop == nil {
+		o.Stop = new(atomic.Bool)
+	}
+	return &mixedObjective{Lindblad: l, options: o, kets: newObjective[float64](l.closed, o)}
+}
+
+// evaluate returns J for some starts, or NaN, and overwrites the gradient unless that is nil.
+func (o *mixedObjective) evaluate(
+	starts [][]complex128, p physics.Pulse, gradient *dynamics.Gradient, rough bool,
+) float64 {
+	t, m := o.closed.target, o.compiled(o.options.Stop)
+	if m == nil || !o.closed.fits(p) {
+		return failed(gradient).Infidelity
+	}
+	if o.crew == nil {
+		o.crew = newCrew[float64](m, t.densities(), o.options.Threads, o.options.Stop)
+		o.finals, o.score = newVectors(t.densities(), m.Size), o.end().scorer()
+	}
+	for _, walker := range o.crew.walkers {
+		walker.Roughen(rough)
+	}
+	t.setDensities(o.finals, starts)
+	if !o.crew.forward(o.finals, o.finals, p, gradient != nil) {
+		return failed(gradient).Infidelity
+	}
+	j, costates, phases := o.score(o.finals)
+	if gradient != nil && !o.crew.differentiate(gradient, costates, p) {
+		return failed(gradient).Infidelity
+	}
+	o.phases = phases
+	return j
+}
+
+// within keeps rounding, or a calibration, from taking J out of its range.
+func (t *target) within(j float64) float64 { return max(t.mean([]float64{j}), 0) }
+
+func (o *mixedObjective) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dynamics.Score {
+	j := o.evaluate(o.kets.starts, p, gradient, o.options.Rough) + o.offset
+	return dynamics.Score{Cost: j, Infidelity: o.closed.target.within(j)}
+}
+
+func (o *mixedObjective) Errors(p physics.Pulse) []float64 {
+	t := o.closed.target
+	return []float64{t.within(o.evaluate(t.starts, p, nil, false))}
+}
+
+func (o *mixedObjective) Calibrate(coarse, fine physics.Pulse) float64 {
+	return o.calibrate(o, coarse, fine)
+}
+
+// calibrate shifts the starts as it would without the jumps. An offset makes up for the little that a model then lacks.
+func (o *mixedObjective) calibrate(model dynamics.Objective, coarse, fine physics.Pulse) float64 {
+	o.offset = 0
+	o.kets.Calibrate(coarse, fine)
+	exact := o.Errors(fine)[0]
+	if coarse.Bins() > 0 && fine.Bins() > 0 {
+		o.offset = exact - model.Evaluate(coarse, nil).Cost
+	}
+	return exact
+}
