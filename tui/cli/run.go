@@ -68,8 +68,12 @@ func runProblem(cmd *cobra.Command, f *runFlags, arg string) error {
 
 // conclude prints how a run ended, and returns the exit status for that.
 func conclude(ctx context.Context, cmd *cobra.Command, s *model.Snapshot, dir string, asJSON bool) error {
+	scored := withReadings(ctx, s, dir)
+	newNotes := appendNew(s.Notes, scored.Notes...)[len(s.Notes):]
+	s = scored
 	var err error
 	if asJSON {
+		printNotes(cmd.ErrOrStderr(), newNotes)
 		printEnding(cmd.ErrOrStderr(), s, dir)
 		err = printJSON(cmd.OutOrStdout(), s.Result)
 	} else {

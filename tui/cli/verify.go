@@ -25,6 +25,7 @@ const scanPoints = 9
 type verifyFlags struct {
 	problemFlags
 	pulse     string
+	samples   checked[string]
 	dense     bool
 	tolerance checked[float64]
 	threads   checked[int]
@@ -40,7 +41,9 @@ type verdict struct {
 	Duration  float64      `json:"duration"`
 	Bins      int          `json:"bins"`
 	*model.Report
-	Version string `json:"version"`
+	// OtherReadings are those of the input whose figures differ.
+	OtherReadings []otherReading `json:"other_readings,omitempty"`
+	Version       string         `json:"version"`
 }
 
 func newVerifyCommand() *cobra.Command {
@@ -58,6 +61,9 @@ With --tol, the exit status is 3 if the pulse misses that tolerance.`,
 	}
 	f.add(cmd)
 	cmd.Flags().StringVar(&f.pulse, "pulse", "", "score the pulse in `FILE` (default: the run folder's)")
+	f.samples.add(cmd, "samples", "WAY",
+		"take rows at the edges of the bins as steps, as samples whose means are the bins, "+
+			"or as krotov's", parseSamples)
 	cmd.Flags().BoolVar(&f.dense, "dense", false,
 		"check by Schroedinger evolution too: kets to 20 qubits, ground states to 14, gates to 10")
 	f.tolerance.add(cmd, "tol", "J", "exit with status 3 unless the pulse meets this tolerance and the constraints",
@@ -66,13 +72,21 @@ With --tol, the exit status is 3 if the pulse misses that tolerance.`,
 	return cmd
 }
 
+func parseSamples(way string) (string, error) {
+	if !slices.Contains(problem.SampleWays(), way) {
+		return "", fmt.Errorf("the choices are %s", strings.Join(problem.SampleWays(), ", "))
+	}
+	return way, nil
+}
+
 // subject is a pulse to be scored, with all that comes with it.
 type subject struct {
-	problem *problem.Problem
-	pulse   physics.Pulse
-	options model.Options
-	target  []byte
-	notes   []string
+	problem  *problem.Problem
+	pulse    physics.Pulse
+	options  model.Options
+	target   []byte
+	notes    []string
+	readings []problem.Reading
 }
 
 func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
@@ -94,7 +108,7 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 		if v.NoisyInfidelity != nil && !f.tolerance.given && !s.options.ToleranceGiven {
 			tolerance = 0 // noise leaves no zero to reach
 		}
-		err = v.print(cmd.OutOrStdout(), s.problem, tolerance, reached)
+		err = v.print(cmd.OutOrStdout(), noting(s.problem, v.Notes), tolerance, reached)
 	}
 	if err == nil && f.tolerance.given && !v.Meets(tolerance) {
 		return exitAbove
@@ -133,6 +147,8 @@ func (f *verifyFlags) read(arg string) (s subject, err error) {
 	if err != nil {
 		return s, err
 	}
+	file.Samples = f.samples.value
+	s.readings = s.problem.OtherReadings(file)
 	var notes []string
 	s.pulse, notes, err = s.problem.Match(file)
 	s.notes = appendNew(s.notes, slices.Concat(file.Notes, notes)...)
@@ -148,9 +164,8 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	if err != nil {
 		return nil, err
 	}
-	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{
-		Dense: f.dense, Threads: f.threads.or(model.DefaultThreads()),
-	})
+	threads := f.threads.or(model.DefaultThreads())
+	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{Dense: f.dense, Threads: threads})
 	if err != nil {
 		return nil, err
 	}
@@ -166,11 +181,15 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 		}
 		report.Scans = append(report.Scans, scan)
 	}
+	var others []otherReading
+	score := newScorer(ctx, s.problem, setup, s.options, threads)
+	others, report.Notes = scoreReadings(s.readings, s.pulse, report.Figures, report.Notes, score)
 	described := setup.Describe()
 	return &verdict{
 		Format: model.Format, Qubits: s.problem.System.Qubits,
 		Dimension: described.Dimension, Algebra: described.Space, Engine: setup.Engine(),
-		Duration: s.pulse.Duration(), Bins: s.pulse.Bins(), Report: report, Version: model.Version,
+		Duration: s.pulse.Duration(), Bins: s.pulse.Bins(), Report: report, OtherReadings: others,
+		Version: model.Version,
 	}, nil
 }
 
