@@ -4,7 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"github.com/liepulse/liepulse/physics/internal/simd"
 	"math"
+	"math/bits"
+	"math/cmplx"
+	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat"
@@ -18,13 +22,40 @@ import (
 
 // Engine is a goal's vectors and a system to move them. It is safe for concurrent use.
 type Engine struct {
-	target   *target
-	controls int
-	matrix   *lazyMatrix
+	target *target
+	system physics.System
+	// matrix moves any vectors. quickest may move only those with the symmetry of the starts.
+	matrix, quickest *lazyMatrix
 }
 
 func (t *target) engine(sys physics.System) *Engine {
-	return &Engine{t, len(sys.Controls), &lazyMatrix{rows: func() *basis.Rows { return t.rows(sys, len(t.starts)) }}}
+	rows := func() *basis.Rows { return t.rows(sys, len(t.starts)) }
+	e := &Engine{target: t, system: sys, matrix: &lazyMatrix{rows: rows}}
+	e.quickest = e.matrix
+	if t.reflects(sys) {
+		e.quickest = &lazyMatrix{rows: func() *basis.Rows { return rows().Folded() }}
+	}
+	return e
+}
+
+// reflects reports whether the states of a system stay the same when the sites are reversed, and are quicker for it.
+func (t *target) reflects(sys physics.System) bool {
+	if !t.basis.Folds(panelWidth(t.Size(), len(t.starts))) {
+		return false
+	}
+	const rounding = 1e-14
+	for _, v := range t.starts {
+		for index, a := range v {
+			if a != 0 && cmplx.Abs(a-v[t.basis.Reversed(index)]) > rounding*cmplx.Abs(a) {
+				return false
+			}
+		}
+	}
+	image := make([]int, t.system.Qubits)
+	for site := range image {
+		image[site] = len(image) - 1 - site
+	}
+	return basis.Unchanged(operators(sys), image)
 }
 
 // For returns the engine of another system with the same goal and vectors. The system may
@@ -62,13 +93,55 @@ func (e *Engine) Starts() int { return len(e.target.starts) }
 // Starts. With Options.Trace it descends the logarithm of the fidelity, which unlike J is
 // not flat far from the target.
 func (e *Engine) Objective(o dynamics.Options) dynamics.Objective {
+	return e.objective([]*lazyMatrix{e.quickest}, 1, o, alone)
+}
+
+// Join makes one score of those of several systems, and sets the derivative of its cost in each of theirs.
+type Join func(scores []dynamics.Score, weights []float64) dynamics.Score
+
+// alone is the Join of one system.
+func alone(scores []dynamics.Score, weights []float64) dynamics.Score {
+	weights[0] = 1
+	return scores[0]
+}
+
+// Together returns the Objective of several engines, whose states move side by side in the vector lanes. They must
+// come from one Aim by For, with equally many controls, in a space with several Lanes. Its conditions are the Starts
+// of each engine in turn.
+func Together(engines []*Engine, o dynamics.Options, join Join) dynamics.Objective {
+	t := engines[0].target
+	var matrices []*lazyMatrix
+	for panel := range slices.Chunk(engines, simd.Tile/len(t.starts)) {
+		matrices = append(matrices, &lazyMatrix{rows: func() *basis.Rows {
+			width := 1 << bits.Len(uint(len(panel)*len(t.starts)-1))
+			members := make([]*basis.Rows, len(panel))
+			for i, e := range panel {
+				members[i] = t.basis.Rows(operators(e.system), width)
+			}
+			return basis.Mix(members, len(t.starts))
+		}})
+	}
+	return engines[0].objective(matrices, len(engines), o, join)
+}
+
+// Lanes returns how many systems Together moves at about the cost of a few. It is 1 where states are too many for that.
+func (s *Space) Lanes() int {
+	// From about this many amplitudes, one system keeps the lanes busy by itself.
+	const busy = 2 * simd.Tile
+	if s.Size()*s.columns >= busy || len(s.from) == 0 && !s.goal.isGate() && s.Size()*s.Size() >= busy {
+		return 1
+	}
+	return max(simd.Tile/s.columns, 1)
+}
+
+func (e *Engine) objective(matrices []*lazyMatrix, systems int, o dynamics.Options, join Join) dynamics.Objective {
 	if o.Stop == nil {
 		o.Stop = new(atomic.Bool)
 	}
-	if o.Rough && e.target.Size()*e.Starts() >= leastRough {
-		return newObjective[float32](e, o)
+	if o.Rough && e.target.Size()*e.Starts()*systems >= leastRough {
+		return newObjective[float32](e, matrices, systems, o, join)
 	}
-	return newObjective[float64](e, o)
+	return newObjective[float64](e, matrices, systems, o, join)
 }
 
 // leastRough is the fewest amplitudes at which single precision is quicker.
@@ -93,7 +166,9 @@ func (e *Engine) move(
 	return nil, errPulse
 }
 
-func (e *Engine) fits(p physics.Pulse) bool { return len(p.Amplitudes) == p.Bins()*e.controls }
+func (e *Engine) fits(p physics.Pulse) bool {
+	return len(p.Amplitudes) == p.Bins()*len(e.system.Controls)
+}
 
 // Populations returns those of the basis states for one of the Starts: at first, after the
 // pulse, and as they should end. The last are the mean over a level, or nil if the goal does not fix them.

@@ -148,7 +148,7 @@ func (o *firstOrder) watch(panel int) func(bin int, states, costates [][]complex
 func (o *firstOrder) dose() (x float64, ok bool) {
 	kets, count := o.kets, o.moments()
 	if o.watched == nil {
-		o.watched = newCrew[float64](kets.crew.matrix, len(kets.starts), o.options.Threads, o.options.Stop)
+		o.watched = crewOf[float64](kets) // they are ready, so it cannot be stopped
 		o.shares = make([][]complex128, len(o.watched.trails))
 		for panel := range o.shares {
 			o.watched.trails[panel].Watch = o.watch(panel)

@@ -170,7 +170,9 @@ func (l *Lindblad) newObjective(o dynamics.Options) *mixedObjective {
 	if o.Stop == nil {
 		o.Stop = new(atomic.Bool)
 	}
-	return &mixedObjective{Lindblad: l, options: o, kets: newObjective[float64](l.closed, o)}
+	// A jump need not keep the symmetry of the starts.
+	kets := newObjective[float64](l.closed, []*lazyMatrix{l.closed.matrix}, 1, o, alone)
+	return &mixedObjective{Lindblad: l, options: o, kets: kets}
 }
 
 // evaluate returns J for some starts, or NaN, and overwrites the gradient unless that is nil.

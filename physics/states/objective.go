@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
@@ -14,31 +15,54 @@ import (
 	"github.com/liepulse/liepulse/physics/states/internal/evolve"
 )
 
-// objective evaluates in the precision T.
+// objective evaluates one system or several in the precision T.
 type objective[T simd.Float] struct {
-	engine  *Engine
-	options dynamics.Options
-	score   scorer
-	crew    *crew[T] // nil until the matrix is compiled
-	// starts are the target's, or those of the last calibration.
-	starts, finals [][]complex128
-	errors         []float64
+	engine *Engine
+	// matrices has one for all panels, or else one for each.
+	matrices []*lazyMatrix
+	options  dynamics.Options
+	score    scorer
+	join     Join
+	crew     *crew[T] // nil until the matrices are compiled
+	// own are the target's starts, once for each system. starts are those, or those of the last calibration.
+	own, starts, finals [][]complex128
+	errors              []float64
+	// scores and weights are by system, and so are slopes: the derivative of its cost in its J.
+	scores          []dynamics.Score
+	weights, slopes []float64
 }
 
-func newObjective[T simd.Float](e *Engine, o dynamics.Options) *objective[T] {
+func newObjective[T simd.Float](e *Engine, matrices []*lazyMatrix, systems int, o dynamics.Options,
+	join Join,
+) *objective[T] {
 	t := e.target
+	own := slices.Repeat(t.starts, systems)
 	return &objective[T]{
-		engine: e, options: o, score: t.end.scorer(o.Threads, o.Stop),
-		starts: t.starts, finals: newVectors(len(t.starts), t.Size()), errors: make([]float64, len(t.starts)),
+		engine: e, matrices: matrices, options: o, score: t.end.scorer(o.Threads, o.Stop), join: join,
+		own: own, starts: own, finals: newVectors(len(own), t.Size()), errors: make([]float64, len(own)),
+		scores: make([]dynamics.Score, systems), weights: make([]float64, systems), slopes: make([]float64, systems),
 	}
+}
+
+// crewOf returns a crew for the objective's matrices in a precision, or nil if their compiling was stopped.
+func crewOf[U, T simd.Float](o *objective[T]) *crew[U] {
+	matrices := make([]*evolve.Matrix, len(o.matrices))
+	for i, lazy := range o.matrices {
+		matrices[i] = lazy.get(o.options.Stop)
+		if matrices[i] == nil {
+			return nil
+		}
+	}
+	if len(matrices) == 1 {
+		return newCrew[U](matrices[0], len(o.own), o.options.Threads, o.options.Stop)
+	}
+	return newMixedCrew[U](matrices, simd.Tile-simd.Tile%o.engine.Starts(), o.options.Threads, o.options.Stop)
 }
 
 // ready reports whether there is a crew, and the pulse is one for it.
 func (o *objective[T]) ready(p physics.Pulse) bool {
 	if o.crew == nil {
-		if m := o.engine.matrix.get(o.options.Stop); m != nil {
-			o.crew = newCrew[T](m, len(o.starts), o.options.Threads, o.options.Stop)
-		}
+		o.crew = crewOf[T](o)
 	}
 	return o.crew != nil && o.engine.fits(p)
 }
@@ -50,21 +74,40 @@ func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dy
 	if !o.ready(p) || !o.crew.forward(o.finals, o.starts, p, gradient != nil) {
 		return failed(gradient)
 	}
-	o.score(o.errors, o.finals)
-	j := o.engine.target.mean(o.errors)
-	score, slope := dynamics.Score{Cost: j, Infidelity: j}, 2/float64(len(o.finals))
-	if o.options.Trace && !o.engine.target.goal.Energy {
-		const scale = 1 + leastFidelity
-		score.Cost, slope = -scale*math.Log1p(-j/scale), slope/(1-j/scale)
+	score := o.scoreFinals()
+	if gradient == nil {
+		return score
 	}
-	if gradient != nil {
-		if !o.crew.differentiate(gradient, o.finals, p) {
-			return failed(gradient)
+	starts, slope := o.engine.Starts(), 1.0
+	if len(o.scores) == 1 {
+		slope = o.weights[0] * o.slopes[0]
+	} else {
+		for c, costate := range o.finals {
+			cmplxs.ScaleReal(o.weights[c/starts]*o.slopes[c/starts], costate)
 		}
-		floats.Scale(slope, gradient.Amplitudes[:len(p.Amplitudes)])
-		gradient.Duration *= slope
 	}
+	if !o.crew.differentiate(gradient, o.finals, p) {
+		return failed(gradient)
+	}
+	floats.Scale(slope, gradient.Amplitudes[:len(p.Amplitudes)])
+	gradient.Duration *= slope
 	return score
+}
+
+// scoreFinals sets the errors and what follows from them, and replaces the finals by their costates.
+func (o *objective[T]) scoreFinals() dynamics.Score {
+	t, starts := o.engine.target, o.engine.Starts()
+	for i := range o.scores {
+		errors := o.errors[i*starts:][:starts]
+		o.score(errors, o.finals[i*starts:][:starts])
+		j := t.mean(errors)
+		o.scores[i], o.slopes[i] = dynamics.Score{Cost: j, Infidelity: j}, 2/float64(starts)
+		if o.options.Trace && !t.goal.Energy {
+			const scale = 1 + leastFidelity
+			o.scores[i].Cost, o.slopes[i] = -scale*math.Log1p(-j/scale), o.slopes[i]/(1-j/scale)
+		}
+	}
+	return o.join(o.scores, o.weights)
 }
 
 func failed(gradient *dynamics.Gradient) dynamics.Score {
@@ -82,23 +125,23 @@ func (o *objective[T]) moveExactly(p physics.Pulse) bool {
 	}
 	exact, ok := any(o.crew).(*crew[float64])
 	if !ok {
-		exact = newCrew[float64](o.crew.matrix, len(o.starts), o.options.Threads, o.options.Stop)
+		exact = crewOf[float64](o)
 	}
-	return exact.forward(o.finals, o.engine.target.starts, p, false)
+	return exact.forward(o.finals, o.own, p, false)
 }
 
 func (o *objective[T]) Errors(p physics.Pulse) []float64 {
-	errors := slices.Repeat([]float64{math.NaN()}, len(o.finals))
-	if o.moveExactly(p) {
-		o.score(errors, o.finals)
+	if !o.moveExactly(p) {
+		return slices.Repeat([]float64{math.NaN()}, len(o.finals))
 	}
-	return errors
+	o.scoreFinals()
+	return slices.Clone(o.errors)
 }
 
 // Calibrate shifts the starts, which serves every kind of end: it takes them forward
 // through fine, and then back through coarse.
 func (o *objective[T]) Calibrate(coarse, fine physics.Pulse) float64 {
-	o.starts = o.engine.target.starts
+	o.starts = o.own
 	if !o.moveExactly(fine) {
 		return math.NaN()
 	}
@@ -106,14 +149,16 @@ func (o *objective[T]) Calibrate(coarse, fine physics.Pulse) float64 {
 		o.starts = cloneVectors(o.finals)
 		o.crew.backward(o.starts, coarse)
 	}
-	o.score(o.errors, o.finals)
-	return o.engine.target.mean(o.errors)
+	return o.scoreFinals().Infidelity
 }
 
 // crew moves vectors in panels. Threads share out the panels, and then the rows of each;
 // neither changes a result.
 type crew[T simd.Float] struct {
-	matrix  *evolve.Matrix
+	// width is the number of vectors in a panel. If mixed is set, each panel has a walker with a matrix of its own.
+	width   int
+	mixed   bool
+	threads int
 	walkers []*evolve.Walker[T]
 	trails  []evolve.Trail[T] // one for each panel
 	parts   []dynamics.Gradient
@@ -121,7 +166,8 @@ type crew[T simd.Float] struct {
 
 func newCrew[T simd.Float](m *evolve.Matrix, vectors, threads int, stop *atomic.Bool) *crew[T] {
 	panels := (vectors + m.Width - 1) / m.Width
-	c := &crew[T]{matrix: m, trails: slices.Repeat([]evolve.Trail[T]{{Bytes: trailBytes / panels}}, panels)}
+	c := &crew[T]{width: m.Width, threads: threads,
+		trails: slices.Repeat([]evolve.Trail[T]{{Bytes: trailBytes / panels}}, panels)}
 	for range max(min(threads, panels), 1) {
 		c.walkers = append(c.walkers, evolve.NewWalker[T](m, threads/panels, stop))
 	}
@@ -129,14 +175,26 @@ func newCrew[T simd.Float](m *evolve.Matrix, vectors, threads int, stop *atomic.
 	return c
 }
 
+func newMixedCrew[T simd.Float](matrices []*evolve.Matrix, width, threads int, stop *atomic.Bool) *crew[T] {
+	c := &crew[T]{width: width, mixed: true, threads: threads, parts: make([]dynamics.Gradient, len(matrices))}
+	for _, m := range matrices {
+		c.walkers = append(c.walkers, evolve.NewWalker[T](m, 1, stop))
+		c.trails = append(c.trails, evolve.Trail[T]{Bytes: trailBytes / len(matrices)})
+	}
+	return c
+}
+
 func (c *crew[T]) panel(vectors [][]complex128, i int) [][]complex128 {
-	return vectors[i*c.matrix.Width : min((i+1)*c.matrix.Width, len(vectors))]
+	return vectors[i*c.width : min((i+1)*c.width, len(vectors))]
 }
 
 // each reports whether work succeeds on every panel from first up to end.
 func (c *crew[T]) each(first, end int, work func(w *evolve.Walker[T], panel int) bool) bool {
 	var failed atomic.Bool
-	parallel.For(len(c.walkers), end-first, func(worker, i int) {
+	parallel.For(max(min(c.threads, len(c.walkers)), 1), end-first, func(worker, i int) {
+		if c.mixed {
+			worker = first + i
+		}
 		if !failed.Load() && !work(c.walkers[worker], first+i) {
 			failed.Store(true)
 		}

@@ -309,6 +309,9 @@ func (s *Space) Bytes() (engine, objective float64) {
 	if g := s.goal; !g.isGate() && (len(g.From) == 0 || len(g.To) == 0 && !g.Energy) {
 		engine += level.Bytes(s.Size())
 	}
+	if s.basis.Folds(panelWidth(s.Size(), s.columns)) {
+		engine += s.survey.MatrixBytes()/2 + 8*float64(s.Size()) // the folded matrix, if there is a reflection
+	}
 	if !s.basis.IsWhole() {
 		engine += float64(s.Size()) * float64(64+s.system.Qubits/8)
 	}

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/liepulse/liepulse/physics/internal/physicstest"
-	"github.com/liepulse/liepulse/physics/internal/simd"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
@@ -119,24 +118,16 @@ func matrixOf(rows *Rows) [][]complex128 {
 	for row := range m {
 		m[row] = make([]complex128, rows.Size)
 	}
-	for tile := range rows.Tiles() {
-		rows.Visit(tile, make([]float64, rows.Operators), func(hop simd.Hop, parts []Part) {
-			for _, part := range parts {
-				for i, value := range part.Values {
-					row, column, entry := tile*simd.Tile+i, hop.Source+i, complex(value, 0)
-					if hop.Flipped {
-						column = hop.Source ^ i
-					}
-					if hop.Imaginary {
-						entry *= 1i
-					}
-					if value != 0 && row < rows.Size {
-						m[row][column] += entry
-					}
-				}
-			}
-		})
+	for row := range m {
+		m[row][row] = complex(rows.Offsets()[0], 0)
 	}
+	rows.Entries(func(_, row, column int, value float64, imaginary bool) {
+		if imaginary {
+			m[row][column] += complex(0, value)
+		} else {
+			m[row][column] += complex(value, 0)
+		}
+	})
 	return m
 }
 

@@ -21,12 +21,19 @@ type Visitor func(hop simd.Hop, parts []Part)
 // interleaved: entry i of vector c is in row i·Width + c. It is not safe for concurrent use.
 type Rows struct {
 	Size, Width, Operators int
+	// Fold is nil unless the rows are Folded.
+	Fold *Fold
 
 	basis *Basis
 	moves []move
 	parts []Part
 	// generator stands in place of the moves for the rows of a master equation.
 	generator *generator
+	// flipMasks and signMasks have the bits of a row of the whole space that each site's X flips, and its Z reads.
+	flipMasks, signMasks []int
+	// members are those of Mix, each with so many vectors.
+	members []*Rows
+	vectors int
 	// diagonals and places are the scratch of a listed basis.
 	diagonals []diagonal
 	places    map[simd.Hop]int
@@ -44,10 +51,24 @@ func (b *Basis) Rows(operators []pauli.Sum, width int) *Rows {
 	if !ok {
 		return nil
 	}
-	return &Rows{
-		Size: b.Size(), Width: width, Operators: len(operators), basis: b, moves: moves, places: map[simd.Hop]int{},
+	r := &Rows{Size: b.Size(), Width: width, Operators: len(operators), basis: b, moves: moves}
+	for site := 0; b.IsWhole() && site < b.qubits; site++ {
+		r.flipMasks = append(r.flipMasks, width<<(b.qubits-1-site))
 	}
+	r.signMasks, r.places = r.flipMasks, map[simd.Hop]int{}
+	return r
 }
+
+// Mix returns rows in which the first so many vectors move by the first member's operators, the next by the second
+// one's, and so on. The members have one basis and one width.
+func Mix(members []*Rows, vectors int) *Rows {
+	mixed := *members[0]
+	mixed.members, mixed.vectors, mixed.places = members, vectors, map[simd.Hop]int{}
+	return &mixed
+}
+
+// IsPlain reports whether the rows are those of Hermitian matrices on the basis, the same for every vector.
+func (r *Rows) IsPlain() bool { return r.members == nil && r.generator == nil && r.Fold == nil }
 
 // Tiles returns the number of tiles.
 func (r *Rows) Tiles() int { return (r.Size*r.Width + simd.Tile - 1) / simd.Tile }
@@ -55,7 +76,7 @@ func (r *Rows) Tiles() int { return (r.Size*r.Width + simd.Tile - 1) / simd.Tile
 // Visit lists the hops of a tile. The first is the main diagonal, less each operator's
 // entry in Offsets, and comes even if it has no parts.
 func (r *Rows) Visit(tile int, offsets []float64, visit Visitor) {
-	if r.generator == nil && r.basis.IsWhole() {
+	if r.generator == nil && r.members == nil && r.basis.IsWhole() {
 		r.visitFlips(tile, offsets, visit)
 		return
 	}
@@ -63,13 +84,51 @@ func (r *Rows) Visit(tile int, offsets []float64, visit Visitor) {
 	clear(r.places)
 	r.diagonals = r.diagonals[:0]
 	r.diagonal(simd.Hop{Source: first})
-	if r.generator != nil {
+	switch {
+	case r.generator != nil:
 		r.listDensity(first)
-	} else {
+	case r.members != nil:
+		r.listMembers(tile, offsets)
+	default:
 		r.listShifts(first, offsets)
 	}
 	for _, d := range r.diagonals {
 		visit(d.hop, d.parts)
+	}
+}
+
+// Entries lists those that are not zero of the first vector's matrices, less their Offsets.
+func (r *Rows) Entries(visit func(operator, row, column int, value float64, imaginary bool)) {
+	offsets := r.Offsets()
+	for tile := range r.Tiles() {
+		r.Visit(tile, offsets, func(hop simd.Hop, parts []Part) {
+			for i := 0; i < simd.Tile && tile*simd.Tile+i < r.Size*r.Width; i += r.Width {
+				column := hop.Source + i
+				if hop.Flipped {
+					column = hop.Source ^ i
+				}
+				for j := range parts {
+					if value := parts[j].Values[i]; value != 0 {
+						visit(parts[j].Operator, (tile*simd.Tile+i)/r.Width, column/r.Width, value, hop.Imaginary)
+					}
+				}
+			}
+		})
+	}
+}
+
+// listMembers fills the diagonals of a tile with each member's own lanes.
+func (r *Rows) listMembers(tile int, offsets []float64) {
+	for number, member := range r.members {
+		member.Visit(tile, offsets, func(hop simd.Hop, parts []Part) {
+			d := r.diagonal(hop)
+			for j := range parts {
+				values := d.values(parts[j].Operator)
+				for i := number * r.vectors; i < simd.Tile; i += r.Width {
+					copy(values[i:i+r.vectors], parts[j].Values[i:])
+				}
+			}
+		})
 	}
 }
 
@@ -102,13 +161,20 @@ var signs = func() (table [simd.Tile][simd.Tile]float64) {
 // visitFlips serves the whole space, where a move is one hop of each tile.
 func (r *Rows) visitFlips(tile int, offsets []float64, visit Visitor) {
 	first := tile * simd.Tile
-	mask := func(sites []int) (m int) {
+	if r.Fold != nil {
+		first = r.Fold.firsts[tile]
+	}
+	mask := func(masks, sites []int) (m int) {
 		for _, site := range sites {
-			m |= r.Width << (r.basis.qubits - 1 - site)
+			m ^= masks[site]
 		}
 		return m
 	}
 	for number, m := range r.moves {
+		source, factor := first^mask(r.flipMasks, m.flips), 1.0
+		if r.Fold != nil {
+			source, factor = r.Fold.source(first, source)
+		}
 		for _, imaginary := range [...]bool{false, true} {
 			r.parts = r.parts[:0]
 			for _, p := range m.parts {
@@ -118,8 +184,8 @@ func (r *Rows) visitFlips(tile int, offsets []float64, visit Visitor) {
 				r.parts = append(r.parts, Part{Operator: p.operator})
 				values, size := &r.parts[len(r.parts)-1].Values, 0.0
 				for _, t := range p.terms {
-					z := mask(t.signs)
-					coeff := conjugated(t.coeff, imaginary) * sign(bits.OnesCount(uint(z&first)))
+					z := mask(r.signMasks, t.signs)
+					coeff := factor * conjugated(t.coeff, imaginary) * sign(bits.OnesCount(uint(z&first)))
 					simd.Axpy(coeff, signs[z%simd.Tile][:], values[:])
 					size += math.Abs(coeff)
 				}
@@ -135,8 +201,8 @@ func (r *Rows) visitFlips(tile int, offsets []float64, visit Visitor) {
 					r.parts = r.parts[:len(r.parts)-1]
 				}
 			}
-			if flip := mask(m.flips); len(r.parts) > 0 || number == 0 && !imaginary {
-				visit(simd.Hop{Source: first ^ flip, Flipped: flip%simd.Tile != 0, Imaginary: imaginary}, r.parts)
+			if len(r.parts) > 0 || number == 0 && !imaginary {
+				visit(simd.Hop{Source: source, Flipped: source%simd.Tile != 0, Imaginary: imaginary}, r.parts)
 			}
 		}
 	}

@@ -44,6 +44,10 @@ type Matrix struct {
 	// adjoint is nil unless H has a part that is not Hermitian, whose norm is at most damping.
 	adjoint *Matrix
 	damping float64
+	// fold is that of the rows, and dense is nil unless they are few.
+	fold      *basis.Fold
+	dense     func() *dense
+	isComplex bool
 }
 
 type interval struct{ low, high float64 }
@@ -105,7 +109,7 @@ func newCompiler(rows *basis.Rows) *compiler {
 	m := &Matrix{
 		Size: rows.Size, Width: rows.Width, tiles: rows.Tiles(), all: simd.NewTiled(rows.Tiles()),
 		driven:  simd.NewTiled(rows.Tiles()),
-		offsets: rows.Offsets(), radii: make([]float64, rows.Operators),
+		offsets: rows.Offsets(), radii: make([]float64, rows.Operators), fold: rows.Fold, dense: lazyDense(rows),
 	}
 	return &compiler{
 		Matrix: m, rows: rows, seed: maphash.MakeSeed(), shapeByHash: map[uint64]int32{},
@@ -160,7 +164,7 @@ func (c *compiler) addHop(hop simd.Hop, parts []basis.Part) {
 		}
 		*list = append(*list, recipe{values, slices.Clone(c.ingredients)})
 	}
-	hop.Values = int(values)
+	hop.Values, c.isComplex = int(values), c.isComplex || hop.Imaginary
 	c.hops = append(c.hops, hop)
 	if driven {
 		c.drivenHops = append(c.drivenHops, hop)

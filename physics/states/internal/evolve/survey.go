@@ -62,6 +62,14 @@ func (s Survey) Phase(p physics.Pulse) (phase float64) {
 	return phase
 }
 
+// leastProducts is what a value and a gradient take for each radian of a long bin.
+const leastProducts = 6
+
+// productTime returns the seconds of a product, given its hops in units of one from the cache.
+func productTime(tiles int, hops float64) float64 {
+	return productSeconds + float64(tiles)*tileSeconds + hops*hopSeconds
+}
+
 // Seconds returns about the time of a Forward and a Differentiate, with a trail of so many bytes.
 func (s Survey) Seconds(p physics.Pulse, trail float64) float64 {
 	if p.Bins() == 0 {
@@ -76,13 +84,14 @@ func (s Survey) Seconds(p physics.Pulse, trail float64) float64 {
 	kept := min(math.Floor(trail/(2*s.VectorBytes()))/count, 1)
 	hop, product := s.rates()
 	degree := float64(len(coefficients(nil, phase, exactTolerance)))
-	return count*degree*((5-2*kept)*product+s.drivenHops*hop) + 3*bins*s.ingredients*ingredientSeconds
+	series := count*degree*((5-2*kept)*product+s.drivenHops*hop) + 3*bins*s.ingredients*ingredientSeconds
+	return min(series, s.sample.denseSeconds(p.Bins()))
 }
 
 // rates returns the seconds of one hop, and of a whole product.
 func (s Survey) rates() (hop, product float64) {
-	hop = hopSeconds * min(max(math.Cbrt(s.VectorBytes()/cachedBytes), 1), mostSlowdown)
-	return hop, productSeconds + float64(s.sample.tiles)*tileSeconds + s.hops*hop
+	slowdown := min(max(math.Cbrt(s.VectorBytes()/cachedBytes), 1), mostSlowdown)
+	return hopSeconds * slowdown, productTime(s.sample.tiles, s.hops*slowdown)
 }
 
 // VectorBytes returns the memory of one panel in double precision.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/internal/parallel"
 	"github.com/liepulse/liepulse/physics/internal/simd"
@@ -31,6 +33,8 @@ type Walker[T simd.Float] struct {
 	// sums is the derivative in each value, and slopes that in each amplitude, by chunk.
 	sums   []T
 	slopes []float64
+
+	diagonaliser diagonaliser
 
 	job   job
 	turns [2]simd.Turn[T]
@@ -74,11 +78,16 @@ func NewWalker[T simd.Float](m *Matrix, threads int, stop *atomic.Bool) *Walker[
 
 func (w *Walker[T]) newVector() []T { return simd.Make[T](w.m.all.Length()) }
 
+// load projects the vectors on those that a folded matrix holds, which changes no derivative.
 func (w *Walker[T]) load(panel []T, vectors [][]complex128) {
 	clear(panel)
 	for c, v := range vectors {
 		re, im := w.m.all.Place(c)
-		for i, a := range v {
+		for i := range w.m.Size {
+			a := v[i]
+			if f := w.m.fold; f != nil {
+				a = (v[f.Origins[i][0]] + v[f.Origins[i][1]]) * complex(f.Weights[i]/2, 0)
+			}
 			panel[re+i*w.m.Width], panel[im+i*w.m.Width] = T(real(a)), T(imag(a))
 		}
 	}
@@ -87,8 +96,14 @@ func (w *Walker[T]) load(panel []T, vectors [][]complex128) {
 func (w *Walker[T]) store(vectors [][]complex128, panel []T) {
 	for c, v := range vectors {
 		re, im := w.m.all.Place(c)
-		for i := range v {
-			v[i] = complex(float64(panel[re+i*w.m.Width]), float64(panel[im+i*w.m.Width]))
+		for i := range w.m.Size {
+			a := complex(float64(panel[re+i*w.m.Width]), float64(panel[im+i*w.m.Width]))
+			if f := w.m.fold; f != nil {
+				a *= complex(1/f.Weights[i], 0)
+				v[f.Origins[i][0]], v[f.Origins[i][1]] = a, a
+			} else {
+				v[i] = a
+			}
 		}
 	}
 }
@@ -107,11 +122,29 @@ type Trail[T simd.Float] struct {
 	end    []T
 	pieces [][2][]T // a ring
 	count  int
+	// packed is the end of a pass that was diagonalised, and otherwise nil.
+	packed *mat.Dense
+}
+
+// diagonalises reports whether the diagonaliser should take a pulse, and if so makes it ready.
+func (w *Walker[T]) diagonalises(p physics.Pulse) bool {
+	if !w.m.diagonalises(p) {
+		return false
+	}
+	w.diagonaliser.dense, w.diagonaliser.stop = w.m.dense(), w.stop
+	return true
 }
 
 // Forward sets to to the vectors of from after the pulse, and may be given a trail for
 // Differentiate. It reports false if it was stopped or a bin is not finite.
 func (w *Walker[T]) Forward(to, from [][]complex128, p physics.Pulse, trail *Trail[T]) bool {
+	if (trail == nil || trail.Watch == nil) && w.diagonalises(p) {
+		packed := w.diagonaliser.walk(to, from, p, false)
+		if trail != nil {
+			trail.packed = packed
+		}
+		return packed != nil
+	}
 	w.load(w.state[0], from)
 	if w.m.adjoint != nil {
 		ok := w.forwardDamped(p, trail)
@@ -120,6 +153,7 @@ func (w *Walker[T]) Forward(to, from [][]complex128, p physics.Pulse, trail *Tra
 	}
 	room := 0
 	if trail != nil {
+		trail.packed = nil
 		trail.count, room = 0, trail.Bytes/(2*len(w.state[0])*(64/simd.Lanes[T]()))
 	}
 	for bin := range p.Bins() {
@@ -164,6 +198,9 @@ func (w *Walker[T]) show(place int, panel []T, count int) [][]complex128 {
 
 // Backward undoes Forward, for a matrix without damping.
 func (w *Walker[T]) Backward(to, from [][]complex128, p physics.Pulse) bool {
+	if w.diagonalises(p) {
+		return w.diagonaliser.walk(to, from, p, true) != nil
+	}
 	w.load(w.state[0], from)
 	for bin := p.Bins() - 1; bin >= 0; bin-- {
 		if !w.enter(p, bin) {
@@ -225,6 +262,9 @@ func (w *Walker[T]) advance(direction float64) bool {
 func (w *Walker[T]) Differentiate(
 	amplitudes []float64, costates [][]complex128, p physics.Pulse, trail *Trail[T],
 ) (duration float64, ok bool) {
+	if trail.packed != nil {
+		return w.diagonaliser.differentiate(amplitudes, costates, p, trail.packed)
+	}
 	if w.sums == nil {
 		w.sums, w.slopes = simd.Make[T](len(w.values)), make([]float64, len(w.m.chunks)*(len(w.m.radii)-1))
 		for i := range w.costate {
