@@ -104,7 +104,7 @@ func columnName(family string, values []int) string {
 
 // system evaluates the drift and the controls. It calls also, if not nil, for each control.
 func (v *evaluator) system(also func(f *family, name string, operator pauli.Sum)) physics.System {
-	sys := physics.System{Qubits: v.scope.Qubits, Drift: v.operator(v.source.drift)}
+	sys := physics.System{Qubits: v.qubits(), Drift: v.operator(v.source.drift)}
 	v.columns(func(f *family, name string) {
 		operator := v.operator(f.operator)
 		sys.Controls = append(sys.Controls, operator)

@@ -22,7 +22,10 @@ type evaluator struct {
 
 // newEvaluator evaluates the parameters and the number of qubits. Those in fixed take the values given there.
 func newEvaluator(s *source, fixed map[string]float64) *evaluator {
-	v := &evaluator{source: s, scope: &expr.Scope{Numbers: map[string]float64{}, Lists: map[string][]float64{}}}
+	v := &evaluator{source: s, scope: &expr.Scope{
+		Numbers: map[string]float64{}, Lists: map[string][]float64{}, Columns: map[string]expr.Column{},
+		TimeUnit: s.timeUnit,
+	}}
 	for _, i := range s.order {
 		p := s.params[i]
 		values := make([]float64, len(p.values))
@@ -31,7 +34,7 @@ func newEvaluator(s *source, fixed map[string]float64) *evaluator {
 		}
 		switch x, isFixed := fixed[p.name]; {
 		case p.isList:
-			v.scope.Lists[p.name] = values
+			v.scope.Lists[p.name], v.scope.Columns[p.name] = values, p.column()
 		case isFixed:
 			v.scope.Numbers[p.name] = x
 		default:
@@ -39,6 +42,7 @@ func newEvaluator(s *source, fixed map[string]float64) *evaluator {
 		}
 	}
 	v.scope.Qubits = v.count(s.qubits, "qubits", MaxQubits)
+	v.scope.Levels = v.levels()
 	return v
 }
 
@@ -119,16 +123,16 @@ func (v *evaluator) hermitian(f formula) (pauli.Sum, float64) {
 
 // checkMirror records a key for the warning on bare labels.
 func (v *evaluator) checkMirror(f formula, sum pauli.Sum) {
-	if f.bare && !slices.Contains(v.mirrored, f.key) && !isOwnMirror(sum, v.scope.Qubits) {
+	if f.bare && !slices.Contains(v.mirrored, f.key) && (v.scope.Levels != nil || !isOwnMirror(sum, v.scope.Qubits)) {
 		v.mirrored = append(v.mirrored, f.key)
 	}
 }
 
 // operator returns a Hermitian operator, and drops its identity term with a note.
-// Fermions get none, as every cdag[j] c[j] has such a term that nobody wrote.
+// Fermions and levels get none, as every cdag[j] c[j] and N[j] has such a term that nobody wrote.
 func (v *evaluator) operator(f formula) pauli.Sum {
 	sum, identity := v.hermitian(f)
-	if identity != 0 && !v.scope.HasFermions(f.expr) {
+	if identity != 0 && !v.scope.ImpliesIdentity(f.expr) {
 		v.notef("%s", droppedIdentity(f.key))
 	}
 	return sum
@@ -156,11 +160,16 @@ func (v *evaluator) problem() *Problem {
 		}
 	}
 	p.Pulse = v.pulse()
-	p.System, p.Controls = v.controls(p.Pulse)
+	p.Levels, p.Units = v.scope.Levels, s.units(p.Pulse.Duration)
+	p.cut = cutSites(p.Levels, v.acting(func() { p.System, p.Controls = v.controls(p.Pulse) }))
 	p.Target = v.target()
 	p.Noise = v.noise(p.Controls)
 	p.Guesses = v.guesses(p)
 	p.Robust = v.robust(p.Params)
+	p.Written = v.scope.Written
+	for _, note := range v.scope.Notes {
+		v.notef("%s", note)
+	}
 	if v.mirrored != nil {
 		v.notef("%s", mirroredKeys(v.mirrored))
 	}

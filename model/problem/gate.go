@@ -14,6 +14,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem/internal/expr"
 	"github.com/liepulse/liepulse/model/problem/internal/matrix"
 	"github.com/liepulse/liepulse/model/problem/internal/text"
+	"github.com/liepulse/liepulse/physics/levels"
 )
 
 // unitarySource is a gate that has a name or a matrix.
@@ -173,18 +174,21 @@ func (c *compiler) compileRows(u *unitarySource) {
 func (v *evaluator) gate(t *Target) {
 	s := v.source.target
 	if s.unitary != nil {
-		t.Unitary = v.unitary(s.unitary)
+		t.Unitary, t.Kept = v.unitary(s.unitary)
 		return
 	}
-	t.Hamiltonian, t.Angle = v.operator(s.hamiltonian), v.real(s.angle)
+	actions := v.acting(func() { t.Hamiltonian, t.Angle = v.operator(s.hamiltonian), v.real(s.angle) })
+	t.Kept = v.kept(func(site int) bool { return actions[site]&expr.Above != 0 })
 	if len(t.Hamiltonian) == 0 {
 		v.misfit(s.hamiltonian.errorf("the operator is zero or the identity").WithHint(
 			"for the identity gate, give any Hamiltonian of the system and angle = 0"))
 	}
 }
 
-func (v *evaluator) unitary(s *unitarySource) *Unitary {
+// unitary also returns Target.Kept.
+func (v *evaluator) unitary(s *unitarySource) (*Unitary, levels.Sites) {
 	u := &Unitary{Name: s.name, Sites: v.sites(s), Matrix: slices.Clone(namedGates[s.name])}
+	whole := v.wholeSites(u.Sites, s.size)
 	what, width := s.name, bits.Len(uint(len(u.Matrix)))/2
 	switch s.name {
 	case "":
@@ -193,6 +197,11 @@ func (v *evaluator) unitary(s *unitarySource) *Unitary {
 		width = cmp.Or(len(u.Sites), v.scope.Qubits)
 	}
 	switch {
+	case whole != nil:
+		u.Sites, width = whole, len(whole)
+	case s.name == "" &&
+		(s.size != 1<<width || v.scope.Levels != nil && width != cmp.Or(len(u.Sites), min(width, v.scope.Qubits))):
+		v.fail(v.wrongSize(s, u.Sites))
 	case u.Sites != nil && len(u.Sites) != width:
 		v.misfit(s.sitesKey.errorf("%s acts on %s, and the list has %d", what, plural(width, "site"), len(u.Sites)))
 	case width > v.scope.Qubits:
@@ -202,7 +211,7 @@ func (v *evaluator) unitary(s *unitarySource) *Unitary {
 			"choose some with target.sites"))
 	}
 	if v.err != nil {
-		return nil
+		return nil, nil
 	}
 	for site := len(u.Sites); site < width; site++ {
 		u.Sites = append(u.Sites, site)
@@ -214,7 +223,7 @@ func (v *evaluator) unitary(s *unitarySource) *Unitary {
 	case fourier:
 		u.Matrix = fourierMatrix(width)
 	}
-	return u
+	return u, v.kept(func(site int) bool { return slices.Contains(whole, site) })
 }
 
 // sites returns those of a gate, from 0, or nil if the file gives none.

@@ -2,10 +2,8 @@ package problem
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 
-	"github.com/liepulse/liepulse/model/problem/internal/expr"
+	"slices"
 )
 
 // timeName is the time in a guess. There it hides a parameter of that name.
@@ -45,7 +43,7 @@ func (v *evaluator) guesses(p *Problem) [][]float64 {
 	}
 	// The time is in this scope alone, and the work on the guesses has a limit of its own.
 	outer := v.scope
-	v.scope = &expr.Scope{Qubits: outer.Qubits, Numbers: maps.Clone(outer.Numbers), Lists: outer.Lists}
+	v.scope = outer.Fork()
 	defer func() { v.scope = outer }()
 	var all [][]float64
 	var last *family

@@ -10,6 +10,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/problem/internal/document"
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -17,15 +18,17 @@ import (
 func (p *Problem) writtenOut() *document.Node {
 	root := newTable()
 	root.text("title", p.Title)
-	root.put("qubits", numberNode(float64(p.System.Qubits)))
+	root.put("qubits", numberNode(float64(p.Sites())))
+	root.put("levels", listNode(p.Levels, func(d int) *document.Node { return numberNode(float64(d)) }))
+	root.text("time_unit", p.Units.TimeUnit)
 	params, system, pulse, robust := newTable(), newTable(), newTable(), newTable()
-	system.operator("drift", p.System.Drift)
+	system.operator(p.Levels, "drift", p.System.Drift)
 	var controls []*document.Node
 	for k, c := range p.Controls {
 		t := newTable()
 		t.text("name", c.Name)
 		if k < len(p.System.Controls) {
-			t.operator("operator", p.System.Controls[k])
+			t.operator(p.Levels, "operator", p.System.Controls[k])
 		}
 		if limit := cmp.Or(p.Pulse.Limit, math.Inf(1)); c.Lower != -limit || c.Upper != limit {
 			t.put("bounds", listNode([]float64{c.Lower, c.Upper}, numberNode))
@@ -50,29 +53,29 @@ func (p *Problem) writtenOut() *document.Node {
 	root.put("params", params.Node)
 	root.put("system", system.Node)
 	root.put("control", &document.Node{Kind: document.List, Children: controls})
-	root.put("target", p.Target.writtenOut())
+	root.put("target", p.Target.writtenOut(p.Levels))
 	root.put("pulse", pulse.Node)
 	root.put("robust", robust.Node)
 	var noise []*document.Node
 	for _, n := range p.Noise {
-		noise = append(noise, n.writtenOut(p.ControlNames())...)
+		noise = append(noise, n.writtenOut(p.Levels, p.ControlNames())...)
 	}
 	root.put("noise", &document.Node{Kind: document.List, Children: noise})
 	return root.Node
 }
 
-func (t Target) writtenOut() *document.Node {
+func (t Target) writtenOut(sites levels.Sites) *document.Node {
 	w, path := newTable(), newTable()
 	w.text("kind", string(t.Kind))
 	w.text("method", string(t.Method))
-	w.operator("initial", t.Initial)
+	w.operator(sites, "initial", t.Initial)
 	w.text("initial", ketText(t.InitialKet))
-	w.operator("hamiltonian", t.Hamiltonian.Add(pauli.NewSum(pauli.Term{Coeff: t.Offset})))
+	w.operator(sites, "hamiltonian", t.Hamiltonian.Add(pauli.NewSum(pauli.Term{Coeff: t.Offset})))
 	w.text("state", ketText(t.State))
 	w.number("window", t.Window)
 	path.number("duration", t.AdiabaticDuration)
 	if t.HasBridge {
-		path.text("bridge", t.Bridge.String())
+		path.text("bridge", operatorText(sites, t.Bridge))
 	}
 	w.put("adiabatic", path.Node)
 	switch u := t.Unitary; {
@@ -96,7 +99,7 @@ func (t Target) writtenOut() *document.Node {
 }
 
 // writtenOut returns a table for each member. If there are several, their names are numbered.
-func (n Noise) writtenOut(controls []string) []*document.Node {
+func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Node {
 	var tables []*document.Node
 	add := func(key, value, strength string, x float64) {
 		t, name := newTable(), n.Name
@@ -109,10 +112,10 @@ func (n Noise) writtenOut(controls []string) []*document.Node {
 		tables = append(tables, t.Node)
 	}
 	for _, s := range n.Shifts {
-		add("operator", s.Operator.String(), "sigma", s.Sigma)
+		add("operator", operatorText(sites, s.Operator), "sigma", s.Sigma)
 	}
 	for _, j := range n.Jumps {
-		add("operator", j.Real.String()+" + i ("+j.Imag.String()+")", "rate", j.Rate)
+		add("operator", operatorText(sites, j.Real)+" + i ("+operatorText(sites, j.Imag)+")", "rate", j.Rate)
 	}
 	for _, g := range n.Gains {
 		name := strconv.Itoa(g.Control)
@@ -124,6 +127,18 @@ func (n Noise) writtenOut(controls []string) []*document.Node {
 	return tables
 }
 
+// operatorText returns an expression with all of an operator's digits.
+func operatorText(sites levels.Sites, sum pauli.Sum) string {
+	if sites == nil || len(sum) == 0 {
+		return sum.String()
+	}
+	var terms []string
+	for _, t := range sites.Unpack(sum) {
+		terms = append(terms, exactComplex(t.Coeff)+" "+t.Factors())
+	}
+	return strings.Join(terms, " + ")
+}
+
 // ketText returns an expression with all of k's digits.
 func ketText(k ket.Ket) string {
 	terms := make([]string, len(k))
@@ -132,7 +147,9 @@ func ketText(k ket.Ket) string {
 		for _, f := range t.Factors {
 			var parts []string
 			for index, a := range f.Amplitudes {
-				if a != 0 {
+				if a != 0 && index > 1 && f.Sites == 1 {
+					parts = append(parts, fmt.Sprintf("%s fock(%d)", exactComplex(a), index))
+				} else if a != 0 {
 					parts = append(parts, fmt.Sprintf("%s|%0*b>", exactComplex(a), f.Sites, index))
 				}
 			}
@@ -160,9 +177,9 @@ func (t tableWriter) put(key string, value *document.Node) {
 
 func (t tableWriter) text(key, s string) { t.put(key, &document.Node{Kind: document.String, Text: s}) }
 
-func (t tableWriter) operator(key string, s pauli.Sum) {
+func (t tableWriter) operator(sites levels.Sites, key string, s pauli.Sum) {
 	if len(s) > 0 {
-		t.text(key, s.String())
+		t.text(key, operatorText(sites, s))
 	}
 }
 

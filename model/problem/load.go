@@ -103,6 +103,9 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	}
 	v.doubtMirrored()
 	s.readings = v.doubts
+	if p.Levels != nil {
+		return nil, p.Errorf("levels", "no engine takes sites of more than two levels yet")
+	}
 	if size := len(p.TOML()); size > maxProblemBytes {
 		return nil, inFile(file, text.TooLarge(int64(size), maxProblemBytes)).WithHint(
 			"that counts the files of its operators and its matrix, which a run folder keeps inside it")
@@ -180,7 +183,8 @@ func (p *Problem) TOML() []byte {
 // Same reports whether p and q pose the same task, however they are named and written.
 func (p *Problem) Same(q *Problem) bool {
 	same := reflect.DeepEqual(p.System, q.System) && reflect.DeepEqual(p.Target, q.Target) &&
-		slices.Equal(p.Controls, q.Controls) && p.Pulse == q.Pulse && slices.Equal(p.Robust, q.Robust) &&
+		slices.Equal(p.Levels, q.Levels) && slices.Equal(p.Controls, q.Controls) && p.Pulse == q.Pulse &&
+		slices.Equal(p.Robust, q.Robust) &&
 		reflect.DeepEqual(p.Noise, q.Noise) && reflect.DeepEqual(p.Guesses, q.Guesses)
 	for _, r := range p.Robust {
 		for _, end := range []float64{r.Low, r.High} {

@@ -57,6 +57,10 @@ func (c *compiler) members(list entry) []formula {
 
 func (v *evaluator) mapping(t *Target) {
 	s := v.source.target
+	if !s.from[0].isKet && v.scope.Levels != nil {
+		v.fail(s.from[0].errorf("a map of operators needs sites of two levels, and the problem has %v", v.scope.Levels).
+			WithHint(`write it as a map of kets, or as kind = "gate"`))
+	}
 	if !s.from[0].isKet {
 		v.operatorMap(t)
 		return

@@ -21,6 +21,8 @@ type noiseSource struct {
 	operator    formula
 	control     string
 	sigma, rate formula
+	// lifetimes, if not nil, stand in place of all those.
+	lifetimes *lifetimes
 }
 
 func (c *compiler) compileNoise() {
@@ -37,6 +39,11 @@ func (c *compiler) compileNoise() {
 		if slices.ContainsFunc(c.noise, func(other noiseSource) bool { return other.name == n.name }) {
 			c.fail(n.child("name").errorf("the name %s is repeated", text.Quote(n.name)).WithHint(
 				"each [[noise]] table needs a name of its own, for its line in the budget"))
+		}
+		if hasLifetimes(n.entry) {
+			c.compileLifetimes(&n)
+			c.noise = append(c.noise, n)
+			continue
 		}
 		c.oneOf(n.entry, "give sigma for a static error, or rate for a Lindblad operator; for both, write two tables",
 			"sigma", "rate")
@@ -55,6 +62,7 @@ func (c *compiler) compileNoise() {
 		}
 		n.each, n.operator = c.indices(n.child("each")), c.operator(n.child("operator"))
 		n.sigma, n.rate = c.number(n.child("sigma")), c.number(n.child("rate"))
+		c.refuseFrequency(n.rate)
 		c.noise = append(c.noise, n)
 	}
 }
@@ -67,9 +75,12 @@ func (v *evaluator) noise(controls []Control) []Noise {
 			return nil
 		}
 		n := Noise{Name: s.name}
-		if s.operator.given() {
+		switch {
+		case s.lifetimes != nil:
+			n.Jumps = v.lifetimeJumps(s)
+		case s.operator.given():
 			v.operatorNoise(s, &n, maxNoise-members)
-		} else {
+		default:
 			n.Gains = v.gains(s, controls)
 		}
 		members += len(n.Shifts) + len(n.Gains) + len(n.Jumps)

@@ -168,6 +168,7 @@ func (c *compiler) addNoise(name string, slip *Error) *document.Node {
 func (c *compiler) checkAddedNoise() {
 	for _, t := range c.addedNoise {
 		switch {
+		case hasLifetimes(entry{node: t.node}):
 		case t.node.Child("operator") == nil && t.node.Child("control") == nil:
 			t.slip.Hint = cmp.Or(t.slip.Hint, "to add one, set its operator or its control too")
 			c.fail(t.slip)

@@ -15,6 +15,8 @@ type param struct {
 	name   string
 	isList bool
 	values []formula
+	// end says why a list from a file ends, if that is at an empty cell.
+	end string
 }
 
 // uses calls visit for each name in the formulas, as Expr.Uses does.
@@ -35,6 +37,9 @@ func (c *compiler) compileParams() {
 		p := param{entry: table.below(text.Excerpt(node.Key), node), name: node.Key, isList: node.Kind == document.List}
 		if err := expr.CheckName(p.name); err != nil {
 			c.fail(p.wrap(err))
+		}
+		if node.Kind == document.Table {
+			p.end, p.isList = c.calibrate(p.entry), true
 		}
 		values := []entry{p.entry}
 		if p.isList {
@@ -112,7 +117,7 @@ func (s *source) tunable() map[string]bool {
 		scales[name] = scales[name] || !structural
 		shapes[name] = shapes[name] || structural
 	}
-	uses([]formula{s.qubits}, nil, func(name string, _ bool) { mark(name, true) })
+	uses(append([]formula{s.qubits}, s.levels.values...), nil, func(name string, _ bool) { mark(name, true) })
 	uses([]formula{s.drift}, nil, mark)
 	for _, f := range s.families {
 		uses([]formula{f.operator}, f.each, mark)

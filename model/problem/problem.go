@@ -5,6 +5,7 @@ package problem
 import (
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -24,7 +25,13 @@ type Problem struct {
 	Title string
 	// Params are in the order of the file, without those that are lists.
 	Params []Param
-	System physics.System
+	// Levels is nil unless a site has more than two. All the problem's operators are then packed, as package
+	// levels describes, and its kets have a factor for each site.
+	Levels levels.Sites
+	// Written has the Hermitian operators of a problem with Levels as they were before packing.
+	Written []levels.Written
+	Units   Units
+	System  physics.System
 	// Controls describe System.Controls, in the same order.
 	Controls []Control
 	Target   Target
@@ -38,6 +45,8 @@ type Problem struct {
 	Notes []string
 
 	source *source
+	// cut holds the sites whose ladders end only because the file cuts them.
+	cut []int
 }
 
 // Param is a named number of the file.
@@ -103,12 +112,15 @@ type Target struct {
 
 	InitialKet, State ket.Ket
 	// Offset is the multiple of the identity that was dropped from an Energy's Hamiltonian. The energy includes it.
+	// With Levels a State's energies include it too, as nobody could tell what was dropped.
 	Offset float64
 	// Window is the energy within which levels count as the ground level, or 0 where the file gives none.
 	Window           float64
 	Unitary          *Unitary
 	From, To         []pauli.Sum
 	FromKets, ToKets []ket.Ket
+	// Kept holds, for a Gate of a problem with Levels, how many of each site's lowest levels it counts.
+	Kept levels.Sites
 }
 
 // Unitary is a gate on some sites, and the identity on the others.
@@ -117,7 +129,7 @@ type Unitary struct {
 	Name string
 	// Sites count from 0. The first is the most significant bit of Matrix's indices.
 	Sites []int
-	// Matrix is stored row by row.
+	// Matrix is stored row by row. With Target.Kept, the digits of its indices run over those levels.
 	Matrix []complex128
 }
 

@@ -17,14 +17,15 @@ const format = 1
 // schema lists the keys of each kind of table. The keys of params and robust are the user's.
 var schema = map[string][]string{
 	"": {"format", "title", "qubits", "params", "system", "control", "target", "pulse",
-		"robust", "noise"},
+		"robust", "noise", "levels", "time_unit"},
 	"system":  {"drift"},
 	"control": {"name", "each", "operator", "bounds", "guess"},
 	"target": {"kind", "initial", "hamiltonian", "angle", "method", "adiabatic", "state", "window", "gate",
 		"sites", "matrix", "from", "to"},
 	"target.adiabatic": {"duration", "bridge"},
 	"pulse":            {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration"},
-	"noise":            {"name", "each", "operator", "control", "sigma", "rate"},
+	"noise":            {"name", "each", "operator", "control", "sigma", "rate", "t1", "t2"},
+	"calibration":      {"file", "column"},
 	"matrix":           {"file", "text", "sites"},
 	"operator":         {"file", "text", "sites"},
 }
@@ -32,7 +33,7 @@ var schema = map[string][]string{
 func keyHint(section, key string) string {
 	for _, other := range slices.Sorted(maps.Keys(schema)) {
 		switch {
-		case !slices.Contains(schema[other], key) || other == "operator" || other == "matrix":
+		case !slices.Contains(schema[other], key) || other == "operator" || other == "matrix" || other == "calibration":
 		case other == "":
 			return key + " belongs at the top of the file, before any [table]"
 		case other == "control" || other == "noise":
@@ -55,8 +56,10 @@ type source struct {
 	// readings are the other ways in which it could be read.
 	readings []doubt
 
-	title  string
-	qubits formula
+	title    string
+	qubits   formula
+	levels   levelsSource
+	timeUnit string
 	// params are in the order of the file; order puts each after those that it uses.
 	params   []param
 	order    []int
@@ -96,6 +99,8 @@ func compile(file, dir string, root *document.Node, overrides []string) (*source
 	c.table(c.root, "")
 	c.title = c.text(c.root.child("title"))
 	c.qubits = c.number(c.require(c.root.child("qubits"), "4"))
+	c.compileLevels()
+	c.compileTimeUnit()
 	c.compileParams()
 	c.drift = c.operator(c.table(c.root.child("system"), "system").child("drift"))
 	c.compileControls()

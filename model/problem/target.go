@@ -216,7 +216,12 @@ func (v *evaluator) start(t *Target) {
 func (v *evaluator) state(t *Target) {
 	s := v.source.target
 	v.start(t)
-	t.State, t.Hamiltonian = v.ket(s.state), v.operator(s.hamiltonian)
+	t.State = v.ket(s.state)
+	if v.scope.Levels == nil {
+		t.Hamiltonian = v.operator(s.hamiltonian)
+	} else {
+		t.Hamiltonian, t.Offset = v.hermitian(s.hamiltonian)
+	}
 	t.AdiabaticDuration, t.Bridge, t.HasBridge = v.positive(s.adiabaticDuration), v.operator(s.bridge), s.bridge.given()
 	if s.hamiltonian.given() && len(t.Hamiltonian) == 0 {
 		v.misfit(s.hamiltonian.errorf("the operator is zero or the identity, so it has no ground state to reach"))

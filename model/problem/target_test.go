@@ -97,7 +97,7 @@ func TestBadStates(t *testing.T) {
 		"target.state=0|000>":                   "the ket is zero",
 		"target.state=|+00>-(|0>+|1>)|00>/2^.5": "the ket is zero",
 		"target.state=1e300*1e300|000>":         "not finite",
-		"target.state=|012>":                    `a ket has the letters 0, 1, + and -, and not "2"`,
+		"target.state=|012>":                    "site 3 has no level 2",
 		"target.state=|000 + |111>":             "is not closed",
 		"target.state=|>":                       "the ket has no letter",
 		"target.state=|0>^n-1":                  "a number cannot be added to a ket | an exponent needs its brackets",
@@ -126,7 +126,7 @@ func TestBadStates(t *testing.T) {
 		"system.drift=cdag[1] c[2] + h.c.": "| in place of h.c., write the conjugate terms out",
 		"system.drift=cdag[4] c[4]":        "site 4 of cdag is out of range",
 		"c=2 & system.drift=cdag[1] c[1]": "c is a number, " +
-			"not a list | the name hides the fermion operator",
+			"not a list | the name hides the operator c[j]",
 		"pulse.slew=0": "pulse.slew: the value is 0, and must be positive",
 		"target.kind=map & target.from=Z1 & target.state=|1>": "a map target has no state",
 	})

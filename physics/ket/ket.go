@@ -7,6 +7,7 @@ package ket
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // Ket is a sum of products on one number of sites. Nothing modifies it, and nil is no state.
@@ -21,7 +22,8 @@ type Term struct {
 // Factor is a state of neighbouring sites, with norm 1.
 type Factor struct {
 	Sites int
-	// Amplitudes has 2^Sites entries. It is nil for a Dicke state: the equal sum of
+	// Amplitudes has 2^Sites entries, for the lowest two levels of each site. A factor of one site may
+	// have more, for its higher levels. It is nil for a Dicke state: the equal sum of
 	// the basis states with Ones ones, on at most 1024 sites.
 	Amplitudes []complex128
 	Ones       int
@@ -39,30 +41,49 @@ func (k Ket) Qubits() int {
 	return sites
 }
 
-// Amplitudes returns all 2^n amplitudes, so it suits few sites only.
+// Amplitudes returns all 2^n amplitudes, so it suits few sites only. They must all be qubits.
 func (k Ket) Amplitudes() []complex128 {
 	if len(k) == 0 {
 		return nil
 	}
-	all := make([]complex128, 1<<k.Qubits())
+	return k.On(slices.Repeat([]int{2}, k.Qubits()))
+}
+
+// On returns all amplitudes on sites with these numbers of levels, which must hold the ket.
+// The first site is the most significant digit of an index.
+func (k Ket) On(levels []int) []complex128 {
+	size := 1
+	for _, d := range levels {
+		size *= d
+	}
+	all := make([]complex128, size)
 	for _, t := range k {
-		addProduct(all, t.Coeff, t.Factors)
+		addProduct(all, t.Coeff, t.Factors, levels)
 	}
 	return all
 }
 
 // addProduct adds c times a tensor product to its amplitudes. It passes over the parts that are zero.
-func addProduct(to []complex128, c complex128, factors []Factor) {
+func addProduct(to []complex128, c complex128, factors []Factor, levels []int) {
 	if len(factors) == 0 {
 		to[0] += c
 		return
 	}
 	f := factors[0]
-	stride, amplitude := len(to)>>f.Sites, f.lookup()
-	for index := range 1 << f.Sites {
-		if a := amplitude(f.extend(0, f.Sites, index)); a != 0 {
-			addProduct(to[index*stride:][:stride], c*a, factors[1:])
+	amplitude := f.lookup()
+	for index := range max(1<<f.Sites, len(f.Amplitudes)) {
+		a, part := amplitude(f.extend(0, f.Sites, index)), to
+		if a == 0 {
+			continue
 		}
+		for i, d := range levels[:f.Sites] {
+			level := index >> (f.Sites - 1 - i)
+			if f.Sites > 1 {
+				level &= 1
+			}
+			part = part[level*(len(part)/d):][:len(part)/d]
+		}
+		addProduct(part, c*a, factors[1:], levels[f.Sites:])
 	}
 }
 

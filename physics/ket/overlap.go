@@ -34,7 +34,7 @@ func productOverlap(bra, ket []Factor) complex128 {
 			}
 		case &a.Amplitudes[0] != &b.Amplitudes[0]: // repeated factors share their amplitudes, which have norm 1
 			var dot complex128
-			for i, x := range a.Amplitudes {
+			for i, x := range a.Amplitudes[:min(len(a.Amplitudes), len(b.Amplitudes))] {
 				dot += cmplx.Conj(x) * b.Amplitudes[i]
 			}
 			product *= dot

@@ -140,7 +140,21 @@ func (f Factor) word() string {
 			present = append(present, index)
 		}
 	}
+	if f.Sites == 1 && len(present) == 1 && present[0] > 1 && cmplx.Abs(f.Amplitudes[present[0]]-1) <= rounding {
+		return strings.Trim(levelText(present[0]), "|>")
+	}
 	return "(" + sumText(len(present), func(i int) (complex128, string) {
+		if f.Sites == 1 {
+			return f.Amplitudes[present[i]], levelText(present[i])
+		}
 		return f.Amplitudes[present[i]], fmt.Sprintf("|%0*b>", f.Sites, present[i])
 	}) + ")"
+}
+
+// levelText returns the ket of one site at a level.
+func levelText(level int) string {
+	if level > 9 {
+		return fmt.Sprintf("fock(%d)", level)
+	}
+	return fmt.Sprintf("|%d>", level)
 }

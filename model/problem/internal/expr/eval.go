@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/text"
-	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 func (s *Scope) eval(n *node) (value, error) {
@@ -38,6 +37,12 @@ func (s *Scope) eval(n *node) (value, error) {
 		return s.letters(n)
 	case dickeNode:
 		return s.dicke(n)
+	case oscillatorNode:
+		return s.oscillator(n)
+	case siteOperatorNode:
+		return s.ofLevels(n)
+	case transitionNode:
+		return s.transition(n)
 	}
 	return value{number: n.value}, nil
 }
@@ -105,15 +110,18 @@ func (s *Scope) Where() string {
 func (s *Scope) element(n *node) (value, error) {
 	list, ok := s.Lists[n.name]
 	if !ok {
-		if _, known := s.named(n.name); !known && isFermion(n.name) {
+		switch _, known := s.named(n.name); {
+		case !known && isFermion(n.name):
 			return s.fermion(n)
+		case !known && isSiteOperator(n.name):
+			return s.ofLevels(n)
 		}
 		if _, err := s.lookup(n); err != nil {
 			return value{}, err
 		}
 		err := text.Errorf(n.line, "%s is a number, not a list", n.name)
-		if isFermion(n.name) {
-			err.Hint = "the name hides the fermion operator " + n.name + "[j]; choose another for the number"
+		if isSiteOperator(n.name) {
+			err.Hint = "the name hides the operator " + n.name + "[j]; choose another for the number"
 		}
 		return value{}, err
 	}
@@ -122,59 +130,13 @@ func (s *Scope) element(n *node) (value, error) {
 		return value{}, err
 	}
 	if k < 1 || k > len(list) {
-		return value{}, misfit(n, "%s[%d] is out of range: the list runs from 1 to %d%s",
-			n.name, k, len(list), s.Where())
-	}
-	return value{number: complex(list[k-1], 0)}, nil
-}
-
-// site returns the site, from 0, of an operator that errors call name.
-func (s *Scope) site(n *node, name string) (int, error) {
-	site, first := real(n.value), 1
-	if n.args != nil {
-		k, err := s.whole(n.args[0], "the site")
-		if err != nil {
-			return 0, err
+		err := misfit(n, "%s[%d] is out of range: the list runs from 1 to %d%s", n.name, k, len(list), s.Where())
+		if end := s.Columns[n.name].End; end != "" && k > 0 {
+			err.Cause += ", as " + end
 		}
-		site = float64(k)
-	}
-	if n.fromZero {
-		first = 0
-	}
-	last := first + s.Qubits - 1
-	switch {
-	case s.Qubits == 0:
-		return 0, text.Errorf(n.line, "the value must be a number, not an operator")
-	case site < float64(first) || site > float64(last):
-		err := misfit(n, "site %.15g of %s is out of range: the sites run from %d to %d%s",
-			site, name, first, last, s.Where())
-		if site == 0 {
-			err.Hint = `count from 1, or give the option sites = "from-0" (--sites from-0 on the command line)`
-		}
-		return 0, err
-	}
-	return int(site) - first, nil
-}
-
-func (s *Scope) pauli(n *node) (value, error) {
-	site, err := s.site(n, n.axis.String())
-	return value{terms: []term{{1, pauli.Single(site, n.axis)}}, isOperator: true}, err
-}
-
-func isFermion(name string) bool { return name == "c" || name == "cdag" }
-
-// fermion returns c[j] = Z1 ... Z[j-1] (X[j] + i Y[j])/2, or its adjoint.
-func (s *Scope) fermion(n *node) (value, error) {
-	site, err := s.site(n, n.name)
-	if err != nil {
 		return value{}, err
 	}
-	before := slices.Repeat([]pauli.Axis{pauli.Z}, site)
-	terms := []term{{0.5, pauli.FromAxes(append(before, pauli.X))}, {0.5i, pauli.FromAxes(append(before, pauli.Y))}}
-	if n.name == "cdag" {
-		terms[1].coeff = -0.5i
-	}
-	return value{terms: terms, isOperator: true}, s.spend(n, float64(site/sitesPerStep))
+	return value{number: complex(list[k-1], 0)}, nil
 }
 
 func (s *Scope) call(n *node) (value, error) {
@@ -279,8 +241,12 @@ func (s *Scope) multiply(n *node, a, b value) (value, error) {
 }
 
 func (s *Scope) product(n *node) (value, error) {
-	total, err := s.eval(n.args[0])
-	for _, arg := range n.args[1:] {
+	factors, err := s.factors(n)
+	if err != nil {
+		return value{}, err
+	}
+	total, err := s.eval(factors[0])
+	for _, arg := range factors[1:] {
 		if err != nil {
 			break
 		}

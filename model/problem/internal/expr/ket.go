@@ -30,10 +30,14 @@ type ketProduct struct {
 	scale int
 }
 
-var ketMark = regexp.MustCompile(`(?m)^[^#\n]*(\|[^|#\n]*[` + ketEnds + `]|\bdicke\s*\(\s*[^XYZ\s])`)
+var ketMark = regexp.MustCompile(`(?m)^[^#\n]*(\|[^|#\n]*[` + ketEnds + `]|\b(dicke|fock|coherent)\s*\(\s*[^XYZ\s])`)
+
+var anyTransition = regexp.MustCompile(transitionPattern)
 
 // IsKet reports whether a text is meant as a ket, rather than an operator.
-func IsKet(source string) bool { return ketMark.MatchString(source) }
+func IsKet(source string) bool {
+	return ketMark.MatchString(anyTransition.ReplaceAllString(source, ""))
+}
 
 // Ket evaluates e to a ket of norm 1 on all the sites.
 func (s *Scope) Ket(e *Expr) (ket.Ket, error) {
@@ -47,6 +51,9 @@ func (s *Scope) Ket(e *Expr) (ket.Ket, error) {
 		return nil, s.wrongLength(&node{}, float64(v.sites()))
 	}
 	k, _ := v.commonScale()
+	if err := s.fit(k); err != nil {
+		return nil, err
+	}
 	weight := 0.0
 	for _, t := range k {
 		weight += real(t.Coeff * cmplx.Conj(t.Coeff))
@@ -75,7 +82,7 @@ func (s *Scope) Overlap(a, b ket.Ket) (complex128, error) {
 		for _, t := range k {
 			for _, f := range t.Factors {
 				factors++
-				if f.Sites > 1 {
+				if f.Sites > 1 || reachesAbove(f) {
 					factors += factorsPerStep + float64(len(f.Amplitudes)+f.Sites)
 				}
 			}
@@ -93,8 +100,12 @@ func (s *Scope) wrongLength(n *node, sites float64) error {
 	if sites == 1 {
 		noun = "site"
 	}
-	return misfit(n, "the ket has %.15g %s, and the problem has %d%s", sites, noun, s.Qubits, s.Where()).
-		WithHint("give a letter for each qubit; |0>^n repeats one, and |1> |0>^(n-1) joins two kets")
+	hint := "give a letter for each qubit; |0>^n repeats one, and |1> |0>^(n-1) joins two kets"
+	if s.Levels != nil {
+		hint = "give a digit for each site, as in |02>, or a number, as in |1,12>; fock(12) is one site"
+	}
+	return misfit(n, "the ket has %.15g %s, and the problem has %d%s", sites, noun, s.Qubits, s.Where()).WithHint("%s",
+		hint)
 }
 
 func (v value) sites() int { return ket.Ket{v.products[0].Term}.Qubits() }
@@ -131,22 +142,11 @@ func productOf(factors ...ket.Factor) value {
 	return value{products: []ketProduct{{Term: ket.Term{Coeff: 1, Factors: factors}}}}
 }
 
-var letterFactors = map[rune]ket.Factor{
-	'0': {Sites: 1, Amplitudes: []complex128{1, 0}},
-	'1': {Sites: 1, Amplitudes: []complex128{0, 1}},
-	'+': {Sites: 1, Amplitudes: []complex128{math.Sqrt2 / 2, math.Sqrt2 / 2}},
-	'-': {Sites: 1, Amplitudes: []complex128{math.Sqrt2 / 2, -math.Sqrt2 / 2}},
-}
-
-func (s *Scope) letters(n *node) (value, error) {
-	if len(n.name) > s.Qubits {
-		return value{}, s.wrongLength(n, float64(len(n.name)))
-	}
-	factors := make([]ket.Factor, len(n.name))
-	for i, letter := range n.name {
-		factors[i] = letterFactors[letter]
-	}
-	return productOf(factors...), s.spend(n, float64(len(factors)/termsPerStep))
+var letterFactors = map[string]ket.Factor{
+	"0": {Sites: 1, Amplitudes: []complex128{1, 0}},
+	"1": {Sites: 1, Amplitudes: []complex128{0, 1}},
+	"+": {Sites: 1, Amplitudes: []complex128{math.Sqrt2 / 2, math.Sqrt2 / 2}},
+	"-": {Sites: 1, Amplitudes: []complex128{math.Sqrt2 / 2, -math.Sqrt2 / 2}},
 }
 
 func (s *Scope) dicke(n *node) (value, error) {
@@ -163,9 +163,9 @@ func (s *Scope) dicke(n *node) (value, error) {
 	case sites > s.Qubits:
 		return value{}, s.wrongLength(n, float64(sites))
 	case ones == 0:
-		return s.repeat(n, productOf(letterFactors['0']), sites)
+		return s.repeat(n, productOf(letterFactors["0"]), sites)
 	case ones == sites:
-		return s.repeat(n, productOf(letterFactors['1']), sites)
+		return s.repeat(n, productOf(letterFactors["1"]), sites)
 	default:
 		return productOf(ket.Factor{Sites: sites, Ones: ones}), nil
 	}
@@ -243,9 +243,18 @@ func (s *Scope) asFactor(v value) value {
 	if len(v.products) == 1 || sites > denseSites || sites == 0 {
 		return v
 	}
-	s.steps += len(v.products) << sites / termsPerStep
+	shape := slices.Repeat([]int{2}, sites)
+	for _, p := range v.products {
+		if slices.ContainsFunc(p.Factors, reachesAbove) {
+			if sites > 1 { // a factor of several sites has only their lowest two levels
+				return v
+			}
+			shape[0] = max(shape[0], len(p.Factors[0].Amplitudes))
+		}
+	}
+	s.steps += len(v.products) * shape[0] << (sites - 1) / termsPerStep
 	k, scale := v.commonScale()
-	amplitudes := k.Amplitudes()
+	amplitudes := k.On(shape)
 	for i, a := range amplitudes {
 		if cmplx.Abs(a) <= cancellation {
 			amplitudes[i] = 0

@@ -21,6 +21,8 @@ const (
 	symbolToken
 	// ketToken is a ket of letters, such as |01+>.
 	ketToken
+	// transitionToken is |m><n|, without its site.
+	transitionToken
 )
 
 type token struct {
@@ -73,8 +75,13 @@ func (l *lexer) next() (token, error) {
 		site, _ := strconv.ParseFloat(t.text[1:], 64) // digits can only overflow, to a site out of range
 		t.value = complex(site, 0)
 		return t, nil
-	case first == '|' && l.Kets:
-		return l.ket(t)
+	case first == '|':
+		if transition, ok := l.transitionAhead(t); ok {
+			return transition, nil
+		}
+		if l.Kets {
+			return l.ket(t)
+		}
 	case unicode.IsLetter(first):
 		t.kind, t.text = nameToken, l.take(wordLength(l.rest))
 		return t, nil
@@ -94,7 +101,8 @@ func (l *lexer) next() (token, error) {
 		case unicode.IsControl(first):
 			err.Hint = "in TOML, text with backslashes needs single quotes"
 		case first == '|' || first == '⟩':
-			err.Hint = "a ket is written |01>, and belongs in target.initial, state, from or to"
+			err.Hint = "a ket is written |01>, and belongs in target.initial, state, from or to" +
+				"; a transition is written |1><2|[j]"
 		case strings.HasPrefix(l.rest, ".c"):
 			err.Hint = "in place of h.c., write the conjugate terms out"
 		}
@@ -106,13 +114,15 @@ func (l *lexer) next() (token, error) {
 // ketEnds are the characters that close a ket. The last two look like the second.
 const ketEnds = ">⟩\u232a\u3009"
 
-var ketSpacing = strings.NewReplacer(",", "", " ", "")
+const transitionPattern = `\|([^|<>⟨⟩\n]+)[` + ketEnds + `] *[<⟨]([^|<>⟨⟩\n]+)\|`
+
+var transitionWord = regexp.MustCompile(`^` + transitionPattern)
 
 // ket reads from a bar to the end of its ket. The token's text is the ket with plain brackets and no spaces.
 func (l *lexer) ket(t token) (token, error) {
 	inside := l.rest[1:]
-	after := strings.TrimLeft(inside, "01+-, ")
-	letters := ketSpacing.Replace(inside[:len(inside)-len(after)])
+	after := strings.TrimLeft(inside, "0123456789+-, ")
+	letters := strings.ReplaceAll(inside[:len(inside)-len(after)], " ", "")
 	end, size := utf8.DecodeRuneInString(after)
 	closing := strings.IndexAny(after, ketEnds+"|\n")
 	switch {
@@ -121,9 +131,9 @@ func (l *lexer) ket(t token) (token, error) {
 		return t,
 			text.Errorf(l.line, "the ket at %s is not closed", text.Quote(line)).WithHint("end it with >, as in |01>")
 	case closing > 0:
-		return t, text.Errorf(l.line, "a ket has the letters 0, 1, + and -, and not %s", text.Quote(string(end))).
-			WithHint("|0> has Z = +1, and |+> has X = +1; repeat a ket as in |0>^n")
-	case letters == "":
+		return t, text.Errorf(l.line, "a ket has digits and the letters + and -, and not %s", text.Quote(string(end))).
+			WithHint("|0> has Z = +1, and |+> has X = +1; repeat a ket as in |0>^n; fock(k) takes any expression")
+	case strings.Trim(letters, ",") == "":
 		return t, text.Errorf(l.line, "the ket has no letter")
 	}
 	t.kind, t.text, l.rest = ketToken, "|"+letters+">", after[size:]

@@ -1,11 +1,12 @@
-// Package expr is the expression language of problem files: numbers, Pauli and
-// fermion operators, kets, and sums and products over indices.
+// Package expr is the expression language of problem files: numbers, units, the
+// operators of sites, kets, and sums and products over indices.
 //
 //	sum     = product { ("+" | "-") product }
 //	product = signed { ("*" | "/" | "//" | "%") signed | power }
 //	signed  = { "+" | "-" } power
 //	power   = atom [ "^" signed ]
 //	atom    = number | site | ket | name [ "[" sum "]" ] | "(" sum ")" | "dicke" "(" sum "," sum ")"
+//	        | "|" sum "><" sum "|" "[" sum "]" | ("fock" | "coherent") "(" sum ")"
 //	        | function "(" sum { "," sum } ")" | ("sum" | "prod") "(" indices "," sum ")"
 //	indices = name "=" ( span | "{" span { "," span } "}" ) [ "," indices ]
 //	span    = sum [ ".." sum [ ":" sum ] ]
@@ -32,25 +33,28 @@ type Dialect struct {
 	FromZero bool
 	// Imaginary reads 2j as Python does, rather than as 2*j.
 	Imaginary bool
-	// Kets reads kets, and takes the name dicke for the function.
+	// Kets reads kets, and takes the names dicke, fock and coherent for those functions.
 	Kets bool
 }
 
 type nodeKind uint8
 
 const (
-	numberNode   nodeKind = iota // value
-	nameNode                     // name
-	elementNode                  // name[args[0]]
-	pauliNode                    // axis on the site args[0], or on the site value
-	identityNode                 // I
-	callNode                     // name(args...)
-	loopNode                     // the sum or prod, by name, of args[0] over indices
-	sumNode                      // args, each with its sign in op
-	productNode                  // args, each but the first with its operation in op
-	powerNode                    // args[0] ^ args[1]
-	ketNode                      // the letters in name
-	dickeNode                    // dicke(args[0], args[1])
+	numberNode       nodeKind = iota // value
+	nameNode                         // name
+	elementNode                      // name[args[0]]
+	pauliNode                        // axis on the site args[0], or on the site value
+	identityNode                     // I
+	callNode                         // name(args...)
+	loopNode                         // the sum or prod, by name, of args[0] over indices
+	sumNode                          // args, each with its sign in op
+	productNode                      // args, each but the first with its operation in op
+	powerNode                        // args[0] ^ args[1]
+	ketNode                          // the letters in name
+	dickeNode                        // dicke(args[0], args[1])
+	oscillatorNode                   // fock or coherent, by name, of args[0]
+	transitionNode                   // |args[1]><args[2]| on the site args[0]
+	siteOperatorNode                 // the operator name on the site value
 )
 
 type node struct {
@@ -64,6 +68,11 @@ type node struct {
 	value   complex128
 	args    []*node
 	indices Indices
+	// juxtaposed is set for a factor with no sign before it, and ambiguity is then its error unless it is a unit.
+	juxtaposed bool
+	ambiguity  *text.Error
+	// hasUnitName is set for a product with a factor that may be a unit.
+	hasUnitName bool
 }
 
 // Expr is a parsed expression.
@@ -202,25 +211,31 @@ func (n *node) add(op string, arg *node) {
 func (p *parser) product() *node {
 	n := p.signed()
 	for grouped, op := false, ""; ; grouped = true {
-		switch t := p.token; {
+		t, juxtaposed := p.token, false
+		var ambiguity *text.Error
+		switch {
 		case t.is("*"), t.is("/"), t.is("//"), t.is("%"):
 			op = p.advance().text
-		case t.kind == numberToken, t.kind == nameToken, t.kind == siteToken, t.kind == ketToken, t.is("("):
-			p.checkJuxtaposed(op)
-			op = "*"
+		case t.kind == numberToken, t.kind == nameToken, t.kind == siteToken, t.kind == ketToken,
+			t.kind == transitionToken, t.is("("):
+			ambiguity = p.checkJuxtaposed(op)
+			op, juxtaposed = "*", true
 		default:
 			return n
 		}
 		if !grouped {
-			n = &node{kind: productNode, line: n.line, args: []*node{n}}
+			n = &node{kind: productNode, line: n.line, args: []*node{n}, hasUnitName: IsUnit(n.name)}
 		}
-		n.add(op, p.signed())
+		n.hasUnitName = n.hasUnitName || p.token.kind == nameToken && IsUnit(p.token.text)
+		factor := p.signed()
+		factor.juxtaposed, factor.ambiguity = juxtaposed, ambiguity
+		n.add(op, factor)
 	}
 }
 
 // checkJuxtaposed refuses the products without a sign that are more likely slips.
-// op is the operation before the last factor.
-func (p *parser) checkJuxtaposed(op string) {
+// op is the operation before the last factor. Where the next may be a unit, the error is returned instead.
+func (p *parser) checkJuxtaposed(op string) *text.Error {
 	before, t := p.previous, p.token
 	switch {
 	case t.line > before.line:
@@ -230,9 +245,14 @@ func (p *parser) checkJuxtaposed(op string) {
 		p.unexpected("an operation")
 	case op == "/" && before.kind == numberToken && t.kind == nameToken && !t.spaced && !isPauli(t.text):
 		a, b := text.Excerpt(before.text), text.Excerpt(t.text)
-		p.fail(text.Errorf(t.line, "/%s%s can be read in two ways", a, b).WithHint("write /(%s*%s) or /%[1]s*%[2]s",
-			a, b))
+		err := text.Errorf(t.line, "/%s%s can be read in two ways", a, b).WithHint("write /(%s*%s) or /%[1]s*%[2]s",
+			a, b)
+		if IsUnit(t.text) {
+			return err
+		}
+		p.fail(err)
 	}
+	return nil
 }
 
 func (p *parser) signed() *node {
@@ -274,6 +294,8 @@ func (p *parser) atom() *node {
 	case t.kind == ketToken:
 		p.advance()
 		n.kind, n.name = ketNode, t.text[1:len(t.text)-1]
+	case t.kind == transitionToken:
+		p.transition(n, p.advance())
 	case t.kind == nameToken:
 		n.name = p.advance().text
 		p.named(n)
@@ -317,6 +339,9 @@ func (p *parser) named(n *node) {
 		n.kind, n.args = dickeNode, []*node{p.sum()}
 		p.expect(",")
 		n.args = append(n.args, p.sum())
+		p.expect(")")
+	case (n.name == "fock" || n.name == "coherent") && p.lexer.Kets && p.accept("("):
+		n.kind, n.args = oscillatorNode, []*node{p.sum()}
 		p.expect(")")
 	case p.accept("["):
 		n.kind, n.args = elementNode, []*node{p.sum()}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/text"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -25,6 +26,18 @@ type Scope struct {
 	Qubits  int
 	Numbers map[string]float64
 	Lists   map[string][]float64
+	// Columns may tell more of the lists.
+	Columns map[string]Column
+	// Levels is nil for qubits. With it, operators come out packed.
+	Levels levels.Sites
+	// TimeUnit is a unit of time, or empty where units have no values.
+	TimeUnit string
+	// Actions, unless it is nil, records what acts on each site.
+	Actions map[int]Action
+	// Notes tell the user what was assumed.
+	Notes []string
+	// Written collects the Hermitian operators that were packed.
+	Written []levels.Written
 
 	bound        []binding
 	steps, terms int
@@ -33,6 +46,14 @@ type Scope struct {
 type binding struct {
 	name  string
 	value int
+}
+
+// Fork returns a scope with the same names, its own copy of the numbers, and no work done.
+func (s *Scope) Fork() *Scope {
+	return &Scope{
+		Qubits: s.Qubits, Numbers: maps.Clone(s.Numbers), Lists: s.Lists, Columns: s.Columns,
+		Levels: s.Levels, TimeUnit: s.TimeUnit,
+	}
 }
 
 // Steps returns the work done so far.
@@ -56,6 +77,9 @@ func (s *Scope) Operator(e *Expr) (sum pauli.Sum, identity float64, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
+	if s.Levels != nil {
+		return s.hermitianOnLevels(terms, rounding)
+	}
 	hermitian := make([]pauli.Term, 0, len(terms))
 	for _, t := range terms {
 		switch {
@@ -74,26 +98,22 @@ func (s *Scope) notHermitian(e *Expr, t term) error {
 	err := text.Errorf(0, "the operator is not Hermitian: %s has the coefficient %.6g",
 		text.Excerpt(t.string.String()), t.coeff+0).
 		WithHint("factors on one site multiply as matrices, so X1 Y1 is i Z1; check the sites, or add the conjugate")
-	if s.HasFermions(e) {
+	if s.ImpliesIdentity(e) {
+		err.Hint = conjugateHint
+	}
+	if s.uses(e, isFermion) {
 		err.Hint = "add each term's conjugate, which has its factors in reverse order: cdag[1] c[2] + cdag[2] c[1], " +
 			"or c[1] c[2] + cdag[2] cdag[1]"
 	}
 	return err
 }
 
-// HasFermions reports whether e is written with c[j] or cdag[j].
-func (s *Scope) HasFermions(e *Expr) (has bool) {
-	e.Uses(nil, func(name string, _ bool) {
-		_, isNumber := s.named(name)
-		_, isList := s.Lists[name]
-		has = has || isFermion(name) && !isNumber && !isList
-	})
-	return has
-}
-
 // Parts evaluates e to any operator, as re + i·im. Both are Hermitian, and keep their identity terms.
 func (s *Scope) Parts(e *Expr) (re, im pauli.Sum, err error) {
 	terms, _, err := s.operator(e)
+	if err == nil && s.Levels != nil {
+		return s.pack(terms)
+	}
 	var parts [2][]pauli.Term
 	for _, t := range terms {
 		for i, x := range []float64{real(t.coeff), imag(t.coeff)} {
@@ -120,7 +140,8 @@ func (s *Scope) operator(e *Expr) (terms []term, rounding float64, err error) {
 	for _, t := range terms {
 		// Above this, the square of a norm would overflow.
 		if size := cmplx.Abs(t.coeff); !(size <= 1e150) {
-			return nil, 0, text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(t.string.String()))
+			factors := levels.Term{String: t.string, Transitions: t.transitions}.Factors()
+			return nil, 0, text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(factors))
 		}
 		largest = max(largest, cmplx.Abs(t.coeff))
 	}
@@ -217,6 +238,13 @@ func (s *Scope) named(name string) (x float64, ok bool) {
 	return x, ok
 }
 
+// defines reports whether an index or a parameter has a name.
+func (s *Scope) defines(name string) bool {
+	_, isNumber := s.named(name)
+	_, isList := s.Lists[name]
+	return isNumber || isList
+}
+
 func (s *Scope) lookup(n *node) (value, error) {
 	if x, ok := s.named(n.name); ok {
 		return value{number: complex(x, 0)}, nil
@@ -229,6 +257,8 @@ func (s *Scope) lookup(n *node) (value, error) {
 		return value{number: math.Pi}, nil
 	case n.name == "i":
 		return value{number: 1i}, nil
+	case IsUnit(n.name):
+		return s.unit(n)
 	}
 	return value{}, s.unknown(n)
 }
@@ -244,7 +274,17 @@ func (s *Scope) unknown(n *node) error {
 	err := text.Errorf(n.line, "unknown parameter %s", text.Quote(n.name))
 	near := text.Nearest(n.name,
 		slices.Concat(names, []string{"pi", "sum", "prod"}, slices.Sorted(maps.Keys(functions))))
+	unitLike := ""
+	for name := range units {
+		if strings.EqualFold(name, n.name) && !strings.ContainsAny(name, "µμ") {
+			unitLike = name
+		}
+	}
 	switch {
+	case isSiteOperator(n.name) && s.Qubits > 0:
+		return err.WithHint("the operator of that name needs a site, as in %s[1] or %[1]s[j]", n.name)
+	case unitLike != "" && s.TimeUnit != "":
+		return err.WithHint("the unit is written %s", unitLike)
 	case lowerCaseSite.MatchString(n.name):
 		return err.WithHint("Pauli operators are capitals: did you mean %s?", strings.ToUpper(n.name))
 	case n.name == "j" && n.op == "*" && len(s.bound) == 0:
@@ -289,10 +329,13 @@ func (w *walker) node(n *node, structural bool) {
 	if (n.kind == nameNode || n.kind == elementNode) && !slices.Contains(w.bound, n.name) {
 		w.visit(n.name, structural)
 	}
+	if n.kind == transitionNode {
+		w.visit(transitionName, structural)
+	}
 	outer := len(w.bound)
 	w.indices(n.indices)
 	for _, arg := range n.args {
-		w.node(arg, structural || n.kind == pauliNode || n.kind == elementNode)
+		w.node(arg, structural || n.kind == pauliNode || n.kind == elementNode || n.kind == transitionNode)
 	}
 	w.bound = w.bound[:outer]
 }

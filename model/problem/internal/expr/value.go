@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -18,9 +19,11 @@ type value struct {
 
 func (v value) isKet() bool { return v.products != nil }
 
+// A term has a string on the sites of two levels, and transitions on the others.
 type term struct {
-	coeff  complex128
-	string pauli.String
+	coeff       complex128
+	string      pauli.String
+	transitions levels.Product
 }
 
 // operator returns v's terms; a number is that multiple of the identity.
@@ -64,11 +67,13 @@ func (v value) plus(w value) value {
 var powersOfI = [4]complex128{1, 1i, -1, -1i}
 
 func product(a, b []term) []term {
-	terms := make([]term, 0, len(a)*len(b))
+	terms := make([]term, 0, max(len(a), len(b)))
 	for _, s := range a {
 		for _, t := range b {
-			p, phase := s.string.Mul(t.string)
-			terms = append(terms, term{s.coeff * t.coeff * powersOfI[phase], p})
+			if transitions, ok := s.transitions.Mul(t.transitions); ok {
+				p, phase := s.string.Mul(t.string)
+				terms = append(terms, term{s.coeff * t.coeff * powersOfI[phase], p, transitions})
+			}
 		}
 	}
 	return terms
@@ -82,16 +87,21 @@ func collect(terms []term) []term {
 	if len(terms) < 2 {
 		return terms
 	}
-	position := make(map[pauli.String]int, len(terms))
+	type factors struct {
+		pauli.String
+		levels.Product
+	}
+	position := make(map[factors]int, len(terms))
 	var sizes []float64
 	merged := terms[:0]
 	for _, t := range terms {
-		if i, ok := position[t.string]; ok {
+		key := factors{t.string, t.transitions}
+		if i, ok := position[key]; ok {
 			merged[i].coeff += t.coeff
 			sizes[i] += cmplx.Abs(t.coeff)
 			continue
 		}
-		position[t.string] = len(merged)
+		position[key] = len(merged)
 		merged, sizes = append(merged, t), append(sizes, cmplx.Abs(t.coeff))
 	}
 	kept := merged[:0]

@@ -120,7 +120,8 @@ func (r *reader) parse(p piece) (Operator, error) {
 
 var (
 	// ownOperator matches what only an operator or a ket in liepulse's form is likely to have.
-	ownOperator = regexp.MustCompile(`[XYZxyz][0-9\[]|\b(c|cdag)\[|\b(sum|prod|dicke)\(|\|[-+01]`)
+	ownOperator = regexp.MustCompile(
+		`[XYZxyz][0-9\[]|\b(c|cdag)\[|\b(sum|prod|dicke|fock|coherent)\(|\|[-+0-9]|` + levelMark)
 	// foundToken matches the token at which an expression's error says that it stopped.
 	foundToken = regexp.MustCompile(`(?:found|character) "([^"]+)"`)
 )

@@ -94,8 +94,11 @@ var forms = []form{
 	{name: "dense labels", mark: denseMark, order: LeftToRight, rewrite: (*rewriter).dense, bare: true},
 }
 
+// levelMark matches an operator of levels or a transition, with the bracket of its site.
+const levelMark = `\b(a|adag|N|S[xyz])\[|[<⟨][^|]+\|\[`
+
 // ownMark spares the common case the search for a form, and keeps names such as ZZ for parameters.
-var ownMark = regexp.MustCompile(`^[^'"\\$σ]*(\b(sum|prod)\(|\b[XYZ]\[)[^'"\\$σ]*$`)
+var ownMark = regexp.MustCompile(`^[^'"\\$σ]*(\b(sum|prod)\(|\b[XYZ]\[|` + levelMark + `)[^'"\\$σ]*$`)
 
 // recognise goes by the first part of a text, which is ample and keeps a long one quick.
 func recognise(source string) form {

@@ -43,7 +43,7 @@ func Rounding(written string) float64 {
 	return rounding
 }
 
-// Sites returns the number of qubits of a matrix with that many rows and columns, or why it is no gate.
+// Sites returns the most sites that a matrix with that many rows and columns can act on, or why it is no gate.
 func Sites(rows, columns int) (int, error) {
 	switch {
 	case rows != columns:
@@ -52,13 +52,13 @@ func Sites(rows, columns int) (int, error) {
 			err.Hint = "if the real and imaginary parts stand apart, write each entry as one number, such as 0.5-0.5i"
 		}
 		return 0, err
-	case rows < 2 || rows&(rows-1) != 0:
+	case rows < 2:
 		return 0, text.Errorf(0, "the matrix is %d by %[1]d, and a gate on qubits has 2, 4, 8, ... rows", rows).
 			WithHint(`for a gate on some levels only, use kind = "map"`)
 	case rows > 1<<MaxSites:
 		return 0, text.Errorf(0, "the matrix has %d rows, and the limit is %d", rows, 1<<MaxSites)
 	}
-	return bits.TrailingZeros(uint(rows)), nil
+	return bits.Len(uint(rows)) - 1, nil
 }
 
 const (

@@ -61,9 +61,9 @@ func unitary(source string) ([]complex128, error) {
 
 func TestRefusals(t *testing.T) {
 	for source, want := range map[string]string{
-		"":                            "no row of numbers",
-		"1 0 0 0\n0 0 1 0":            "2 by 4",
-		"0 0 1\n0 1 0\n1 0 0":         "3 by 3, and a gate on qubits has",
+		"":                 "no row of numbers",
+		"1 0 0 0\n0 0 1 0": "2 by 4",
+
 		"1,0\n0,1,0":                  "has 3 entries, and the first has 2",
 		"1,0\n0,(1)":                  `"(1)" is not a finite number`,
 		"nan,0\n0,1":                  `"nan" is not a finite number`,
