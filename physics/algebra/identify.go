@@ -153,9 +153,12 @@ func (k kind) leastOrbit(members []pauli.String, seed pauli.String) float64 {
 // checkSize returns a *TooLargeError if the span of the seeds is sure to pass the limit. That takes a count, where
 // the closure would take seconds to give up.
 func checkSize(seeds, generators []pauli.String, limit int) error {
+	// A connected part of the generators makes a part of the algebra, and this many are classified within a second.
+	const most = 1 << 12
 	for _, members := range connected(generators) {
+		members = members[:min(len(members), most)]
 		k := classify(members)
-		for _, seed := range seeds {
+		for _, seed := range seeds[:min(len(seeds), most)] {
 			if k.leastOrbit(members, seed) <= float64(limit) {
 				continue
 			}

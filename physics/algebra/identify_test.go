@@ -20,7 +20,7 @@ func TestIdentifyCountsWhatTheClosureFinds(t *testing.T) {
 				generators, name, dimension, mustClose(t, generators).Dim())
 		}
 		seeds := randomStrings(r, qubits, 1)
-		if span, _ := algebra.Span(seeds, generators); !algebra.SpansAtMost(seeds, generators, span.Dim()) {
+		if span, _ := algebra.Span(seeds, generators); algebra.CheckSize(seeds, generators, span.Dim()) != nil {
 			t.Fatalf("%v under %v is taken for more than its %d strings", seeds, generators, span.Dim())
 		}
 	}

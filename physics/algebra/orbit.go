@@ -24,11 +24,7 @@ type step struct{ parent, generator int32 }
 
 // SpansAtMost reports whether Span would have at most limit elements. Its work is bounded by that.
 func SpansAtMost(seeds, generators []pauli.String, limit int) bool {
-	seeds, generators = distinct(seeds), distinct(generators)
-	if checkSize(seeds, generators, limit) != nil {
-		return false
-	}
-	_, err := newOrbit(seeds, generators, limit)
+	_, err := newOrbit(distinct(seeds), distinct(generators), limit)
 	return err == nil
 }
 

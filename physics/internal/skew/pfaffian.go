@@ -1,0 +1,58 @@
+package skew
+
+import (
+	"math"
+
+	"github.com/liepulse/liepulse/physics/internal/simd"
+)
+
+// Pfaffian returns that of an antisymmetric n×n matrix, stored row by row, which it destroys. It eliminates two
+// rows at a time, with pivoting (Parlett and Reid), and reads only the upper triangle.
+func Pfaffian(a []float64, n int) float64 {
+	if n%2 == 1 {
+		return 0
+	}
+	product := 1.0
+	for k := 0; k < n; k += 2 {
+		first, second := a[k*n:(k+1)*n], a[(k+1)*n:(k+2)*n]
+		best := k + 1
+		for j := k + 2; j < n; j++ {
+			if math.Abs(first[j]) > math.Abs(first[best]) {
+				best = j
+			}
+		}
+		if best != k+1 {
+			exchange(a, n, k+1, best)
+			product = -product
+		}
+		pivot := first[k+1]
+		if pivot == 0 {
+			return 0
+		}
+		product *= pivot
+		for i := k + 2; i < n-1; i++ {
+			row := a[i*n+i+1 : (i+1)*n]
+			simd.Axpy(second[i]/pivot, first[i+1:], row)
+			simd.Axpy(-first[i]/pivot, second[i+1:], row)
+		}
+	}
+	return product
+}
+
+// exchange swaps the indices p < q in the upper triangle, from row p-1 on.
+func exchange(a []float64, n, p, q int) {
+	a[(p-1)*n+p], a[(p-1)*n+q] = a[(p-1)*n+q], a[(p-1)*n+p]
+	for i := p + 1; i < q; i++ {
+		a[p*n+i], a[i*n+q] = -a[i*n+q], -a[p*n+i]
+	}
+	a[p*n+q] = -a[p*n+q]
+	for j := q + 1; j < n; j++ {
+		a[p*n+j], a[q*n+j] = a[q*n+j], a[p*n+j]
+	}
+}
+
+// LogDet returns log |det a| of any n×n matrix, stored row by row, which it destroys.
+func LogDet(a []float64, n int) float64 {
+	log, _ := logDet(a, n)
+	return log
+}

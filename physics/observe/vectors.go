@@ -1,0 +1,161 @@
+package observe
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/states"
+	"github.com/liepulse/liepulse/physics/target"
+)
+
+// vectors tracks state vectors. Each population has a space of its own, which its state helps to choose.
+type vectors struct {
+	setting
+	// own is nil until a mean or an entropy is asked for, and stays so if that fails.
+	own     *states.Trajectory
+	failure error
+	all     []*states.Trajectory
+}
+
+// recognise returns the space of a passage. Without an end it takes one that constrains nothing.
+func recognise(ctx context.Context, sys physics.System, start target.State, end *target.State) (*states.Space, error) {
+	goal := states.Goal{Initial: start.Operator, Window: start.Window}
+	if start.Ket != nil {
+		goal.From, goal.Initial = []ket.Ket{start.Ket}, nil
+	} else if len(start.Operator) == 0 {
+		return nil, errors.New("the initial state is a mixture of all states")
+	}
+	switch {
+	case end == nil:
+		goal.To = []ket.Ket{{{Coeff: 1, Factors: []ket.Factor{{Sites: sys.Qubits}}}}}
+	case end.Ket != nil:
+		goal.To = []ket.Ket{end.Ket}
+	case start.Ket == nil && start.Window != end.Window:
+		return nil, errors.New("state vectors take only one window for both levels")
+	default:
+		goal.Hamiltonian, goal.Window = end.Operator, end.Window
+	}
+	space, err := states.Recognise(ctx, sys, goal)
+	if _, large := errors.AsType[*states.TooLargeError](err); large {
+		return nil, fmt.Errorf("the state vector of %d qubits is too large", sys.Qubits)
+	}
+	return space, err
+}
+
+func aim(ctx context.Context, sys physics.System, start target.State, end *target.State, threads int) (
+	*states.Engine, error,
+) {
+	space, err := recognise(ctx, sys, start, end)
+	if err != nil {
+		return nil, err
+	}
+	return space.Aim(ctx, threads)
+}
+
+func (t *vectors) begin(end *target.State) (*states.Trajectory, error) {
+	engine, err := aim(t.ctx, t.system, t.start, end, t.Threads)
+	if err != nil {
+		return nil, err
+	}
+	t.all = append(t.all, engine.Trajectory(t.Threads))
+	return t.all[len(t.all)-1], nil
+}
+
+func (t *vectors) ready() error {
+	if t.own == nil && t.failure == nil {
+		t.own, t.failure = t.begin(nil)
+	}
+	return t.failure
+}
+
+func (t *vectors) mean(s pauli.String) (reading, error) {
+	if err := t.ready(); err != nil {
+		return nil, err
+	}
+	return t.own.Mean(s)
+}
+
+func (t *vectors) entropy(sites int) (reading, error) {
+	if err := t.ready(); err != nil {
+		return nil, err
+	}
+	return t.own.Entropy(sites)
+}
+
+func (t *vectors) population(of target.State) (reading, error) {
+	if of.Ket == nil && len(of.Operator) == 0 {
+		return constant(1), nil
+	}
+	trajectory, err := t.begin(&of)
+	if err != nil {
+		return nil, err
+	}
+	return func() float64 { return max(1-trajectory.Infidelity(), 0) }, nil
+}
+
+func (t *vectors) advance(p physics.Pulse) error {
+	for _, trajectory := range t.all {
+		if err := trajectory.Advance(t.ctx, p); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Likeliest returns the labels of at most count basis states whose populations rise highest along a pulse, the
+// highest first, and those populations, a row for each time. It refuses a space that would take over about seconds.
+func Likeliest(
+	ctx context.Context, sys physics.System, start target.State, p physics.Pulse, count int, seconds float64, o Options,
+) (labels []string, values [][]float64, err error) {
+	if err := check(sys, start, p); err != nil {
+		return nil, nil, err
+	}
+	space, err := recognise(ctx, sys, start, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	if space.Seconds(p) > seconds {
+		return nil, nil, fmt.Errorf("its %d basis states take too long to follow", space.Size())
+	}
+	engine, err := space.Aim(ctx, o.Threads)
+	if err != nil {
+		return nil, nil, err
+	}
+	pass := func(visit func(populations []float64)) error {
+		trajectory := engine.Trajectory(o.Threads)
+		advance := func(p physics.Pulse) error { return trajectory.Advance(ctx, p) }
+		return play(ctx, p, o.Edges, advance, func() { visit(trajectory.Populations()) })
+	}
+	// The peaks are negated, so that sorting puts the highest first.
+	peaks, order := make([]float64, space.Size()), make([]int, space.Size())
+	err = pass(func(populations []float64) {
+		for i, population := range populations {
+			peaks[i] = min(peaks[i], -population)
+		}
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	floats.ArgsortStable(peaks, order)
+	const empty = 1e-20 // the square of a rounding error
+	filled, _ := slices.BinarySearch(peaks, -empty)
+	order = order[:min(count, filled)]
+	for _, i := range order {
+		labels = append(labels, space.Label(i))
+	}
+	err = pass(func(populations []float64) {
+		row := make([]float64, len(order))
+		for k, i := range order {
+			row[k] = populations[i]
+		}
+		values = append(values, row)
+	})
+	return labels, values, err
+}
