@@ -42,17 +42,7 @@ func (v *evaluator) pulse() Pulse {
 		Limit: v.positive(s.limit), Bandwidth: v.positive(s.bandwidth), Slew: v.positive(s.slew),
 		ZeroEnds: s.zeroEnds, FreeDuration: s.freeDuration,
 	}
-	zeroEnds := s.find("pulse.zero_ends")
-	switch slowest := math.Pi / p.Duration; {
-	case !p.ZeroEnds:
-	case p.Bins < 3:
-		v.fail(zeroEnds.errorf("it contradicts pulse.bins = %d: no bin is left between the two ends", p.Bins).WithHint(
-			"give 3 bins or more"))
-	case p.Bandwidth > 0 && p.Bandwidth < slowest:
-		v.fail(zeroEnds.errorf("it contradicts pulse.bandwidth = %g: a pulse that rises and falls within the "+
-			"duration needs %.4g or more", p.Bandwidth, slowest).
-			WithHint("raise the bandwidth or the duration, or let the ends be free"))
-	}
+	v.checkEnds(p, s.find("pulse.zero_ends"), "pulse.bandwidth")
 	return p
 }
 
@@ -70,13 +60,9 @@ func (v *evaluator) bounds(b interval, pulse Pulse) (lower, upper float64) {
 		return v.real(f)
 	}
 	lower, upper = end(b.low), end(b.high)
-	switch {
-	case lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1):
+	if lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
 		v.fail(b.errorf("no amplitude lies between the lower bound %g and the upper bound %g", lower, upper).WithHint(
 			"write [low, high]"))
-	case pulse.ZeroEnds && (lower > 0 || upper < 0):
-		v.fail(b.errorf("the bounds [%g, %g] leave out 0, and so contradict pulse.zero_ends", lower, upper).WithHint(
-			"let the bounds include 0, or let the ends be free"))
 	}
 	return lower, upper
 }

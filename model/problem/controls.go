@@ -20,6 +20,7 @@ type family struct {
 	operator formula
 	bounds   interval
 	guess    guess
+	instrumentKeys
 }
 
 func (c *compiler) compileControls() {
@@ -40,7 +41,8 @@ func (c *compiler) compileControls() {
 		f.each = c.indices(f.child("each"))
 		f.operator = c.operator(c.require(f.child("operator"), `"X1"`))
 		f.bounds = c.interval(f.child("bounds"), c.bound)
-		f.guess = c.compileGuess(f)
+		c.compileInstrument(&f)
+		f.guess = c.timed(f, "guess")
 		c.families = append(c.families, f)
 	}
 }
@@ -68,7 +70,7 @@ func badName(name string) string {
 	return ""
 }
 
-// columns calls visit for each control in order, with its family's indices in scope.
+// columns calls visit for each column in order, with its family's indices in scope.
 func (v *evaluator) columns(visit func(f *family, name string)) {
 	count := 0
 	for i := range v.source.families {
@@ -77,9 +79,11 @@ func (v *evaluator) columns(visit func(f *family, name string)) {
 		}
 		f := &v.source.families[i]
 		err := v.scope.Each(f.each, func(values []int) error {
-			count++
-			if count <= MaxControls && v.err == nil {
-				visit(f, columnName(f.name, values))
+			for _, part := range f.parts() {
+				count++
+				if count <= MaxControls && v.err == nil {
+					visit(f, columnName(f.name, values)+suffixes[part])
+				}
 			}
 			return nil
 		})
@@ -106,7 +110,7 @@ func columnName(family string, values []int) string {
 func (v *evaluator) system(also func(f *family, name string, operator pauli.Sum)) physics.System {
 	sys := physics.System{Qubits: v.qubits(), Drift: v.operator(v.source.drift)}
 	v.columns(func(f *family, name string) {
-		operator := v.operator(f.operator)
+		operator := v.operator(f.operatorOf(name))
 		sys.Controls = append(sys.Controls, operator)
 		if also != nil {
 			also(f, name, operator)
@@ -117,20 +121,18 @@ func (v *evaluator) system(also func(f *family, name string, operator pauli.Sum)
 
 func (v *evaluator) controls(pulse Pulse) (physics.System, []Control) {
 	var controls []Control
-	seen := map[string]bool{}
+	seen, free := map[string]bool{}, v.source.followers(keysOfRanges(v.source.free)...)
 	sys := v.system(func(f *family, name string, operator pauli.Sum) {
 		if seen[name] {
 			v.misfit(f.child("name").errorf("the control name %s is repeated", text.Quote(name)).WithHint(
 				"every column of a pulse needs a name of its own"))
 		}
-		if len(operator) == 0 {
-			v.fail(f.operator.errorf("the control %s does nothing: its operator is zero or the identity",
+		if written := f.operatorOf(name); len(operator) == 0 && !usesAny(written, f.each, free) {
+			v.fail(written.errorf("the control %s does nothing: its operator is zero or the identity",
 				text.Excerpt(name)))
 		}
 		seen[name] = true
-		c := Control{Name: name, Family: f.name}
-		c.Lower, c.Upper = v.bounds(f.bounds, pulse)
-		controls = append(controls, c)
+		controls = append(controls, v.control(f, name, pulse))
 	})
 	switch amplitudes := len(controls) * pulse.Bins; {
 	case len(controls) == 0:

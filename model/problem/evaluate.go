@@ -32,6 +32,11 @@ func newEvaluator(s *source, fixed map[string]float64) *evaluator {
 		for k, f := range p.values {
 			values[k] = v.real(f)
 		}
+		for _, chosen := range s.chosen {
+			if chosen.Param == p.name {
+				values = chosen.Numbers
+			}
+		}
 		switch x, isFixed := fixed[p.name]; {
 		case p.isList:
 			v.scope.Lists[p.name], v.scope.Columns[p.name] = values, p.column()
@@ -166,6 +171,7 @@ func (v *evaluator) problem() *Problem {
 	p.Noise = v.noise(p.Controls)
 	p.Guesses = v.guesses(p)
 	p.Robust = v.robust(p.Params)
+	p.formulas = v.formulas(p)
 	p.Written = v.scope.Written
 	for _, note := range v.scope.Notes {
 		v.notef("%s", note)

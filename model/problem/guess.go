@@ -2,11 +2,11 @@ package problem
 
 import (
 	"fmt"
-
+	"math"
 	"slices"
 )
 
-// timeName is the time in a guess. There it hides a parameter of that name.
+// timeName is the time in a guess or a shape. There it hides a parameter of that name.
 const timeName = "t"
 
 // A guess is the key control.guess.
@@ -17,8 +17,9 @@ type guess struct {
 	isSet bool
 }
 
-func (c *compiler) compileGuess(f family) guess {
-	g := guess{formula: c.checker.number(f.child("guess"))}
+// timed compiles a key whose expression may use the time.
+func (c *compiler) timed(f family, key string) guess {
+	g := guess{formula: c.checker.number(f.child(key))}
 	g.isSet = c.isSet(g.node)
 	uses([]formula{g.formula}, nil, func(name string, _ bool) {
 		g.usesTime = g.usesTime || name == timeName
@@ -28,7 +29,7 @@ func (c *compiler) compileGuess(f family) guess {
 	switch {
 	case !g.usesTime:
 	case slices.Contains(f.each.Names(), timeName):
-		c.fail(g.errorf("t is the time in a guess, and the family has an index of that name").WithHint(
+		c.fail(g.errorf("t is the time in a %s, and the family has an index of that name", key).WithHint(
 			"choose another name for the index"))
 	case slices.Contains(c.paramNames(), timeName):
 		c.notef("in %s, t is the time and not the parameter", g.key)
@@ -36,7 +37,7 @@ func (c *compiler) compileGuess(f family) guess {
 	return g
 }
 
-// guesses samples the guesses at the middle of each bin. Controls with the same guess share their samples.
+// guesses samples the guesses for each row of a pulse. Controls with the same guess share their samples.
 func (v *evaluator) guesses(p *Problem) [][]float64 {
 	if !slices.ContainsFunc(v.source.families, func(f family) bool { return f.guess.given() }) {
 		return nil
@@ -47,35 +48,44 @@ func (v *evaluator) guesses(p *Problem) [][]float64 {
 	defer func() { v.scope = outer }()
 	var all [][]float64
 	var last *family
+	first := 0 // of its columns
 	v.columns(func(f *family, _ string) {
 		k := len(all)
-		if f == last && !f.guess.usesIndex {
-			all = append(all, all[k-1])
-		} else {
-			all = append(all, v.sample(f, p.Pulse))
+		c, width := p.Controls[k], len(f.parts())
+		if f != last {
+			last, first = f, k
 		}
-		outside := func(x float64) bool { return x < p.Controls[k].Lower || x > p.Controls[k].Upper }
-		last = f
-		if slices.ContainsFunc(all[k], outside) {
-			v.notef("%s goes beyond the bounds of its control, and the start keeps within them", f.guess.key)
+		if k >= first+width && !f.guess.usesIndex {
+			all = append(all, all[k-width])
+		} else {
+			all = append(all, v.sample(f, c.Part, p.Pulse))
+		}
+		for l, x := range all[k] {
+			if c.Part == Quadrature && all[k-1] != nil {
+				x = math.Hypot(all[k-1][l], x) * (1 - negligible)
+			}
+			if x < c.Lower || x > c.Upper {
+				v.notef("%s goes beyond the bounds of its control, and the start keeps within them", f.guess.key)
+				break
+			}
 		}
 	})
 	return all
 }
 
-func (v *evaluator) sample(f *family, pulse Pulse) []float64 {
+func (v *evaluator) sample(f *family, part Part, pulse Pulse) []float64 {
 	g := f.guess
 	if !g.given() {
 		return nil
 	}
 	if !g.usesTime {
-		return slices.Repeat([]float64{v.real(g.formula)}, pulse.Bins)
+		return slices.Repeat([]float64{v.amplitude(g.formula, part)}, pulse.Rows())
 	}
-	samples := make([]float64, pulse.Bins)
+	samples := make([]float64, pulse.Rows())
 	for l := range samples {
-		t := (float64(l) + 0.5) * pulse.Duration / float64(pulse.Bins)
+		t := pulse.SampleTime(l)
 		v.scope.Numbers[timeName] = t
-		samples[l] = v.real(g.formula)
+		samples[l] = v.amplitude(g.formula, part)
 		if v.err != nil {
 			if l > 0 {
 				v.err.Cause += fmt.Sprintf(" (at t = %.6g)", t)

@@ -25,20 +25,9 @@ func (p *Problem) writtenOut() *document.Node {
 	system.operator(p.Levels, "drift", p.System.Drift)
 	var controls []*document.Node
 	for k, c := range p.Controls {
-		t := newTable()
-		t.text("name", c.Name)
-		if k < len(p.System.Controls) {
-			t.operator(p.Levels, "operator", p.System.Controls[k])
+		if c.Part != Quadrature {
+			controls = append(controls, p.controlWrittenOut(k, params))
 		}
-		if limit := cmp.Or(p.Pulse.Limit, math.Inf(1)); c.Lower != -limit || c.Upper != limit {
-			t.put("bounds", listNode([]float64{c.Lower, c.Upper}, numberNode))
-		}
-		if k < len(p.Guesses) && p.Guesses[k] != nil {
-			name := "guess" + strconv.Itoa(k+1)
-			params.put(name, listNode(p.Guesses[k], numberNode))
-			t.text("guess", fmt.Sprintf("%s[ceil(t/%s)]", name, exact(p.Pulse.Duration/float64(len(p.Guesses[k])))))
-		}
-		controls = append(controls, t.Node)
 	}
 	pulse.number("duration", p.Pulse.Duration)
 	pulse.number("bins", float64(p.Pulse.Bins))
@@ -62,6 +51,39 @@ func (p *Problem) writtenOut() *document.Node {
 	}
 	root.put("noise", &document.Node{Kind: document.List, Children: noise})
 	return root.Node
+}
+
+// controlWrittenOut returns the table of a column, or of the pair that it begins. It adds any guess to params.
+func (p *Problem) controlWrittenOut(first int, params tableWriter) *document.Node {
+	c, t := p.Controls[first], newTable()
+	t.text("name", c.PairName())
+	keys, lower := []string{"operator"}, c.Lower
+	if c.Part == InPhase {
+		keys, lower = append(keys, "quadrature"), c.Least
+	}
+	var guesses []string
+	for i, key := range keys {
+		k := first + i
+		if k < len(p.System.Controls) {
+			t.operator(p.Levels, key, p.System.Controls[k])
+		}
+		if k < len(p.Guesses) && p.Guesses[k] != nil {
+			name := "guess" + strconv.Itoa(k+1)
+			params.put(name, listNode(p.Guesses[k], numberNode))
+			guesses = append(guesses, fmt.Sprintf("%s%s[ceil(t/%s)]",
+				strings.Repeat("i ", i), name, exact(p.Pulse.Duration/float64(len(p.Guesses[k])))))
+		}
+	}
+	if limit := cmp.Or(p.Pulse.Limit, math.Inf(1)); c.Lower != -limit || c.Upper != limit || c.Least > 0 {
+		t.put("bounds", listNode([]float64{lower, c.Upper}, numberNode))
+	}
+	t.text("guess", strings.Join(guesses, " + "))
+	if c.HasLimits {
+		t.number("slew", cmp.Or(c.Limits.Slew, math.Inf(1)))
+		t.number("bandwidth", cmp.Or(c.Limits.Bandwidth, math.Inf(1)))
+		t.put("zero_ends", &document.Node{Kind: document.Bool, Text: strconv.FormatBool(c.Limits.ZeroEnds)})
+	}
+	return t.Node
 }
 
 func (t Target) writtenOut(sites levels.Sites) *document.Node {
@@ -121,6 +143,9 @@ func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Nod
 		name := strconv.Itoa(g.Control)
 		if g.Control >= 0 && g.Control < len(controls) {
 			name = controls[g.Control]
+		}
+		if g.Further > 0 {
+			name = strings.TrimSuffix(name, suffixes[InPhase])
 		}
 		add("control", name, "sigma", g.Sigma)
 	}

@@ -106,6 +106,11 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	if p.Levels != nil {
 		return nil, p.Errorf("levels", "no engine takes sites of more than two levels yet")
 	}
+	if p.formulas != nil || slices.ContainsFunc(p.Controls, func(c Control) bool {
+		return c.Part != Whole || c.HasLimits
+	}) {
+		return nil, p.Errorf("control", "no search takes quadratures, shapes or a control's own limits yet")
+	}
 	if size := len(p.TOML()); size > maxProblemBytes {
 		return nil, inFile(file, text.TooLarge(int64(size), maxProblemBytes)).WithHint(
 			"that counts the files of its operators and its matrix, which a run folder keeps inside it")
@@ -184,7 +189,8 @@ func (p *Problem) TOML() []byte {
 func (p *Problem) Same(q *Problem) bool {
 	same := reflect.DeepEqual(p.System, q.System) && reflect.DeepEqual(p.Target, q.Target) &&
 		slices.Equal(p.Levels, q.Levels) && slices.Equal(p.Controls, q.Controls) && p.Pulse == q.Pulse &&
-		slices.Equal(p.Robust, q.Robust) &&
+		slices.Equal(p.Robust, q.Robust) && p.Formulas().Text == q.Formulas().Text &&
+		reflect.DeepEqual(p.values, q.values) &&
 		reflect.DeepEqual(p.Noise, q.Noise) && reflect.DeepEqual(p.Guesses, q.Guesses)
 	for _, r := range p.Robust {
 		for _, end := range []float64{r.Low, r.High} {

@@ -62,7 +62,10 @@ g = ["0.9*g", 0.6]
 		{p.Params, []problem.Param{{"h", 1, true}, {"n", 3, false}, {"g", 0.5, true}, {"T", 4, false}}},
 		{fmt.Sprint(p.System), "{3 X1 X2 + Z1 + 1.5 X2 X3 [Y1 Y2 Y1 Y3 Y2 Y3 Z1 + Z2 + Z3]}"},
 		{p.Controls, []problem.Control{
-			{"c1_2", "c", -1, inf}, {"c1_3", "c", -1, inf}, {"c2_3", "c", -2, inf}, {"all", "all", -3, 3},
+			{Name: "c1_2", Family: "c", Lower: -1, Upper: inf},
+			{Name: "c1_3", Family: "c", Lower: -1, Upper: inf},
+			{Name: "c2_3", Family: "c", Lower: -2, Upper: inf},
+			{Name: "all", Family: "all", Lower: -3, Upper: 3},
 		}},
 		{p.Target, problem.Target{
 			Kind: problem.State, Initial: operator(t, "Z1"), Hamiltonian: operator(t, "X1"), Method: problem.Adiabatic,

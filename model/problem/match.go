@@ -204,6 +204,13 @@ func (p *Problem) members(names []string) map[string][]member {
 	members := map[string][]member{}
 	for c, name := range names {
 		family, indices, ok := familyOf(name, families)
+		// Each part of a family of pairs counts as a family.
+		for _, suffix := range suffixes[InPhase:] {
+			if stem, isPart := strings.CutSuffix(name, suffix); isPart && !ok {
+				family, indices, ok = familyOf(stem, families)
+				family += suffix
+			}
+		}
 		if !ok {
 			return nil
 		}

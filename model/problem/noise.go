@@ -154,14 +154,19 @@ func (v *evaluator) strength(f formula) float64 {
 	return 0
 }
 
-// gains returns the errors of a family of controls, or else of the one column of that name.
+// gains returns the errors of a family of controls, or else of the one column or pair of that name.
+// The two columns of a pair have one error.
 func (v *evaluator) gains(s noiseSource, controls []Control) []Gain {
 	isFamily := slices.ContainsFunc(controls, func(c Control) bool { return c.Family == s.control })
 	var gains []Gain
 	column := 0
 	v.columns(func(f *family, name string) {
-		if isFamily && f.name == s.control || !isFamily && name == s.control {
-			gains = append(gains, Gain{column, v.strength(s.sigma)})
+		switch c := controls[min(column, len(controls)-1)]; {
+		case !isFamily && name == s.control:
+			gains = append(gains, Gain{Control: column, Sigma: v.strength(s.sigma)})
+		case c.Part == Quadrature:
+		case isFamily && f.name == s.control || !isFamily && c.PairName() == s.control:
+			gains = append(gains, Gain{column, v.strength(s.sigma), len(f.parts()) - 1})
 		}
 		column++
 	})

@@ -31,13 +31,13 @@ rate = "j*g"
 func TestNoise(t *testing.T) {
 	const (
 		coupling = "{coupling [{X1 X2 0.01} {X2 X3 0.02}] [] []}"
-		gain     = "{gain [] [{3 0.001} {4 0.003}] []}"
+		gain     = "{gain [] [{3 0.001 0} {4 0.003 0}] []}"
 		loss     = "{loss [] [] [{0.5 X1 0.5 Y1 1} {0.5 X2 0.5 Y2 2}]}"
 	)
 	for _, c := range []struct{ overrides, want []string }{
 		{nil, []string{coupling, gain, loss}},
 		{[]string{"noise="}, nil},
-		{[]string{"noise.1=", "noise.loss=", "noise.gain.control=f2"}, []string{"{gain [] [{1 0.002}] []}"}},
+		{[]string{"noise.1=", "noise.loss=", "noise.gain.control=f2"}, []string{"{gain [] [{1 0.002 0}] []}"}},
 		{[]string{"noise.coupling.operator=(j-1) Z[j]", "noise[1].sigma=0"},
 			[]string{"{coupling [{Z2 0}] [] []}", gain, loss}},
 		{[]string{"noise.loss.operator=cdag[j] + i", "noise.loss.each=j=2"},

@@ -119,7 +119,7 @@ func knownPath(key string) bool {
 			section = list
 		}
 	}
-	return section == "robust" || slices.Contains(schema[section], last)
+	return section == "robust" || section == "free" || slices.Contains(schema[section], last)
 }
 
 // namedTable finds a [[control]] or [[noise]] table by its name, or by its number from 1.

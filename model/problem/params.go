@@ -120,7 +120,7 @@ func (s *source) tunable() map[string]bool {
 	uses(append([]formula{s.qubits}, s.levels.values...), nil, func(name string, _ bool) { mark(name, true) })
 	uses([]formula{s.drift}, nil, mark)
 	for _, f := range s.families {
-		uses([]formula{f.operator}, f.each, mark)
+		uses([]formula{f.operator, f.quadrature}, f.each, mark)
 	}
 	tunable := map[string]bool{}
 	for _, i := range slices.Backward(s.order) {

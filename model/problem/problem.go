@@ -3,6 +3,7 @@
 package problem
 
 import (
+	symbolic "github.com/liepulse/liepulse/model/internal/formula"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/levels"
@@ -37,7 +38,9 @@ type Problem struct {
 	Target   Target
 	Pulse    Pulse
 	Robust   []Range
-	Noise    []Noise
+	// Free holds the ranges within which a search chooses parameters, or each element of a list.
+	Free  []Range
+	Noise []Noise
 	// Guesses holds, for each control, the first start's amplitude in each bin, or
 	// nil where the file gives none. It is nil if the file gives none at all.
 	Guesses [][]float64
@@ -45,6 +48,9 @@ type Problem struct {
 	Notes []string
 
 	source *source
+	// values are those of Free, and formulas is nil without those and without shapes.
+	values   Values
+	formulas *symbolic.Set
 	// cut holds the sites whose ladders end only because the file cuts them.
 	cut []int
 }
@@ -64,7 +70,14 @@ type Control struct {
 	// Family is the name of the [[control]] table that made the column.
 	Family string
 	// Lower and Upper bound the amplitude, from bounds or else pulse.limit. They are infinite where absent.
+	// For a pair, Upper bounds the magnitude and Lower is -Upper.
 	Lower, Upper float64
+	Part         Part
+	// Least is the least magnitude of a pair.
+	Least float64
+	// Limits count only if HasLimits is set. Problem.LimitsOf gives them either way.
+	Limits    Limits
+	HasLimits bool
 }
 
 // Kind says what sort of thing a target asks for.
@@ -155,6 +168,8 @@ type Shift struct {
 type Gain struct {
 	Control int
 	Sigma   float64
+	// Further counts the columns after Control that have the same error, as a pair's quadrature does.
+	Further int
 }
 
 // Jump is the Lindblad operator L = Real + i·Imag, which adds Rate·(L ρ L† - {L† L, ρ}/2)

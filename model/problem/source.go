@@ -14,12 +14,12 @@ import (
 // format is the version of the problem file that this release reads.
 const format = 1
 
-// schema lists the keys of each kind of table. The keys of params and robust are the user's.
+// schema lists the keys of each kind of table. The keys of params, robust and free are the user's.
 var schema = map[string][]string{
 	"": {"format", "title", "qubits", "params", "system", "control", "target", "pulse",
-		"robust", "noise", "levels", "time_unit"},
+		"robust", "noise", "levels", "time_unit", "free"},
 	"system":  {"drift"},
-	"control": {"name", "each", "operator", "bounds", "guess"},
+	"control": {"name", "each", "operator", "bounds", "guess", "quadrature", "shape", "slew", "bandwidth", "zero_ends"},
 	"target": {"kind", "initial", "hamiltonian", "angle", "method", "adiabatic", "state", "window", "gate",
 		"sites", "matrix", "from", "to"},
 	"target.adiabatic": {"duration", "bridge"},
@@ -33,6 +33,7 @@ var schema = map[string][]string{
 func keyHint(section, key string) string {
 	for _, other := range slices.Sorted(maps.Keys(schema)) {
 		switch {
+		case other == "control" && slices.Contains(schema["pulse"], key):
 		case !slices.Contains(schema[other], key) || other == "operator" || other == "matrix" || other == "calibration":
 		case other == "":
 			return key + " belongs at the top of the file, before any [table]"
@@ -70,16 +71,20 @@ type source struct {
 
 	duration, bins, limit, bandwidth, slew formula
 	zeroEnds, freeDuration                 bool
-	robust                                 []interval
+	robust, free                           []interval
 	noise                                  []noiseSource
+	// chosen holds values that stand in for those of free parameters.
+	chosen Values
 }
 
 // A compiler makes a source. It puts the text of operator files into the document.
 type compiler struct {
 	checker
 	*source
-	// used holds the names that expressions use.
-	used map[string]bool
+	// used holds the names that expressions use, and sizes those that decide a site or an index.
+	used, sizes map[string]bool
+	// formulas are all but the guesses and the shapes.
+	formulas []formula
 	// overrides are the values that this compilation's overrides have set, and added the parameters that they
 	// have added.
 	overrides  map[*document.Node]bool
@@ -90,7 +95,7 @@ type compiler struct {
 // compile applies the overrides to a document, which it takes over, and checks it.
 func compile(file, dir string, root *document.Node, overrides []string) (*source, *Error) {
 	c := compiler{source: &source{root: entry{file: file, node: root}, dir: dir}, used: map[string]bool{},
-		overrides: map[*document.Node]bool{}}
+		sizes: map[string]bool{}, overrides: map[*document.Node]bool{}}
 	for _, o := range overrides {
 		c.override(o)
 	}
@@ -112,6 +117,8 @@ func compile(file, dir string, root *document.Node, overrides []string) (*source
 		}
 	}
 	c.compileNoise()
+	c.compileFree()
+	c.checkFree()
 	c.checkAddedParams()
 	c.assumed = c.notes
 	return c.source, c.err
@@ -136,11 +143,14 @@ func (c *compiler) number(e entry) formula {
 	return c.use(c.checker.number(e))
 }
 
-func (c *compiler) useName(name string, _ bool) { c.used[name] = true }
+func (c *compiler) useName(name string, structural bool) {
+	c.used[name], c.sizes[name] = true, c.sizes[name] || structural
+}
 
 // use records the names that f uses, and returns it.
 func (c *compiler) use(f formula) formula {
 	uses([]formula{f}, nil, c.useName)
+	c.formulas = append(c.formulas, f)
 	return f
 }
 

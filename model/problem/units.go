@@ -81,7 +81,7 @@ func (s *source) units(duration float64) Units {
 	return u
 }
 
-// UnitOf returns the unit in which the file gives a parameter, as in g = "5 MHz", or else its robust range.
+// UnitOf returns the unit in which the file gives a parameter, as in g = "5 MHz", or else its robust or free range.
 func (p *Problem) UnitOf(name string) Unit {
 	s := p.source
 	if s == nil || s.timeUnit == "" {
@@ -93,7 +93,7 @@ func (p *Problem) UnitOf(name string) Unit {
 			formulas = slices.Clone(q.values)
 		}
 	}
-	for _, in := range s.robust {
+	for _, in := range slices.Concat(s.robust, s.free) {
 		if in.node.Key == name {
 			formulas = append(formulas, in.low, in.high)
 		}

@@ -33,6 +33,8 @@ type Constraints struct {
 	// VaryingBand makes the bandwidth hold for Usage.VaryingBandwidth too, so that a constant offset cannot
 	// hide what lies above it.
 	VaryingBand bool
+	// LenientBand lets a control keep to the bandwidth under either continuation, as Usage.Bandwidth does, not both.
+	LenientBand bool
 	// ZeroEnds asks for zero in the first and last bins, which Bounds must then allow.
 	ZeroEnds bool
 	// Slew is the most that Usage.Steepest may be, or 0 for no limit.

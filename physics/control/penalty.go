@@ -22,6 +22,7 @@ type Guard struct {
 type Penalty struct {
 	bandwidth float64
 	varying   bool
+	lenient   bool
 	analyser  *analyser
 	column    []float64
 	screens   [len(continuations)]screen
@@ -30,7 +31,8 @@ type Penalty struct {
 // Penalty returns the workspace for pulses of grid bins.
 func (s *Space) Penalty(grid int) *Penalty {
 	return &Penalty{
-		bandwidth: s.Bandwidth, varying: s.VaryingBand, analyser: newAnalyser(grid), column: make([]float64, grid),
+		bandwidth: s.Bandwidth, varying: s.VaryingBand && !s.LenientBand, lenient: s.LenientBand,
+		analyser: newAnalyser(grid), column: make([]float64, grid),
 	}
 }
 
@@ -49,7 +51,7 @@ func (w *Penalty) Add(gradient []float64, p physics.Pulse, g Guard) float64 {
 			w.column[l] = p.Amplitudes[l*controls+k]
 		}
 		power := floats.Dot(w.column, w.column)
-		for _, c := range continuations {
+		for _, c := range w.counted(g.Duration) {
 			if w.screens[c].clears(k, power, g.Threshold, c == mirrored && w.varying) {
 				continue
 			}
@@ -71,6 +73,18 @@ func (w *Penalty) Add(gradient []float64, p physics.Pulse, g Guard) float64 {
 		}
 	}
 	return penalty
+}
+
+// counted returns the continuations under which the present column must keep to the bandwidth.
+func (w *Penalty) counted(duration float64) []continuation {
+	leak := func(c continuation) float64 { return w.analyser.leak(w.column, duration, w.bandwidth, c) }
+	switch {
+	case !w.lenient:
+		return continuations[:]
+	case leak(repeated) < leak(mirrored):
+		return continuations[:mirrored]
+	}
+	return continuations[mirrored:]
 }
 
 // mostScreened is the most bins at which one product for all controls is much quicker than a transform of each.

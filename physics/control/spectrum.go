@@ -91,6 +91,9 @@ func (a *analyser) varying(column []float64) []float64 {
 // worstLeak returns the larger leak of the two continuations.
 func (a *analyser) worstLeak(column []float64, duration float64, c Constraints) float64 {
 	leak := a.leak(column, duration, c.Bandwidth, repeated)
+	if c.LenientBand {
+		return min(leak, a.leak(column, duration, c.Bandwidth, mirrored))
+	}
 	if c.VaryingBand {
 		column = a.varying(column)
 	}

@@ -206,7 +206,8 @@ func (s *Search) prefers(c Candidate) bool {
 	o := s.objective()
 	switch s.stage {
 	case Shortest:
-		return o.meets(c, s.tolerance)
+		// A formula that cannot keep its limits in less time comes back longer.
+		return o.meets(c, s.tolerance) && c.Pulse.Duration() <= o.best.Pulse.Duration()
 	case Smooth:
 		return c.reaches(s.aim()) && control.RMSSlew(c.Pulse) < control.RMSSlew(o.best.Pulse)
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
-	"github.com/liepulse/liepulse/physics/control"
 	"github.com/liepulse/liepulse/physics/dynamics"
 )
 
@@ -17,6 +16,8 @@ type Binding struct {
 	Share   float64
 	// Bandwidth, Slew and ZeroEnds are set if they bind.
 	Bandwidth, Slew, ZeroEnds bool
+	// Steepest and Widest are the controls that use the most of their slew limit and of their bandwidth.
+	Steepest, Widest int
 	// Longer is set if stretching the pulse would lower J.
 	Longer bool
 }
@@ -47,14 +48,15 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 	notable := notableGain * score.Cost
 	b := Binding{Control: -1, Longer: -gradient.Duration*p.Duration() > notable}
 	var pressing, hardest, ends, inside float64
-	for k, bounds := range s.space.Bounds {
+	for k := range s.space.Bounds {
 		scale, press, bins := s.space.Scale(k), 0.0, 0
-		for l := range p.Bins() {
-			u, gain := p.Row(l)[k], -scale*gradient.Amplitudes[l*p.Controls()+k]
+		limits, isFree := s.space.LimitsOf(k)
+		for l := 0; isFree && l < p.Bins(); l++ {
+			gain := -scale * gradient.Amplitudes[l*p.Controls()+k]
 			switch {
-			case s.space.ZeroEnds && (l == 0 || l == p.Bins()-1):
+			case limits.ZeroEnds && (l == 0 || l == p.Bins()-1):
 				ends += math.Abs(gain)
-			case gain > 0 && bounds.Upper-u <= atBound*scale || gain < 0 && u-bounds.Lower <= atBound*scale:
+			case gain != 0 && s.space.Room(p.Row(l), k, gain) <= atBound*scale:
 				press += math.Abs(gain)
 				bins++
 			default:
@@ -71,12 +73,10 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 	}
 	b.ZeroEnds = ends > notable
 	// A slope that is left away from the bounds is due to the slew limit or the bandwidth, whichever the pulse is at.
-	var steepest, used float64
-	for _, usage := range control.Measure(p, s.task.Threads) {
-		steepest, used = max(steepest, usage.Steepest), max(used, usage.VaryingBandwidth)
-	}
+	slew, band := s.space.Fullest(p, s.task.Threads)
 	held := inside > max(notable, spillShare*pressing)
-	b.Slew = held && s.space.Slew > 0 && steepest > nearLimit*s.space.Slew
-	b.Bandwidth = held && s.space.Bandwidth > 0 && (!b.Slew || used > nearLimit*s.space.Bandwidth)
+	b.Slew = held && slew.Share > nearLimit
+	b.Bandwidth = held && band.Control >= 0 && (!b.Slew || band.Share > nearLimit)
+	b.Steepest, b.Widest = slew.Control, band.Control
 	return b, nil
 }

@@ -19,8 +19,10 @@ import (
 // Task is what a search works on.
 type Task struct {
 	// System gives the starts their units, and the paper's stages their symmetries.
-	System       physics.System
-	Constraints  control.Constraints
+	System      physics.System
+	Constraints control.Constraints
+	// Instrument, if not nil, has pairs, formulas and limits of single controls, within Constraints.
+	Instrument   *shape.Instrument
 	Bins         int
 	FreeDuration bool
 	Cost         cost.Cost
@@ -42,7 +44,7 @@ func (t Task) space(duration float64) *shape.Space {
 	if t.WrittenUnits {
 		units = control.NewSpace
 	}
-	return shape.NewSpace(units(t.System, t.Constraints, duration))
+	return shape.NewSpace(units(t.System, t.Constraints, duration), t.Instrument)
 }
 
 // Tolerance says when a pulse is good enough.

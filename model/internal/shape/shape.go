@@ -1,4 +1,8 @@
 // Package shape says which pulse a search's variables mean, and takes a gradient back to them.
+//
+// Controls of one kind and with the same limits form a group. Single controls are sums of cosines, quadrature pairs
+// have two such coordinates, and the rest follow a formula. After the controls' columns, a search's pulse has a
+// constant column for each free parameter, so that whatever stores or passes a pulse has its parameters too.
 package shape
 
 import (
@@ -30,52 +34,3 @@ type Penalty interface {
 	// Add returns the guard's penalty for p, and adds its derivatives to gradient.
 	Add(gradient []float64, p physics.Pulse, g control.Guard) float64
 }
-
-// Space is the set of pulses that a search may try. It is safe for concurrent use.
-type Space struct {
-	*control.Space
-}
-
-// NewSpace returns the space of a system's pulses, given its units.
-func NewSpace(units *control.Space) *Space { return &Space{units} }
-
-// Columns returns the number of columns of a pulse.
-func (s *Space) Columns() int { return len(s.Bounds) }
-
-// Shape returns the shape of a layout on grid bins: the layout's own, or any number from CoarseGrid up.
-func (s *Space) Shape(layout control.Shape, grid, threads int) Shape {
-	return s.Map(layout, grid, threads)
-}
-
-// IsUniform reports whether the variables are rows with a column for each group of controls.
-func (s *Space) IsUniform() bool { return true }
-
-// LimitsBand reports whether any control has a bandwidth.
-func (s *Space) LimitsBand() bool { return s.Bandwidth > 0 }
-
-// NeedsPenalty reports whether some limit is kept by AddExcess, and not by the shapes themselves.
-func (s *Space) NeedsPenalty() bool { return s.Slew > 0 }
-
-// Exceeds reports whether p is too near such a limit, or past it, so that Repair would change it.
-func (s *Space) Exceeds(p physics.Pulse) bool { return s.BreaksSlew(p) }
-
-// AddExcess returns weight times the mean square excess over such limits, of which a slew may use the share
-// threshold. It adds its derivatives in the amplitudes to gradient, and returns that in the duration.
-func (s *Space) AddExcess(
-	gradient []float64, p physics.Pulse, weight, threshold float64,
-) (penalty, inDuration float64) {
-	return s.AddSteepness(gradient, p, weight, threshold)
-}
-
-// Penalty returns the workspace of the bandwidth's penalty for pulses of grid bins.
-func (s *Space) Penalty(grid int) Penalty { return s.Space.Penalty(grid) }
-
-// Amplify multiplies the controls of p by 1/divisor, in place. That may break the bounds.
-func (s *Space) Amplify(p physics.Pulse, divisor float64) {
-	for i := range p.Amplitudes {
-		p.Amplitudes[i] /= divisor
-	}
-}
-
-// HoldParameters clears the part of a gradient in a shape's variables that would move a free parameter.
-func (s *Space) HoldParameters(gradient []float64) {}

@@ -111,7 +111,14 @@ func (s *Scope) notHermitian(e *Expr, t term) error {
 // Parts evaluates e to any operator, as re + i·im. Both are Hermitian, and keep their identity terms.
 func (s *Scope) Parts(e *Expr) (re, im pauli.Sum, err error) {
 	terms, _, err := s.operator(e)
-	if err == nil && s.Levels != nil {
+	if err != nil {
+		return nil, nil, err
+	}
+	return s.parts(terms)
+}
+
+func (s *Scope) parts(terms []term) (re, im pauli.Sum, err error) {
+	if s.Levels != nil {
 		return s.pack(terms)
 	}
 	var parts [2][]pauli.Term
@@ -122,7 +129,7 @@ func (s *Scope) Parts(e *Expr) (re, im pauli.Sum, err error) {
 			}
 		}
 	}
-	return pauli.NewSum(parts[0]...), pauli.NewSum(parts[1]...), err
+	return pauli.NewSum(parts[0]...), pauli.NewSum(parts[1]...), nil
 }
 
 // operator returns e's distinct terms, and the size of an imaginary part that passes for rounding error.

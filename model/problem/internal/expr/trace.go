@@ -1,0 +1,344 @@
+package expr
+
+import (
+	"slices"
+
+	"github.com/liepulse/liepulse/model/problem/internal/text"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// maxPieces limits the distinct functions of the symbols in one operator. Each becomes a control.
+const maxPieces = 10_000
+
+// Tracer writes expressions onto a tape, with some names left as symbols. All else takes its value from the scope,
+// which must have a number or a list for each symbol too.
+type Tracer struct {
+	Tape
+	scope   *Scope
+	symbols map[string][]Ref
+	varying map[*node]bool
+}
+
+// Tracer returns one without symbols.
+func (s *Scope) Tracer() *Tracer {
+	return &Tracer{Tape: Tape{lists: map[string][]Ref{}}, scope: s, symbols: map[string][]Ref{}}
+}
+
+// Bind makes a name a symbol, for a number or for the elements of a list.
+func (t *Tracer) Bind(name string, refs ...Ref) { t.symbols[name], t.varying = refs, map[*node]bool{} }
+
+// Varies reports whether e uses a symbol.
+func (t *Tracer) Varies(e *Expr) bool { return t.varies(e.root) }
+
+func (t *Tracer) varies(n *node) bool {
+	found, known := t.varying[n]
+	if known || len(t.symbols) == 0 {
+		return found
+	}
+	w := t.walker(func(string) { found = true })
+	w.node(n, false)
+	t.varying[n] = found
+	return found
+}
+
+// walker returns one that visits the symbols which no index hides.
+func (t *Tracer) walker(visit func(symbol string)) walker {
+	w := walker{visit: func(name string, _ bool) {
+		if _, isSymbol := t.symbols[name]; isSymbol {
+			visit(name)
+		}
+	}}
+	for _, b := range t.scope.bound {
+		w.bound = append(w.bound, b.name)
+	}
+	return w
+}
+
+// loop is Scope.loop for indices that must not depend on a symbol.
+func (t *Tracer) loop(n *node, body func() error) (err error) {
+	w := t.walker(func(symbol string) { err = text.Errorf(n.line, "%s cannot set the range of an index", symbol) })
+	w.indices(n.indices)
+	if err != nil {
+		return err
+	}
+	return t.scope.loop(n.indices, body)
+}
+
+// Number traces an expression whose value is a number.
+func (t *Tracer) Number(e *Expr) (Ref, error) { return t.number(e.root) }
+
+var operations = map[string]operation{
+	"+": addOp, "-": subtractOp, "*": multiplyOp, "/": divideOp, "//": quotientOp, "%": remainderOp,
+}
+
+// number keeps the order of the scope's arithmetic, so that floor and ceil step at the same places.
+func (t *Tracer) number(n *node) (total Ref, err error) {
+	if !t.varies(n) {
+		c, err := t.scope.number(n, "the value")
+		return t.Constant(c), err
+	}
+	if err := t.scope.spend(n, 1); err != nil {
+		return 0, err
+	}
+	switch n.kind {
+	case nameNode:
+		_, err := t.scope.lookup(n)
+		if err != nil {
+			return 0, err
+		}
+		return t.symbols[n.name][0], nil
+	case elementNode:
+		return t.element(n)
+	case loopNode:
+		return t.reduce(n)
+	case callNode, sumNode, productNode, powerNode:
+		return t.fold(n)
+	}
+	return 0, text.Errorf(n.line, "the value must be a number")
+}
+
+func (t *Tracer) reduce(n *node) (total Ref, err error) {
+	total, op := t.Constant(0), addOp
+	if n.name == "prod" {
+		total, op = t.Constant(1), multiplyOp
+	}
+	err = t.loop(n, func() error {
+		r, err := t.number(n.args[0])
+		total = t.apply(op, total, r)
+		return err
+	})
+	return total, err
+}
+
+// fold joins the arguments of a call, a sum, a product or a power, from left to right.
+func (t *Tracer) fold(n *node) (total Ref, err error) {
+	args, err := t.scope.factors(n)
+	if err != nil {
+		return 0, err
+	}
+	for k, arg := range args {
+		r, err := t.number(arg)
+		switch {
+		case err != nil:
+			return 0, err
+		case n.kind == sumNode && k == 0 && arg.op == "-":
+			total = t.apply(subtractOp, t.Constant(0), r)
+		case n.kind == callNode && len(n.args) == 1:
+			total = t.push(step{op: callOp, a: r, b: r, name: n.name})
+		case k == 0:
+			total = r
+		case n.kind == callNode:
+			total = t.push(step{op: callOp, a: total, b: r, name: n.name})
+		case n.kind == powerNode:
+			total = t.apply(powerOp, total, r)
+		default:
+			total = t.apply(operations[arg.op], total, r)
+		}
+	}
+	return total, nil
+}
+
+func (t *Tracer) element(n *node) (Ref, error) {
+	numbers, isList := t.scope.Lists[n.name]
+	if !isList {
+		return 0, text.Errorf(n.line, "%s is not a list of numbers", n.name)
+	}
+	list, isSymbol := t.symbols[n.name]
+	if !t.varies(n.args[0]) {
+		// The scope checks the position.
+		if _, err := t.scope.element(n); err != nil {
+			return 0, err
+		}
+		k, err := t.scope.whole(n.args[0], "the position")
+		return list[k-1], err
+	}
+	if _, known := t.lists[n.name]; !known {
+		for k := 0; !isSymbol && k < len(numbers); k++ {
+			list = append(list, t.Constant(complex(numbers[k], 0)))
+		}
+		t.lists[n.name] = list
+	}
+	position, err := t.number(n.args[0])
+	return t.push(step{op: elementOp, a: position, b: position, name: n.name}), err
+}
+
+// Piece is a Hermitian operator, without its identity term, times a real number of the tape.
+type Piece struct {
+	Factor   Ref
+	Operator pauli.Sum
+}
+
+// Operator traces a Hermitian operator, and returns it as a part without symbols plus pieces with.
+func (t *Tracer) Operator(e *Expr) (fixed pauli.Sum, pieces []Piece, err error) {
+	all, err := t.operator(e.root)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, p := range all {
+		// The whole is Hermitian, so it is the sum of its pieces' Hermitian parts: Re(f) Re(O) - Im(f) Im(O).
+		re, im, err := t.scope.parts(collect(p.value.operator()))
+		if err != nil {
+			return nil, nil, err
+		}
+		rounding := hermiticity * max(re.Strength(), im.Strength())
+		isIdle := func(t pauli.Term) bool { return t.String.IsIdentity() }
+		re, im = slices.DeleteFunc(re, isIdle), slices.DeleteFunc(im, isIdle)
+		if p.factor == t.Constant(1) {
+			fixed = re
+			continue
+		}
+		realFactor, imagFactor := t.Parts(p.factor)
+		for _, piece := range []Piece{{realFactor, re}, {imagFactor, im.Scale(-1)}} {
+			if piece.Operator.Strength() > rounding {
+				pieces = append(pieces, piece)
+			}
+		}
+	}
+	return fixed, pieces, nil
+}
+
+// A piece is a number of the tape times a constant number or operator. It owns that value.
+type piece struct {
+	factor Ref
+	value  value
+}
+
+func (t *Tracer) operator(n *node) (total []piece, err error) {
+	if !t.varies(n) {
+		v, err := t.scope.eval(n)
+		return []piece{{t.Constant(1), v}}, err
+	}
+	switch n.kind {
+	case sumNode:
+		for _, arg := range n.args {
+			total, err = t.join(arg, total, arg.op)
+			if err != nil {
+				break
+			}
+		}
+		return total, err
+	case productNode:
+		factors, err := t.scope.factors(n)
+		if err != nil {
+			return nil, err
+		}
+		total, err = t.operator(factors[0])
+		for _, arg := range factors[1:] {
+			if err == nil {
+				total, err = t.join(arg, total, arg.op)
+			}
+		}
+		return total, err
+	case loopNode:
+		op := "+"
+		if n.name == "prod" {
+			total, op = t.symbol(t.Constant(1)), "*"
+		}
+		err = t.loop(n, func() (err error) {
+			total, err = t.join(n.args[0], total, op)
+			return err
+		})
+		return total, err
+	case powerNode:
+		return t.power(n)
+	}
+	r, err := t.number(n)
+	return t.symbol(r), err
+}
+
+func (t *Tracer) symbol(r Ref) []piece { return []piece{{r, value{number: 1}}} }
+
+// join returns total with n added, subtracted, multiplied or divided, as op says.
+func (t *Tracer) join(n *node, total []piece, op string) ([]piece, error) {
+	right, err := t.operator(n)
+	if err != nil {
+		return nil, err
+	}
+	switch op {
+	case "*":
+		return t.multiply(n, total, right)
+	case "/":
+		if !t.varies(n) {
+			return t.multiply(n, total, []piece{{t.Constant(1), value{number: 1 / right[0].value.number}}})
+		}
+		return t.multiply(n, total, t.symbol(t.apply(divideOp, t.Constant(1), t.collapse(right))))
+	case "//", "%":
+		return t.symbol(t.apply(operations[op], t.collapse(total), t.collapse(right))), nil
+	}
+	for _, p := range right {
+		if op == "-" {
+			p.value = p.value.scale(-1)
+		}
+		total, err = t.add(n, total, p)
+		if err != nil {
+			break
+		}
+	}
+	return total, err
+}
+
+func (t *Tracer) add(n *node, total []piece, p piece) (_ []piece, err error) {
+	i := slices.IndexFunc(total, func(q piece) bool { return q.factor == p.factor })
+	switch {
+	case i >= 0:
+		total[i].value, err = t.scope.add(n, total[i].value, p.value)
+		return total, err
+	case len(total) == maxPieces:
+		return nil, text.Errorf(n.line, "the operator has more than %d distinct functions of free parameters",
+			maxPieces)
+	}
+	return append(total, p), t.scope.spend(n, float64(len(total)/termsPerStep))
+}
+
+func (t *Tracer) multiply(n *node, left, right []piece) (total []piece, err error) {
+	if len(left) > 1 && len(right) > 1 && isNumber(left) && isNumber(right) {
+		return t.symbol(t.apply(multiplyOp, t.collapse(left), t.collapse(right))), nil
+	}
+	for _, a := range left {
+		for _, b := range right {
+			x, y := a.value, b.value
+			x.terms, y.terms = slices.Clone(x.terms), slices.Clone(y.terms)
+			v, err := t.scope.multiply(n, x, y)
+			if err == nil {
+				factor := t.apply(multiplyOp, min(a.factor, b.factor), max(a.factor, b.factor))
+				total, err = t.add(n, total, piece{factor, v})
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return total, nil
+}
+
+func isNumber(pieces []piece) bool {
+	return !slices.ContainsFunc(pieces, func(p piece) bool { return p.value.isOperator })
+}
+
+// collapse returns the sum of pieces that are numbers.
+func (t *Tracer) collapse(pieces []piece) Ref {
+	total := t.Constant(0)
+	for _, p := range pieces {
+		total = t.apply(addOp, total, t.apply(multiplyOp, p.factor, t.Constant(p.value.number)))
+	}
+	return total
+}
+
+func (t *Tracer) power(n *node) ([]piece, error) {
+	base, err := t.operator(n.args[0])
+	switch {
+	case err != nil:
+		return nil, err
+	case isNumber(base):
+		r, err := t.number(n)
+		return t.symbol(r), err
+	case t.varies(n.args[1]):
+		return nil, text.Errorf(n.line, "a free parameter cannot set the power of an operator")
+	}
+	total := t.symbol(t.Constant(1))
+	k, err := t.scope.whole(n.args[1], "the power of an operator")
+	for ; k > 0 && err == nil; k-- {
+		total, err = t.multiply(n, total, base)
+	}
+	return total, err
+}
