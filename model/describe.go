@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -74,20 +73,20 @@ func Describe(p *problem.Problem) Description {
 
 // Describe returns the whole description.
 func (s *Setup) Describe() Description {
-	d := Describe(s.problem)
-	d.Space = s.facts.Space
-	d.Dimension = s.facts.Dimension
-	d.Seconds = s.facts.Seconds * float64(s.problem.Pulse.Bins)
-	d.Aim = s.target.Summary
-	_, d.MovesOperators = s.solver.(engine.Inspector)
-	_, d.ShowsSector = s.solver.(engine.SectorInspector)
-	for _, c := range s.facts.Conserved {
+	d := Describe(s.meter.Problem)
+	d.Space = s.meter.Facts.Space
+	d.Dimension = s.meter.Facts.Dimension
+	d.Seconds = s.meter.Facts.Seconds * float64(s.meter.Problem.Pulse.Bins)
+	d.Aim = s.meter.Target.Summary
+	view := s.meter.Solver.View()
+	d.MovesOperators, d.ShowsSector = view.Operators != nil, view.InSector
+	for _, c := range s.meter.Facts.Conserved {
 		d.Conserved = append(d.Conserved, Conserved(c))
 	}
 	slices.SortFunc(d.Conserved, func(a, b Conserved) int { return a.String.Compare(b.String) })
-	if basis, ok := s.solver.(engine.Populator); ok {
+	if view.States != nil {
 		d.MovesStates, d.ScoresConditions = true, false
-		d.Starts, d.Start = basis.Starts()
+		d.Starts, d.Start = view.States.Starts()
 	}
 	return d
 }

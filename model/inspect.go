@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 
+	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/control"
@@ -13,7 +14,7 @@ import (
 // reaches if it is not in that. If the engine does without one, the first call
 // closes it, and returns nil where it is too large.
 func (s *Setup) Algebra() *algebra.Algebra {
-	if inspector := s.inspector(); inspector != nil {
+	if inspector := s.meter.Inspector(); inspector != nil {
 		return inspector.Algebra()
 	}
 	return nil
@@ -22,7 +23,7 @@ func (s *Setup) Algebra() *algebra.Algebra {
 // Conditions returns the initial operators: I(0) for a state, and a faithful set
 // for a gate. There are none without an Algebra.
 func (s *Setup) Conditions() []pauli.Sum {
-	if inspector := s.inspector(); inspector != nil {
+	if inspector := s.meter.Inspector(); inspector != nil {
 		return append([]pauli.Sum(nil), inspector.Conditions()...)
 	}
 	return nil
@@ -33,9 +34,9 @@ func (s *Setup) Conditions() []pauli.Sum {
 // target. All are nil for a condition that does not exist or lies outside the
 // algebra, and for a pulse that does not fit the problem. The caller owns them.
 func (s *Setup) Operators(p physics.Pulse, condition int, t float64) (initial, present, target []float64) {
-	inspector := s.inspector()
+	inspector := s.meter.Inspector()
 	if inspector == nil || condition < 0 || condition >= len(inspector.Conditions()) ||
-		len(p.Amplitudes) != p.Bins()*len(s.problem.Controls) {
+		len(p.Amplitudes) != p.Bins()*len(s.meter.Problem.Controls) {
 		return nil, nil, nil
 	}
 	return inspector.Operators(p.Until(t), condition)
@@ -44,11 +45,11 @@ func (s *Setup) Operators(p physics.Pulse, condition int, t float64) (initial, p
 // Errors returns the infidelity of each of the Conditions, on one thread, or nil
 // where Verify gives an error.
 func (s *Setup) Errors(p physics.Pulse) []float64 {
-	if s.checkPulse(p) != nil {
+	if s.meter.CheckPulse(p) != nil {
 		return nil
 	}
-	_, errors, _ := s.solver.Errors(context.Background(), p, 1)
-	return errors
+	m, _ := s.meter.Solver.Measure(context.Background(), p, engine.WantJ, 1)
+	return m.Conditions
 }
 
 // Spectrum returns the angular frequencies of a control's cosine transform, and

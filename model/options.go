@@ -1,5 +1,7 @@
 // Package model is one run of liepulse, with no terminal: the stages, the
 // goroutine that steps through them, its commands and its snapshots.
+//
+// It holds the released types, and leaves the work to the packages below it.
 package model
 
 import (
@@ -7,6 +9,8 @@ import (
 	"io"
 	"time"
 
+	"github.com/liepulse/liepulse/model/internal/runner"
+	"github.com/liepulse/liepulse/model/internal/setup"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -34,6 +38,17 @@ type Plan string
 const (
 	PlanFast  Plan = "fast"
 	PlanPaper Plan = "paper"
+)
+
+// Smoothing says whether a run lowers the slew of its pulse once that meets the tolerance. The zero value does not.
+type Smoothing string
+
+// The choices. SmoothAuto smooths where that takes under about ten seconds of work. It
+// leaves alone a start that meets the tolerance already, and a run that began without smoothing.
+const (
+	SmoothAuto Smoothing = "auto"
+	SmoothOn   Smoothing = "on"
+	SmoothOff  Smoothing = "off"
 )
 
 // NoLimit as Options.MaxEvaluations lets a run go on until it converges or stalls.
@@ -79,7 +94,20 @@ func (o *Options) UnmarshalJSON(data []byte) error {
 // DefaultOptions returns the options of a run without flags.
 func DefaultOptions() Options {
 	return Options{
-		Engine: EngineAuto, Plan: PlanFast, Tolerance: 1e-6, Seed: 1, Smooth: SmoothAuto, MaxEvaluations: NoLimit,
+		Engine: EngineAuto, Plan: PlanFast, Tolerance: runner.DefaultTolerance, Seed: 1, Smooth: SmoothAuto,
+		MaxEvaluations: NoLimit,
+	}
+}
+
+func (o Options) forSetup() setup.Options {
+	return setup.Options{Engine: string(o.Engine), FirstRelease: o.FirstRelease}
+}
+
+func (o Options) forRunner() runner.Options {
+	return runner.Options{
+		Options: o.forSetup(), Plan: runner.Plan(o.Plan), Tolerance: o.Tolerance, ToleranceGiven: o.ToleranceGiven,
+		Seed: o.Seed, Shortest: o.Shortest, Smooth: runner.Smoothing(o.Smooth), Start: o.Start, Threads: o.Threads,
+		MaxEvaluations: o.MaxEvaluations, TimeLimit: o.TimeLimit, Paused: o.Paused, Stay: o.Stay,
 	}
 }
 
@@ -88,21 +116,20 @@ type Action int
 
 // The actions. None loses the best pulse so far.
 const (
-	Pause       Action = iota + 1
-	Resume             // also reopens a run that ended above its tolerance
-	Step               // one step of the active stage, then pause
-	FinishStage        // run to the end of the active stage, then pause
-	SkipStage          // leave the active optimising stage now
-	Rewind             // carry on from the result of Command.Stage
-	Perturb            // carry on from the best pulse plus noise
-	// Smooth may differ when a run is resumed.
-	Smooth       // carry on from the best pulse, low-pass filtered
-	Reseed       // search anew with the next seed
-	SetTolerance // to Command.Value
-	SetDuration  // to Command.Value
-	Save         // write everything now, and carry on
-	Detach       // nobody is watching: run to the end, or save and return if paused
-	Quit         // save and return
+	Pause        Action = iota + 1
+	Resume              // also reopens a run that ended above its tolerance
+	Step                // one step of the active stage, then pause
+	FinishStage         // run to the end of the active stage, then pause
+	SkipStage           // leave the active optimising stage now
+	Rewind              // carry on from the result of Command.Stage
+	Perturb             // carry on from the best pulse plus noise
+	Smooth              // carry on from the best pulse, low-pass filtered
+	Reseed              // search anew with the next seed
+	SetTolerance        // to Command.Value
+	SetDuration         // to Command.Value
+	Save                // write everything now, and carry on
+	Detach              // nobody is watching: run to the end, or save and return if paused
+	Quit                // save and return
 )
 
 // Command is a request to a runner.

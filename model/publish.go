@@ -1,97 +1,13 @@
 package model
 
 import (
-	"context"
 	"slices"
-	"time"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
+	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/runner"
 	"github.com/liepulse/liepulse/model/internal/search"
 )
-
-// pace spaces a chore so that it takes a small share of the time.
-type pace struct{ due time.Time }
-
-func (p *pace) wait() time.Duration { return time.Until(p.due) }
-
-// do does the chore, and puts the next off for the period, or for fifty times as long as this took.
-func (p *pace) do(period time.Duration, chore func() error) error {
-	began := time.Now()
-	err := chore()
-	p.due = time.Now().Add(max(period, 50*time.Since(began)))
-	return err
-}
-
-// pacing holds the chores between steps. None of them changes what the search does.
-type pacing struct {
-	publishing, previewing, reporting, saving pace
-	// unsaved is set if the store lags behind.
-	unsaved bool
-}
-
-const (
-	publishPeriod = 20 * time.Millisecond
-	previewPeriod = 100 * time.Millisecond
-	savePeriod    = time.Second
-	// firstSaveDelay is, for each amplitude, about fifty times what writing it takes.
-	firstSaveDelay = 15 * time.Microsecond
-)
-
-// keepUp does the chores that are due after a step.
-func (r *Runner) keepUp(ctx context.Context, newStage bool) error {
-	if r.saving.due.IsZero() {
-		// No chore has been timed yet, so the first save goes by the size of the pulse.
-		now, amplitudes := time.Now(), r.problem.Pulse.Bins*len(r.problem.Controls)
-		r.saving.due = now.Add(max(savePeriod, time.Duration(amplitudes)*firstSaveDelay))
-		r.reporting.due, r.previewing.due = now.Add(savePeriod), now.Add(3*previewPeriod)
-	}
-	switch {
-	case r.state.mode == ended && r.options.Stay, r.store != nil && r.saving.wait() <= 0:
-		return r.save(ctx)
-	case r.store != nil && r.reporting.wait() <= 0:
-		r.publish()
-		return r.reporting.do(savePeriod, func() error { return r.store.SaveProgress(r.Latest()) })
-	case r.options.Stay && r.previewing.wait() <= 0:
-		return r.previewing.do(previewPeriod, func() error { return r.show(ctx) })
-	case newStage || r.publishing.wait() <= 0:
-		r.publish()
-	}
-	return nil
-}
-
-// preview lets the search score its leading start, unless ctx ends first, or the time limit with some extra time.
-func (r *Runner) preview(ctx context.Context, extra time.Duration) error {
-	limited, cancel := r.withinLimit(ctx, extra)
-	defer cancel()
-	if err := r.search.Preview(limited); !isCut(limited, err) {
-		return err
-	}
-	return nil
-}
-
-// show publishes the run with the pulse of its leading start as it stands.
-func (r *Runner) show(ctx context.Context) (err error) {
-	if status := r.outcome.status; r.prepared && r.search != nil && status != Stopped && status != Converged &&
-		r.search.HasBegun() {
-		began := time.Now()
-		err = r.preview(ctx, 0)
-		r.drafted = r.draft()
-		r.spent += time.Since(began)
-	}
-	r.publish()
-	return err
-}
-
-func (r *Runner) save(ctx context.Context) error {
-	err := r.saving.do(savePeriod, func() error {
-		if err := r.show(ctx); err != nil || r.store == nil || !r.prepared {
-			return err
-		}
-		return r.store.SaveState(r.Latest(), checkpointWriter{r})
-	})
-	r.reporting.due, r.unsaved = time.Now().Add(savePeriod), err != nil
-	return err
-}
 
 // publication is a snapshot, with whether its run had been prepared.
 type publication struct {
@@ -99,63 +15,82 @@ type publication struct {
 	prepared bool
 }
 
-// Latest returns the newest snapshot.
-func (r *Runner) Latest() *Snapshot { return r.latest.Load().Snapshot }
-
-// Changed receives when Latest has moved on, and is closed when Run returns.
-func (r *Runner) Changed() <-chan struct{} { return r.changed }
-
+// publish makes a snapshot of the run as it stands.
 func (r *Runner) publish() {
-	r.latest.Store(&publication{r.snapshot(), r.prepared})
-	r.publishing.due = time.Now().Add(publishPeriod)
+	run, p := r.run, r.run.Problem
+	r.Stages, r.Seconds, r.Notes = nil, run.Seconds, run.Notes
+	for _, s := range run.Stages {
+		r.Stages = append(r.Stages, Stage{s.Name, StageState(s.State), s.Seconds, s.Infidelity, s.Note})
+	}
+	for _, record := range run.History[len(r.History):] {
+		r.History = append(r.History, Record(record))
+	}
+	s := &Snapshot{
+		Problem: p, History: slices.Clip(r.History),
+		Result: Result{
+			Format: Format, Status: Status(run.Outcome.Status), Qubits: p.System.Qubits, Duration: p.Pulse.Duration,
+			Bins: p.Pulse.Bins, Evaluations: len(r.History), Seconds: r.Seconds, Seed: run.Options.Seed,
+			Version: Version,
+		},
+		Tolerance: run.Options.Tolerance, Stages: r.Stages, Paused: run.IsPaused(),
+		Report: reportOf(run.Outcome.Report), Notes: distinct.Append(p.Notes, r.Notes...), Reason: run.Outcome.Reason,
+	}
+	last := r.latest.Load()
+	if run.Meter != nil {
+		// A viewer keeps what it has worked out for as long as the setup and the report stay the same.
+		s.Setup = last.Setup
+		if s.Setup == nil || s.Setup.meter != run.Meter {
+			s.Setup = &Setup{run.Meter}
+		}
+		if r.reported == run.Outcome.Report {
+			s.Report = last.Report
+		}
+		s.addSetup(run)
+		s.Notes = distinct.Append(s.Notes, run.Outcome.Advice...)
+	}
+	if run.Search != nil {
+		s.addSearch(run)
+	}
+	r.reported = run.Outcome.Report
+	r.latest.Store(&publication{s, run.Prepared})
 	select {
 	case r.changed <- struct{}{}:
 	default:
 	}
 }
 
-func (r *Runner) snapshot() *Snapshot {
-	p := r.problem
-	s := &Snapshot{
-		Problem: p, Setup: r.setup, History: slices.Clip(r.History),
-		Result: Result{
-			Format: Format, Status: r.outcome.status, Qubits: p.System.Qubits, Duration: p.Pulse.Duration,
-			Bins:        p.Pulse.Bins,
-			Evaluations: len(r.History), Seconds: r.Seconds, Seed: r.options.Seed, Version: Version,
-		},
-		Tolerance: r.options.Tolerance, Stages: slices.Clone(r.Stages), Paused: r.state.mode == paused,
-		Report: r.outcome.report, Notes: distinct.Append(p.Notes, r.Notes...), Reason: r.outcome.reason,
+// addSetup adds what the setup knows, or the adiabatic path under way.
+func (s *Snapshot) addSetup(r *runner.Runner) {
+	facts := r.Meter.Facts
+	s.Result.Dimension, s.Result.Algebra, s.Result.Engine = facts.Dimension, facts.Space, s.Setup.Engine()
+	s.Target = targetInfo(r.Meter.Target)
+	if r.Path != nil {
+		s.Target = targetInfo(goal.Following(r.Path))
 	}
-	if r.setup == nil {
-		return s
-	}
-	r.setup.describeIn(s, r.path)
-	s.Notes = distinct.Append(s.Notes, r.outcome.advice...)
-	if r.search != nil {
-		r.addSearch(s)
-	}
-	return s
+	s.Result.AdiabaticError = s.Target.Estimate
+	s.Notes = distinct.Append(s.Notes, facts.Notes...)
+	s.Notes = distinct.Append(s.Notes, r.Meter.TargetNotes(s.Tolerance)...)
 }
 
-func (r *Runner) addSearch(s *Snapshot) {
-	s.Starts, s.Minimises, s.LowersNoise = r.search.Starts(), r.search.Minimises(), r.search.IsNoisy()
-	for _, t := range r.search.Tried() {
+func (s *Snapshot) addSearch(r *runner.Runner) {
+	s.Starts, s.Minimises, s.LowersNoise = r.Search.Starts(), r.Search.Minimises(), r.Search.IsNoisy()
+	for _, t := range r.Search.Tried() {
 		s.Trials = append(s.Trials, Trial(t))
 	}
-	if best := r.search.Leading(); best.Exists() {
+	if best := r.Search.Leading(); best.Exists() {
 		s.Pulse, s.Result.Duration, s.Result.Infidelity = best.Pulse, best.Pulse.Duration(), &best.Nominal
-		if len(r.problem.Robust) > 0 && !r.search.IsNoisy() {
+		if len(r.Problem.Robust) > 0 && !r.Search.IsNoisy() {
 			s.Result.WorstInfidelity = &best.Worst
 		}
 	}
-	if r.outcome.report != nil {
-		s.Result.Figures = r.outcome.report.Figures
+	if r.Outcome.Report != nil {
+		s.Result.Figures = s.Report.Figures
 	}
-	if r.search.Doing(search.Smooth) && r.outcome.status == Running {
-		s.Draft = r.drafted
+	if r.Search.Doing(search.Smooth) && s.Result.Status == Running && r.Draft.Bins() > 0 {
+		s.Draft = &Draft{r.Draft, r.DraftSlew}
 	}
 	var evaluations float64
-	s.GradientNorm, evaluations = r.search.Outlook()
+	s.GradientNorm, evaluations = r.Search.Outlook()
 	if n := len(r.History); n > 1 {
 		first, last := r.History[max(n-50, 0)], r.History[n-1]
 		if seconds := last.Seconds - first.Seconds; seconds > 0 {
@@ -163,4 +98,18 @@ func (r *Runner) addSearch(s *Snapshot) {
 			s.Remaining = evaluations / s.Rate
 		}
 	}
+}
+
+func targetInfo(t goal.Target) TargetInfo {
+	info := TargetInfo{Method: t.Method, Estimate: t.Estimate, Error: t.Error}
+	if t.Method != "" {
+		info.Progress = 1
+	}
+	if t.Path != nil {
+		info.Progress, info.Duration = t.Path.Progress, t.Path.Duration
+		for _, g := range t.Path.Gaps {
+			info.Gaps = append(info.Gaps, Gap(g))
+		}
+	}
+	return info
 }

@@ -3,33 +3,22 @@ package model
 import (
 	"cmp"
 	"context"
-	"strings"
-	"sync"
-	"sync/atomic"
 
-	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/engine"
-	"github.com/liepulse/liepulse/model/internal/goal"
-	"github.com/liepulse/liepulse/model/internal/noise"
+	"github.com/liepulse/liepulse/model/internal/machine"
+	"github.com/liepulse/liepulse/model/internal/measure"
+	"github.com/liepulse/liepulse/model/internal/measure/dense"
+	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/internal/stored"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
-	"github.com/liepulse/liepulse/physics/control"
 )
 
 // Setup is a problem with its engine and, once WithTarget has built it, its
 // target. It is immutable and safe for concurrent use. Errors that the problem
 // causes are of type *problem.Error.
-type Setup struct {
-	problem *problem.Problem
-	request engine.Request
-	facts   engine.Facts
-	solver  engine.Solver
-	// target is the solver's, with what the goal knows of obstacles.
-	target  goal.Target
-	audited *atomic.Pointer[auditedPulse]
-	// inspector returns what shows the problem's operators, or nil if they do not close.
-	inspector func() engine.Inspector
-}
+type Setup struct{ meter *measure.Meter }
 
 // NewSetup chooses and makes the problem's engine.
 func NewSetup(p *problem.Problem, engine Engine) (*Setup, error) {
@@ -38,57 +27,15 @@ func NewSetup(p *problem.Problem, engine Engine) (*Setup, error) {
 
 // NewSetupFor returns the setup that a run with these options has.
 func NewSetupFor(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
-	if err := cmp.Or(checkProblem(p), checkNoise(p)); err != nil {
-		return nil, err
-	}
-	s := &Setup{problem: p, request: engine.Request{Problem: p, Engine: string(o.Engine), FirstRelease: o.FirstRelease}}
-	var err error
-	s.request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease})
+	s, err := setup.New(ctx, p, o.forSetup())
 	if err != nil {
 		return nil, err
 	}
-	s.request.Variants, err = robustVariants(p)
-	if err != nil {
-		return nil, err
-	}
-	if sources := noise.Gather(p.Noise...); sources.Static() > 0 {
-		s.request.Variants, s.request.HasErrors = append(s.request.Variants, sources.Widen(p.System)), true
-	}
-	return cost.Abandonable(ctx, s.open)
+	return &Setup{&measure.Meter{Setup: s}}, nil
 }
 
-func (s *Setup) open() (*Setup, error) {
-	offer, err := engine.Choose(s.request)
-	if err != nil {
-		if proof := s.request.Goal.Obstacle(s.request.Terms()); proof != "" {
-			return nil, s.problem.Errorf("target", "%s", strings.TrimSuffix(strings.ToLower(proof[:1])+proof[1:], "."))
-		}
-		return nil, s.explainJumps(err)
-	}
-	s.facts = offer.Facts
-	if err := s.checkMemory(0); err != nil {
-		return nil, err
-	}
-	solver, err := offer.Open()
-	if err != nil {
-		return nil, err
-	}
-	return s.with(solver), nil
-}
-
-// with returns the setup with another solver of the same problem.
-func (s *Setup) with(solver engine.Solver) *Setup {
-	changed := *s
-	changed.solver, changed.target = solver, solver.Target()
-	changed.audited = new(atomic.Pointer[auditedPulse])
-	changed.inspector = sync.OnceValue(func() engine.Inspector {
-		if inspector, ok := solver.(engine.Inspector); ok {
-			return inspector
-		}
-		return engine.Inspect(changed.request)
-	})
-	return &changed
-}
+// DefaultThreads returns the number of CPUs that this job was given, which may be fewer than the node has.
+func DefaultThreads() int { return machine.Threads() }
 
 // Engines returns the names that Options.Engine may have.
 func Engines() []Engine {
@@ -103,10 +50,70 @@ func Engines() []Engine {
 func EngineFor(operators *algebra.Algebra) Engine { return Engine(engine.NameFor(operators)) }
 
 // Engine returns the engine in use, which is never EngineAuto.
-func (s *Setup) Engine() Engine { return Engine(s.facts.Engine) }
+func (s *Setup) Engine() Engine { return Engine(s.meter.Facts.Engine) }
 
-func constraints(p *problem.Problem) control.Constraints {
-	return control.Constraints{
-		Bounds: engine.Bounds(p), Bandwidth: p.Pulse.Bandwidth, ZeroEnds: p.Pulse.ZeroEnds, Slew: p.Pulse.Slew,
+// HasTarget reports whether the target is built. Scoring a pulse needs it.
+func (s *Setup) HasTarget() bool { return s.meter.HasTarget() }
+
+// WithTarget returns the setup with its target: the one in saved, which
+// Store.SaveTarget was given, if that is sound and of this problem, or else a new one.
+func (s *Setup) WithTarget(ctx context.Context, saved []byte) (*Setup, error) {
+	built, path, err := stored.Aim(ctx, s.meter.Setup, saved, machine.Threads())
+	if err != nil {
+		return nil, err
 	}
+	for path != nil && !path.Step() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	if path != nil {
+		built = s.meter.WithAdiabatic(path)
+	}
+	return &Setup{&measure.Meter{Setup: built}}, nil
+}
+
+// VerifyOptions tune Verify. The zero value uses the job's threads, and runs the dense check where it is quick.
+type VerifyOptions struct {
+	// Dense asks for Schrödinger evolution however long it takes.
+	Dense   bool
+	Threads int
+}
+
+// Verify scores a pulse on its own grid, and checks it against the problem's
+// constraints. If ctx ends first, the report is the part that was done, or nil.
+func (s *Setup) Verify(ctx context.Context, p physics.Pulse, o VerifyOptions) (*Report, error) {
+	budget := dense.Once
+	if o.Dense {
+		budget = dense.Asked
+	}
+	r, err := s.meter.Verify(ctx, p, budget, cmp.Or(o.Threads, DefaultThreads()))
+	return reportOf(r), err
+}
+
+// Figures returns the figures of Verify that cost about one evaluation, on one
+// thread. There are none where Verify gives an error.
+func (s *Setup) Figures(p physics.Pulse) Figures {
+	r, err := s.meter.Nominal(context.Background(), p, 1)
+	if err != nil {
+		return Figures{}
+	}
+	return figuresOf(r)
+}
+
+// Noisy returns a pulse's J under the problem's noise, and the budget, on one thread. It
+// takes fewer draws than Verify, which has the other noisy figures too. A problem without noise has none.
+func (s *Setup) Noisy(ctx context.Context, p physics.Pulse) (NoisyFigures, error) {
+	r, err := s.meter.Noisy(ctx, p)
+	return noisyFiguresOf(r), err
+}
+
+// Ranges returns the problem's robust ranges. Without any it returns ±2% of
+// each tunable parameter, or for one that is zero, what changes the system by that much.
+func (s *Setup) Ranges() []problem.Range { return s.meter.Ranges() }
+
+// Scan returns a pulse's J at evenly spaced values of one parameter, at least two, on one thread.
+func (s *Setup) Scan(ctx context.Context, p physics.Pulse, r problem.Range, points int) (Scan, error) {
+	scan, err := s.meter.Scan(ctx, p, r, max(points, 2), 1)
+	return Scan(scan), err
 }

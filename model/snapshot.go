@@ -75,66 +75,6 @@ type Result struct {
 	Version     string  `json:"version"`
 }
 
-// Figures are the scores of one pulse, on its own grid and in double precision.
-type Figures struct {
-	// Infidelity is the paper's J; for a gate, over the full set of conditions.
-	Infidelity *float64 `json:"infidelity,omitempty"`
-	// WorstInfidelity is the largest J over the problem's robust ranges.
-	WorstInfidelity *float64 `json:"worst_infidelity,omitempty"`
-	// ExactInfidelity is that of the state or the gate.
-	ExactInfidelity *float64 `json:"exact_infidelity,omitempty"`
-	// Bound is the paper's upper bound on the state's infidelity, from the two lowest levels E0 and E1.
-	Bound *float64 `json:"bound,omitempty"`
-	E0    *float64 `json:"e0,omitempty"`
-	E1    *float64 `json:"e1,omitempty"`
-	// DenseInfidelity is ExactInfidelity, or the J of a map of operators, found again by Schrödinger evolution.
-	DenseInfidelity *float64 `json:"dense_infidelity,omitempty"`
-	// Energy is ⟨H⟩ after the pulse, for an energy target. DenseEnergy is that found again by Schrödinger evolution.
-	Energy      *float64 `json:"energy,omitempty"`
-	DenseEnergy *float64 `json:"dense_energy,omitempty"`
-	// AdiabaticError is the paper's estimate of an adiabatic target's error.
-	AdiabaticError *float64 `json:"adiabatic_error,omitempty"`
-	// PeakAmplitude is the largest |amplitude|.
-	PeakAmplitude *float64 `json:"peak_amplitude,omitempty"`
-	// SteepestChange is the largest change between neighbouring bins, per unit time.
-	SteepestChange *float64 `json:"steepest_change,omitempty"`
-	// RMSSlew is the root mean square of those changes, over all controls and bins.
-	RMSSlew *float64 `json:"rms_slew,omitempty"`
-	// BandwidthUsed is the angular frequency above which each control has under 1% of
-	// the power of its varying part, by the cosine transform.
-	BandwidthUsed *float64 `json:"bandwidth_used,omitempty"`
-	NoisyFigures
-}
-
-// Report is the verification of a pulse.
-type Report struct {
-	Figures
-	// Conditions holds the infidelity of each of Setup.Conditions.
-	Conditions []float64 `json:"conditions,omitempty"`
-	// Scans show J against each robust parameter.
-	Scans []Scan `json:"scans,omitempty"`
-	// Violations name the problem's constraints that the pulse breaks.
-	Violations []string `json:"violations,omitempty"`
-	// OutOfReach is set if it is proved that no pulse reaches the target. A note names the conserved quantity.
-	OutOfReach bool `json:"out_of_reach,omitempty"`
-	// Unchecked is set if neither the infidelity of the state or gate nor a bound on it is known, so that J
-	// stands alone.
-	Unchecked bool `json:"unchecked,omitempty"`
-	// Notes say why a figure is missing, or needs care.
-	Notes []string `json:"notes,omitempty"`
-
-	standard standard
-	// lacksNoise is set while the J under the problem's noise is still to come.
-	lacksNoise bool
-}
-
-// Scan is J against one parameter, with the others at their nominal values.
-type Scan struct {
-	Param        string    `json:"param"`
-	Values       []float64 `json:"values"`
-	Infidelities []float64 `json:"infidelities"`
-}
-
 // Stage is one phase of a run: algebra, target, then explore and converge or
 // the paper's uniform, mirror, free and smooth, then shortest if asked, noise if the
 // problem has any, smooth unless it is off or has just run, and verify.
@@ -168,6 +108,12 @@ type Record struct {
 	// Infidelity is J as the search saw it, which may be an estimate from a coarse grid.
 	Infidelity float64
 	Start      int
+}
+
+// Draft is the pulse that the stage smooth is working on. It becomes the run's pulse once it meets the tolerance.
+type Draft struct {
+	Pulse   physics.Pulse `json:"-"`
+	RMSSlew float64       `json:"rms_slew"`
 }
 
 // Trial is one duration of the search for the shortest pulse.

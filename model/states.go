@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 
-	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/physics"
 )
 
 // BasisState returns one of the Description.Dimension states of an engine that moves
 // states, as a problem file writes it. It is "" for any other engine or index.
 func (s *Setup) BasisState(index int) string {
-	if basis, ok := s.solver.(engine.Populator); ok && index >= 0 && index < s.facts.Dimension {
+	if basis := s.meter.Solver.View().States; basis != nil && index >= 0 && index < s.meter.Facts.Dimension {
 		return basis.Label(index)
 	}
 	return ""
@@ -19,7 +18,7 @@ func (s *Setup) BasisState(index int) string {
 
 // Occupations returns the probability of each site to be 1 in a BasisState, or nil where that is "".
 func (s *Setup) Occupations(index int) []float64 {
-	if basis, ok := s.solver.(engine.Populator); ok && index >= 0 && index < s.facts.Dimension {
+	if basis := s.meter.Solver.View().States; basis != nil && index >= 0 && index < s.meter.Facts.Dimension {
 		return basis.Occupations(index)
 	}
 	return nil
@@ -31,8 +30,8 @@ func (s *Setup) Occupations(index int) []float64 {
 func (s *Setup) Populations(
 	ctx context.Context, p physics.Pulse, start int, t float64,
 ) (initial, present, target []float64, err error) {
-	basis, ok := s.solver.(engine.Populator)
-	if !ok || !s.HasTarget() {
+	basis := s.meter.Solver.View().States
+	if basis == nil || !s.HasTarget() {
 		return nil, nil, nil, errors.New("populations need an engine that moves states, and its target")
 	}
 	return basis.Populations(ctx, p.Until(t), start)

@@ -16,7 +16,7 @@ const adjointName = "adjoint"
 
 // offerAdjoint takes any goal whose operators close on a set that can be listed.
 func offerAdjoint(r *Request, rival float64) (*Offer, error) {
-	if r.Engine == Auto && !r.FirstRelease && !mayBeQuicker(r, rival) {
+	if r.Engine == Auto && !r.WholeOperators && !mayBeQuicker(r, rival) {
 		return nil, nil
 	}
 	operators, err := r.operators()
@@ -35,7 +35,7 @@ func offerAdjoint(r *Request, rival float64) (*Offer, error) {
 	// The tables take about 100 words an element. A model has a few buffers, and three vectors for each condition.
 	facts.ModelBytes = word * dimension * (4 + 3*conditions)
 	facts.Bytes = 100*word*dimension + facts.ModelBytes
-	if form := r.Goal.States(); r.Engine == Auto && !r.FirstRelease && form != nil && form.OnRequest &&
+	if form := r.Goal.States(); r.Engine == Auto && !r.WholeOperators && form != nil && form.OnRequest &&
 		dimension > math.Ldexp(fewerStates, r.Problem.System.Qubits) {
 		facts.Notes = append(facts.Notes, fmt.Sprintf("target.method = %q moves %d operators, "+
 			"where there are at most %d states. --set target.method=fidelity is much quicker.",

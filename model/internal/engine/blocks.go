@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/goal"
@@ -20,22 +21,22 @@ import (
 // block is an ordinary problem on some of the qubits and controls.
 type block struct {
 	split.Block
+	// columns are the device's controls that act on the block.
 	columns []int
 	// kind is the position of the first block that is alike. Only that one has an offer.
-	kind   int
-	offer  *Offer
-	part   Request
-	dense  verify.Goal
+	kind  int
+	offer *Offer
+	dense verify.Goal
+	// share is the block's of the device's system, and like the first block that has the same solver.
+	share  physics.System
+	like   int
 	solver Solver
 }
 
 // offerBlocks takes a goal that falls into commuting blocks with its system, and
 // gives each kind of block the engine that suits it. If any has none, the engines
 // of the whole say why, as they know the sites by their own numbers.
-func offerBlocks(r *Request, _ float64) (*Offer, error) {
-	if r.FirstRelease {
-		return nil, nil
-	}
+func offerBlocks(r *Request) (*Offer, error) {
 	g, ok := r.factorable()
 	if !ok {
 		return nil, nil
@@ -49,11 +50,12 @@ func offerBlocks(r *Request, _ float64) (*Offer, error) {
 	if len(slices.DeleteFunc(slices.Clone(found), func(b split.Block) bool { return len(b.Strings) == 1 })) < 2 {
 		return nil, nil
 	}
-	s := blockSolver{problem: p, apart: apart}
+	s := blockSolver{request: r, device: Device{System: p.System}, apart: apart}
 	if exponent, ok := r.exponent(); ok {
 		// Where the blocks give only a bound, a few sectors give the infidelity itself.
-		s.exponent, s.product = exponent, split.NewProduct(found, p.System, exponent)
-		if s.product == nil && r.sectors().CheckGate(exponent) == nil {
+		s.exponent = exponent
+		s.product = sync.OnceValue(func() *split.Product { return split.NewProduct(found, p.System, exponent) })
+		if s.product() == nil && r.sectors().CheckGate(exponent) == nil {
 			return nil, nil
 		}
 	}
@@ -84,7 +86,7 @@ func offerBlocks(r *Request, _ float64) (*Offer, error) {
 				controls = append(controls, p.Controls[k])
 			}
 			part, err := r.part(sys, controls, t, variants, cmp.Or(r.blockEngine, r.Engine))
-			part.Problem.Noise, b.part = tables[i], part
+			part.Problem.Noise = tables[i]
 			if err == nil {
 				b.offer, _ = Choose(part)
 			}
@@ -93,6 +95,7 @@ func offerBlocks(r *Request, _ float64) (*Offer, error) {
 			}
 			b.dense, kinds[key] = part.Goal.Dense(), i
 		}
+		b.share, b.like = sys, b.kind
 		s.blocks = append(s.blocks, b)
 	}
 	s.twins = twins(s.blocks, p.Controls)
@@ -166,15 +169,19 @@ func separate(summands []cost.Summand, controls int) []int {
 
 // blockSolver joins the solvers of the blocks. A gate's J is the mean over the conditions of all of them.
 type blockSolver struct {
-	problem *problem.Problem
+	request *Request
+	device  Device
 	blocks  []block
 	// apart is set if the blocks are factors of a state, and not of a unitary.
 	apart bool
 	twins []int
-	// exponent is a unitary's, and product its exact infidelity, or nil.
+	// exponent is a unitary's, and product returns its exact infidelity on the device, or nil.
 	exponent pauli.Sum
-	product  *split.Product
-	target   goal.Target
+	product  func() *split.Product
+	// transfers has that under jumps, which may correlate the blocks.
+	transfers *lazyLindblad
+	target    goal.Target
+	inspector Inspector
 }
 
 func (s blockSolver) facts() (whole Facts) {
@@ -214,30 +221,33 @@ func (s blockSolver) facts() (whole Facts) {
 	return whole
 }
 
-// withEach returns the solver with a new one for each kind of block.
-func (s blockSolver) withEach(change func(block) (Solver, error)) (_ blockSolver, err error) {
+// withEach returns the solver with a new one for each block that is not like an earlier one.
+func (s blockSolver) withEach(change func(int, block) (Solver, error)) (_ blockSolver, err error) {
 	s.blocks = slices.Clone(s.blocks)
 	for i := range s.blocks {
 		b := &s.blocks[i]
-		if b.kind != i {
-			b.solver = s.blocks[b.kind].solver
-		} else {
-			b.solver, err = change(*b)
-			if err != nil {
-				return s, b.blame(err)
-			}
+		if b.like != i {
+			b.solver = s.blocks[b.like].solver
+			continue
+		}
+		b.solver, err = change(i, *b)
+		if err != nil {
+			return s, b.blame(err)
 		}
 	}
 	return s, nil
 }
 
 func (s blockSolver) open() (Solver, error) {
-	s, err := s.withEach(func(b block) (Solver, error) { return b.offer.Open() })
-	return s.inspected(), err
+	s, err := s.withEach(func(_ int, b block) (Solver, error) { return b.offer.Open() })
+	if err == nil {
+		s.inspector = s.inspected()
+	}
+	return s, err
 }
 
 func (s blockSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
-	s, err := s.withEach(func(b block) (Solver, error) {
+	s, err := s.withEach(func(_ int, b block) (Solver, error) {
 		solver, path, err := b.solver.Aim(threads)
 		if path == nil {
 			return solver, err
@@ -245,84 +255,96 @@ func (s blockSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
 		for done := false; !done; { // a block is small
 			done = path.Step()
 		}
-		return b.solver.(Follower).Follow(goal.Followed(*goal.Following(path).Path, path.Target())), nil
+		return b.solver.View().Follow(goal.Followed(*goal.Following(path).Path, path.Target())), nil
 	})
 	if err != nil {
 		return nil, nil, err
 	}
 	s.target = s.joinTargets()
-	return s.inspected(), nil, nil
+	s.inspector = s.inspected()
+	return s, nil, nil
 }
 
 func (s blockSolver) Target() goal.Target { return s.target }
 
-// sum returns the blocks as summands for a system, without their costs, and each one's share of that system.
-func (s blockSolver) sum(sys physics.System) (sum cost.Sum, shares []physics.System) {
-	sum.Multiplies = s.target.IsInfidelity
-	if len(sys.Controls) == len(s.twins) {
+func (s blockSolver) View() View { return View{Operators: s.inspector} }
+
+func (s blockSolver) For(ctx context.Context, d Device) (Solver, error) {
+	blocks, held := s.split(), map[pauli.String]bool{}
+	for _, b := range blocks {
+		for _, term := range b.Strings {
+			held[term] = true
+		}
+	}
+	for _, term := range d.System.Terms() {
+		if !held[term] {
+			return nil, fmt.Errorf("the term %v is in none of the blocks that the problem was cut into", term)
+		}
+	}
+	jumps, err := jumpsByBlock(blocks, s.apart, d.Jumps)
+	if err != nil {
+		return nil, err
+	}
+	if !s.apart && !isSame(d.System, s.device.System) {
+		s.product = sync.OnceValue(func() *split.Product { return split.NewProduct(blocks, d.System, s.exponent) })
+	}
+	if !sameJumps(d.Jumps, s.device.Jumps) {
+		s.transfers = transfersOf(s.request, d)
+	}
+	s.device, s.blocks = d, slices.Clone(s.blocks)
+	for i := range s.blocks {
+		b := &s.blocks[i]
+		b.share, b.columns = b.System(d.System)
+		b.like = i
+		if isSame(b.share, s.blocks[b.kind].share) && sameJumps(jumps[i], jumps[b.kind]) {
+			b.like = b.kind
+		}
+	}
+	s, err = s.withEach(func(i int, b block) (Solver, error) {
+		own := Device{System: b.share, Jumps: jumps[i]}
+		if d.Typical.Bins() > 0 {
+			own.Typical = split.Columns(d.Typical, b.columns, nil)
+		}
+		return b.solver.For(ctx, own)
+	})
+	s.target.Caveat = ""
+	for i := 0; i < len(s.blocks) && err == nil; i++ {
+		s.target.Caveat = cmp.Or(s.target.Caveat, s.blocks[i].solver.Target().Caveat)
+	}
+	return s, err
+}
+
+// sum returns the blocks as summands, without their costs.
+func (s blockSolver) sum() cost.Sum {
+	sum, controls, total := cost.Sum{Multiplies: s.target.IsInfidelity}, len(s.device.System.Controls), 0.0
+	if controls == len(s.twins) {
 		sum.Twins = s.twins
 	}
-	total := 0.0
-	for i, b := range s.blocks {
-		share, columns := b.System(sys)
-		summand := cost.Summand{Columns: columns, Weight: 1, Like: i}
-		if inspector, ok := b.solver.(Inspector); ok {
+	for _, b := range s.blocks {
+		summand := cost.Summand{Columns: b.columns, Weight: 1, Like: b.like}
+		if inspector := b.solver.View().Operators; inspector != nil {
 			summand.Weight = float64(len(inspector.Conditions()))
-		}
-		shares = append(shares, share)
-		if isSame(share, shares[b.kind]) {
-			summand.Like = b.kind
 		}
 		sum.Summands, total = append(sum.Summands, summand), total+summand.Weight
 	}
-	sum.Blocks = separate(sum.Summands, len(sys.Controls))
-	for i := 0; i < len(shares) && !sum.Multiplies; i++ {
+	sum.Blocks = separate(sum.Summands, controls)
+	for i := 0; i < len(s.blocks) && !sum.Multiplies; i++ {
 		sum.Summands[i].Weight /= total
 	}
-	return sum, shares
+	return sum
 }
 
-func (s blockSolver) Cost(sys physics.System) (cost.Cost, error) {
-	return s.costBy(sys, func(i int, share physics.System) (cost.Cost, error) { return s.blocks[i].solver.Cost(share) })
-}
-
-// costBy returns the sum of the costs that each block has for its share of a system.
-func (s blockSolver) costBy(
-	sys physics.System, costOf func(block int, share physics.System) (cost.Cost, error),
-) (_ cost.Cost, err error) {
-	sum, shares := s.sum(sys)
+func (s blockSolver) Cost() (_ cost.Cost, err error) {
+	sum := s.sum()
 	for i, b := range s.blocks {
-		if summand := &sum.Summands[i]; summand.Like != i {
-			summand.Cost = sum.Summands[summand.Like].Cost
-		} else {
-			summand.Cost, err = costOf(i, shares[i])
-			if err != nil {
-				return nil, b.blame(err)
-			}
+		if b.like != i {
+			sum.Summands[i].Cost = sum.Summands[b.like].Cost
+			continue
+		}
+		sum.Summands[i].Cost, err = b.solver.Cost()
+		if err != nil {
+			return nil, b.blame(err)
 		}
 	}
 	return sum, nil
-}
-
-func (s blockSolver) Errors(
-	ctx context.Context, p physics.Pulse, threads int,
-) (j float64, conditions []float64, err error) {
-	sum, _ := s.sum(s.problem.System)
-	pulses, sources := sum.Shares(p)
-	js, errors := make([]float64, len(s.blocks)), make([][]float64, len(s.blocks))
-	for i, b := range s.blocks {
-		if source := sources[i]; source != i {
-			js[i], errors[i] = js[source], errors[source]
-		} else {
-			js[i], errors[i], err = b.solver.Errors(ctx, pulses[i], threads)
-			if err != nil {
-				return 0, nil, err
-			}
-		}
-	}
-	j = sum.Join(func(i int) float64 { return js[i] })
-	if s.apart {
-		return j, []float64{j}, nil
-	}
-	return j, slices.Concat(errors...), nil
 }

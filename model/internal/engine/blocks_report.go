@@ -13,6 +13,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -95,64 +96,83 @@ func (s blockSolver) joinTargets() goal.Target {
 // missesUndriven reports whether a block without controls is off its target at the problem's duration.
 func (s blockSolver) missesUndriven(b block) bool {
 	const rounding = 1e-12
-	j, _, err := b.solver.Errors(context.Background(), physics.NewPulse(s.problem.Pulse.Duration, 1, 0), 1)
-	return err == nil && j > rounding
+	m, err := b.solver.Measure(context.Background(), physics.NewPulse(s.request.Problem.Pulse.Duration, 1, 0), WantJ, 1)
+	return err == nil && m.J > rounding
 }
 
-func (s blockSolver) Figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-	return s.figures(ctx, s.problem.System, func(i int) FiguresFunc { return s.blocks[i].solver.Figures }, p, threads)
+// ofBlocks returns the figures that the blocks are asked for. A gate's infidelity may have a better source.
+func (s blockSolver) ofBlocks(want Want) Want {
+	if !s.apart && want&WantState != 0 && (len(s.device.Jumps) > 0 || s.product() != nil) {
+		return want & WantJ
+	}
+	return want
 }
 
-func (s blockSolver) figuresOf(sys physics.System) (_ FiguresFunc, seconds float64, err error) {
-	blocks, each := make([]split.Block, len(s.blocks)), make([]FiguresFunc, len(s.blocks))
-	for i, b := range s.blocks {
-		share, _ := b.System(sys)
-		var own float64
-		each[i], own, err = FiguresOf(b.solver, share)
-		if each[i] == nil || err != nil {
-			return nil, 0, err
-		}
-		blocks[i], seconds = b.Block, seconds+own
+func (s blockSolver) Seconds(want Want) (seconds float64) {
+	for _, b := range s.blocks {
+		seconds += b.solver.Seconds(want & (WantJ | WantEnergy | s.ofBlocks(want)))
 	}
-	if s.product != nil {
-		s.product = split.NewProduct(blocks, sys, s.exponent)
+	if want&WantInfidelity != 0 && !s.apart && len(s.device.Jumps) > 0 {
+		seconds += s.transfers.seconds
 	}
-	return func(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-		return s.figures(ctx, sys, func(i int) FiguresFunc { return each[i] }, p, threads)
-	}, seconds, nil
+	return seconds
 }
 
-// figures returns those of a system, given what finds each block's. The product must be that system's.
-func (s blockSolver) figures(
-	ctx context.Context, sys physics.System, of func(block int) FiguresFunc, p physics.Pulse, threads int,
-) (verify.Figures, error) {
-	if s.product != nil {
-		infidelity, err := s.product.Infidelity(ctx, p, threads)
-		return gateFigures(infidelity), err
-	}
-	// A block whose engine has no infidelity gets the dense check, if that takes less than this.
-	const quickSeconds = 0.2
-	sum, shares := s.sum(sys)
+func (s blockSolver) Measure(
+	ctx context.Context, p physics.Pulse, want Want, threads int,
+) (whole Measurement, err error) {
+	sum, asked := s.sum(), s.ofBlocks(want)
 	pulses, sources := sum.Shares(p)
-	own := make([]verify.Figures, len(s.blocks))
-	for i, b := range s.blocks {
-		if source := sources[i]; source != i {
-			own[i] = own[source]
-			continue
-		}
-		var err error
-		own[i], err = of(i)(ctx, pulses[i], threads)
-		if err == nil && own[i].Infidelity == nil && verify.DenseCost(shares[i], b.dense, pulses[i]) < quickSeconds {
-			own[i], err = verify.Dense(ctx, shares[i], b.dense, pulses[i], threads)
+	own, figures := make([]Measurement, len(s.blocks)), make([]verify.Figures, len(s.blocks))
+	for i := 0; i < len(own) && asked != 0; i++ {
+		own[i] = own[sources[i]]
+		if sources[i] == i {
+			own[i], err = s.measureBlock(ctx, s.blocks[i], pulses[i], asked, threads)
 		}
 		if err != nil {
-			return verify.Figures{}, err
+			return whole, err
 		}
+		figures[i], whole.ByDense = own[i].Figures, whole.ByDense || own[i].ByDense
+		whole.Conditions = append(whole.Conditions, own[i].Conditions...)
 	}
-	return s.joinFigures(own), nil
+	whole.J = sum.Join(func(i int) float64 { return own[i].J })
+	if s.apart {
+		whole.Conditions = []float64{whole.J}
+	}
+	switch {
+	case asked&WantState != 0:
+		whole.Figures = s.joinFigures(figures)
+	case want&WantInfidelity == 0:
+	case len(s.device.Jumps) > 0:
+		whole.Infidelity, err = s.transfers.score(ctx, s.device.System, p, threads)
+	default:
+		whole.Figures, err = gateFigures(s.product().Infidelity(ctx, p, threads))
+	}
+	return whole, err
+}
+
+// measureBlock gives the dense check to a block whose engine has no infidelity.
+func (s blockSolver) measureBlock(
+	ctx context.Context, b block, p physics.Pulse, want Want, threads int,
+) (Measurement, error) {
+	m, err := b.solver.Measure(ctx, p, want, threads)
+	if err != nil || m.Infidelity != nil || want&WantInfidelity == 0 || len(s.device.Jumps) > 0 {
+		return m, err
+	}
+	checked, err := dense.Often.Figures(ctx, b.share, b.dense, p, threads)
+	if checked.Infidelity != nil {
+		m.Figures, m.ByDense = checked, true
+	}
+	return m, err
 }
 
 func (s blockSolver) joinFigures(own []verify.Figures) (whole verify.Figures) {
+	if s.apart && !slices.ContainsFunc(own, func(f verify.Figures) bool { return f.Energy == nil }) {
+		whole.Energy = new(0.0)
+		for _, f := range own {
+			*whole.Energy += *f.Energy
+		}
+	}
 	blocks, worst, allExact := make([]split.Block, len(own)), make([]float64, len(own)), true
 	for i, f := range own {
 		whole.Notes = distinct.Append(whole.Notes, f.Notes...)
@@ -171,7 +191,7 @@ func (s blockSolver) joinFigures(own []verify.Figures) (whole verify.Figures) {
 		return whole
 	}
 	whole.Infidelity = &bound
-	if s.problem.Target.Hamiltonian == nil || slices.ContainsFunc(own, func(f verify.Figures) bool {
+	if s.request.Problem.Target.Hamiltonian == nil || slices.ContainsFunc(own, func(f verify.Figures) bool {
 		return f.E0 == nil || f.E1 == nil || f.Bound == nil
 	}) {
 		return whole
@@ -188,37 +208,38 @@ func (s blockSolver) joinFigures(own []verify.Figures) (whole verify.Figures) {
 // browsable is the most elements of all blocks together that are closed to be looked at.
 const browsable = 1 << 16
 
-// inspected returns the solver as an Inspector, if it is of a unitary whose blocks have few elements and all
-// their conditions.
-func (s blockSolver) inspected() Solver {
+// inspected returns what shows the operators of a unitary whose blocks have few elements and all their
+// conditions, and otherwise nil.
+func (s blockSolver) inspected() Inspector {
 	if s.apart || s.facts().Dimension > browsable {
-		return s
+		return nil
 	}
 	var conditions []pauli.Sum
 	var terms []pauli.String
 	for _, b := range s.blocks {
-		inspector, ok := b.solver.(Inspector)
-		if !ok {
-			return s
+		inspector := b.solver.View().Operators
+		if inspector == nil {
+			return nil
 		}
 		for _, condition := range inspector.Conditions() {
 			conditions = append(conditions, b.Place(condition))
 		}
 		terms = append(terms, pauli.Strings(b.Place(total(inspector.Algebra().Generators())))...)
 	}
-	return inspectedBlocks{s, conditions, sync.OnceValue(func() operatorSolver {
+	return inspectedBlocks{conditions, sync.OnceValue(func() operatorSolver {
 		alg, _ := algebra.Close(terms) // it has as many elements as the blocks
 		engineFor := func(sys physics.System) (dynamics.Engine, error) { return dynamics.NewAdjoint(alg, sys) }
-		whole := operatorSolver{problem: s.problem, operators: &goal.Operators{Algebra: alg, Conditions: conditions},
-			span: alg, engineFor: engineFor, target: s.target}
-		whole.engine, _ = engineFor(s.problem.System) // so few elements are within its limits
+		whole := operatorSolver{
+			system: s.device.System, operators: &goal.Operators{Algebra: alg, Conditions: conditions},
+			span: alg, engineFor: engineFor, target: s.target,
+		}
+		whole.engine, _ = engineFor(whole.system) // so few elements are within its limits
 		return whole
 	})}
 }
 
 // inspectedBlocks shows the blocks' operators in the algebra of the whole, which it closes when first asked.
 type inspectedBlocks struct {
-	blockSolver
 	conditions []pauli.Sum
 	whole      func() operatorSolver
 }

@@ -2,21 +2,18 @@ package engine
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"maps"
 	"slices"
 
-	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/problem"
-	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/split"
 )
 
-// This file takes the master equation into sectors and blocks.
+// This file takes jumps into sectors and blocks.
 
 // asNoise returns the jumps of a part as its problem's noise.
 func asNoise(jumps []dynamics.Jump) []problem.Noise {
@@ -69,65 +66,6 @@ func jumpsIn(sector split.Sector, jumps []dynamics.Jump) (own []dynamics.Jump) {
 	return own
 }
 
-// confine returns the same question in the solver's sector.
-func (s sectorSolver) confine(d Decoherence) Decoherence {
-	sector := s.restricted.Sector
-	return Decoherence{Request: s.part, Solver: s.inner, System: sector.System(d.System),
-		Jumps: jumpsIn(sector, d.Jumps), Typical: d.Typical}
-}
-
-func (s sectorSolver) underJumps(ctx context.Context, d Decoherence) (*Open, error) {
-	inner, err := s.confine(d).Open(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return &Open{
-		Cost:   func(sys physics.System) (cost.Cost, error) { return inner.Cost(s.restricted.Sector.System(sys)) },
-		Closed: func(sys physics.System) (cost.Cost, error) { return inner.Closed(s.restricted.Sector.System(sys)) },
-		Note:   inner.Note,
-	}, nil
-}
-
-// A condition that joins two sectors spreads over exponentially many strings. So on many
-// qubits it stays in J, which needs it for the sectors' relative signs, but feels no jumps.
-func (s sectorGateSolver) underJumps(ctx context.Context, d Decoherence) (*Open, error) {
-	conserved, ends := s.sectors.Conserved(), dynamics.LindbladGoal{From: s.conditions, Gate: s.exponent}
-	if d.System.Qubits > judgedQubits {
-		ends.From = slices.DeleteFunc(slices.Clone(ends.From), func(condition pauli.Sum) bool {
-			_, joins := changedBy(conserved, condition)
-			return joins
-		})
-	}
-	damped, err := d.master(ctx, ends)
-	if err != nil || len(ends.From) == len(s.conditions) {
-		return d.opened(damped, err)
-	}
-	d.Jumps = nil
-	undamped, err := d.master(ctx, ends)
-	if err != nil {
-		return nil, err
-	}
-	share := float64(len(ends.From)) / float64(len(s.conditions))
-	note := fmt.Sprintf("The noisy J and the budget leave out what decoherence does to %d of the %d conditions, "+
-		"which join two sectors and so spread over too many Pauli strings.",
-		len(s.conditions)-len(ends.From), len(s.conditions))
-	return &Open{Closed: s.Cost, Note: note, Cost: func(sys physics.System) (cost.Cost, error) {
-		var sum cost.Sum
-		columns, weights := make([]int, len(sys.Controls)), []float64{1, share, -share}
-		for k := range columns {
-			columns[k] = k
-		}
-		for i, costOf := range []func(physics.System) (cost.Cost, error){s.Cost, damped.Cost, undamped.Cost} {
-			c, err := costOf(sys)
-			if err != nil {
-				return nil, err
-			}
-			sum.Summands = append(sum.Summands, cost.Summand{Cost: c, Columns: columns, Weight: weights[i], Like: i})
-		}
-		return sum, nil
-	}}, nil
-}
-
 // jumpsByBlock returns the jumps that each block feels, on its qubits, or ErrNotClosed if a jump
 // joins blocks. A Pauli string damps a block's operators as its factors on that block do, wherever
 // else it acts, although it does correlate the factors of a state. Any other jump must keep to sites
@@ -141,10 +79,10 @@ func jumpsByBlock(blocks []split.Block, apart bool, jumps []dynamics.Jump) ([][]
 	}
 	for _, jump := range jumps {
 		var felt []int
-		terms, strays := pauli.Strings(jump.Real, jump.Imag), false
+		terms, leavesBlocks := pauli.Strings(jump.Real, jump.Imag), false
 		for _, s := range terms {
 			for site := range s.Factors() {
-				felt, strays = append(felt, users[site]...), strays || users[site] == nil
+				felt, leavesBlocks = append(felt, users[site]...), leavesBlocks || users[site] == nil
 			}
 		}
 		slices.Sort(felt)
@@ -152,7 +90,7 @@ func jumpsByBlock(blocks []split.Block, apart bool, jumps []dynamics.Jump) ([][]
 		// An identity term of the same phase as the string changes nothing.
 		isPauli := len(terms) == 1 && (len(jump.Real) == 0 || len(jump.Imag) == 0)
 		if len(felt) > 1 && (apart || !isPauli && !keepsSharedAxis(jump, blocks, felt)) ||
-			len(felt) > 0 && strays && !isPauli {
+			len(felt) > 0 && leavesBlocks && !isPauli {
 			return nil, ErrNotClosed
 		}
 		for _, i := range felt {
@@ -209,41 +147,6 @@ func (s blockSolver) split() (blocks []split.Block) {
 		blocks = append(blocks, b.Block)
 	}
 	return blocks
-}
-
-func (s blockSolver) underJumps(ctx context.Context, d Decoherence) (*Open, error) {
-	jumps, err := jumpsByBlock(s.split(), s.apart, d.Jumps)
-	if err != nil {
-		return nil, err
-	}
-	// Blocks are of one kind only if their jumps are alike, table by table.
-	opens, note := make([]*Open, len(s.blocks)), ""
-	for i, b := range s.blocks {
-		share, columns := b.System(d.System)
-		switch {
-		case b.kind != i:
-			opens[i] = opens[b.kind]
-		case len(jumps[i]) == 0:
-			opens[i] = &Open{Cost: b.solver.Cost, Closed: b.solver.Cost}
-		default:
-			own := Decoherence{Request: b.part, Solver: b.solver, System: share, Jumps: jumps[i],
-				Typical: split.Columns(d.Typical, columns, nil)}
-			opens[i], err = own.Open(ctx)
-			if err != nil {
-				return nil, err
-			}
-		}
-		note = cmp.Or(note, opens[i].Note)
-	}
-	return &Open{
-		Note: note,
-		Cost: func(sys physics.System) (cost.Cost, error) {
-			return s.costBy(sys, func(i int, share physics.System) (cost.Cost, error) { return opens[i].Cost(share) })
-		},
-		Closed: func(sys physics.System) (cost.Cost, error) {
-			return s.costBy(sys, func(i int, share physics.System) (cost.Cost, error) { return opens[i].Closed(share) })
-		},
-	}, nil
 }
 
 // noiseByBlock returns the jumps of each block as its problem's tables, or a nearMiss if a jump joins blocks.

@@ -14,39 +14,40 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/split"
-	"github.com/liepulse/liepulse/physics/target"
-	"github.com/liepulse/liepulse/physics/verify"
 )
 
 // Auto is the name that lets Choose decide.
 const Auto = "auto"
 
-// engine is an entry of the list.
+// engine is an entry of the list. It has one of its three functions.
 type engine struct {
 	// name is what --engine calls it. Several entries may share one.
 	name string
 	// offer returns what the engine can do, or why it cannot. Both are nil if it
 	// has nothing to say. An offer that would be slower than rival seconds may be left out.
 	offer func(r *Request, rival float64) (*Offer, error)
+	// reduce is offer for a reduction, which cuts the problem down and lets any engine take the parts.
+	reduce func(*Request) (*Offer, error)
+	// master returns a solver that follows the master equation on a device with jumps. It builds nothing large.
+	master func(context.Context, closed, Device) (Solver, error)
 }
 
 // engines returns the list, in the order in which offers are asked for.
 func engines() []engine {
 	return []engine{
-		{rotationName, offerRotation},
-		{rotationName, offerBlocks},
-		{rotationName, offerSectorGate},
-		{rotationName, offerSector},
-		{statesName, offerStates},
-		{adjointName, offerAdjoint},
-		{statesName, offerStatesInstead},
+		{name: rotationName, offer: offerRotation},
+		{reduce: offerBlocks},
+		{name: rotationName, offer: offerSectorGate},
+		{reduce: offerSector},
+		{name: statesName, offer: offerStates},
+		{name: adjointName, offer: offerAdjoint},
+		{name: statesName, offer: offerStatesInstead},
+		{master: onStrings},
 	}
 }
 
@@ -54,7 +55,7 @@ func engines() []engine {
 func Names() []string {
 	names := []string{Auto}
 	for _, e := range engines() {
-		if !slices.Contains(names, e.name) {
+		if e.offer != nil && !slices.Contains(names, e.name) {
 			names = append(names, e.name)
 		}
 	}
@@ -66,14 +67,14 @@ type Request struct {
 	Problem *problem.Problem
 	Goal    goal.Goal
 	// Variants are systems like the problem's, which together have every term that
-	// Solver.Cost will be given: a detuning, for instance, that is nominally zero.
+	// Solver.For will be given: a detuning, for instance, that is nominally zero.
 	Variants []physics.System
 	// HasErrors is set if the last of them is the problem's system with a further control for each static error.
 	HasErrors bool
 	// Engine is the name of the engine that was asked for, or Auto.
 	Engine string
-	// FirstRelease makes Auto choose as release 0.1 did: rotation, or else adjoint.
-	FirstRelease bool
+	// WholeOperators makes Auto move the operators of the whole system wherever they close, as release 0.1 did.
+	WholeOperators bool
 
 	operators func() (*goal.Operators, error)
 	sectors   func() *split.Sectors
@@ -82,6 +83,8 @@ type Request struct {
 	outside  func() (pauli.String, bool)
 	// blockEngine is the Engine of any blocks, where that is not the request's own.
 	blockEngine string
+	// isLastResort is set once no engine has taken the whole system, so that a sector need not be free fermions.
+	isLastResort bool
 }
 
 // Terms returns the strings of the system and its variants. Some may be repeated.
@@ -125,52 +128,6 @@ type Conserved struct {
 	Value  int
 }
 
-// Solver is a goal on an engine. It is immutable and safe for concurrent use.
-type Solver interface {
-	// Aim returns the solver with its target built, or else the adiabatic path that
-	// leads to the target. Only a Follower returns a path.
-	Aim(threads int) (Solver, *target.Adiabatic, error)
-	// Target returns the zero value until the solver is aimed. The methods below need it aimed.
-	Target() goal.Target
-	// Cost returns the cost of the problem's system, or of another with terms that the request had.
-	Cost(sys physics.System) (cost.Cost, error)
-	// Errors returns a pulse's exact J, and the errors of the conditions that it is made of.
-	Errors(ctx context.Context, p physics.Pulse, threads int) (j float64, conditions []float64, err error)
-	// Figures returns what is known of the state or the gate itself.
-	Figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error)
-}
-
-// Follower is a Solver that can take the target at the end of an adiabatic path.
-type Follower interface {
-	Follow(goal.Target) Solver
-	// Algebra returns the set in which the target has its coordinates.
-	Algebra() *algebra.Algebra
-}
-
-// Inspector is a Solver whose operators can be looked at.
-type Inspector interface {
-	Algebra() *algebra.Algebra
-	// Conditions returns the initial operators.
-	Conditions() []pauli.Sum
-	// Operators returns the coordinates in Algebra of a condition: at the start,
-	// after the pulse, and as it should end. The last is nil until the solver is
-	// aimed, and all are nil for a condition outside the algebra.
-	Operators(p physics.Pulse, condition int) (initial, present, final []float64)
-}
-
-// Populator is a Solver whose basis states can be looked at. It has Facts.Dimension of them.
-type Populator interface {
-	// Label returns a basis state as a problem file writes it.
-	Label(index int) string
-	// Occupations returns the probability of each site to be 1 in a basis state.
-	Occupations(index int) []float64
-	// Starts returns how many states move, which is 0 until the solver is aimed, and what each is.
-	Starts() (count int, noun string)
-	// Populations returns those of the basis states for one of the starts: at first, after
-	// the pulse, and as they should end. The last may be nil. It needs the solver aimed.
-	Populations(ctx context.Context, p physics.Pulse, start int) (initial, present, wanted []float64, err error)
-}
-
 // nearMiss is the refusal of an engine that has recognised the system, which says more than any other's.
 type nearMiss struct {
 	error
@@ -192,10 +149,14 @@ func Choose(r Request) (*Offer, error) {
 	var refusal error = r.Problem.Errorf("", "the engine %s cannot take this problem", r.Engine)
 	rival := math.Inf(1)
 	for _, e := range engines() {
-		if r.Engine != Auto && r.Engine != e.name {
-			continue
+		var offer *Offer
+		var err error
+		switch {
+		case e.offer != nil && (r.Engine == Auto || r.Engine == e.name):
+			offer, err = e.offer(&r, rival)
+		case e.reduce != nil && !r.WholeOperators && (r.Engine == Auto || r.Engine == rotationName):
+			offer, err = e.reduce(&r)
 		}
-		offer, err := e.offer(&r, rival)
 		if errors.As(err, new(goal.OutOfReach)) {
 			return nil, errors.Unwrap(err)
 		}
@@ -210,10 +171,27 @@ func Choose(r Request) (*Offer, error) {
 		}
 	}
 	if best == nil {
+		best = r.lastResort()
+	}
+	if best == nil {
 		return nil, r.blameErrors(cmp.Or(miss.error, refusal))
 	}
 	if miss.note != "" {
 		best.Notes = append(best.Notes, miss.note)
 	}
 	return best, nil
+}
+
+// lastResort returns the offer of a reduction for a system that is too large for its engine as a whole, or nil.
+func (r *Request) lastResort() *Offer {
+	r.isLastResort = true
+	for _, e := range engines() {
+		if e.reduce == nil || r.WholeOperators || r.Engine == rotationName {
+			continue
+		}
+		if offer, _ := e.reduce(r); offer != nil {
+			return offer
+		}
+	}
+	return nil
 }

@@ -8,12 +8,6 @@ import (
 	"github.com/liepulse/liepulse/physics/split"
 )
 
-// SectorInspector is an Inspector whose Algebra is that of one sector.
-type SectorInspector interface {
-	Inspector
-	element(int) pauli.Term
-}
-
 // liftedInspector writes a sector's algebra in the strings of the whole system.
 type liftedInspector struct {
 	sector      split.Sector

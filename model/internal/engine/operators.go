@@ -10,7 +10,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/goal"
-	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/dynamics"
@@ -30,9 +30,9 @@ const (
 
 // operatorSolver is the Solver of both engines that move operators.
 type operatorSolver struct {
-	problem   *problem.Problem
+	request   *Request
+	system    physics.System
 	operators *goal.Operators
-	dense     verify.Goal
 	facts     Facts
 	// span is the set in which the engine moves. It holds the algebra and every condition that the engine needs
 	// as a vector.
@@ -53,7 +53,7 @@ func newOperatorSolver(r *Request, operators *goal.Operators, facts Facts, span 
 	if err != nil {
 		return nil, goal.Explain(p, err)
 	}
-	return operatorSolver{problem: p, operators: operators, dense: r.Goal.Dense(), facts: facts, span: span,
+	return operatorSolver{request: r, system: p.System, operators: operators, facts: facts, span: span,
 		engineFor: engineFor, engine: engine}, nil
 }
 
@@ -62,10 +62,10 @@ func (s operatorSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
 	if err != nil || path != nil {
 		return nil, path, err
 	}
-	return s.Follow(t), nil, nil
+	return s.follow(t), nil, nil
 }
 
-func (s operatorSolver) Follow(t goal.Target) Solver {
+func (s operatorSolver) follow(t goal.Target) Solver {
 	s.target = t
 	s.target.Ends.Conditions = s.operators.Conditions
 	return s
@@ -73,25 +73,48 @@ func (s operatorSolver) Follow(t goal.Target) Solver {
 
 func (s operatorSolver) Target() goal.Target { return s.target }
 
-func (s operatorSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
-	if !isSame(sys, s.problem.System) {
-		s.engine, err = s.engineFor(sys)
-		if err != nil {
-			return nil, err
-		}
+func (s operatorSolver) View() View { return View{Operators: s, Follow: s.follow} }
+
+func (s operatorSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
+	if len(d.Jumps) > 0 {
+		bounded := s
+		bounded.target.IsInfidelity = false
+		return underJumps(ctx, closed{Solver: s, request: s.request, operators: s.operators, bounded: bounded}, d)
 	}
-	traits := cost.Traits{
-		Seconds: s.facts.Seconds * float64(s.problem.Pulse.Bins), Bytes: s.facts.ModelBytes, Floor: s.target.Floor,
-		RoughFloor: s.roughFloor(),
+	if !isSame(d.System, s.system) {
+		s.system = d.System
+		s.engine, err = s.engineFor(d.System)
+	}
+	return s, err
+}
+
+func (s operatorSolver) Cost() (cost.Cost, error) {
+	plain := cost.Plain(s.objective, cost.Traits{
+		Seconds: s.Seconds(WantJ), Bytes: s.facts.ModelBytes, Floor: s.target.Floor, RoughFloor: s.roughFloor(),
 		Calibrates: true, CalibrationJudges: true, Unreachable: s.target.Unreachable, Minimises: s.target.Energy != nil,
-	}
-	plain := cost.Plain(s.objective, traits)
+	})
 	if !s.target.IsInfidelity {
 		return plain, nil
 	}
 	return cost.JudgedBy(plain, func(ctx context.Context, p physics.Pulse, threads int) (*float64, error) {
-		return s.infidelity(ctx, sys, p, threads)
+		figures, err := s.figures(ctx, p, threads)
+		if err != nil {
+			return nil, err
+		}
+		return s.infidelity(ctx, figures, p, threads)
 	}), nil
+}
+
+func (s operatorSolver) Seconds(want Want) float64 {
+	seconds := s.facts.Seconds * float64(s.request.Problem.Pulse.Bins)
+	if want == WantJ {
+		return seconds
+	}
+	// Besides the propagation, free fermions decompose a few matrices, and others look for two ground states.
+	if f := s.Algebra().Fermions(); f != nil {
+		return seconds + 1e-3 + 4e-9*math.Pow(float64(f.Modes()), 3)
+	}
+	return seconds + 0.05
 }
 
 // roughFloor returns the cost below which single precision no longer resolves it.
@@ -107,22 +130,14 @@ func (s operatorSolver) roughFloor() float64 {
 	return s.target.Excess.Slope * (roughFloor + digits*math.Abs(apart))
 }
 
-// infidelity returns the state's own, or nil where it cannot be had quickly.
+// infidelity returns the state's own, given the figures of the operators, or nil where it cannot be had quickly.
 func (s operatorSolver) infidelity(
-	ctx context.Context, sys physics.System, p physics.Pulse, threads int,
-) (*float64, error) {
-	// The dense check serves every exact evaluation of a search, so it may take only this many seconds.
-	const quickDense = 0.2
-	figures, err := s.figures(ctx, sys, p, threads)
-	if err == nil && figures.Infidelity == nil && verify.DenseCost(sys, s.dense, p) < quickDense {
-		figures, err = verify.Dense(ctx, sys, s.dense, p, threads)
+	ctx context.Context, figures verify.Figures, p physics.Pulse, threads int,
+) (_ *float64, err error) {
+	if figures.Infidelity == nil {
+		figures, err = dense.Often.Figures(ctx, s.system, s.request.Goal.Dense(), p, threads)
 	}
 	return figures.Infidelity, err
-}
-
-// isSame reports whether two systems are equal, so that one engine and its workspaces can serve both.
-func isSame(a, b physics.System) bool {
-	return slices.Equal(a.Drift, b.Drift) && slices.EqualFunc(a.Controls, b.Controls, slices.Equal)
 }
 
 func (s operatorSolver) objective(o dynamics.Options, paper bool) (dynamics.Objective, error) {
@@ -137,39 +152,43 @@ func (s operatorSolver) objective(o dynamics.Options, paper bool) (dynamics.Obje
 	return objective, err
 }
 
-func (s operatorSolver) Errors(ctx context.Context, p physics.Pulse, threads int) (float64, []float64, error) {
-	if s.target.IsInfidelity {
-		if exact, err := s.infidelity(ctx, s.problem.System, p, threads); err != nil {
-			return 0, nil, err
-		} else if exact != nil {
-			return *exact, []float64{*exact}, nil
-		}
+func (s operatorSolver) Measure(
+	ctx context.Context, p physics.Pulse, want Want, threads int,
+) (m Measurement, err error) {
+	if want&WantState != 0 || s.target.IsInfidelity {
+		m.Figures, err = s.figures(ctx, p, threads)
 	}
-	conditions, err := cost.Errors(ctx, s.objective, p, threads)
-	return stat.Mean(conditions, nil), conditions, err
+	var exact *float64
+	if err == nil && want&WantJ != 0 && s.target.IsInfidelity {
+		exact, err = s.infidelity(ctx, m.Figures, p, threads)
+	}
+	// What the search descends in place of an infidelity bounds it.
+	lacksBound := s.target.IsInfidelity && want&WantState != 0 && m.Infidelity == nil && m.Bound == nil
+	if err == nil && (lacksBound || want&WantJ != 0 && exact == nil) {
+		m.Conditions, err = cost.Errors(ctx, s.objective, p, threads)
+	}
+	if err != nil {
+		return m, err
+	}
+	if lacksBound {
+		m.Bound = new(m.Conditions[0])
+	}
+	if exact != nil {
+		m.Conditions = []float64{*exact}
+	}
+	if m.Conditions != nil {
+		m.J = stat.Mean(m.Conditions, nil)
+	}
+	return m, nil
 }
 
-func (s operatorSolver) Figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-	figures, err := s.figures(ctx, s.problem.System, p, threads)
-	if err == nil && s.target.IsInfidelity && figures.Infidelity == nil && figures.Bound == nil {
-		var bounds []float64
-		bounds, err = cost.Errors(ctx, s.objective, p, threads)
-		if err == nil {
-			figures.Bound = &bounds[0]
-		}
-	}
-	return figures, err
-}
-
-// figures returns those that follow from operators, for the system of the solver's engine.
-func (s operatorSolver) figures(
-	ctx context.Context, sys physics.System, p physics.Pulse, threads int,
-) (verify.Figures, error) {
+// figures returns those that follow from operators.
+func (s operatorSolver) figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
 	if s.operators.Exact == nil {
 		return verify.Figures{}, nil
 	}
 	figures, err := cost.Abandonable(ctx, func() (verify.Figures, error) {
-		return verify.Exact(sys, s.span, s.engine, *s.operators.Exact, p, threads), nil
+		return verify.Exact(s.system, s.span, s.engine, *s.operators.Exact, p, threads), nil
 	})
 	if s.operators.Rewritten {
 		figures.Bound, figures.E0, figures.E1, figures.Energy = nil, nil, nil, nil
@@ -199,7 +218,7 @@ func (s operatorSolver) Operators(p physics.Pulse, condition int) (initial, pres
 	case ends.State != nil:
 		final = slices.Clone(ends.State)
 	default:
-		if gate, err := s.engineFor(physics.System{Qubits: s.problem.System.Qubits, Drift: ends.Gate}); err == nil {
+		if gate, err := s.engineFor(physics.System{Qubits: s.system.Qubits, Drift: ends.Gate}); err == nil {
 			final = s.inAlgebra(gate.Evolve(physics.NewPulse(1, 1, 0), start, 1))
 		}
 	}
@@ -223,7 +242,7 @@ func (s operatorSolver) inAlgebra(coordinates []float64) []float64 {
 // Inspect returns the operators of a request for a solver that has none of its own
 // to show, or nil if they do not close. It can take seconds.
 func Inspect(r Request) Inspector {
-	r.Engine, r.FirstRelease = Auto, true
+	r.Engine, r.WholeOperators = Auto, true
 	offer, err := Choose(r)
 	if err != nil || offer.Engine == statesName {
 		return nil
@@ -235,8 +254,7 @@ func Inspect(r Request) Inspector {
 	if aimed, _, _ := solver.Aim(1); aimed != nil {
 		solver = aimed
 	}
-	inspector, _ := solver.(Inspector)
-	return inspector
+	return solver.View().Operators
 }
 
 // NameFor returns the engine that moves a closed set of operators.

@@ -15,14 +15,13 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/split"
 	"github.com/liepulse/liepulse/physics/target"
-	"github.com/liepulse/liepulse/physics/verify"
 )
 
-// offerSector takes a goal that stays in one sector, where the system is free
-// fermions or falls into blocks. There it is an ordinary problem on fewer qubits.
-func offerSector(r *Request, _ float64) (*Offer, error) {
+// offerSector takes a goal that stays in one sector, where the system is free fermions or falls
+// into blocks, or as a last resort is just smaller. There it is an ordinary problem on fewer qubits.
+func offerSector(r *Request) (*Offer, error) {
 	confined, ok := r.Goal.(goal.Confined)
-	if !ok || r.FirstRelease {
+	if !ok {
 		return nil, nil
 	}
 	cycles := r.sectors().Conserved()
@@ -45,7 +44,11 @@ func offerSector(r *Request, _ float64) (*Offer, error) {
 	for _, variant := range r.Variants {
 		variants = append(variants, sector.System(variant))
 	}
-	part, err := r.part(sector.System(r.Problem.System), r.Problem.Controls, restricted.Target, variants, rotationName)
+	engine := rotationName
+	if r.isLastResort {
+		engine = r.Engine
+	}
+	part, err := r.part(sector.System(r.Problem.System), r.Problem.Controls, restricted.Target, variants, engine)
 	if err != nil {
 		return nil, err
 	}
@@ -68,9 +71,9 @@ func offerSector(r *Request, _ float64) (*Offer, error) {
 		if err != nil {
 			return nil, err
 		}
-		s := sectorSolver{part: part, inner: solver, restricted: restricted}
-		if inspector, ok := solver.(Inspector); ok && inspector.Algebra().Name() != "" {
-			return inspectedSector{s, newLiftedInspector(sector, inspector.Algebra())}, nil
+		s := sectorSolver{inner: solver, restricted: restricted}
+		if inspector := solver.View().Operators; inspector != nil && inspector.Algebra().Name() != "" {
+			s.liftedInspector = newLiftedInspector(sector, inspector.Algebra())
 		}
 		return s, nil
 	}
@@ -150,14 +153,15 @@ func unfixedMiss(p *problem.Problem, unfixed *split.UnfixedError) nearMiss {
 
 // sectorSolver is the solver of the problem in its sector.
 type sectorSolver struct {
-	part       Request
 	inner      Solver
 	restricted *goal.Restricted
 	target     goal.Target
+	// liftedInspector is nil unless the inner solver moves the operators of a Lie algebra.
+	*liftedInspector
 }
 
 // with returns the solver with an inner one that is aimed.
-func (s sectorSolver) with(inner Solver) sectorSolver {
+func (s sectorSolver) with(inner Solver) Solver {
 	s.inner, s.target = inner, s.restricted.Aimed(inner.Target())
 	return s
 }
@@ -172,55 +176,50 @@ func (s sectorSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
 
 func (s sectorSolver) Target() goal.Target { return s.target }
 
-func (s sectorSolver) Cost(sys physics.System) (cost.Cost, error) {
-	return s.inner.Cost(s.restricted.Sector.System(sys))
-}
-
-func (s sectorSolver) Errors(ctx context.Context, p physics.Pulse, threads int) (float64, []float64, error) {
-	return s.inner.Errors(ctx, p, threads)
-}
-
-func (s sectorSolver) Figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-	f, err := s.inner.Figures(ctx, p, threads)
-	return s.restricted.Figures(f), err
-}
-
-func (s sectorSolver) figuresOf(sys physics.System) (FiguresFunc, float64, error) {
-	inner, seconds, err := FiguresOf(s.inner, s.restricted.Sector.System(sys))
-	if inner == nil {
-		return nil, 0, err
+func (s sectorSolver) View() (v View) {
+	if s.liftedInspector != nil {
+		v.Operators, v.InSector = s, true
 	}
-	return func(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-		f, err := inner(ctx, p, threads)
-		return s.restricted.Figures(f), err
-	}, seconds, err
-}
-
-// inspectedSector is a sectorSolver whose inner one moves operators, and so is an Inspector and a Follower.
-type inspectedSector struct {
-	sectorSolver
-	*liftedInspector
-}
-
-func (s inspectedSector) Aim(threads int) (Solver, *target.Adiabatic, error) {
-	inner, path, err := s.inner.Aim(threads)
-	if inner == nil {
-		return nil, path, err
+	if follow := s.inner.View().Follow; follow != nil {
+		v.Follow = func(t goal.Target) Solver { return s.with(follow(t)) }
 	}
-	return inspectedSector{s.with(inner), s.liftedInspector}, nil, nil
+	return v
 }
 
-func (s inspectedSector) Follow(t goal.Target) Solver {
-	return inspectedSector{s.with(s.inner.(Follower).Follow(t)), s.liftedInspector}
+func (s sectorSolver) For(ctx context.Context, d Device) (Solver, error) {
+	sector := s.restricted.Sector
+	operators := []pauli.Sum{total(d.System.Terms())}
+	for _, jump := range d.Jumps {
+		operators = append(operators, jump.Real, jump.Imag)
+	}
+	if conserved, changed := changedBy(sector.Conserved(), operators...); changed {
+		return nil, fmt.Errorf("a term changes the string %v, which the problem as it was set up conserves", conserved)
+	}
+	d.System, d.Jumps = sector.System(d.System), jumpsIn(sector, d.Jumps)
+	inner, err := s.inner.For(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	return s.with(inner), nil
 }
 
-func (s inspectedSector) Conditions() (lifted []pauli.Sum) {
-	for _, condition := range s.inner.(Inspector).Conditions() {
+func (s sectorSolver) Cost() (cost.Cost, error) { return s.inner.Cost() }
+
+func (s sectorSolver) Seconds(want Want) float64 { return s.inner.Seconds(want) }
+
+func (s sectorSolver) Measure(ctx context.Context, p physics.Pulse, want Want, threads int) (Measurement, error) {
+	m, err := s.inner.Measure(ctx, p, want, threads)
+	m.Figures = s.restricted.Figures(m.Figures)
+	return m, err
+}
+
+func (s sectorSolver) Conditions() (lifted []pauli.Sum) {
+	for _, condition := range s.inner.View().Operators.Conditions() {
 		lifted = append(lifted, s.operator(condition))
 	}
 	return lifted
 }
 
-func (s inspectedSector) Operators(p physics.Pulse, condition int) (initial, present, final []float64) {
-	return s.coordinates(s.inner.(Inspector).Operators(p, condition))
+func (s sectorSolver) Operators(p physics.Pulse, condition int) (initial, present, final []float64) {
+	return s.coordinates(s.inner.View().Operators.Operators(p, condition))
 }

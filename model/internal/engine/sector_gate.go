@@ -26,7 +26,7 @@ const smoothQubits = 6
 
 // offerSectorGate takes a unitary on a system that is free fermions in each of a few sectors.
 func offerSectorGate(r *Request, _ float64) (*Offer, error) {
-	if _, ok := r.Goal.(goal.Exponential); !ok || r.FirstRelease || len(r.sectors().Conserved()) == 0 {
+	if _, ok := r.Goal.(goal.Exponential); !ok || r.WholeOperators || len(r.sectors().Conserved()) == 0 {
 		return nil, nil
 	}
 	exponent, ok := r.exponent()
@@ -58,7 +58,7 @@ func offerSectorGate(r *Request, _ float64) (*Offer, error) {
 	// A sector of one spin keeps five numbers for each bin, and a pulse's anchor as many as it has.
 	facts.ModelBytes += word * float64(p.Pulse.Bins) * float64(5<<len(conserved)+engines*len(p.System.Controls))
 	return &Offer{Facts: facts, Decisive: true, Open: func() (Solver, error) {
-		s := sectorGateSolver{problem: p, sectors: sectors, exponent: exponent, facts: facts,
+		s := sectorGateSolver{request: r, system: p.System, sectors: sectors, exponent: exponent, facts: facts,
 			liftedInspector: newLiftedInspector(sectors.First(), sectors.Algebra())}
 		s.conditions = target.Conditions(p.System, s.lifted)
 		s.first = sync.OnceValues(func() (*dynamics.Rotation, error) {
@@ -79,7 +79,8 @@ func (r *Request) findExponent() (pauli.Sum, bool) {
 
 // sectorGateSolver has the conditions and the J that the adjoint engine would. Its Inspector shows the first sector.
 type sectorGateSolver struct {
-	problem    *problem.Problem
+	request    *Request
+	system     physics.System
 	sectors    *split.Sectors
 	exponent   pauli.Sum
 	facts      Facts
@@ -92,21 +93,44 @@ type sectorGateSolver struct {
 }
 
 func (s sectorGateSolver) Aim(int) (Solver, *target.Adiabatic, error) {
-	s.target = goal.Target{Method: string(problem.Gate), Ends: dynamics.Goal{Gate: s.exponent}}
+	s.target = goal.Target{
+		Method: string(problem.Gate), Ends: dynamics.Goal{Gate: s.exponent, Conditions: s.conditions},
+	}
 	return s, nil, nil
 }
 
 func (s sectorGateSolver) Target() goal.Target { return s.target }
 
-func (s sectorGateSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
-	if !isSame(sys, s.problem.System) {
-		s.gate, err = s.sectors.NewGate(sys, s.exponent, pauli.Strings(s.conditions...))
-		if err != nil {
-			return nil, err
-		}
+func (s sectorGateSolver) View() View { return View{Operators: s, InSector: true} }
+
+func (s sectorGateSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
+	if len(d.Jumps) > 0 {
+		return underJumps(ctx, closed{Solver: s, request: s.request, conserved: s.sectors.Conserved()}, d)
 	}
+	if isSame(d.System, s.system) {
+		return s, nil
+	}
+	if term, outside := s.sectors.Outside(total(d.System.Terms())); outside {
+		return nil, &algebra.OutsideError{Term: term, Algebra: s.facts.Space}
+	}
+	s.system = d.System
+	s.gate, err = s.sectors.NewGate(d.System, s.exponent, pauli.Strings(s.conditions...))
+	return s, err
+}
+
+func (s sectorGateSolver) Seconds(want Want) float64 {
+	seconds := s.facts.Seconds * float64(s.request.Problem.Pulse.Bins)
+	if want == WantJ {
+		return seconds
+	}
+	// Each sector's sign is followed along the whole pulse, in some twenty steps that each factor a matrix.
+	modes := float64(s.own.Fermions().Modes())
+	return seconds + math.Ldexp(2e-8*modes*modes*modes, len(s.facts.Conserved))
+}
+
+func (s sectorGateSolver) Cost() (cost.Cost, error) {
 	estimate := cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) { return s.gate.Objective(o) },
-		cost.Traits{Seconds: s.facts.Seconds * float64(s.problem.Pulse.Bins), Bytes: s.facts.ModelBytes,
+		cost.Traits{Seconds: s.Seconds(WantJ), Bytes: s.facts.ModelBytes,
 			RoughFloor: roughFloor, Calibrates: true})
 	// Following a sign factors matrices, which cannot be stopped, and from this size that takes long.
 	const manyModes = 200
@@ -114,37 +138,29 @@ func (s sectorGateSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
 		estimate = cost.Detached(estimate)
 	}
 	return cost.JudgedBy(estimate, func(ctx context.Context, p physics.Pulse, threads int) (*float64, error) {
-		j, _, err := s.Errors(ctx, p, threads)
-		return &j, err
+		m, err := s.Measure(ctx, p, WantJ, threads)
+		return &m.J, err
 	}), nil
 }
 
-func (s sectorGateSolver) Errors(ctx context.Context, p physics.Pulse, threads int) (float64, []float64, error) {
-	conditions, err := s.gate.Errors(ctx, p, threads)
-	if err != nil {
-		return 0, nil, err
+func (s sectorGateSolver) Measure(
+	ctx context.Context, p physics.Pulse, want Want, threads int,
+) (m Measurement, err error) {
+	if want&WantJ != 0 {
+		m.Conditions, err = s.gate.Errors(ctx, p, threads)
+		m.J = stat.Mean(m.Conditions, nil)
 	}
-	return stat.Mean(conditions, nil), conditions, nil
+	if err == nil && want&WantInfidelity != 0 {
+		m.Figures, err = gateFigures(s.gate.Infidelity(ctx, p, threads))
+	}
+	return m, err
 }
 
-func (s sectorGateSolver) Figures(ctx context.Context, p physics.Pulse, threads int) (verify.Figures, error) {
-	infidelity, err := s.gate.Infidelity(ctx, p, threads)
-	return gateFigures(infidelity), err
-}
-
-func (s sectorGateSolver) figuresOf(sys physics.System) (_ FiguresFunc, seconds float64, err error) {
-	s.gate, err = s.sectors.NewGate(sys, s.exponent, nil)
-	// Each sector's sign is followed along the whole pulse, in some twenty steps that each factor a matrix.
-	modes := float64(s.own.Fermions().Modes())
-	return s.Figures, s.facts.Seconds*float64(s.problem.Pulse.Bins) + math.Ldexp(2e-8*modes*modes*modes,
-		len(s.facts.Conserved)), err
-}
-
-func gateFigures(infidelity float64) verify.Figures {
+func gateFigures(infidelity float64, err error) (verify.Figures, error) {
 	if math.IsNaN(infidelity) {
-		return verify.Figures{Notes: []string{"The exact infidelity is left out: the evolution overflowed."}}
+		return verify.Figures{Notes: []string{"The exact infidelity is left out: the evolution overflowed."}}, err
 	}
-	return verify.Figures{Infidelity: &infidelity}
+	return verify.Figures{Infidelity: &infidelity}, err
 }
 
 func (s sectorGateSolver) Conditions() []pauli.Sum { return s.conditions }

@@ -15,7 +15,6 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/states"
 	"github.com/liepulse/liepulse/physics/target"
-	"github.com/liepulse/liepulse/physics/verify"
 )
 
 const statesName = "states"
@@ -25,7 +24,7 @@ func offerStates(r *Request, _ float64) (*Offer, error) {
 	p, form := r.Problem, r.Goal.States()
 	switch {
 	case r.Engine == Auto &&
-		(r.FirstRelease || form == nil || form.OnRequest && !r.hasStrayErrors() || r.decoheresOnOperators()):
+		(r.WholeOperators || form == nil || form.OnRequest && !r.hasOutsideErrors() || r.decoheresOnOperators()):
 		return nil, nil
 	case form == nil:
 		return nil, p.Errorf("target.kind", "the states engine cannot take a map of operators").WithHint(
@@ -65,7 +64,7 @@ func statesOffer(r *Request, form *goal.States) (*Offer, error) {
 	facts.Bytes, facts.ModelBytes = space.Bytes()
 	facts.Bytes += facts.ModelBytes
 	return &Offer{Facts: facts, Open: func() (Solver, error) {
-		return statesSolver{problem: p, form: form, space: space, traits: cost.Traits{
+		return statesSolver{request: r, system: p.System, form: form, space: space, traits: cost.Traits{
 			Seconds: facts.Seconds * float64(p.Pulse.Bins), Bytes: facts.ModelBytes,
 			RoughFloor: space.RoughFloor(typical),
 			Calibrates: true, CalibrationJudges: true,
@@ -102,7 +101,8 @@ func smallerSpace(g states.Goal) string {
 
 // statesSolver is the Solver of the engine that moves states.
 type statesSolver struct {
-	problem *problem.Problem
+	request *Request
+	system  physics.System
 	form    *goal.States
 	space   *states.Space
 	traits  cost.Traits
@@ -126,7 +126,7 @@ func (s statesSolver) Aim(threads int) (_ Solver, _ *target.Adiabatic, err error
 		s.target.Notes = slices.Insert(s.target.Notes, 0, proof)
 	}
 	if zero, unit := s.engine.EnergyScale(); unit != 0 {
-		s.target.Energy = &goal.Line{Slope: unit, Intercept: zero + s.problem.Target.Offset}
+		s.target.Energy = &goal.Line{Slope: unit, Intercept: zero + s.request.Problem.Target.Offset}
 	}
 	return s, nil, nil
 }
@@ -135,27 +135,42 @@ func (s statesSolver) explain(err error) error {
 	level, ok := errors.AsType[*states.LevelError](err)
 	switch {
 	case !ok:
-		return s.problem.Errorf("target", "%v", err)
+		return s.request.Problem.Errorf("target", "%v", err)
 	case level.Initial:
-		return s.problem.Errorf("target.initial", "%v", err).WithHint("write the initial state as a ket, such as |0>^n")
+		return s.request.Problem.Errorf("target.initial", "%v",
+			err).WithHint("write the initial state as a ket, such as |0>^n")
 	}
-	return s.problem.Errorf("target.hamiltonian", "%v", err).
+	return s.request.Problem.Errorf("target.hamiltonian", "%v", err).
 		WithHint("write the target as a ket in target.state, or ask for the least energy that can be reached with " +
 			"kind = \"energy\"")
 }
 
 func (s statesSolver) Target() goal.Target { return s.target }
 
-func (s statesSolver) Cost(sys physics.System) (_ cost.Cost, err error) {
+func (s statesSolver) View() View { return View{States: s} }
+
+func (s statesSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
+	if len(d.Jumps) > 0 {
+		return underJumps(ctx, closed{Solver: s, request: s.request}, d)
+	}
+	if isSame(d.System, s.system) {
+		return s, nil
+	}
+	s.system = d.System
+	s.engine, err = s.engine.For(d.System)
+	if err != nil {
+		return nil, s.request.Problem.Errorf("", "%v", err).
+			WithHint("a [robust] range of the parameter makes room for its terms")
+	}
+	return s, nil
+}
+
+func (s statesSolver) Seconds(Want) float64 { return s.traits.Seconds }
+
+func (s statesSolver) Cost() (cost.Cost, error) {
 	traits := s.traits
-	if isSame(sys, s.problem.System) {
+	if isSame(s.system, s.request.Problem.System) { // the proof is about that system alone
 		traits.Floor, traits.Unreachable = s.target.Floor, s.target.Unreachable
-	} else {
-		s.engine, err = s.engine.For(sys)
-		if err != nil {
-			return nil,
-				s.problem.Errorf("", "%v", err).WithHint("a [robust] range of the parameter makes room for its terms")
-		}
 	}
 	traits.Minimises = s.target.Energy != nil
 	if traits.Minimises {
@@ -169,23 +184,19 @@ func (s statesSolver) objective(o dynamics.Options, _ bool) (dynamics.Objective,
 	return s.engine.Objective(o), nil
 }
 
-func (s statesSolver) Errors(ctx context.Context, p physics.Pulse, threads int) (float64, []float64, error) {
-	j, _, err := s.engine.Measure(ctx, p, threads)
-	return j, []float64{j}, err
-}
-
-func (s statesSolver) Figures(ctx context.Context, p physics.Pulse, threads int) (f verify.Figures, err error) {
-	e0, e1 := s.engine.Energies()
-	f.E0, f.E1 = ifFinite(e0), ifFinite(e1)
-	if !s.target.IsInfidelity {
-		return f, nil
-	}
+func (s statesSolver) Measure(ctx context.Context, p physics.Pulse, _ Want, threads int) (Measurement, error) {
 	j, energy, err := s.engine.Measure(ctx, p, threads)
-	f.Infidelity, f.Energy = &j, ifFinite(energy)
-	if f.E1 != nil {
-		f.Bound = ifFinite(max((energy-e0)/(e1-e0), j))
+	m := Measurement{J: j, Conditions: []float64{j}}
+	e0, e1 := s.engine.Energies()
+	m.E0, m.E1 = ifFinite(e0), ifFinite(e1)
+	if !s.target.IsInfidelity {
+		return m, err
 	}
-	return f, err
+	m.Infidelity, m.Energy = &j, ifFinite(energy)
+	if m.E1 != nil {
+		m.Bound = ifFinite(max((energy-e0)/(e1-e0), j))
+	}
+	return m, err
 }
 
 func ifFinite(x float64) *float64 {

@@ -12,7 +12,7 @@ type energy struct{ problem *problem.Problem }
 
 func (e energy) Describe() Description {
 	return Description{
-		Formula: "the least ⟨H⟩",
+		Formula: "the least ⟨H⟩", ByJAlone: true,
 		Parts: []Part{part(start(e.problem), "initial", "I(0)"),
 			{Name: "target H", Operator: e.problem.Target.Hamiltonian}},
 	}

@@ -55,9 +55,10 @@ func New(p *problem.Problem, o Options) (Goal, error) {
 
 // Description is a goal in the terms of a screen or a summary.
 type Description struct {
-	// Subject is what the exact infidelity is of, such as "state". It is empty
-	// where J is all that is asked, and the verdict then rests on J alone.
+	// Subject is what the exact infidelity is of, such as "state".
 	Subject string
+	// ByJAlone is set if J is all that is asked, so that no state or gate has to be right. It has no Subject.
+	ByJAlone bool
 	// Formula states the goal in terms of its parts, if those alone do not.
 	Formula string
 	Parts   []Part
@@ -103,6 +104,8 @@ type Target struct {
 	Unreachable bool
 	// Notes are warnings for the user, a sentence each.
 	Notes []string
+	// Caveat, unless it is empty, says how J on a device with jumps differs from the J that it stands for.
+	Caveat string
 
 	// Energy is set if J stands for an energy.
 	Energy *Line

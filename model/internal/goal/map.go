@@ -17,7 +17,7 @@ type mapping struct{ problem *problem.Problem }
 
 func (m mapping) Describe() Description {
 	t := m.problem.Target
-	d := Description{Formula: "each from → its to", ScoresConditions: t.From != nil}
+	d := Description{Formula: "each from → its to", ScoresConditions: t.From != nil, ByJAlone: t.From != nil}
 	for i := range t.From {
 		d.Parts = append(d.Parts, Part{Name: fmt.Sprint("from ", i+1), Operator: t.From[i]},
 			Part{Name: fmt.Sprint("to ", i+1), Operator: t.To[i]})

@@ -115,8 +115,8 @@ func (m *averageModel) Evaluate(
 		}
 		for i, row := range wave {
 			w := m.workers[i]
-			mean.Cost = mean.Cost + row.weight*w.score.Cost
-			mean.Infidelity = mean.Infidelity + row.weight*w.score.Infidelity
+			mean.Cost += row.weight * w.score.Cost
+			mean.Infidelity += row.weight * w.score.Infidelity
 			if gradient != nil {
 				m.addGradient(gradient, row.weight, w.gradient, p.Bins(), row.draw)
 			}

@@ -156,14 +156,14 @@ func Judged(c cost.Cost) Score {
 	}
 }
 
-// Difference returns the Score whose one figure is the J of one cost less that of another.
-func Difference(a, b cost.Cost) Score {
+// Difference returns the Score whose one figure is that of a less that of b.
+func Difference(a, b Score) Score {
 	return func(ctx context.Context, p physics.Pulse, threads int) ([]float64, error) {
-		first, err := a.Judge(ctx, p, threads)
+		first, err := a(ctx, p, threads)
 		if err != nil {
 			return nil, err
 		}
-		second, err := b.Judge(ctx, p, threads)
-		return []float64{first.Worst - second.Worst}, err
+		second, err := b(ctx, p, threads)
+		return []float64{first[0] - second[0]}, err
 	}
 }

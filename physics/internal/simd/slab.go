@@ -55,14 +55,14 @@ func (l *Links[T]) Step(out, values, x []T, beta T, y []T) {
 			s7 := beta * a[7]
 			for links := code[1:][:2*code[0]]; len(links) >= 2; links = links[2:] {
 				b, v := blockAt(x, links[0], lane), values[links[1]]
-				s0 = s0 + v*b[0]
-				s1 = s1 + v*b[1]
-				s2 = s2 + v*b[2]
-				s3 = s3 + v*b[3]
-				s4 = s4 + v*b[4]
-				s5 = s5 + v*b[5]
-				s6 = s6 + v*b[6]
-				s7 = s7 + v*b[7]
+				s0 += v * b[0]
+				s1 += v * b[1]
+				s2 += v * b[2]
+				s3 += v * b[3]
+				s4 += v * b[4]
+				s5 += v * b[5]
+				s6 += v * b[6]
+				s7 += v * b[7]
 			}
 			*(*[Block]T)(out[row:]) = [Block]T{s0, s1, s2, s3, s4, s5, s6, s7}
 		}
@@ -84,14 +84,14 @@ func (l *Links[T]) Pull(out, values, x, y, sums []T) {
 			var s0, s1, s2, s3, s4, s5, s6, s7 T
 			for links := code[1:][:2*code[0]]; len(links) >= 2; links = links[2:] {
 				b, v := blockAt(x, links[0], lane), values[links[1]]
-				s0 = s0 - v*b[0]
-				s1 = s1 - v*b[1]
-				s2 = s2 - v*b[2]
-				s3 = s3 - v*b[3]
-				s4 = s4 - v*b[4]
-				s5 = s5 - v*b[5]
-				s6 = s6 - v*b[6]
-				s7 = s7 - v*b[7]
+				s0 -= v * b[0]
+				s1 -= v * b[1]
+				s2 -= v * b[2]
+				s3 -= v * b[3]
+				s4 -= v * b[4]
+				s5 -= v * b[5]
+				s6 -= v * b[6]
+				s7 -= v * b[7]
 				sums[int(links[1])*Lanes[T]()] += a[0]*b[0] + a[1]*b[1] + (a[2]*b[2] + a[3]*b[3]) +
 					(a[4]*b[4] + a[5]*b[5] + (a[6]*b[6] + a[7]*b[7]))
 			}

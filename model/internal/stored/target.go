@@ -1,12 +1,14 @@
-package model
+package stored
 
 import (
 	"bytes"
+	"context"
 	"encoding/gob"
 	"fmt"
 
-	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
@@ -34,9 +36,9 @@ type storedTarget struct {
 	Notes       []string
 }
 
-// encodeTarget needs a setup with an adiabatic target.
-func (s *Setup) encodeTarget() ([]byte, error) {
-	t := s.solver.Target()
+// EncodeTarget needs a setup with an adiabatic target.
+func EncodeTarget(s *setup.Setup) ([]byte, error) {
+	t := s.Solver.Target()
 	stored := storedTarget{Coordinates: t.Ends.State, Floor: t.Floor, Unreachable: t.Unreachable, Notes: t.Notes}
 	info := &stored.Info
 	info.Method = t.Method
@@ -48,27 +50,35 @@ func (s *Setup) encodeTarget() ([]byte, error) {
 		info.Gaps = append(info.Gaps, g)
 	}
 	var data bytes.Buffer
-	sum := s.targetFingerprint(targetLabel, s.solver.(engine.Follower).Algebra())
+	sum := targetFingerprint(s.Problem, targetLabel, s.Inspector().Algebra())
 	_, err := seal(&data, targetLabel, sum, func(e *gob.Encoder) error { return e.Encode(stored) })
 	return data.Bytes(), err
 }
 
-func (s *Setup) decodeTarget(data []byte) (goal.Target, error) {
-	follower, ok := s.solver.(engine.Follower)
-	if len(data) == 0 || !ok {
+// Aim is Setup.Aim, but takes the target in data if that is sound and of the setup's problem.
+func Aim(ctx context.Context, s *setup.Setup, data []byte, threads int) (*setup.Setup, *target.Adiabatic, error) {
+	if t, err := decodeTarget(s, data); err == nil {
+		return s.Following(t), nil, nil
+	}
+	return s.Aim(ctx, threads)
+}
+
+func decodeTarget(s *setup.Setup, data []byte) (goal.Target, error) {
+	view := s.Solver.View()
+	if len(data) == 0 || view.Follow == nil || view.Operators == nil {
 		return goal.Target{}, errMissing
 	}
 	label := targetLabel
-	if s.request.FirstRelease && bytes.HasPrefix(data, []byte(firstTargetLabel)) {
+	if s.FirstRelease && bytes.HasPrefix(data, []byte(firstTargetLabel)) {
 		label = firstTargetLabel
 	}
-	d, err := unseal(data, label, s.targetFingerprint(label, follower.Algebra()))
+	d, err := unseal(data, label, targetFingerprint(s.Problem, label, view.Operators.Algebra()))
 	if err != nil {
 		return goal.Target{}, err
 	}
 	var stored storedTarget
-	if d.Decode(&stored) != nil || len(stored.Coordinates) != follower.Algebra().Dim() {
-		return goal.Target{}, errDamaged
+	if d.Decode(&stored) != nil || len(stored.Coordinates) != view.Operators.Algebra().Dim() {
+		return goal.Target{}, ErrDamaged
 	}
 	path := goal.Path{Duration: stored.Info.Duration}
 	for _, g := range stored.Info.Gaps {
@@ -81,9 +91,9 @@ func (s *Setup) decodeTarget(data []byte) (goal.Target, error) {
 }
 
 // targetFingerprint covers what an adiabatic target follows from, and the order of its coordinates.
-func (s *Setup) targetFingerprint(label string, alg *algebra.Algebra) uint64 {
+func targetFingerprint(p *problem.Problem, label string, alg *algebra.Algebra) uint64 {
 	const elements = 61 // enough to tell two orders apart
-	p, t := s.problem, s.problem.Target
+	t := p.Target
 	operators := []pauli.Sum{t.Initial, t.Hamiltonian, t.Bridge}
 	for i := 0; i < alg.Dim(); i += alg.Dim()/elements + 1 {
 		operators = append(operators, pauli.Sum{{Coeff: 1, String: alg.Element(i)}})
@@ -91,7 +101,7 @@ func (s *Setup) targetFingerprint(label string, alg *algebra.Algebra) uint64 {
 	settings := fmt.Sprint(t.Method, t.HasBridge, alg.Dim())
 	if label != firstTargetLabel {
 		operators = append(append(operators, p.System.Drift), p.System.Controls...)
-		settings = settings + laterTargetKeys(t)
+		settings += laterTargetKeys(t)
 	}
 	return fingerprint(settings, operators, t.AdiabaticDuration)
 }

@@ -1,4 +1,4 @@
-package model
+package runner
 
 import (
 	"slices"
@@ -76,7 +76,7 @@ func stageIndex(stages []Stage, name string) int {
 func (r *Runner) active() int { return activeStage(r.Stages) }
 
 // lastOfPlan returns the index of the plan's last stage.
-func (r *Runner) lastOfPlan() int { return planIndex + len(planStages[r.options.Plan]) - 1 }
+func (r *Runner) lastOfPlan() int { return planIndex + len(planStages[r.Options.Plan]) - 1 }
 
 func (r *Runner) verifyIndex() int { return len(r.Stages) - 1 }
 
@@ -87,7 +87,7 @@ func (r *Runner) jobs(stage int) (jobs []search.Stage) {
 	if name != smoothStage || stage == r.lastOfPlan() {
 		jobs = append(jobs, searchJobs[name])
 	}
-	if name == smoothStage && stage == r.verifyIndex()-1 && r.options.Smooth.isWanted() {
+	if name == smoothStage && stage == r.verifyIndex()-1 && r.Options.Smooth.isWanted() {
 		jobs = append(jobs, search.Smooth)
 	}
 	return jobs
@@ -95,5 +95,14 @@ func (r *Runner) jobs(stage int) (jobs []search.Stage) {
 
 // isOfPlan reports whether stored stages are those of the run's plan.
 func (r *Runner) isOfPlan(stages []Stage) bool {
-	return len(stages) > r.lastOfPlan()+1 && stages[planIndex].Name == planStages[r.options.Plan][0]
+	return len(stages) > r.lastOfPlan()+1 && stages[planIndex].Name == planStages[r.Options.Plan][0]
+}
+
+// IsSearching reports whether a stage comes after the target, or is "" for none.
+func IsSearching(stage string) bool { return stage != algebraStage && stage != targetStage }
+
+// Optimises reports whether a stage is one of the search's.
+func Optimises(stage string) bool {
+	_, ok := searchJobs[stage]
+	return ok
 }

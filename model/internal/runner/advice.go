@@ -1,10 +1,11 @@
-package model
+package runner
 
 import (
 	"context"
 	"fmt"
 	"slices"
 
+	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/internal/search"
 	"github.com/liepulse/liepulse/model/problem"
@@ -21,49 +22,49 @@ const (
 )
 
 // advise says, for a run that ends, what holds its pulse back and what to try. cause is conclude's.
-func (r *Runner) advise(ctx context.Context, best search.Candidate, o outcome, cause string) []string {
-	if o.report == nil {
+func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, cause string) []string {
+	if o.Report == nil {
 		return nil
 	}
 	var advice []string
-	met, minimised := r.search.Meets(best), r.search.Minimises() && o.status == Converged
+	met, minimised := r.Search.Meets(best), r.Search.Minimises() && o.Status == Converged
 	if minimised {
 		advice = append(advice, "No --tol was given, so the search ended once its gains had become small. "+
 			"This is the lowest found, and no proven minimum.")
 	}
 	advice = append(advice, r.smoothingNotes(cause)...)
 	switch {
-	case met && cause != "" && r.search.Doing(search.Shortest):
+	case met && cause != "" && r.Search.Doing(search.Shortest):
 		return append(advice, fmt.Sprintf(
 			"The search for the shortest pulse is not finished: %s. Resuming the run carries it on.", cause))
-	case (met || minimised) && r.search.KeptEarlierDuration():
+	case (met || minimised) && r.Search.KeptEarlierDuration():
 		return append(advice,
 			fmt.Sprintf("The duration %.6g did not do as well, so the pulse is the earlier one of duration %.6g.",
-				r.problem.Pulse.Duration, best.Pulse.Duration()))
-	case o.status == Converged || cause != "" || best.Worst <= r.options.Tolerance || o.report.OutOfReach ||
-		best.Worst < atFloor*r.search.Floor():
+				r.Problem.Pulse.Duration, best.Pulse.Duration()))
+	case o.Status == Converged || cause != "" || best.Worst <= r.Options.Tolerance || o.Report.OutOfReach ||
+		best.Worst < atFloor*r.Search.Floor():
 		return advice
 	case best.Worst < precisionFloor:
 		return []string{"J is near the limit of double precision; try a higher --tol."}
-	case r.asksTooMuch(best, o.report):
+	case r.asksTooMuch(best, o.Report):
 		return []string{fmt.Sprintf("The state's exact infidelity is already %.2g, although J is %.2g: "+
 			"J asks a whole operator to arrive, which is more than the state needs. "+
-			"Try --set target.method=fidelity, which aims at the state itself.", *o.report.ExactInfidelity,
+			"Try --set target.method=fidelity, which aims at the state itself.", o.Report.Clean.Infidelity.Value,
 			best.Nominal)}
 	}
-	binding, err := r.search.Binding(ctx, best)
+	binding, err := r.Search.Binding(ctx, best)
 	if err != nil {
 		return nil // advice is not worth an overrun or a failed run
 	}
-	return bindingAdvice(r.problem, binding, best)
+	return bindingAdvice(r.Problem, binding, best)
 }
 
 // asksTooMuch reports whether J is that of a target operator, and far above the infidelity of the state that it
 // stands for.
-func (r *Runner) asksTooMuch(best search.Candidate, report *Report) bool {
+func (r *Runner) asksTooMuch(best search.Candidate, report *measure.Report) bool {
 	byOperator := slices.Contains([]problem.Method{problem.Direct, problem.Spectral, problem.Adiabatic},
-		problem.Method(r.Latest().Target.Method))
-	exact, tolerance := report.ExactInfidelity, r.options.Tolerance
+		problem.Method(r.Meter.Target.Method))
+	exact, tolerance := report.Clean.Infidelity.Number(), r.Options.Tolerance
 	return byOperator && exact != nil && best.Nominal > tolerance &&
 		(*exact <= tolerance || misleadingJ**exact < best.Nominal)
 }

@@ -1,4 +1,4 @@
-package model
+package runner
 
 import (
 	"context"
@@ -42,14 +42,14 @@ func newContexts(ctx, quit context.Context) (c contexts, release func()) {
 
 // withinLimit returns a context that also ends when the time limit, if any, and then some extra time are used up.
 func (r *Runner) withinLimit(ctx context.Context, extra time.Duration) (context.Context, context.CancelFunc) {
-	if r.options.TimeLimit <= 0 {
+	if r.Options.TimeLimit <= 0 {
 		return ctx, func() {}
 	}
-	return context.WithDeadline(ctx, time.Now().Add(max(r.options.TimeLimit-r.spent, 0)).Add(extra))
+	return context.WithDeadline(ctx, time.Now().Add(max(r.Options.TimeLimit-r.spent, 0)).Add(extra))
 }
 
 func (r *Runner) timeLimitReached() string {
-	return fmt.Sprintf("the time limit of %v was reached", r.options.TimeLimit)
+	return fmt.Sprintf("the time limit of %v was reached", r.Options.TimeLimit)
 }
 
 // isCut reports whether err comes from the end of a context, as ctx has ended.

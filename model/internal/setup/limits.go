@@ -1,4 +1,4 @@
-package model
+package setup
 
 import (
 	"errors"
@@ -20,8 +20,10 @@ const (
 	maxPulsePhase = 1e7
 )
 
-// DefaultThreads returns the number of CPUs that this job was given, which may be fewer than the node has.
-func DefaultThreads() int { return machine.Threads() }
+// CheckStart refuses a first pulse that is too strong to be scored.
+func CheckStart(p *problem.Problem, start physics.Pulse) error {
+	return checkPhase(p, "", "the start", phase(p.System, start), maxPulsePhase)
+}
 
 func checkPhase(p *problem.Problem, key, of string, phase, limit float64) error {
 	if phase <= limit {
@@ -33,14 +35,14 @@ func checkPhase(p *problem.Problem, key, of string, phase, limit float64) error 
 			"check that times and frequencies are in matching units; a fast term can often go into a rotating frame")
 }
 
-// checkProblem applies the limits that the reader of problem files leaves to us.
-func checkProblem(p *problem.Problem) error {
+// CheckProblem applies the limits that the reader of problem files leaves to us.
+func CheckProblem(p *problem.Problem) error {
 	if len(p.Robust) > cost.MaxAxes {
 		return p.Errorf("robust", "%d parameters have ranges, %d more than the limit of %d",
 			len(p.Robust), len(p.Robust)-cost.MaxAxes, cost.MaxAxes)
 	}
 	t := p.Target
-	weakest := constraints(p).Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
+	weakest := Constraints(p).Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
 	path := t.AdiabaticDuration * max(t.Initial.Strength(), t.Hamiltonian.Strength(), t.Bridge.Strength())
 	if t.Method != problem.Adiabatic {
 		path = 0
@@ -77,28 +79,28 @@ func phase(sys physics.System, p physics.Pulse) float64 {
 	return total
 }
 
-// checkPulse reports why a pulse cannot be scored.
-func (s *Setup) checkPulse(p physics.Pulse) error {
-	switch controls := len(s.problem.Controls); {
+// CheckPulse reports why a pulse cannot be scored.
+func (s *Setup) CheckPulse(p physics.Pulse) error {
+	switch controls := len(s.Problem.Controls); {
 	case !s.HasTarget():
 		return errors.New("the target has not been built")
 	case p.Bins() == 0 || len(p.Amplitudes) != p.Bins()*controls:
 		return fmt.Errorf("the pulse must have bins, and %d amplitudes in each", controls)
 	}
-	return checkPhase(s.problem, "", "the pulse", phase(s.problem.System, p), maxPulsePhase)
+	return checkPhase(s.Problem, "", "the pulse", phase(s.Problem.System, p), maxPulsePhase)
 }
 
-// checkMemory refuses work that needs more than there is: the engine's, and a search with so many starts at once.
-func (s *Setup) checkMemory(starts int) error {
+// CheckMemory refuses work that needs more than there is: the engine's, and a search with so many starts at once.
+func (s *Setup) CheckMemory(starts int) error {
 	const word = 8
-	p := s.problem
+	p := s.Problem
 	amplitudes, variables := float64(p.Pulse.Bins)*float64(len(p.Controls)), 1.0
 	if p.Pulse.Bandwidth > 0 && starts < search.PaperStarts {
 		variables = min(p.Pulse.Bandwidth*p.Pulse.Duration/math.Pi/float64(p.Pulse.Bins), 1)
 	}
-	need := s.facts.Bytes
+	need := s.Facts.Bytes
 	if starts > 0 {
-		need += float64(starts) * cost.WorstCaseTraits(cost.Traits{Bytes: s.facts.ModelBytes}, len(p.Robust)).Bytes
+		need += float64(starts) * cost.WorstCaseTraits(cost.Traits{Bytes: s.Facts.ModelBytes}, len(p.Robust)).Bytes
 		// Racing starts each have a few vectors and a short memory. The winner's grows to a
 		// word a variable for each pair: 30 pairs, or as few as 12 if those would pass 400 MB.
 		pairs := min(max(400e6/(word*amplitudes*variables), 12), 30)

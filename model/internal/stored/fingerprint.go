@@ -1,15 +1,8 @@
-package model
+package stored
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/binary"
-	"encoding/gob"
-	"errors"
 	"fmt"
-	"hash/crc32"
 	"hash/fnv"
-	"io"
 	"slices"
 	"strings"
 
@@ -17,52 +10,6 @@ import (
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
-
-// A sealed file is a label, a fingerprint of what it belongs to, a gob stream,
-// and the CRC-32C of all that. A label ends in the version of its content.
-
-var (
-	errMissing = errors.New("is missing")
-	errDamaged = errors.New("is damaged")
-	errForeign = errors.New("belongs to another problem")
-)
-
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-type counter int64
-
-func (c *counter) Write(p []byte) (int, error) {
-	*c += counter(len(p))
-	return len(p), nil
-}
-
-func seal(w io.Writer, label string, fingerprint uint64, content func(*gob.Encoder) error) (int64, error) {
-	var written counter
-	sum := crc32.New(castagnoli)
-	out := bufio.NewWriterSize(io.MultiWriter(w, sum, &written), 1<<16)
-	_, _ = out.Write(binary.LittleEndian.AppendUint64([]byte(label), fingerprint)) // Flush reports it
-	err := content(gob.NewEncoder(out))
-	if err == nil {
-		err = out.Flush()
-	}
-	if err != nil {
-		return int64(written), err
-	}
-	n, err := w.Write(sum.Sum(nil))
-	return int64(written) + int64(n), err
-}
-
-func unseal(data []byte, label string, fingerprint uint64) (*gob.Decoder, error) {
-	end := len(data) - crc32.Size
-	if end < len(label)+8 || !bytes.HasPrefix(data, []byte(label)) ||
-		crc32.Checksum(data[:end], castagnoli) != binary.BigEndian.Uint32(data[end:]) {
-		return nil, errDamaged
-	}
-	if binary.LittleEndian.Uint64(data[len(label):]) != fingerprint {
-		return nil, errForeign
-	}
-	return gob.NewDecoder(bytes.NewReader(data[len(label)+8 : end])), nil
-}
 
 // fingerprint hashes settings, operators and numbers, to nine digits, on which all processors agree.
 func fingerprint(settings string, operators []pauli.Sum, numbers ...float64) uint64 {
@@ -103,8 +50,7 @@ func laterTargetKeys(t problem.Target) string {
 }
 
 // runFingerprint covers what a search follows from.
-func (s *Setup) runFingerprint() uint64 {
-	p := s.problem
+func runFingerprint(p *problem.Problem) uint64 {
 	numbers := []float64{
 		p.Target.Angle, p.Target.AdiabaticDuration, p.Pulse.Duration, float64(p.Pulse.Bins), p.Pulse.Bandwidth,
 	}
@@ -121,4 +67,24 @@ func (s *Setup) runFingerprint() uint64 {
 		p.System.Controls...)
 	return fingerprint(fmt.Sprint(p.Target.Method, p.Pulse.ZeroEnds, p.Pulse.FreeDuration)+laterTargetKeys(p.Target)+
 		noiseFingerprint(p), operators, numbers...)
+}
+
+// noiseFingerprint covers the noise of a problem. It is empty where there is none.
+func noiseFingerprint(p *problem.Problem) string {
+	var text strings.Builder
+	for _, table := range p.Noise {
+		var operators []pauli.Sum
+		var numbers []float64
+		for _, shift := range table.Shifts {
+			operators, numbers = append(operators, shift.Operator), append(numbers, shift.Sigma)
+		}
+		for _, gain := range table.Gains {
+			numbers = append(numbers, float64(gain.Control), gain.Sigma)
+		}
+		for _, jump := range table.Jumps {
+			operators, numbers = append(operators, jump.Real, jump.Imag), append(numbers, jump.Rate)
+		}
+		fmt.Fprintf(&text, " %x", fingerprint("", operators, numbers...))
+	}
+	return text.String()
 }

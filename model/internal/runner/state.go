@@ -1,4 +1,6 @@
-package model
+package runner
+
+import "github.com/liepulse/liepulse/model/internal/measure"
 
 // mode is what a runner does next.
 type mode int
@@ -8,7 +10,7 @@ const (
 	stepping              // makes the steps that are owed, and pauses
 	finishing             // steps until the active stage ends, and pauses
 	paused                // waits for a command
-	ended                 // has an outcome, and with Options.Stay waits for a command
+	ended                 // has an Outcome, and with Options.Stay waits for a command
 	leaving               // saves and returns
 )
 
@@ -62,10 +64,10 @@ func (s *state) on(e event) {
 // waits reports whether only a command moves the runner on.
 func (s *state) waits() bool { return s.mode == paused || s.mode == ended }
 
-// outcome is how a run has ended, or has the status Running.
-type outcome struct {
-	status Status
-	reason string
-	report *Report
-	advice []string
+// Outcome is how a run has ended, or has the status Running.
+type Outcome struct {
+	Status Status
+	Reason string
+	Report *measure.Report
+	Advice []string
 }

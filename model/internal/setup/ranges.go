@@ -1,4 +1,4 @@
-package model
+package setup
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/control"
@@ -15,14 +16,13 @@ import (
 // defaultRange is the relative error that Ranges assumes where the problem gives none.
 const defaultRange = 0.02
 
-// Ranges returns the problem's robust ranges. Without any it returns ±2% of
-// each tunable parameter, or for one that is zero, what changes the system by that much.
+// Ranges returns those that are worth a scan: the robust ones, or else one for each tunable parameter.
 func (s *Setup) Ranges() []problem.Range {
-	if len(s.problem.Robust) > 0 {
-		return s.problem.Robust
+	if len(s.Problem.Robust) > 0 {
+		return s.Problem.Robust
 	}
 	var ranges []problem.Range
-	for _, param := range s.problem.Params {
+	for _, param := range s.Problem.Params {
 		if !param.Tunable {
 			continue
 		}
@@ -39,38 +39,21 @@ func (s *Setup) Ranges() []problem.Range {
 	return ranges
 }
 
-// Scan returns a pulse's J at evenly spaced values of one parameter, at least two, on one thread.
-func (s *Setup) Scan(ctx context.Context, p physics.Pulse, r problem.Range, points int) (Scan, error) {
-	if err := s.checkPulse(p); err != nil {
-		return Scan{}, err
-	}
-	return s.scan(ctx, p, r, max(points, 2), 1)
-}
-
-func (s *Setup) scan(ctx context.Context, p physics.Pulse, r problem.Range, count, threads int) (Scan, error) {
-	box, err := s.box([]problem.Range{r})
-	if err != nil {
-		return Scan{}, err
-	}
-	scan := Scan{Param: r.Param}
-	points := make([][]float64, count)
-	for i := range points {
-		scan.Values = append(scan.Values, box.Axes[0].At(float64(i)/float64(count-1)))
-		points[i] = []float64{scan.Values[i]}
-	}
-	scan.Infidelities, err = box.Score(ctx, p, points, threads)
-	return scan, err
-}
-
 func (s *Setup) space() *control.Space {
-	return control.NewSpace(s.problem.System, constraints(s.problem), s.problem.Pulse.Duration)
+	return control.NewSpace(s.Problem.System, Constraints(s.Problem), s.Problem.Pulse.Duration)
 }
 
-func (s *Setup) box(ranges []problem.Range) (cost.Box, error) { return s.boxOf(ranges, s.solver.Cost) }
+// Box returns the J of the systems in some ranges.
+func (s *Setup) Box(ranges []problem.Range) (cost.Box, error) { return s.boxOf(ranges, s.costOn) }
+
+// costOn returns the J of a system without noise.
+func (s *Setup) costOn(sys physics.System) (cost.Cost, error) {
+	return engine.CostOn(context.Background(), s.Solver, engine.Device{System: sys})
+}
 
 func (s *Setup) boxOf(ranges []problem.Range, costOf func(physics.System) (cost.Cost, error)) (cost.Box, error) {
 	box := cost.Box{At: func(point []float64) (cost.Cost, error) {
-		sys, err := systemAt(s.problem, ranges, point)
+		sys, err := SystemAt(s.Problem, ranges, point)
 		if err != nil {
 			return nil, err
 		}
@@ -86,7 +69,8 @@ func (s *Setup) boxOf(ranges []problem.Range, costOf func(physics.System) (cost.
 	return box, nil
 }
 
-func systemAt(p *problem.Problem, ranges []problem.Range, point []float64) (physics.System, error) {
+// SystemAt returns the problem's system with a value for the parameter of each range.
+func SystemAt(p *problem.Problem, ranges []problem.Range, point []float64) (physics.System, error) {
 	values := map[string]float64{}
 	for i, r := range ranges {
 		values[r.Param] = point[i]
@@ -103,7 +87,7 @@ func (s *Setup) spread(r problem.Range) (float64, error) {
 	var ends [2]physics.System
 	for i, value := range [2]float64{r.Low, r.High} {
 		var err error
-		ends[i], err = systemAt(s.problem, []problem.Range{r}, []float64{value})
+		ends[i], err = SystemAt(s.Problem, []problem.Range{r}, []float64{value})
 		if err != nil {
 			return 0, err
 		}
@@ -127,6 +111,6 @@ func robustVariants(p *problem.Problem) ([]physics.System, error) {
 	for i, r := range p.Robust {
 		point[i] = cost.Axis{Low: r.Low, High: r.High}.At(1 / (math.E + float64(i)))
 	}
-	sys, err := systemAt(p, p.Robust, point)
+	sys, err := SystemAt(p, p.Robust, point)
 	return []physics.System{sys}, err
 }

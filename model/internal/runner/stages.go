@@ -1,4 +1,4 @@
-package model
+package runner
 
 import (
 	"context"
@@ -8,24 +8,28 @@ import (
 	"slices"
 	"time"
 
+	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/search"
+	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/internal/stored"
 )
 
 // prepare builds what takes no steps, so that even a paused run has its algebra to look at.
-func (r *Runner) prepare(ctx context.Context, saved Saved) (err error) {
+func (r *Runner) prepare(ctx context.Context, saved Saved) error {
 	began := time.Now()
-	stored := readCheckpoint(saved.Checkpoint)
-	r.options.FirstRelease = r.options.FirstRelease || stored.head.FirstRelease
-	if r.options.Smooth == SmoothAuto &&
-		(r.options.FirstRelease || stored.err == nil && !Smoothing(stored.head.Smooth).isWanted()) {
-		r.options.Smooth = SmoothOff
-		r.Stages = stagesOf(r.problem, r.options)
+	kept := stored.ReadCheckpoint(saved.Checkpoint, r.Problem)
+	r.Options.FirstRelease = r.Options.FirstRelease || kept.FirstRelease
+	if r.Options.Smooth == SmoothAuto &&
+		(r.Options.FirstRelease || kept.Format > 0 && !Smoothing(kept.Smooth).isWanted()) {
+		r.Options.Smooth = SmoothOff
+		r.Stages = stagesOf(r.Problem, r.Options)
 	}
-	r.setup, err = NewSetupFor(ctx, r.problem, r.options)
+	s, err := setup.New(ctx, r.Problem, r.Options.Options)
 	if err != nil {
 		return err
 	}
-	if err := r.setup.checkMemory(search.Width(r.options.Plan == PlanPaper)); err != nil {
+	r.use(s)
+	if err := r.Meter.CheckMemory(search.Width(r.Options.Plan == PlanPaper)); err != nil {
 		return err
 	}
 	if err := r.fitStart(); err != nil {
@@ -35,19 +39,19 @@ func (r *Runner) prepare(ctx context.Context, saved Saved) (err error) {
 	r.account(algebraIndex, time.Since(began))
 	r.publish()
 	began = time.Now()
-	built, path, err := r.setup.beginTarget(ctx, saved.Target, r.options.Threads)
+	built, path, err := stored.Aim(ctx, s, saved.Target, r.Options.Threads)
 	r.account(targetIndex, time.Since(began))
 	if err != nil {
 		return err
 	}
-	r.path = path
+	r.Path = path
 	if built != nil {
-		r.setup = built
+		r.use(built)
 	}
-	if err := r.restore(ctx, stored, saved); err != nil {
+	if err := r.restore(ctx, kept, saved); err != nil {
 		return err
 	}
-	if r.path == nil && r.search == nil {
+	if r.Path == nil && r.Search == nil {
 		return r.beginSearch(ctx)
 	}
 	return nil
@@ -55,7 +59,7 @@ func (r *Runner) prepare(ctx context.Context, saved Saved) (err error) {
 
 // step does one step of the active stage, unless a limit ends the run.
 func (r *Runner) step(c contexts) error {
-	stage, o, budget := r.active(), r.options, math.MaxInt
+	stage, o, budget := r.active(), r.Options, math.MaxInt
 	if o.MaxEvaluations >= 0 {
 		budget = o.MaxEvaluations - len(r.History)
 	}
@@ -77,7 +81,7 @@ func (r *Runner) step(c contexts) error {
 // stepTarget makes a step of the adiabatic path. The last one begins the search, and is made again if that is
 // cut short.
 func (r *Runner) stepTarget(ctx context.Context) error {
-	setup, path := r.setup, r.path
+	before, path := r.Meter.Setup, r.Path
 	if !path.Step() {
 		return nil
 	}
@@ -88,7 +92,8 @@ func (r *Runner) stepTarget(ctx context.Context) error {
 	defer cancel()
 	err := r.beginSearch(limited)
 	if isCut(limited, err) {
-		r.setup, r.path = setup, path
+		r.use(before)
+		r.Path = path
 		return ctx.Err()
 	}
 	return err
@@ -96,11 +101,12 @@ func (r *Runner) stepTarget(ctx context.Context) error {
 
 // endTarget takes the target from the finished path, and keeps it.
 func (r *Runner) endTarget() error {
-	r.setup, r.path = r.setup.withAdiabatic(r.path), nil
+	r.use(r.Meter.WithAdiabatic(r.Path))
+	r.Path = nil
 	if r.store == nil {
 		return nil
 	}
-	data, err := r.setup.encodeTarget()
+	data, err := stored.EncodeTarget(r.Meter.Setup)
 	if err != nil {
 		return err
 	}
@@ -109,26 +115,26 @@ func (r *Runner) endTarget() error {
 
 // task returns what the search works on.
 func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
-	s, p, threads := r.setup, r.problem, r.options.Threads
+	s, p, threads := r.Meter, r.Problem, r.Options.Threads
 	t = search.Task{
-		System: p.System, Constraints: constraints(p), Bins: p.Pulse.Bins, FreeDuration: p.Pulse.FreeDuration,
-		Audit: s.audit(threads), NoisyAudit: s.noisyAudit(threads), Symmetric: s.symmetric(),
-		AlwaysSmooth: r.options.Smooth == SmoothOn, Threads: threads,
+		System: p.System, Constraints: setup.Constraints(p), Bins: p.Pulse.Bins, FreeDuration: p.Pulse.FreeDuration,
+		Audit: s.Audit(threads), NoisyAudit: s.NoisyAudit(threads), Symmetric: s.Symmetric(),
+		AlwaysSmooth: r.Options.Smooth == SmoothOn, Threads: threads,
 	}
 	// A run of the first release keeps the measure of bandwidth and the units that it began with.
-	t.Constraints.VaryingBand, t.WrittenUnits = !r.options.FirstRelease, r.options.FirstRelease
-	t.Cost, err = s.searchCost()
+	t.Constraints.VaryingBand, t.WrittenUnits = !r.Options.FirstRelease, r.Options.FirstRelease
+	t.Cost, err = s.SearchCost()
 	if err != nil {
 		return t, err
 	}
-	t.Noisy, err = s.noisyCost(ctx)
+	t.Noisy, err = s.NoisyCost(ctx)
 	return t, err
 }
 
 // tolerance returns the options' tolerance. One that is not the default was surely chosen.
 func (r *Runner) tolerance() search.Tolerance {
-	o := r.options
-	return search.Tolerance{J: o.Tolerance, Given: o.ToleranceGiven || o.Tolerance != DefaultOptions().Tolerance}
+	o := r.Options
+	return search.Tolerance{J: o.Tolerance, Given: o.ToleranceGiven || o.Tolerance != DefaultTolerance}
 }
 
 func (r *Runner) beginSearch(ctx context.Context) error {
@@ -136,14 +142,14 @@ func (r *Runner) beginSearch(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.search = search.New(task, r.problem.Pulse.Duration, r.tolerance(), r.options.Seed)
+	r.Search = search.New(task, r.Problem.Pulse.Duration, r.tolerance(), r.Options.Seed)
 	if len(r.History) > 0 {
-		r.search.Inherit()
+		r.Search.Inherit()
 	}
-	if start := r.options.Start; start.Bins() > 0 {
-		r.search.Give(start, r.isPlayable(start))
-	} else if guesses := r.setup.guesses(); guesses != nil {
-		r.search.Guess(guesses)
+	if start := r.Options.Start; start.Bins() > 0 {
+		r.Search.Give(start, measure.IsPlayable(r.Problem, start, r.Options.Threads))
+	} else if guesses := r.Meter.Guesses(); guesses != nil {
+		r.Search.Guess(guesses)
 	}
 	r.Stages[targetIndex].State = Done
 	r.enter()
@@ -155,11 +161,11 @@ func (r *Runner) stepSearch(ctx context.Context, budget int) error {
 	stage, began := r.active(), time.Now()
 	limited, cancel := r.withinLimit(ctx, 0)
 	defer cancel()
-	samples, done, err := r.search.Step(limited, budget)
+	samples, done, err := r.Search.Step(limited, budget)
 	if err == nil && done {
 		err = r.nextJob(limited)
 	}
-	if r.search.IsLarge() {
+	if r.Search.IsLarge() {
 		// A millisecond here keeps a step's garbage out of the peak memory.
 		runtime.GC()
 	}
@@ -179,7 +185,7 @@ func (r *Runner) stepSearch(ctx context.Context, budget int) error {
 func (r *Runner) nextJob(ctx context.Context) error {
 	stage := r.active()
 	jobs := r.jobs(stage)
-	rest := jobs[slices.IndexFunc(jobs, r.search.Doing)+1:]
+	rest := jobs[slices.IndexFunc(jobs, r.Search.Doing)+1:]
 	if err := r.endStage(ctx, Done); err != nil {
 		return err
 	}
@@ -195,12 +201,12 @@ func (r *Runner) endStage(ctx context.Context, state StageState) error {
 	if i >= r.verifyIndex() {
 		return nil
 	}
-	if err := r.search.End(ctx); err != nil {
+	if err := r.Search.End(ctx); err != nil {
 		return err
 	}
 	stage := &r.Stages[i]
 	stage.State = state
-	if result := r.search.Result(searchJobs[stage.Name]); result.Exists() && i <= r.lastOfPlan() {
+	if result := r.Search.Result(searchJobs[stage.Name]); result.Exists() && i <= r.lastOfPlan() {
 		stage.Infidelity = &result.Worst
 	}
 	return nil
@@ -210,7 +216,7 @@ func (r *Runner) endStage(ctx context.Context, state StageState) error {
 func (r *Runner) beginJob(stage int, jobs []search.Stage) (begun bool) {
 	s := &r.Stages[stage]
 	for _, job := range jobs {
-		s.Note = r.search.Begin(job)
+		s.Note = r.Search.Begin(job)
 		if s.Note == "" {
 			s.State = Active
 			return true
@@ -228,7 +234,7 @@ func (r *Runner) enter() {
 		r.Stages[stage].State = Skipped
 	}
 	r.Stages[r.verifyIndex()].State = Active
-	r.search.ForgetPreviews()
+	r.Search.ForgetPreviews()
 }
 
 // reopen goes on from a stage, with the search between two.

@@ -1,4 +1,4 @@
-package model
+package runner
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/liepulse/liepulse/model/internal/measure"
+	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/internal/search"
 )
 
@@ -15,8 +17,8 @@ import (
 func (r *Runner) conclude(ctx context.Context, cause string) error {
 	began := time.Now()
 	defer func() { r.account(r.verifyIndex(), time.Since(began)) }()
-	if r.search == nil {
-		r.end(outcome{status: Stopped, reason: cause})
+	if r.Search == nil {
+		r.end(Outcome{Status: Stopped, Reason: cause})
 		return nil
 	}
 	if err := r.preview(ctx, grace/2); err != nil {
@@ -24,7 +26,7 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 	}
 	limited, cancel := r.withinLimit(ctx, grace)
 	defer cancel()
-	best := r.search.Leading()
+	best := r.Search.Leading()
 	report, whole, err := r.verify(limited, best)
 	if !whole {
 		err = cmp.Or(err, ctx.Err())
@@ -34,9 +36,9 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 		cause = cmp.Or(cause, r.timeLimitReached())
 	}
 	o := r.judge(best, report, cause)
-	o.advice = r.advise(limited, best, o, cause)
+	o.Advice = r.advise(limited, best, o, cause)
 	if !whole {
-		o.advice = append(o.advice, unverified(best, report))
+		o.Advice = append(o.Advice, unverified(best, report))
 	}
 	if cause == "" {
 		r.Stages[r.verifyIndex()].State = Done
@@ -46,25 +48,25 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 }
 
 // verify returns the report on a pulse, or if ctx ends the part that is done, which may be nil.
-func (r *Runner) verify(ctx context.Context, best search.Candidate) (report *Report, whole bool, err error) {
+func (r *Runner) verify(ctx context.Context, best search.Candidate) (report *measure.Report, whole bool, err error) {
 	if !best.Exists() {
 		return nil, false, nil
 	}
-	report, err = r.setup.Verify(ctx, best.Pulse, VerifyOptions{Threads: r.options.Threads})
+	report, err = r.Meter.Verify(ctx, best.Pulse, dense.Once, r.Options.Threads)
 	if !isCut(ctx, err) {
 		return report, err == nil, err
 	}
-	if report != nil && len(r.problem.Robust) > 0 && !r.search.IsNoisy() {
-		report.WorstInfidelity = cmp.Or(report.WorstInfidelity, &best.Worst)
+	if report != nil && len(r.Problem.Robust) > 0 && !r.Search.IsNoisy() {
+		report.Clean.WorstJ = cmp.Or(report.Clean.WorstJ, &measure.Figure{Value: best.Worst, Source: measure.Exact})
 	}
-	if report != nil && report.Meets(r.options.Tolerance) && !r.search.Meets(best) {
+	if report != nil && report.Meets(r.Options.Tolerance) && !r.Search.Meets(best) {
 		return nil, false, nil // the part that is missing is the one that would object
 	}
 	return report, false, nil
 }
 
 // unverified says what the time limit has left out.
-func unverified(best search.Candidate, report *Report) string {
+func unverified(best search.Candidate, report *measure.Report) string {
 	switch {
 	case !best.Exists():
 		return "The time limit came before any pulse was scored. Resuming the run carries it on."
@@ -77,41 +79,42 @@ func unverified(best search.Candidate, report *Report) string {
 }
 
 // judge returns the status of a run that ends, and the reason for it. report may be nil only with a cause.
-func (r *Runner) judge(best search.Candidate, report *Report, cause string) outcome {
-	o, tolerance := outcome{status: Stopped, reason: cause, report: report}, r.options.Tolerance
-	minimises := r.search.Minimises()
+func (r *Runner) judge(best search.Candidate, report *measure.Report, cause string) Outcome {
+	o, tolerance := Outcome{Status: Stopped, Reason: cause, Report: report}, r.Options.Tolerance
+	minimises := r.Search.Minimises()
 	switch {
 	case report == nil:
 	case !minimises && report.Meets(tolerance),
-		minimises && r.search.HasMinimised() && len(report.Violations) == 0 && !report.OutOfReach:
-		o.status, o.reason = Converged, ""
+		minimises && r.Search.HasMinimised() && len(report.Violations) == 0 && !report.OutOfReach:
+		o.Status, o.Reason = Converged, ""
 	case cause != "":
 	case (!minimises || report.OutOfReach) && report.Shortfall(tolerance) != "":
-		o.reason = report.Shortfall(tolerance)
+		o.Reason = report.Shortfall(tolerance)
 	case minimises:
-		o.reason = fmt.Sprintf("the search was left at J = %.3g, before it had stopped improving", best.Worst)
-	case report.worst() <= tolerance && len(report.Violations) > 0:
-		o.reason = "the pulse breaks a constraint"
-	case r.search.IsCreeping():
-		o.reason = fmt.Sprintf("the search gave up at J = %.3g, which was still falling, "+
-			"but too slowly to reach the tolerance %g", report.worst(), tolerance)
+		o.Reason = fmt.Sprintf("the search was left at J = %.3g, before it had stopped improving", best.Worst)
+	case report.Judged() <= tolerance && len(report.Violations) > 0:
+		o.Reason = "the pulse breaks a constraint"
+	case r.Search.IsCreeping():
+		o.Reason = fmt.Sprintf("the search gave up at J = %.3g, which was still falling, "+
+			"but too slowly to reach the tolerance %g", report.Judged(), tolerance)
 	default:
-		o.reason = fmt.Sprintf("the search stalled at J = %.3g, above the tolerance %g", report.worst(), tolerance)
+		o.Reason = fmt.Sprintf("the search stalled at J = %.3g, above the tolerance %g",
+			report.Judged(), tolerance)
 	}
 	return o
 }
 
-func (r *Runner) end(o outcome) {
-	r.outcome = o
+func (r *Runner) end(o Outcome) {
+	r.Outcome = o
 	r.state.on(runEnded)
 }
 
 // reopenRun takes back the end of a run.
 func (r *Runner) reopenRun() {
-	if r.state.mode == ended && r.options.Stay {
+	if r.state.mode == ended && r.Options.Stay {
 		// The user has seen the limits reached, and asks for more.
-		r.options.TimeLimit, r.options.MaxEvaluations = 0, NoLimit
+		r.Options.TimeLimit, r.Options.MaxEvaluations = 0, -1
 	}
-	r.outcome = outcome{status: Running}
+	r.Outcome = Outcome{Status: Running}
 	r.state.on(runReopened)
 }

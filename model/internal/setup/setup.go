@@ -1,0 +1,101 @@
+// Package setup gives a problem its solver and its target, applies the limits on
+// both, and makes the costs that a search lowers.
+//
+// Errors that the problem causes are of type *problem.Error.
+package setup
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"sync"
+
+	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/engine"
+	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/noise"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics/control"
+)
+
+// Setup is a problem with its solver and, once that is aimed, its target. It is immutable and safe for concurrent use.
+type Setup struct {
+	Problem *problem.Problem
+	Request engine.Request
+	Facts   engine.Facts
+	Solver  engine.Solver
+	// Target is the solver's, with what the goal knows of obstacles.
+	Target goal.Target
+	// Inspector returns what shows the problem's operators, or nil if they do not close.
+	Inspector func() engine.Inspector
+	Options
+}
+
+// Options hold what a setup depends on besides its problem.
+type Options struct {
+	// Engine is one of engine.Names.
+	Engine string
+	// FirstRelease selects the rules of release 0.1.
+	FirstRelease bool
+}
+
+// New chooses and makes the problem's engine.
+func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
+	if err := cmp.Or(CheckProblem(p), checkNoise(p)); err != nil {
+		return nil, err
+	}
+	s := &Setup{Problem: p, Options: o}
+	s.Request = engine.Request{Problem: p, Engine: o.Engine, WholeOperators: o.FirstRelease}
+	var err error
+	s.Request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease})
+	if err != nil {
+		return nil, err
+	}
+	s.Request.Variants, err = robustVariants(p)
+	if err != nil {
+		return nil, err
+	}
+	if sources := noise.Gather(p.Noise...); sources.Static() > 0 {
+		s.Request.Variants, s.Request.HasErrors = append(s.Request.Variants, sources.Widen(p.System)), true
+	}
+	return cost.Abandonable(ctx, s.open)
+}
+
+func (s *Setup) open() (*Setup, error) {
+	offer, err := engine.Choose(s.Request)
+	if err != nil {
+		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
+			return nil, s.Problem.Errorf("target", "%s", strings.TrimSuffix(strings.ToLower(proof[:1])+proof[1:], "."))
+		}
+		return nil, s.explainJumps(err)
+	}
+	s.Facts = offer.Facts
+	if err := s.CheckMemory(0); err != nil {
+		return nil, err
+	}
+	solver, err := offer.Open()
+	if err != nil {
+		return nil, err
+	}
+	return s.with(solver), nil
+}
+
+// with returns the setup with another solver of the same problem.
+func (s *Setup) with(solver engine.Solver) *Setup {
+	changed := *s
+	changed.Solver, changed.Target = solver, solver.Target()
+	changed.Inspector = sync.OnceValue(func() engine.Inspector {
+		if inspector := solver.View().Operators; inspector != nil {
+			return inspector
+		}
+		return engine.Inspect(changed.Request)
+	})
+	return &changed
+}
+
+// Constraints returns those of a problem's pulse.
+func Constraints(p *problem.Problem) control.Constraints {
+	return control.Constraints{
+		Bounds: engine.Bounds(p), Bandwidth: p.Pulse.Bandwidth, ZeroEnds: p.Pulse.ZeroEnds, Slew: p.Pulse.Slew,
+	}
+}

@@ -1,0 +1,69 @@
+package setup
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/engine"
+	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/physics/target"
+)
+
+// HasTarget reports whether the target is built. Scoring a pulse needs it.
+func (s *Setup) HasTarget() bool { return s.Target.Method != "" }
+
+// Aim returns the setup with its target if that takes no steps, or else the adiabatic path that leads to it.
+func (s *Setup) Aim(ctx context.Context, threads int) (*Setup, *target.Adiabatic, error) {
+	type outcome struct {
+		setup *Setup
+		path  *target.Adiabatic
+	}
+	o, err := cost.Abandonable(ctx, func() (outcome, error) {
+		solver, path, err := s.Solver.Aim(threads)
+		if err != nil || path != nil {
+			return outcome{path: path}, err
+		}
+		return outcome{setup: s.aimed(solver)}, nil
+	})
+	return o.setup, o.path, err
+}
+
+// WithAdiabatic returns the setup with the target of a path that has ended.
+func (s *Setup) WithAdiabatic(path *target.Adiabatic) *Setup {
+	return s.Following(goal.Followed(*goal.Following(path).Path, path.Target()))
+}
+
+// Following returns the setup with the target at the end of its solver's path.
+func (s *Setup) Following(t goal.Target) *Setup { return s.aimed(s.Solver.View().Follow(t)) }
+
+// aimed returns the setup with a solver that has its target.
+func (s *Setup) aimed(solver engine.Solver) *Setup {
+	built := s.with(solver)
+	if t := &built.Target; !t.Unreachable {
+		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
+			t.Unreachable, t.Notes = true, append([]string{proof}, t.Notes...)
+		}
+	}
+	return built
+}
+
+// TargetNotes returns what a user should know of the target, given the tolerance.
+func (s *Setup) TargetNotes(tolerance float64) []string {
+	t := s.Target
+	own, word := t.Error, "is"
+	if own == nil {
+		own, word = t.Estimate, "is about"
+	}
+	if own == nil || *own <= tolerance || t.Unreachable {
+		return t.Notes
+	}
+	note := fmt.Sprintf(
+		"The %s target's own error %s %.2g, above the tolerance %g: no lower J brings the state closer than that.",
+		t.Method, word, *own, tolerance)
+	note += " --set target.method=fidelity aims at the state itself."
+	if t.Path != nil {
+		note += " A longer target.adiabatic.duration, or another bridge, may lower it too."
+	}
+	return append([]string{note}, t.Notes...)
+}
