@@ -30,6 +30,8 @@ type holder struct {
 	Job   string    `json:"slurm_job,omitempty"`
 	Since time.Time `json:"since"`
 	Token string    `json:"token"`
+	// Requests is the format of the requests that it answers, and 0 for a release that answers none.
+	Requests int `json:"requests,omitempty"`
 }
 
 func (h holder) String() string {
@@ -155,7 +157,7 @@ func (l *lock) claim() error {
 	host, _ := os.Hostname()
 	data, err := json.Marshal(holder{
 		Host: host, PID: os.Getpid(), User: os.Getenv("USER"), Job: os.Getenv("SLURM_JOB_ID"),
-		Since: time.Now().Truncate(time.Second), Token: l.token,
+		Since: time.Now().Truncate(time.Second), Token: l.token, Requests: requestFormat,
 	})
 	if err != nil {
 		return err

@@ -200,8 +200,10 @@ func (r *Run) Dir() string { return r.dir }
 // Resumed reports whether the folder held the run before Start.
 func (r *Run) Resumed() bool { return !r.fresh }
 
-// Run is the runner's, and notes for Close whether the problem was refused.
+// Run is the runner's. It answers Ask meanwhile, and notes for Close whether the problem was refused.
 func (r *Run) Run(ctx context.Context) (*model.Snapshot, error) {
+	stop := r.listen()
+	defer stop()
 	s, err := r.Runner.Run(ctx)
 	_, r.refused = errors.AsType[*problem.Error](err)
 	return s, err
