@@ -134,3 +134,12 @@ func grouped(group string, keys keyTable) keyTable {
 	}
 	return keys
 }
+
+// with returns the table with more keys after those of a group.
+func (t keyTable) with(group string, more keyTable) keyTable {
+	at := len(t)
+	for at > 0 && t[at-1].group != group {
+		at--
+	}
+	return slices.Concat(t[:at], more, t[at:])
+}

@@ -30,8 +30,8 @@ type display struct {
 	// replyTurn counts the times that the reply was cleared. Background work compares
 	// it with its value at the key, to tell whether its answer is still awaited.
 	replyTurn int
-	// back says that the user left for the list that led here.
-	back bool
+	// canGoBack says that another view led here, and back that the user has asked to return to it.
+	canGoBack, back bool
 }
 
 // reply answers the last key on the status line, until the next key.
@@ -43,6 +43,8 @@ type reply struct {
 }
 
 func (d *display) View() string { return d.frame }
+
+func (d *display) shared() *display { return d }
 
 func (d *display) say(ink screen.Ink, text string) { d.reply = reply{text: text, ink: ink} }
 
@@ -101,6 +103,42 @@ func (d *display) press(msg tea.KeyMsg) tea.Cmd {
 		d.say(screen.Warn, refusal)
 	}
 	return cmd
+}
+
+// update is all of Update for a view that only draws and answers keys.
+func (d *display) update(msg tea.Msg, draw func(screen.Area)) tea.Cmd {
+	var cmds []tea.Cmd
+	switch msg := msg.(type) {
+	case tea.WindowSizeMsg:
+		d.resize(msg)
+	case tea.KeyMsg:
+		for _, key := range keystrokes(msg) {
+			cmds = append(cmds, d.press(key))
+		}
+	}
+	d.render(draw)
+	return tea.Batch(cmds...)
+}
+
+func (d *display) goBack() {
+	d.back = d.canGoBack
+	if !d.back {
+		d.say(screen.Faint, nothingToBackOutOf)
+	}
+}
+
+// leavingKeys end the key table of any view but a run's.
+func (d *display) leavingKeys(escape func()) keyTable {
+	return keyTable{
+		{
+			keys: "esc backspace", label: "esc", help: "back out",
+			short: hintWord("back", func() bool { return d.canGoBack }), do: act(escape),
+		},
+		{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() {
+			d.dialog = helpDialog(d.keys)
+		})},
+		{keys: "q", label: "q", help: "quit", short: hintWord("quit"), do: func(string) tea.Cmd { return tea.Quit }},
+	}
 }
 
 // render draws a frame, and returns the size of the lines that changed: what Bubble Tea will send.

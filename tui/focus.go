@@ -58,7 +58,7 @@ func (w *workbench) backOut() func() {
 		return func() { w.zoomed = false }
 	case b.query != "":
 		return b.clearQuery
-	case w.fromList && (w.watching() || w.ended()):
+	case w.canGoBack && (w.watching() || w.ended()):
 		return func() { w.back = true }
 	}
 	return nil
@@ -71,9 +71,6 @@ func (w *workbench) escape(string) tea.Cmd {
 		undo()
 	} else {
 		w.say(screen.Faint, nothingToBackOutOf)
-	}
-	if w.back {
-		return tea.Quit
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 type snapshotMsg struct {
 	observation
 	last bool
+	to   *workbench
 }
 
 // await waits for the next snapshot worth drawing. Frames of a computing run
@@ -35,12 +36,12 @@ func (w *workbench) await() tea.Cmd {
 				due = nil
 			case _, open := <-feed.Changed():
 				if s := feed.Latest(); !open || !previous.computing() || !computing(s) {
-					return snapshotMsg{observe(s, previous), !open}
+					return snapshotMsg{observe(s, previous), !open, w}
 				}
 				changed = true
 			}
 		}
-		return snapshotMsg{observation: observe(feed.Latest(), previous)}
+		return snapshotMsg{observation: observe(feed.Latest(), previous), to: w}
 	}
 }
 

@@ -16,13 +16,14 @@ import (
 	"github.com/charmbracelet/x/exp/teatest"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
 func init() { _ = flag.Set("rapid.seed", "1") }
 
 // patience bounds every wait. It is only ever used up by a failing test.
-const patience = time.Minute
+const patience = 8 * time.Second
 
 var colourful = screen.NewTheme(256, false)
 
@@ -72,7 +73,14 @@ type stillFeed struct {
 
 func (f *stillFeed) Latest() *model.Snapshot { return f.snap }
 func (f *stillFeed) Dir() string             { return f.dir }
-func (f *stillFeed) Owned() bool             { return !f.foreign }
+func (f *stillFeed) Ended() <-chan struct{}  { return nil }
+
+func (f *stillFeed) Writer() *store.Writer {
+	if f.foreign {
+		return &store.Writer{Host: "node7.example", PID: 123, Job: "45"}
+	}
+	return nil
+}
 
 func (f *stillFeed) Changed() <-chan struct{} {
 	closed := make(chan struct{})

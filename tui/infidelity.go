@@ -101,7 +101,7 @@ func (p *infidelityView) draw(in *paneInput, a screen.Area, _ bool) {
 		drawRunFigures(in, figures)
 	}
 	axis := p.axis(in)
-	if axis.kind == againstDuration && plot.H >= 24 {
+	if axis.kind == againstDuration && plot.H >= 24 && len(in.snap.History) > 0 {
 		var below screen.Area
 		plot, below = plot.SplitY(plot.H/2, 1)
 		historyPlot(in, below.W).Draw(below)

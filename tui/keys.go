@@ -39,36 +39,33 @@ func (w *workbench) steeringKeys() keyTable {
 		command("m", "smooth the pulse", nil, model.Smooth, "Smoothed; the best pulse is kept."),
 		command("r", "restart with a new seed", nil, model.Reseed, "New seed; the best pulse is kept."),
 		{keys: "t", label: "t", help: "change the tolerance", short: hintWord("tolerance", finished),
-			why: w.needControl, do: act(w.askTolerance)},
-		{keys: "d", label: "d", help: "change the duration", why: w.needControl, do: act(w.askDuration)},
+			do: act(w.askTolerance)},
+		{keys: "d", label: "d", help: "change the duration", do: act(w.askDuration)},
+		{keys: "S", label: "S", help: "save the run, and stop it", why: w.refusal(model.Command{Action: model.Pause}),
+			short: hintWord("stop", w.watching), do: func(string) tea.Cmd {
+				return w.send(model.Command{Action: model.Quit}, "")
+			}},
 		{keys: "e", label: "e", help: "export to a file", short: hintWord("export", finished), why: w.needPulse,
 			do: act(w.askExport)},
 	})
-}
-
-func (w *workbench) needControl() string {
-	if w.watching() {
-		return "another process has this run, so it can only be watched"
-	}
-	return ""
 }
 
 // refusal returns a binding's why for a key that sends c. It asks the feed, which may be ahead of the screen.
 // It is called for every frame, so c must not be SetDuration, whose refusal parses the problem.
 func (w *workbench) refusal(c model.Command) func() string {
 	return func() string {
-		if err := w.feed.Latest().Refusal(c); err != nil && !w.watching() {
+		if err := w.feed.Latest().Refusal(c); err != nil {
 			return err.Error()
 		}
-		return w.needControl()
+		return ""
 	}
 }
 
 func (w *workbench) needResult() string {
-	if !w.watching() && !slices.ContainsFunc(w.snap.Stages, func(s model.Stage) bool { return s.Infidelity != nil }) {
+	if !slices.ContainsFunc(w.snap.Stages, func(s model.Stage) bool { return s.Infidelity != nil }) {
 		return "no stage has left a pulse to go back to yet"
 	}
-	return w.needControl()
+	return ""
 }
 
 func (w *workbench) needPulse() string {

@@ -29,6 +29,7 @@ var keyCases = []struct {
 	{"b", []string{`> explore +J = `}, nil},
 	{"b j k enter", []string{"Back at the result of explore"},
 		[]model.Command{{Action: model.Rewind, Stage: "explore"}}},
+	{"S", nil, []model.Command{{Action: model.Quit}}},
 	{"b esc", []string{"!Carry on from"}, nil},
 	{"p m r", []string{"New seed"},
 		[]model.Command{{Action: model.Perturb}, {Action: model.Smooth}, {Action: model.Reseed}}},
@@ -152,16 +153,13 @@ func TestExport(t *testing.T) {
 	u.press("e ctrl+u pulse.npz/inside.py enter").see("Not exported")
 }
 
-func TestAWatchedRunTakesNoCommands(t *testing.T) {
+func TestAWatchedRunNamesItsProcessAndIsSteered(t *testing.T) {
 	feed := &stillFeed{snap: midway(ghzRun()), foreign: true}
 	w := newWorkbench(t.Context(), feed, colourful, nil)
-	w.fromList = true
-	u := startProgram(t, w, 80, 24).see("watching: running", "!space pause")
-	for _, key := range strings.Fields("space . n s b p m r t d") {
-		u.press(key).see(key + ": another process has this run")
-	}
-	u.press("esc").quits()
-	if len(feed.sent) > 0 || !w.back {
+	w.canGoBack = true
+	u := startProgram(t, w, 80, 24).see("node7 pid 123 job 45 .*watching: running", "S stop")
+	u.press(".").see("Taken by node7 pid 123").press("esc").see("liepulse").leave()
+	if !slices.Equal(feed.sent, []model.Command{{Action: model.Step}}) || !w.back {
 		t.Errorf("sent %v, back %v", feed.sent, w.back)
 	}
 }

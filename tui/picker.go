@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -27,13 +28,11 @@ type picker struct {
 	// formOpening says that the form has the focus, but its problem is still being read. Its keys wait in typedAhead.
 	formOpening bool
 	typedAhead  []tea.KeyMsg
-	// fromList says that another list led here.
-	fromList bool
+	// files stamps the problem files as they were when they were last read.
+	files string
 	// pendingStart is a start that waits for the form's preview, and chosen is what the user left for.
 	pendingStart *choice
 	chosen       choice
-	// lastRefusal is why the last choice could not be run or opened.
-	lastRefusal error
 }
 
 type pickerPane int
@@ -44,23 +43,25 @@ const (
 	runsPane
 )
 
-// choice is a problem to run, or a folder to open.
+// choice is a problem to run, or a folder to open or to compare against another.
 type choice struct {
 	problem *problem.Problem
 	paused  bool
-	dir     string
+	// refusal says why the problem cannot be run. The problem is nil if its file has an error.
+	refusal      error
+	dir, against string
 }
 
 func newPicker(overrides []string, engine model.Engine, theme *screen.Theme) *picker {
 	p := &picker{form: form{overrides: overrides, engine: engine, delay: 40 * time.Millisecond},
-		runs: runList{folders: []string{"runs", "."}}}
+		runs: runList{folders: []string{"runs", "."}, marked: new(string)}}
 	p.problems = presetEntries()
 	p.theme, p.keys = theme, p.pickerKeys()
 	return p
 }
 
-func newFolderList(dir string, fromList bool, theme *screen.Theme) *picker {
-	p := &picker{runs: runList{folders: []string{dir}}, focus: runsPane, fromList: fromList}
+func newFolderList(dir string, theme *screen.Theme) *picker {
+	p := &picker{runs: runList{folders: []string{dir}, marked: new(string)}, focus: runsPane}
 	p.theme, p.keys = theme, p.pickerKeys()
 	return p
 }
@@ -68,41 +69,74 @@ func newFolderList(dir string, fromList bool, theme *screen.Theme) *picker {
 // begin readies the picker to be shown, for the first time or again, until ctx ends.
 func (p *picker) begin(ctx context.Context) {
 	p.ctx, p.chosen, p.pendingStart, p.form.preview = ctx, choice{}, nil, job[string, preview]{}
-	if p.lastRefusal != nil {
-		p.dialog, p.lastRefusal = noticeDialog("Refused", screen.Bad, explain(p.lastRefusal)), nil
-	} else if p.focus == formPane {
+	if p.focus == formPane {
 		p.focus = problemsPane
 	}
 }
 
-// runsMsg brings the runs, and how long they took to read.
+// runsMsg brings the runs to the showing of a picker that asked for them, and says how long they took to read.
 type runsMsg struct {
 	table runTable
 	took  time.Duration
+	shown context.Context
 }
 
 func (p *picker) Init() tea.Cmd {
 	if len(p.problems) == 0 {
 		return p.poll(0)
 	}
-	overrides := p.form.overrides
-	return tea.Batch(p.poll(0), func() tea.Msg {
-		problems := readProblems(overrides)
-		return doneMsg(func() { p.problems, p.cursor.at = problems, min(p.cursor.at, len(problems)-1) })
-	})
+	return tea.Batch(p.poll(0), p.pollProblems(0))
 }
 
-func (p *picker) poll(after time.Duration) tea.Cmd {
-	ctx, folders := p.ctx, p.runs.folders
+// after returns a command that does some work after a delay, unless ctx ends first.
+func after(ctx context.Context, delay time.Duration, work func() tea.Msg) tea.Cmd {
 	return func() tea.Msg {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-time.After(after):
+		case <-time.After(delay):
+			return work()
 		}
-		began := time.Now()
-		return runsMsg{readRuns(folders), time.Since(began)}
 	}
+}
+
+func (p *picker) poll(delay time.Duration) tea.Cmd {
+	ctx, folders, before := p.ctx, p.runs.folders, p.runs.runTable
+	return after(ctx, delay, func() tea.Msg {
+		began := time.Now()
+		return runsMsg{readRuns(folders, before), time.Since(began), ctx}
+	})
+}
+
+// problemsMsg brings the problems, which are nil if their files have not changed.
+type problemsMsg struct {
+	problems []problemEntry
+	files    string
+	shown    context.Context
+}
+
+func (p *picker) pollProblems(delay time.Duration) tea.Cmd {
+	ctx, overrides, before := p.ctx, p.form.overrides, p.files
+	return after(ctx, delay, func() tea.Msg {
+		msg := problemsMsg{shown: ctx}
+		_, msg.files = problemFiles()
+		if msg.files != before {
+			msg.problems = readProblems(overrides)
+		}
+		return msg
+	})
+}
+
+// takeProblems keeps the cursor on its problem.
+func (p *picker) takeProblems(msg problemsMsg) {
+	if msg.problems == nil {
+		return
+	}
+	name := p.problems[p.cursor.at].name
+	if i := slices.IndexFunc(msg.problems, func(e problemEntry) bool { return e.name == name }); i >= 0 {
+		p.cursor.at = i
+	}
+	p.problems, p.files, p.cursor.at = msg.problems, msg.files, min(p.cursor.at, len(msg.problems)-1)
 }
 
 func (p *picker) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
@@ -119,9 +153,18 @@ func (p *picker) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 			}
 		}
 	case runsMsg:
-		p.runs.take(msg.table)
+		if msg.shown != p.ctx {
+			return p, nil
+		}
+		p.runs.take(msg.table, p.focus == runsPane)
 		// A large sweep on a shared file system is read less often.
 		cmds = append(cmds, p.poll(max(time.Second, 10*msg.took)))
+	case problemsMsg:
+		if msg.shown != p.ctx {
+			return p, nil
+		}
+		p.takeProblems(msg)
+		cmds = append(cmds, p.pollProblems(time.Second))
 	case doneMsg:
 		msg()
 	default:
@@ -130,7 +173,8 @@ func (p *picker) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if len(p.problems) > 0 {
 		p.form.show(p.problems[p.cursor.at])
 		p.openForm()
-		cmds = append(cmds, p.form.refresh(p.ctx), p.startIfReady())
+		cmds = append(cmds, p.form.refresh(p.ctx))
+		p.startIfReady()
 	}
 	p.render(p.draw)
 	return p, tea.Batch(cmds...)
@@ -158,19 +202,18 @@ func (p *picker) fillIn(key tea.KeyMsg) {
 	}
 }
 
-func (p *picker) startIfReady() tea.Cmd {
+func (p *picker) startIfReady() {
 	if p.pendingStart == nil || !p.form.ready() {
-		return nil
+		return
 	}
 	start := *p.pendingStart
-	p.pendingStart = nil
-	if p.form.preview.err != nil {
-		p.dialog = noticeDialog("This cannot be run", screen.Bad, explain(p.form.preview.err))
-		return nil
+	p.pendingStart, start.problem, start.refusal = nil, p.form.preview.value.problem, p.form.preview.err
+	if start.problem == nil && (p.form.file() == "" || len(p.form.edits) > 0) {
+		// The fault lies in what was typed, which is still there to mend.
+		p.dialog = noticeDialog("This cannot be run", screen.Bad, explain(start.refusal))
+		return
 	}
-	start.problem = p.form.preview.value.problem
 	p.chosen = start
-	return tea.Quit
 }
 
 func (p *picker) pickerKeys() keyTable {
@@ -185,17 +228,11 @@ func (p *picker) pickerKeys() keyTable {
 			do: act(func() { p.focus = runsPane - p.focus }),
 		})
 	}
-	return grouped("Lists", append(keys,
-		binding{keys: "esc backspace", label: "esc", help: "back out", short: hintWord("back", func() bool {
-			return p.fromList
-		}), do: p.escape},
-		binding{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() {
-			p.dialog = helpDialog(p.keys)
-		})},
-		binding{keys: "q", label: "q", help: "quit", short: hintWord("quit"), do: func(string) tea.Cmd {
-			return tea.Quit
-		}},
-	))
+	return slices.Concat(grouped("Lists", keys), p.runsKeys(), grouped("Everywhere", p.leavingKeys(p.escape)))
+}
+
+func (p *picker) needProblem() string {
+	return unless(p.focus == problemsPane, "choose a problem to edit")
 }
 
 func (p *picker) enterWord() string {
@@ -220,7 +257,7 @@ func (p *picker) enter(string) tea.Cmd {
 	if p.focus == runsPane {
 		r, _ := p.runs.selected()
 		p.chosen = choice{dir: r.Dir}
-		return tea.Quit
+		return nil
 	}
 	p.focus, p.formOpening = formPane, true
 	p.form.show(p.problems[p.cursor.at])
@@ -258,15 +295,13 @@ func (p *picker) move(key string) tea.Cmd {
 	return nil
 }
 
-func (p *picker) escape(string) tea.Cmd {
+func (p *picker) escape() {
 	switch {
-	case p.fromList:
-		p.back = true
-		return tea.Quit
+	case p.runs.query != "":
+		_ = p.runs.setQuery("") // no test, so no error
 	case p.focus == runsPane && len(p.problems) > 0:
 		p.focus = problemsPane
 	default:
-		p.say(screen.Faint, nothingToBackOutOf)
+		p.goBack()
 	}
-	return nil
 }

@@ -98,7 +98,7 @@ func (f *form) settings() []string {
 	return slices.Concat(f.overrides, edited)
 }
 
-func (f *form) question() string { return f.name + "\n" + strings.Join(f.settings(), "\n") }
+func (f *form) question() string { return f.name + f.stamp + "\n" + strings.Join(f.settings(), "\n") }
 
 // ready reports whether the preview is that of the form as it stands.
 func (f *form) ready() bool { return f.preview.has(f.question()) }

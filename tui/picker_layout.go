@@ -37,11 +37,13 @@ func (p *picker) status() (screen.Ink, string) {
 		p.problems[p.cursor.at].heading != filesHeading:
 		return screen.Faint, "This folder's problem files follow the presets: G goes there."
 	case p.focus == problemsPane:
-		return screen.Faint, "liepulse presets NAME > mine.toml gives a problem file of your own to edit."
+		return screen.Faint, "liepulse presets NAME > mine.toml gives a problem file of your own; E edits it."
 	case p.focus == formPane && len(p.form.params()) > 0:
 		return screen.Faint, "Type a number or an expression, such as 2*pi*5e6."
 	case p.focus == runsPane && r.Reason != "":
 		return statusInk(r.Result.Status), r.Reason
+	case p.focus == runsPane:
+		return screen.Faint, p.runs.differs(r)
 	}
 	return screen.Faint, ""
 }
@@ -108,11 +110,11 @@ func (p *picker) drawFolder(a screen.Area) {
 	const leastChart = 9
 	title := "Runs"
 	if p.runs.sweep {
-		title = "Sweep of " + count(len(p.runs.rows), "run")
+		title = "Sweep of " + count(len(p.runs.all), "run")
 	}
 	if key := p.runs.axis(); key >= 0 && a.H >= 2*leastChart {
 		var below screen.Area
-		a, below = a.SplitY(min(len(p.runs.rows)+3, a.H-max(leastChart, a.H/3)), 0)
+		a, below = a.SplitY(min(len(p.runs.all)+3, a.H-max(leastChart, a.H/3)), 0)
 		plot, heading, legend := p.runs.plot(key)
 		plot.Draw(below.Box(heading, legend, false))
 	}

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -16,6 +17,16 @@ type problemEntry struct {
 	problem *problem.Problem
 	// heading is that of its group in the list.
 	heading string
+	// stamp changes with a file's content, as far as its size and time tell.
+	stamp string
+}
+
+// file returns the problem's path, or "" for a preset.
+func (e problemEntry) file() string {
+	if e.heading == filesHeading {
+		return e.name
+	}
+	return ""
 }
 
 // filesHeading is over the problem files, which follow the presets.
@@ -41,16 +52,25 @@ func loadProblem(name string, overrides []string) (*problem.Problem, error) {
 // problemTable tells a problem file that has an error from the TOML of other programs.
 var problemTable = regexp.MustCompile(`(?m)^\s*\[(\[\s*control\s*\]|\s*pulse\s*)\]`)
 
-// readProblems reads the presets, and the problem files of the working directory.
-func readProblems(overrides []string) []problemEntry {
-	entries := presetEntries()
+// problemFiles returns the TOML files of the working directory, unread, and a text that changes with any of them.
+func problemFiles() (entries []problemEntry, stamp string) {
 	files, _ := os.ReadDir(".")
 	for _, f := range files {
-		if info, err := os.Stat(f.Name()); err == nil && info.Mode().IsRegular() &&
-			strings.EqualFold(filepath.Ext(f.Name()), ".toml") {
-			entries = append(entries, problemEntry{name: f.Name(), heading: filesHeading})
+		if !strings.EqualFold(filepath.Ext(f.Name()), ".toml") {
+			continue
+		}
+		if info, err := os.Stat(f.Name()); err == nil && info.Mode().IsRegular() {
+			own := fmt.Sprint(info.Size(), info.ModTime())
+			entries = append(entries, problemEntry{name: f.Name(), heading: filesHeading, stamp: own})
 		}
 	}
+	return entries, fmt.Sprint(entries)
+}
+
+// readProblems reads the presets, and the problem files of the working directory.
+func readProblems(overrides []string) []problemEntry {
+	files, _ := problemFiles()
+	entries := append(presetEntries(), files...)
 	var problems []problemEntry
 	for _, e := range entries {
 		var err error

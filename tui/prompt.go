@@ -147,7 +147,7 @@ func (p *prompt) tab() {
 			shared = strings.ToValidUTF8(shared[:len(shared)-1], "")
 		}
 	}
-	if len(shared) <= len(p.input.Value()) {
+	if typed := p.input.Value(); len(choices) > 1 && (shared == typed || !strings.HasPrefix(shared, typed)) {
 		p.cycled, p.chosen, shared = choices, 0, choices[0].line
 	}
 	p.replace(shared)

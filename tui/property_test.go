@@ -125,7 +125,7 @@ func TestWorkbenchTakesAnything(t *testing.T) {
 		w.frameTime = 0
 		fuzzScreen(t, w, &w.display, func() tea.Msg {
 			feed.snap = oddSnapshot(t, base)
-			return snapshotMsg{observation: observe(feed.snap, w.observation)}
+			return snapshotMsg{observation: observe(feed.snap, w.observation), to: w}
 		})
 	})
 }
@@ -144,7 +144,7 @@ func TestBrowserTakesAnything(t *testing.T) {
 
 func TestListsTakeAnything(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := newFolderList(oddText.Draw(t, "dir"), true, anyTheme.Draw(t, "theme"))
+		p := newFolderList(oddText.Draw(t, "dir"), anyTheme.Draw(t, "theme"))
 		if rapid.Bool().Draw(t, "picker") {
 			p = newPicker([]string{"n=3"}, model.EngineAuto, p.theme)
 			p.problems, p.form.delay = p.problems[:2], 0
@@ -154,13 +154,13 @@ func TestListsTakeAnything(t *testing.T) {
 			table := runTable{sweep: true, keys: []string{"n"}}
 			for range rapid.IntRange(0, 3).Draw(t, "rows") {
 				s := oddSnapshot(t, ghzRun())
-				table.rows = append(table.rows, sweep.Row{
+				table.all = append(table.all, sweep.Row{
 					Entry:   store.Entry{Dir: s.Reason, Result: s.Result, Reason: s.Reason},
 					Problem: s.Reason,
 					Values:  []string{rapid.SampledFrom([]string{"1", "NaN", "1e308", "pi"}).Draw(t, "value")},
 				})
 			}
-			return doneMsg(func() { p.runs.take(table) })
+			return doneMsg(func() { p.runs.take(table, true) })
 		})
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -18,16 +19,20 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 		len(value) < a.W {
 		a.Right(a.W, 0, screen.Plain, value)
 	}
-	steps := chart.Series{Ink: screen.Accent}
-	for bin, v := range pulse.Column(k) {
-		steps.Points = append(steps.Points, chart.Point{X: pulse.Times[bin], Y: v},
-			chart.Point{X: pulse.Times[bin+1], Y: v})
-	}
+	steps := chart.Series{Points: controlPoints(pulse, k), Ink: screen.Accent}
 	plot := chart.Plot{Series: []chart.Series{steps}, XLabel: "t", Levels: []chart.Rule{{Ink: screen.Faint}}}
 	if in.timeCursor < 1 {
 		plot.Marks = []chart.Rule{{At: in.cursorTime(), Ink: screen.Strong}}
 	}
 	plot.Draw(a.Sub(0, 1, a.W, a.H))
+}
+
+// controlPoints returns the corners of one control's curve.
+func controlPoints(pulse physics.Pulse, control int) (points []chart.Point) {
+	for bin, v := range pulse.Column(control) {
+		points = append(points, chart.Point{X: pulse.Times[bin], Y: v}, chart.Point{X: pulse.Times[bin+1], Y: v})
+	}
+	return points
 }
 
 // drawSpectrum shows the power of the part that varies, relative to its strongest line, up to twice the allowed

@@ -16,7 +16,7 @@ import (
 // axis returns the first of a sweep's keys that takes only numbers, or -1.
 func (l *runList) axis() int {
 	for k := range l.keys {
-		if !slices.ContainsFunc(l.rows, func(r sweep.Row) bool {
+		if !slices.ContainsFunc(l.all, func(r sweep.Row) bool {
 			_, err := strconv.ParseFloat(r.Values[k], 64)
 			return err != nil
 		}) {
@@ -26,7 +26,8 @@ func (l *runList) axis() int {
 	return -1
 }
 
-// plot draws the exact infidelity against a key, or J if a run has only that. The legend gives each problem's letter.
+// plot draws the exact infidelity against a key, or J if a run has only that. The legend gives the letter of
+// each series.
 func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 	plot = chart.Plot{Log: true, XLabel: l.keys[key], WholeX: true}
 	title, score := "1-F", func(r sweep.Row) *float64 { return judgedExact(r.Result) }
@@ -38,11 +39,12 @@ func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 	}
 	var names []string
 	for _, r := range l.rows {
-		i := slices.Index(names, r.Problem)
+		name := l.seriesName(r, key)
+		i := slices.Index(names, name)
 		if i < 0 {
-			i, names = len(names), append(names, r.Problem)
+			i, names = len(names), append(names, name)
 			plot.Series = append(plot.Series, chart.Series{Ink: seriesInk(i), Marker: 'a' + rune(i%26)})
-			legend += fmt.Sprintf("  %c %s", plot.Series[i].Marker, r.Problem)
+			legend += fmt.Sprintf("  %c %s", plot.Series[i].Marker, name)
 		}
 		x, _ := strconv.ParseFloat(r.Values[key], 64)
 		plot.WholeX = plot.WholeX && x == float64(int(x))
@@ -55,4 +57,18 @@ func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 		plot.Series[0].Marker, plot.Series[0].Ink, legend = '●', screen.Accent, ""
 	}
 	return plot, title + " against " + plot.XLabel, strings.TrimSpace(legend)
+}
+
+// seriesName says what a run has in common with those that differ from it only along the axis, or in their seed.
+func (l *runList) seriesName(r sweep.Row, axis int) string {
+	var words []string
+	if l.all[0].Problem != l.all[len(l.all)-1].Problem {
+		words = append(words, r.Problem)
+	}
+	for k, key := range l.keys {
+		if k != axis && key != "seed" {
+			words = append(words, key+"="+r.Values[k])
+		}
+	}
+	return strings.Join(words, " ")
 }

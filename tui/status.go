@@ -8,6 +8,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -32,6 +33,12 @@ func (w *workbench) drawHeader(a screen.Area) {
 	if p != nil {
 		x = left.Text(x, 0, screen.Strong, p.Name) + 2
 	}
+	if writer := w.feed.Writer(); writer != nil {
+		x = left.Text(x, 0, screen.Accent, writerName(writer)) + 2
+	}
+	if w.attempt != "" {
+		x = left.Text(x, 0, screen.Accent, "attempt "+w.attempt) + 2
+	}
 	facts := []string{fmt.Sprintf("n=%d", r.Qubits)}
 	if r.Dimension > 0 {
 		facts = append(facts, strings.TrimSpace(fmt.Sprintf("%s d=%d", r.Algebra, r.Dimension)))
@@ -47,6 +54,16 @@ func (w *workbench) drawHeader(a screen.Area) {
 	if end-x >= 10 {
 		left.Right(end, 0, screen.Faint, shortenLeft(w.feed.Dir(), end-x))
 	}
+}
+
+// writerName is brief, so that the header can hold it.
+func writerName(w *store.Writer) string {
+	host, _, _ := strings.Cut(w.Host, ".")
+	name := fmt.Sprintf("%s pid %d", host, w.PID)
+	if w.Job != "" {
+		name += " job " + w.Job
+	}
+	return name
 }
 
 // status returns the status line: how the run ended, or else why it waits, its last note or what its stage does.

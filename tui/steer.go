@@ -17,10 +17,20 @@ import (
 // A refusal is always shown, and reopens the prompt that was asked, if there is one and no key has come since.
 func (w *workbench) steer(asked *prompt, work func(feed) (reply, error)) tea.Cmd {
 	run, turn := w.feed, w.replyTurn
+	writer := run.Writer()
+	if writer != nil {
+		w.say(screen.Faint, "Asking "+writerName(writer)+"…")
+	}
 	return w.commands.add(func() doneMsg {
 		answer, err := work(run)
 		return func() {
 			awaited := w.replyTurn == turn
+			if awaited && writer != nil {
+				w.reply = reply{}
+				if answer.text == "" {
+					answer = reply{text: "Taken by " + writerName(writer) + ".", ink: screen.Accent}
+				}
+			}
 			switch {
 			case err != nil && awaited && asked != nil:
 				w.prompt, asked.refusal = asked, cause(err)
@@ -132,3 +142,6 @@ func (w *workbench) askDuration() {
 	w.askNumber("duration", "a number, or an expression in the parameters", w.snap.Result.Duration, math.Inf(1),
 		model.SetDuration)
 }
+
+// advice returns the settings that the run's notes propose, the most promising first.
+func (w *workbench) advice() []problem.Advice { return nil }

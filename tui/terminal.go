@@ -61,6 +61,8 @@ func (t *terminal) run(ctx context.Context, m tea.Model) error {
 	program := tea.NewProgram(c, tea.WithAltScreen(), tea.WithFPS(120), tea.WithoutSignalHandler(),
 		tea.WithFilter(c.filter),
 		tea.WithInput(keyboard{os.Stdin, t}))
+	stopFollowing := c.jobs.follow(program)
+	defer stopFollowing()
 	done := make(chan error, 1)
 	go func() {
 		_, err := program.Run()
@@ -94,6 +96,7 @@ func (t *terminal) run(ctx context.Context, m tea.Model) error {
 type blankOnExit struct {
 	tea.Model
 	exiting, interrupted bool
+	jobs                 jobControl
 }
 
 // filter notes that the program is about to end. It turns an interrupt into a quit, which draws a last frame.
@@ -103,7 +106,7 @@ func (c *blankOnExit) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 		c.interrupted = true
 	case tea.QuitMsg:
 	default:
-		return msg
+		return c.jobs.filter(msg)
 	}
 	c.exiting = true
 	return tea.QuitMsg{}

@@ -4,6 +4,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -13,23 +14,29 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/tui/internal/attempt"
 )
 
-// Request says what Run is to show. With neither Problem nor Folder, that is the picker.
+// Request says what Run is to show. Without a Problem, a File or a Folder, that is the picker.
 type Request struct {
 	// Problem is run at once.
 	Problem *problem.Problem
+	// File is the problem's file, if it has one, for the editor. Without a Problem, it is read with the
+	// Overrides, and an error in it is shown so that the user can mend it.
+	File string
 	// Folder is a run to look at, or a sweep or any other folder of runs to list.
 	Folder string
 	// Out is the folder for the Problem or for one that is picked. Empty makes a new one.
 	Out string
-	// Overrides apply to the problems of the picker, and Engine to its preview.
+	// Overrides apply to File and to the problems of the picker, and Engine to its preview.
 	Overrides []string
 	Engine    model.Engine
-	// Options returns the options for a run of p in dir.
+	// Options returns the options for a run of p in dir. p is nil while its file has an error.
 	Options func(p *problem.Problem, dir string) (model.Options, error)
-	ASCII   bool
-	// Save makes the run on show save, each time that it receives.
+	// Flags are those that the prompt for the next attempt takes, besides KEY=VALUE. The zero value has none.
+	Flags attempt.Flags
+	ASCII bool
+	// Save makes the runs save, each time that it receives.
 	Save <-chan struct{}
 }
 
@@ -51,17 +58,30 @@ func Run(ctx context.Context, r Request) (Ending, error) {
 		return Ending{}, err
 	}
 	defer t.close()
-	n := &navigator{Request: r, terminal: t, threads: model.DefaultThreads()}
-	switch {
-	case r.Problem != nil:
-		err = n.start(ctx, r.Problem, false, false)
-	case r.Folder != "":
-		err = n.open(ctx, r.Folder, false)
-	default:
-		err = n.choose(ctx, newPicker(r.Overrides, r.Engine, t.theme))
+	n, err := newNavigator(ctx, r, t.theme, os.Stdout)
+	if err != nil {
+		return Ending{}, err
 	}
-	n.ending.Interrupted = errors.Is(err, tea.ErrInterrupted)
-	return n.ending, unlessLeaving(err)
+	closed := make(chan struct{})
+	defer close(closed)
+	go func() {
+		for {
+			select {
+			case <-r.Save:
+				n.series.Save()
+			case <-closed:
+				return
+			}
+		}
+	}()
+	err = t.run(ctx, n)
+	how := model.Quit
+	if errors.Is(err, errHangUp) {
+		how = model.Detach
+	}
+	end, closeErr := n.close(how, os.Stderr)
+	end.Interrupted = errors.Is(err, tea.ErrInterrupted)
+	return end, cmp.Or(closeErr, unlessLeaving(err))
 }
 
 // Subject is an algebra to be browsed.

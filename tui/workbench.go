@@ -9,6 +9,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -17,8 +18,10 @@ import (
 type feed interface {
 	model.Feed
 	Dir() string
-	// Owned reports whether this process is the one that writes the run.
-	Owned() bool
+	// Writer returns the other process that has the run, or nil.
+	Writer() *store.Writer
+	// Ended is closed when this process has stopped computing the run.
+	Ended() <-chan struct{}
 }
 
 // workbench is the Bubble Tea model of a run.
@@ -28,8 +31,8 @@ type workbench struct {
 	feed feed
 	// subject is set, and feed is nil, when only an algebra is browsed.
 	subject *Subject
-	// fromList says that the run was opened from a list, to which Esc can return.
-	fromList  bool
+	// attempt numbers the run among those of the sitting, as in 2/3, if there are several.
+	attempt   string
 	ctx       context.Context
 	clipboard io.Writer
 	scores    scores
@@ -49,9 +52,9 @@ type workbench struct {
 	playing   *playMsg
 	frameTime time.Duration
 
-	commands    queue
+	commands    *queue
 	pauseToggle pauseToggle
-	exports     sync.WaitGroup
+	exports     *sync.WaitGroup
 
 	// bytesDrawn counts the output since the last snapshot was asked for, except that which answered keys.
 	bytesDrawn int
@@ -61,7 +64,7 @@ func newWorkbench(ctx context.Context, f feed, theme *screen.Theme, clipboard io
 	// An animation of timeSteps frames then takes eight seconds.
 	const frameTime = 200 * time.Millisecond
 	w := &workbench{feed: f, ctx: ctx, clipboard: clipboard, timeCursor: 1, frameTime: frameTime}
-	w.observation = observe(f.Latest(), observation{})
+	w.observation, w.commands, w.exports = observe(f.Latest(), observation{}), new(queue), new(sync.WaitGroup)
 	w.theme, w.keys, w.algebra.order = theme, w.runKeys(), byTarget
 	return w
 }
@@ -80,6 +83,8 @@ func newAlgebraBrowser(ctx context.Context, s Subject, theme *screen.Theme, clip
 func (w *workbench) panes() [paneCount]pane {
 	return [...]pane{&w.infidelity, &w.pulses, &w.algebra, &w.target}
 }
+
+func (w *workbench) begin(ctx context.Context) { w.ctx = ctx }
 
 func (w *workbench) Init() tea.Cmd {
 	if w.feed == nil {
@@ -100,6 +105,9 @@ func (w *workbench) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		}
 		return w, tea.Batch(append(cmds, w.refresh())...)
 	case snapshotMsg:
+		if msg.to != w {
+			return w, nil // it was on its way when its view was left
+		}
 		w.take(msg.observation)
 		w.bytesDrawn += w.render(w.draw)
 		if !msg.last {
@@ -117,8 +125,8 @@ func (w *workbench) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return w, tea.Batch(append(cmds, w.refresh())...)
 }
 
-// watching reports whether another process is computing the run.
-func (w *workbench) watching() bool { return w.feed != nil && !w.feed.Owned() && !w.ended() }
+// watching reports whether another process has the run.
+func (w *workbench) watching() bool { return w.feed != nil && w.feed.Writer() != nil }
 
 // input returns what the panes are to draw now.
 func (w *workbench) input() *paneInput {

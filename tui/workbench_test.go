@@ -11,6 +11,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/tui/internal/filter"
@@ -23,8 +24,9 @@ func showSnapshot(t *testing.T, s *model.Snapshot, width, height int) *user {
 // liveFeed is a runner without a folder.
 type liveFeed struct{ *model.Runner }
 
-func (liveFeed) Dir() string { return "" }
-func (liveFeed) Owned() bool { return true }
+func (liveFeed) Dir() string            { return "" }
+func (liveFeed) Writer() *store.Writer  { return nil }
+func (liveFeed) Ended() <-chan struct{} { return nil }
 
 func TestSteppingThroughARealRun(t *testing.T) {
 	runner := newRunner("ghz", func(o *model.Options) { o.Paused, o.Stay = true, true }, "n=4")

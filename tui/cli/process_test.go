@@ -16,7 +16,7 @@ import (
 )
 
 // patience bounds every wait for another process. It is only ever used up by a failing test.
-const patience = 3 * time.Minute
+const patience = 15 * time.Second
 
 func noError(t *testing.T, err error) {
 	t.Helper()

@@ -2,7 +2,10 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -12,6 +15,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/model/sweep"
+	"github.com/liepulse/liepulse/presets"
 	"github.com/liepulse/liepulse/tui"
 )
 
@@ -72,9 +76,13 @@ func showWorkbench(cmd *cobra.Command, f *workbenchFlags, args []string) error {
 }
 
 // request checks the command line, so that bad input is reported before the screen changes.
+// An error in the problem's own file is left to the workbench, where it can be mended.
 func (f *workbenchFlags) request(args []string) (r tui.Request, err error) {
-	r = tui.Request{Out: f.out, Overrides: f.overrides(), Engine: f.engine, ASCII: f.ascii}
+	r = tui.Request{Out: f.out, Overrides: f.overrides(), Engine: f.engine, ASCII: f.ascii, Flags: promptFlags()}
 	r.Options = func(p *problem.Problem, dir string) (model.Options, error) {
+		if p == nil && f.start != "" {
+			return model.Options{}, usageError("mend it first, or leave out --start", "the problem has an error")
+		}
 		o, err := f.prepare(p, dir)
 		o.Paused = f.paused
 		return o, err
@@ -86,8 +94,20 @@ func (f *workbenchFlags) request(args []string) (r tui.Request, err error) {
 		r.Folder = args[0]
 	default:
 		r.Problem, r.Out, _, err = f.resolve(args[0])
+		if _, isPreset := presets.Source(args[0]); !isPreset && !isFolder(args[0]) {
+			r.File = args[0]
+		}
+		if f.start == "" && isTerminal(os.Stdout) && liesIn(err, r.File) {
+			r.Out, err = f.out, nil
+		}
 	}
 	return r, err
+}
+
+// liesIn reports whether an error is one that the user could mend by editing a file.
+func liesIn(err error, file string) bool {
+	bad, ok := errors.AsType[*problem.Error](err)
+	return ok && file != "" && bad.File == file && (bad.Line > 0 || bad.Key != "" && !strings.HasPrefix(bad.Key, "-"))
 }
 
 // onlyLooks reports whether a folder is to be shown as it is. It is not if it

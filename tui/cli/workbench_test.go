@@ -214,7 +214,7 @@ func TestHangUpLetsARunCarryOnAndBeWatched(t *testing.T) {
 	first := openConsole(t, append([]string{"liepulse", "--out", "run"}, endless...)...).see("▶ target")
 	first.hangUp()
 	second := openConsole(t, "liepulse", "run/").see("watching: running").see(`3 Algebra.* \d+ of \d+`)
-	second.press(" ").see("another process has this run")
+
 	before := saved(t, "run").Target.Progress
 	eventually(t, "progress after the hang-up", func() bool { return saved(t, "run").Target.Progress > before })
 	second.press("q").wantStatus(0).see("the run carries on")
@@ -252,10 +252,11 @@ func TestPickerStartsARunAndListsIt(t *testing.T) {
 		0).wantClean()
 }
 
-func TestARefusedProblemEndsTheWorkbench(t *testing.T) {
+func TestLeavingARefusedProblemGivesItsErrorAndStatus(t *testing.T) {
 	t.Chdir(t.TempDir())
-	c := openConsole(t, "liepulse", "ghz", "-n", "4", "--set", "target.hamiltonian=Z1 Z2")
-	c.wantStatus(2).wantClean().see("Z1 Z2 is not in the algebra")
+	c := openConsole(t, "liepulse", "ghz", "-n", "4", "--set", "target.hamiltonian=Z1 Z2").see("This cannot be run")
+	c.press("q").wantStatus(2).wantClean().see("liepulse: .*Z1 Z2 is not in the algebra")
+	openConsole(t, "liepulse", "ghz", "--set", "pulse.binz=4").wantStatus(2).see("unknown key")
 }
 
 func TestASweepIsListedAndOpened(t *testing.T) {

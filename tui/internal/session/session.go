@@ -1,6 +1,7 @@
 // Package session holds the run that the workbench shows. A folder is only
 // watched until a command steers it, so that looking at a run neither writes to
-// it nor keeps a sweep or another login out of it.
+// it nor keeps a sweep or another login out of it. While another process has the
+// run, commands go to that process.
 package session
 
 import (
@@ -28,6 +29,8 @@ type Session struct {
 	err   error
 
 	source atomic.Pointer[source]
+	// writer is the other process that has the run, if one does.
+	writer atomic.Pointer[store.Writer]
 }
 
 // source is where the snapshots come from: a watcher, or our own runner.
@@ -63,6 +66,7 @@ func Watch(ctx context.Context, dir string, options Options) (*Session, error) {
 	s := newSession(ctx, dir)
 	s.options = options
 	s.source.Store(&source{feed: feed})
+	s.writer.Store(store.WriterOf(dir))
 	go s.relay(feed)
 	return s, nil
 }
@@ -82,6 +86,9 @@ func (s *Session) own(run *store.Run, watched *model.Snapshot) {
 func (s *Session) relay(feed model.Feed) {
 	for open := true; open; {
 		_, open = <-feed.Changed()
+		if !s.Owned() {
+			s.writer.Store(store.WriterOf(s.dir))
+		}
 		select {
 		case s.changed <- struct{}{}:
 		default:
@@ -101,6 +108,14 @@ func (s *Session) Dir() string { return s.dir }
 func (s *Session) Owned() bool {
 	_, owned := s.current()
 	return owned
+}
+
+// Writer returns the other process that has the run, or nil.
+func (s *Session) Writer() *store.Writer {
+	if s.Owned() {
+		return nil
+	}
+	return s.writer.Load()
 }
 
 // Latest returns the newest snapshot. While a run that was taken over is restored, that is the last one watched.
@@ -128,11 +143,14 @@ func (s *Session) Save() {
 	}
 }
 
-// Send steers the run, taking it over first if nobody else is computing it.
+// Send steers the run: through the process that has it, or else by taking it over. Quit saves and ends it.
 func (s *Session) Send(c model.Command) error {
 	feed, owned := s.current()
-	if owned || feed.Latest().Result.Status == model.Running {
+	switch {
+	case owned:
 		return feed.Send(c)
+	case c.Action == model.Quit || store.WriterOf(s.dir) != nil:
+		return store.Ask(s.ctx, s.dir, c)
 	}
 	if err := feed.Latest().Refusal(c); err != nil {
 		return err

@@ -1,0 +1,102 @@
+package tui
+
+import (
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/liepulse/liepulse/model/sweep"
+	"github.com/liepulse/liepulse/tui/internal/screen"
+)
+
+// runsKeys work from any pane of the picker, and bring the list of runs forward.
+func (p *picker) runsKeys() keyTable {
+	focused := func() bool { return p.focus == runsPane }
+	needRuns := func() string { return unless(len(p.runs.all) > 0, "there are no runs yet") }
+	inList := func(change func()) func(string) tea.Cmd {
+		return act(func() {
+			p.focus = runsPane
+			change()
+		})
+	}
+	return grouped("Runs", keyTable{
+		{
+			keys: "/", label: "/", help: "filter: ghz, J<1e-6, n=10..20", short: hintWord("filter", focused),
+			why: needRuns, do: inList(p.askFilter),
+		},
+		{
+			keys: "o", label: "o", help: "sort by the next column", short: hintWord("sort", focused),
+			why: needRuns, do: inList(p.nextOrder),
+		},
+		{
+			keys: "space", label: "space", help: "mark a run to compare with", short: hintWord("mark", focused),
+			why: p.needRun, do: act(p.mark),
+		},
+		{
+			keys: "=", label: "=", help: "compare with the marked run", short: hintWord("compare", focused),
+			why: p.needTwoRuns, do: act(func() {
+				r, _ := p.runs.selected()
+				p.chosen = choice{dir: r.Dir, against: p.runs.against()}
+			}),
+		},
+	})
+}
+
+func hasBegun(r sweep.Row) bool { return r.Result.Format != 0 }
+
+func (p *picker) needRun() string {
+	r, _ := p.runs.selected()
+	return unless(p.focus == runsPane && hasBegun(r), "choose a run that has begun")
+}
+
+func (p *picker) needTwoRuns() string {
+	if why := p.needRun(); why != "" {
+		return why
+	}
+	return unless(p.runs.against() != "", "mark another run with space")
+}
+
+// against returns the run to compare the selected one with: the marked one, or else its neighbour, or else "".
+func (l *runList) against() string {
+	if r, _ := l.selected(); *l.marked != "" && *l.marked != r.Dir {
+		return *l.marked
+	}
+	// The run before is the one above in a sweep, and the one below among recent runs.
+	before := 1
+	if l.sweep {
+		before = -1
+	}
+	for _, i := range []int{l.cursor.at + before, l.cursor.at - before} {
+		if i >= 0 && i < len(l.rows) && hasBegun(l.rows[i]) {
+			return l.rows[i].Dir
+		}
+	}
+	return ""
+}
+
+func (p *picker) mark() {
+	r, _ := p.runs.selected()
+	if *p.runs.marked == r.Dir {
+		*p.runs.marked = ""
+		return
+	}
+	*p.runs.marked = r.Dir
+	p.say(screen.Accent, "Marked; = compares any other run with this one.")
+}
+
+func (p *picker) askFilter() {
+	before := p.runs.query
+	p.prompt = &prompt{
+		field: newField(before), label: "filter", advice: "words, and tests such as J<1e-6, n=10..20 or limit=3",
+		change: p.runs.setQuery,
+		cancel: func() { _ = p.runs.setQuery(before) }, // It was accepted before.
+		submit: func(text string) (tea.Cmd, error) { return nil, p.runs.setQuery(text) },
+	}
+}
+
+func (p *picker) nextOrder() {
+	p.runs.nextOrder()
+	if p.runs.order == "" {
+		p.say(screen.Accent, "In the list's own order.")
+	} else {
+		p.say(screen.Accent, "Sorted by "+p.runs.order+", least first.")
+	}
+}
