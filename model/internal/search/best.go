@@ -37,10 +37,6 @@ func (c Candidate) beats(other Candidate) bool {
 	return c.Worst < other.Worst
 }
 
-// nearFloor is how close to its floor a cost that minimises must come for the search
-// to end at once. It is well below the 1e-8 that an energy is promised.
-const nearFloor = 1e-9
-
 // objective is a cost with the best pulse by that cost.
 type objective struct {
 	cost.Cost
@@ -66,7 +62,7 @@ func (o *objective) minimises(t Tolerance) bool { return o.traits.Minimises && !
 // enough returns the J at which the objective asks for no more.
 func (o *objective) enough(t Tolerance) float64 {
 	if o.minimises(t) {
-		return o.traits.Floor + nearFloor
+		return o.traits.Floor + converging.nearFloor
 	}
 	return t.J
 }

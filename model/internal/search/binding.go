@@ -22,17 +22,6 @@ type Binding struct {
 	Longer bool
 }
 
-const (
-	// A slope matters if a change of typical size would gain notableGain of the cost.
-	notableGain = 0.02
-	// An amplitude within atBound of a bound, in units of its typical size, is held by it.
-	atBound = 0.05
-	// Bins at a bound leave some slope in their neighbours. Up to spillShare of theirs is not the bandwidth's doing.
-	spillShare = 0.1
-	// A pulse is at a limit if it uses nearLimit of it.
-	nearLimit = 0.9
-)
-
 // Binding examines the gradient at the result.
 func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 	p := c.Pulse
@@ -45,7 +34,7 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 	if err != nil {
 		return Binding{}, err
 	}
-	notable := notableGain * score.Cost
+	notable := advising.notableGain * score.Cost
 	b := Binding{Control: -1, Longer: -gradient.Duration*p.Duration() > notable}
 	var pressing, hardest, ends, inside float64
 	for k := range s.space.Bounds {
@@ -56,7 +45,7 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 			switch {
 			case limits.ZeroEnds && (l == 0 || l == p.Bins()-1):
 				ends += math.Abs(gain)
-			case gain != 0 && s.space.Room(p.Row(l), k, gain) <= atBound*scale:
+			case gain != 0 && s.space.Room(p.Row(l), k, gain) <= advising.atBound*scale:
 				press += math.Abs(gain)
 				bins++
 			default:
@@ -74,9 +63,9 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 	b.ZeroEnds = ends > notable
 	// A slope that is left away from the bounds is due to the slew limit or the bandwidth, whichever the pulse is at.
 	slew, band := s.space.Fullest(p, s.task.Threads)
-	held := inside > max(notable, spillShare*pressing)
-	b.Slew = held && slew.Share > nearLimit
-	b.Bandwidth = held && band.Control >= 0 && (!b.Slew || band.Share > nearLimit)
+	held := inside > max(notable, advising.spillShare*pressing)
+	b.Slew = held && slew.Share > advising.nearLimit
+	b.Bandwidth = held && band.Control >= 0 && (!b.Slew || band.Share > advising.nearLimit)
 	b.Steepest, b.Widest = slew.Control, band.Control
 	return b, nil
 }

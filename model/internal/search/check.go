@@ -9,13 +9,6 @@ import (
 	"github.com/liepulse/liepulse/physics"
 )
 
-// A check costs a few evaluations. So besides when its estimate reaches the aim, a trial has one only
-// when that has fallen by checkFall, as a calibration lasts for about so far, or after checkPeriod evaluations.
-const (
-	checkFall   = 300
-	checkPeriod = 100
-)
-
 // lastCheck is what a trial knows from its checks.
 type lastCheck struct {
 	// at is the evaluation of the check.
@@ -23,15 +16,15 @@ type lastCheck struct {
 	estimate, exact float64
 	// margin is the share of the aim that the estimate must reach before the next check.
 	margin float64
-	// strikes counts the checks in a row at which a coarse grid misled.
-	strikes int
+	// misled counts the checks in a row at which a coarse grid misled.
+	misled int
 }
 
 // isDue reports whether the best point should be checked now.
 func (t *trial) isDue(aim float64) bool {
 	since := t.evaluations() - t.last.at
 	return t.moved && (t.estimate <= t.last.margin*aim && (since > 1 || t.last.at == 0) ||
-		t.estimate*checkFall < t.last.estimate || since >= checkPeriod)
+		t.estimate*checking.fall < t.last.estimate || since >= checking.period)
 }
 
 // examination holds the exact scores of a trial's best point.
@@ -114,7 +107,7 @@ func (s *Search) examine(ctx context.Context, t *trial) (e examination, err erro
 		return e, err
 	}
 	e.playable, e.leak, e.tooSteep = e.raw, s.space.Leak(pulse, s.task.Threads), s.space.Exceeds(pulse)
-	if e.leak >= leakToRepair || e.tooSteep {
+	if e.leak >= guarding.leakToRepair || e.tooSteep {
 		e.playable, _, err = s.score(ctx, s.space.Repair(pulse))
 	}
 	return e, err
@@ -140,21 +133,10 @@ func (s *Search) scoreByCalibrating(ctx context.Context, t *trial, pulse physics
 
 // heedAudit lowers a trial's aim after a failed audit.
 func (t *trial) heedAudit() {
-	// Near a solution the state's error is in proportion to J. Ask for a little more, to need one audit and not
-	// several.
-	const spare = 0.7
 	if t.checked.audit > 1 {
-		t.auditedAim = max(spare*t.checked.Worst/t.checked.audit, math.SmallestNonzeroFloat64)
+		t.auditedAim = max(checking.auditSpare*t.checked.Worst/t.checked.audit, math.SmallestNonzeroFloat64)
 	}
 }
-
-const (
-	// The samples miss the worst point if its J is missedFactor times theirs. Above missedBelow
-	// the pulse still changes so much that the point would soon be stale.
-	missedFactor, missedBelow = 2, 0.1
-	// sameSample is the distance, as a fraction of the region, within which a point adds nothing to a sample.
-	sameSample = 0.04
-)
 
 // addSample adds the worst point of a sampled cost to a trial's samples, if they miss it.
 func (s *Search) addSample(t *trial, e examination, aim float64) {
@@ -162,57 +144,42 @@ func (s *Search) addSample(t *trial, e examination, aim float64) {
 	if !ok || e.worstAt == nil || len(t.samples) >= cost.MaxSamples {
 		return
 	}
-	missed := e.raw.Worst > missedFactor*t.estimate && e.raw.Worst < missedBelow || t.estimate <= aim
-	isNear := func(point []float64) bool { return sampled.Distance(point, e.worstAt) < sameSample }
+	missed := e.raw.Worst > sampling.missedFactor*t.estimate && e.raw.Worst < sampling.missedBelow || t.estimate <= aim
+	isNear := func(point []float64) bool { return sampled.Distance(point, e.worstAt) < sampling.sameSample }
 	if missed && !slices.ContainsFunc(t.samples, isNear) {
 		t.samples, t.stuck = append(t.samples, e.worstAt), false
 		t.remodel()
 	}
 }
 
-const (
-	// A coarse grid has misled if the exact J is misledFactor times its estimate,
-	// and has not fallen to fairProgress of what it was at the last check.
-	misledFactor, fairProgress = 1.5, 0.5
-	// strikesToRefine forgives one such check, as each renews the calibration.
-	strikesToRefine = 2
-	// worthwhileGrid is the least ratio of real to coarse bins that pays for its calibrations.
-	worthwhileGrid = 1.5
-)
-
 // judgeGrid refines a coarse grid on which progress does not carry over to the real one.
 func (t *trial) judgeGrid(exact float64) {
-	if !t.isCoarse() || exact < misledFactor*t.estimate || exact < fairProgress*t.last.exact {
-		t.last.strikes = 0
+	if !t.isCoarse() || exact < checking.misledFactor*t.estimate || exact < checking.fairProgress*t.last.exact {
+		t.last.misled = 0
 		return
 	}
-	t.last.strikes++
-	if t.last.strikes < strikesToRefine {
+	t.last.misled++
+	if t.last.misled < checking.misledChecks {
 		return
 	}
-	t.last.strikes = 0
+	t.last.misled = 0
 	t.grid *= 2
-	if worthwhileGrid*float64(t.grid) > float64(t.layout.Bins) {
+	if checking.worthwhileGrid*float64(t.grid) > float64(t.layout.Bins) {
 		t.grid, t.anchor = t.layout.Bins, nil
 	}
 	t.remodel()
 }
 
-const (
-	// marginStep tightens the margin after each check that came too early.
-	marginStep = 0.9
-	// On the real grid the margin goes to marginSpare of the model's error, so that the next
-	// check passes, but by no more than marginLeap at once, as that error may not last.
-	marginSpare, marginLeap = 0.95, 0.3
-)
-
 // scheduleCheck records a check that fell short, for isDue.
 func (t *trial) scheduleCheck(exact, aim float64) {
 	if t.estimate <= aim {
-		t.last.margin *= marginStep
+		t.last.margin *= checking.marginStep
 		// On a coarse grid the calibration has removed the model's error.
 		if !t.isCoarse() {
-			t.last.margin = min(t.last.margin, max(marginSpare*t.estimate/t.checked.Worst, marginLeap*t.last.margin))
+			t.last.margin = min(
+				t.last.margin,
+				max(checking.marginSpare*t.estimate/t.checked.Worst, checking.marginLeap*t.last.margin),
+			)
 		}
 	}
 	t.last.at, t.last.estimate, t.last.exact = t.evaluations(), t.estimate, exact

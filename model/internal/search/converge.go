@@ -44,7 +44,7 @@ func (s *Search) decideConverge(ctx context.Context, winner *trial) (done bool, 
 		s.overtake()
 		return false, nil
 	}
-	if s.polishing && s.isWorthSettling(t) {
+	if s.polishing && s.isCheaplyFalling(t) {
 		return false, nil
 	}
 	if succeeded, err := s.checkLast(ctx, t); succeeded || err != nil {
@@ -72,7 +72,7 @@ func (s *Search) giveUp(t *trial) {
 		s.parked = t
 	}
 	s.pool = slices.Delete(s.pool, 0, 1)
-	s.attempts++
+	s.givenUp++
 }
 
 // polish goes back to the parked trial, and judges its pace anew.
@@ -99,60 +99,40 @@ func (s *Search) endsPolish(t *trial) bool {
 		s.pool[0] = last
 		return false
 	}
-	s.creeping = !t.hasSettled(flat, longWindow)
+	s.creeping = t.pace(converging.longWindow).fall >= converging.flatFall
 	return true
 }
-
-const (
-	// Every perturbPeriod-th try shakes the best pulse, as a trap is often near a solution.
-	perturbPeriod = 3
-	// J has minima in a free duration too, and a pulse that is far too short is drawn to the nearest.
-	// So each new start is longer than the last by durationStep, for durationSteps of them in a row.
-	durationStep, durationSteps = 1.5, 11
-	// A free duration gets no new start or basis beyond durationRange times the problem's, either way.
-	durationRange = 100
-)
 
 // anotherTry returns a new start for a stage whose trials have all stalled.
 func (s *Search) anotherTry() *trial {
 	best := s.clean.best
-	if s.attempts%perturbPeriod == 0 {
+	if s.givenUp%converging.perturbPeriod == 0 {
 		p := best.Pulse
 		if s.hasOtherDuration(best) {
 			p = s.pulseOf(s.parked)
 		}
-		return s.warm("perturbed", s.layout(p.Duration(), nil), p, false, 2*perturbation)
+		return s.warm("perturbed", s.layout(p.Duration(), nil), p, false, starting.perturbation)
 	}
 	duration := s.duration
 	if s.task.FreeDuration {
-		steps := 1 + (s.attempts-s.attempts/perturbPeriod-1)%durationSteps
-		duration = min(max(math.Pow(durationStep, float64(steps))*duration, durationStep*best.Pulse.Duration()),
-			durationRange*duration)
+		steps := 1 + (s.givenUp-s.givenUp/converging.perturbPeriod-1)%retiming.steps
+		duration = min(max(math.Pow(retiming.step, float64(steps))*duration, retiming.step*best.Pulse.Duration()),
+			retiming.farthest*duration)
 	}
 	return s.fresh(s.layout(duration, nil), s.nextKind())
 }
 
-const (
-	// A basis stretches with a free duration. At outgrownStretch either way it
-	// leaves a fifth of the band unused, or has a fifth of its functions beyond it.
-	outgrownStretch = 1.25
-	// Free bins need new variables only as the stretch nears the limit of control.Shape.FreeDuration.
-	outgrownFreeStretch = 4
-	// The duration swings in a trial's first settlingEvaluations.
-	settlingEvaluations = 10
-)
-
 // hasOutgrown reports whether a free duration has moved so far that the trial needs another basis.
 func (s *Search) hasOutgrown(t *trial) bool {
-	if !t.moved || t.evaluations() < settlingEvaluations {
+	if !t.moved || t.evaluations() < retiming.swingEvaluations {
 		return false
 	}
-	stretch := outgrownStretch
+	stretch := retiming.basisStretch
 	if t.layout.Band == 0 {
-		stretch = outgrownFreeStretch
+		stretch = retiming.binsStretch
 	}
 	apart := func(duration float64) float64 { return math.Abs(math.Log(t.lastDuration / duration)) }
-	return apart(t.layout.Duration) > math.Log(stretch) && apart(s.duration) < math.Log(durationRange)
+	return apart(t.layout.Duration) > math.Log(stretch) && apart(s.duration) < math.Log(retiming.farthest)
 }
 
 // refitted returns a trial that goes on from another's best point, in the basis of its present duration.
@@ -163,36 +143,25 @@ func (s *Search) refitted(t *trial) *trial {
 	return refitted
 }
 
-const (
-	// A leader that needs fewer evaluations than this, at its recent pace, is not worth leaving.
-	keepLeadBelowEvaluations = 300
-	// A given start with a higher J than farStart, as from another size, keeps the lead only if it is
-	// farStartHaste times as quick.
-	farStart, farStartHaste = 0.1, 4
-	// A waiting trial must have been overtakeFactor times as quick as the leader, or the two would keep
-	// changing places.
-	overtakeFactor = 2
-)
-
 // overtake gives the lead to a waiting trial that was going much faster than the leader now does.
 func (s *Search) overtake() {
 	needs := func(t *trial) float64 {
 		switch {
 		case t.stuck:
 			return math.Inf(1)
-		case t.evaluations() < raceLength:
+		case t.evaluations() < racing.length:
 			return 0
 		}
-		return t.remaining(s.aimOf(t), min(t.evaluations()-1, max(t.evaluations()/4, raceLength)))
+		return t.paceSoFar(racing.length).needs(s.aimOf(t))
 	}
-	leader, content := s.pool[0], float64(keepLeadBelowEvaluations)
-	if leader.given && s.next.Worst > farStart {
-		content /= farStartHaste
+	leader, content := s.pool[0], converging.keepLead
+	if leader.given && s.next.Worst > converging.farStart {
+		content /= converging.farStartHaste
 	} else if s.isBelowTraps(leader) {
 		return
 	}
 	for i, t := range s.pool {
-		if max(overtakeFactor*needs(t), content) < needs(s.pool[0]) {
+		if max(converging.overtakeFactor*needs(t), content) < needs(s.pool[0]) {
 			s.pool[0], s.pool[i] = t, s.pool[0]
 		}
 	}

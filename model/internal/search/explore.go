@@ -6,33 +6,24 @@ import (
 	"slices"
 )
 
-const (
-	// The race of the fast plan gives racers starts raceLength evaluations each, which tells a hopeless one.
-	racers     = 2
-	raceLength = 4
-	// The favourite kind wins unless its cost is headStart times another's, as the first evaluations favour the
-	// wrong one.
-	headStart = 8
-)
-
 func (s *Search) beginExplore() (skipped string) {
 	s.pool = nil
 	if s.next.Exists() {
 		return "there is a pulse to start from"
 	}
-	for range racers {
+	for range racing.starts {
 		s.pool = append(s.pool, s.fresh(s.layout(s.duration, nil), s.nextKind()))
 	}
 	return ""
 }
 
-func (s *Search) chooseExplore(budget int) []*trial { return behind(s.pool, raceLength, budget) }
+func (s *Search) chooseExplore(budget int) []*trial { return behind(s.pool, racing.length, budget) }
 
 func (s *Search) decideExplore(_ context.Context, winner *trial) (done bool, err error) {
 	if winner != nil {
 		s.pool = []*trial{winner}
 	}
-	return winner != nil || len(behind(s.pool, raceLength, 1)) == 0, nil
+	return winner != nil || len(behind(s.pool, racing.length, 1)) == 0, nil
 }
 
 // behind returns the trials that are next in a race of the given length: those
@@ -55,7 +46,7 @@ func behind(pool []*trial, length, budget int) []*trial {
 func (s *Search) rank() {
 	handicapped := func(t *trial) float64 {
 		if t.favoured {
-			return t.cost() / headStart
+			return t.cost() / racing.headStart
 		}
 		return t.cost()
 	}
@@ -65,11 +56,8 @@ func (s *Search) rank() {
 // endExplore ranks the racers. Without a drift any rate carries operators across the system, so the duration
 // does not show whether that is wanted. The first start then stays the favourite only if it has fallen at once.
 func (s *Search) endExplore() {
-	// headway is the logarithmic fall that tells the two cases apart: about 1 or more where it is wanted, and
-	// under 0.4 for local gates.
-	const headway = 0.4
-	if p := s.pool; !s.space.Drifts() && len(p) == racers && p[0].favoured &&
-		p[0].evaluations() == raceLength && p[0].gainOver(raceLength-1) < headway {
+	if p := s.pool; !s.space.Drifts() && len(p) == racing.starts && p[0].favoured &&
+		p[0].evaluations() == racing.length && p[0].paceSoFar(racing.length).fall < racing.headway {
 		p[0].favoured, p[1].favoured = false, true
 	}
 	s.rank()

@@ -31,10 +31,11 @@ type storedState struct {
 	Glimpse storedCandidate
 	Results map[string]storedCandidate
 	// Carry, Origin and Given are the candidate, the name and the unscored flag of Search.next.
-	Carry          storedCandidate
-	Origin         string
-	Given          bool
-	Draws          int
+	Carry  storedCandidate
+	Origin string
+	Given  bool
+	Draws  int
+	// Attempts is the pass in Smooth, and else the trials that were given up.
 	Used, Attempts int
 	Polishing      bool
 	GradientNorm   float64

@@ -6,16 +6,8 @@ import (
 	"github.com/liepulse/liepulse/physics/control"
 )
 
-// The paper's stages each try PaperStarts starts, within paperBudget evaluations for all of them together.
-const (
-	PaperStarts = 12
-	paperBudget = 1000
-	// paperNoise is the perturbation of the last stage's result.
-	paperNoise = 0.03
-)
-
-// thinnings leave most of the budget to one start: after each has had so many evaluations, so many go on.
-var thinnings = []struct{ evaluations, keep int }{{12, 3}, {36, 1}}
+// PaperStarts is how many starts each of the paper's stages has.
+const PaperStarts = 12
 
 func (s *Search) beginSymmetric() (skipped string) {
 	s.pool = nil
@@ -42,14 +34,14 @@ func (s *Search) beginSymmetric() (skipped string) {
 		case i == 0:
 			s.pool = append(s.pool, s.warm(s.next.name, s.layout(p.Duration(), groups), p, true, 0))
 		default:
-			s.pool = append(s.pool, s.warm("perturbed", s.layout(p.Duration(), groups), p, true, paperNoise))
+			s.pool = append(s.pool, s.warm("perturbed", s.layout(p.Duration(), groups), p, true, paperPlan.noise))
 		}
 	}
 	return ""
 }
 
 func (s *Search) chooseSymmetric(budget int) []*trial {
-	for _, thinning := range thinnings {
+	for _, thinning := range paperPlan.thinnings {
 		if len(s.pool) <= thinning.keep {
 			continue
 		}
@@ -68,9 +60,8 @@ func (s *Search) decideSymmetric(_ context.Context, winner *trial) (done bool, e
 		s.pool = []*trial{winner}
 		return true, nil
 	}
-	// No other start follows, so the last is given twice the usual patience.
-	stalled := len(s.pool) == 1 && s.pool[0].hasStalled(s.aimOf(s.pool[0]), 2*patience, 2*shortWindow)
-	return stalled || s.used+len(s.round.samples) >= paperBudget, nil
+	stalled := len(s.pool) == 1 && s.pool[0].pace(paperPlan.window).needs(s.aimOf(s.pool[0])) > paperPlan.patience
+	return stalled || s.used+len(s.round.samples) >= paperPlan.budget, nil
 }
 
 func (s *Search) beginFilter() (skipped string) {

@@ -7,14 +7,8 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// largeEvaluation is the cost.Traits.Seconds from which memory matters more than the overheads of a step.
-const largeEvaluation = 0.25
-
-// threadsOfLarge is how many threads a large evaluation takes before another, with its own workspace, begins beside it.
-const threadsOfLarge = 4
-
 // IsLarge reports whether a step leaves enough garbage to be worth collecting at once.
-func (s *Search) IsLarge() bool { return s.objective().traits.Seconds > largeEvaluation }
+func (s *Search) IsLarge() bool { return s.objective().traits.Seconds > scheduling.largeEvaluation }
 
 // round is a step whose evaluations are made. Checks and a decision follow, any
 // of which a context can cut short, so it records how far they have come.
@@ -52,7 +46,7 @@ func (s *Search) stepTrials(ctx context.Context, budget int) (samples []Sample, 
 func (s *Search) evaluateAll(ctx context.Context, trials []*trial) ([]Sample, error) {
 	together := min(s.task.Threads, len(trials))
 	if s.IsLarge() {
-		together = max(min(s.task.Threads/threadsOfLarge, together), 1)
+		together = max(min(s.task.Threads/scheduling.threadsOfLarge, together), 1)
 	}
 	if err := each(trials, together, func(t *trial) error {
 		return s.evaluate(ctx, t, s.task.Threads/together)

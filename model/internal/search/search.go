@@ -101,8 +101,8 @@ type Search struct {
 type stageState struct {
 	// stage is "" between two stages.
 	stage Stage
-	// used counts the stage's evaluations, and attempts the trials that it has given up.
-	used, attempts int
+	// used counts the stage's evaluations, and givenUp the trials that it has left.
+	used, givenUp int
 	// parked is the best trial that was given up.
 	parked *trial
 	// polishing is set once the stage has gone back to that trial for a last try.
@@ -121,7 +121,7 @@ func Width(paper bool) int {
 	if paper {
 		return PaperStarts
 	}
-	return racers
+	return racing.starts
 }
 
 // New returns a search for a pulse of the given duration.
@@ -209,7 +209,7 @@ func (s *Search) End(ctx context.Context) error {
 		}
 	}
 	if s.done && s.stage.descends() {
-		s.objective().settled, s.lastDescent = true, min(s.used, patience)
+		s.objective().settled, s.lastDescent = true, min(s.used, flattening.longestDescent)
 	}
 	if result.Exists() && (s.done || s.stage != Smooth) {
 		s.results[s.stage] = result
@@ -258,12 +258,11 @@ func (s *Search) Doing(stage Stage) bool { return s.stage == stage }
 // Outlook returns the leading trial's gradient norm, and the evaluations that
 // it needs at its present pace. Each is 0 if unknown.
 func (s *Search) Outlook() (gradientNorm, evaluations float64) {
-	const recent = 10
 	t := s.leader()
 	if t == nil || t.evaluations() < 2 {
 		return s.gradientNorm, 0
 	}
-	evaluations = t.remaining(s.aimOf(t), min(t.evaluations()-1, max(t.evaluations()/4, recent)))
+	evaluations = t.paceSoFar(steering.outlookWindow).needs(s.aimOf(t))
 	// At a pace that the stage would not wait for, the figure foretells nothing.
 	if !(evaluations <= s.acceptedWait()) || s.objective().minimises(s.tolerance) || s.stage == Smooth {
 		evaluations = 0

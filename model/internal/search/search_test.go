@@ -154,7 +154,7 @@ func TestMinimisingEndsAtTheLeastValue(t *testing.T) {
 			t.Error("it has stopped improving after the race")
 		}
 		run(t, s, Converge, Smooth)
-		if !s.Minimises() || !s.HasMinimised() || s.Best().Worst > least*(1+energySlack)+1e-8 {
+		if !s.Minimises() || !s.HasMinimised() || s.Best().Worst > least*(1+flattening.energySlack)+1e-8 {
 			t.Errorf("it ended %g above the least value %g", s.Best().Worst-least, least)
 		}
 	}

@@ -8,20 +8,6 @@ import (
 	"github.com/liepulse/liepulse/physics/control"
 )
 
-const (
-	// firstCut is the share of the duration that the search first tries to save. Five halvings take it to 1%.
-	firstCut = 0.32
-	// The search ends below finestCut, or below finestQuickCut if an evaluation takes under quickEvaluation seconds.
-	finestCut, finestQuickCut, quickEvaluation = 0.009, 0.001, 1e-4
-	// Near the least duration every descent is slow, so each gets at most durationBudget evaluations.
-	durationBudget = 2000
-	// mostDurations ends the cuts of a problem whose duration has no least value.
-	mostDurations = 60
-	// A pulse that is squeezed by more than largeCut is no longer a good start. If it
-	// ends trappedFactor above the tolerance, freshTries random starts follow.
-	largeCut, trappedFactor, freshTries = 0.1, 100, 2
-)
-
 // shortening is the state of the search for the shortest pulse. It cuts the
 // best pulse's duration by a share, and halves the share whenever that fails.
 // Unlike bisection this tries again near a failure, from a closer start.
@@ -42,7 +28,7 @@ type Tried struct {
 func (s *Search) Tried() []Tried { return s.shortening.tried }
 
 func (s *Search) beginShortest() (skipped string) {
-	s.shortening = shortening{cut: firstCut}
+	s.shortening = shortening{cut: cutting.firstCut}
 	best := s.clean.best
 	if !s.clean.meets(best, s.tolerance) {
 		return "the tolerance was not reached at the full duration"
@@ -55,7 +41,7 @@ func (s *Search) beginShortest() (skipped string) {
 // tryShorter begins a duration, from the best pulse squeezed into it.
 func (s *Search) tryShorter() {
 	p := s.stretched(s.clean.best.Pulse, 1-s.shortening.cut)
-	s.attempts, s.shortening.lowest = 0, worstJ
+	s.givenUp, s.shortening.lowest = 0, worstJ
 	s.pool = []*trial{s.warm("shortened", s.layout(p.Duration(), nil), p, false, 0)}
 }
 
@@ -71,7 +57,8 @@ func (s *Search) stretched(p physics.Pulse, factor float64) physics.Pulse {
 
 func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, err error) {
 	t, short := s.pool[0], &s.shortening
-	if winner == nil && !t.hasStalled(s.aimOf(t), 2*patience, 2*shortWindow) && t.evaluations() < durationBudget {
+	if winner == nil && t.pace(cutting.window).needs(s.aimOf(t)) <= cutting.patience &&
+		t.evaluations() < cutting.budget {
 		return false, nil
 	}
 	reached, err := s.check(ctx, t)
@@ -81,21 +68,22 @@ func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, 
 	// The range of a free parameter may keep the pulse longer than was asked.
 	reached = reached && sameDuration(t.checked.Pulse.Duration(), t.layout.Duration)
 	short.lowest = min(short.lowest, t.checked.Worst)
-	quick, trapped := s.clean.traits.Seconds < quickEvaluation, short.lowest > trappedFactor*s.aim()
-	if !reached && trapped && s.attempts < freshTries && (short.cut > largeCut || quick) {
-		s.pool[0] = s.fresh(t.layout, kinds[s.attempts])
-		s.attempts++
+	quick, trapped := s.clean.traits.Seconds < cutting.quickEvaluation, short.lowest > cutting.trappedFactor*s.aim()
+	if !reached && trapped && s.givenUp < cutting.freshTries && (short.cut > cutting.largeCut || quick) {
+		s.pool[0] = s.fresh(t.layout, kinds[s.givenUp])
+		s.givenUp++
 		return false, nil
 	}
 	short.tried = append(slices.Clip(short.tried), Tried{t.layout.Duration, short.lowest, reached})
 	if !reached {
 		short.cut /= 2
 	}
-	finest := finestCut
+	finest := cutting.finestCut
 	if quick {
-		finest = finestQuickCut
+		finest = cutting.finestQuickCut
 	}
-	if short.cut < finest || len(short.tried) >= mostDurations || s.hasPersisted() && s.used > 2*durationBudget {
+	if short.cut < finest || len(short.tried) >= cutting.mostDurations ||
+		s.work() > cutting.work && s.used > 2*cutting.budget {
 		return true, nil
 	}
 	s.tryShorter()

@@ -31,14 +31,11 @@ var kinds = []kind{
 	strong, weak, middling, {"wide", 0, 0.6}, strong, noisyWeak, {"reversed", -1, 0.2}, {"rough", 1, 0.5},
 }
 
-// sitesPerRadian is about how far an operator spreads under a strong start, in one unit of rate times time.
-const sitesPerRadian = 4
-
 // favourite returns the kind that suits a duration. A pulse long enough to carry
 // operators across the system wants the strong start, although the weak one falls
 // faster at first; the strong one traps short local gates.
 func (s *Search) favourite(duration float64) kind {
-	if duration*s.space.Rate() >= s.space.Length()/sitesPerRadian {
+	if duration*s.space.Rate() >= s.space.Length()/starting.sitesPerRadian {
 		return strong
 	}
 	if !s.space.Drifts() {
@@ -46,9 +43,6 @@ func (s *Search) favourite(duration float64) kind {
 	}
 	return weak
 }
-
-// perturbation is the noise added to a pulse to shake it out of a trap.
-const perturbation = 0.1
 
 // layout returns the stage's layout at a duration. Without other groups it keeps the cost's twins equal.
 func (s *Search) layout(duration float64, groups []int) control.Shape {
@@ -70,26 +64,18 @@ func (s *Search) layout(duration float64, groups []int) control.Shape {
 	return layout
 }
 
-const (
-	// With a penalty on the slew, units shrink above cornerRates times the system's rate. In a
-	// short pulse they do so only above cornerPhase over the duration, as it needs all its few functions.
-	cornerRates, cornerPhase = 2, 50
-	// mostFunctions caps a basis that no bandwidth asks for, as its work is the bins times its size.
-	mostFunctions = 1000
-)
-
 // withSlowBasis gives a layout a basis of cosines whose units suit a penalty on the slew. On free
 // bins such a penalty is stiff by the square of their number. A Band of 0 takes all that the bins resolve.
 func (s *Search) withSlowBasis(layout control.Shape) control.Shape {
 	functions := layout.Bins
 	if s.space.Bandwidth == 0 {
-		functions = min(functions, mostFunctions)
+		functions = min(functions, starting.mostFunctions)
 	}
 	// Rounding must not take the band past the last function, which would leave the bins free.
 	if top := (float64(functions) - 0.01) * math.Pi / layout.Duration; layout.Band == 0 || layout.Band > top {
 		layout.Band = top
 	}
-	layout.Corner = max(cornerRates*s.space.Rate(), cornerPhase/layout.Duration)
+	layout.Corner = max(starting.cornerRates*s.space.Rate(), starting.cornerPhase/layout.Duration)
 	return layout
 }
 
@@ -99,20 +85,15 @@ func (s *Search) draw() *rand.Rand {
 	return rand.New(rand.NewPCG(s.seed, uint64(s.draws)))
 }
 
-// fullNoiseQubits is the size up to which a start has the whole noise of its kind. Noise
-// scatters excitations, and they have further to go in a larger system.
-const fullNoiseQubits = 20
-
 // crowdedNoise returns that of a start among collective spins. From a loud one, a Dicke state of 50 takes a
 // fifth of the evaluations. But it scatters n spins over n + 1 complex amplitudes, so a pulse with hardly more
 // variables than those does better from a quiet one: 200 of them prefer the first at n = 70, and the second at
 // n = 100.
 func (s *Search) crowdedNoise(variables int) float64 {
-	const loud, quiet, variablesPerSpin = 1, 0.05, 2.5
-	if float64(variables) >= variablesPerSpin*float64(s.task.System.Qubits) {
-		return loud
+	if float64(variables) >= starting.variablesPerSpin*float64(s.task.System.Qubits) {
+		return starting.loudNoise
 	}
-	return quiet
+	return starting.quietNoise
 }
 
 // random returns the variables of a random start.
@@ -121,7 +102,7 @@ func (s *Search) random(m shape.Shape, layout control.Shape, k kind) []float64 {
 	if k.level != 0 && s.space.Crowded() {
 		k.noise = s.crowdedNoise(m.Size())
 	} else if k.level != 0 {
-		k.noise *= min(math.Sqrt(fullNoiseQubits/s.space.Length()), 1)
+		k.noise *= min(math.Sqrt(starting.fullNoiseSites/s.space.Length()), 1)
 	}
 	floats.Add(x, m.Noise(s.draw(), k.noise))
 	return x

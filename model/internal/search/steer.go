@@ -102,18 +102,16 @@ func (s *Search) Perturb() {
 		Duration: p.Duration(), Bins: p.Bins(), Band: s.space.Bandwidth, Groups: s.clean.traits.Twins, Centre: p,
 	}
 	m := s.space.Shape(layout, p.Bins(), s.task.Threads)
-	s.refit("perturbed", m.Pulse(m.Noise(s.draw(), perturbation)))
+	s.refit("perturbed", m.Pulse(m.Noise(s.draw(), steering.perturbation)))
 }
 
 // LowPass carries on from the best pulse without the top of the band that it uses.
 func (s *Search) LowPass() {
-	// keptBand removes enough to be seen, and little enough for J to recover.
-	const keptBand = 0.7
 	p, used := s.atDuration(s.Best().Pulse), 0.0
 	for _, usage := range control.Measure(p, s.task.Threads) {
 		used = max(used, usage.VaryingBandwidth)
 	}
-	s.refit("smoothed", s.space.Filter(p, max(keptBand*used, 1/p.Duration())))
+	s.refit("smoothed", s.space.Filter(p, max(steering.keptBand*used, 1/p.Duration())))
 }
 
 // Reseed begins anew with another seed.

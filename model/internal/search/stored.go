@@ -120,10 +120,13 @@ func (s *Search) stored() storedState {
 		Results: map[string]storedCandidate{}, GradientNorm: s.gradientNorm, Settled: s.clean.settled,
 		SettledNoisy: s.noisy.settled,
 		Short:        storedShortening{Cut: s.shortening.cut, Lowest: s.shortening.lowest},
-		Stage:        string(s.stage), Used: s.used, Attempts: s.attempts, Polishing: s.polishing, Done: s.done,
+		Stage:        string(s.stage), Used: s.used, Attempts: s.givenUp, Polishing: s.polishing, Done: s.done,
 		Stretch: s.stretch, Creeping: s.creeping,
 		LastDescent: s.lastDescent, Unsmoothed: int(s.unsmoothed), Reached: s.smoothing.reached,
 		Lowered: s.smoothing.lowered, Improved: s.smoothing.improved,
+	}
+	if s.stage == Smooth {
+		stored.Attempts = s.smoothing.pass
 	}
 	for stage, result := range s.results {
 		stored.Results[string(stage)] = storedCandidate(result)
@@ -151,9 +154,12 @@ func (stored storedState) restore(task Task) *Search {
 	s.next = start{Candidate(stored.Carry), stored.Origin, source(stored.Source), stored.Given}
 	s.shortening = shortening{cut: stored.Short.Cut, lowest: stored.Short.Lowest}
 	s.stageState = stageState{
-		stage: Stage(stored.Stage), used: stored.Used, attempts: stored.Attempts, polishing: stored.Polishing,
+		stage: Stage(stored.Stage), used: stored.Used, givenUp: stored.Attempts, polishing: stored.Polishing,
 		done: stored.Done, stretch: stored.Stretch,
 		smoothing: smoothing{reached: stored.Reached, lowered: stored.Lowered, improved: stored.Improved},
+	}
+	if s.stage == Smooth {
+		s.givenUp, s.smoothing.pass = 0, stored.Attempts
 	}
 	for stage, result := range stored.Results {
 		s.results[Stage(stage)] = Candidate(result)
@@ -183,7 +189,7 @@ func (t *trial) stored() storedTrial {
 		Estimate: t.estimate, Gains: t.gains, Since: t.since, Stuck: t.stuck, Moved: t.moved,
 		LastDuration: t.lastDuration,
 		Last: storedCheck{
-			At: last.at, Estimate: last.estimate, Exact: last.exact, Margin: last.margin, Strikes: last.strikes,
+			At: last.at, Estimate: last.estimate, Exact: last.exact, Margin: last.margin, Strikes: last.misled,
 		},
 		AuditedAim: t.auditedAim, Steepness: t.steepness, Smoothness: t.smoothness,
 		Literal: t.literal, Dip: t.dip.x, DipEstimate: t.dip.estimate,
@@ -203,7 +209,7 @@ func (stored storedTrial) restore() *trial {
 		estimate: stored.Estimate, gains: stored.Gains, since: stored.Since, stuck: stored.Stuck, moved: stored.Moved,
 		lastDuration: stored.LastDuration,
 		last: lastCheck{
-			at: last.At, estimate: last.Estimate, exact: last.Exact, margin: last.Margin, strikes: last.Strikes,
+			at: last.At, estimate: last.Estimate, exact: last.Exact, margin: last.Margin, misled: last.Strikes,
 		},
 		auditedAim: stored.AuditedAim, steepness: stored.Steepness, smoothness: stored.Smoothness,
 		literal: stored.Literal, dip: dip{stored.Dip, stored.DipEstimate},

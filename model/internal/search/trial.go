@@ -84,7 +84,7 @@ func (s *Search) newTrial(name string, layout control.Shape, x []float64) *trial
 		t.samples = sampled.Samples()
 	}
 	if s.space.NeedsPenalty() && !t.ignoresBand {
-		t.steepness = firstSteepness
+		t.steepness = guarding.firstSteepness
 	}
 	s.starts = append(slices.Clip(s.starts), name)
 	return t
@@ -192,38 +192,4 @@ func (t *trial) makeExact() bool {
 // descendsJ reports whether the cost is J, but for rounding.
 func (t *trial) descendsJ() bool {
 	return math.Abs(t.cost()-t.estimate) <= 1e-6*t.estimate
-}
-
-// leastFall is the logarithmic fall that a trial is taken to need even if its
-// estimate is at the aim, as the exact J is then not.
-const leastFall = 0.5
-
-// gainOver returns the logarithmic fall of the cost in the last window of evaluations.
-func (t *trial) gainOver(window int) float64 {
-	n := t.evaluations() - 1
-	return t.gains[n] - t.gains[n-window]
-}
-
-// remaining returns the evaluations that reaching aim takes at the pace of the last window.
-func (t *trial) remaining(aim float64, window int) float64 {
-	return max(math.Log(t.estimate/aim), leastFall) / t.gainOver(window) * float64(window)
-}
-
-// window returns the evaluations over which to judge the pace: the last quarter, but at
-// least so many. ok is unset until the trial has made more than that.
-func (t *trial) window(least int) (window int, ok bool) {
-	window = max(least, (t.evaluations()-t.since)/4)
-	return window, t.evaluations()-t.since > window
-}
-
-// hasStalled reports whether reaching aim would take more than patience evaluations.
-func (t *trial) hasStalled(aim, patience float64, leastWindow int) bool {
-	window, ok := t.window(leastWindow)
-	return t.stuck || ok && t.remaining(aim, window) > patience
-}
-
-// hasSettled reports whether the cost has lately fallen by less than a share of itself.
-func (t *trial) hasSettled(share float64, leastWindow int) bool {
-	window, ok := t.window(leastWindow)
-	return t.stuck || ok && t.gainOver(window) < share
 }

@@ -137,9 +137,9 @@ func (s *Search) addLimits(t *trial, p physics.Pulse, gradient *dynamics.Gradien
 		penalty = t.workspace.limits.band.Add(gradient.Amplitudes, p, t.guard)
 	}
 	if t.steepness > 0 {
-		threshold := slewThreshold
+		threshold := guarding.slewThreshold
 		if s.polishing && s.stage != Noise {
-			threshold = polishedSlewThreshold
+			threshold = guarding.polishedSlewThreshold
 		}
 		steep, inDuration := s.space.AddExcess(gradient.Amplitudes, p, t.steepness, threshold)
 		penalty, gradient.Duration = penalty+steep, gradient.Duration+inDuration

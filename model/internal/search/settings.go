@@ -1,0 +1,269 @@
+package search
+
+import "github.com/liepulse/liepulse/physics/control"
+
+// This file has every tuned number of the search, in a group for each job, and no stage reads another's group.
+// They never change at run time. Tune them against the suites, and not against the presets.
+//
+// Work is in the seconds that cost.Traits counts. A window is the least number of evaluations over which a pace is
+// measured, a patience is the most that a trial may still need at that pace, and a fall is logarithmic.
+
+// starting shapes new trials. The kinds of start themselves are in starts.go.
+var starting = struct {
+	// sitesPerRadian is about how far an operator spreads under a strong start, in one unit of rate times time.
+	sitesPerRadian float64
+	// fullNoiseSites is the length up to which a start has the whole noise of its kind. Noise scatters excitations,
+	// and they have further to go in a larger system.
+	fullNoiseSites float64
+	// Collective spins get loudNoise with variablesPerSpin or more, and else quietNoise.
+	loudNoise, quietNoise, variablesPerSpin float64
+	// perturbation is the noise that shakes the best pulse out of a trap.
+	perturbation float64
+	// With a penalty on the slew, units shrink above cornerRates times the system's rate. In a short pulse they do so
+	// only above cornerPhase over the duration, as it needs all its few functions.
+	cornerRates, cornerPhase float64
+	// mostFunctions caps a basis that no bandwidth asks for, as its work is the bins times its size.
+	mostFunctions int
+}{
+	sitesPerRadian: 4, fullNoiseSites: 20, loudNoise: 1, quietNoise: 0.05, variablesPerSpin: 2.5, perturbation: 0.2,
+	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000,
+}
+
+// racing tunes Explore.
+var racing = struct {
+	// So many starts get length evaluations each, which tells a hopeless one.
+	starts, length int
+	// The favourite kind wins unless its cost is headStart times another's, as the first evaluations favour the
+	// wrong one.
+	headStart float64
+	// headway is the first fall that shows, without a drift, that operators are to cross the system. It is about 1 or
+	// more there, and under 0.4 for local gates.
+	headway float64
+}{starts: 2, length: 4, headStart: 8, headway: 0.4}
+
+// converging tunes Converge and Filter.
+var converging = struct {
+	// Beyond patience a new start is the better bet. longWindow serves where only slow progress, and no trap, is to be
+	// feared: below shallowestTrap of one qubit's share of J, and in the polish.
+	patience, shallowestTrap float64
+	window, longWindow       int
+	// A leader that needs fewer evaluations than keepLead is not worth leaving. A waiting trial must have been
+	// overtakeFactor times as quick, or the two would keep changing places.
+	keepLead, overtakeFactor float64
+	// A given start with a higher J than farStart, as from another size, keeps the lead only if it is farStartHaste
+	// times as quick.
+	farStart, farStartHaste float64
+	// Every perturbPeriod-th try shakes the best pulse, as a trap is often near a solution.
+	perturbPeriod int
+	// leastStarts covers the main kinds. Up to mostStarts follow within work, and within mostEvaluations on a problem
+	// so small that its overheads exceed its counted work.
+	leastStarts, mostStarts, mostEvaluations int
+	work                                     float64
+	// The polish accepts any pace that would arrive within polishWork and mostPatience. One that will not arrive goes
+	// on for up to creepWork, while it has more than flatFall, below which J has no slope worth the name.
+	polishWork, mostPatience, creepWork, flatFall float64
+	// If an audit fails although J is below the tolerance by auditHopeless, the target itself is off.
+	auditHopeless float64
+	// A cost that minimises ends at once within nearFloor of its floor, well below the 1e-8 that an energy is promised.
+	nearFloor float64
+}{
+	patience: 2000, shallowestTrap: 0.01, window: 25, longWindow: 100, keepLead: 300, overtakeFactor: 2,
+	farStart: 0.1, farStartHaste: 4, perturbPeriod: 3,
+	leastStarts: 4, mostStarts: 24, mostEvaluations: 20000, work: 60,
+	polishWork: 120, mostPatience: 1e6, creepWork: 5, flatFall: 0.01, auditHopeless: 1e-6, nearFloor: 1e-9,
+}
+
+// retiming tunes a free duration, in any stage.
+var retiming = struct {
+	// J has minima in the duration too, and a pulse that is far too short is drawn to the nearest. So each new start
+	// is longer than the last by step, for so many steps in a row.
+	step  float64
+	steps int
+	// There is no new start or basis beyond farthest times the problem's duration, either way.
+	farthest float64
+	// A basis stretches with the duration. At basisStretch either way it leaves a fifth of the band unused, or has a
+	// fifth of its functions beyond it. Free bins last until binsStretch, near the limit of control.Shape.
+	basisStretch, binsStretch float64
+	// The duration swings in a trial's first swingEvaluations.
+	swingEvaluations int
+}{step: 1.5, steps: 11, farthest: 100, basisStretch: 1.25, binsStretch: 4, swingEvaluations: 10}
+
+// checking tunes the exact checks that keep a trial's model true.
+var checking = struct {
+	// A check costs a few evaluations. So besides when its estimate reaches the aim, a trial has one only when that
+	// is less by the factor fall, as a calibration lasts for about so far, or after period evaluations.
+	fall   float64
+	period int
+	// leastFall is what a trial is taken to need even if its estimate is at the aim, as the exact J is then not.
+	leastFall float64
+	// Each check that came too early tightens the margin by marginStep. On the real grid it goes to marginSpare of
+	// the model's error, so that the next passes, but by no more than marginLeap at once, as that error may not last.
+	marginStep, marginSpare, marginLeap float64
+	// Near a solution the state's error is in proportion to J. A failed audit asks for auditSpare of that J, so as to
+	// need one more audit and not several.
+	auditSpare float64
+	// A coarse grid has misled if the exact J is misledFactor times its estimate, and has not fallen to fairProgress
+	// of what it was. It is refined after misledChecks in a row, as each renews the calibration.
+	misledFactor, fairProgress float64
+	misledChecks               int
+	// worthwhileGrid is the least ratio of real to coarse bins that pays for its calibrations.
+	worthwhileGrid float64
+}{
+	fall: 300, period: 100, leastFall: 0.5, marginStep: 0.9, marginSpare: 0.95, marginLeap: 0.3, auditSpare: 0.7,
+	misledFactor: 1.5, fairProgress: 0.5, misledChecks: 2, worthwhileGrid: 1.5,
+}
+
+// sampling tunes the points at which a worst case is descended.
+var sampling = struct {
+	// The samples miss the worst point if its J is missedFactor times theirs. Above missedBelow the pulse still
+	// changes so much that the point would soon be stale.
+	missedFactor, missedBelow float64
+	// sameSample is the distance, as a fraction of the region, within which a point adds nothing to a sample.
+	sameSample float64
+}{missedFactor: 2, missedBelow: 0.1, sameSample: 0.04}
+
+// guarding tunes the penalties that keep a pulse within its bandwidth and its slew limit.
+var guarding = struct {
+	// leakToRepair is just below the limit, so that another program's rounding cannot find a violation. The penalty
+	// begins at leakToGuard: early enough that few pulses need a repair, which costs J.
+	leakToRepair, leakToGuard float64
+	// The first weight makes a leak at the limit cost 1e-4, which is felt long before the tolerance. Each check that
+	// still needs a repair stiffens it, and lowers its threshold a little.
+	firstLeakWeight, leakWeightStep, mostLeakWeight, leakThresholdStep float64
+	// The penalty on steep slopes begins at slewThreshold of the limit, so that a descent ends inside it. A last polish
+	// gets the rest, which a pulse that needs all of the limit cannot do without.
+	slewThreshold, polishedSlewThreshold float64
+	// Its weight is on from the start, as a random start is far too steep, and grows as the leak's does.
+	firstSteepness, steepnessStep, mostSteepness float64
+}{
+	leakToRepair: 0.99 * control.MaxLeak, leakToGuard: 0.8 * control.MaxLeak,
+	firstLeakWeight: 30, leakWeightStep: 3, mostLeakWeight: 1e5, leakThresholdStep: 0.95,
+	slewThreshold: 0.99, polishedSlewThreshold: 0.9999, firstSteepness: 10, steepnessStep: 4, mostSteepness: 1e6,
+}
+
+// paperPlan tunes Uniform, Mirror and Free.
+var paperPlan = struct {
+	// budget is for all starts of a stage together, and thinnings leave most of it to one.
+	budget    int
+	thinnings []thinning
+	// noise is the perturbation of the last stage's result.
+	noise float64
+	// No other start follows the last, so it gets a long patience.
+	patience float64
+	window   int
+}{budget: 1000, thinnings: []thinning{{12, 3}, {36, 1}}, noise: 0.03, patience: 4000, window: 50}
+
+// thinning says that after each start has had so many evaluations, so many go on.
+type thinning struct{ evaluations, keep int }
+
+// cutting tunes Shortest.
+var cutting = struct {
+	// firstCut is the share of the duration that the search first tries to save. Five halvings take it to 1%. It ends
+	// below finestCut, or below finestQuickCut if an evaluation takes under quickEvaluation.
+	firstCut, finestCut, finestQuickCut, quickEvaluation float64
+	// Near the least duration every descent is slow, so each gets a long patience, but at most budget evaluations.
+	patience       float64
+	window, budget int
+	// The stage ends after work, or after mostDurations for a problem whose duration has no least value.
+	work          float64
+	mostDurations int
+	// A pulse that is squeezed by more than largeCut is no longer a good start. If it ends trappedFactor above the
+	// tolerance, freshTries random starts follow.
+	largeCut, trappedFactor float64
+	freshTries              int
+}{
+	firstCut: 0.32, finestCut: 0.009, finestQuickCut: 0.001, quickEvaluation: 1e-4,
+	patience: 4000, window: 50, budget: 2000, work: 60, mostDurations: 60,
+	largeCut: 0.1, trappedFactor: 100, freshTries: 2,
+}
+
+// underNoise tunes Noise.
+var underNoise = struct {
+	// firstCut is the share of a free duration that the stage first tries to save. finestStretch is the least
+	// logarithmic change that is worth a new descent, which allows two halvings.
+	firstCut, finestStretch float64
+	// It tries leastDurations, and up to mostDurations within work.
+	leastDurations, mostDurations int
+	work                          float64
+	// A descent at one of them ends below roughFall, or after roughBudget evaluations. That is enough to rank them.
+	roughFall                float64
+	roughWindow, roughBudget int
+	// A retimed pulse moves far while its cost falls little, which would leave a coarse grid long without a
+	// calibration but for checkPeriod. A rise below setback is the jitter of those calibrations.
+	checkPeriod int
+	setback     float64
+	// A noisy cost falls as a power of the evaluations, and so never quite stops. Unless a given tolerance is within
+	// patience, the last descent ends below fineFall plus fallPerSecond of its work, or else after budget evaluations.
+	patience, fineFall, fallPerSecond float64
+	window, budget                    int
+	// That rule waits for fairBudget evaluations, which take most of what there is to gain, or for fairWork. Until
+	// then only less than earlyFall ends the descent.
+	fairBudget          int
+	fairWork, earlyFall float64
+	// A pulse whose repair makes it spoiltFactor times worse than the best has drifted out of its bandwidth. A penalty
+	// of the weight stiffGuard, which was stiffened twice, will not bring it back.
+	spoiltFactor, stiffGuard float64
+}{
+	firstCut: 0.32, finestStretch: 0.09, leastDurations: 4, mostDurations: 24, work: 60,
+	roughFall: 0.05, roughWindow: 50, roughBudget: 400, checkPeriod: 25, setback: 0.005,
+	patience: 2000, fineFall: 0.02, fallPerSecond: 0.03, window: 100, budget: 10000,
+	fairBudget: 600, fairWork: 600, earlyFall: 0.001, spoiltFactor: 1.5, stiffGuard: 270,
+}
+
+// flattening tunes Smooth.
+var flattening = struct {
+	// unaskedWork is the most that smoothing may take without being asked for. A whole step takes overhead times its
+	// counted work, as measured on the presets.
+	unaskedWork, overhead float64
+	// A pass gets passBudget times its usual evaluations, in which a descent counts up to longestDescent.
+	passBudget, longestDescent int
+	// A problem whose descent took over hardDescent evaluations has minima of quite different slews. If the bold pass
+	// took under cheapWork, one with bolderWeight times its weight looks for another, and the smoother pulse is kept.
+	hardDescent             int
+	cheapWork, bolderWeight float64
+	// A least J leaves no room for another pulse, so smoothing may add a share of it: for an energy one that no figure
+	// shows, and for noise less than the error of its estimate.
+	energySlack, noiseSlack float64
+	// The basis reaches bandRoom times what the pulse uses, as the bounds bend a smooth pulse's spectrum upward.
+	bandRoom float64
+	// A weight has done its work below weightFall, or after leastBudget evaluations more than the descent to the
+	// tolerance took, up to mostBudget. Three times as many take only a sixth more off the slew.
+	weightFall                      float64
+	window, leastBudget, mostBudget int
+	// J's excess goes as the square of the weight, and the next weight aims at aimShare of what is allowed. It falls
+	// by between leastDrop and mostDrop, beyond which L-BFGS's memory is of no use.
+	aimShare, leastDrop, mostDrop float64
+	// A penalty below negligiblePenalty of J's excess is not what holds J up. The pass then ends beyond patience.
+	negligiblePenalty, patience float64
+}{
+	unaskedWork: 10, overhead: 2, passBudget: 4, longestDescent: 2000, hardDescent: 300, cheapWork: 2, bolderWeight: 30,
+	energySlack: 1e-7, noiseSlack: 0.01, bandRoom: 1.5, weightFall: 0.01, window: 25, leastBudget: 110, mostBudget: 300,
+	aimShare: 0.3, leastDrop: 0.5, mostDrop: 0.1, negligiblePenalty: 0.1, patience: 2000,
+}
+
+// steering tunes what the user's keys do, and what the screen foretells.
+var steering = struct {
+	// perturbation is the noise that Perturb adds, and keptBand the share of the band that LowPass keeps. Each does
+	// enough to be seen, and little enough for J to recover.
+	perturbation, keptBand float64
+	outlookWindow          int
+}{perturbation: 0.1, keptBand: 0.7, outlookWindow: 10}
+
+// scheduling shares out the threads, which changes no result.
+var scheduling = struct {
+	// From largeEvaluation, memory matters more than the overheads of a step. Such an evaluation takes threadsOfLarge
+	// before another, with its own workspace, begins beside it.
+	largeEvaluation float64
+	threadsOfLarge  int
+}{largeEvaluation: 0.25, threadsOfLarge: 4}
+
+// advising tunes Binding.
+var advising = struct {
+	// A slope matters if a change of typical size would gain notableGain of the cost.
+	notableGain float64
+	// An amplitude within atBound of a bound, in units of its typical size, is held by it. Such bins leave some slope
+	// in their neighbours, and up to spillShare of theirs is not the bandwidth's doing.
+	atBound, spillShare float64
+	// A pulse is at a limit if it uses nearLimit of it.
+	nearLimit float64
+}{notableGain: 0.02, atBound: 0.05, spillShare: 0.1, nearLimit: 0.9}
