@@ -62,6 +62,7 @@ var spellings = []string{
 		"\\hat{\\sigma}_y^{(3)}\n\\end{align}",
 	`\frac{1}{2}\left(X_1 Z_2 - 2 Y^{(3)}\right)`, `\sum_{j=1}^{1} \frac{1}{2} X_j Z_{j+1} - \prod_{k=3}^3 Y_k`,
 	"0.5 σ_1^x σ_2^z − σ_3^y",
+	"(0.5+1.38778e-17i) * X0Z1 + (-1+-2e-18i) * Y2", "(0.5-1e-17j)*X0*Z1 + (-1+2.5e-18j)*Y2",
 	"(0.5+0j)*X0*Z1 + (-1+0j)*Y2 + (2+0j)*I", "(0.5+0j)*X0Z1 + (-1-0j)*Y2 + 0j*X1", "(0.5+0j) X1 Z2 + (-1+0j) Y3",
 	"[0.5+0j] XZI\n[-1-0j] IIY\n[2e-05+0j] III\n", "(2+0i) + (0.5+0i) * X0Z1I2 + (-1+0i) * Y2",
 	"(0.500000+0.000000i) * X(0)Z(1) + (-1.000000+0.000000i) * Y(2)",
@@ -125,8 +126,10 @@ func TestBadOperators(t *testing.T) {
 		{"XZIII", "", "the labels are for 5 qubits"},
 		{"+iXZ_", "", "not Hermitian"},
 		{"0.5j [X0]", "", "not Hermitian"},
-		{"FermionOperator:\n1.0 [0^ 1]", "", "jordan_wigner"},
-		{"1.0 [0^ 1] +\n1.0 [1^ 0]", "", "jordan_wigner"},
+		{"BosonOperator:\n1.0 [0^ 1]", "", "write bosons with a[j]"},
+		{"Fermionic Operator\nnumber spin orbitals=2, number terms=3\n1.0 * ( +_0 -_0 )", "",
+			"the header counts 3 terms"},
+		{`\frac{H}{2\pi} = X_1`, "", "is more than a name"},
 		{"SparsePauliOp(['XI', 'IZ'], coeffs=[1.+0.j])", "", "2 labels but 1 coefficients"},
 		{"SparsePauliOp(['XI', ..., 'IZ'], coeffs=[1, ..., 2])", "", "cut short"},
 		{"[('XI', -g), ('IZ', 1)]", "", `unexpected "-g" in the list`},
@@ -284,5 +287,48 @@ func TestOneWarningNamesEveryMirroredKey(t *testing.T) {
 	if got := p.Target.Hamiltonian.String(); got != "X2 X3" ||
 		strings.Contains(fmt.Sprint(p.Notes), problem.WarningPrefix) {
 		t.Errorf("got %s with the notes %q", got, p.Notes)
+	}
+}
+
+func TestFermionsOfOtherTools(t *testing.T) {
+	want := operator(t, "-(cdag[1] c[3] + cdag[3] c[1]) + 2 cdag[2] c[2] + c[1] c[2] + cdag[2] cdag[1]").String()
+	for _, source := range []string{
+		"FermionOperator:\n-1.0 [0^ 2] +\n-1.0 [2^ 0] +\n(2+0j) [1^ 1] +\n1.0 [0 1] +\n1.0 [1^ 0^] +\n3.0 []",
+		"-1.0 * a⁺(0) a(2)\n+ -1.0 * a⁺(2) a(0)\n+ 2 * a⁺(1) a(1)\n+ 1 * a(0) a(1)\n+ 1 * a⁺(1) a⁺(0)\n+ 3 * I",
+		"Fermionic Operator\nnumber spin orbitals=3, number terms=6\n  -1.0 * ( +_0 -_2 )\n+ -1.0 * ( +_2 -_0 )\n" +
+			"+ (2+0j) * ( +_1 -_1 )\n+ 1.0 * ( -_0 -_1 )\n+ 1.0 * ( +_1 +_0 )\n+ 3.0 * (  )",
+		`H = -(c_1^\dagger c_3 + \hat{c}^{\dagger}_{3} \hat c_1) + 2 c^\dag_2 c_2 + c_1 c_2 + c_2^\dagger c_1^\dagger`,
+	} {
+		if sum, _, err := problem.ParseOperator(source, problem.Notation{}); err != nil || sum.String() != want {
+			t.Errorf("%s\nwas read as %v, %v", source, sum, err)
+		}
+	}
+}
+
+func TestTextAddedToAnOperatorIsDoneOrRefused(t *testing.T) {
+	twice, minus := "X1 Z2 - 2 Y3", "-0.5 X1 Z2 + Y3"
+	read := 0
+	for _, source := range spellings {
+		for _, c := range []struct{ before, after, want string }{
+			{"# twice this\n", "\n# * 2", sample},
+			{"2*(", "\n)", twice}, {"(", "\n)*2", twice}, {"(", "\n)/0.5", twice}, {"-(", "\n)", minus},
+			{"(", "\n).conj()", ""}, {"(", "\n).T", ""}, {"(", "\n)'", ""},
+			{"expm(", "\n)", ""}, {"exp(", "\n)", ""}, {"transpose(", "\n)", ""}, {"", "\n.conjugate()", ""},
+			{"", "\nH = -H", ""}, {"H/2 = ", "", ""}, {"2H = ", "", ""}, {"H^2 = ", "", ""}, {"", "\n+ h.c.", ""},
+			{"(", "\n)[0, 1]", ""}, {"(", "\n) @ V", ""},
+		} {
+			text := c.before + source + c.after
+			sum, _, err := problem.ParseOperator(text, problem.Notation{Qubits: 3})
+			if err != nil {
+				continue
+			}
+			read++
+			if got := sum.String(); got != c.want {
+				t.Errorf("%s\nwas read as %s", text, got)
+			}
+		}
+	}
+	if read < 3*len(spellings) {
+		t.Errorf("only %d texts were read", read)
 	}
 }

@@ -43,13 +43,18 @@ const KnownForms = "the forms that are read are liepulse's (0.5 X1 Z2 - Y3), lab
 
 var (
 	openFermionMark = regexp.MustCompile(
-		`[a-z]Operator:|\[\s*[0-9]+\^[0-9^\s]*\]|(^|[^\pL\s]|[0-9]j)\s*\[\s*([XYZ][0-9]+\s*)*\]`)
+		`[a-z]Operator:|(^|[^\pL\s]|[0-9]j)\s*\[\s*([XYZ][0-9]+\s*)*\]`)
 	// In latexMark a subscript is no Pauli letter, as X_Z is a label of Stim's.
 	latexMark = regexp.MustCompile(
 		`[\\$σ]|(^|[^\pL_])[XYZ]+_(\{|([0-9]|[^\PLIXYZ])($|[^\pL_]))|[XYZ]_[0-9]|[XYZ]\^\{?\(`)
 )
 
 var forms = []form{
+	{name: "OpenFermion's fermions", mark: openFermionModesMark, order: FromZero,
+		rewrite: (*rewriter).openFermionModes},
+	{name: "PennyLane's fermions", mark: pennyLaneModesMark, order: FromZero, rewrite: (*rewriter).pennyLaneModes},
+	{name: "Qiskit Nature's fermions", mark: natureMark, order: FromZero, rewrite: (*rewriter).nature,
+		extent: wholeText},
 	{name: "Qiskit's SparsePauliOp", mark: regexp.MustCompile(`\bSparsePauliOp\(\s*[\['"]`), order: RightToLeft,
 		rewrite: (*rewriter).sparsePauliOp},
 	{name: "Qiskit's SparseObservable", mark: sparseObservable, order: FromZero, rewrite: (*rewriter).sparseObservable},

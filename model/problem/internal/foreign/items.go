@@ -62,7 +62,8 @@ func (f form) elements(p piece) []piece {
 			return parts
 		}
 	// OpenFermion's [X0 Z1] is a product.
-	case p.text[0] == '[' && (f.mark != openFermionMark || strings.Contains(inside.text, "[")):
+	case p.text[0] == '[' &&
+		(f.mark != openFermionMark && f.mark != openFermionModesMark || strings.Contains(inside.text, "[")):
 		return parts
 	}
 	return nil

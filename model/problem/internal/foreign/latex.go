@@ -17,6 +17,9 @@ var (
 			`hat|widehat|mathrm|mathbf|mathit|mathsf|mathcal|mathbb|text|rm|bm)\b|` +
 			`\\[,;:! ()\[\]]|[$&~]`)
 	latexLeftSide = regexp.MustCompile(`^[^=+*-]*=`)
+	// latexName is a left side that only names the operator, as H_0(t)/\hbar.
+	latexName = regexp.MustCompile(`^[\s{}]*\\?\pL+[\s{}]*(_\s*(\{[^=]*\}|\\?\w+)|\^\s*\{?\(\w+\)\}?|'|\s)*` +
+		`(\([\s\\\pL,]*\))?\s*(/\s*\\hbar)?\s*:?=$|^\s*=$`)
 	latexFullStop = regexp.MustCompile(`[.,;]\s*$`)
 	latexLetter   = regexp.MustCompile(`\{\s*([IXYZ]|\\sigma)\s*\}`)
 	latexWord     = regexp.MustCompile(`^[\pL0-9]+$`)
@@ -29,14 +32,22 @@ var latexSymbols = map[string]string{
 }
 
 func (*rewriter) latex(source string) (string, error) {
+	source = hattedLadder.ReplaceAllString(source, " $1")
 	source = latexLayout.ReplaceAllStringFunc(source, func(s string) string { return " " + lineBreaks(s) })
 	if left := latexLeftSide.FindString(source); strings.Count(left, "{") == strings.Count(left, "}") &&
 		strings.Count(left, "(") == strings.Count(left, ")") {
+		if left != "" && !latexName.MatchString(left) {
+			return "", text.Errorf(text.LineAt(source, len(left)), "the left side %s is more than a name",
+				text.Quote(strings.TrimSpace(left))).WithHint("move any factor to the right, or remove the left side")
+		}
 		source = lineBreaks(left) + source[len(left):]
 	}
 	source = latexFullStop.ReplaceAllString(source, "")
 	source = latexLetter.ReplaceAllStringFunc(source, func(s string) string { return " " + strings.Trim(s, "{}") })
 	l := latex{tokens: latexToken.FindAllString(source, -1), line: 1}
+	for _, m := range daggered.FindAllStringSubmatch(source, -1) {
+		l.ladders = append(l.ladders, m[1])
+	}
 	return l.sequence(func(string) bool { return false }), l.err
 }
 
@@ -46,6 +57,8 @@ type latex struct {
 	line, depth int
 	// indices are those of the sums and products around the next token.
 	indices []string
+	// ladders are the letters that have a dagger somewhere.
+	ladders []string
 	err     error
 }
 
@@ -130,6 +143,9 @@ func (l *latex) item(t string) string {
 		return l.subscript()
 	case `\dots`, `\cdots`, `\ldots`:
 		l.fail(text.Errorf(l.line, "%s leaves terms out", t).WithHint(`write them all, or use \sum or \prod`))
+	}
+	if (t == "a" || t == "c") && (l.peek() == "_" || l.peek() == "^") && slices.Contains(l.ladders, t) {
+		return l.ladder(t)
 	}
 	if symbol, ok := latexSymbols[t]; ok {
 		return symbol

@@ -19,12 +19,19 @@ var (
 	numpyScalar = regexp.MustCompile(`\b(np|numpy)\.(float|complex|int)[0-9]*`)
 )
 
-var fermionic = regexp.MustCompile(`(Fermion|Boson|Majorana)Operator:|\[\s*[0-9]+\^`)
+var otherModes = regexp.MustCompile(`(Boson|Majorana)Operator:`)
+
+func checkModes(source string) error {
+	if at := otherModes.FindStringIndex(source); at != nil {
+		return text.Errorf(text.LineAt(source, at[0]), "the operator acts on modes that are not read in this form").
+			WithHint("write bosons with a[j] and adag[j]; for Majoranas, use openfermion.jordan_wigner first")
+	}
+	return nil
+}
 
 func (*rewriter) openFermion(source string) (string, error) {
-	if at := fermionic.FindStringIndex(source); at != nil {
-		return "", text.Errorf(text.LineAt(source, at[0]), "the operator acts on modes, not on qubits").
-			WithHint("make it a QubitOperator first, as with openfermion.jordan_wigner")
+	if err := checkModes(source); err != nil {
+		return "", err
 	}
 	source = openFermionHeader.ReplaceAllStringFunc(source, lineBreaks)
 	source = termPerLine.ReplaceAllString(source, "] +$1")
@@ -50,12 +57,15 @@ func (*rewriter) cirq(source string) (string, error) {
 	return replace(source, cirqFactor, func(g []string) (string, error) { return cirqSite(g[1], g[2]) })
 }
 
+// residue is an imaginary part that is zero, or that rounding has left.
+const residue = `(0\.?0*|[0-9.]+e-[0-9]+)`
+
 var (
 	// cudaqMark matches the start of a term such as (0.5+0i) * X0Z1.
-	cudaqMark        = regexp.MustCompile(`\(-?` + unsigned + `(\+|-|\+-)0(\.0+)?i\) \* [IXYZ][0-9]`)
+	cudaqMark        = regexp.MustCompile(`\(-?` + unsigned + `(\+|-|\+-)` + residue + `i\) \* [IXYZ][0-9]`)
 	cudaqImaginary   = regexp.MustCompile(`([0-9])i\)`)
-	pyQuilMark       = regexp.MustCompile(`\(-?` + unsigned + `[-+]0j\)\*[XYZ][0-9]`)
-	pythonNumberMark = regexp.MustCompile(`[0-9.][-+]0\.?0*j\)[ \t*]*[XYZ][0-9]`)
+	pyQuilMark       = regexp.MustCompile(`\(-?` + unsigned + `[-+]` + residue + `j\)\*[XYZ][0-9]`)
+	pythonNumberMark = regexp.MustCompile(`[0-9.][-+]` + residue + `j\)[ \t*]*[XYZ][0-9]`)
 )
 
 func (*rewriter) cudaq(source string) (string, error) {
