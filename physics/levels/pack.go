@@ -102,11 +102,11 @@ func transform(values []complex128) (size float64) {
 	return size
 }
 
-// firstQubits returns the first qubit of each site.
-func (s Sites) firstQubits() []int {
-	firsts := make([]int, len(s))
-	for site := 1; site < len(s); site++ {
-		firsts[site] = firsts[site-1] + width(s[site-1])
+// FirstQubits returns the first qubit of each site, and then the number of all.
+func (s Sites) FirstQubits() []int {
+	firsts := make([]int, len(s)+1)
+	for site, d := range s {
+		firsts[site+1] = firsts[site] + width(d)
 	}
 	return firsts
 }
@@ -127,7 +127,7 @@ func (s Sites) Pack(terms []Term) (re, im pauli.Sum, err error) {
 		}
 	}
 	var parts [2][]pauli.Term
-	firsts, letters := s.firstQubits(), make([]pauli.Axis, s.Qubits())
+	firsts, letters := s.FirstQubits(), make([]pauli.Axis, s.Qubits())
 	for _, b := range all.list {
 		axes := s.axes(b)
 		for _, a := range axes {
@@ -235,7 +235,7 @@ func (s Sites) bandsOf(sum pauli.Sum) []band {
 	}
 	// A sum of operators may be larger than any one that Pack takes.
 	all := bands{sites: s, place: map[bandKey]int{}, values: math.Inf(-1)}
-	firsts, letters := s.firstQubits(), make([]pauli.Axis, len(s))
+	firsts, letters := s.FirstQubits(), make([]pauli.Axis, len(s))
 	var factors []Transition
 	for _, t := range sum {
 		clear(letters)

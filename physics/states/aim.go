@@ -22,6 +22,8 @@ type target struct {
 	*Space
 	starts [][]complex128
 	end    end
+	// counted has, for a gate, the basis state of each start.
+	counted []int
 	// energies are the Hamiltonian's, and NaN for a goal without its level.
 	energies energies
 	// observable is the Hamiltonian's matrix, or nil without one.
@@ -152,34 +154,41 @@ func (t *target) findEnd(ctx context.Context, threads int) error {
 }
 
 func (t *target) aimAtGate(ctx context.Context, threads int) error {
-	g, n, size := t.goal, t.system.Qubits, t.Size()
-	t.starts = newVectors(size, size)
+	g, count := t.goal, t.columns
+	t.starts, t.counted = newVectors(count, t.Size()), t.gateRows()
 	for c, v := range t.starts {
-		v[c] = 1
+		v[t.counted[c]] = 1
 	}
-	columns := newVectors(size, size)
+	columns := newVectors(count, t.Size())
 	if len(g.Sites) == 0 {
 		var stop atomic.Bool
 		defer context.AfterFunc(ctx, func() { stop.Store(true) })()
-		m := evolve.Compile(t.rows(physics.System{Drift: g.Exponent}, size), stop.Load)
+		m := evolve.Compile(t.rows(physics.System{Drift: g.Exponent}, count), stop.Load)
 		if m == nil ||
-			!newCrew[float64](m, size, threads, &stop).forward(columns, t.starts, physics.NewPulse(1, 1, 0), false) {
+			!newCrew[float64](m, count, threads, &stop).forward(columns, t.starts, physics.NewPulse(1, 1, 0), false) {
 			return errors.Join(ctx.Err(), errors.New("the gate's exponent could not be followed"))
 		}
 		t.end = newKetsEnd(columns)
 		return nil
 	}
-	// places has the index in the whole space of each of the matrix's.
-	places := make([]int, 1<<len(g.Sites))
-	for index := range places {
-		for i, site := range g.Sites {
-			places[index] |= (index >> (len(g.Sites) - 1 - i) & 1) << (n - 1 - site)
+	kept := g.kept(t.system)
+	stride := func(site int) int { return int(kept[site+1:].States()) }
+	// places has the column of each of the matrix's indices, with the other sites at level 0.
+	places := []int{0}
+	for _, site := range g.Sites {
+		var longer []int
+		for _, place := range places {
+			for level := range kept[site] {
+				longer = append(longer, place+level*stride(site))
+			}
 		}
+		places = longer
 	}
-	for rest := range size {
-		for c := 0; rest&places[len(places)-1] == 0 && c < len(places); c++ {
+	for rest := range count {
+		isOwn := slices.ContainsFunc(g.Sites, func(site int) bool { return rest/stride(site)%kept[site] != 0 })
+		for c := 0; !isOwn && c < len(places); c++ {
 			for r, place := range places {
-				columns[rest|places[c]][rest|place] = g.Matrix[r*len(places)+c]
+				columns[rest+places[c]][t.counted[rest+place]] = g.Matrix[r*len(places)+c]
 			}
 		}
 	}

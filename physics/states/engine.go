@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"github.com/liepulse/liepulse/physics/internal/simd"
 	"math"
 	"math/bits"
 	"math/cmplx"
 	"slices"
 	"sync/atomic"
+
+	"github.com/liepulse/liepulse/physics/internal/simd"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -55,7 +56,7 @@ func (t *target) reflects(sys physics.System) bool {
 	for site := range image {
 		image[site] = len(image) - 1 - site
 	}
-	return basis.Unchanged(operators(sys), image)
+	return basis.Unchanged(t.sites, operators(sys), image)
 }
 
 // For returns the engine of another system with the same goal and vectors. The system may
@@ -79,7 +80,7 @@ func (e *Engine) Notes() []string { return append([]string(nil), e.target.notes.
 func (e *Engine) Energies() (e0, e1 float64) { return e.target.energies.lowest, e.target.energies.next }
 
 // EnergyScale returns what makes J = (⟨Hamiltonian⟩ - zero)/unit, or zeros for a goal that is
-// no energy. zero is the lowest energy, or a bound on it, and unit is the number of qubits
+// no energy. zero is the lowest energy, or a bound on it, and unit is the number of sites
 // times the largest coefficient.
 func (e *Engine) EnergyScale() (zero, unit float64) {
 	end, _ := e.target.end.(energyEnd)

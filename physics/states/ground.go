@@ -138,7 +138,7 @@ const mostSearched, mostSearchedSpins = 1 << 14, 6
 // The space alone would pass its own lowest state off as the ground state.
 func (s *Space) trueEnergies(ctx context.Context, inside level.Level, threads int) (energies, error) {
 	h := s.goal.Hamiltonian
-	if s.basis.IsWhole() {
+	if s.basis.IsComplete() {
 		return energiesOf([]level.Level{inside}, s.goal.width(h)), nil
 	}
 	attained := inside.Lowest <= leastPossible(h)+ground.Resolution(h)
@@ -146,7 +146,7 @@ func (s *Space) trueEnergies(ctx context.Context, inside level.Level, threads in
 	if attained {
 		mostQubits = quickQubits
 	}
-	levels, err := allLevels(ctx, s.system.Qubits, h, s.goal.width(h), mostQubits, threads)
+	levels, err := s.allLevels(ctx, h, s.goal.width(h), mostQubits, threads)
 	switch {
 	case err == nil:
 		return energiesOf(levels, s.goal.width(h)), nil
@@ -154,7 +154,7 @@ func (s *Space) trueEnergies(ctx context.Context, inside level.Level, threads in
 		return energies{lowest: inside.Lowest, next: math.NaN()}, nil
 	case errors.Is(err, errTooManyStates):
 		err = fmt.Errorf("it may lie outside the %d states that the system reaches, "+
-			"and all 2^%d are too many to search", s.Size(), s.system.Qubits)
+			"and all %s are too many to search", s.Size(), s.allStates())
 	}
 	return energies{}, err
 }
@@ -174,19 +174,19 @@ var errTooManyStates = errors.New("there are too many states to search")
 
 // allLevels returns an operator's level for each value of its own large spins, the
 // largest last, or else its level among all states of up to mostQubits.
-func allLevels(
-	ctx context.Context, qubits int, operator pauli.Sum, width float64, mostQubits, threads int,
+func (s *Space) allLevels(
+	ctx context.Context, operator pauli.Sum, width float64, mostQubits, threads int,
 ) ([]level.Level, error) {
-	partition, err := basis.Alike(ctx, qubits, []pauli.Sum{operator}, nil, nil)
+	partition, err := basis.Alike(ctx, s.sites, []pauli.Sum{operator}, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	everything := basis.Product(qubits, partition, mostSearched)
+	everything := basis.Product(s.sites, basis.WorthCounting(s.sites, partition, nil), mostSearched)
 	if everything == nil || len(everything.Spins()) > mostSearchedSpins {
-		if qubits > mostQubits {
-			return nil, errTooManyStates
-		}
-		everything = basis.Whole(qubits)
+		everything = s.everything(mostQubits)
+	}
+	if everything == nil {
+		return nil, errTooManyStates
 	}
 	levels, err := lesserLevels(ctx, everything, operator, width, threads)
 	if err != nil {
@@ -216,12 +216,12 @@ func energiesOf(levels []level.Level, width float64) energies {
 
 // aimAtEnergy counts J from the ground energy where that is quick to find, and else from a bound on it.
 func (t *target) aimAtEnergy(ctx context.Context, threads int) error {
-	n, h := t.system.Qubits, t.goal.Hamiltonian
-	e := energyEnd{hamiltonian: t.observable, zero: leastPossible(h), unit: float64(n) * h.Strength()}
-	if fieldsOf(n, h) != nil {
+	n, h := len(t.sites), t.goal.Hamiltonian
+	e := energyEnd{hamiltonian: t.observable, zero: leastPossible(h), unit: float64(n) * t.strength(h)}
+	if t.goal.Levels == nil && fieldsOf(n, h) != nil {
 		e.zero = fieldEnergies(n, h).lowest
 		t.energies.lowest = e.zero
-	} else if levels, err := allLevels(ctx, n, h, t.goal.width(h), quickQubits, threads); err == nil {
+	} else if levels, err := t.allLevels(ctx, h, t.goal.width(h), quickQubits, threads); err == nil {
 		t.energies = energiesOf(levels, t.goal.width(h))
 		e.zero = t.energies.lowest
 	} else {

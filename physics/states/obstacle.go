@@ -40,9 +40,9 @@ func (t *target) findObstacle(ctx context.Context) error {
 	const differs = ", which the target would have to change"
 	system := operators(t.system)
 	consider(t.bestFidelity(byLabel(func(int) int { return 0 })), t.whyOutside())
-	if basis.ConservesExcitations(system) {
-		numbers := make([]int16, t.Size())
-		t.basis.Excitations(func(index, ones int) { numbers[index] = int16(ones) })
+	if basis.ConservesExcitations(t.sites, system) {
+		numbers := make([]int32, t.Size())
+		t.basis.Excitations(func(index, ones int) { numbers[index] = int32(ones) })
 		consider(t.bestFidelity(byLabel(func(index int) int { return int(numbers[index]) })),
 			conservesExcitations+differs)
 	}
@@ -75,7 +75,7 @@ const conservesExcitations = "The system conserves the number of excitations"
 
 // whyOutside names what keeps a part of the target outside the space.
 func (t *target) whyOutside() string {
-	for _, sites := range t.basis.Spins() {
+	for _, sites := range t.basis.AlikeSites() {
 		if slices.ContainsFunc(t.to, func(k basis.Ket) bool { return !k.IsSymmetric(sites) }) {
 			return fmt.Sprintf("The system and the start have a symmetry that the target lacks: "+
 				"they treat %d sites from site %d on alike", len(sites), sites[0]+1)
@@ -91,19 +91,19 @@ func (t *target) whyOutside() string {
 		}
 		return false
 	}
-	if t.basis.IsWhole() {
+	if t.basis.IsComplete() {
 		return ""
 	}
 	switch {
-	case basis.ConservesExcitations(operators(t.system)) && (len(t.to) == 0 || changes(1)):
+	case basis.ConservesExcitations(t.sites, operators(t.system)) && (len(t.to) == 0 || changes(1)):
 		return fmt.Sprintf("%s, and the target lies outside the start's space (%s)", conservesExcitations, t.Name())
-	case t.conserves(everywhere(t.system.Qubits, pauli.Z)) && changes(math.Pi):
+	case t.conserves(t.parity()) && changes(math.Pi):
 		return "The system conserves the parity of the number of excitations, which the target would have to change"
 	}
 	return fmt.Sprintf("The system conserves the start's space (%s), and the target lies outside it", t.Name())
 }
 
-// turned returns exp(iθN) times a ket, where N counts the ones.
+// turned returns exp(iθN) times a ket, where N is the sum of the levels.
 func turned(k ket.Ket, angle float64) ket.Ket {
 	k = slices.Clone(k)
 	for i := range k {
@@ -116,7 +116,11 @@ func turned(k ket.Ket, angle float64) ket.Ket {
 			}
 			t.Factors[j].Amplitudes = slices.Clone(f.Amplitudes)
 			for index := range f.Amplitudes {
-				t.Factors[j].Amplitudes[index] *= cmplx.Rect(1, angle*float64(bits.OnesCount(uint(index))))
+				ones := bits.OnesCount(uint(index))
+				if f.Sites == 1 {
+					ones = index
+				}
+				t.Factors[j].Amplitudes[index] *= cmplx.Rect(1, angle*float64(ones))
 			}
 		}
 	}
@@ -125,6 +129,15 @@ func turned(k ket.Ket, angle float64) ket.Ket {
 
 func everywhere(qubits int, axis pauli.Axis) pauli.String {
 	return pauli.FromAxes(slices.Repeat([]pauli.Axis{axis}, qubits))
+}
+
+// parity returns that of the sum of the levels, as a string of the system's operators.
+func (t *target) parity() pauli.String {
+	axes := make([]pauli.Axis, t.system.Qubits)
+	for _, end := range t.sites.FirstQubits()[1:] {
+		axes[end-1] = pauli.Z
+	}
+	return pauli.FromAxes(axes)
 }
 
 func (t *target) conserves(s pauli.String) bool {
@@ -138,7 +151,7 @@ func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involut
 		offer := func(name string, symmetry basis.Involution) bool {
 			return ctx.Err() == nil && (symmetry == nil || yield(name, symmetry))
 		}
-		n, system := t.system.Qubits, operators(t.system)
+		n, system := len(t.sites), operators(t.system)
 		for _, s := range t.conservedStrings() {
 			if !offer("The system conserves "+abridged(s), t.basis.String(s)) {
 				return
@@ -150,14 +163,14 @@ func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involut
 				image[site] = (sum - site) % n
 			}
 			name := fmt.Sprintf("The system conserves the mirror symmetry that exchanges sites %d and %d", sum-n+2, n)
-			if sum-n+2 < n && basis.Unchanged(system, image) && !offer(name, t.basis.Exchange(image)) {
+			if sum-n+2 < n && basis.Unchanged(t.sites, system, image) && !offer(name, t.basis.Exchange(image)) {
 				return
 			}
 		}
-		if !t.basis.IsWhole() {
+		if !t.basis.IsComplete() {
 			return
 		}
-		alike, _ := basis.Alike(ctx, n, system, nil, nil)
+		alike, _ := basis.Alike(ctx, t.sites, system, nil, nil)
 		for _, sites := range alike {
 			for _, other := range sites[1:] {
 				image := make([]int, n)
@@ -175,22 +188,26 @@ func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involut
 }
 
 // conservedStrings returns those of the three parities that are conserved, and on few
-// qubits also generators of all strings that are.
+// sites also generators of all strings that are. They act on the sites of two levels.
 func (t *target) conservedStrings() (conserved []pauli.String) {
-	n, terms := t.system.Qubits, t.system.Terms()
+	n, terms, firsts := len(t.sites), t.system.Terms(), t.sites.FirstQubits()
 	var singles []pauli.String
 	var patterns gf2.Span
 	for site := 0; site < n && n <= MaxQubits; site++ {
+		if t.sites[site] > 2 {
+			continue
+		}
 		for _, axis := range []pauli.Axis{pauli.Z, pauli.X} {
 			singles = append(singles, pauli.Single(site, axis))
-			if relation := patterns.Add(gf2.Pattern(singles[len(singles)-1], terms), len(singles)-1); relation != nil {
+			pattern := gf2.Pattern(pauli.Single(firsts[site], axis), terms)
+			if relation := patterns.Add(pattern, len(singles)-1); relation != nil {
 				s, _ := gf2.Product(singles, relation)
 				conserved = append(conserved, s)
 			}
 		}
 	}
 	for _, axis := range []pauli.Axis{pauli.Z, pauli.X, pauli.Y} {
-		if s := everywhere(n, axis); t.conserves(s) && !slices.Contains(conserved, s) {
+		if s := everywhere(n, axis); t.goal.Levels == nil && t.conserves(s) && !slices.Contains(conserved, s) {
 			conserved = append(conserved, s)
 		}
 	}
@@ -297,14 +314,21 @@ func (t *target) bestInRows(rows []bool, sectors split) (best float64) {
 // Q, which is (V + QVQ)/2. It bounds the fidelity of any U that commutes with Q.
 func (t *target) symmetricShare(symmetry basis.Involution) float64 {
 	columns := t.end.(ketsEnd).kets
-	images, phases := make([]int, len(columns)), make([]complex128, len(columns))
-	for i := range columns {
+	images, phases := make([]int, t.Size()), make([]complex128, t.Size())
+	for i := range images {
 		images[i], phases[i] = symmetry(i)
 	}
 	mean := 0.0
 	for c, column := range columns {
+		start := t.counted[c]
+		other := slices.Index(t.counted, images[start])
+		if other < 0 { // Q does not keep to the states that the gate counts
+			return 1
+		}
 		for r, a := range column {
-			mean += real(cmplx.Conj(columns[images[c]][images[r]]*phases[c])*phases[r]*a) / float64(len(columns))
+			if images[r] >= 0 {
+				mean += real(cmplx.Conj(columns[other][images[r]]*phases[start])*phases[r]*a) / float64(len(columns))
+			}
 		}
 	}
 	return (1 + mean) / 2

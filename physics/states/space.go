@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/internal/simd"
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/states/internal/basis"
 	"github.com/liepulse/liepulse/physics/states/internal/evolve"
@@ -32,6 +34,8 @@ const (
 // Space is a set of basis states that holds all that a system makes of a goal's start. It is immutable.
 type Space struct {
 	system physics.System
+	// sites has the levels of each, for qubits too.
+	sites levels.Sites
 	// goal has kets in place of the operators whose ground states are known.
 	goal     Goal
 	from, to []basis.Ket
@@ -63,10 +67,16 @@ func recognise(
 	if err := check(sys, goal, slices.Concat(extra, partsOf(jumps))); err != nil {
 		return nil, err
 	}
-	s := &Space{system: sys, goal: goal, jumps: jumps}
-	s.takeKets()
+	s := &Space{system: sys, sites: goal.sites(sys), goal: goal, jumps: jumps}
+	if goal.Levels == nil {
+		s.takeKets()
+	}
 	s.from, s.to, s.columns = prepare(s.goal.From), prepare(s.goal.To), max(len(s.goal.From), 1)
 	switch n := sys.Qubits; {
+	case goal.Levels != nil:
+		if err := s.findOnLevels(ctx, slices.Concat(operators(sys), extra)); err != nil {
+			return nil, err
+		}
 	case goal.isGate() && 2*n > MaxQubits:
 		return nil, &TooLargeError{fmt.Sprintf("a gate on %d qubits has 4^%d amplitudes, and the limit is %d qubits",
 			n, n, MaxQubits/2)}
@@ -85,7 +95,7 @@ func recognise(
 // it has far fewer states and summed operators than Pauli strings.
 func IsCollective(sys physics.System) bool {
 	// it fails only with its context
-	partition, _ := basis.Alike(context.Background(), sys.Qubits, operators(sys), nil, nil)
+	partition, _ := basis.Alike(context.Background(), basis.Qubits(sys.Qubits), operators(sys), nil, nil)
 	return 2*len(partition) < sys.Qubits
 }
 
@@ -102,16 +112,24 @@ func prepare(kets []ket.Ket) (prepared []basis.Ket) {
 
 // check returns why the arguments of Recognise do not fit together.
 func check(sys physics.System, g Goal, extra []pauli.Sum) error {
-	n := sys.Qubits
+	n, kept := len(g.sites(sys)), g.kept(sys)
 	sites := slices.Compact(slices.Sorted(slices.Values(g.Sites)))
+	terms := pauli.Strings(slices.Concat(operators(sys), extra, []pauli.Sum{g.Initial, g.Hamiltonian, g.Exponent})...)
+	rows := 1
+	for _, site := range sites {
+		if site >= 0 && site < len(kept) {
+			rows *= kept[site]
+		}
+	}
 	switch {
-	case n < 1 || pauli.Qubits(
-		pauli.Strings(slices.Concat(operators(sys), extra, []pauli.Sum{g.Initial, g.Hamiltonian, g.Exponent})...)) > n:
-		return fmt.Errorf("the operators do not fit on %d qubits", n)
+	case n < 1 || pauli.Qubits(terms) > sys.Qubits:
+		return fmt.Errorf("the operators do not fit on %d qubits", sys.Qubits)
+	case g.sites(sys).Qubits() != sys.Qubits || g.isGate() && len(kept) != n:
+		return fmt.Errorf("the system and the goal are not on %v", g.Levels)
 	case slices.ContainsFunc(slices.Concat(g.From, g.To), func(k ket.Ket) bool { return k.Qubits() != n }):
 		return fmt.Errorf("a ket does not have %d sites", n)
 	case g.isGate() && len(sites) > 0 &&
-		(len(sites) != len(g.Sites) || sites[0] < 0 || sites[len(sites)-1] >= n || len(g.Matrix) != 1<<(2*len(sites))):
+		(len(sites) != len(g.Sites) || sites[0] < 0 || sites[len(sites)-1] >= n || len(g.Matrix) != rows*rows):
 		return errors.New("the gate's matrix does not fit its sites")
 	case g.UpToZ && !g.isGate():
 		return errors.New("only a gate can count up to Z rotations")
@@ -124,6 +142,32 @@ func check(sys physics.System, g Goal, extra []pauli.Sum) error {
 	return nil
 }
 
+func (g Goal) sites(sys physics.System) levels.Sites {
+	if g.Levels == nil {
+		return basis.Qubits(max(sys.Qubits, 0))
+	}
+	return g.Levels
+}
+
+// kept returns the levels of each site that a gate counts.
+func (g Goal) kept(sys physics.System) levels.Sites {
+	if g.Levels == nil {
+		return g.sites(sys)
+	}
+	return g.Kept
+}
+
+// withEnds adds the goal's operators whose eigenstates must lie in the space or outside it.
+func (s *Space) withEnds(closed []pauli.Sum) []pauli.Sum {
+	if len(s.goal.To) == 0 && !s.goal.Energy {
+		closed = append(closed, s.goal.Hamiltonian)
+	}
+	if len(s.goal.From) == 0 {
+		closed = append(closed, s.goal.Initial)
+	}
+	return closed
+}
+
 // findBasis takes a list where that is short enough, and else the whole space.
 func (s *Space) findBasis(ctx context.Context, closed []pauli.Sum) (err error) {
 	n, g := s.system.Qubits, s.goal
@@ -134,20 +178,15 @@ func (s *Space) findBasis(ctx context.Context, closed []pauli.Sum) (err error) {
 	if s.jumps != nil {
 		limit = min(limit, mostMixed)
 	}
-	if len(g.To) == 0 && !g.Energy {
-		closed = append(closed, g.Hamiltonian) // so that its eigenstates lie in the space or outside
-	}
-	if len(g.From) == 0 {
-		closed = append(closed, g.Initial)
-	}
-	partition, err := basis.Alike(ctx, n, slices.Concat(closed, partsOf(s.jumps)), s.from, s.to)
+	closed = s.withEnds(closed)
+	partition, err := basis.Alike(ctx, s.sites, slices.Concat(closed, partsOf(s.jumps)), s.from, s.to)
 	if err != nil {
 		return err
 	}
 	if len(g.From) > 0 {
-		s.basis, err = basis.Closure(ctx, n, partition, closed, s.from, limit)
+		s.basis, err = basis.Closure(ctx, s.sites, partition, closed, s.from, limit)
 	} else {
-		s.basis = basis.Product(n, partition, min(limit, mostSearched))
+		s.basis = basis.Product(s.sites, partition, min(limit, mostSearched))
 		if s.basis != nil {
 			err = s.keepIfInitialIsSymmetric(ctx)
 		}
@@ -217,21 +256,30 @@ func (s *Space) Size() int { return s.basis.Size() }
 // large spin whose sites are not neighbours is written at its first site.
 func (s *Space) Label(index int) string { return s.basis.Label(index) }
 
-// Occupations returns the probability of each site to be 1 in a basis state.
+// Occupations returns the mean level of each site in a basis state, which for a qubit is its probability to be 1.
 func (s *Space) Occupations(index int) []float64 { return s.basis.Occupations(index) }
 
 // Name returns a few words, such as "0 or 1 excitations" or "a large spin of 50 alike sites".
 func (s *Space) Name() string {
-	n := s.system.Qubits
 	if s.basis.IsWhole() {
-		return "all states of " + counted(n, "qubit")
+		return "all states of " + counted(len(s.sites), "qubit")
+	}
+	if s.goal.Levels != nil && s.basis.IsComplete() {
+		return "all states of " + s.sites.String()
 	}
 	var parts, sizes []string
-	product, others := 1.0, n
-	for _, sites := range s.basis.Spins() {
-		sizes, product, others = append(sizes, fmt.Sprint(len(sites))), product*float64(len(sites)+1), others-len(sites)
+	product, others, apart := 1.0, len(s.sites), slices.Clone(s.sites)
+	for _, sites := range s.basis.AlikeSites() {
+		sizes, others = append(sizes, fmt.Sprint(len(sites))), others-len(sites)
+		for i, site := range sites {
+			product, apart[site] = product*float64(s.sites[site]+i)/float64(i+1), 1
+		}
 	}
 	switch {
+	case len(sizes) > len(s.basis.Spins()):
+		parts = []string{
+			"the symmetric states of " + listed(sizes[:min(len(sizes), mostNamed)], "and") + " alike sites",
+		}
 	case len(sizes) == 1:
 		parts = []string{"a large spin of " + sizes[0] + " alike sites"}
 	case len(sizes) > mostNamed:
@@ -242,7 +290,7 @@ func (s *Space) Name() string {
 	if len(sizes) > 0 && others > 0 {
 		parts[0] += " and " + counted(others, "other site")
 	}
-	if float64(s.Size()) < math.Ldexp(product, others) {
+	if float64(s.Size()) < math.Round(product)*apart.States() {
 		parts = append(parts, s.restriction())
 	}
 	return strings.Join(parts, ", with ")
@@ -257,15 +305,13 @@ func (s *Space) restriction() string {
 	s.basis.Excitations(func(_, ones int) { present[ones] = true })
 	var numbers []string
 	parities := map[int]bool{}
-	for ones := range s.system.Qubits + 1 {
-		if present[ones] {
-			numbers, parities[ones%2] = append(numbers, fmt.Sprint(ones)), true
-		}
+	for _, ones := range slices.Sorted(maps.Keys(present)) {
+		numbers, parities[ones%2] = append(numbers, fmt.Sprint(ones)), true
 	}
 	switch {
 	case len(numbers) == 1 && present[1]:
 		return "1 excitation"
-	case len(numbers) <= mostNamed && basis.ConservesExcitations(operators(s.system)):
+	case len(numbers) <= mostNamed && basis.ConservesExcitations(s.sites, operators(s.system)):
 		return listed(numbers, "or") + " excitations"
 	case len(parities) == 1 && parities[0]:
 		return "even numbers of excitations"

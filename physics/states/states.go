@@ -10,6 +10,7 @@ package states
 
 import (
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -37,6 +38,11 @@ type Goal struct {
 	Matrix   []complex128
 	// UpToZ lets any exp(i Σ φ[j] N[j]) follow a gate, where N[j] is the level of site j. J is the least over the φ.
 	UpToZ bool
+
+	// Levels is nil unless a site has more than two. All operators are then packed, as package levels
+	// describes, while kets, Sites and results are those of the sites. A gate then counts the Kept lowest
+	// levels of each site, and the digits of Matrix's indices run over those.
+	Levels, Kept levels.Sites
 }
 
 func (g Goal) isGate() bool { return len(g.From) == 0 && len(g.Initial) == 0 }

@@ -27,8 +27,12 @@ const (
 
 // Dense returns the figures by integrating the Schrödinger equation, to rounding
 // error, with no use of the algebra or the engines. It takes kets of up to 20 qubits,
-// ground levels of up to 14 and gates of up to 10. Any number of threads gives the same result.
+// ground levels of up to 14 and gates of up to 10, and sites of more levels with about as many states.
+// Any number of threads gives the same result.
 func Dense(ctx context.Context, sys physics.System, goal Goal, p physics.Pulse, threads int) (Figures, error) {
+	if goal.Levels != nil {
+		return levelsDense(ctx, sys, nil, goal, p)
+	}
 	h := newHamiltonian(sys)
 	if err := h.check(goal, p); err != nil {
 		return Figures{}, err
@@ -63,6 +67,9 @@ const (
 // DenseCost estimates the seconds that Dense takes on one thread, or returns +Inf
 // where it refuses. It counts operations, so it is the same on every machine.
 func DenseCost(sys physics.System, goal Goal, p physics.Pulse) float64 {
+	if goal.Levels != nil {
+		return levelsCost(sys, nil, goal, p)
+	}
 	if sys.Qubits > goal.denseLimit() {
 		return math.Inf(1)
 	}

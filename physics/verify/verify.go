@@ -21,6 +21,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/ground"
 	"github.com/liepulse/liepulse/physics/internal/hilbert"
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -48,6 +49,11 @@ type Goal struct {
 	Matrix []complex128
 	// UpToZ lets any exp(i Σ φ[j] N[j]) follow a gate, where N[j] is the level of site j.
 	UpToZ bool
+	// Levels is nil unless a site has more than two. All operators are then packed, as package levels describes,
+	// and those among Written are taken as they were before that. A gate then counts the Kept lowest levels of
+	// each site, and the digits of Matrix's indices run over those.
+	Levels, Kept levels.Sites
+	Written      []levels.Written
 }
 
 func (g Goal) isGate() bool { return len(g.Initial) == 0 && len(g.FromKets) == 0 }
@@ -77,6 +83,8 @@ type Figures struct {
 	Notes []string
 	// Phases are the angles φ of Goal.UpToZ at which the infidelity is least, each in (-π, π].
 	Phases []float64
+	// Leakage is the mean population that ends outside the states which a gate counts, if there are others.
+	Leakage *float64
 }
 
 // propagator is an engine that has the pulse's rotation R.

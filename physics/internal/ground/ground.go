@@ -22,6 +22,7 @@ type Figures struct {
 	Energy                    *float64
 	Notes                     []string
 	Phases                    []float64
+	Leakage                   *float64
 }
 
 // Resolution returns the difference below which two levels of an operator are one.

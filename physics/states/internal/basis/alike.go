@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -14,10 +15,10 @@ const sameness = 1e-13
 // Alike returns the groups of sites whose exchange changes none of the operators and none
 // of the kets in from. The kets in to need not be symmetric; they only split a group that
 // one of their entangled factors covers in part.
-func Alike(ctx context.Context, qubits int, operators []pauli.Sum, from, to []Ket) ([][]int, error) {
-	l := newLikeness(qubits, operators)
+func Alike(ctx context.Context, sites levels.Sites, operators []pauli.Sum, from, to []Ket) ([][]int, error) {
+	l := newLikeness(sites, operators)
 	var partition [][]int
-	for site := range qubits {
+	for site := range sites {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -40,18 +41,24 @@ func Alike(ctx context.Context, qubits int, operators []pauli.Sum, from, to []Ke
 // likeness tests exchanges of two sites on some operators.
 type likeness struct {
 	operators []pauli.Sum
-	// terms has the terms that act on each site.
-	terms [][]termIndex
+	sites     levels.Sites
+	// firsts has the first of each site's qubits in the operators, and terms the terms that act on each site.
+	firsts []int
+	terms  [][]termIndex
 }
 
 type termIndex struct{ operator, term int32 }
 
-func newLikeness(qubits int, operators []pauli.Sum) likeness {
-	l := likeness{operators, make([][]termIndex, qubits)}
+func newLikeness(sites levels.Sites, operators []pauli.Sum) likeness {
+	l := likeness{operators, sites, sites.FirstQubits(), make([][]termIndex, len(sites))}
+	var siteOf []int
+	for site := range sites {
+		siteOf = append(siteOf, slices.Repeat([]int{site}, l.firsts[site+1]-l.firsts[site])...)
+	}
 	for k, sum := range operators {
 		for i, t := range sum {
-			for site := range t.String.Factors() {
-				l.terms[site] = append(l.terms[site], termIndex{int32(k), int32(i)})
+			for qubit := range t.String.Factors() {
+				l.terms[siteOf[qubit]] = append(l.terms[siteOf[qubit]], termIndex{int32(k), int32(i)})
 			}
 		}
 	}
@@ -61,19 +68,20 @@ func newLikeness(qubits int, operators []pauli.Sum) likeness {
 // swaps reports whether exchanging two sites leaves every operator as it is. The
 // exchange pairs up their terms, so with equal counts one side's are enough.
 func (l likeness) swaps(i, j int) bool {
-	if len(l.terms[i]) != len(l.terms[j]) {
+	if l.sites[i] != l.sites[j] || len(l.terms[i]) != len(l.terms[j]) {
 		return false
 	}
 	for _, at := range l.terms[i] {
 		sum := l.operators[at.operator]
 		t := sum[at.term]
-		change := t.String.At(i) ^ t.String.At(j)
-		if change == pauli.I {
-			continue
+		swapped := t.String
+		for a, b := l.firsts[i], l.firsts[j]; a < l.firsts[i+1]; a, b = a+1, b+1 {
+			if change := t.String.At(a) ^ t.String.At(b); change != pauli.I {
+				swapped, _ = swapped.Mul(pauli.Single(a, change))
+				swapped, _ = swapped.Mul(pauli.Single(b, change))
+			}
 		}
-		swapped, _ := t.String.Mul(pauli.Single(i, change))
-		swapped, _ = swapped.Mul(pauli.Single(j, change))
-		if !same(sum.Coeff(swapped), t.Coeff) {
+		if swapped != t.String && !same(sum.Coeff(swapped), t.Coeff) {
 			return false
 		}
 	}
@@ -83,13 +91,23 @@ func (l likeness) swaps(i, j int) bool {
 func same(a, b float64) bool { return math.Abs(a-b) <= sameness*math.Abs(b) }
 
 // Unchanged reports whether moving each site j to image[j] leaves every operator as it is.
-func Unchanged(operators []pauli.Sum, image []int) bool {
-	axes := make([]pauli.Axis, len(image))
+func Unchanged(sites levels.Sites, operators []pauli.Sum, image []int) bool {
+	var qubitImage []int
+	firsts := sites.FirstQubits()
+	for site, other := range image {
+		if sites[site] != sites[other] {
+			return false
+		}
+		for qubit := firsts[other]; qubit < firsts[other+1]; qubit++ {
+			qubitImage = append(qubitImage, qubit)
+		}
+	}
+	axes := make([]pauli.Axis, len(qubitImage))
 	for _, sum := range operators {
 		for _, t := range sum {
 			clear(axes)
-			for site, axis := range t.String.Factors() {
-				axes[image[site]] = axis
+			for qubit, axis := range t.String.Factors() {
+				axes[qubitImage[qubit]] = axis
 			}
 			if !same(sum.Coeff(pauli.FromAxes(axes)), t.Coeff) {
 				return false

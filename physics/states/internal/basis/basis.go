@@ -4,6 +4,9 @@
 // Sites that are alike count as one large spin, whose states are the equal sums with
 // a given number of ones. The other sites are 0 or 1. Nothing here expands a large
 // spin into its 2ⁿ terms.
+//
+// Where sites have more than two levels, operators come packed as package levels describes, and
+// are unpacked here. States and kets are those of the sites.
 package basis
 
 import (
@@ -14,16 +17,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // Basis is an ordered set of basis states. It is immutable.
 type Basis struct {
-	qubits int
-	// groups has the sites of each large spin, and then each other site by itself.
-	groups [][]int
-	spins  int
-	// groupOf has each site's group.
+	sites levels.Sites
+	// A group is a number in a state, and groups has the sites that it tells of. First come so many large
+	// spins, then up to wide the groups of sites with more levels, and then each other site by itself.
+	groups      [][]int
+	spins, wide int
+	// groupOf has each site's first group. Alike sites of more levels have one for each level, which counts
+	// the sites at that level.
 	groupOf []int
 	// singlets, unless it is nil, has for each large spin the pairs of its sites that
 	// are bound into singlets. The spin is made of the others.
@@ -34,37 +40,49 @@ type Basis struct {
 	index  map[string]int32
 }
 
-// state has the ones of each large spin in two bytes, and then a bit for each other
+// state has the number of each wide group in two bytes, and then a bit for each other
 // site. Both begin with the most significant.
 type state []byte
 
 // newBasis returns a basis with the groups of a partition of the sites, and no states yet.
-func newBasis(qubits int, partition [][]int) *Basis {
-	b := &Basis{qubits: qubits, groupOf: make([]int, qubits)}
-	for _, large := range []bool{true, false} {
-		for _, sites := range partition {
-			if len(sites) > 1 == large {
-				for _, site := range sites {
-					b.groupOf[site] = len(b.groups)
-				}
-				b.groups = append(b.groups, sites)
+func newBasis(sites levels.Sites, partition [][]int) *Basis {
+	b := &Basis{sites: sites, groupOf: make([]int, len(sites))}
+	add := func(isWanted func(count, d int) bool) int {
+		for _, part := range partition {
+			count, d := len(part), sites[part[0]]
+			if !isWanted(count, d) {
+				continue
+			}
+			for _, site := range part {
+				b.groupOf[site] = len(b.groups)
+			}
+			b.groups = append(b.groups, part)
+			for level := 1; level < d && d > 2 && count > 1; level++ {
+				b.groups = append(b.groups, part)
 			}
 		}
-		if large {
-			b.spins = len(b.groups)
-		}
+		return len(b.groups)
 	}
+	b.spins = add(func(count, d int) bool { return d == 2 && count > 1 })
+	b.wide = add(func(_, d int) bool { return d > 2 })
+	add(func(count, d int) bool { return d == 2 && count == 1 })
 	return b
 }
 
-// Whole returns the basis of all 2ⁿ states.
-func Whole(qubits int) *Basis {
-	partition := make([][]int, qubits)
+// Qubits returns so many sites of two levels.
+func Qubits(count int) levels.Sites { return slices.Repeat(levels.Sites{2}, count) }
+
+// Apart returns the partition in which no two sites are alike.
+func Apart(sites int) [][]int {
+	partition := make([][]int, sites)
 	for site := range partition {
 		partition[site] = []int{site}
 	}
-	return newBasis(qubits, partition)
+	return partition
 }
+
+// Whole returns the basis of all 2ⁿ states.
+func Whole(qubits int) *Basis { return newBasis(Qubits(qubits), Apart(qubits)) }
 
 // IsWhole reports whether b is what Whole returns.
 func (b *Basis) IsWhole() bool { return b.states == nil }
@@ -72,7 +90,7 @@ func (b *Basis) IsWhole() bool { return b.states == nil }
 // Size returns the number of states.
 func (b *Basis) Size() int {
 	if b.IsWhole() {
-		return 1 << b.qubits
+		return 1 << len(b.sites)
 	}
 	return len(b.states)
 }
@@ -80,7 +98,7 @@ func (b *Basis) Size() int {
 // Spins returns the sites of each large spin.
 func (b *Basis) Spins() [][]int { return b.groups[:b.spins] }
 
-func (b *Basis) newState() state { return make(state, 2*b.spins+(len(b.groups)-b.spins+7)/8) }
+func (b *Basis) newState() state { return make(state, 2*b.wide+(len(b.groups)-b.wide+7)/8) }
 
 // load sets s to the state with an index.
 func (b *Basis) load(s state, index int) {
@@ -88,7 +106,7 @@ func (b *Basis) load(s state, index int) {
 		copy(s, b.states[index])
 		return
 	}
-	index <<= 8*len(s) - b.qubits
+	index <<= 8*len(s) - len(b.sites)
 	for i := range s {
 		s[i] = byte(index >> (8 * (len(s) - 1 - i)))
 	}
@@ -101,7 +119,7 @@ func (b *Basis) find(s state) int {
 		for _, octet := range s {
 			index = index<<8 | int(octet)
 		}
-		return index >> (8*len(s) - b.qubits)
+		return index >> (8*len(s) - len(b.sites))
 	}
 	if index, ok := b.index[string(s)]; ok {
 		return int(index)
@@ -110,60 +128,69 @@ func (b *Basis) find(s state) int {
 }
 
 func (b *Basis) ones(s state, group int) int {
-	if group < b.spins {
+	if group < b.wide {
 		return int(binary.BigEndian.Uint16(s[2*group:]))
 	}
-	bit := uint(group + 15*b.spins)
+	bit := uint(group + 15*b.wide)
 	return int(s[bit/8] >> (7 - bit%8) & 1)
 }
 
 func (b *Basis) setOnes(s state, group, ones int) {
-	if group < b.spins {
+	if group < b.wide {
 		binary.BigEndian.PutUint16(s[2*group:], uint16(ones))
 		return
 	}
-	bit := uint(group + 15*b.spins)
+	bit := uint(group + 15*b.wide)
 	s[bit/8] = s[bit/8]&^(0x80>>(bit%8)) | byte(ones)<<(7-bit%8)
 }
 
-// Excitations calls visit with the number of ones of each state, in order.
+// Excitations calls visit with the sum of the levels of the sites in each state, in order.
 func (b *Basis) Excitations(visit func(index, ones int)) {
 	s := b.newState()
 	for i := range b.Size() {
 		b.load(s, i)
 		ones := 0
 		for group := range b.groups {
-			ones += b.ones(s, group)
+			ones += b.excitations(s, group)
 		}
 		visit(i, ones)
 	}
 }
 
-// Occupations returns the probability of each site to be 1 in a state.
+// Occupations returns the mean level of each site in a state, which for a qubit is its probability to be 1.
 func (b *Basis) Occupations(index int) []float64 {
-	s, occupations := b.newState(), make([]float64, b.qubits)
+	s, occupations := b.newState(), make([]float64, len(b.sites))
 	b.load(s, index)
-	for site, group := range b.groupOf {
-		occupations[site] = float64(b.ones(s, group)) / float64(len(b.groups[group]))
+	for group, sites := range b.groups {
+		for _, site := range sites {
+			occupations[site] += float64(b.excitations(s, group)) / float64(len(sites))
+		}
 	}
 	return occupations
 }
 
-// Label returns a state as a problem file writes it, such as "|01> dicke(8, 3)". A large
-// spin whose sites are not neighbours is written at its first site.
+// Label returns a state as a problem file writes it, such as "|01> dicke(8, 3)" or "|1,12>". Alike sites
+// that are not neighbours are written at the first of them.
 func (b *Basis) Label(index int) string {
 	s := b.newState()
 	b.load(s, index)
 	var text strings.Builder
 	for site, group := range b.groupOf {
 		switch sites := b.groups[group]; {
-		case group >= b.spins:
+		case len(sites) == 1:
 			fmt.Fprintf(&text, "|%d> ", b.ones(s, group))
-		case site == sites[0]:
+		case site != sites[0]:
+		case group < b.spins:
 			fmt.Fprintf(&text, "dicke(%d, %d) ", len(sites), b.ones(s, group))
+		default:
+			text.WriteString(b.countsText(s, group) + " ")
 		}
 	}
-	return strings.TrimSpace(strings.ReplaceAll(text.String(), "> |", ""))
+	between := ""
+	if slices.Max(b.sites) > 10 {
+		between = ","
+	}
+	return strings.TrimSpace(strings.ReplaceAll(text.String(), "> |", between))
 }
 
 // collection gathers distinct states, up to a limit.
@@ -197,9 +224,9 @@ func (b *Basis) with(c *collection) *Basis {
 // if they are more than limit. The sites of each group of the partition must be
 // alike in the operators and the kets.
 func Closure(
-	ctx context.Context, qubits int, partition [][]int, operators []pauli.Sum, kets []Ket, limit int,
+	ctx context.Context, sites levels.Sites, partition [][]int, operators []pauli.Sum, kets []Ket, limit int,
 ) (*Basis, error) {
-	b := newBasis(qubits, partition)
+	b := newBasis(sites, partition)
 	moves, ok := b.moves(operators)
 	if !ok || math.Ldexp(1, freeFlips(moves)) > float64(limit) {
 		return nil, nil
@@ -216,7 +243,7 @@ func Closure(
 			return nil, ctx.Err()
 		}
 		copy(from, found.states[next])
-		if next == 0 && math.Ldexp(1, b.separateFlips(moves, from)) > float64(limit) {
+		if next == 0 && math.Ldexp(b.freeLevels(moves, from), b.separateFlips(moves, from)) > float64(limit) {
 			return nil, nil
 		}
 		for i := 1; i < len(moves); i++ {
@@ -232,8 +259,9 @@ func Closure(
 const checkEvery = 256
 
 // Product returns every state of the groups of a partition, or nil if they are more than limit.
-func Product(qubits int, partition [][]int, limit int) *Basis {
-	return newBasis(qubits, partition).product(limit)
+// Only qubits may be alike in it.
+func Product(sites levels.Sites, partition [][]int, limit int) *Basis {
+	return newBasis(sites, partition).product(limit)
 }
 
 func (b *Basis) product(limit int) *Basis {
@@ -258,6 +286,9 @@ func (b *Basis) product(limit int) *Basis {
 func (b *Basis) mostOnes(group int) int {
 	if group < len(b.singlets) {
 		return len(b.groups[group]) - 2*b.singlets[group]
+	}
+	if sites := b.groups[group]; len(sites) == 1 {
+		return b.sites[sites[0]] - 1
 	}
 	return len(b.groups[group])
 }
@@ -287,8 +318,8 @@ func (b *Basis) Holds(operators []pauli.Sum) bool {
 	if b.IsWhole() {
 		return true
 	}
-	alike := newLikeness(b.qubits, operators)
-	for _, sites := range b.Spins() {
+	alike := newLikeness(b.sites, operators)
+	for _, sites := range b.AlikeSites() {
 		for _, site := range sites[1:] {
 			if !alike.swaps(sites[0], site) {
 				return false
@@ -311,7 +342,7 @@ func (b *Basis) Holds(operators []pauli.Sum) bool {
 func (b *Basis) Components(ctx context.Context, operators []pauli.Sum) ([]int32, error) {
 	moves, _ := b.moves(operators)
 	least := make([]int32, b.Size())
-	if b.IsWhole() && freeFlips(moves) == b.qubits {
+	if b.IsWhole() && freeFlips(moves) == len(b.sites) {
 		return least, nil
 	}
 	from, to := b.newState(), b.newState()

@@ -27,19 +27,19 @@ var partitions = [][][]int{
 func bases() []*Basis {
 	all := []*Basis{Whole(qubits)}
 	for _, partition := range partitions {
-		all = append(all, Product(qubits, partition, 1<<qubits))
+		all = append(all, Product(Qubits(qubits), partition, 1<<qubits))
 	}
 	return all
 }
 
 // expanded returns a basis state as 2ⁿ amplitudes: the equal sum of the states with its ones in each group.
 func expanded(b *Basis, index int) []complex128 {
-	v, occupations := make([]complex128, 1<<b.qubits), b.Occupations(index)
+	v, occupations := make([]complex128, 1<<len(b.sites)), b.Occupations(index)
 	for bits := range v {
 		differs := func(sites []int) bool {
 			excess := 0.0
 			for _, site := range sites {
-				excess += float64(bits>>(b.qubits-1-site)&1) - occupations[site]
+				excess += float64(bits>>(len(b.sites)-1-site)&1) - occupations[site]
 			}
 			return math.Abs(excess) > 0.5
 		}
@@ -89,7 +89,7 @@ func TestAStringActsAsItsMatrixDoes(t *testing.T) {
 			}
 		}
 	}
-	if Product(qubits, partitions[1], 100).String(physicstest.String("X1 X3")) != nil {
+	if Product(Qubits(qubits), partitions[1], 100).String(physicstest.String("X1 X3")) != nil {
 		t.Error("a string that differs within a large spin has an operator")
 	}
 }
@@ -165,7 +165,7 @@ func TestAVectorIsTheProjectionOfItsKet(t *testing.T) {
 		{Coeff: 2, Factors: []ket.Factor{tilted, digit(0), tilted, digit(1), tilted}},
 		{Coeff: 3, Factors: []ket.Factor{digit(0), digit(1), digit(1), digit(0), digit(1)}},
 	}
-	for _, b := range []*Basis{Whole(qubits), Product(qubits, partitions[2], 100)} {
+	for _, b := range []*Basis{Whole(qubits), Product(Qubits(qubits), partitions[2], 100)} {
 		vector, err := b.Vector(t.Context(), NewKet(k))
 		if err != nil {
 			t.Fatal(err)
@@ -182,15 +182,15 @@ func TestAClosureHasWhatTheOperatorsReach(t *testing.T) {
 	star := physicstest.Sum("X1 X2 + Y1 Y2 + X1 X3 + Y1 Y3 + X1 X4 + Y1 Y4 + X4 X5 + Y4 Y5")
 	operators := []pauli.Sum{star, physicstest.Sum("Z1")}
 	from := []Ket{NewKet(ket.Ket{{Coeff: 1, Factors: []ket.Factor{digit(1), {Sites: 4}}}})}
-	partition, _ := Alike(t.Context(), qubits, operators, from, nil)
+	partition, _ := Alike(t.Context(), Qubits(qubits), operators, from, nil)
 	if want := [][]int{{0}, {1, 2}, {3}, {4}}; !reflect.DeepEqual(partition, want) {
 		t.Fatalf("the alike sites are %v, not %v", partition, want)
 	}
-	b, _ := Closure(t.Context(), qubits, partition, operators, from, 4)
+	b, _ := Closure(t.Context(), Qubits(qubits), partition, operators, from, 4)
 	if b == nil || b.Size() != 4 || b.Label(3) != "|0> dicke(2, 1) |00>" {
 		t.Fatalf("the closure is %+v", b)
 	}
-	if short, _ := Closure(t.Context(), qubits, partition, operators, from, 3); short != nil {
+	if short, _ := Closure(t.Context(), Qubits(qubits), partition, operators, from, 3); short != nil {
 		t.Error("a closure passes its limit")
 	}
 	for text, want := range map[string]bool{"Z2 + Z3": true, "Z2": false, "X1": false, "X1 X5 + Y1 Y5": true} {
@@ -198,7 +198,8 @@ func TestAClosureHasWhatTheOperatorsReach(t *testing.T) {
 			t.Errorf("Holds(%s) is not %v", text, want)
 		}
 	}
-	if !ConservesExcitations(operators) || ConservesExcitations([]pauli.Sum{physicstest.Sum("X1 X2")}) {
+	if !ConservesExcitations(Qubits(qubits), operators) ||
+		ConservesExcitations(Qubits(qubits), []pauli.Sum{physicstest.Sum("X1 X2")}) {
 		t.Error("hops conserve the excitations, and X X alone does not")
 	}
 	components, _ := Whole(qubits).Components(t.Context(), operators)
@@ -219,7 +220,7 @@ func TestTheLesserSpinsHaveTheOtherEigenvalues(t *testing.T) {
 			}
 		}
 	}
-	largest := Product(qubits, [][]int{{0, 1, 2, 3, 4}}, 100)
+	largest := Product(Qubits(qubits), [][]int{{0, 1, 2, 3, 4}}, 100)
 	var sizes []int
 	for _, b := range append([]*Basis{largest}, slices.Collect(largest.LesserSpins)...) {
 		sizes = append(sizes, b.Size())

@@ -26,19 +26,21 @@ type Fold struct {
 }
 
 // Reversed returns the index in the whole basis of a state with its sites in the opposite order.
-func (b *Basis) Reversed(index int) int { return int(bits.Reverse32(uint32(index)) >> (32 - b.qubits)) }
+func (b *Basis) Reversed(index int) int {
+	return int(bits.Reverse32(uint32(index)) >> (32 - len(b.sites)))
+}
 
 // Folds reports whether a Fold saves rows, with so many vectors interleaved.
 func (b *Basis) Folds(width int) bool {
 	// Smaller spaces are too quick for it to matter, and may be diagonalised.
 	const leastQubits = 8
-	return b.IsWhole() && b.qubits >= leastQubits && width<<(b.qubits-b.qubits/2) > simd.Tile
+	return b.IsWhole() && len(b.sites) >= leastQubits && width<<(len(b.sites)-len(b.sites)/2) > simd.Tile
 }
 
 // Folded returns the rows for vectors that reversing the sites leaves as they are. The
 // operators must be left so too, and the basis must be one that Folds.
 func (r *Rows) Folded() *Rows {
-	n := r.basis.qubits
+	n := len(r.basis.sites)
 	f, folded := &Fold{pairs: n / 2, places: make([]int, r.Tiles())}, *r
 	folded.flipMasks, folded.signMasks = make([]int, n), make([]int, n)
 	folded.flipMasks[n/2], folded.signMasks[n/2] = r.Width, r.Width // a site in the middle has the lowest bit

@@ -62,8 +62,10 @@ func termKey(sites []rune) string {
 
 // split returns a factor in the form of Ket.factors, as several and a phase.
 func split(f ket.Factor) (factors []ket.Factor, phase complex128) {
-	digit := func(one int) ket.Factor {
-		return ket.Factor{Sites: 1, Amplitudes: []complex128{complex(float64(1-one), 0), complex(float64(one), 0)}}
+	digit := func(level int) ket.Factor {
+		amplitudes := make([]complex128, max(level+1, 2))
+		amplitudes[level] = 1
+		return ket.Factor{Sites: 1, Amplitudes: amplitudes}
 	}
 	if f.Amplitudes == nil {
 		if f.Ones == 0 || f.Ones == f.Sites {
@@ -74,15 +76,23 @@ func split(f ket.Factor) (factors []ket.Factor, phase complex128) {
 	present := func(a complex128) bool { return a != 0 }
 	first := slices.IndexFunc(f.Amplitudes, present)
 	lead := f.Amplitudes[first]
+	isBasisState := !slices.ContainsFunc(f.Amplitudes[first+1:], present)
 	switch {
-	case !slices.ContainsFunc(f.Amplitudes[first+1:], present):
+	case isBasisState && f.Sites == 1:
+		return []ket.Factor{digit(first)}, lead
+	case isBasisState:
 		for site := range f.Sites {
 			factors = append(factors, digit(first>>(f.Sites-1-site)&1))
 		}
 		return factors, lead
 	case f.Sites == 1:
 		size := complex(cmplx.Abs(lead), 0)
-		return []ket.Factor{{Sites: 1, Amplitudes: []complex128{size, f.Amplitudes[1] * (size / lead)}}}, lead / size
+		amplitudes := slices.Clone(f.Amplitudes)
+		amplitudes[first] = size
+		for level := first + 1; level < len(amplitudes); level++ {
+			amplitudes[level] *= size / lead
+		}
+		return []ket.Factor{{Sites: 1, Amplitudes: amplitudes}}, lead / size
 	}
 	return []ket.Factor{f}, 1
 }
@@ -131,9 +141,13 @@ type spreadTerm struct {
 // block is a state of some whole groups.
 type block struct {
 	groups []int
-	// amplitudes is indexed by the groups' ones, with the first as the most significant digit.
+	// sizes has for each group the first number at which the block is zero from there on.
+	sizes []int
+	// amplitudes is indexed by the groups' numbers, with the first as the most significant digit.
 	amplitudes []complex128
-	// Without those, the block is a Dicke state with so many ones, and shares has for
+	// counts stands in place of all those for alike sites of more levels.
+	counts *counts
+	// Without either, the block is a Dicke state with so many ones, and shares has for
 	// each group the roots of its binomials. norm is 1 over that of the whole.
 	ones   int
 	shares [][]float64
@@ -149,12 +163,18 @@ func (b *Basis) spread(k Ket) spreadKet {
 			switch {
 			case f.Sites > 1 && int(p.starts[site]) == site:
 				t.blocks = append(t.blocks, b.entangled(f, site))
-			case f.Sites == 1 && b.groups[group][0] == site:
-				amplitudes := []complex128{1}
-				for _, member := range b.groups[group] {
+			case f.Sites > 1 || b.groups[group][0] != site:
+			case b.isCount(group):
+				t.blocks = append(t.blocks, block{counts: b.countsOf(group, k.statesOf(p, b.groups[group]))})
+			default:
+				amplitudes := f.Amplitudes
+				for _, member := range b.groups[group][1:] {
 					amplitudes = join(amplitudes, k.factors[p.sites[member]].Amplitudes)
 				}
-				t.blocks = append(t.blocks, block{groups: []int{group}, amplitudes: amplitudes})
+				t.blocks = append(
+					t.blocks,
+					block{groups: []int{group}, sizes: []int{len(amplitudes)}, amplitudes: amplitudes},
+				)
 			}
 		}
 		s.terms = append(s.terms, t)
@@ -184,8 +204,20 @@ func (b *Basis) entangled(f ket.Factor, first int) block {
 			for ones := range shares {
 				shares[ones] = math.Sqrt(binomial(len(sites), ones))
 			}
-			k.groups, k.shares = append(k.groups, b.groupOf[site]), append(k.shares, shares)
+			group := b.groupOf[site]
+			if !b.isCount(group) {
+				k.groups, k.shares = append(k.groups, group), append(k.shares, shares)
+				continue
+			}
+			// The factor has only the lowest two levels, so the count at level 1 is its ones.
+			k.groups, k.shares = append(k.groups, group+1), append(k.shares, shares)
+			for level := 2; level < b.sites[site]; level++ {
+				k.groups, k.shares = append(k.groups, group+level), append(k.shares, []float64{1})
+			}
 		}
+	}
+	for _, shares := range k.shares {
+		k.sizes = append(k.sizes, len(shares))
 	}
 	if f.Amplitudes == nil {
 		return k
@@ -199,7 +231,7 @@ func (b *Basis) entangled(f ket.Factor, first int) block {
 		at, share := 0, 1.0
 		for i, group := range k.groups {
 			ones := 0
-			for _, site := range b.groups[group] {
+			for _, site := range b.groups[group][:k.sizes[i]-1] {
 				ones += index >> (first + f.Sites - 1 - site) & 1
 			}
 			at, share = at*len(k.shares[i])+ones, share*k.shares[i][ones]
@@ -210,17 +242,22 @@ func (b *Basis) entangled(f ket.Factor, first int) block {
 }
 
 func (k spreadKet) factor(block *block, s state) complex128 {
-	if block.amplitudes != nil {
-		at := 0
-		for _, group := range block.groups {
-			at = at*(len(k.groups[group])+1) + k.ones(s, group)
-		}
-		return block.amplitudes[at]
+	if block.counts != nil {
+		return block.counts.amplitude(s)
 	}
-	total, share := 0, block.norm
+	at, total, share := 0, 0, block.norm
 	for i, group := range block.groups {
-		ones := k.ones(s, group)
-		total, share = total+ones, share*block.shares[i][ones]
+		switch ones := k.ones(s, group); {
+		case ones >= block.sizes[i]:
+			return 0
+		case block.amplitudes != nil:
+			at = at*block.sizes[i] + ones
+		default:
+			total, share = total+ones, share*block.shares[i][ones]
+		}
+	}
+	if block.amplitudes != nil {
+		return block.amplitudes[at]
 	}
 	if total != block.ones {
 		return 0
@@ -254,17 +291,24 @@ func (k spreadKet) support(found *collection) bool {
 		choose = func(block, group, ones int) bool {
 			if block == len(t.blocks) {
 				visits--
+				k.countLevelZero(s)
 				return visits >= 0 && (k.amplitude(s) == 0 || found.add(s))
 			}
 			current := &t.blocks[block]
+			if c := current.counts; c != nil {
+				return !slices.ContainsFunc(c.keys, func(key string) bool {
+					copy(s[c.offset:], key)
+					return !choose(block+1, 0, 0)
+				})
+			}
 			if group == len(current.groups) {
 				return k.factor(current, s) == 0 || choose(block+1, 0, 0)
 			}
-			least, most := 0, len(k.groups[current.groups[group]])
+			least, most := 0, current.sizes[group]-1
 			if current.amplitudes == nil {
 				least, most = current.ones-ones, min(most, current.ones-ones)
-				for _, later := range current.groups[group+1:] {
-					least -= len(k.groups[later])
+				for _, later := range current.sizes[group+1:] {
+					least -= later - 1
 					if least <= 0 {
 						break
 					}

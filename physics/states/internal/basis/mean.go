@@ -67,8 +67,8 @@ type Block struct {
 // either side in common. It returns nil if there are more than limit shares.
 func (b *Basis) Cut(sites, limit int) []Block {
 	before := make([]int, len(b.groups))
-	for _, group := range b.groupOf[:sites] {
-		before[group]++
+	for group, members := range b.groups {
+		before[group], _ = slices.BinarySearch(members, sites)
 	}
 	// The states of both sides are numbered together, and parents joins those of a block.
 	var shares []Share
@@ -98,11 +98,21 @@ func (b *Basis) Cut(sites, limit int) []Block {
 			return
 		}
 		size, ones := len(b.groups[group]), b.ones(whole, group)
-		after := size - before[group]
-		for here := max(ones-after, 0); here <= min(ones, before[group]) && len(shares) <= limit; here++ {
+		room := before[group]
+		if size == 1 { // a site is on one side, whatever its level
+			b.setOnes(left, group, ones*room)
+			b.setOnes(right, group, ones*(1-room))
+			divide(index, group+1, probability)
+			return
+		}
+		for lower := b.groupOf[b.groups[group][0]]; lower < group; lower++ { // the sites at lower levels are placed
+			size, room = size-b.ones(whole, lower), room-b.ones(left, lower)
+		}
+		after := size - room
+		for here := max(ones-after, 0); here <= min(ones, room) && len(shares) <= limit; here++ {
 			b.setOnes(left, group, here)
 			b.setOnes(right, group, ones-here)
-			ways := binomial(before[group], here) * binomial(after, ones-here) / binomial(size, ones)
+			ways := binomial(room, here) * binomial(after, ones-here) / binomial(size, ones)
 			divide(index, group+1, probability*ways)
 		}
 	}

@@ -18,7 +18,7 @@ type move struct {
 	parts []part
 }
 
-// step changes the ones of a large spin.
+// step changes the number of a wide group.
 type step struct{ group, by int }
 
 // part is the real or the imaginary part of an operator's amplitude, as a sum of terms.
@@ -29,7 +29,7 @@ type part struct {
 }
 
 // term is a coefficient, times -1 for each of some sites that is 1, times a function of
-// the ones of each of some large spins. All are read before the move.
+// the number of each of some wide groups. All are read before the move.
 type term struct {
 	coeff float64
 	signs []int
@@ -65,19 +65,26 @@ func (b *Basis) moves(operators []pauli.Sum) (moves []move, ok bool) {
 	moves = []move{{}}
 	numbers := map[string]int{fmt.Sprint([]int{}, []step{}): 0}
 	tables := map[spinElement][]float64{}
+	joins := newJoiner(b)
 	for operator, sum := range operators {
-		for _, o := range b.orbits(sum) {
-			variants, imaginary := b.expand(o, tables)
-			if variants == nil {
-				return nil, false
-			}
-			for _, v := range variants {
-				key := fmt.Sprint(v.flips, v.steps)
-				if _, ok := numbers[key]; !ok {
-					numbers[key] = len(moves)
-					moves = append(moves, move{flips: v.flips, steps: v.steps})
+		for _, piece := range b.pieces(sum) {
+			steps, factors := joins.ofTransitions(piece.transitions)
+			for _, o := range b.orbits(piece.strings) {
+				variants, imaginary := b.expand(o, piece.isImaginary, tables)
+				if variants == nil {
+					return nil, false
 				}
-				moves[numbers[key]].add(operator, imaginary, v.term)
+				for _, v := range variants {
+					v.steps, v.term.spins = append(slices.Clip(v.steps), steps...), slices.Concat(v.term.spins, factors)
+					key := fmt.Sprint(v.flips, v.steps)
+					if _, ok := numbers[key]; !ok {
+						numbers[key] = len(moves)
+						moves = append(moves, move{flips: v.flips, steps: v.steps})
+					}
+					if t, isNew := joins.join(place{numbers[key], operator, imaginary}, v.term); isNew {
+						moves[numbers[key]].add(operator, imaginary, t)
+					}
+				}
 			}
 		}
 	}
@@ -133,11 +140,14 @@ type variant struct {
 	term  term
 }
 
-// expand returns the moves of an orbit, or nil if they are too many. Y takes |b⟩ to
+// expand returns the moves of an orbit, or of i times it, or nil if they are too many. Y takes |b⟩ to
 // i(-1)ᵇ|1-b⟩, so all amplitudes are real or all imaginary.
-func (b *Basis) expand(o *orbit, tables map[spinElement][]float64) (variants []variant, imaginary bool) {
+func (b *Basis) expand(o *orbit, timesI bool, tables map[spinElement][]float64) (variants []variant, imaginary bool) {
 	var base variant
 	ys, strings := 0, 1.0
+	if timesI {
+		ys++
+	}
 	for _, l := range o.letters {
 		ys += l.y
 		strings *= arrangements(len(b.groups[l.group]), l.x, l.y, l.z)
@@ -238,14 +248,16 @@ func (b *Basis) separateFlips(moves []move, from state) (count int) {
 	taken, to := make([]bool, len(b.groups)), b.newState()
 	for i := range moves {
 		m := &moves[i]
-		groups := slices.Clone(m.flips)
+		groups, readsWide := slices.Clone(m.flips), false
 		for _, p := range m.parts {
 			for _, t := range p.terms {
 				groups = append(groups, t.signs...)
+				readsWide = readsWide || t.spins != nil && b.hasLevels()
 			}
 		}
 		isTaken := func(group int) bool { return taken[group] }
-		if len(m.flips) == 0 || len(m.steps) > 0 || slices.ContainsFunc(groups, isTaken) || !b.makes(m, from, to) {
+		if readsWide || len(m.flips) == 0 || len(m.steps) > 0 || slices.ContainsFunc(groups, isTaken) ||
+			!b.makes(m, from, to) {
 			continue
 		}
 		for _, group := range groups {

@@ -52,8 +52,8 @@ func (b *Basis) Rows(operators []pauli.Sum, width int) *Rows {
 		return nil
 	}
 	r := &Rows{Size: b.Size(), Width: width, Operators: len(operators), basis: b, moves: moves}
-	for site := 0; b.IsWhole() && site < b.qubits; site++ {
-		r.flipMasks = append(r.flipMasks, width<<(b.qubits-1-site))
+	for site := 0; b.IsWhole() && site < len(b.sites); site++ {
+		r.flipMasks = append(r.flipMasks, width<<(len(b.sites)-1-site))
 	}
 	r.signMasks, r.places = r.flipMasks, map[simd.Hop]int{}
 	return r

@@ -3,6 +3,7 @@ package basis
 import (
 	"slices"
 
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -16,9 +17,10 @@ type Involution func(index int) (image int, phase complex128)
 func (b *Basis) Exchange(image []int) Involution {
 	targets := make([]int, len(b.groups))
 	for group, sites := range b.groups {
-		targets[group] = b.groupOf[image[sites[0]]]
-		if len(b.groups[targets[group]]) != len(sites) || slices.ContainsFunc(sites, func(site int) bool {
-			return b.groupOf[image[site]] != targets[group]
+		first := b.groupOf[image[sites[0]]]
+		targets[group] = first + group - b.groupOf[sites[0]]
+		if len(b.groups[first]) != len(sites) || slices.ContainsFunc(sites, func(site int) bool {
+			return b.groupOf[image[site]] != first
 		}) {
 			return nil
 		}
@@ -33,7 +35,7 @@ func (b *Basis) Exchange(image []int) Involution {
 	}
 }
 
-// String returns the operator of a string, or nil if it differs within a large spin.
+// String returns the operator of a string on sites of two levels, or nil if it differs within a large spin.
 func (b *Basis) String(s pauli.String) Involution {
 	axes := make([]pauli.Axis, len(b.groups))
 	for group, sites := range b.groups {
@@ -57,18 +59,25 @@ func (b *Basis) String(s pauli.String) Involution {
 	}
 }
 
-// ConservesExcitations reports whether all the operators commute with the number of ones.
-func ConservesExcitations(operators []pauli.Sum) bool {
+// ConservesExcitations reports whether all the operators commute with the sum of the sites' levels.
+func ConservesExcitations(sites levels.Sites, operators []pauli.Sum) bool {
+	var worths []float64 // of each qubit of the operators, as a binary digit of its site's level
+	firsts := sites.FirstQubits()
+	for site := range sites {
+		for digit := firsts[site+1] - firsts[site] - 1; digit >= 0; digit-- {
+			worths = append(worths, float64(int(1)<<digit))
+		}
+	}
 	for _, sum := range operators {
 		var bracket []pauli.Term
 		for _, t := range sum {
-			for site := range t.String.Factors() {
-				if product, rate := t.String.Bracket(pauli.Single(site, pauli.Z)); rate != 0 {
-					bracket = append(bracket, pauli.Term{Coeff: rate * t.Coeff, String: product})
+			for qubit := range t.String.Factors() {
+				if product, rate := t.String.Bracket(pauli.Single(qubit, pauli.Z)); rate != 0 {
+					bracket = append(bracket, pauli.Term{Coeff: worths[qubit] * rate * t.Coeff, String: product})
 				}
 			}
 		}
-		if pauli.NewSum(bracket...).Strength() > cancellation*sum.Strength() {
+		if pauli.NewSum(bracket...).Strength() > cancellation*slices.Max(worths)*sum.Strength() {
 			return false
 		}
 	}
