@@ -4,10 +4,12 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/document"
 	"github.com/liepulse/liepulse/model/problem/internal/expr"
 	"github.com/liepulse/liepulse/physics/levels"
+	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // Sites returns the number of sites, which is the value of the key qubits. With Levels it is below System.Qubits.
@@ -24,6 +26,22 @@ func (p *Problem) Size() string {
 		return plural(p.System.Qubits, "qubit")
 	}
 	return p.Levels.String()
+}
+
+// OperatorText returns an operator of a problem with Levels in the terms of its sites. One of the target
+// is as the file writes it.
+func (p *Problem) OperatorText(operator pauli.Sum) string {
+	if s := p.source; s != nil {
+		for _, own := range []struct {
+			formula
+			sum pauli.Sum
+		}{{s.target.hamiltonian, p.Target.Hamiltonian}, {s.target.initial, p.Target.Initial}} {
+			if own.given() && own.node.Kind == document.String && slices.Equal(own.sum, operator) {
+				return Printable(strings.Join(strings.Fields(own.node.Text), " "))
+			}
+		}
+	}
+	return operatorText(p.Levels, operator)
 }
 
 // levelsSource is the key levels: a formula for all sites, or a list with one for each.

@@ -103,9 +103,6 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	}
 	v.doubtMirrored()
 	s.readings = v.doubts
-	if p.Levels != nil {
-		return nil, p.Errorf("levels", "no engine takes sites of more than two levels yet")
-	}
 	if p.formulas != nil || slices.ContainsFunc(p.Controls, func(c Control) bool {
 		return c.Part != Whole || c.HasLimits
 	}) {

@@ -144,6 +144,9 @@ func Choose(r Request) (*Offer, error) {
 	r.operators, r.outside = sync.OnceValues(r.goalOperators), sync.OnceValues(r.findOutside)
 	r.sectors = sync.OnceValue(func() *split.Sectors { return split.FindSectors(r.Problem.System.Qubits, r.Terms()) })
 	r.exponent = sync.OnceValues(r.findExponent)
+	if r.Problem.Levels != nil {
+		return offerOnLevels(&r)
+	}
 	var best *Offer
 	var miss nearMiss
 	var refusal error = r.Problem.Errorf("", "the engine %s cannot take this problem", r.Engine)

@@ -91,6 +91,11 @@ func smallerSpace(g states.Goal) string {
 	const always = "it goes further where the number of excitations is conserved and small, " +
 		"or where the system and the initial state treat many sites alike"
 	switch {
+	case g.Levels != nil && g.From == nil && g.Initial != nil:
+		return "an operator's ground level is sought among all states; " +
+			"a ket in target.initial needs only those that it reaches"
+	case g.Levels != nil && g.From != nil:
+		return "use fewer levels; " + always
 	case g.From == nil && g.Initial == nil:
 		return `a gate on a subspace, written as kind = "map" with kets, needs only the states that those reach`
 	case g.To == nil && !g.Energy:

@@ -37,6 +37,14 @@ type Options struct {
 
 // New returns the goal of a problem.
 func New(p *problem.Problem, o Options) (Goal, error) {
+	g, err := ofKind(p, o)
+	if err == nil && p.Levels != nil {
+		g = onLevels{p, g}
+	}
+	return g, err
+}
+
+func ofKind(p *problem.Problem, o Options) (Goal, error) {
 	switch p.Target.Kind {
 	case problem.State, "":
 		return state{p, o}, nil

@@ -62,6 +62,15 @@ func (s state) Dense() verify.Goal {
 }
 
 func (s state) States() *States {
+	form := s.kets()
+	if hamiltonian := written(s.end()); hamiltonian != nil {
+		form.Operators = []pauli.Sum{hamiltonian}
+	}
+	return form
+}
+
+// kets is States without its Operators.
+func (s state) kets() *States {
 	form := &States{
 		Goal: passage(s.problem), Start: "initial state", OnRequest: s.aimsAtOperator(),
 		Target: Target{
@@ -71,9 +80,6 @@ func (s state) States() *States {
 	if s.aimsAtOperator() && s.method() != problem.Auto {
 		form.Target.Notes = []string{fmt.Sprintf(
 			"The states engine aims at the state itself, so target.method = %q has no effect.", s.method())}
-	}
-	if hamiltonian := written(s.end()); hamiltonian != nil {
-		form.Operators = []pauli.Sum{hamiltonian}
 	}
 	return form
 }
