@@ -34,6 +34,9 @@ type stringsSolver struct {
 
 // onStrings is the entry of the list. Its errors are the context's, ErrNotClosed and ErrNeedsStrings.
 func onStrings(ctx context.Context, c closed, d Device) (_ Solver, err error) {
+	if p := c.request.Problem; p.Levels != nil {
+		return nil, p.Errorf("noise", "Pauli strings cannot follow decoherence on %v", p.Levels)
+	}
 	s := stringsSolver{closed: c, device: d, infidelity: transfersOf(c.request, d)}
 	for _, t := range c.request.Goal.Dense().Hamiltonian {
 		s.lift += math.Abs(t.Coeff)
