@@ -9,52 +9,83 @@ import (
 	"sync/atomic"
 
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/dynamics"
-	"github.com/liepulse/liepulse/physics/split"
 )
 
-// Summand is the cost of a block, whose pulse is some columns of the whole's.
-type Summand struct {
-	Cost    Cost
-	Columns []int
-	Weight  float64
-	// Like is the position of the first summand with the same cost, which may be its own.
-	// Where their columns are equal too, only that one is evaluated.
-	Like int
-}
-
-// Sum is the cost of a problem that falls into blocks. They may share controls.
+// Sum is every cost that is made of several: those of blocks, of the samples of a
+// range, of draws of static errors, or of the kinds of noise. A search descends their weighted sum.
 type Sum struct {
 	Summands []Summand
-	// Multiplies is set if each J is the infidelity of a factor of the state. The
-	// whole J is then that of their product, and otherwise their weighted sum.
-	Multiplies bool
+	Rule     Rule
+	// InTurn gives each summand all threads, one after another. Otherwise they work side by side.
+	InTurn bool
+	// Pool, if not nil, says that all summands have one cost.
+	Pool *Pool
 	// Twins and Blocks are those of Traits.
 	Twins, Blocks []int
 }
 
+// Summand is a cost of some share of the pulse.
+type Summand struct {
+	Cost   Cost
+	Share  *Share
+	Weight float64
+	// Like, if not nil, is the position of an earlier summand with the same cost.
+	// Where their pulses are equal too, only that one is evaluated.
+	Like *int
+}
+
+// Rule says how the J of the summands make the whole J.
+type Rule int
+
+const (
+	// Adds takes their weighted sum.
+	Adds Rule = iota
+	// Multiplies is for the infidelities of the factors of a state, and gives that of their product.
+	Multiplies
+	// Largest takes the worst of them.
+	Largest
+)
+
+// Pool lets many summands take turns on a few models of their one cost.
+type Pool struct {
+	// Size returns how many work at once on pulses like p.
+	Size func(threads int, p physics.Pulse) int
+	// Centre is the share at which the models are calibrated. What the others
+	// add to it differs little between two grids, so that one calibration serves them all.
+	Centre *Share
+}
+
 // Join returns the whole J, given that of each summand.
 func (c Sum) Join(each func(i int) float64) (j float64) {
-	for i, s := range c.Summands {
-		if c.Multiplies {
-			j += min(each(i), 1) * (1 - j)
-		} else {
-			j += s.Weight * each(i)
-		}
+	for i := range c.Summands {
+		j = c.joinNext(j, i, each(i))
 	}
 	return j
+}
+
+// joinNext returns the J of the summands up to i, given that of those before it and its own.
+func (c Sum) joinNext(j float64, i int, own float64) float64 {
+	switch c.Rule {
+	case Multiplies:
+		return j + min(own, 1)*(1-j)
+	case Largest:
+		return max(j, own)
+	}
+	return j + c.Summands[i].Weight*own
 }
 
 // Traits implements Cost.
 func (c Sum) Traits() Traits {
 	own := make([]Traits, len(c.Summands))
-	whole := Traits{Calibrates: true, CalibrationJudges: true, Twins: c.Twins, Blocks: c.Blocks}
+	whole := Traits{Calibrates: true, CalibrationJudges: c.Pool == nil, Twins: c.Twins, Blocks: c.Blocks}
 	for i, s := range c.Summands {
 		own[i] = s.Cost.Traits()
-		if s.Like == i || c.Twins == nil && !slices.Equal(s.Columns, c.Summands[s.Like].Columns) {
+		if s.Like == nil || c.Twins == nil && !slices.Equal(s.Share.Columns, c.Summands[*s.Like].Share.Columns) {
 			whole.Seconds += own[i].Seconds
 		}
-		whole.Bytes += own[i].Bytes
+		if c.Pool == nil || i == 0 {
+			whole.Bytes += own[i].Bytes
+		}
 		whole.Calibrates = whole.Calibrates && own[i].Calibrates
 		whole.CalibrationJudges = whole.CalibrationJudges && own[i].CalibrationJudges
 		whole.Unreachable = whole.Unreachable || own[i].Unreachable
@@ -68,53 +99,71 @@ func (c Sum) Traits() Traits {
 // Shares returns each summand's pulse, and the summand whose results hold for it.
 func (c Sum) Shares(p physics.Pulse) (pulses []physics.Pulse, sources []int) {
 	pulses, sources = make([]physics.Pulse, len(c.Summands)), make([]int, len(c.Summands))
-	c.share(p, pulses, sources)
+	c.share(p, 0, pulses, sources)
 	return pulses, sources
 }
 
-// share is Shares, in memory that is used again.
-func (c Sum) share(p physics.Pulse, pulses []physics.Pulse, sources []int) {
-	for i, s := range c.Summands {
-		pulses[i], sources[i] = split.Columns(p, s.Columns, pulses[i].Amplitudes), i
-		if slices.Equal(pulses[i].Amplitudes, pulses[s.Like].Amplitudes) {
-			sources[i] = s.Like
+// share is Shares for some summands from the first on, in memory that is used again. The sources count from the first.
+func (c Sum) share(p physics.Pulse, first int, pulses []physics.Pulse, sources []int) {
+	for i, s := range c.Summands[first:][:len(pulses)] {
+		pulses[i], sources[i] = s.Share.Of(p, pulses[i].Amplitudes), i
+		if s.Like != nil && slices.Equal(pulses[i].Amplitudes, pulses[*s.Like].Amplitudes) {
+			sources[i] = *s.Like
 		}
 	}
 }
 
-// Judge implements Cost.
-func (c Sum) Judge(ctx context.Context, p physics.Pulse, threads int) (Verdict, error) {
-	pulses, sources := c.Shares(p)
-	verdicts := make([]Verdict, len(pulses))
-	err := c.each(sources, threads, func(i int) (err error) {
-		verdicts[i], err = c.Summands[i].Cost.Judge(ctx, pulses[i], c.threadsEach(threads))
-		return err
-	})
-	j := c.Join(func(i int) float64 { return verdicts[sources[i]].Nominal })
-	return Verdict{Nominal: j, Worst: j}, err
-}
-
-// threadsEach returns the threads of one summand, which are those that the others leave.
-func (c Sum) threadsEach(threads int) int {
-	kinds := 0
-	for i, s := range c.Summands {
-		if s.Like == i {
+// wave returns how many summands have their pulses at once, and the threads of each.
+func (c Sum) wave(threads int, p physics.Pulse) (size, threadsEach int) {
+	size, kinds := len(c.Summands), 0
+	for _, s := range c.Summands {
+		if s.Like == nil {
 			kinds++
 		}
 	}
-	return max(threads/kinds, 1)
+	switch {
+	case c.Pool != nil:
+		size = c.Pool.Size(threads, p)
+		kinds = size
+	case c.InTurn:
+		kinds = 1
+	}
+	return size, max(threads/kinds, 1)
+}
+
+// Judge implements Cost.
+func (c Sum) Judge(ctx context.Context, p physics.Pulse, threads int) (whole Verdict, err error) {
+	size, threadsEach := c.wave(threads, p)
+	pulses, sources, verdicts := make([]physics.Pulse, size), make([]int, size), make([]Verdict, size)
+	for first := 0; first < len(c.Summands) && err == nil; first += size {
+		count := min(size, len(c.Summands)-first)
+		c.share(p, first, pulses[:count], sources)
+		err = c.each(sources[:count], threads/threadsEach, func(i int) (err error) {
+			verdicts[i], err = c.Summands[first+i].Cost.Judge(ctx, pulses[i], threadsEach)
+			return err
+		})
+		for i, source := range sources[:count] {
+			whole.Nominal = c.joinNext(whole.Nominal, first+i, verdicts[source].Nominal)
+			whole.Worst = c.joinNext(whole.Worst, first+i, verdicts[source].Worst)
+		}
+	}
+	return whole, err
 }
 
 // soloSeconds is the work that does not repay waking other threads.
 const soloSeconds = 3e-4
 
-// each does work for the summands that are their own sources, and returns the first one's error.
-func (c Sum) each(sources []int, threads int, work func(i int) error) error {
+// each does work for the summands of a wave that are their own sources, at most
+// so many at once, and returns the first one's error.
+func (c Sum) each(sources []int, atOnce int, work func(i int) error) error {
 	var due []int
 	seconds := 0.0
 	for i, source := range sources {
 		if source == i {
-			due, seconds = append(due, i), seconds+c.Summands[i].Cost.Traits().Seconds
+			due = append(due, i)
+		}
+		if source == i && atOnce > 1 {
+			seconds += c.Summands[i].Cost.Traits().Seconds
 		}
 	}
 	failures := make([]error, len(due))
@@ -125,117 +174,10 @@ func (c Sum) each(sources []int, threads int, work func(i int) error) error {
 		}
 	}
 	var others sync.WaitGroup
-	for range min(threads/c.threadsEach(threads), len(due), int(math.Ceil(seconds/soloSeconds))) - 1 {
+	for range min(atOnce, len(due), int(math.Ceil(seconds/soloSeconds))) - 1 {
 		others.Go(run)
 	}
 	run()
 	others.Wait()
 	return cmp.Or(failures...)
-}
-
-// Model implements Cost.
-func (c Sum) Model(o Options) (Model, error) {
-	count := len(c.Summands)
-	return &sumModel{Sum: c, options: o, blocks: make([]blockModel, count), pulses: make([]physics.Pulse, count),
-		sources: make([]int, count)}, nil
-}
-
-type sumModel struct {
-	Sum
-	options Options
-	blocks  []blockModel
-	pulses  []physics.Pulse
-	sources []int
-}
-
-// blockModel is a summand's workspace. Its model is made, and calibrated, only once it is needed.
-type blockModel struct {
-	model Model
-	// coarse and fine are the last calibration, and due is set while the model has not had it.
-	coarse, fine physics.Pulse
-	due          bool
-	// apart is set if that calibration is not the one of the summand's Like.
-	apart bool
-
-	exact    float64
-	score    dynamics.Score
-	gradient dynamics.Gradient
-}
-
-// ready makes and calibrates a summand's model, as far as that is still to do.
-func (m *sumModel) ready(ctx context.Context, i int) (err error) {
-	b := &m.blocks[i]
-	if b.model == nil {
-		own := m.options
-		own.Threads = m.threadsEach(own.Threads)
-		b.model, err = m.Summands[i].Cost.Model(own)
-		if err != nil {
-			return err
-		}
-	}
-	if b.due {
-		b.exact, err = b.model.(Calibrator).Calibrate(ctx, b.coarse, b.fine)
-		b.due = err != nil
-	}
-	return err
-}
-
-func (m *sumModel) Calibrate(ctx context.Context, coarse, fine physics.Pulse) (float64, error) {
-	coarseShares, coarseSources := m.Shares(coarse.Clone())
-	fineShares, sources := m.Shares(fine.Clone())
-	for i := range m.blocks {
-		if coarseSources[i] != sources[i] {
-			sources[i] = i
-		}
-		b := &m.blocks[i]
-		b.coarse, b.fine, b.due, b.apart = coarseShares[i], fineShares[i], true, sources[i] == i
-	}
-	err := m.each(sources, m.options.Threads, func(i int) error { return m.ready(ctx, i) })
-	return m.Join(func(i int) float64 { return m.blocks[sources[i]].exact }), err
-}
-
-func (m *sumModel) Evaluate(
-	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
-) (sum dynamics.Score, err error) {
-	m.share(p, m.pulses, m.sources)
-	for i, b := range m.blocks {
-		if b.apart {
-			m.sources[i] = i
-		}
-	}
-	err = m.each(m.sources, m.options.Threads, func(i int) (err error) {
-		b, size := &m.blocks[i], len(m.pulses[i].Amplitudes)
-		var own *dynamics.Gradient
-		if gradient != nil {
-			own = &b.gradient
-			own.Amplitudes = slices.Grow(own.Amplitudes[:0], size)[:size]
-		}
-		err = m.ready(ctx, i)
-		if err == nil {
-			b.score, err = b.model.Evaluate(ctx, m.pulses[i], own)
-		}
-		return err
-	})
-	if err != nil {
-		return sum, err
-	}
-	sum.Infidelity = m.Join(func(i int) float64 { return m.blocks[m.sources[i]].score.Infidelity })
-	if gradient != nil {
-		clear(gradient.Amplitudes)
-		gradient.Duration = 0
-	}
-	for i, s := range m.Summands {
-		b := &m.blocks[m.sources[i]]
-		sum.Cost += s.Weight * b.score.Cost
-		if gradient == nil {
-			continue
-		}
-		gradient.Duration += s.Weight * b.gradient.Duration
-		for l, width := 0, p.Controls(); l < p.Bins(); l++ {
-			for k, column := range s.Columns {
-				gradient.Amplitudes[l*width+column] += s.Weight * b.gradient.Amplitudes[l*len(s.Columns)+k]
-			}
-		}
-	}
-	return sum, nil
 }

@@ -2,12 +2,8 @@ package cost
 
 import (
 	"context"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/dynamics"
 )
 
 // MaxSamples caps the points that a model of a Sampled cost sums over, as each adds an evaluation to every step.
@@ -55,60 +51,13 @@ func (c worstCase) Model(o Options) (Model, error) {
 	if len(samples) == 0 {
 		samples = c.Samples()
 	}
-	m := &sampledModel{}
+	sum := Sum{Rule: Largest, InTurn: true}
 	for _, point := range samples {
 		sample, err := c.At(point)
 		if err != nil {
 			return nil, err
 		}
-		model, err := sample.Model(o)
-		if err != nil {
-			return nil, err
-		}
-		m.models = append(m.models, model)
+		sum.Summands = append(sum.Summands, Summand{Cost: sample, Weight: 1})
 	}
-	return m, nil
-}
-
-// sampledModel descends the sum over its samples, and estimates the worst case by the largest.
-type sampledModel struct {
-	models []Model
-	part   dynamics.Gradient
-}
-
-func (m *sampledModel) Evaluate(
-	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
-) (dynamics.Score, error) {
-	sum, err := m.models[0].Evaluate(ctx, p, gradient)
-	if err != nil {
-		return sum, err
-	}
-	var part *dynamics.Gradient
-	if gradient != nil {
-		part = &m.part
-		part.Amplitudes = slices.Grow(part.Amplitudes[:0], len(gradient.Amplitudes))[:len(gradient.Amplitudes)]
-	}
-	for _, model := range m.models[1:] {
-		score, err := model.Evaluate(ctx, p, part)
-		if err != nil {
-			return sum, err
-		}
-		sum = dynamics.Score{Cost: sum.Cost + score.Cost, Infidelity: max(sum.Infidelity, score.Infidelity)}
-		if gradient != nil {
-			floats.Add(gradient.Amplitudes, part.Amplitudes)
-			gradient.Duration += part.Duration
-		}
-	}
-	return sum, nil
-}
-
-func (m *sampledModel) Calibrate(ctx context.Context, coarse, fine physics.Pulse) (worst float64, err error) {
-	for _, model := range m.models {
-		exact, err := model.(Calibrator).Calibrate(ctx, coarse, fine)
-		if err != nil {
-			return 0, err
-		}
-		worst = max(worst, exact)
-	}
-	return worst, nil
+	return sum.Model(o)
 }

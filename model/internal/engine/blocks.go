@@ -155,7 +155,7 @@ func twins(blocks []block, controls []problem.Control) []int {
 func separate(summands []cost.Summand, controls int) []int {
 	numbers, used := make([]int, controls), make([]bool, controls)
 	for i, s := range summands {
-		for _, k := range s.Columns {
+		for _, k := range s.Share.Columns {
 			for l, old := 0, numbers[k]; used[k] && l < controls; l++ {
 				if used[l] && numbers[l] == old {
 					numbers[l] = i
@@ -316,19 +316,25 @@ func (s blockSolver) For(ctx context.Context, d Device) (Solver, error) {
 
 // sum returns the blocks as summands, without their costs.
 func (s blockSolver) sum() cost.Sum {
-	sum, controls, total := cost.Sum{Multiplies: s.target.IsInfidelity}, len(s.device.System.Controls), 0.0
+	sum, controls, total := cost.Sum{}, len(s.device.System.Controls), 0.0
+	if s.target.IsInfidelity {
+		sum.Rule = cost.Multiplies
+	}
 	if controls == len(s.twins) {
 		sum.Twins = s.twins
 	}
-	for _, b := range s.blocks {
-		summand := cost.Summand{Columns: b.columns, Weight: 1, Like: b.like}
+	for i, b := range s.blocks {
+		summand := cost.Summand{Share: &cost.Share{Columns: b.columns}, Weight: 1}
+		if b.like != i {
+			summand.Like = &b.like
+		}
 		if inspector := b.solver.View().Operators; inspector != nil {
 			summand.Weight = float64(len(inspector.Conditions()))
 		}
 		sum.Summands, total = append(sum.Summands, summand), total+summand.Weight
 	}
 	sum.Blocks = separate(sum.Summands, controls)
-	for i := 0; i < len(s.blocks) && !sum.Multiplies; i++ {
+	for i := 0; i < len(s.blocks) && sum.Rule == cost.Adds; i++ {
 		sum.Summands[i].Weight /= total
 	}
 	return sum

@@ -144,16 +144,13 @@ func (s *stringsSolver) followSectors(ctx context.Context) error {
 	}
 	s.costOf = func(sys physics.System) (cost.Cost, error) {
 		var sum cost.Sum
-		columns, weights := make([]int, len(sys.Controls)), []float64{1, share, -share}
-		for k := range columns {
-			columns[k] = k
-		}
+		weights := []float64{1, share, -share}
 		for i, costOf := range []func(physics.System) (cost.Cost, error){whole, damped.cost, undamped.cost} {
 			c, err := costOf(sys)
 			if err != nil {
 				return nil, err
 			}
-			sum.Summands = append(sum.Summands, cost.Summand{Cost: c, Columns: columns, Weight: weights[i], Like: i})
+			sum.Summands = append(sum.Summands, cost.Summand{Cost: c, Weight: weights[i]})
 		}
 		return sum, nil
 	}

@@ -40,7 +40,7 @@ func noisyCost(t *testing.T, seconds float64) (cost.Cost, physics.Pulse) {
 	for i := range pulse.Amplitudes {
 		pulse.Amplitudes[i] = math.Sin(float64(i))
 	}
-	return sources.Cost(under(nil), under(sources.Jumps)), pulse
+	return sources.Cost(under(nil), under(sources.Jumps), len(p.Controls)), pulse
 }
 
 func evaluate(t *testing.T, c cost.Cost, threads int, p physics.Pulse) (float64, dynamics.Gradient) {

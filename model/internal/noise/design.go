@@ -3,6 +3,7 @@ package noise
 import (
 	"math"
 	"math/rand/v2"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -40,6 +41,15 @@ func shape(errors int) (shells, rows int) {
 	return min(max(fewRows/rows, 1), mostShells), rows
 }
 
+// Rows returns the evaluations that one of a search's mean takes.
+func (s Sources) Rows() int {
+	if s.Static() == 0 {
+		return 1
+	}
+	shells, rows := shape(s.Static())
+	return shells * rows
+}
+
 // design returns rows whose means and covariances are exactly a Gaussian's, so that their
 // mean is right to second order in the errors. The least that can do so are the corners of a
 // simplex, as the rows of a Hadamard matrix are. Turned at random, a simplex exists for any
@@ -66,6 +76,19 @@ func design(errors int) (rows []row) {
 				weights[shell] / float64(each)})
 		}
 	}
+	return rows
+}
+
+// lastDesign is the one that keptDesign made last.
+var lastDesign atomic.Pointer[[]row]
+
+// keptDesign is design for a caller that only reads it. Every point of a robust range asks for the same one.
+func keptDesign(errors int) []row {
+	if last := lastDesign.Load(); last != nil && len((*last)[0].draw) == errors {
+		return *last
+	}
+	rows := design(errors)
+	lastDesign.Store(&rows)
 	return rows
 }
 

@@ -106,7 +106,7 @@ func (s Sources) scoreAll(
 	return figures, each(together, func(worker int) (err error) {
 		var wide physics.Pulse
 		for r := worker; r < len(rows) && err == nil; r += together {
-			wide = s.disturb(wide.Amplitudes, p, rows[r].draw)
+			wide = s.share(rows[r].draw, p.Controls()).Of(p, wide.Amplitudes)
 			figures[r], err = score(ctx, wide, threads/together)
 		}
 		return err

@@ -9,6 +9,7 @@ package noise
 import (
 	"slices"
 
+	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/dynamics"
@@ -58,42 +59,24 @@ func (s Sources) Widen(sys physics.System) physics.System {
 // Strings returns those of the shifts.
 func (s Sources) Strings() []pauli.String { return s.Widen(physics.System{}).Terms() }
 
-// gains returns what a draw multiplies each of so many controls by.
-func (s Sources) gains(draw []float64, controls int) []float64 {
-	factors := slices.Repeat([]float64{1}, controls)
-	for i, gain := range s.Gains {
-		factors[gain.Control] *= 1 + gain.Sigma*draw[len(s.Shifts)+i]
+// share returns what makes the pulse of the wide system under a draw, from one of so many controls.
+func (s Sources) share(draw []float64, controls int) *cost.Share {
+	share := &cost.Share{Gains: slices.Repeat([]float64{1}, controls), Constants: draw[:len(s.Shifts)]}
+	for k := range controls {
+		share.Columns = append(share.Columns, k)
 	}
-	return factors
+	for i, gain := range s.Gains {
+		share.Gains[gain.Control] *= 1 + gain.Sigma*draw[len(s.Shifts)+i]
+	}
+	return share
 }
 
-// disturb returns the pulse of the wide system that p is under a draw. It reuses buffer.
-func (s Sources) disturb(buffer []float64, p physics.Pulse, draw []float64) physics.Pulse {
-	factors := s.gains(draw, p.Controls())
-	amplitudes := slices.Grow(buffer[:0], p.Bins()*(len(factors)+len(s.Shifts)))
-	for bin := range p.Bins() {
-		for k, u := range p.Row(bin) {
-			amplitudes = append(amplitudes, factors[k]*u)
-		}
-		amplitudes = append(amplitudes, draw[:len(s.Shifts)]...)
-	}
-	return physics.Pulse{Times: p.Times, Amplitudes: amplitudes}
+// undisturbed is share without errors.
+func (s Sources) undisturbed(controls int) *cost.Share {
+	return s.share(make([]float64, s.Static()), controls)
 }
 
 // Undisturbed returns the pulse of the wide system that does what p does without errors.
 func (s Sources) Undisturbed(p physics.Pulse) physics.Pulse {
-	return s.disturb(nil, p, make([]float64, s.Static()))
-}
-
-// addGradient adds weight times the gradient in a pulse of so many bins to sum, given that in its disturbed pulse.
-func (s Sources) addGradient(sum *dynamics.Gradient, weight float64, wide dynamics.Gradient, bins int, draw []float64) {
-	width := len(wide.Amplitudes) / bins
-	factors := s.gains(draw, width-len(s.Shifts))
-	for bin := range bins {
-		from, to := wide.Amplitudes[bin*width:][:len(factors)], sum.Amplitudes[bin*len(factors):][:len(factors)]
-		for k, factor := range factors {
-			to[k] += weight * factor * from[k]
-		}
-	}
-	sum.Duration += weight * wide.Duration
+	return s.undisturbed(p.Controls()).Of(p, nil)
 }

@@ -85,7 +85,7 @@ func (d *Noisy) cost(sys physics.System) (cost.Cost, error) {
 	if d.Target.Unreachable {
 		closed = cost.Unreachable(closed)
 	}
-	return d.Cost(closed, open), nil
+	return d.Cost(closed, open, len(sys.Controls)), nil
 }
 
 // RobustBox returns the mean J over the problem's robust ranges. The noise keeps its nominal parameters.
