@@ -128,29 +128,29 @@ func (t *tree[T]) seriesOf(bin int) []float64 {
 	return p.series[sort.SearchFloat64s(p.norms, t.bins[bin].norm)].coefficients
 }
 
-// horner sets term(m) = c[m]·sᵐ·x + K·term(m+1) for the sign s, from the last m down
-// to term(0), which is exp(s·K)·x. That may be x itself, and any other only two terms apart.
-func (t *tree[T]) horner(term func(m int) []T, entries, x []T, c []float64, s T) {
+// horner sets term(m) = c[m]·wayᵐ·x + K·term(m+1) for a way of ±1, from the last m down
+// to term(0), which is exp(way·K)·x. That may be x itself, and any other only two terms apart.
+func (s *workspaces[T]) horner(term func(m int) []T, entries, x []T, c []float64, way T) {
 	order, sign := len(c)-1, T(1)
 	if order%2 == 1 {
-		sign = s
+		sign = way
 	}
 	clear(term(order))
 	simd.Axpy(sign*T(c[order]), x, term(order))
 	for m := order - 1; m >= 0; m-- {
-		sign *= s
-		t.slabLinks().Step(term(m), entries, term(m+1), sign*T(c[m]), x)
+		sign *= way
+		s.slabLinks().Step(term(m), entries, term(m+1), sign*T(c[m]), x)
 	}
 }
 
-// turn multiplies a slab by exp(s·K). spare is room for two more.
-func (t *tree[T]) turn(x, entries []T, c []float64, s T, spare []T) {
-	t.horner(func(m int) []T {
+// turn multiplies a slab by exp(way·K). spare is room for two more.
+func (s *workspaces[T]) turn(x, entries []T, c []float64, way T, spare []T) {
+	s.horner(func(m int) []T {
 		if m == 0 {
 			return x
 		}
 		return spare[m%2*len(x):][:len(x)]
-	}, entries, x, c, s)
+	}, entries, x, c, way)
 }
 
 // advance takes a slab of R through the bins under way.
@@ -166,31 +166,37 @@ func (w *worker[T]) advance(slab int) {
 	w.arena.used = mark
 }
 
-// retreat takes a slab of R and of its adjoint back through those bins. With x before
-// a bin and y after it, the cost changes as the inner product of x and exp(-K)·y.
-func (w *worker[T]) retreat(slab int) {
-	c, links, mark := &w.columns, w.slabLinks(), w.arena.used
-	x, _, _ := w.slab(c.x, slab)
-	y, _, _ := w.slab(c.y, slab)
-	longest := c.pass.series[len(c.pass.series)-1].order()
-	spare, terms, sums := w.arena.take(2*len(x)), w.arena.take(longest*len(x)), w.arena.take(links.SumsLength())
+// undo takes a slab x and its adjoint y back through exp(K), and adds the derivatives in K to sums. With x
+// before the bin and y after it, the cost changes as the inner product of x and exp(-K)·y. spare is room for two
+// slabs, and terms for as many as the order of the series.
+func (s *workspaces[T]) undo(x, y, entries []T, c []float64, spare, terms, sums []T) {
 	term := func(m int) []T {
 		if m == 0 {
 			return y
 		}
 		return terms[(m-1)*len(x):][:len(x)]
 	}
+	s.turn(x, entries, c, -1, spare)
+	s.horner(term, entries, y, c, -1)
+	for m, power := 1, x; m < len(c); m++ {
+		next := spare[m%2*len(x):][:len(x)]
+		s.slabLinks().Pull(next, entries, power, term(m), sums)
+		power = next
+	}
+}
+
+// retreat takes a slab of R and of its adjoint back through the bins under way.
+func (w *worker[T]) retreat(slab int) {
+	c, links, mark := &w.columns, w.slabLinks(), w.arena.used
+	x, _, _ := w.slab(c.x, slab)
+	y, _, _ := w.slab(c.y, slab)
+	longest := c.pass.series[len(c.pass.series)-1].order()
+	spare, terms, sums := w.arena.take(2*len(x)), w.arena.take(longest*len(x)), w.arena.take(links.SumsLength())
 	clear(sums)
 	for bin := c.to - 1; bin >= c.from; bin-- {
 		entries, series := w.entries(bin), w.seriesOf(bin)
 		for piece := 0; piece < 1<<w.bins[bin].halvings && !w.stopped(); piece++ {
-			w.turn(x, entries, series, -1, spare)
-			w.horner(term, entries, y, series, -1)
-			for m, power := 1, x; m < len(series); m++ {
-				next := spare[m%2*len(x):][:len(x)]
-				links.Pull(next, entries, power, term(m), sums)
-				power = next
-			}
+			w.undo(x, y, entries, series, spare, terms, sums)
 		}
 		links.Fold(w.slabDerivatives(bin, slab), sums)
 	}
