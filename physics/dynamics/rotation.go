@@ -3,15 +3,16 @@ package dynamics
 import (
 	"errors"
 	"fmt"
-	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"slices"
+
+	"github.com/liepulse/liepulse/physics/internal/gf2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
-	"github.com/liepulse/liepulse/physics/dynamics/internal/rotate"
+	"github.com/liepulse/liepulse/physics/internal/rotate"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 

@@ -16,16 +16,17 @@ const LongestStep = 3
 type Step struct {
 	Bin   int
 	Width float64
-	// Frame, if not nil, is a square matrix that belongs to the step's end. Its rows are simd.Padded.
+	// Frame, if not nil, is a matrix of the walker's shape that belongs to the step's end.
 	Frame []float64
 }
 
-// Walker takes a square matrix through a pulse by columns, for a cost that depends on the matrix along the way.
+// Walker takes a matrix with a row for each mode through a pulse, for a cost that depends on it along the way.
 // It keeps nothing of earlier steps: the way back undoes them. It is not safe for concurrent use.
 type Walker struct {
 	*workspaces[float64]
 	team   *parallel.Team
 	series []series
+	width  int
 	// x holds the slabs of the matrix, and y those of its adjoint.
 	x, y []float64
 	// For each of the steps under way: its series, the entries of its K, and each slab's derivatives in those.
@@ -35,14 +36,13 @@ type Walker struct {
 	rooms                [][]float64 // by worker
 }
 
-// NewWalker returns a walker on a graph with at least one edge. Rough allows errors of 1e-7 a step.
-func NewWalker(g *Graph, team *parallel.Team, rough bool) *Walker {
-	w := &Walker{workspaces: newWorkspaces[float64](g), team: team, edgeValues: make([]float64, len(g.edges))}
-	w.series = w.seriesUpTo(true)
-	if rough {
-		w.series = accuracyOf[float32]().seriesUpTo(false)
-	}
-	length := g.modes * simd.Padded[float64](g.modes)
+// NewWalker returns a walker whose matrix has rows of a width that is simd.Padded. The derivatives of a step are
+// right to the tolerance, and its value to about a hundredth of that.
+func NewWalker(g *Graph, width int, tolerance float64, team *parallel.Team) *Walker {
+	w := &Walker{workspaces: newWorkspaces[float64](g), width: width, team: team}
+	w.series = accuracy{gradient: tolerance, longest: LongestStep, least: 2}.seriesUpTo(true)
+	w.edgeValues = make([]float64, len(g.edges))
+	length := g.modes * width
 	w.x, w.y = simd.Make[float64](length), simd.Make[float64](length)
 	slabs := w.series[len(w.series)-1].order() + 2
 	for range team.Size() {
@@ -141,7 +141,7 @@ func (w *Walker) load(p physics.Pulse, steps []Step) {
 
 func (w *Walker) entriesOf(step int) []float64 { return w.entries[2*step*len(w.edges):] }
 
-func (w *Walker) slabs() int { return simd.Padded[float64](w.modes) / simd.SlabWidth[float64]() }
+func (w *Walker) slabs() int { return w.width / simd.SlabWidth[float64]() }
 
 func (w *Walker) slab(all []float64, i int) []float64 {
 	length := w.slabLinks().SlabLength()
@@ -150,8 +150,8 @@ func (w *Walker) slab(all []float64, i int) []float64 {
 
 // eachRow pairs each row of slab number i with its place in a frame, unless that is nil.
 func (w *Walker) eachRow(slab, frame []float64, i int, do func(own, theirs []float64)) {
-	width, stride := simd.SlabWidth[float64](), simd.Padded[float64](w.modes)
+	width := simd.SlabWidth[float64]()
 	for a := 0; a < w.modes && frame != nil; a++ {
-		do(slab[a*width:][:width], frame[a*stride+i*width:][:width])
+		do(slab[a*width:][:width], frame[a*w.width+i*width:][:width])
 	}
 }
