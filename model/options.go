@@ -114,7 +114,7 @@ func (o Options) forRunner() runner.Options {
 // Action is what a Command asks for.
 type Action int
 
-// The actions. None loses the best pulse so far.
+// The actions. None but Undo loses the best pulse so far, and Redo brings that back.
 const (
 	Pause        Action = iota + 1
 	Resume              // also reopens a run that ended above its tolerance
@@ -130,6 +130,9 @@ const (
 	Save                // write everything now, and carry on
 	Detach              // nobody is watching: run to the end, or save and return if paused
 	Quit                // save and return
+	Revisit             // pause, and show the result of Command.Stage; resuming from there rewinds to it
+	Undo                // return to where the run stood before the last of the actions that steer it
+	Redo                // take back an Undo
 )
 
 // Command is a request to a runner.

@@ -7,6 +7,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/internal/runner"
 	"github.com/liepulse/liepulse/model/internal/search"
+	"github.com/liepulse/liepulse/model/problem"
 )
 
 // publication is a snapshot, with whether its run had been prepared.
@@ -21,6 +22,9 @@ func (r *Runner) publish() {
 	r.Stages, r.Seconds, r.Notes = nil, run.Seconds, run.Notes
 	for _, s := range run.Stages {
 		r.Stages = append(r.Stages, Stage{s.Name, StageState(s.State), s.Seconds, s.Infidelity, s.Note})
+	}
+	if r.rewrites != run.Rewrites {
+		r.History, r.rewrites = nil, run.Rewrites
 	}
 	for _, record := range run.History[len(r.History):] {
 		r.History = append(r.History, Record(record))
@@ -46,7 +50,10 @@ func (r *Runner) publish() {
 			s.Report = last.Report
 		}
 		s.addSetup(run)
-		s.Notes = distinct.Append(s.Notes, run.Outcome.Advice...)
+		s.Notes = distinct.Append(s.Notes, run.Outcome.Notes...)
+	}
+	if !run.IsLeaving() {
+		s.addSteering(run)
 	}
 	if run.Search != nil {
 		s.addSearch(run)
@@ -69,7 +76,21 @@ func (s *Snapshot) addSetup(r *runner.Runner) {
 	}
 	s.Result.AdiabaticError = s.Target.Estimate
 	s.Notes = distinct.Append(s.Notes, facts.Notes...)
-	s.Notes = distinct.Append(s.Notes, r.Meter.TargetNotes(s.Tolerance)...)
+	notes, advice := r.Meter.TargetNotes(s.Tolerance)
+	s.Notes = distinct.Append(s.Notes, notes...)
+	for _, a := range slices.Concat(r.Outcome.Advice, advice) {
+		if !slices.ContainsFunc(s.Advice, func(known problem.Advice) bool { return known.Does == a.Does }) {
+			s.Advice = append(s.Advice, a)
+		}
+	}
+}
+
+// addSteering adds what lasts only as long as the runner takes commands.
+func (s *Snapshot) addSteering(r *runner.Runner) {
+	s.Undo, s.Redo = r.Undoable.Next(), r.Redoable.Next()
+	if at := r.Revisited; at != nil {
+		s.Revisited = &Revisited{at.Stage, at.Pulse, at.Nominal}
+	}
 }
 
 func (s *Snapshot) addSearch(r *runner.Runner) {

@@ -21,6 +21,8 @@ type Runner struct {
 	progress
 	// reported is the report that the latest snapshot has.
 	reported *measure.Report
+	// rewrites is the runner's count, as of History.
+	rewrites int
 }
 
 // progress is that of the latest snapshot.

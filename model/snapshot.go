@@ -6,8 +6,8 @@ import (
 )
 
 // Snapshot is a run at one moment. It is immutable, and so is all that it
-// points to. The fields with JSON names are small and always finite; a run
-// folder keeps the others in files of their own.
+// points to. The fields with JSON names are always finite, and but for
+// Revisited small; a run folder keeps the others in files of their own.
 type Snapshot struct {
 	Problem *problem.Problem `json:"-"`
 	// Setup is nil until the algebra is built.
@@ -38,10 +38,17 @@ type Snapshot struct {
 	Trials []Trial `json:"trials,omitempty"`
 	// Draft is set while the stage smooth lowers the slew.
 	Draft *Draft `json:"draft,omitempty"`
+	// Revisited is set while the run waits at the result of an earlier stage.
+	Revisited *Revisited `json:"revisited,omitempty"`
+	// Undo and Redo name the commands that those actions would take back and repeat. Each is empty if there is none.
+	Undo string `json:"undo,omitempty"`
+	Redo string `json:"redo,omitempty"`
 	// Report is the verification of Pulse, once that stage has run.
 	Report *Report `json:"report,omitempty"`
 	// Notes are warnings and advice, a sentence each, oldest first.
 	Notes []string `json:"notes,omitempty"`
+	// Advice has the settings that Notes and Reason propose, the most promising first.
+	Advice []problem.Advice `json:"advice,omitempty"`
 	// Reason says why a run ended other than by converging.
 	Reason string `json:"reason,omitempty"`
 }
@@ -114,6 +121,13 @@ type Record struct {
 type Draft struct {
 	Pulse   physics.Pulse `json:"-"`
 	RMSSlew float64       `json:"rms_slew"`
+}
+
+// Revisited is the pulse that a stage ended with, and its J without noise.
+type Revisited struct {
+	Stage      string        `json:"stage"`
+	Pulse      physics.Pulse `json:"pulse"`
+	Infidelity float64       `json:"infidelity"`
 }
 
 // Trial is one duration of the search for the shortest pulse.

@@ -57,11 +57,13 @@ func observe(dir string) (s state, live bool) {
 	// In this order, a writer that ends or begins meanwhile is not taken for a dead one.
 	live = whoHolds(dir) != nil
 	s = readState(dir)
-	if s.Snapshot.Result.Status != model.Running || live {
-		return s, live
-	}
-	if whoHolds(dir) != nil {
+	isRunning := s.Snapshot.Result.Status == model.Running
+	if live || isRunning && whoHolds(dir) != nil {
 		return s, true
+	}
+	s.Snapshot.Undo, s.Snapshot.Redo, s.Snapshot.Revisited = "", "", nil
+	if !isRunning {
+		return s, false
 	}
 	s.Snapshot.Result.Status = model.Interrupted
 	s.Snapshot.Reason = "the process that ran it is gone"

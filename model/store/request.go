@@ -42,6 +42,7 @@ var requestActions = map[string]model.Action{
 	"pause": model.Pause, "resume": model.Resume, "step": model.Step, "finish-stage": model.FinishStage,
 	"skip-stage": model.SkipStage, "rewind": model.Rewind, "perturb": model.Perturb, "smooth": model.Smooth,
 	"reseed": model.Reseed, "tolerance": model.SetTolerance, "duration": model.SetDuration, "stop": model.Quit,
+	"revisit": model.Revisit, "undo": model.Undo, "redo": model.Redo,
 }
 
 type request struct {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 
 	"github.com/liepulse/liepulse/model"
@@ -55,10 +56,14 @@ func (w *writer) SaveState(s *model.Snapshot, checkpoint io.WriterTo) error {
 		w.state.Options.Seed = s.Result.Seed
 		w.addProgress(b, s)
 	})
-	if err == nil {
-		w.problem, w.pulse = s.Problem, s.Pulse
+	if err != nil {
+		return err
 	}
-	return err
+	if s.Pulse.Bins() == 0 && w.pulse.Bins() > 0 {
+		_ = os.Remove(w.path(pulseFile)) // An undo has gone back to before the first pulse, and the next replaces it.
+	}
+	w.problem, w.pulse = s.Problem, s.Pulse
+	return nil
 }
 
 func (w *writer) SaveTarget(data []byte) error {

@@ -48,3 +48,8 @@ func algebraName(name string) string {
 type OutOfReach struct{ error }
 
 func (e OutOfReach) Unwrap() error { return e.error }
+
+// FidelityAdvice proposes to aim at a state itself, and not at an operator that stands for it.
+func FidelityAdvice() problem.Advice {
+	return problem.Advice{Does: "aim at the state", Settings: []string{"target.method=fidelity"}}
+}

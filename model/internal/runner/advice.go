@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/internal/search"
@@ -22,99 +23,129 @@ const (
 )
 
 // advise says, for a run that ends, what holds its pulse back and what to try. cause is conclude's.
-func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, cause string) []string {
+func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, cause string) (said Remarks) {
 	if o.Report == nil {
-		return nil
+		return said
 	}
-	var advice []string
-	met, minimised := r.Search.Meets(best), r.Search.Minimises() && o.Status == Converged
-	if minimised {
-		advice = append(advice, "No --tol was given, so the search ended once its gains had become small. "+
+	if r.Search.Minimises() && o.Status == Converged {
+		said.add("No --tol was given, so the search ended once its gains had become small. " +
 			"This is the lowest found, and no proven minimum.")
 	}
-	advice = append(advice, r.smoothingNotes(cause)...)
+	said.add(r.smoothingNote(cause))
 	switch {
-	case met && cause != "" && r.Search.Doing(search.Shortest):
-		return append(advice, fmt.Sprintf(
+	case r.Search.Meets(best) && cause != "" && r.Search.Doing(search.Shortest):
+		said.add(fmt.Sprintf(
 			"The search for the shortest pulse is not finished: %s. Resuming the run carries it on.", cause))
-	case (met || minimised) && r.Search.KeptEarlierDuration():
-		return append(advice,
-			fmt.Sprintf("The duration %.6g did not do as well, so the pulse is the earlier one of duration %.6g.",
-				r.Problem.Pulse.Duration, best.Pulse.Duration()))
-	case o.Status == Converged || cause != "" || best.Worst <= r.Options.Tolerance || o.Report.OutOfReach ||
-		best.Worst < atFloor*r.Search.Floor():
-		return advice
+	case r.failedDuration() != "" && cause != "":
+		said.add(fmt.Sprintf("The pulse is still the earlier one, of duration %.6g.", best.Pulse.Duration()))
+	case o.Status == Converged || cause != "" || o.Report.OutOfReach || r.failedDuration() != "":
+	case best.Worst <= r.Options.Tolerance:
+		if r.aimsAtOperator() && o.Report.Shortfall(r.Options.Tolerance) != "" {
+			said.add("", goal.FidelityAdvice())
+		}
+	case best.Worst < atFloor*r.Search.Floor():
 	case best.Worst < precisionFloor:
-		return []string{"J is near the limit of double precision; try a higher --tol."}
+		said.add("J is near the limit of double precision; try a higher --tol.", higherTolerance(precisionFloor))
 	case r.asksTooMuch(best, o.Report):
-		return []string{fmt.Sprintf("The state's exact infidelity is already %.2g, although J is %.2g: "+
+		said.add(fmt.Sprintf("The state's exact infidelity is already %.2g, although J is %.2g: "+
 			"J asks a whole operator to arrive, which is more than the state needs. "+
 			"Try --set target.method=fidelity, which aims at the state itself.", o.Report.Clean.Infidelity.Value,
-			best.Nominal)}
+			best.Nominal), goal.FidelityAdvice())
+	default:
+		// Advice is not worth an overrun or a failed run.
+		if binding, err := r.Search.Binding(ctx, best); err == nil {
+			return bindingAdvice(written(r.Problem), binding, best, r.Options.Seed)
+		}
 	}
-	binding, err := r.Search.Binding(ctx, best)
-	if err != nil {
-		return nil // advice is not worth an overrun or a failed run
+	return said
+}
+
+// failedDuration says in a phrase that the result is from before the duration was changed, or is "" if it is not.
+func (r *Runner) failedDuration() string {
+	missed, isNoisy := r.Search.Missed()
+	// The search for the shortest pulse keeps a shorter start as it is.
+	if !r.Search.KeptEarlierDuration() || r.Options.Shortest && !missed.Exists() {
+		return ""
 	}
-	return bindingAdvice(r.Problem, binding, best)
+	reached := ""
+	if missed.Exists() {
+		reached = fmt.Sprintf(" at J = %.3g", missed.Worst)
+	}
+	if missed.Exists() && r.Search.IsNoisy() && !isNoisy {
+		reached += " even without noise"
+	}
+	best := r.Search.Best()
+	return fmt.Sprintf("the duration %.6g failed%s; the pulse of duration %.6g is kept, with J = %.3g",
+		r.Problem.Pulse.Duration, reached, best.Pulse.Duration(), best.Worst)
+}
+
+// aimsAtOperator reports whether J is that of a target operator which stands for a state.
+func (r *Runner) aimsAtOperator() bool {
+	return slices.Contains([]problem.Method{problem.Direct, problem.Spectral, problem.Adiabatic},
+		problem.Method(r.Meter.Target.Method))
 }
 
 // asksTooMuch reports whether J is that of a target operator, and far above the infidelity of the state that it
 // stands for.
 func (r *Runner) asksTooMuch(best search.Candidate, report *measure.Report) bool {
-	byOperator := slices.Contains([]problem.Method{problem.Direct, problem.Spectral, problem.Adiabatic},
-		problem.Method(r.Meter.Target.Method))
 	exact, tolerance := report.Clean.Infidelity.Number(), r.Options.Tolerance
-	return byOperator && exact != nil && best.Nominal > tolerance &&
+	return r.aimsAtOperator() && exact != nil && best.Nominal > tolerance &&
 		(*exact <= tolerance || misleadingJ**exact < best.Nominal)
 }
 
 // bindingAdvice names the constraints against which J still has a slope.
-func bindingAdvice(p *problem.Problem, b search.Binding, best search.Candidate) []string {
-	var advice []string
+func bindingAdvice(p writtenProblem, b search.Binding, best search.Candidate, seed uint64) (said Remarks) {
 	orLonger := ", or a longer pulse.duration"
 	if p.Pulse.FreeDuration {
 		orLonger = ""
 	}
 	if b.Control >= 0 {
 		c, key := p.Controls[b.Control], "pulse.limit"
-		if c.Upper != p.Pulse.Limit || c.Lower != -p.Pulse.Limit {
-			key = "the bounds of the control " + c.Family
+		wider := p.scaled("double the limit", key, 2)
+		if p.values["control."+c.Family+".bounds"] != "" {
+			key, wider = "the bounds of the control "+c.Family, p.widerBounds(c)
 		}
-		advice = append(advice, fmt.Sprintf("The amplitude limit binds: %s presses on its bounds [%.4g, "+
+		said.add(fmt.Sprintf("The amplitude limit binds: %s presses on its bounds [%.4g, "+
 			"%.4g] in %.0f%% of the bins. Try widening %s%s.",
-			c.Name, c.Lower, c.Upper, 100*b.Share, key, orLonger))
+			c.Name, c.Lower, c.Upper, 100*b.Share, key, orLonger), wider, p.longer())
 	}
 	if b.Bandwidth {
-		advice = append(advice, fmt.Sprintf("The bandwidth binds: J would fall with frequencies above %.4g. "+
-			"Try a higher pulse.bandwidth%s.", p.Pulse.Bandwidth, orLonger))
+		key := p.keyOf(b.Widest, "bandwidth")
+		said.add(fmt.Sprintf("The bandwidth binds: J would fall with frequencies above %.4g. Try a higher %s%s.",
+			p.LimitsOf(b.Widest).Bandwidth, key, orLonger), p.scaled("double the bandwidth", key, 2), p.longer())
 	}
 	if b.Slew {
-		advice = append(advice, fmt.Sprintf("The slew limit binds: J would fall with changes above %.4g per unit "+
-			"time. Try a higher pulse.slew%s.", p.Pulse.Slew, orLonger))
+		key := p.keyOf(b.Steepest, "slew")
+		said.add(fmt.Sprintf("The slew limit binds: J would fall with changes above %.4g per unit time. "+
+			"Try a higher %s%s.", p.LimitsOf(b.Steepest).Slew, key, orLonger),
+			p.scaled("double the slew", key, 2), p.longer())
 	}
 	if b.ZeroEnds {
-		advice = append(advice, "The zero ends bind: J would fall with a drive in the first or last bin. "+
-			"Try more pulse.bins, or pulse.zero_ends = false.")
+		said.add("The zero ends bind: J would fall with a drive in the first or last bin. "+
+			"Try more pulse.bins, or pulse.zero_ends = false.", p.moreBins(), p.freeEnds())
 	}
 	if !noise.Gather(p.Noise...).IsSilent() {
-		orFree := ", or pulse.free_duration = true"
+		orFree, free := ", or pulse.free_duration = true", advice("free the duration", "pulse.free_duration=true")
 		if p.Pulse.FreeDuration {
-			orFree = ""
+			orFree, free = "", problem.Advice{}
 		}
-		advice = append(advice, fmt.Sprintf("The tolerance applies to J with the noise, whose budget shows what "+
-			"each source adds; without it J is %.2g. Try a higher --tol or none%s.", best.Nominal, orFree))
+		said.add(fmt.Sprintf("The tolerance applies to J with the noise, whose budget shows what "+
+			"each source adds; without it J is %.2g. Try a higher --tol or none%s.", best.Nominal, orFree),
+			free, higherTolerance(best.Worst))
 	}
 	if len(p.Robust) > 0 {
-		advice = append(advice, fmt.Sprintf("The tolerance applies to the worst case over [robust]; "+
-			"at the nominal values J is %.2g. Try narrower ranges or a higher --tol%s.", best.Nominal, orLonger))
+		said.add(fmt.Sprintf("The tolerance applies to the worst case over [robust]; "+
+			"at the nominal values J is %.2g. Try narrower ranges or a higher --tol%s.", best.Nominal, orLonger),
+			p.longer(), p.narrowerRanges(), higherTolerance(best.Worst))
 	}
 	switch {
-	case advice != nil:
-		return advice
+	case said.Notes != nil:
 	case b.Longer && !p.Pulse.FreeDuration:
-		return []string{"The duration binds: J would fall if the pulse were longer. Try a longer pulse.duration."}
+		said.add("The duration binds: J would fall if the pulse were longer. Try a longer pulse.duration.", p.longer())
+	default:
+		said.add("No limit on the pulse binds. Try more pulse.bins or another --seed"+orLonger+"; "+
+			"liepulse algebra PROBLEM --closure sums shows whether the controls, as summed, can reach the target.",
+			p.moreBins(), advice("try another seed", fmt.Sprint("--seed=", seed+1)), p.longer())
 	}
-	return []string{"No limit on the pulse binds. Try more pulse.bins or another --seed" + orLonger + "; " +
-		"liepulse algebra PROBLEM --closure sums shows whether the controls, as summed, can reach the target."}
+	return said
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	"github.com/liepulse/liepulse/model/internal/search"
 )
@@ -18,6 +19,10 @@ type Command struct {
 	Obey func(context.Context) error
 	// Quits is set if it must not wait for the step under way.
 	Quits bool
+	// Name is what Undo calls it, and is empty if it cannot be undone.
+	Name string
+	// OnlyPaces is set if it only pauses or resumes a run that is under way.
+	OnlyPaces bool
 }
 
 // inbox holds the commands that Run has yet to take. Its lock is held only to move them.
@@ -25,7 +30,9 @@ type inbox struct {
 	mu     sync.Mutex
 	queue  []Command
 	closed bool
-	wake   chan struct{}
+	// owed counts the commands that are queued, or whose effect is yet to be published.
+	owed atomic.Int64
+	wake chan struct{}
 	// quit ends when Quit is sent, which must not wait for the step under way.
 	quit     context.Context
 	sendQuit context.CancelFunc
@@ -49,6 +56,7 @@ func (r *Runner) Post(c Command, refusal error) error {
 		return refusal
 	}
 	b.queue = append(b.queue, c)
+	b.owed.Add(1)
 	if c.Quits {
 		b.sendQuit()
 	}
@@ -58,6 +66,9 @@ func (r *Runner) Post(c Command, refusal error) error {
 	}
 	return nil
 }
+
+// OwesCommands reports whether a command has been posted whose effect is not yet published. Any goroutine may call it.
+func (r *Runner) OwesCommands() bool { return r.inbox.owed.Load() > 0 }
 
 func (b *inbox) take() (queue []Command) {
 	b.mu.Lock()
@@ -74,12 +85,14 @@ func (b *inbox) close() {
 
 // takeCommands obeys the commands that wait, as far as they still apply. One that ctx cuts short is dropped.
 func (r *Runner) takeCommands(ctx context.Context) error {
-	for _, c := range r.inbox.take() {
+	queue := r.inbox.take()
+	defer r.inbox.owed.Add(-int64(len(queue)))
+	for _, c := range queue {
 		r.publish()
 		if r.state.mode == leaving || !c.Applies() {
 			continue
 		}
-		if err := c.Obey(ctx); err != nil && !isCut(ctx, err) {
+		if err := r.obey(ctx, c); err != nil && !isCut(ctx, err) {
 			return err
 		}
 		r.unsaved = true
@@ -130,6 +143,18 @@ func (r *Runner) Rewind(ctx context.Context, stage string) error {
 	return r.redirect(ctx, func() { r.Search.Rewind(searchJobs[stage], stage) }, next)
 }
 
+// Revisited is the result of a stage.
+type Revisited struct {
+	Stage string
+	search.Candidate
+}
+
+// Revisit holds the run, and shows the result of a stage. Only if the run is resumed from there does it rewind.
+func (r *Runner) Revisit(stage string) {
+	r.Revisited = &Revisited{stage, r.Search.Result(searchJobs[stage])}
+	r.state.on(pauseAsked)
+}
+
 // Perturb carries on from the best pulse plus noise.
 func (r *Runner) Perturb(ctx context.Context) error {
 	return r.redirect(ctx, r.Search.Perturb, min(r.active(), r.lastOfPlan()))
@@ -163,6 +188,11 @@ func (r *Runner) Quit(ctx context.Context) error {
 
 // resume lets the run go on, for good or for a while. One that has stalled tries again from its best pulse.
 func (r *Runner) resume(ctx context.Context, asked event) error {
+	if r.Revisited != nil {
+		if err := r.Rewind(ctx, r.Revisited.Stage); err != nil {
+			return err
+		}
+	}
 	if r.active() == len(r.Stages) {
 		if err := r.redirect(ctx, r.Search.Continue, r.lastOfPlan()); err != nil {
 			return err

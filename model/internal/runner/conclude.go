@@ -36,9 +36,9 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 		cause = cmp.Or(cause, r.timeLimitReached())
 	}
 	o := r.judge(best, report, cause)
-	o.Advice = r.advise(limited, best, o, cause)
+	o.Remarks = r.advise(limited, best, o, cause)
 	if !whole {
-		o.Advice = append(o.Advice, unverified(best, report))
+		o.add(unverified(best, report))
 	}
 	if cause == "" {
 		r.Stages[r.verifyIndex()].State = Done
@@ -84,6 +84,8 @@ func (r *Runner) judge(best search.Candidate, report *measure.Report, cause stri
 	minimises := r.Search.Minimises()
 	switch {
 	case report == nil:
+	case r.failedDuration() != "":
+		o.Reason = cmp.Or(cause, r.failedDuration())
 	case !minimises && report.Meets(tolerance),
 		minimises && r.Search.HasMinimised() && len(report.Violations) == 0 && !report.OutOfReach:
 		o.Status, o.Reason = Converged, ""
@@ -107,6 +109,7 @@ func (r *Runner) judge(best search.Candidate, report *measure.Report, cause stri
 func (r *Runner) end(o Outcome) {
 	r.Outcome = o
 	r.state.on(runEnded)
+	r.dropPauses()
 }
 
 // reopenRun takes back the end of a run.

@@ -18,8 +18,8 @@ import (
 	"github.com/liepulse/liepulse/physics/target"
 )
 
-// Runner takes one problem through its stages. Only Post may be called from another goroutine than Run's.
-// The exported fields are for publish to read.
+// Runner takes one problem through its stages. Only Post and OwesCommands may be called from another
+// goroutine than Run's. The exported fields are for publish to read.
 type Runner struct {
 	inbox *inbox
 	// publisher shows the run as it stands.
@@ -39,6 +39,11 @@ type Runner struct {
 	// Draft is what show last saw of the stage smooth, and DraftSlew its root mean square slew.
 	Draft     physics.Pulse
 	DraftSlew float64
+	// Revisited is set while the run waits at the result of an earlier stage.
+	Revisited          *Revisited
+	Undoable, Redoable moments
+	// Rewrites counts the times that History has changed other than by growing.
+	Rewrites int
 
 	state state
 	// spent is this process's computing time.
@@ -226,6 +231,9 @@ func (r *Runner) fail(err error) {
 
 // use makes a setup the run's.
 func (r *Runner) use(s *setup.Setup) { r.Meter = &measure.Meter{Setup: s} }
+
+// IsLeaving reports whether the run takes no more commands.
+func (r *Runner) IsLeaving() bool { return r.state.mode == leaving }
 
 // IsPaused reports whether the run has not ended, and waits for a command.
 func (r *Runner) IsPaused() bool { return r.state.mode == paused }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/liepulse/liepulse/model/internal/search"
+	"github.com/liepulse/liepulse/model/problem"
 )
 
 // Smoothing says whether a run lowers the slew of its pulse once that meets the tolerance. The zero value does not.
@@ -33,16 +34,17 @@ func (r *Runner) applySmoothing(ctx context.Context, was Smoothing) error {
 	return nil
 }
 
-// smoothingNotes says why the pulse of a run that ends is not smoothed, if it was to be. cause is conclude's.
-func (r *Runner) smoothingNotes(cause string) []string {
+// smoothingNote says why the pulse of a run that ends is not smoothed, if it was to be. cause is conclude's.
+func (r *Runner) smoothingNote(cause string) (note string, change problem.Advice) {
 	switch {
 	case r.Search.Doing(search.Smooth):
-		return []string{fmt.Sprintf("Smoothing is not finished: %s. Resuming the run carries it on.", cause)}
+		note = fmt.Sprintf("Smoothing is not finished: %s. Resuming the run carries it on.", cause)
 	case r.Search.Unsmoothed() == search.TooSlow && r.Options.Smooth == SmoothAuto:
-		return []string{fmt.Sprintf("Smoothing was left out, as it would take about %.0f s on one core. "+
-			"Resume the run with --smooth to lower the pulse's slew.", r.Search.SmoothingSeconds())}
+		return fmt.Sprintf("Smoothing was left out, as it would take about %.0f s on one core. "+
+				"Resume the run with --smooth to lower the pulse's slew.", r.Search.SmoothingSeconds()),
+			advice("smooth it", "--smooth")
 	case r.Search.Unsmoothed() == search.NoneSmoother:
-		return []string{"Smoothing found no pulse with less slew and as low a J, so the pulse is not smoothed."}
+		note = "Smoothing found no pulse with less slew and as low a J, so the pulse is not smoothed."
 	}
-	return nil
+	return note, problem.Advice{}
 }

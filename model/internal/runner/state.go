@@ -69,5 +69,5 @@ type Outcome struct {
 	Status Status
 	Reason string
 	Report *measure.Report
-	Advice []string
+	Remarks
 }

@@ -195,7 +195,26 @@ func (s *Search) auditAll(ctx context.Context, t Tolerance) error {
 func (s *Search) offer(c Candidate) {
 	if s.prefers(c) {
 		s.objective().best, s.smoothing.improved = c, s.stage == Smooth
+		return
 	}
+	key := missedClean
+	if s.objective() == &s.noisy {
+		key = missedNoisy
+	}
+	if s.hasOtherDuration(s.objective().best) && !s.hasOtherDuration(c) && c.beats(s.results[key]) {
+		s.results[key] = c
+	}
+}
+
+// Under these keys, the results keep the best pulses of the duration asked for that have lost to one of another.
+const missedClean, missedNoisy Stage = "missed", "missed with noise"
+
+// Missed returns the best pulse since SetDuration that has not replaced the earlier one. It may not exist.
+func (s *Search) Missed() (c Candidate, isNoisy bool) {
+	if noisy := s.results[missedNoisy]; noisy.Exists() {
+		return noisy, true
+	}
+	return s.results[missedClean], false
 }
 
 func (s *Search) prefers(c Candidate) bool {

@@ -17,7 +17,7 @@ import (
 func (s *Search) IsNoisy() bool { return s.final() == &s.noisy }
 
 func (s *Search) beginNoise() (skipped string) {
-	best, name := s.clean.best, "without noise"
+	best, name := s.clean.best, "with noise"
 	if s.noisy.Cost == nil {
 		return "the problem has no noise"
 	}

@@ -123,6 +123,8 @@ func (s *Search) Reseed(seed uint64) {
 // SetDuration carries on from the best pulse, stretched.
 func (s *Search) SetDuration(duration float64) {
 	s.duration, s.shortening = duration, shortening{}
+	delete(s.results, missedClean)
+	delete(s.results, missedNoisy)
 	s.space = s.task.space(duration)
 	s.beginNextFrom(start{})
 	if best := s.Best(); best.Exists() {

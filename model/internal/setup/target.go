@@ -7,6 +7,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/target"
 )
 
@@ -48,22 +49,25 @@ func (s *Setup) aimed(solver engine.Solver) *Setup {
 	return built
 }
 
-// TargetNotes returns what a user should know of the target, given the tolerance.
-func (s *Setup) TargetNotes(tolerance float64) []string {
+// TargetNotes returns what a user should know of the target, given the tolerance, and the settings proposed.
+func (s *Setup) TargetNotes(tolerance float64) ([]string, []problem.Advice) {
 	t := s.Target
 	own, word := t.Error, "is"
 	if own == nil {
 		own, word = t.Estimate, "is about"
 	}
 	if own == nil || *own <= tolerance || t.Unreachable {
-		return t.Notes
+		return t.Notes, nil
 	}
 	note := fmt.Sprintf(
 		"The %s target's own error %s %.2g, above the tolerance %g: no lower J brings the state closer than that.",
 		t.Method, word, *own, tolerance)
 	note += " --set target.method=fidelity aims at the state itself."
+	advice := []problem.Advice{goal.FidelityAdvice()}
 	if t.Path != nil {
 		note += " A longer target.adiabatic.duration, or another bridge, may lower it too."
+		longer := fmt.Sprintf("target.adiabatic.duration=%.6g", 2*t.Path.Duration)
+		advice = append(advice, problem.Advice{Does: "double the path", Settings: []string{longer}})
 	}
-	return append([]string{note}, t.Notes...)
+	return append([]string{note}, t.Notes...), advice
 }
