@@ -27,6 +27,8 @@ type Figures struct {
 	// Energy is ⟨H⟩ after the pulse, for an energy target. DenseEnergy is that found again by Schrödinger evolution.
 	Energy      *float64 `json:"energy,omitempty"`
 	DenseEnergy *float64 `json:"dense_energy,omitempty"`
+	// Phases is set for a gate that counts up to Z rotations. It is a pointer so that figures can be compared with ==.
+	Phases *Phases `json:"phases,omitempty"`
 	// AdiabaticError is the paper's estimate of an adiabatic target's error.
 	AdiabaticError *float64 `json:"adiabatic_error,omitempty"`
 	// PeakAmplitude is the largest |amplitude|.
@@ -40,6 +42,9 @@ type Figures struct {
 	BandwidthUsed *float64 `json:"bandwidth_used,omitempty"`
 	NoisyFigures
 }
+
+// Phases has an angle in (-π, π] for each site. The pulse makes exp(i Σ phase·N[j]) times the target.
+type Phases []float64
 
 // NoisyFigures are the scores of a pulse under all of its problem's noise. With static errors each
 // is a mean over draws that no search has seen, and has a standard error. Otherwise each is exact, and has none.
@@ -92,6 +97,10 @@ func (f Figures) Judged() (j, exact *float64) {
 
 func figuresOf(r *measure.Report) Figures {
 	clean := r.Clean
+	var phases *Phases
+	if r.Phases != nil {
+		phases = new(Phases(r.Phases))
+	}
 	return Figures{
 		Infidelity: clean.J.Number(), WorstInfidelity: clean.WorstJ.Number(),
 		ExactInfidelity: clean.Infidelity.Number(), WorstExactInfidelity: clean.WorstInfidelity.Number(),
@@ -99,7 +108,7 @@ func figuresOf(r *measure.Report) Figures {
 		DenseInfidelity: clean.Dense.Number(), ExactByDense: clean.ByDense,
 		Energy: clean.Energy.Number(), DenseEnergy: r.DenseEnergy, AdiabaticError: r.AdiabaticError,
 		PeakAmplitude: &r.Peak, SteepestChange: &r.Steepest, RMSSlew: &r.RMSSlew, BandwidthUsed: &r.Bandwidth,
-		NoisyFigures: noisyFiguresOf(r),
+		Phases: phases, NoisyFigures: noisyFiguresOf(r),
 	}
 }
 

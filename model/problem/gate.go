@@ -86,6 +86,7 @@ func fourierMatrix(sites int) []complex128 {
 }
 
 func (c *compiler) compileGate(t entry) {
+	c.target.upToZ = c.choice(t.child("up_to"), "phase", "z") == "z"
 	key := c.oneOf(t, `give hamiltonian = "X1 X2" with an angle, or gate = "CNOT", or a matrix`, "hamiltonian",
 		"gate", "matrix")
 	if key == "hamiltonian" {

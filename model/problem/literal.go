@@ -113,6 +113,9 @@ func (t Target) writtenOut(sites levels.Sites) *document.Node {
 			}))
 		}
 	}
+	if t.UpToZ {
+		w.text("up_to", "z")
+	}
 	w.put("from", textsNode(t.From, pauli.Sum.String))
 	w.put("to", textsNode(t.To, pauli.Sum.String))
 	w.put("from", textsNode(t.FromKets, ketText))

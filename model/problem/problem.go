@@ -134,6 +134,8 @@ type Target struct {
 	FromKets, ToKets []ket.Ket
 	// Kept holds, for a Gate of a problem with Levels, how many of each site's lowest levels it counts.
 	Kept levels.Sites
+	// UpToZ is set if a Gate counts as reached where a Z rotation of each site after the pulse would complete it.
+	UpToZ bool
 }
 
 // Unitary is a gate on some sites, and the identity on the others.

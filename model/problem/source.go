@@ -21,7 +21,7 @@ var schema = map[string][]string{
 	"system":  {"drift"},
 	"control": {"name", "each", "operator", "bounds", "guess", "quadrature", "shape", "slew", "bandwidth", "zero_ends"},
 	"target": {"kind", "initial", "hamiltonian", "angle", "method", "adiabatic", "state", "window", "gate",
-		"sites", "matrix", "from", "to"},
+		"sites", "matrix", "from", "to", "up_to"},
 	"target.adiabatic": {"duration", "bridge"},
 	"pulse":            {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration"},
 	"noise":            {"name", "each", "operator", "control", "sigma", "rate", "t1", "t2"},

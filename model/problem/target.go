@@ -19,6 +19,7 @@ type targetSource struct {
 	adiabaticDuration, bridge                  formula
 	// unitary is nil unless the gate has a name or a matrix.
 	unitary  *unitarySource
+	upToZ    bool
 	from, to []formula
 }
 
@@ -30,7 +31,8 @@ var kinds = map[Kind]struct {
 }{
 	State: {[]string{"initial", "hamiltonian", "state", "window", "method", "adiabatic"}, (*compiler).compileState,
 		(*evaluator).state},
-	Gate:   {[]string{"hamiltonian", "angle", "gate", "matrix", "sites"}, (*compiler).compileGate, (*evaluator).gate},
+	Gate: {[]string{"hamiltonian", "angle", "gate", "matrix", "sites", "up_to"}, (*compiler).compileGate,
+		(*evaluator).gate},
 	Map:    {[]string{"from", "to"}, (*compiler).compileMap, (*evaluator).mapping},
 	Energy: {[]string{"initial", "hamiltonian", "window"}, (*compiler).compileEnergy, (*evaluator).energy},
 }
@@ -194,7 +196,7 @@ func (c *compiler) compileEnergy(t entry) {
 
 func (v *evaluator) target() Target {
 	s := v.source.target
-	t := Target{Kind: s.kind, Method: s.method}
+	t := Target{Kind: s.kind, Method: s.method, UpToZ: s.upToZ}
 	kinds[s.kind].evaluate(v, &t)
 	return t
 }

@@ -9,9 +9,11 @@
 package split
 
 import (
-	"github.com/liepulse/liepulse/physics/internal/ground"
 	"math/big"
+	"math/bits"
 	"slices"
+
+	"github.com/liepulse/liepulse/physics/internal/ground"
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -138,6 +140,14 @@ type Sector struct {
 
 // First returns the sector in which every string is +1.
 func (s *Sectors) First() Sector { return s.sector(0) }
+
+// Some returns the first sectors, at most so many.
+func (s *Sectors) Some(most int) (some []Sector) {
+	for number := 0; number < most && bits.Len(uint(number)) <= len(s.conserved); number++ {
+		some = append(some, s.sector(number))
+	}
+	return some
+}
 
 // sector returns the one in which string i is -1 if number has bit i.
 func (s *Sectors) sector(number int) Sector { return Sector{s, big.NewInt(int64(number))} }

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -110,8 +112,8 @@ type Work struct {
 	Score, Gradient float64
 	// FirstOrder is the same as Gradient for Lindblad.FirstOrder, or +Inf where that would mislead a search.
 	FirstOrder float64
-	// Bytes is the memory of a Lindblad with one objective, and ThreadBytes what each further thread adds.
-	Bytes, ThreadBytes float64
+	// Bytes is the most memory of a Lindblad with one objective, on any number of threads.
+	Bytes float64
 }
 
 // Estimate returns the work of pulses like p.
@@ -123,32 +125,33 @@ func (l *Lindblad) Estimate(p physics.Pulse) Work {
 	engine, objective := t.Bytes()
 	// There are the starts, the finals and the targets, and for a moment a copy of one of those.
 	densities := 4 * 16 * float64(forth.Size) * float64(t.densities())
-	w := Work{
+	return Work{
 		Score: panels * panel.Score, Gradient: panels * panel.Gradient, FirstOrder: l.firstOrderSeconds(p),
-		Bytes: engine + objective + 2*survey.MatrixBytes() + densities + panel.WalkerBytes + panels*panel.TrailBytes,
+		Bytes: engine + objective + 2*survey.MatrixBytes() + densities + panels*(panel.WalkerBytes+panel.TrailBytes),
 	}
-	if panels > 1 {
-		w.ThreadBytes = panel.WalkerBytes
-	}
-	return w
 }
 
 // Objective returns a scorer of pulses with a workspace of its own. Its one condition is J. It ignores Options.Trace.
 func (l *Lindblad) Objective(o dynamics.Options) dynamics.Objective { return l.newObjective(o) }
 
-// Phases returns the angles of Goal.UpToZ at which a pulse has its J, each in (-π, π]. It is nil without UpToZ.
-func (l *Lindblad) Phases(ctx context.Context, p physics.Pulse, threads int) ([]float64, error) {
-	if !l.closed.target.goal.UpToZ {
-		return nil, nil
-	}
+// Measure returns a pulse's exact J, and the mean of the goal's Hamiltonian after it, which is NaN without one.
+func (l *Lindblad) Measure(ctx context.Context, p physics.Pulse, threads int) (j, energy float64, err error) {
 	var stop atomic.Bool
 	defer context.AfterFunc(ctx, func() { stop.Store(true) })()
-	o := l.newObjective(dynamics.Options{Threads: threads, Stop: &stop})
-	if j := o.Evaluate(p, nil).Infidelity; math.IsNaN(j) {
-		return nil, cmp.Or(ctx.Err(), errPulse)
+	t, o := l.closed.target, l.newObjective(dynamics.Options{Threads: threads, Stop: &stop})
+	j = o.Errors(p)[0]
+	if math.IsNaN(j) {
+		return 0, 0, cmp.Or(ctx.Err(), errPulse)
 	}
-	return o.phases, nil
+	if t.observable == nil {
+		return j, math.NaN(), ctx.Err()
+	}
+	hamiltonian := t.matrixOf(energyEnd{hamiltonian: t.observable, unit: 1})
+	return j, real(cmplxs.Dot(hamiltonian, o.finals[0])), ctx.Err()
 }
+
+// Closed returns the engine of the same goal and space without the jumps.
+func (l *Lindblad) Closed() *Engine { return l.closed }
 
 // mixedObjective moves density matrices.
 type mixedObjective struct {
@@ -162,8 +165,6 @@ type mixedObjective struct {
 	crew   *crew[float64]
 	finals [][]complex128
 	score  mixedScorer
-	// phases are those of the last score.
-	phases []float64
 }
 
 func (l *Lindblad) newObjective(o dynamics.Options) *mixedObjective {
@@ -194,11 +195,10 @@ func (o *mixedObjective) evaluate(
 	if !o.crew.forward(o.finals, o.finals, p, gradient != nil) {
 		return failed(gradient).Infidelity
 	}
-	j, costates, phases := o.score(o.finals)
+	j, costates := o.score(o.finals)
 	if gradient != nil && !o.crew.differentiate(gradient, costates, p) {
 		return failed(gradient).Infidelity
 	}
-	o.phases = phases
 	return j
 }
 

@@ -70,23 +70,29 @@ type mixedEnd struct {
 	differences                   [][]int
 }
 
+// matrixOf returns the O for which an end's error of one state is ⟨v|O|v⟩. The costate is O·v, less some multiple of v.
+func (t *target) matrixOf(e end) []complex128 {
+	size := t.Size()
+	score, errors, v := e.scorer(1, new(atomic.Bool)), []float64{0}, newVectors(1, size)
+	matrix := make([]complex128, size*size)
+	for column := range size {
+		clear(v[0])
+		v[0][column] = 1
+		score(errors, v)
+		v[0][column] = complex(errors[0], 0)
+		for row, entry := range v[0] {
+			matrix[row*size+column] = entry
+		}
+	}
+	return matrix
+}
+
 func (t *target) mixedEnd() *mixedEnd {
+	if !t.isCoherent() {
+		return &mixedEnd{observables: [][]complex128{t.matrixOf(t.end)}}
+	}
 	size := t.Size()
 	e := &mixedEnd{observables: newVectors(t.densities(), size*size)}
-	if !t.isCoherent() {
-		// For one state, any end's error is ⟨v|O|v⟩ and its costate is O·v, less some multiple of v.
-		score, errors, v := t.end.scorer(1, new(atomic.Bool)), []float64{0}, newVectors(1, size)
-		for column := range size {
-			clear(v[0])
-			v[0][column] = 1
-			score(errors, v)
-			v[0][column] = complex(errors[0], 0)
-			for row, entry := range v[0] {
-				e.observables[0][row*size+column] = entry
-			}
-		}
-		return e
-	}
 	kets := t.end.(ketsEnd)
 	weight := complex(-1/float64(t.columns*t.columns), 0)
 	e.constant = 1
@@ -121,23 +127,23 @@ func (e *mixedEnd) listTurns(t *turns, size int) {
 	}
 }
 
-// mixedScorer returns J, the costates with δJ = Re Σ ⟨costate|δfinal⟩, and any angles. It may overwrite the finals.
-type mixedScorer func(finals [][]complex128) (j float64, costates [][]complex128, phases []float64)
+// mixedScorer returns J, and the costates with δJ = Re Σ ⟨costate|δfinal⟩. It may overwrite the finals.
+type mixedScorer func(finals [][]complex128) (j float64, costates [][]complex128)
 
 // scorer returns one with a workspace of its own.
 func (e *mixedEnd) scorer() mixedScorer {
 	if e.differences == nil {
-		return func(finals [][]complex128) (float64, [][]complex128, []float64) {
+		return func(finals [][]complex128) (float64, [][]complex128) {
 			j := e.constant
 			for c, observable := range e.observables {
 				j += real(cmplxs.Dot(observable, finals[c]))
 			}
-			return j, e.observables, nil
+			return j, e.observables
 		}
 	}
 	fitter, series := angles.NewFitter(e.differences), make([]complex128, len(e.differences))
 	factors := make([]complex128, len(series))
-	return func(finals [][]complex128) (float64, [][]complex128, []float64) {
+	return func(finals [][]complex128) (float64, [][]complex128) {
 		// The series is J - 1, which is real and negative at any angles.
 		clear(series)
 		for c, observable := range e.observables {
@@ -157,6 +163,6 @@ func (e *mixedEnd) scorer() mixedScorer {
 				finals[c][entry] = factors[e.harmonics[i]] * observable[entry]
 			}
 		}
-		return e.constant + real(cmplxs.Dot(factors, series)), finals, phases
+		return e.constant + real(cmplxs.Dot(factors, series)), finals
 	}
 }

@@ -44,18 +44,21 @@ type closed struct {
 	bounded   Solver
 	// conserved holds the strings of a gate in sectors.
 	conserved []pauli.String
+	// rival is the seconds of a score by the quickest solver so far.
+	rival float64
 }
 
 // underJumps returns the quickest solver of the list for a device with jumps, or the first reason why there is none.
 func underJumps(ctx context.Context, c closed, d Device) (best Solver, refusal error) {
+	c.rival = math.Inf(1)
 	for _, e := range engines() {
 		if e.master == nil {
 			continue
 		}
 		s, err := e.master(ctx, c, d)
 		refusal = cmp.Or(refusal, err)
-		if s != nil && (best == nil || s.Seconds(WantJ) < best.Seconds(WantJ)) {
-			best = s
+		if s != nil && (best == nil || s.Seconds(WantJ) < c.rival) {
+			best, c.rival = s, s.Seconds(WantJ)
 		}
 	}
 	if best != nil {

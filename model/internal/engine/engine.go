@@ -34,6 +34,7 @@ type engine struct {
 	// reduce is offer for a reduction, which cuts the problem down and lets any engine take the parts.
 	reduce func(*Request) (*Offer, error)
 	// master returns a solver that follows the master equation on a device with jumps. It builds nothing large.
+	// Both are nil if it has nothing to say.
 	master func(context.Context, closed, Device) (Solver, error)
 }
 
@@ -47,6 +48,7 @@ func engines() []engine {
 		{name: statesName, offer: offerStates},
 		{name: adjointName, offer: offerAdjoint},
 		{name: statesName, offer: offerStatesInstead},
+		{master: onDensities},
 		{master: onStrings},
 	}
 }
@@ -146,6 +148,9 @@ func Choose(r Request) (*Offer, error) {
 	r.exponent = sync.OnceValues(r.findExponent)
 	if r.Problem.Levels != nil {
 		return offerOnLevels(&r)
+	}
+	if r.Problem.Target.UpToZ {
+		return chooseTurned(&r)
 	}
 	var best *Offer
 	var miss nearMiss

@@ -27,17 +27,18 @@ type lindblad struct {
 // gradientWork is how many exact scorings a step of a search is worth, which is rough and on a coarse grid.
 const gradientWork = 2.5
 
+// lindbladRoughFloor is Traits.RoughFloor under jumps. A rough objective resolves about 1e-8.
+const lindbladRoughFloor = 1e-6
+
 func newLindblad(ctx context.Context, d Device, ends dynamics.LindbladGoal) (*lindblad, error) {
 	l, err := dynamics.NewLindblad(ctx, d.System, d.Jumps, ends)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), ErrNotClosed)
 	}
 	seconds, bytes := l.Estimate(d.Typical)
-	// A rough objective resolves about 1e-8.
-	const roughFloor = 1e-6
 	return &lindblad{engine: l, line: goal.Line{Slope: 1}, traits: cost.Traits{
-		Seconds: gradientWork * (seconds + binSeconds*float64(d.Typical.Bins())), Bytes: bytes, RoughFloor: roughFloor,
-		Calibrates: true,
+		Seconds: gradientWork * (seconds + binSeconds*float64(d.Typical.Bins())), Bytes: bytes,
+		RoughFloor: lindbladRoughFloor, Calibrates: true,
 	}}, nil
 }
 

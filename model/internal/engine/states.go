@@ -192,6 +192,9 @@ func (s statesSolver) objective(o dynamics.Options, _ bool) (dynamics.Objective,
 func (s statesSolver) Measure(ctx context.Context, p physics.Pulse, _ Want, threads int) (Measurement, error) {
 	j, energy, err := s.engine.Measure(ctx, p, threads)
 	m := Measurement{J: j, Conditions: []float64{j}}
+	if err == nil {
+		m.Phases, err = s.engine.Phases(ctx, p, threads)
+	}
 	e0, e1 := s.engine.Energies()
 	m.E0, m.E1 = ifFinite(e0), ifFinite(e1)
 	if !s.target.IsInfidelity {

@@ -34,10 +34,13 @@ type stringsSolver struct {
 
 // onStrings is the entry of the list. Its errors are the context's, ErrNotClosed and ErrNeedsStrings.
 func onStrings(ctx context.Context, c closed, d Device) (_ Solver, err error) {
-	if p := c.request.Problem; p.Levels != nil {
-		return nil, p.Errorf("noise", "Pauli strings cannot follow decoherence on %v", p.Levels)
+	if p := c.request.Problem; p.Levels != nil || p.Target.UpToZ {
+		return nil, ErrNeedsStrings
 	}
 	s := stringsSolver{closed: c, device: d, infidelity: transfersOf(c.request, d)}
+	if c.rival < quickSeconds || c.operators == nil && c.conserved == nil && c.rival < s.infidelity.seconds {
+		return nil, nil // closing the strings is not worth its time
+	}
 	for _, t := range c.request.Goal.Dense().Hamiltonian {
 		s.lift += math.Abs(t.Coeff)
 	}

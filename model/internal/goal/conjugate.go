@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 	"math/cmplx"
+	"slices"
 
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -22,6 +23,9 @@ func (u unitary) Obstacle(terms []pauli.String) string {
 	// A weight w outside leaves an infidelity of about w/4 at least. A lower one may be the rounding of a typed matrix.
 	const leastOutside = 0.1
 	g := u.problem.Target.Unitary
+	if u.problem.Target.UpToZ {
+		terms = slices.Concat(terms, Fields(u.problem.System.Qubits))
+	}
 	if len(g.Sites) > mostGeneratorSites || !ClosesQuickly(terms) {
 		return ""
 	}

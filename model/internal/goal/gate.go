@@ -24,18 +24,21 @@ func (g gate) Describe() Description {
 		sign = ""
 	}
 	return Description{
-		Subject: "gate", Formula: fmt.Sprintf("exp(%s%.4gi H)", sign, math.Abs(t.Angle)),
+		Subject: "gate", Formula: fmt.Sprintf("exp(%s%.4gi H)", sign, math.Abs(t.Angle)) + upTo(t),
 		Parts: []Part{{Name: "target H", Operator: t.Hamiltonian}}, ScoresConditions: true,
 	}
 }
 
-func (g gate) Dense() verify.Goal { return verify.Goal{Gate: g.exponent()} }
+func (g gate) Dense() verify.Goal {
+	return verify.Goal{Gate: g.exponent(), UpToZ: g.problem.Target.UpToZ}
+}
 
 func (g gate) Obstacle([]pauli.String) string { return "" }
 
 func (g gate) States() *States { return gateStates(g.problem, states.Goal{Exponent: g.exponent()}) }
 
 func gateStates(p *problem.Problem, g states.Goal) *States {
+	g.UpToZ = p.Target.UpToZ
 	return &States{
 		Goal: g, Start: "column", Operators: append([]pauli.Sum{p.System.Drift}, p.System.Controls...),
 		Target: Target{Method: gateMethod, IsInfidelity: true, Summary: "J is the gate's own infidelity."},

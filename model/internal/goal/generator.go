@@ -22,14 +22,14 @@ const (
 	generatorError = 1e-10
 )
 
-// generator returns a sum G of the algebra's strings on the gate's sites, with exp(-iG) the
+// generator returns a sum G of allowed strings on the gate's sites, with exp(-iG) the
 // gate up to a phase, and whether it found one. A gate has many logarithms, and only some may
-// lie in the algebra. It tries the principal ones, and then Newton's method from them and from seeded starts.
-func generator(u *problem.Unitary, alg *algebra.Algebra) (pauli.Sum, bool) {
+// be allowed. It tries the principal ones, and then Newton's method from them and from seeded starts.
+func generator(u *problem.Unitary, isAllowed func(pauli.String) bool) (pauli.Sum, bool) {
 	if len(u.Sites) > mostGeneratorSites {
 		return nil, false
 	}
-	f := newFit(u, alg)
+	f := newFit(u, isAllowed)
 	starts := f.logarithms()
 	for _, c := range starts {
 		if floats.Norm(f.residual(c), 2) < generatorError {
@@ -56,6 +56,14 @@ func generator(u *problem.Unitary, alg *algebra.Algebra) (pauli.Sum, bool) {
 	return nil, false
 }
 
+// heldBy returns the test of whether an algebra has a string.
+func heldBy(alg *algebra.Algebra) func(pauli.String) bool {
+	return func(s pauli.String) bool {
+		_, ok := alg.Index(s)
+		return ok
+	}
+}
+
 // fit holds complex matrices as real ones of twice the size, [Re -Im; Im Re].
 type fit struct {
 	gate *mat.Dense
@@ -72,7 +80,7 @@ func setComplex(m *mat.Dense, row, column int, z complex128) {
 	m.Set(row, size+column, -imag(z))
 }
 
-func newFit(u *problem.Unitary, alg *algebra.Algebra) fit {
+func newFit(u *problem.Unitary, isAllowed func(pauli.String) bool) fit {
 	size := 1 << len(u.Sites)
 	f := fit{gate: mat.NewDense(2*size, 2*size, nil)}
 	for i, z := range u.Matrix {
@@ -81,7 +89,7 @@ func newFit(u *problem.Unitary, alg *algebra.Algebra) fit {
 	for number := range size * size {
 		l := localString{number / size, number % size}
 		s := l.on(u.Sites)
-		if _, ok := alg.Index(s); !ok && number > 0 {
+		if number > 0 && !isAllowed(s) {
 			continue
 		}
 		turn := mat.NewDense(2*size, 2*size, nil)
@@ -94,7 +102,7 @@ func newFit(u *problem.Unitary, alg *algebra.Algebra) fit {
 }
 
 // logarithms returns the coefficients of the gate's logarithm with its cut at each
-// eigenvalue, the smallest first. What lies outside the algebra is dropped.
+// eigenvalue, the smallest first. What is not allowed is dropped.
 func (f fit) logarithms() (all [][]float64) {
 	size := f.gate.RawMatrix().Rows
 	// The gate is cos G - i·sin G, and a mix of those two with an irrational ratio has G's eigenvectors.

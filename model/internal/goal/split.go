@@ -51,7 +51,7 @@ func (u unitary) Exponent(terms []pauli.String) (pauli.Sum, bool) {
 	if err != nil {
 		return nil, false
 	}
-	return generator(u.problem.Target.Unitary, alg)
+	return generator(u.problem.Target.Unitary, heldBy(alg))
 }
 
 // GateFactors is the goal exp(-i·exponent) as a Factorable.

@@ -36,7 +36,7 @@ func (u unitary) name() string {
 }
 
 func (u unitary) Describe() Description {
-	d := Description{Subject: "gate", Formula: u.name(), ScoresConditions: true}
+	d := Description{Subject: "gate", Formula: u.name() + upTo(u.problem.Target), ScoresConditions: true}
 	g := u.problem.Target.Unitary
 	for row, size := 0, 1<<len(g.Sites); row < size && size <= mostShownRows && g.Name == ""; row++ {
 		entries := make([]string, size)
@@ -61,7 +61,7 @@ func entryText(z complex128) string {
 
 func (u unitary) Dense() verify.Goal {
 	g := u.problem.Target.Unitary
-	return verify.Goal{Sites: g.Sites, Matrix: g.Matrix}
+	return verify.Goal{Sites: g.Sites, Matrix: g.Matrix, UpToZ: u.problem.Target.UpToZ}
 }
 
 func (u unitary) States() *States {
@@ -76,7 +76,7 @@ func (u unitary) Operators(terms []pauli.String) (*Operators, error) {
 	if err != nil {
 		return nil, Explain(p, err)
 	}
-	exponent, ok := generator(p.Target.Unitary, alg)
+	exponent, ok := generator(p.Target.Unitary, heldBy(alg))
 	if !ok {
 		key := "target.gate"
 		if p.Target.Unitary.Name == "" {

@@ -68,7 +68,7 @@ func (s *Meter) Nominal(ctx context.Context, p physics.Pulse, threads int) (*Rep
 			J: figure(&m.J, Exact), Infidelity: figure(m.Infidelity, Exact), Bound: figure(m.Bound, Bound),
 			ByDense: m.ByDense && m.Infidelity != nil,
 		},
-		LacksNoise: len(s.Problem.Noise) > 0, Conditions: slices.Clone(m.Conditions),
+		LacksNoise: len(s.Problem.Noise) > 0, Conditions: slices.Clone(m.Conditions), Phases: m.Phases,
 		E0: s.withOffset(m.E0), E1: s.withOffset(m.E1), AdiabaticError: s.Target.Estimate,
 		OutOfReach: s.Target.Unreachable, Standard: s.standard(), Notes: distinct.Append(s.Target.Notes, m.Notes...),
 	}
@@ -99,6 +99,7 @@ func (s *Meter) addDense(ctx context.Context, r *Report, p physics.Pulse, budget
 	}
 	if r.Clean.Infidelity == nil && checked.Infidelity != nil {
 		r.Notes = s.Target.Notes // the engine's say only why it has no figure
+		r.Phases = checked.Phases
 	}
 	r.Clean.takeDense(figure(checked.Infidelity, Exact), figure(checked.Bound, Bound), checksJ(s.Setup))
 	if r.Clean.Energy != nil && goal.Window == 0 {

@@ -73,6 +73,8 @@ type Report struct {
 	// Conditions holds the errors that Clean.J is made of.
 	Conditions []float64
 	Scans      []Scan
+	// Phases are the angles of the Z rotations with which a gate has Clean.Infidelity, or else Clean.J.
+	Phases []float64
 
 	E0, E1, DenseEnergy, AdiabaticError *float64
 	// These describe the amplitudes: the largest, their changes per unit time, and their band.

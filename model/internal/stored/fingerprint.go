@@ -29,7 +29,7 @@ func fingerprint(settings string, operators []pauli.Sum, numbers ...float64) uin
 // empty for a target without them, whose fingerprint so stays as it was.
 func laterTargetKeys(t problem.Target) string {
 	if t.InitialKet == nil && t.State == nil && t.Window == 0 && t.Unitary == nil && t.From == nil &&
-		t.FromKets == nil && t.Kind != problem.Energy {
+		t.FromKets == nil && t.Kind != problem.Energy && !t.UpToZ {
 		return ""
 	}
 	var text strings.Builder
@@ -45,6 +45,9 @@ func laterTargetKeys(t problem.Target) string {
 	}
 	if u := t.Unitary; u != nil {
 		fmt.Fprintf(&text, "%d %.9g", u.Sites, u.Matrix)
+	}
+	if t.UpToZ {
+		text.WriteString(" up to z")
 	}
 	return text.String()
 }

@@ -178,7 +178,7 @@ func TestDensitiesUpToZ(t *testing.T) {
 	sys, jumps, exponent := ising(2), decays(2, 0.3), pt.Sum("X1 Y2 + Z2")
 	l := mixed(t, sys, jumps, states.Goal{Exponent: exponent, UpToZ: true})
 	p := pt.RandomPulse(r, 3, 2, 0.7)
-	j, phases := l.Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity, must(l.Phases(t.Context(), p, 1))
+	j := l.Objective(dynamics.Options{}).Evaluate(p, nil).Infidelity
 	// undone has a last bin, too short for anything else, that undoes the rotation exp(i φ N) = exp(-i φ Z/2).
 	undone := func(angles []float64) float64 {
 		const width = 0x1p-48
@@ -189,6 +189,16 @@ func TestDensitiesUpToZ(t *testing.T) {
 		}
 		q.Amplitudes = append(q.Amplitudes, 0, 0, -angles[0]/2/q.Width(3), -angles[1]/2/q.Width(3))
 		return masterJ(t, wide, jumps, states.Goal{Exponent: exponent}, q)
+	}
+	// J is a + b·cos + c·sin in each angle, so three values give its least.
+	phases := []float64{0, 0}
+	for step := range 24 {
+		at := func(angle float64) float64 {
+			phases[step%2] = angle
+			return undone(phases)
+		}
+		zero, quarter, half := at(0), at(math.Pi/2), at(math.Pi)
+		phases[step%2] = math.Atan2(zero+half-2*quarter, half-zero)
 	}
 	near(t, "J at the angles", undone(phases), j, 1e-12)
 	for _, shift := range [][]float64{{1e-3, 0}, {-1e-3, 0}, {0, 1e-3}, {0, -1e-3}, {2, 1}, {3, 4}} {

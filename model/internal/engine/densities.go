@@ -1,0 +1,111 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/states"
+)
+
+const (
+	// Up to quickSeconds an exact evaluation is quick enough for anything.
+	quickSeconds = 0.02
+	// Above that, a rough model follows the jumps to first order if that is firstOrderGain times quicker.
+	firstOrderGain = 3
+)
+
+// densitySolver follows the master equation on density matrices in the states engine's space,
+// whichever engine its closed solver has.
+type densitySolver struct {
+	closed
+	jumps    []dynamics.Jump
+	lindblad *states.Lindblad
+	work     states.Work
+	// line takes the J of lindblad to that of the closed solver.
+	line goal.Line
+}
+
+// onDensities is the entry of the list. It takes a goal whose J is a figure of the final state.
+func onDensities(ctx context.Context, c closed, d Device) (Solver, error) {
+	t := c.Target()
+	if c.request.Goal.States() == nil || !t.IsInfidelity && t.Energy == nil {
+		return nil, nil
+	}
+	s, err := newDensitySolver(ctx, c, d)
+	switch {
+	case err == nil:
+		return s, nil
+	case c.operators != nil:
+		return nil, ctx.Err() // the strings say more
+	case !errors.As(err, new(*states.TooLargeError)):
+		return nil, err
+	}
+	return nil, c.request.Problem.Errorf("noise", "the master equation is too large: %v", err).
+		WithHint("it goes further where few excitations are reached, or on fewer sites or levels; " +
+			"static errors, with sigma, have no such limit")
+}
+
+// newDensitySolver needs a goal with a form for states.
+func newDensitySolver(ctx context.Context, c closed, d Device) (*densitySolver, error) {
+	lindblad, err := states.NewLindblad(ctx, d.System, d.Jumps, c.request.Goal.States().Goal)
+	if err != nil {
+		return nil, err
+	}
+	s := &densitySolver{closed: c, jumps: d.Jumps, lindblad: lindblad, work: lindblad.Estimate(d.Typical),
+		line: goal.Line{Slope: 1}}
+	if energy := c.Target().Energy; energy != nil {
+		zero, unit := lindblad.Closed().EnergyScale()
+		s.line = goal.Line{
+			Slope:     unit / energy.Slope,
+			Intercept: (zero + c.request.Problem.Target.Offset - energy.Intercept) / energy.Slope,
+		}
+	}
+	return s, nil
+}
+
+func (s *densitySolver) For(ctx context.Context, d Device) (Solver, error) {
+	if !sameJumps(d.Jumps, s.jumps) {
+		return s.closed.For(ctx, d)
+	}
+	lindblad, err := s.lindblad.For(d.System)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	changed := *s
+	changed.lindblad = lindblad
+	return &changed, nil
+}
+
+func (s *densitySolver) Seconds(Want) float64 { return s.work.Score }
+
+func (s *densitySolver) Cost() (cost.Cost, error) {
+	traits := cost.Traits{Seconds: s.work.Gradient, Bytes: s.work.Bytes, RoughFloor: lindbladRoughFloor,
+		Calibrates: true, CalibrationJudges: true}
+	estimates := s.work.Gradient > max(quickSeconds, firstOrderGain*s.work.FirstOrder)
+	if estimates {
+		traits.Seconds = s.work.FirstOrder
+	}
+	return cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) {
+		objective := s.lindblad.Objective
+		if estimates && o.Rough {
+			objective = s.lindblad.FirstOrder
+		}
+		return cost.Scaled(objective(o), s.line.Slope, s.line.Intercept), nil
+	}, traits), nil
+}
+
+func (s *densitySolver) Measure(ctx context.Context, p physics.Pulse, _ Want, threads int) (Measurement, error) {
+	own, energy, err := s.lindblad.Measure(ctx, p, threads)
+	j := max(s.line.At(own), 0)
+	m := Measurement{J: j, Conditions: []float64{j}}
+	m.Energy = ifFinite(energy)
+	if s.Target().Energy == nil {
+		m.Infidelity = &own
+	}
+	return m, err
+}
