@@ -10,7 +10,7 @@ import (
 func TestTheAdviceOfARunThatStallsCanBeTaken(t *testing.T) {
 	for want, overrides := range map[string][]string{
 		"pulse.limit=2*(g/4)":         {"pulse.limit=g/4"},
-		"control.w.bounds=[0,0.1]":    {"control.w.bounds=[0,0.05]", "target.method=fidelity"},
+		"control.f.bounds=[0,0.1]":    {"control.f.bounds=[0,0.05]"},
 		"pulse.slew=0.02":             {"pulse.slew=0.01"},
 		"pulse.duration=0.3":          {"pulse.duration=0.2", "pulse.limit=", "pulse.bandwidth="},
 		"robust.g=[0.75,1.25]":        {"robust.g=[0.5,1.5]"},
