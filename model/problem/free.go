@@ -256,7 +256,8 @@ func (v *evaluator) free() (ranges []Range, values Values, parameters []symbolic
 			}
 			if x < r.Low || x > r.High {
 				v.fail(in.errorf("%s = %g lies outside its range [%g, %g]", name, x, r.Low, r.High).
-					WithHint("the search starts from the value under [params]; --set free.%s= holds it there", r.Param))
+					WithHint("the search starts from the value under [params]; --set free.%s= holds it there", r.Param).
+					WithAdvice("hold it there", "free."+r.Param+"="))
 			}
 			parameters = append(parameters, symbolic.Parameter{
 				Param: r.Param, Name: name, Start: x, Low: r.Low, High: r.High,

@@ -100,7 +100,8 @@ func (c *compiler) compileGate(t entry) {
 	c.giveWay(t, "angle", key)
 	if t.child("angle").given() {
 		c.fail(t.child("angle").errorf("the key goes with hamiltonian, and not with %s",
-			key).WithHint("remove the key, or give --set target.angle= with no value"))
+			key).WithHint("remove the key, or give --set target.angle= with no value").
+			WithAdvice("drop the key", "target.angle="))
 	}
 	u := &unitarySource{formula: formula{entry: t.child(key)}, sitesKey: t.child("sites")}
 	switch {

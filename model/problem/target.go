@@ -60,7 +60,8 @@ func (c *compiler) compileTarget(t entry) {
 	for _, key := range foreignKeys {
 		if e := t.child(key); e.given() && (key != "method" || c.target.method != Auto) {
 			c.fail(e.errorf("%s has no %s", c.target.kind.phrase(), key).WithHint(
-				"%s; remove it, or give --set %s= with no value", belongsTo(key), e.key))
+				"%s; remove it, or give --set %s= with no value", belongsTo(key), e.key).
+				WithAdvice("drop the key", e.key+"="))
 		}
 	}
 	kind.compile(c, t)
@@ -183,7 +184,8 @@ func (c *compiler) refuseWithKets(t entry, key string, kets []string, cause stri
 	c.giveWay(t, key, kets...)
 	if t.child(key).given() {
 		c.fail(t.child(key).errorf("%s, and target.%s is a ket", cause, kets[0]).WithHint(
-			"remove the key, or give --set target.%s= with no value", key))
+			"remove the key, or give --set target.%s= with no value", key).
+			WithAdvice("drop the key", "target."+key+"="))
 	}
 }
 

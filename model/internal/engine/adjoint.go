@@ -40,6 +40,7 @@ func offerAdjoint(r *Request, rival float64) (*Offer, error) {
 		facts.Notes = append(facts.Notes, fmt.Sprintf("target.method = %q moves %d operators, "+
 			"where there are at most %d states. --set target.method=fidelity is much quicker.",
 			r.Problem.Target.Method, span.Dim(), 1<<r.Problem.System.Qubits))
+		facts.Advice = append(facts.Advice, goal.FidelityAdvice())
 	}
 	return &Offer{Facts: facts, Open: func() (Solver, error) {
 		nominal, err := dynamics.NewAdjoint(span, r.Problem.System)
@@ -80,7 +81,7 @@ func adjointSpan(r *Request, operators *goal.Operators) (*algebra.Algebra, error
 	if alg.Dim() > algebra.MaxDimension {
 		return nil, p.Errorf("", "%s has %.3g times the %d elements that the adjoint engine can hold",
 			describe(alg), float64(alg.Dim())/algebra.MaxDimension, algebra.MaxDimension).
-			WithHint("--engine auto takes the rotation engine here")
+			WithHint("--engine auto takes the rotation engine here").WithAdvice("take another engine", "--engine="+Auto)
 	}
 	seeds := pauli.Strings(operators.Conditions...)
 	if goal.Holds(alg, seeds) {

@@ -122,6 +122,8 @@ type Facts struct {
 	Conserved []Conserved
 	// Notes tell the user why a quicker engine was not taken, a sentence each.
 	Notes []string
+	// Advice has the settings that the notes propose.
+	Advice []problem.Advice
 }
 
 // Conserved is a string that commutes with the system. Its Value is ±1, or 0 where both are taken.

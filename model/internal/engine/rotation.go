@@ -11,7 +11,7 @@ const rotationName = "rotation"
 // offerRotation takes free fermions. Where it applies, no other engine comes near it.
 func offerRotation(r *Request, _ float64) (*Offer, error) {
 	notFree := r.Problem.Errorf("", "the rotation engine needs free fermions, and this problem is not that").
-		WithHint("--engine auto takes another engine here")
+		WithHint("--engine auto takes another engine here").WithAdvice("take another engine", "--engine="+Auto)
 	if !algebra.IsFree(r.Terms()) {
 		return nil, notFree
 	}

@@ -28,7 +28,7 @@ func offerStates(r *Request, _ float64) (*Offer, error) {
 		return nil, nil
 	case form == nil:
 		return nil, p.Errorf("target.kind", "the states engine cannot take a map of operators").WithHint(
-			"--engine auto takes another engine here")
+			"--engine auto takes another engine here").WithAdvice("take another engine", "--engine="+Auto)
 	}
 	return statesOffer(r, form)
 }

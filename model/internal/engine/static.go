@@ -81,7 +81,8 @@ func (r *Request) blameErrors(refusal error) error {
 	if r.Engine != Auto {
 		return p.Errorf(key, "the error %v is outside the algebra of this system, and the %s engine cannot take it",
 			term, r.Engine).
-			WithHint("--engine auto takes the states engine for such an error, where the size allows")
+			WithHint("--engine auto takes the states engine for such an error, where the size allows").
+			WithAdvice("take another engine", "--engine="+Auto)
 	}
 	return p.Errorf(key, "the error %v is outside the algebra of this system, so it takes the states engine, "+
 		"and %d qubits are too many for that", term, p.System.Qubits).

@@ -14,14 +14,19 @@ func Explain(p *problem.Problem, err error) error {
 		if states.IsCollective(p.System) {
 			return p.Errorf("system", "the system's terms close on more than %d Pauli strings, "+
 				"too many for an engine that moves operators", large.Limit).
-				WithHint("its sites are alike, so --engine states takes it at any size, for a state, " +
-					"an energy or a map of kets whose start treats them alike too")
+				WithHint("its sites are alike, so --engine states takes it at any size, for a state, "+
+					"an energy or a map of kets whose start treats them alike too").
+				WithAdvice("take the states engine", "--engine=states")
 		}
-		return p.Errorf("system", "%v", large).WithHint("operators need a small algebra, "+
+		refusal := p.Errorf("system", "%v", large).WithHint("operators need a small algebra, "+
 			"and a field across the couplings of a chain, or a term of another kind, often makes it exponential; "+
 			"this problem has %d qubits, and --engine states takes %d, or %d for a gate, "+
 			"and more only with few excitations or alike sites",
 			p.System.Qubits, states.MaxQubits, states.MaxQubits/2)
+		if p.System.Qubits <= states.MaxQubits {
+			return refusal.WithAdvice("take the states engine", "--engine=states")
+		}
+		return refusal
 	}
 	outside, ok := errors.AsType[*algebra.OutsideError](err)
 	if !ok {
@@ -33,8 +38,9 @@ func Explain(p *problem.Problem, err error) error {
 	}
 	return p.Errorf(key, "the term %v is not in %s, so liepulse cannot aim at this target with operators",
 		outside.Term, algebraName(outside.Algebra)).
-		WithHint("that does not prove it out of reach: --engine states needs no algebra, " +
-			"and liepulse algebra PROBLEM --list shows the elements")
+		WithHint("that does not prove it out of reach: --engine states needs no algebra, "+
+			"and liepulse algebra PROBLEM --list shows the elements").
+		WithAdvice("take the states engine", "--engine=states")
 }
 
 func algebraName(name string) string {

@@ -44,7 +44,7 @@ func (l onLevels) counted() string {
 
 func (l onLevels) Operators([]pauli.String) (*Operators, error) {
 	return nil, l.problem.Errorf("levels", "only the states engine takes sites of more than two levels").
-		WithHint("--engine auto chooses it")
+		WithHint("--engine auto chooses it").WithAdvice("take the states engine", "--engine=states")
 }
 
 func (l onLevels) States() *States {

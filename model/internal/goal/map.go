@@ -53,8 +53,8 @@ func (m mapping) Obstacle([]pauli.String) string { return "" }
 func (m mapping) Operators(terms []pauli.String) (*Operators, error) {
 	p, t := m.problem, m.problem.Target
 	if t.From == nil {
-		return nil,
-			p.Errorf("target.from", "a map of kets cannot be written in operators").WithHint("it takes --engine states")
+		return nil, p.Errorf("target.from", "a map of kets cannot be written in operators").
+			WithHint("it takes --engine states").WithAdvice("take the states engine", "--engine=states")
 	}
 	alg, err := holding(terms, t.From...)
 	if err != nil {
