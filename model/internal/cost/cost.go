@@ -34,6 +34,10 @@ type Options struct {
 	Literal bool
 	// Samples are the points that a Sampled cost sums over. Other costs ignore them.
 	Samples [][]float64
+	// Halvings is how often a Stepped cost halves the steps of its model.
+	Halvings int
+	// FixedDuration allows a model to leave out the gradient in the duration.
+	FixedDuration bool
 }
 
 // Model evaluates pulses of any grid. It is not safe for concurrent use.
@@ -71,6 +75,8 @@ type Traits struct {
 	Calibrates bool
 	// CalibrationJudges is set if Calibrate returns what Judge would, as both of its scores.
 	CalibrationJudges bool
+	// Stepped is set if a model takes a continuous waveform in steps, and so is approximate on the real grid too.
+	Stepped bool
 	// Unreachable is set if it is proved that no pulse solves the problem.
 	Unreachable bool
 	// Minimises is set if the cost has no zero to reach, as with an energy or with noise.

@@ -52,7 +52,7 @@ func (s *Search) check(ctx context.Context, t *trial) (succeeded bool, err error
 		t.workspace = nil // its calibration may have changed
 		return false, err
 	}
-	if t.isCoarse() {
+	if t.calibrates() {
 		x, _ := t.optimiser.Best()
 		t.anchor = slices.Clone(x)
 		t.optimiser.Refresh()
@@ -73,7 +73,7 @@ func (s *Search) check(ctx context.Context, t *trial) (succeeded bool, err error
 		aim = min(aim, t.auditedAim)
 	}
 	s.addSample(t, e, aim)
-	t.judgeGrid(e.raw.Worst)
+	t.judgeGrid(e.raw.Worst, s.objective().traits.Stepped)
 	t.scheduleCheck(e.raw.Worst, aim)
 	return false, nil
 }
@@ -95,10 +95,10 @@ func (s *Search) checkLast(ctx context.Context, t *trial) (succeeded bool, err e
 // examine scores a trial's best point, and repairs a copy if it breaks a constraint.
 func (s *Search) examine(ctx context.Context, t *trial) (e examination, err error) {
 	pulse := s.pulseOf(t)
-	if t.isCoarse() && s.objective().traits.CalibrationJudges {
+	if t.calibrates() && s.objective().traits.CalibrationJudges {
 		e.raw, err = s.scoreByCalibrating(ctx, t, pulse)
 	} else {
-		if t.isCoarse() {
+		if t.calibrates() {
 			t.workspace = nil // the next one is calibrated at this point
 		}
 		e.raw, e.worstAt, err = s.score(ctx, pulse)
@@ -152,9 +152,10 @@ func (s *Search) addSample(t *trial, e examination, aim float64) {
 	}
 }
 
-// judgeGrid refines a coarse grid on which progress does not carry over to the real one.
-func (t *trial) judgeGrid(exact float64) {
-	if !t.isCoarse() || exact < checking.misledFactor*t.estimate || exact < checking.fairProgress*t.last.exact {
+// judgeGrid refines a coarse grid, or else the steps of a stepped cost, if progress on it does not carry over.
+func (t *trial) judgeGrid(exact float64, isStepped bool) {
+	canRefine := t.isCoarse() || isStepped && t.halvings < checking.mostHalvings
+	if !canRefine || exact < checking.misledFactor*t.estimate || exact < checking.fairProgress*t.last.exact {
 		t.last.misled = 0
 		return
 	}
@@ -163,9 +164,12 @@ func (t *trial) judgeGrid(exact float64) {
 		return
 	}
 	t.last.misled = 0
+	if !t.isCoarse() {
+		t.halvings++
+	}
 	t.grid *= 2
 	if checking.worthwhileGrid*float64(t.grid) > float64(t.layout.Bins) {
-		t.grid, t.anchor = t.layout.Bins, nil
+		t.useRealGrid()
 	}
 	t.remodel()
 }
@@ -174,8 +178,8 @@ func (t *trial) judgeGrid(exact float64) {
 func (t *trial) scheduleCheck(exact, aim float64) {
 	if t.estimate <= aim {
 		t.last.margin *= checking.marginStep
-		// On a coarse grid the calibration has removed the model's error.
-		if !t.isCoarse() {
+		// A calibration has removed the model's error.
+		if !t.calibrates() {
 			t.last.margin = min(
 				t.last.margin,
 				max(checking.marginSpare*t.estimate/t.checked.Worst, checking.marginLeap*t.last.margin),
@@ -183,7 +187,7 @@ func (t *trial) scheduleCheck(exact, aim float64) {
 		}
 	}
 	t.last.at, t.last.estimate, t.last.exact = t.evaluations(), t.estimate, exact
-	if t.isCoarse() {
+	if t.calibrates() {
 		t.last.estimate = exact
 	}
 }

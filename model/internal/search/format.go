@@ -115,6 +115,10 @@ type storedTrial struct {
 	Literal               bool
 	Dip                   []float64
 	DipEstimate           float64
+
+	// These are zero unless the pulse goes through a line, which no earlier release had.
+	Halvings int
+	Stepped  bool
 }
 
 type storedShape struct {

@@ -147,7 +147,7 @@ func (s *Search) warm(name string, layout control.Shape, p physics.Pulse, whole 
 		floats.Add(x, m.Noise(s.draw(), noise))
 	}
 	t := s.newTrial(name, layout, x)
-	if t.isCoarse() {
+	if t.calibrates() {
 		t.anchor = slices.Clone(x)
 	}
 	return t

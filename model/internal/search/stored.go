@@ -192,7 +192,7 @@ func (t *trial) stored() storedTrial {
 			At: last.at, Estimate: last.estimate, Exact: last.exact, Margin: last.margin, Strikes: last.misled,
 		},
 		AuditedAim: t.auditedAim, Steepness: t.steepness, Smoothness: t.smoothness,
-		Literal: t.literal, Dip: t.dip.x, DipEstimate: t.dip.estimate,
+		Literal: t.literal, Dip: t.dip.x, DipEstimate: t.dip.estimate, Halvings: t.halvings, Stepped: t.stepped,
 	}
 }
 
@@ -212,6 +212,7 @@ func (stored storedTrial) restore() *trial {
 			at: last.At, estimate: last.Estimate, exact: last.Exact, margin: last.Margin, misled: last.Strikes,
 		},
 		auditedAim: stored.AuditedAim, steepness: stored.Steepness, smoothness: stored.Smoothness,
-		literal: stored.Literal, dip: dip{stored.Dip, stored.DipEstimate},
+		literal: stored.Literal, dip: dip{stored.Dip, stored.DipEstimate}, halvings: stored.Halvings,
+		stepped: stored.Stepped,
 	}
 }

@@ -26,9 +26,12 @@ type trial struct {
 	// grid is the number of bins of the model, and precise is set for double precision.
 	grid    int
 	precise bool
+	// halvings refines the model of a stepped cost. If that calibrates, stepped is set.
+	halvings int
+	stepped  bool
 	// literal is set once the trial descends J itself, and no better-behaved function with the same zeros.
 	literal bool
-	// anchor, if any, is the point at which a coarse grid is calibrated.
+	// anchor, if any, is the point at which the model is calibrated.
 	anchor []float64
 	// guard keeps the pulse within the bandwidth. steepness weighs the penalty that keeps
 	// it within the slew limit, and smoothness that on all its slew.
@@ -78,7 +81,7 @@ func (s *Search) newTrial(name string, layout control.Shape, x []float64) *trial
 	}
 	o := s.objective()
 	if o.traits.Calibrates {
-		t.grid = s.space.CoarseGrid(layout)
+		t.grid, t.stepped = s.space.CoarseGrid(layout), o.traits.Stepped
 	}
 	if sampled, ok := o.Cost.(cost.Sampled); ok {
 		t.samples = sampled.Samples()
@@ -109,6 +112,17 @@ func (t *trial) cost() float64 {
 func (t *trial) evaluations() int { return len(t.gains) }
 
 func (t *trial) isCoarse() bool { return t.grid < t.layout.Bins }
+
+// calibrates reports whether the model is true only near its anchor.
+func (t *trial) calibrates() bool { return t.isCoarse() || t.stepped }
+
+// useRealGrid leaves a coarse grid.
+func (t *trial) useRealGrid() {
+	t.grid = t.layout.Bins
+	if !t.calibrates() {
+		t.anchor = nil
+	}
+}
 
 // pulseOf returns a trial's best point on the real grid.
 func (s *Search) pulseOf(t *trial) physics.Pulse {
@@ -184,7 +198,8 @@ func (t *trial) makeExact() bool {
 	if t.precise && !t.isCoarse() {
 		return false
 	}
-	t.precise, t.grid, t.anchor, t.since = true, t.layout.Bins, nil, t.evaluations()
+	t.precise, t.since = true, t.evaluations()
+	t.useRealGrid()
 	t.remodel()
 	return true
 }

@@ -30,6 +30,7 @@ type workspace struct {
 func (s *Search) newWorkspace(t *trial, threads int) (*workspace, error) {
 	model, err := s.objective().Model(cost.Options{
 		Threads: threads, Rough: !t.precise, Paper: t.ignoresBand, Literal: t.literal, Samples: t.samples,
+		Halvings: t.halvings, FixedDuration: !t.layout.FreeDuration,
 	})
 	if err != nil {
 		return nil, err
@@ -56,7 +57,7 @@ func (s *Search) equip(ctx context.Context, t *trial, threads int) error {
 	}
 	t.workspace = nil
 	w, err := s.newWorkspace(t, threads)
-	if err == nil && t.isCoarse() && t.anchor != nil {
+	if err == nil && t.calibrates() && t.anchor != nil {
 		_, err = w.calibrate(ctx, t.anchor, s.space.Shape(t.layout, t.layout.Bins, threads).Pulse(t.anchor))
 	}
 	if err == nil {

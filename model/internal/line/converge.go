@@ -1,0 +1,112 @@
+package line
+
+import (
+	"math"
+	"slices"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/pauli"
+)
+
+// rate returns about the highest angular frequency at which a system answers, under amplitudes as large as a
+// pulse's: twice the largest sum of the coefficients on one qubit.
+func rate(sys physics.System, p physics.Pulse) float64 {
+	sums := make([]float64, sys.Qubits)
+	add := func(operator pauli.Sum, size float64) {
+		for _, term := range operator {
+			for qubit := range term.String.Factors() {
+				sums[qubit] += size * math.Abs(term.Coeff)
+			}
+		}
+	}
+	add(sys.Drift, 1)
+	peaks := make([]float64, len(sys.Controls))
+	for bin := range p.Bins() {
+		for k, u := range p.Row(bin)[:len(peaks)] {
+			peaks[k] = max(peaks[k], math.Abs(u))
+		}
+	}
+	for k, operator := range sys.Controls {
+		add(operator, peaks[k])
+	}
+	return 2 * slices.Max(sums)
+}
+
+// The steps are not halved past these many pieces, or amplitudes, which take 270 MB.
+const (
+	mostPieces     = 1 << 22
+	mostAmplitudes = 1 << 25
+)
+
+// fitting returns the most steps to a bin that a pulse may be given, which is at least 2.
+func (l Line) fitting(p physics.Pulse) int {
+	return int(max(min(mostPieces, mostAmplitudes/float64(p.Controls()))/l.Count(p, 1), 2))
+}
+
+// FirstSteps returns the fewest steps to a bin with which a system's error falls at the scheme's order.
+func (l Line) FirstSteps(sys physics.System, p physics.Pulse) int {
+	const phase = 4 // radians in a step
+	steps := math.Ceil(rate(sys, p) * p.Duration() / float64(p.Bins()) / phase)
+	if !(steps > 1) {
+		return 1
+	}
+	return int(min(steps, float64(l.fitting(p)/2)))
+}
+
+// Converged is a played pulse whose steps were halved until its figures stood.
+type Converged struct {
+	Pulse physics.Pulse
+	// Steps is the number to a bin.
+	Steps int
+	// Errors estimate by how much each of Figures exceeds that of the continuous waveform.
+	Figures, Errors []float64
+	// IsCut is set if there was no room for the steps that the tolerance asks for.
+	IsCut bool
+}
+
+// rounding is a change of a figure of size 1 that may be the solver's own error.
+const rounding = 1e-11
+
+// Converge halves the steps of a pulse until the error of each figure is within its tolerance. Figures are at most
+// about 1. The last call of score is for the pulse that is returned. A plain line has one call, and no errors.
+func (l Line) Converge(sys physics.System, p physics.Pulse,
+	tolerance func(figure float64) float64, score func(played physics.Pulse) ([]float64, error),
+) (c Converged, err error) {
+	c.Steps = l.FirstSteps(sys, p)
+	c.Pulse = l.Steps(p, c.Steps)
+	c.Figures, err = score(c.Pulse)
+	c.Errors = make([]float64, len(c.Figures))
+	changes := slices.Repeat([]float64{math.NaN()}, len(c.Figures))
+	for stands := l.IsPlain(); !stands && err == nil; {
+		if 2*c.Steps > l.fitting(p) {
+			c.IsCut = true
+			break
+		}
+		coarser := c.Figures
+		c.Steps, c.Pulse = 2*c.Steps, physics.Pulse{}
+		c.Pulse = l.Steps(p, c.Steps)
+		c.Figures, err = score(c.Pulse)
+		stands = true
+		for i := range min(len(c.Figures), len(coarser)) {
+			change, before := coarser[i]-c.Figures[i], changes[i]
+			changes[i], c.Errors[i] = change, errorAfter(before, change)
+			isNoise := math.Abs(change) < rounding && math.Abs(change) > math.Abs(before)/2
+			stands = stands && (isNoise || !(math.Abs(c.Errors[i]) > tolerance(c.Figures[i])))
+		}
+	}
+	return c, err
+}
+
+// errorAfter estimates a figure's error from its changes in the last two halvings. before is NaN after the first.
+// Changes fall sixteen times, but less while a filter is quicker than a step. One that falls by more may be chance.
+func errorAfter(before, change float64) float64 {
+	const fastest, slowest, unknown = 16, 2, 4
+	if math.IsNaN(before) {
+		return change / (unknown - 1)
+	}
+	fall := math.Abs(before / change)
+	if !(fall < fastest) {
+		return math.Copysign(before/fastest, change) / (fastest - 1)
+	}
+	return change / (max(fall, slowest) - 1)
+}
