@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"text/template"
@@ -13,6 +14,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/verify"
 )
@@ -24,13 +26,14 @@ var replaySource string
 var replayNoiseSource string
 
 // replayTemplate puts a user's text only into string literals.
-func replayTemplate() *template.Template {
+func replayTemplate(p *problem.Problem) *template.Template {
 	return template.Must(template.New("replay").Funcs(template.FuncMap{
 		// For valid UTF-8, Go's ASCII escapes mean the same in Python.
 		"quote":     func(s string) string { return strconv.QuoteToASCII(strings.ToValidUTF8(s, "\ufffd")) },
 		"number":    pythonNumber,
 		"numbers":   pythonNumbers,
-		"operator":  pythonOperator,
+		"operator":  func(sum pauli.Sum) string { return pythonOperator(p.Levels.Terms(sum, p.Written)) },
+		"whole":     func(numbers []int) string { return strings.ReplaceAll(fmt.Sprint(numbers), " ", ", ") },
 		"complexes": pythonComplexes,
 		"ket":       pythonKet,
 		"site":      func(site int) int { return site + 1 },
@@ -53,6 +56,18 @@ func ReplayLimit(p *problem.Problem) int {
 		return gateQubits
 	}
 	return ReplayQubits(p.Target.Kind)
+}
+
+// ReplayFits reports whether a problem's script runs without --force. Unlike ReplayLimit it counts levels too.
+func ReplayFits(p *problem.Problem) bool {
+	if p.Levels == nil {
+		return p.Sites() <= ReplayLimit(p)
+	}
+	size := p.Levels.States()
+	if p.Target.Kind == problem.Gate {
+		size = math.Floor(math.Sqrt(size * p.Target.Kept.States()))
+	}
+	return size <= math.Ldexp(1, ReplayLimit(p))
 }
 
 const stateQubits, gateQubits = 20, 11
@@ -82,7 +97,7 @@ func writeReplay(w io.Writer, s *model.Snapshot) error {
 			script.MasterQubits = channelQubits
 		}
 	}
-	return replayTemplate().Execute(w, script)
+	return replayTemplate(s.Problem).Execute(w, script)
 }
 
 // replay is what the template is given.
@@ -101,6 +116,15 @@ type replay struct {
 	Rows         [][]float64
 }
 
+// Entries returns a Python expression for the size that the limits apply to: the number of
+// states, or for a gate on levels the root of the amplitudes in its columns.
+func (r replay) Entries() string {
+	if r.HoldsGate && r.Levels != nil {
+		return "math.isqrt(SIZE * math.prod(KEPT))"
+	}
+	return "SIZE"
+}
+
 func pythonNumber(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
 func pythonNumbers(values []float64) string {
@@ -111,10 +135,12 @@ func pythonNumbers(values []float64) string {
 	return "[" + strings.Join(parts, ", ") + "]"
 }
 
-func pythonOperator(sum pauli.Sum) string {
-	parts := make([]string, len(sum))
-	for i, t := range sum {
-		parts[i] = "(" + pythonNumber(t.Coeff) + `, "` + t.String.String() + `")`
+func pythonOperator(terms []levels.Term) string {
+	var parts []string
+	for _, t := range terms {
+		if t.Coeff != 0 {
+			parts = append(parts, "("+pythonComplex(t.Coeff)+`, "`+t.Factors()+`")`)
+		}
 	}
 	return "[" + strings.Join(parts, ", ") + "]"
 }
@@ -139,7 +165,7 @@ func pythonKet(k ket.Ket) string {
 	for i, t := range k {
 		factors := make([]string, len(t.Factors))
 		for j, f := range t.Factors {
-			factors[j] = pythonComplexes(f.Amplitudes)
+			factors[j] = fmt.Sprintf("(%d, %s)", f.Sites, pythonComplexes(f.Amplitudes))
 			if f.Amplitudes == nil {
 				factors[j] = fmt.Sprintf("(%d, %d)", f.Sites, f.Ones)
 			}
