@@ -232,12 +232,8 @@ func (p *Problem) SystemAt(values map[string]float64) (physics.System, error) {
 func (p *Problem) Eval(expression string) (float64, error) {
 	e, err := expr.Parse(expression, expr.Dialect{})
 	var x float64
-	switch {
-	case err != nil:
-	case p.source == nil:
-		x, err = Notation{Params: p.Params}.scope().Number(e)
-	default:
-		x, err = newEvaluator(p.source, nil).scope.Number(e)
+	if err == nil {
+		x, err = p.scope().Number(e)
 	}
 	if err != nil {
 		return 0, inFile("", err)

@@ -115,6 +115,8 @@ func (s *Scope) element(n *node) (value, error) {
 			return s.fermion(n)
 		case !known && isSiteOperator(n.name):
 			return s.ofLevels(n)
+		case !known && s.hasFamily(n.name):
+			return s.member(n)
 		}
 		if _, err := s.lookup(n); err != nil {
 			return value{}, err

@@ -28,6 +28,8 @@ type Scope struct {
 	Lists   map[string][]float64
 	// Columns may tell more of the lists.
 	Columns map[string]Column
+	// Operators are known by name, unless an index or a parameter has it. With Levels they are packed.
+	Operators map[string]pauli.Sum
 	// Levels is nil for qubits. With it, operators come out packed.
 	Levels levels.Sites
 	// TimeUnit is a unit of time, or empty where units have no values.
@@ -264,6 +266,8 @@ func (s *Scope) lookup(n *node) (value, error) {
 		return value{number: math.Pi}, nil
 	case n.name == "i":
 		return value{number: 1i}, nil
+	case s.hasOperator(n.name):
+		return s.namedOperator(n, n.name)
 	case IsUnit(n.name):
 		return s.unit(n)
 	}
@@ -275,6 +279,7 @@ var lowerCaseSite = regexp.MustCompile(`^[xyz][0-9]*$`)
 func (s *Scope) unknown(n *node) error {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(s.Numbers)), maps.Keys(s.Lists))
 	slices.Sort(names)
+	names = append(names, slices.Sorted(maps.Keys(s.Operators))...)
 	for _, b := range s.bound {
 		names = append(names, b.name)
 	}

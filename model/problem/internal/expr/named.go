@@ -1,0 +1,45 @@
+package expr
+
+import (
+	"strconv"
+	"strings"
+)
+
+// This file has the operators that a scope knows by name.
+
+func (s *Scope) hasOperator(name string) bool {
+	_, has := s.Operators[name]
+	return has
+}
+
+func (s *Scope) namedOperator(n *node, name string) (value, error) {
+	v := value{isOperator: true}
+	for _, t := range s.Levels.Unpack(s.Operators[name]) {
+		v.terms = append(v.terms, term{t.Coeff, t.String, t.Transitions})
+	}
+	return v, s.spend(n, float64(len(v.terms)))
+}
+
+// hasFamily reports whether some operator's name is this one and a number, as f3 is.
+func (s *Scope) hasFamily(family string) bool {
+	for name := range s.Operators {
+		number, isMember := strings.CutPrefix(name, family)
+		if _, err := strconv.Atoi(number); isMember && err == nil {
+			return true
+		}
+	}
+	return false
+}
+
+// member returns f3 for f[3].
+func (s *Scope) member(n *node) (value, error) {
+	k, err := s.whole(n.args[0], "the index of "+n.name)
+	if err != nil {
+		return value{}, err
+	}
+	name := n.name + strconv.Itoa(k)
+	if !s.hasOperator(name) {
+		return value{}, misfit(n, "there is no control %s%s", name, s.Where())
+	}
+	return s.namedOperator(n, name)
+}
