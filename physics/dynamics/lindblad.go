@@ -123,6 +123,34 @@ func (l *Lindblad) For(sys physics.System) (*Lindblad, error) {
 // Strings returns the set. The terms of an I(0) that are not in it have no effect on J.
 func (l *Lindblad) Strings() []pauli.String { return slices.Clone(l.channel.Elements()) }
 
+// Evolve returns the expectation values of the Strings after a pulse, given those before it. It returns nil for a
+// pulse that is not finite, or too strong to follow.
+func (l *Lindblad) Evolve(p physics.Pulse, values []float64, threads int) []float64 {
+	layout := l.channel.Layout()
+	w := &lindbladWalker{
+		Lindblad: l, flow: l.channel.NewFlow(threads), weights: make([]float64, len(l.terms.strings)),
+		pulse: p, bin: -1,
+	}
+	bins, ok := w.cut(p)
+	if !ok {
+		return nil
+	}
+	w.bins = bins
+	v := adjoint.NewVector[float64](layout)
+	for i, value := range values {
+		v[layout.Place(i)] = value
+	}
+	for piece := range bins {
+		w.enter(piece)
+		w.flow.Advance(v)
+	}
+	after := make([]float64, len(values))
+	for i := range after {
+		after[i] = v[layout.Place(i)]
+	}
+	return after
+}
+
 // multiplyAddSeconds is the time of one entry of a sparse product, on a core with vector kernels.
 const multiplyAddSeconds = 0.12e-9
 

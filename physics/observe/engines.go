@@ -97,7 +97,7 @@ func (e *engines) mean(s pauli.String) (reading, error) {
 }
 
 func (e *engines) population(of target.State) (reading, error) {
-	if e.start.Ket == nil && len(e.start.Operator) == 0 {
+	if e.start.Ket == nil && len(e.start.Operator) == 0 && len(e.Jumps) == 0 {
 		// The mixture of all states stays as it is, and has the same weight in each.
 		known, err := learn(e.ctx, of)
 		if err != nil {
@@ -112,8 +112,8 @@ func (e *engines) population(of target.State) (reading, error) {
 const tomographySites = 4
 
 func (e *engines) entropy(sites int) (reading, error) {
-	n := e.system.Qubits
-	if sites == n {
+	n, isUnitary := e.system.Qubits, len(e.Jumps) == 0
+	if sites == n && isUnitary {
 		if known, err := e.known(); err == nil {
 			return constant(known.bits * math.Ln2), nil
 		}
@@ -123,7 +123,7 @@ func (e *engines) entropy(sites int) (reading, error) {
 		return read, nil
 	}
 	first := 0
-	if known, err := e.known(); err == nil && known.bits == 0 && n-sites < sites {
+	if known, err := e.known(); err == nil && isUnitary && known.bits == 0 && n-sites < sites {
 		first, sites = sites, n-sites // both sides of a pure state have the same entropy
 	}
 	if sites > tomographySites {

@@ -46,6 +46,9 @@ type entry struct {
 }
 
 func newFermions(s setting, known func() (*knowledge, error)) (tracker, error) {
+	if len(s.Jumps) > 0 {
+		return nil, errUnsuited
+	}
 	terms := s.system.Terms()
 	if skeletonOf(terms) == nil {
 		return nil, errNotFree

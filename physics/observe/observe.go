@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
 )
@@ -34,7 +35,9 @@ type Options struct {
 	// Engine is "rotation", "adjoint" or "states" to have that one tried first.
 	Engine string
 	// Edges, unless it is nil, lists the edges of the pulse's bins at which to read, in ascending order.
-	Edges   []int
+	Edges []int
+	// Jumps are the Lindblad operators of a master equation, which only the engines adjoint and states follow.
+	Jumps   []dynamics.Jump
 	Threads int
 	// Partial lets the other quantities be followed where some cannot.
 	Partial bool
@@ -90,7 +93,7 @@ func Follow(
 		return Record{}, err
 	}
 	s := setting{ctx: ctx, system: sys, start: start, Options: o, used: map[string]bool{}}
-	t := newEngines(s, true)
+	t := newEngines(s, len(o.Jumps) == 0)
 	var record Record
 	readings := make([]reading, len(quantities))
 	for i, q := range quantities {

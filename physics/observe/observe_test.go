@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
 	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/observe"
@@ -270,5 +271,68 @@ func TestLikeliestFindsARabiFlop(t *testing.T) {
 	if err != nil || !slices.Equal(labels, []string{"|100>", "|110>"}) ||
 		math.Abs(values[1][1]-math.Pow(math.Sin(1), 2)) > 1e-12 {
 		t.Error(labels, values, err)
+	}
+}
+
+// masterStep takes a density matrix through a bin by Taylor's series.
+func masterStep(n int, h pauli.Sum, jumps []dynamics.Jump, density *mat.Dense, width float64) {
+	const pieces, orders = 8, 25
+	effective, operators := pt.Matrix(n, h, 3), []*mat.Dense{}
+	for _, jump := range jumps {
+		var l, loss mat.Dense
+		l.Add(pt.Matrix(n, jump.Real, 0), pt.Matrix(n, jump.Imag, 1))
+		l.Scale(math.Sqrt(jump.Rate), &l)
+		loss.Mul(l.T(), &l)
+		loss.Scale(0.5, &loss)
+		effective.Sub(effective, &loss)
+		operators = append(operators, &l)
+	}
+	for range pieces {
+		term := mat.DenseCopyOf(density)
+		for order := 1.0; order < orders; order++ {
+			var half, next mat.Dense
+			half.Mul(effective, term)
+			next.Add(&half, half.T())
+			for _, l := range operators {
+				next.Add(&next, pt.Conjugate(l, term))
+			}
+			term.Scale(width/pieces/order, &next)
+			density.Add(density, term)
+		}
+	}
+}
+
+func TestJumpsMatchTheDenseMasterEquation(t *testing.T) {
+	const n = 3
+	r := rand.New(rand.NewPCG(7, 8))
+	for trial := range 6 {
+		sys, p := pt.RandomSystem(r, pt.Chain(n), 2), pt.RandomPulse(r, 2, 2, 0.5)
+		jumps := []dynamics.Jump{
+			{Real: pt.Sum("Z2"), Rate: 0.2}, {Real: pt.Sum("X1"), Imag: pt.Sum("Y1"), Rate: 0.1},
+		}[:1+trial%2]
+		start := randomState(r, n, pt.Chain(n))
+		quantities := everything(r, n, start)
+		for _, engine := range []string{"states", "adjoint"} {
+			record, err := observe.Follow(t.Context(), sys, start, p, quantities,
+				observe.Options{Engine: engine, Jumps: jumps})
+			if err != nil || !slices.Contains(record.Engines, engine) {
+				t.Fatal(record.Engines, err)
+			}
+			density := mat.DenseCopyOf(projector(n, start))
+			density.Scale(2/mat.Trace(density), density)
+			for bin := range p.Bins() {
+				h := sys.Drift
+				for k, u := range p.Row(bin) {
+					h = h.Add(sys.Controls[k].Scale(u))
+				}
+				masterStep(n, h, jumps, density, p.Width(bin))
+				for i, q := range quantities {
+					got, want := record.Values[bin+1][i], denseValue(n, density, q)
+					if !(math.Abs(got-want) < 1e-11) {
+						t.Fatalf("%s, trial %d: %+v after bin %d is %v, want %v", engine, trial, q, bin, got, want)
+					}
+				}
+			}
+		}
 	}
 }

@@ -25,10 +25,12 @@ type spans struct {
 }
 
 type span struct {
-	*algebra.Algebra
-	engine *dynamics.Adjoint
+	index  func(pauli.String) (int, bool)
+	evolve func(p physics.Pulse, values []float64, threads int) []float64
 	values []float64
 }
+
+var errSpread = fmt.Errorf("as an operator it spreads over more than %d strings", algebra.MaxDimension)
 
 func newSpans(s setting, known func() (*knowledge, error)) (tracker, error) {
 	k, err := known()
@@ -36,12 +38,12 @@ func newSpans(s setting, known func() (*knowledge, error)) (tracker, error) {
 }
 
 func (t *spans) mean(s pauli.String) (reading, error) {
-	if !slices.ContainsFunc(t.terms, func(term pauli.String) bool { return !term.Commutes(s) }) {
+	if len(t.Jumps) == 0 && !slices.ContainsFunc(t.terms, func(term pauli.String) bool { return !term.Commutes(s) }) {
 		value, err := t.initial(s)
 		return constant(value), err
 	}
 	at := slices.IndexFunc(t.all, func(set *span) bool {
-		_, holds := set.Index(s)
+		_, holds := set.index(s)
 		return holds
 	})
 	if at < 0 {
@@ -51,11 +53,14 @@ func (t *spans) mean(s pauli.String) (reading, error) {
 		}
 	}
 	set := t.all[at]
-	index, _ := set.Index(s)
+	index, _ := set.index(s)
 	return func() float64 { return set.values[index] }, nil
 }
 
 func (t *spans) initial(s pauli.String) (float64, error) {
+	if s.IsIdentity() {
+		return 1, nil
+	}
 	value := t.known.value(s)
 	if math.IsNaN(value) {
 		return 0, errors.New("a string that it spreads to flips too many large spins of the initial state")
@@ -63,21 +68,58 @@ func (t *spans) initial(s pauli.String) (float64, error) {
 	return value, t.ctx.Err()
 }
 
-func (t *spans) add(seed pauli.String) (err error) {
-	set := &span{}
-	set.Algebra, err = algebra.Span([]pauli.String{seed}, t.terms)
-	if err != nil || set.Dim() > t.room {
-		return fmt.Errorf("as an operator it spreads over more than %d strings", algebra.MaxDimension)
+func (t *spans) add(seed pauli.String) error {
+	set, strings, err := t.close(seed)
+	if err != nil {
+		return err
 	}
-	set.engine, err = dynamics.NewAdjoint(set.Algebra, t.system)
-	set.values = make([]float64, set.Dim())
-	for i := 0; i < len(set.values) && err == nil; i++ {
-		set.values[i], err = t.initial(set.Element(i))
+	if len(strings) > t.room {
+		return errSpread
 	}
-	if err == nil {
-		t.all, t.room = append(t.all, set), t.room-set.Dim()
+	set.values = make([]float64, len(strings))
+	for i, s := range strings {
+		set.values[i], err = t.initial(s)
+		if err != nil {
+			return err
+		}
 	}
-	return err
+	t.all, t.room = append(t.all, set), t.room-len(strings)
+	return nil
+}
+
+// close returns the span of a string without its values, and its strings.
+func (t *spans) close(seed pauli.String) (*span, []pauli.String, error) {
+	if len(t.Jumps) > 0 {
+		return t.closeUnderJumps(seed)
+	}
+	alg, err := algebra.Span([]pauli.String{seed}, t.terms)
+	if err != nil || alg.Dim() > t.room {
+		return nil, nil, errSpread
+	}
+	engine, err := dynamics.NewAdjoint(alg, t.system)
+	if err != nil {
+		return nil, nil, err
+	}
+	return &span{index: alg.Index, evolve: engine.Evolve}, alg.Elements(), nil
+}
+
+func (t *spans) closeUnderJumps(seed pauli.String) (*span, []pauli.String, error) {
+	ends := []pauli.Sum{{{Coeff: 1, String: seed}}}
+	engine, err := dynamics.NewLindblad(t.ctx, t.system, t.Jumps, dynamics.LindbladGoal{From: ends, To: ends})
+	if large, ok := errors.AsType[*algebra.TooLargeError](err); ok {
+		err = fmt.Errorf("under the noise it spreads over more than %d strings", large.Limit)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	strings, indices := engine.Strings(), map[pauli.String]int{}
+	for i, s := range strings {
+		indices[s] = i
+	}
+	return &span{evolve: engine.Evolve, index: func(s pauli.String) (int, bool) {
+		i, holds := indices[s]
+		return i, holds
+	}}, strings, nil
 }
 
 func (*spans) entropy(int) (reading, error) { return nil, errUnsuited }
@@ -86,7 +128,10 @@ func (*spans) population(target.State) (reading, error) { return nil, errUnsuite
 
 func (t *spans) advance(p physics.Pulse) error {
 	for _, set := range t.all {
-		set.values = set.engine.Evolve(p, set.values, t.Threads)
+		set.values = set.evolve(p, set.values, t.Threads)
+		if set.values == nil {
+			return errors.New("the pulse is too strong to follow")
+		}
 	}
 	return nil
 }

@@ -24,13 +24,13 @@ type vectors struct {
 	all     []*states.Trajectory
 }
 
-// recognise returns the space of a passage. Without an end it takes one that constrains nothing.
-func recognise(ctx context.Context, sys physics.System, start target.State, end *target.State) (*states.Space, error) {
+// passage returns the goal of going from one state to another. Without an end it takes one that constrains nothing.
+func passage(sys physics.System, start target.State, end *target.State) (states.Goal, error) {
 	goal := states.Goal{Initial: start.Operator, Window: start.Window}
 	if start.Ket != nil {
 		goal.From, goal.Initial = []ket.Ket{start.Ket}, nil
 	} else if len(start.Operator) == 0 {
-		return nil, errors.New("the initial state is a mixture of all states")
+		return goal, errors.New("the initial state is a mixture of all states")
 	}
 	switch {
 	case end == nil:
@@ -38,9 +38,17 @@ func recognise(ctx context.Context, sys physics.System, start target.State, end 
 	case end.Ket != nil:
 		goal.To = []ket.Ket{end.Ket}
 	case start.Ket == nil && start.Window != end.Window:
-		return nil, errors.New("state vectors take only one window for both levels")
+		return goal, errors.New("state vectors take only one window for both levels")
 	default:
 		goal.Hamiltonian, goal.Window = end.Operator, end.Window
+	}
+	return goal, nil
+}
+
+func recognise(ctx context.Context, sys physics.System, start target.State, end *target.State) (*states.Space, error) {
+	goal, err := passage(sys, start, end)
+	if err != nil {
+		return nil, err
 	}
 	space, err := states.Recognise(ctx, sys, goal)
 	if _, large := errors.AsType[*states.TooLargeError](err); large {
@@ -60,12 +68,28 @@ func aim(ctx context.Context, sys physics.System, start target.State, end *targe
 }
 
 func (t *vectors) begin(end *target.State) (*states.Trajectory, error) {
-	engine, err := aim(t.ctx, t.system, t.start, end, t.Threads)
+	engine, err := t.engine(end)
 	if err != nil {
 		return nil, err
 	}
 	t.all = append(t.all, engine.Trajectory(t.Threads))
 	return t.all[len(t.all)-1], nil
+}
+
+// mover is an engine of vectors, or of density matrices.
+type mover interface {
+	Trajectory(threads int) *states.Trajectory
+}
+
+func (t *vectors) engine(end *target.State) (mover, error) {
+	if len(t.Jumps) == 0 {
+		return aim(t.ctx, t.system, t.start, end, t.Threads)
+	}
+	goal, err := passage(t.system, t.start, end)
+	if err != nil {
+		return nil, err
+	}
+	return states.NewLindblad(t.ctx, t.system, t.Jumps, goal)
 }
 
 func (t *vectors) ready() error {
@@ -116,6 +140,9 @@ func Likeliest(
 ) (labels []string, values [][]float64, err error) {
 	if err := check(sys, start, p); err != nil {
 		return nil, nil, err
+	}
+	if len(o.Jumps) > 0 {
+		return nil, nil, errors.New("the likeliest states are found without noise only")
 	}
 	space, err := recognise(ctx, sys, start, nil)
 	if err != nil {

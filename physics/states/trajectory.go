@@ -23,6 +23,9 @@ type Trajectory struct {
 	threads int
 	stop    atomic.Bool
 	crew    *crew[float64]
+	// damped is nil without jumps. With them density is what moves, and the vectors follow from it.
+	damped  *Lindblad
+	density [][]complex128
 }
 
 // Trajectory returns one that is at the start.
@@ -33,15 +36,22 @@ func (e *Engine) Trajectory(threads int) *Trajectory {
 // Advance plays a pulse from where the state is. After an error the state means nothing.
 func (t *Trajectory) Advance(ctx context.Context, p physics.Pulse) error {
 	defer context.AfterFunc(ctx, func() { t.stop.Store(true) })()
+	moving, compiled := t.vectors, t.engine.matrix.get
+	if t.damped != nil {
+		moving, compiled = t.density, t.damped.compiled
+	}
 	if t.crew == nil {
-		m := t.engine.matrix.get(&t.stop)
+		m := compiled(&t.stop)
 		if m == nil {
 			return ctx.Err()
 		}
-		t.crew = newCrew[float64](m, len(t.vectors), t.threads, &t.stop)
+		t.crew = newCrew[float64](m, len(moving), t.threads, &t.stop)
 	}
-	if !t.engine.fits(p) || !t.crew.forward(t.vectors, t.vectors, p, false) {
+	if !t.engine.fits(p) || !t.crew.forward(moving, moving, p, false) {
 		return errors.Join(ctx.Err(), errPulse)
+	}
+	if t.damped != nil {
+		t.vectors = mixtureOf(t.density[0], t.damped.Size())
 	}
 	return nil
 }
@@ -62,6 +72,10 @@ func (t *Trajectory) Mean(s pauli.String) (func() float64, error) {
 
 // Infidelity returns the goal's J, were the pulse to end here.
 func (t *Trajectory) Infidelity() float64 {
+	if t.damped != nil {
+		j, _, _ := t.damped.end().scorer()(t.density)
+		return j
+	}
 	each := make([]float64, len(t.vectors))
 	t.engine.target.end.scorer(t.threads, &t.stop)(each, cloneVectors(t.vectors))
 	return t.engine.target.mean(each)
@@ -81,6 +95,9 @@ func (t *Trajectory) Entropy(sites int) (func() float64, error) {
 	// The largest density matrix then takes seconds at each time, and the amplitudes some hundred megabytes.
 	const mostRows, mostEntries = 1 << 10, 1 << 22
 	blocks, count := t.engine.target.basis.Cut(sites, mostEntries), len(t.vectors)
+	if t.damped != nil {
+		count = t.damped.Size()
+	}
 	if blocks == nil {
 		return nil, fmt.Errorf("the state has more than %d amplitudes across that cut", mostEntries)
 	}
@@ -91,6 +108,7 @@ func (t *Trajectory) Entropy(sites int) (func() float64, error) {
 		}
 	}
 	return func() (sum float64) {
+		count := len(t.vectors)
 		for _, b := range blocks {
 			m := mat.NewDense(2*b.Rows, 2*b.Columns*count, nil)
 			for c, v := range t.vectors {
