@@ -56,7 +56,9 @@ func (p *Problem) ReadFamily(source string, ranges ...string) (f Family, err err
 	scope := p.typedScope()
 	if op.Qubits != 0 && op.Qubits != scope.Qubits {
 		return f, &Error{Cause: "the labels are for " + plural(op.Qubits, "qubit") + ", and the problem has " +
-			strconv.Itoa(scope.Qubits), Hint: "give each label a letter for each site, or number the sites, as in X1 Z2"}
+			strconv.Itoa(
+				scope.Qubits,
+			), Hint: "give each label a letter for each site, or number the sites, as in X1 Z2"}
 	}
 	err = scope.Each(indices, func(values []int) (err error) {
 		if len(f.Members) == mostMembers {
@@ -75,7 +77,7 @@ func (p *Problem) ReadFamily(source string, ranges ...string) (f Family, err err
 	})
 	switch {
 	case err != nil:
-		return f, p.explainTyped(inFile("", err), op.Expr, indices, scope)
+		return f, p.explainTyped(inFile("", err), op.Expr, indices)
 	case len(f.Members) == 0:
 		return f, &Error{Cause: "the range of " + text.List(indices.Names()) + " is empty"}
 	}
@@ -101,15 +103,15 @@ func (p *Problem) typedScope() *expr.Scope {
 }
 
 // explainTyped replaces the hint of an unknown name, which is written for a problem file.
-func (p *Problem) explainTyped(err *Error, e *expr.Expr, indices expr.Indices, scope *expr.Scope) *Error {
+func (p *Problem) explainTyped(err *Error, e *expr.Expr, indices expr.Indices) *Error {
 	e.Uses(indices, func(name string, structural bool) {
 		switch {
 		case err.Cause != "unknown parameter "+text.Quote(name):
 		case name == "H":
 			err.Cause, err.Hint = "H is target.hamiltonian, and this target has none", "drift is the system's own part"
 		case structural:
-			err.Cause, err.Hint = "the index "+name+" has no range", "give it one, such as "+name+"=1.."+
-				strconv.Itoa(scope.Qubits)
+			err.Cause = "the index " + name + " has no range"
+			err.Hint = "give it one, as in --each " + name + "=1.." + strconv.Itoa(p.Sites())
 		case !strings.HasPrefix(err.Hint, "the names here"):
 		default:
 			err.Hint = "write operators such as X1 X2, parameters, H, drift, or controls such as " + p.Controls[0].Name
@@ -145,7 +147,7 @@ func usedRanges(e *expr.Expr, ranges []string) (used expr.Indices, positions []i
 
 var (
 	siteBrackets = regexp.MustCompile(`\[[^][]*\]`)
-	nameWord  = regexp.MustCompile(`[\pL_][\pL\pN_]*`)
+	nameWord     = regexp.MustCompile(`[\pL_][\pL\pN_]*`)
 )
 
 // fillIn returns a text on one line, with its sites as numbers and the indices replaced by their values.

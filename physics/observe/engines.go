@@ -1,10 +1,11 @@
 package observe
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -34,8 +35,9 @@ type engines struct {
 	means map[pauli.String]reading
 }
 
-// fewQubits is the size up to which state vectors are quicker than most sets of strings.
-const fewQubits = 14
+// fewQubits is the size up to which state vectors are quicker than most sets of strings, and fewMixed the same for
+// density matrices.
+const fewQubits, fewMixed = 14, 5
 
 func newEngines(s setting, mayDivide bool) *engines {
 	e := &engines{setting: s, means: map[pauli.String]reading{{}: constant(1)}}
@@ -45,7 +47,7 @@ func newEngines(s setting, mayDivide bool) *engines {
 		{name: "adjoint", open: sync.OnceValues(func() (tracker, error) { return newSpans(s, e.known) })},
 		{name: "states", open: sync.OnceValues(func() (tracker, error) { return &vectors{setting: s}, nil })},
 	}
-	if s.system.Qubits <= fewQubits {
+	if n := s.system.Qubits; n <= fewMixed || n <= fewQubits && len(s.Jumps) == 0 {
 		e.list[1], e.list[2] = e.list[2], e.list[1]
 	}
 	if at := slices.IndexFunc(e.list, func(g *engine) bool { return g.name == s.Engine }); at > 0 {
@@ -62,6 +64,7 @@ func newEngines(s setting, mayDivide bool) *engines {
 // ask returns the first reading that an engine gives, or all their reasons.
 func (e *engines) ask(question func(tracker) (reading, error)) (reading, error) {
 	var reasons []string
+	var all error
 	for _, g := range e.list {
 		t, err := g.open()
 		var read reading
@@ -80,9 +83,13 @@ func (e *engines) ask(question func(tracker) (reading, error)) (reading, error) 
 			return nil, err // what fails on some of the sites fails on all
 		default:
 			reasons = append(reasons, err.Error())
+			if all != nil {
+				err = fmt.Errorf("%w; %w", all, err)
+			}
+			all = err
 		}
 	}
-	return nil, errors.New(strings.Join(reasons, "; "))
+	return nil, cmp.Or(all, errUnsuited)
 }
 
 func (e *engines) mean(s pauli.String) (reading, error) {

@@ -50,7 +50,7 @@ func learn(ctx context.Context, s target.State) (*knowledge, error) {
 			return k, nil
 		}
 	}
-	engine, err := aim(ctx, physics.System{Qubits: s.Qubits}, s, nil, 1)
+	engine, _, err := setting{ctx: ctx, system: physics.System{Qubits: s.Qubits}, start: s}.aim(nil)
 	if err != nil {
 		return nil, fmt.Errorf("the state is not one of stabilisers or of free fermions, and %w", err)
 	}

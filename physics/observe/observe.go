@@ -13,11 +13,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
 )
@@ -37,7 +39,11 @@ type Options struct {
 	// Edges, unless it is nil, lists the edges of the pulse's bins at which to read, in ascending order.
 	Edges []int
 	// Jumps are the Lindblad operators of a master equation, which only the engines adjoint and states follow.
-	Jumps   []dynamics.Jump
+	Jumps []dynamics.Jump
+	// Levels is nil for qubits. With it the operators are packed, and only the engine states is used.
+	Levels levels.Sites
+	// Seconds, unless it is 0, refuses a quantity whose engine would take longer, by a count of its operations.
+	Seconds float64
 	Threads int
 	// Partial lets the other quantities be followed where some cannot.
 	Partial bool
@@ -61,6 +67,8 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return r.Cause.Error() }
 
+func (r *Refusal) Unwrap() error { return r.Cause }
+
 // reading gives a quantity at the time that its tracker has reached.
 type reading func() float64
 
@@ -78,6 +86,8 @@ type setting struct {
 	ctx    context.Context
 	system physics.System
 	start  target.State
+	// pulse is the whole of it, by which work is counted.
+	pulse physics.Pulse
 	Options
 	// used is shared by all, and collects the names of the engines.
 	used map[string]bool
@@ -89,15 +99,18 @@ func Follow(
 	ctx context.Context, sys physics.System, start target.State, p physics.Pulse, quantities []Quantity, o Options,
 ) (Record, error) {
 	start.Qubits = sys.Qubits
-	if err := check(sys, start, p); err != nil {
+	s := setting{ctx: ctx, system: sys, start: start, pulse: p, Options: o, used: map[string]bool{}}
+	if err := s.check(); err != nil {
 		return Record{}, err
 	}
-	s := setting{ctx: ctx, system: sys, start: start, Options: o, used: map[string]bool{}}
-	t := newEngines(s, len(o.Jumps) == 0)
+	var t tracker = newEngines(s, len(o.Jumps) == 0)
+	if o.Levels != nil {
+		t, s.used["states"] = &vectors{setting: s}, true
+	}
 	var record Record
 	readings := make([]reading, len(quantities))
 	for i, q := range quantities {
-		read, err := readingOf(t, q, sys.Qubits)
+		read, err := s.readingOf(t, q)
 		switch {
 		case ctx.Err() != nil:
 			return Record{}, ctx.Err()
@@ -122,19 +135,51 @@ func Follow(
 	return record, err
 }
 
-func check(sys physics.System, start target.State, p physics.Pulse) error {
-	sum := floats.Sum(p.Amplitudes) + floats.Sum(p.Times)
-	switch {
-	case len(p.Amplitudes) != p.Bins()*len(sys.Controls) || math.IsNaN(sum) || math.IsInf(sum, 0):
-		return errors.New("the pulse does not fit the system, or is not finite")
-	case !fits(start, sys.Qubits):
-		return fmt.Errorf("the initial state does not have %d sites", sys.Qubits)
+func (s setting) sites() int {
+	if s.Levels != nil {
+		return len(s.Levels)
+	}
+	return s.system.Qubits
+}
+
+// afford returns why some counted work cannot be done, or nil.
+func (s setting) afford(what string, seconds float64) error {
+	if s.Seconds > 0 && seconds > s.Seconds {
+		return &slowError{what, seconds}
 	}
 	return nil
 }
 
-func fits(s target.State, qubits int) bool {
-	return (s.Ket == nil || s.Ket.Qubits() == qubits) && pauli.Qubits(pauli.Strings(s.Operator)) <= qubits
+// ErrSlow is among the causes of a Refusal that more Seconds would lift.
+var ErrSlow = errors.New("it would take too long")
+
+type slowError struct {
+	what    string
+	seconds float64
+}
+
+func (e *slowError) Error() string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(e.seconds, 'g', 2, 64), 64)
+	return fmt.Sprintf("%s would take about %g s", e.what, rounded)
+}
+
+func (e *slowError) Unwrap() error { return ErrSlow }
+
+func (s setting) check() error {
+	p := s.pulse
+	sum := floats.Sum(p.Amplitudes) + floats.Sum(p.Times)
+	switch {
+	case len(p.Amplitudes) != p.Bins()*len(s.system.Controls) || math.IsNaN(sum) || math.IsInf(sum, 0):
+		return errors.New("the pulse does not fit the system, or is not finite")
+	case !s.fits(s.start):
+		return fmt.Errorf("the initial state does not have %d sites", s.sites())
+	}
+	return nil
+}
+
+func (s setting) fits(state target.State) bool {
+	return (state.Ket == nil || state.Ket.Qubits() == s.sites()) &&
+		pauli.Qubits(pauli.Strings(state.Operator)) <= s.system.Qubits
 }
 
 // play advances from each of the edges to the next, and visits each.
@@ -164,14 +209,15 @@ func play(ctx context.Context, p physics.Pulse, edges []int, advance func(physic
 	return nil
 }
 
-func readingOf(t tracker, q Quantity, qubits int) (reading, error) {
+func (s setting) readingOf(t tracker, q Quantity) (reading, error) {
+	qubits := s.system.Qubits
 	switch {
-	case q.State != nil && fits(*q.State, qubits):
+	case q.State != nil && s.fits(*q.State):
 		state := *q.State
 		state.Qubits = qubits
 		return t.population(state)
-	case q.State != nil || q.Sites < 0 || q.Sites > qubits || pauli.Qubits(pauli.Strings(q.Operator)) > qubits:
-		return nil, fmt.Errorf("it does not fit on %d sites", qubits)
+	case q.State != nil || q.Sites < 0 || q.Sites > s.sites() || pauli.Qubits(pauli.Strings(q.Operator)) > qubits:
+		return nil, fmt.Errorf("it does not fit on %d sites", s.sites())
 	case q.Sites > 0:
 		return t.entropy(q.Sites)
 	}

@@ -246,7 +246,7 @@ func TestRefusalsSayWhy(t *testing.T) {
 	if refusal, ok := errors.AsType[*observe.Refusal](err); !ok || refusal.Quantity != 1 {
 		t.Fatal(err)
 	}
-	for _, reason := range []string{"not a Gaussian state", "spreads over more than", "40 qubits is too large"} {
+	for _, reason := range []string{"not a Gaussian state", "spreads over more than", "40 sites is too large"} {
 		if !strings.Contains(err.Error(), reason) {
 			t.Errorf("%q lacks %q", err, reason)
 		}
@@ -266,7 +266,7 @@ func TestRefusalsSayWhy(t *testing.T) {
 func TestLikeliestFindsARabiFlop(t *testing.T) {
 	sys := physics.System{Qubits: 3, Drift: pt.Sum("X2 + Z1 + Z2 Z3 - Z2")}
 	start := target.State{Ket: product(one, zero, zero)}
-	labels, values, err := observe.Likeliest(t.Context(), sys, start, physics.NewPulse(1, 1, 0), 4, 1,
+	labels, values, err := observe.Likeliest(t.Context(), sys, start, physics.NewPulse(1, 1, 0), 4,
 		observe.Options{})
 	if err != nil || !slices.Equal(labels, []string{"|100>", "|110>"}) ||
 		math.Abs(values[1][1]-math.Pow(math.Sin(1), 2)) > 1e-12 {

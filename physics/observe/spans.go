@@ -22,6 +22,10 @@ type spans struct {
 	all   []*span
 	// room is how many more strings may be held.
 	room int
+	// spent is the counted time of all spans.
+	spent float64
+	// refusal is that of the first span which was not taken. No more are closed after it, as each may take a second.
+	refusal error
 }
 
 type span struct {
@@ -48,8 +52,11 @@ func (t *spans) mean(s pauli.String) (reading, error) {
 	})
 	if at < 0 {
 		at = len(t.all)
-		if err := t.add(s); err != nil {
-			return nil, err
+		if t.refusal == nil {
+			t.refusal = t.add(s)
+		}
+		if t.refusal != nil {
+			return nil, t.refusal
 		}
 	}
 	set := t.all[at]
@@ -87,6 +94,14 @@ func (t *spans) add(seed pauli.String) error {
 	return nil
 }
 
+// elementSeconds is about what a bin takes for each string of a span.
+const elementSeconds = 10e-9
+
+func (t *spans) spend(strings int, seconds float64) error {
+	t.spent += seconds
+	return t.afford(fmt.Sprintf("the %d strings that it spreads over", strings), t.spent)
+}
+
 // close returns the span of a string without its values, and its strings.
 func (t *spans) close(seed pauli.String) (*span, []pauli.String, error) {
 	if len(t.Jumps) > 0 {
@@ -95,6 +110,9 @@ func (t *spans) close(seed pauli.String) (*span, []pauli.String, error) {
 	alg, err := algebra.Span([]pauli.String{seed}, t.terms)
 	if err != nil || alg.Dim() > t.room {
 		return nil, nil, errSpread
+	}
+	if err := t.spend(alg.Dim(), elementSeconds*float64(alg.Dim()*t.pulse.Bins())); err != nil {
+		return nil, nil, err
 	}
 	engine, err := dynamics.NewAdjoint(alg, t.system)
 	if err != nil {
@@ -113,6 +131,10 @@ func (t *spans) closeUnderJumps(seed pauli.String) (*span, []pauli.String, error
 		return nil, nil, err
 	}
 	strings, indices := engine.Strings(), map[pauli.String]int{}
+	seconds, _ := engine.Estimate(t.pulse)
+	if err := t.spend(len(strings), seconds); err != nil {
+		return nil, nil, err
+	}
 	for i, s := range strings {
 		indices[s] = i
 	}

@@ -25,8 +25,9 @@ type vectors struct {
 }
 
 // passage returns the goal of going from one state to another. Without an end it takes one that constrains nothing.
-func passage(sys physics.System, start target.State, end *target.State) (states.Goal, error) {
-	goal := states.Goal{Initial: start.Operator, Window: start.Window}
+func (s setting) passage(end *target.State) (states.Goal, error) {
+	start := s.start
+	goal := states.Goal{Initial: start.Operator, Window: start.Window, Levels: s.Levels}
 	if start.Ket != nil {
 		goal.From, goal.Initial = []ket.Ket{start.Ket}, nil
 	} else if len(start.Operator) == 0 {
@@ -34,7 +35,8 @@ func passage(sys physics.System, start target.State, end *target.State) (states.
 	}
 	switch {
 	case end == nil:
-		goal.To = []ket.Ket{{{Coeff: 1, Factors: []ket.Factor{{Sites: sys.Qubits}}}}}
+		ground := ket.Factor{Sites: 1, Amplitudes: []complex128{1, 0}}
+		goal.To = []ket.Ket{{{Coeff: 1, Factors: slices.Repeat([]ket.Factor{ground}, s.sites())}}}
 	case end.Ket != nil:
 		goal.To = []ket.Ket{end.Ket}
 	case start.Ket == nil && start.Window != end.Window:
@@ -45,26 +47,27 @@ func passage(sys physics.System, start target.State, end *target.State) (states.
 	return goal, nil
 }
 
-func recognise(ctx context.Context, sys physics.System, start target.State, end *target.State) (*states.Space, error) {
-	goal, err := passage(sys, start, end)
-	if err != nil {
-		return nil, err
-	}
-	space, err := states.Recognise(ctx, sys, goal)
-	if _, large := errors.AsType[*states.TooLargeError](err); large {
-		return nil, fmt.Errorf("the state vector of %d qubits is too large", sys.Qubits)
-	}
-	return space, err
-}
+// valueShare is the part of an evaluation's time that goes to moving the state forward.
+const valueShare = 0.25
 
-func aim(ctx context.Context, sys physics.System, start target.State, end *target.State, threads int) (
-	*states.Engine, error,
-) {
-	space, err := recognise(ctx, sys, start, end)
+// aim returns the engine of a passage without jumps, and its space.
+func (s setting) aim(end *target.State) (*states.Engine, *states.Space, error) {
+	goal, err := s.passage(end)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return space.Aim(ctx, threads)
+	space, err := states.Recognise(s.ctx, s.system, goal)
+	if _, large := errors.AsType[*states.TooLargeError](err); large {
+		return nil, nil, fmt.Errorf("the state vector of %d sites is too large", s.sites())
+	}
+	if err == nil {
+		err = s.afford(fmt.Sprintf("a state vector of %d amplitudes", space.Size()), valueShare*space.Seconds(s.pulse))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	engine, err := space.Aim(s.ctx, s.Threads)
+	return engine, space, err
 }
 
 func (t *vectors) begin(end *target.State) (*states.Trajectory, error) {
@@ -83,13 +86,18 @@ type mover interface {
 
 func (t *vectors) engine(end *target.State) (mover, error) {
 	if len(t.Jumps) == 0 {
-		return aim(t.ctx, t.system, t.start, end, t.Threads)
+		engine, _, err := t.aim(end)
+		return engine, err
 	}
-	goal, err := passage(t.system, t.start, end)
+	goal, err := t.passage(end)
 	if err != nil {
 		return nil, err
 	}
-	return states.NewLindblad(t.ctx, t.system, t.Jumps, goal)
+	engine, err := states.NewLindblad(t.ctx, t.system, t.Jumps, goal)
+	if err != nil {
+		return nil, err
+	}
+	return engine, t.afford(fmt.Sprintf("a density matrix of %d states", engine.Size()), engine.Estimate(t.pulse).Score)
 }
 
 func (t *vectors) ready() error {
@@ -134,24 +142,18 @@ func (t *vectors) advance(p physics.Pulse) error {
 }
 
 // Likeliest returns the labels of at most count basis states whose populations rise highest along a pulse, the
-// highest first, and those populations, a row for each time. It refuses a space that would take over about seconds.
+// highest first, and those populations, a row for each time.
 func Likeliest(
-	ctx context.Context, sys physics.System, start target.State, p physics.Pulse, count int, seconds float64, o Options,
+	ctx context.Context, sys physics.System, start target.State, p physics.Pulse, count int, o Options,
 ) (labels []string, values [][]float64, err error) {
-	if err := check(sys, start, p); err != nil {
+	s := setting{ctx: ctx, system: sys, start: start, pulse: p, Options: o}
+	if err := s.check(); err != nil {
 		return nil, nil, err
 	}
 	if len(o.Jumps) > 0 {
 		return nil, nil, errors.New("the likeliest states are found without noise only")
 	}
-	space, err := recognise(ctx, sys, start, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	if space.Seconds(p) > seconds {
-		return nil, nil, fmt.Errorf("its %d basis states take too long to follow", space.Size())
-	}
-	engine, err := space.Aim(ctx, o.Threads)
+	engine, space, err := s.aim(nil)
 	if err != nil {
 		return nil, nil, err
 	}

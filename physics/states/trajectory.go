@@ -73,7 +73,7 @@ func (t *Trajectory) Mean(s pauli.String) (func() float64, error) {
 // Infidelity returns the goal's J, were the pulse to end here.
 func (t *Trajectory) Infidelity() float64 {
 	if t.damped != nil {
-		j, _, _ := t.damped.end().scorer()(t.density)
+		j, _ := t.damped.end().scorer()(t.density)
 		return j
 	}
 	each := make([]float64, len(t.vectors))

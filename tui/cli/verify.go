@@ -22,13 +22,28 @@ func init() { register(func(root *cobra.Command) { root.AddCommand(newVerifyComm
 // scanPoints is the most values of a parameter that verify shows.
 const scanPoints = 9
 
-type verifyFlags struct {
+// pulseFlags are the flags of every command that takes a PROBLEM with a pulse.
+type pulseFlags struct {
 	problemFlags
-	pulse     string
-	samples   checked[string]
+	pulse   string
+	samples checked[string]
+	threads checked[int]
+}
+
+// add takes what the command does with the pulse, such as "score".
+func (f *pulseFlags) add(cmd *cobra.Command, verb string) {
+	f.problemFlags.add(cmd)
+	cmd.Flags().StringVar(&f.pulse, "pulse", "", verb+" the pulse in `FILE` (default: the run folder's)")
+	f.samples.add(cmd, "samples", "WAY",
+		"take rows at the edges of the bins as steps, as samples whose means are the bins, "+
+			"or as krotov's", parseSamples)
+	f.threads.add(cmd, "threads", "N", "the most cores to use (default: those of the job)", parseThreads)
+}
+
+type verifyFlags struct {
+	pulseFlags
 	dense     bool
 	tolerance checked[float64]
-	threads   checked[int]
 }
 
 // verdict is what verify --json prints: the keys of result.json that apply, and the report's own.
@@ -59,16 +74,11 @@ With --tol, the exit status is 3 if the pulse misses that tolerance.`,
 		ValidArgsFunction: completeProblem,
 		RunE:              func(cmd *cobra.Command, args []string) error { return f.verify(cmd, args[0]) },
 	}
-	f.add(cmd)
-	cmd.Flags().StringVar(&f.pulse, "pulse", "", "score the pulse in `FILE` (default: the run folder's)")
-	f.samples.add(cmd, "samples", "WAY",
-		"take rows at the edges of the bins as steps, as samples whose means are the bins, "+
-			"or as krotov's", parseSamples)
+	f.add(cmd, "score")
 	cmd.Flags().BoolVar(&f.dense, "dense", false,
 		"check by Schroedinger evolution too: kets to 20 qubits, ground states to 14, gates to 10")
 	f.tolerance.add(cmd, "tol", "J", "exit with status 3 unless the pulse meets this tolerance and the constraints",
 		parseTolerance)
-	f.threads.add(cmd, "threads", "N", "the most cores to use (default: those of the job)", parseThreads)
 	return cmd
 }
 
@@ -116,7 +126,7 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 	return err
 }
 
-func (f *verifyFlags) read(arg string) (s subject, err error) {
+func (f *pulseFlags) read(arg string) (s subject, err error) {
 	if f.pulse == "" && !isFolder(arg) && store.IsRun(arg) {
 		arg = "./" + arg // a preset has no pulse, so the folder of its name is meant
 	}
@@ -138,7 +148,11 @@ func (f *verifyFlags) read(arg string) (s subject, err error) {
 		path = cmp.Or(path, arg)
 	}
 	if path == "" {
-		return s, usageError("give --pulse FILE, or a run folder as the PROBLEM", "there is no pulse to verify")
+		return s, usageError(
+			"give --pulse FILE, or a run folder as the PROBLEM",
+			"there is no pulse to %s",
+			f.cmd.Name(),
+		)
 	}
 	if f.cmd.Flags().Changed("engine") {
 		s.options.Engine = f.engine

@@ -17,7 +17,7 @@ import (
 
 const dotsPerInch = 300
 
-func newCanvas(extension string) vg.CanvasWriterTo {
+func newCanvas(extension string, height vg.Length) vg.CanvasWriterTo {
 	switch extension {
 	case ".svg":
 		return svgCanvas{vgsvg.New(width, height)}

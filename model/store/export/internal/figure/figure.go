@@ -2,6 +2,7 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"io"
@@ -46,7 +47,7 @@ var (
 
 // Write draws a snapshot that has a pulse, as ".png", ".svg" or ".pdf". chosen are the columns to draw as curves.
 func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error {
-	canvas := newCanvas(extension)
+	canvas := newCanvas(extension, height)
 	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
 	heading(page, s)
 	page.Max.Y -= 1.5 * lineHeight
@@ -97,13 +98,15 @@ func heading(c draw.Canvas, s *model.Snapshot) {
 	if noisy := s.Result.NoisyInfidelity; noisy != nil {
 		facts += fmt.Sprintf(",  noisy J = %.1e", *noisy)
 	}
+	titleLine(c, s.Problem, facts)
+}
+
+// titleLine draws a problem's title, with some facts at the right.
+func titleLine(c draw.Canvas, p *problem.Problem, facts string) {
 	small, large := style(textSize), style(textSize+2)
 	small.XAlign = draw.XRight
 	c.FillText(small, vg.Point{X: c.Max.X, Y: c.Max.Y - 2}, facts)
-	title := s.Problem.Title
-	if title == "" {
-		title = s.Problem.Name
-	}
+	title := cmp.Or(p.Title, p.Name)
 	c.FillText(large, vg.Point{X: c.Min.X, Y: c.Max.Y}, fit(title, large, c.Size().X-small.Width(facts)-gutter/2))
 }
 

@@ -121,17 +121,27 @@ func curves(area draw.Canvas, s *model.Snapshot, chosen []int) {
 const mapWidth, mapHeight = 1800, 520
 
 func heatMap(area draw.Canvas, s *model.Snapshot) {
-	const barWidth = 3 * vg.Millimeter
-	pulse, controls := s.Pulse, s.Pulse.Controls()
-	colours := newColourScale(pulse.Amplitudes)
-	rows := axis{label: "control", min: float64(controls) - 0.5, max: -0.5, ticks: controlTicks(s)}
-	p := newPanel(draw.Crop(area, 0, -gutter-barWidth, 0, 0), "(c)", timeAxis(pulse), rows)
-	img := image.NewRGBA(image.Rect(0, 0, mapWidth, max(mapHeight, controls)))
+	pulse := s.Pulse
+	p := newPanel(besideScale(area), "(c)", timeAxis(pulse), namedRows("control", s.Problem.ControlNames()))
+	p.shade(newColourScale("amplitude", pulse.Amplitudes), func(share float64) []float64 {
+		t := pulse.Times[0] + pulse.Duration()*share
+		return pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
+	})
+}
+
+const barWidth = 3 * vg.Millimeter
+
+// besideScale returns an area without the room of a colour scale.
+func besideScale(area draw.Canvas) draw.Canvas { return draw.Crop(area, 0, -gutter-barWidth, 0, 0) }
+
+// shade fills the panel with a heat map, and draws its frame and its scale. valuesAt returns the value of each
+// row at a share of the width.
+func (p panel) shade(colours colourScale, valuesAt func(share float64) []float64) {
+	img := image.NewRGBA(image.Rect(0, 0, mapWidth, max(mapHeight, len(valuesAt(0)))))
 	for x := range mapWidth {
-		t := pulse.Times[0] + pulse.Duration()*(float64(x)+0.5)/mapWidth
-		row := pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
+		values := valuesAt((float64(x) + 0.5) / mapWidth)
 		for y := range img.Rect.Dy() {
-			img.SetRGBA(x, y, colours.shade(colours.share(row[y*controls/img.Rect.Dy()])))
+			img.SetRGBA(x, y, colours.shade(colours.share(values[y*len(values)/img.Rect.Dy()])))
 		}
 	}
 	p.DrawImage(p.Rectangle, img)
@@ -150,20 +160,19 @@ func heatMap(area draw.Canvas, s *model.Snapshot) {
 	bar.verticalAxis(bar.Max.X, +1)
 }
 
-// controlTicks names as many rows as there is room for, the first and last among them.
-func controlTicks(s *model.Snapshot) []plot.Tick {
+// namedRows returns an axis that names as many rows as there is room for, the first and last among them.
+func namedRows(label string, names []string) axis {
 	const most = 12
-	controls := s.Problem.Controls
-	step := (len(controls) + most - 1) / most
+	step := (len(names) + most - 1) / most
 	var ticks []plot.Tick
-	for k, c := range controls {
-		if left := len(controls) - 1 - k; left == 0 || k%step == 0 && left >= step {
+	for k, name := range names {
+		if left := len(names) - 1 - k; left == 0 || k%step == 0 && left >= step {
 			ticks = append(ticks, plot.Tick{
-				Value: float64(k), Label: fit(c.Name, style(textSize), gutter-1.7*lineHeight),
+				Value: float64(k), Label: fit(name, style(textSize), gutter-1.7*lineHeight),
 			})
 		}
 	}
-	return ticks
+	return axis{label: label, min: float64(len(names)) - 0.5, max: -0.5, ticks: ticks}
 }
 
 // A colourScale spreads shades evenly along an axis.
@@ -174,19 +183,19 @@ type colourScale struct {
 
 // newColourScale runs from blue through white at 0 to red. For amplitudes that
 // mostly keep to one side of 0, which would all look alike in that, it runs from dark to light.
-func newColourScale(amplitudes []float64) colourScale {
+func newColourScale(label string, amplitudes []float64) colourScale {
 	low, high := drawable(slices.Min(amplitudes)), drawable(slices.Max(amplitudes))
 	peak := max(high, -low)
 	above := floats.Count(func(u float64) bool { return u > 0 }, amplitudes)
 	below := floats.Count(func(u float64) bool { return u < 0 }, amplitudes)
 	if oneSided := min(high, -low) < peak/4 || 20*min(above, below) < above+below; oneSided && high-low > peak/1000 {
-		return colourScale{linear("amplitude", low, high, 0),
+		return colourScale{linear(label, low, high, 0),
 			[][3]float64{{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}}
 	}
 	if peak == 0 {
 		peak = 1
 	}
-	return colourScale{linear("amplitude", -peak, peak, 0),
+	return colourScale{linear(label, -peak, peak, 0),
 		[][3]float64{{20, 70, 140}, {105, 165, 210}, {250, 250, 250}, {235, 140, 105}, {160, 20, 40}}}
 }
 

@@ -1,0 +1,147 @@
+// Package evolution follows a problem's state along a pulse, and tabulates expectation values, populations and
+// entropies. It needs no engine for the problem's target. Errors that the input causes are of type *problem.Error.
+package evolution
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/observe"
+)
+
+// Options tune Follow. The zero value gives a row for each edge of the bins, without noise, on one thread.
+type Options struct {
+	// Engine is the one to try first, or empty.
+	Engine  string
+	Threads int
+	// Rows, unless it is 0, is the most rows. They are then spread evenly over the edges, from the first to the last.
+	Rows int
+	// Draws, unless it is 0, asks for the problem's noise. Static errors are averaged over about so many draws.
+	Draws int
+	// Seconds, unless it is 0, refuses a quantity that would take longer, by a count of operations.
+	Seconds float64
+	// Partial gives a table where some columns cannot be followed. Those are NaN.
+	Partial bool
+}
+
+// Table has a row for each time, and a column for each of the names of some series.
+type Table struct {
+	Times  []float64   `json:"times"`
+	Names  []string    `json:"names"`
+	Values [][]float64 `json:"values"`
+	// Stderr is the largest standard error of each column, if the values are means over draws.
+	Stderr []float64 `json:"stderr,omitempty"`
+	// Engines names those that were used.
+	Engines []string `json:"engines,omitempty"`
+
+	Series []Series `json:"-"`
+	// Refusals says why a column is NaN, by its index.
+	Refusals map[int]string `json:"-"`
+}
+
+// mostValues keeps a table within about 400 MB.
+const mostValues = 50_000_000
+
+// Follow plays a pulse from a start. Each value is exact to rounding error, unless it has a Stderr.
+func Follow(
+	ctx context.Context, p *problem.Problem, pulse physics.Pulse, start Start, series []Series, o Options,
+) (*Table, error) {
+	t := &Table{Series: series, Refusals: map[int]string{}}
+	var quantities []observe.Quantity
+	for _, s := range series {
+		t.Names = append(t.Names, s.Names...)
+		quantities = append(quantities, s.quantities...)
+		if !s.isTarget {
+			continue
+		}
+		end, err := start.end(p)
+		if err != nil {
+			return nil, &problem.Error{Cause: Target + " cannot be followed: " + err.Error(),
+				Hint: "write the ket whose population you want"}
+		}
+		quantities = append(quantities, observe.Quantity{State: end})
+	}
+	options := o.forPhysics(p)
+	options.Edges, t.Times = edgesOf(pulse, o.Rows)
+	if len(t.Times)*len(t.Names) > mostValues {
+		return nil, &problem.Error{Cause: fmt.Sprintf("%d times of %d quantities are more than the limit of %d values",
+			len(t.Times), len(t.Names), mostValues), Hint: "ask for fewer at once"}
+	}
+	var record observe.Record
+	var err error
+	if o.Draws > 0 {
+		record, t.Stderr, err = followNoisy(ctx, p, pulse, start, quantities, options, o.Draws)
+	} else {
+		record, err = observe.Follow(ctx, p.System, start.state, pulse, quantities, options)
+	}
+	if refusal, ok := errors.AsType[*observe.Refusal](err); ok {
+		return nil, &problem.Error{Cause: t.Names[refusal.Quantity] + " cannot be followed: " + refusal.Error(),
+			Hint: refusalHint(p, refusal, o)}
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.Values, t.Engines = record.Values, record.Engines
+	for _, refusal := range record.Refusals {
+		t.Refusals[refusal.Quantity] = refusal.Error()
+	}
+	return t, nil
+}
+
+func (o Options) forPhysics(p *problem.Problem) observe.Options {
+	return observe.Options{
+		Engine: o.Engine, Levels: p.Levels, Seconds: o.Seconds, Threads: o.Threads, Partial: o.Partial,
+	}
+}
+
+func refusalHint(p *problem.Problem, refusal error, o Options) string {
+	switch {
+	case errors.Is(refusal, observe.ErrSlow):
+		return fmt.Sprintf("that is for each of %d draws; give --draws N to have them however long they take", o.Draws)
+	case o.Draws > 0 && len(p.Noise) > 0:
+		return "without the noise more can be followed"
+	}
+	return "free fermions give every string at any size, from a Gaussian state such as |0>^n; " +
+		"anything else needs a state vector that fits, or an operator that spreads little"
+}
+
+// edgesOf returns at most so many edges of a pulse, or all for 0, and their times.
+func edgesOf(pulse physics.Pulse, most int) (edges []int, times []float64) {
+	steps := pulse.Bins()
+	if most > 1 {
+		steps = min(steps, most-1)
+	}
+	for step := range steps + 1 {
+		edge := step * pulse.Bins() / max(steps, 1)
+		edges, times = append(edges, edge), append(times, pulse.Times[edge])
+	}
+	return edges, times
+}
+
+// Column returns a copy of one.
+func (t *Table) Column(index int) []float64 {
+	column := make([]float64, len(t.Values))
+	for row, values := range t.Values {
+		column[row] = values[index]
+	}
+	return column
+}
+
+// Likeliest returns the populations of at most count basis states: those that rise highest along a pulse, the
+// highest first. It leaves out the noise.
+func Likeliest(
+	ctx context.Context, p *problem.Problem, pulse physics.Pulse, start Start, count int, o Options,
+) (_ *Table, err error) {
+	t, options := &Table{}, o.forPhysics(p)
+	options.Edges, t.Times = edgesOf(pulse, o.Rows)
+	t.Names, t.Values, err = observe.Likeliest(ctx, p.System, start.state, pulse, count, options)
+	if err != nil {
+		return nil, err
+	}
+	t.Series = []Series{{Title: "populations", Names: slices.Clone(t.Names)}}
+	return t, nil
+}

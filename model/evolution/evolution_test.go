@@ -1,0 +1,204 @@
+package evolution_test
+
+import (
+	"errors"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/evolution"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/presets"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func preset(name string, overrides ...string) *problem.Problem {
+	source, _ := presets.Source(name)
+	return must(problem.Parse(name, source, overrides))
+}
+
+func randomPulse(p *problem.Problem, bins int) physics.Pulse {
+	r, pulse := rand.New(rand.NewPCG(1, 2)), physics.NewPulse(1, bins, len(p.Controls))
+	for i := range pulse.Amplitudes {
+		pulse.Amplitudes[i] = r.NormFloat64()
+	}
+	return pulse
+}
+
+// apply returns an operator times a vector whose first site is the highest bit.
+func apply(operator pauli.Sum, v []complex128, qubits int) []complex128 {
+	product := make([]complex128, len(v))
+	for _, t := range operator {
+		for from, a := range v {
+			to := from
+			for site, axis := range t.String.Factors() {
+				bit := 1 << (qubits - 1 - site)
+				if axis != pauli.X && from&bit != 0 {
+					a = -a
+				}
+				if axis == pauli.Y {
+					a *= 1i
+				}
+				if axis != pauli.Z {
+					to ^= bit
+				}
+			}
+			product[to] += complex(t.Coeff, 0) * a
+		}
+	}
+	return product
+}
+
+// step takes a vector through a bin by Taylor's series.
+func step(sys physics.System, pulse physics.Pulse, bin int, v []complex128) {
+	const pieces, orders = 8, 20
+	h := sys.Drift
+	for k, u := range pulse.Row(bin) {
+		h = h.Add(sys.Controls[k].Scale(u))
+	}
+	for range pieces {
+		term := slices.Clone(v)
+		for order := 1.0; order < orders; order++ {
+			term = apply(h, term, sys.Qubits)
+			cmplxs.Scale(complex(0, -pulse.Width(bin)/pieces/order), term)
+			cmplxs.Add(v, term)
+		}
+	}
+}
+
+func TestEachEngineMatchesDenseEvolution(t *testing.T) {
+	const from = "|1> |0>^(n-1)"
+	for _, name := range []string{"ghz", "gate-c", "ring", "twisting", "transfer"} {
+		p := preset(name, "n=5")
+		pulse, start := randomPulse(p, 3), must(evolution.ReadStart(p, from))
+		var series []evolution.Series
+		var operators []problem.Typed
+		for _, text := range []string{"Z[j]", "X[j] Y[j%n+1] + 2", "drift", "X1 Z3 Y4 Y5"} {
+			series = append(series, must(evolution.Read(p, text, "j=1..n")))
+			operators = append(operators, must(p.ReadFamily(text, "j=1..n")).Members...)
+		}
+		series = append(series, must(evolution.Read(p, from)))
+		for _, engine := range model.Engines() {
+			table := must(
+				evolution.Follow(t.Context(), p, pulse, start, series, evolution.Options{Engine: string(engine)}),
+			)
+			v := must(p.ReadFamily(from)).Members[0].Ket.Amplitudes()
+			for bin := range pulse.Bins() {
+				step(p.System, pulse, bin, v)
+				var want []float64
+				for _, o := range operators {
+					want = append(want, real(cmplxs.Dot(v, apply(o.Operator, v, 5))))
+				}
+				for i, x := range append(want, math.Pow(cmplx.Abs(v[16]), 2)) {
+					if got := table.Values[bin+1][i]; !(math.Abs(got-x) < 1e-11) {
+						t.Fatalf("%s on %s: %s after bin %d is %v, want %v", name, engine, table.Names[i], bin, got, x)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestTheTargetsPopulationEndsAtTheFidelity(t *testing.T) {
+	for _, name := range []string{"ghz", "ground-d", "twisting"} {
+		p := preset(name, "n=4")
+		pulse := randomPulse(p, 4)
+		setup := must(must(model.NewSetup(p, model.EngineAuto)).WithTarget(t.Context(), nil))
+		want := 1 - *must(setup.Verify(t.Context(), pulse, model.VerifyOptions{Threads: 1})).ExactInfidelity
+		table := must(evolution.Follow(t.Context(), p, pulse, evolution.Starts(p)[0],
+			[]evolution.Series{must(evolution.Read(p, evolution.Target))}, evolution.Options{Rows: 3}))
+		if !slices.Equal(table.Times, []float64{0, 0.5, 1}) || !(math.Abs(table.Values[2][0]-want) < 1e-10) {
+			t.Errorf("%s: %v at %v, want %v", name, table.Values, table.Times, want)
+		}
+	}
+}
+
+const oscillator = `qubits = 2
+levels = [16, 3]
+[system]
+drift = "0.3 (|0><2|[2] + |2><0|[2])"
+[[control]]
+name = "u"
+operator = "a[1] + adag[1]"
+[target]
+kind = "state"
+initial = "N[1] + N[2]"
+state = "|10>"
+[pulse]
+duration = 1
+bins = 2
+`
+
+// A constant drive displaces an oscillator, and with decay at the rate γ to α = (2u/γ)(1 - exp(-γt/2)).
+func TestLevelsAndDecayMatchClosedForms(t *testing.T) {
+	const u, rate = 0.5, 0.4
+	p := must(problem.Parse("p", []byte(oscillator+"[[noise]]\nname = 'loss'\noperator = 'a[1]'\nrate = 0.4\n"), nil))
+	pulse := physics.Pulse{Times: []float64{0, 0.5, 1}, Amplitudes: []float64{u, u}}
+	series := []evolution.Series{
+		must(evolution.Read(p, "N[j]", "j=1..2")), must(evolution.Read(p, evolution.Target)),
+		must(evolution.Entropy(p, 1)),
+	}
+	for draws, alpha := range []float64{u, 2 * u / rate * (1 - math.Exp(-rate/2))} {
+		table := must(evolution.Follow(t.Context(), p, pulse, evolution.Starts(p)[0], series,
+			evolution.Options{Draws: draws}))
+		n, flipped := alpha*alpha, math.Pow(math.Sin(0.3), 2)
+		for i, want := range []float64{n, 2 * flipped, n * math.Exp(-n) * (1 - flipped), 0} {
+			if got := table.Values[2][i]; !(math.Abs(got-want) < 1e-10) {
+				t.Errorf("with %d draws, %s is %v, want %v", draws, table.Names[i], got, want)
+			}
+		}
+	}
+	table := must(evolution.Likeliest(t.Context(), p, pulse, evolution.Starts(p)[0], 2, evolution.Options{}))
+	if !slices.Equal(table.Names, []string{"|0,0>", "|1,0>"}) {
+		t.Errorf("the likeliest are %v", table.Names)
+	}
+}
+
+// A Gaussian detuning makes ⟨X⟩ decay as exp(-2σ²t²).
+func TestStaticErrorsAreAveraged(t *testing.T) {
+	p := must(problem.Parse("p", []byte(`qubits = 1
+control = [{name = "u", operator = "X1"}]
+target = {kind = "state", initial = "|+>", state = "|0>"}
+pulse = {duration = 1, bins = 1}
+noise = [{name = "detuning", operator = "Z1", sigma = 0.3}]`), nil))
+	pulse, start, o := physics.NewPulse(1, 1, 1), evolution.Starts(p)[0], evolution.Options{Draws: 256}
+	table := must(evolution.Follow(t.Context(), p, pulse, start, []evolution.Series{must(evolution.Read(p, "X1"))}, o))
+	if miss := math.Abs(table.Values[1][0] - math.Exp(-2*0.09)); !(miss < 4*table.Stderr[0] && table.Stderr[0] < 0.02) {
+		t.Errorf("%v ± %v", table.Values, table.Stderr)
+	}
+	_, err := evolution.Follow(t.Context(), p, pulse, start, []evolution.Series{must(evolution.Entropy(p, 1))}, o)
+	if err == nil || !strings.Contains(err.Error(), "entropy cannot be followed: under static errors") {
+		t.Error(err)
+	}
+}
+
+func TestRefusalsNameTheQuantityAndTheReason(t *testing.T) {
+	for _, c := range []struct {
+		qubits  string
+		seconds float64
+		want    string
+	}{{"40", 0, "the state vector of 40 sites is too large"}, {"14", 1e-9, "would take about"}} {
+		p := preset("ghz", "n="+c.qubits, "system.drift=sum(j=1..n-1, X[j] X[j+1] + Z[j] Z[j+1])")
+		_, err := evolution.Follow(t.Context(), p, randomPulse(p, 2), evolution.Starts(p)[0],
+			[]evolution.Series{must(evolution.Read(p, "Z2"))}, evolution.Options{Seconds: c.seconds})
+		fault, ok := errors.AsType[*problem.Error](err)
+		if !ok || !strings.HasPrefix(fault.Cause, "Z2 cannot be followed: the system is not free fermions") ||
+			!strings.Contains(fault.Cause, c.want) {
+			t.Errorf("on %s qubits: %v", c.qubits, err)
+		}
+	}
+}
