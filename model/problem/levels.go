@@ -126,6 +126,9 @@ func cutSites(sites levels.Sites, actions map[int]expr.Action) (cut []int) {
 	return cut
 }
 
+// HasCut reports whether a ladder of the problem ends only because the file cuts it.
+func (p *Problem) HasCut() bool { return len(p.cut) > 0 }
+
 // WithMoreLevels returns the problem with one more level on each site of three or more on which a or adag
 // acts, and the same target. It is nil if there is no such site. It is for scoring a pulse, and has no file of its own.
 func (p *Problem) WithMoreLevels() (*Problem, error) {

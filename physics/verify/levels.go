@@ -391,18 +391,7 @@ func (o *onLevels) together(
 ) (Figures, error) {
 	count := float64(len(starts))
 	if o.jumps != nil {
-		// J is 1 less the mean over i and j of ⟨end i| Λ(|start i⟩⟨start j|) |end j⟩, where j and i give the conjugate.
-		j := 1.0
-		for a := range starts {
-			for b := range a + 1 {
-				ρ := outer(starts[a], starts[b])
-				if err := o.evolve(ctx, p, o.size, ρ); err != nil {
-					return Figures{}, err
-				}
-				j -= float64(min(a-b+1, 2)) * real(cmplxs.Dot(outer(ends[a], ends[b]), ρ)) / (count * count)
-			}
-		}
-		return Figures{Infidelity: &j}, nil
+		return o.process(ctx, starts, ends, rows, p)
 	}
 	finals, err := o.move(ctx, starts, p)
 	if err != nil {

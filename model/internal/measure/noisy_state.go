@@ -4,14 +4,12 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"sync"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/physics"
-	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/verify"
 )
 
@@ -70,23 +68,14 @@ func (d device) addDense(
 	figures := func(ctx context.Context, wide physics.Pulse, threads int) (verify.Figures, error) {
 		return verify.Dense(ctx, sys, goal, wide, threads)
 	}
-	count := verify.TransferCount(sys.Qubits, goal)
-	switch {
-	case len(d.Jumps) == 0 && r.Clean.Dense == nil, len(d.Jumps) > 0 && count == 0:
-		return nil
-	case len(d.Jumps) > 0:
-		seconds = verify.MasterCost(sys, d.Jumps, count, d.Undisturbed(p))
-		transfers := sync.OnceValues(func() (dynamics.LindbladGoal, error) {
-			return verify.Transfers(ctx, sys.Qubits, goal)
-		})
+	if len(d.Jumps) > 0 {
+		seconds = verify.MixedCost(sys, d.Jumps, goal, d.Undisturbed(p))
 		figures = func(ctx context.Context, wide physics.Pulse, threads int) (verify.Figures, error) {
-			ends, err := transfers()
-			if err != nil {
-				return verify.Figures{}, ctx.Err()
-			}
-			j, err := verify.Master(ctx, sys, d.Jumps, ends, wide, threads)
-			return verify.Figures{Infidelity: new(max(j, 0))}, err
+			return verify.Mixed(ctx, sys, d.Jumps, goal, wide, threads)
 		}
+	}
+	if math.IsInf(seconds, 1) || len(d.Jumps) == 0 && r.Clean.Dense == nil {
+		return nil
 	}
 	if r.Noisy.Infidelity == nil || len(d.Jumps) > 0 {
 		checked = min(checked, noise.Draws(float64(dense.Once), seconds))

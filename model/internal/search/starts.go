@@ -33,8 +33,11 @@ var kinds = []kind{
 
 // favourite returns the kind that suits a duration. A pulse long enough to carry
 // operators across the system wants the strong start, although the weak one falls
-// faster at first; the strong one traps short local gates.
+// faster at first; the strong one traps short local gates, and leans on the cut of a ladder.
 func (s *Search) favourite(duration float64) kind {
+	if s.task.HasCut && s.space.Drifts() {
+		return weak
+	}
 	if duration*s.space.Rate() >= s.space.Length()/starting.sitesPerRadian {
 		return strong
 	}

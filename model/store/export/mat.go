@@ -38,12 +38,17 @@ func writeMAT(w io.Writer, s *model.Snapshot) error {
 	for _, name := range s.Problem.ControlNames() {
 		cells = append(cells, matText(name)...)
 	}
-	for _, part := range [][]byte{
+	parts := [][]byte{
 		header,
 		matArray("times", mxDouble, len(pulse.Times), 1, matElement(miDouble, appendDoubles(nil, pulse.Times))),
 		matArray("amplitudes", mxDouble, pulse.Bins(), pulse.Controls(), matElement(miDouble, byColumn)),
 		matArray("names", mxCell, 1, pulse.Controls(), cells),
-	} {
+	}
+	if phases := s.Result.Phases; phases != nil {
+		parts = append(parts,
+			matArray("phases", mxDouble, 1, len(*phases), matElement(miDouble, appendDoubles(nil, *phases))))
+	}
+	for _, part := range parts {
 		if _, err := w.Write(part); err != nil {
 			return err
 		}

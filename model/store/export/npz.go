@@ -13,11 +13,15 @@ import (
 )
 
 func writeNPZ(w io.Writer, s *model.Snapshot) error {
-	return writeArrays(w,
+	arrays := []array{
 		numbers("times", s.Pulse.Times),
 		matrixOf("amplitudes", s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes),
 		texts("names", s.Problem.ControlNames()),
-	)
+	}
+	if phases := s.Result.Phases; phases != nil {
+		arrays = append(arrays, numbers("phases", *phases))
+	}
+	return writeArrays(w, arrays...)
 }
 
 // An array is a member of an .npz file. Its type and shape are as NumPy spells them.
