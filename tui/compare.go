@@ -3,6 +3,7 @@ package tui
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -93,22 +94,18 @@ func (c *comparison) read() (p pair, err error) {
 	return p, nil
 }
 
-// thinnedHistory keeps the least J of each stretch of evaluations, and so of the starts that race in it.
+// thinnedHistory follows the least J so far. That begins afresh with the noise, which makes it another J.
 func thinnedHistory(records []model.Record) (points []chart.Point) {
 	const mostPoints = 400 // the dots of a wide screen
-	latest := map[int]float64{}
-	for stretch := range slices.Chunk(records, len(records)/mostPoints+1) {
-		point := chart.Point{X: float64(stretch[len(stretch)-1].Evaluation), Y: stretch[0].Infidelity}
-		for _, r := range stretch {
-			if r.Stage != exploreStage {
-				clear(latest)
-			}
-			latest[r.Start] = r.Infidelity
-			for _, j := range latest {
-				point.Y = min(point.Y, j)
-			}
+	stride, least := len(records)/mostPoints+1, math.Inf(1)
+	for i, r := range records {
+		if r.Stage == noiseStage && (i == 0 || records[i-1].Stage != noiseStage) {
+			least = math.Inf(1)
 		}
-		points = append(points, point)
+		least = min(least, r.Infidelity)
+		if i%stride == 0 || i == len(records)-1 {
+			points = append(points, chart.Point{X: float64(r.Evaluation), Y: least})
+		}
 	}
 	return points
 }
@@ -194,7 +191,7 @@ func (c *comparison) draw(a screen.Area) {
 	box := func(pane int, name, detail string) screen.Area {
 		return boxes[pane].Box(fmt.Sprint(pane+1, " ", name), detail, pane == c.focus)
 	}
-	c.curvesPlot().Draw(box(curvesPane, "Infidelity", "by evaluation"))
+	c.curvesPlot().Draw(box(curvesPane, "Infidelity", "least so far"))
 	chosen := &c.cursors[overlayPane]
 	chosen.fit(len(c.controls), 10)
 	name := c.controls[chosen.at]

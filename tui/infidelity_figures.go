@@ -42,11 +42,11 @@ func currentJ(in *paneInput) string {
 	if n := len(s.History); s.LowersNoise && n > 0 && in.computing() {
 		return "~" + scientific(s.History[n-1].Infidelity)
 	} else if s.LowersNoise {
-		return optional(in.noisy.NoisyInfidelity, scientific)
+		_, text := scoreText(in.noisy.NoisyInfidelity, in.old.noisy, screen.Plain)
+		return text
 	}
-	if n := len(s.History); n > 0 && in.computing() && s.Result.Infidelity != nil &&
-		s.History[n-1].Infidelity < *s.Result.Infidelity/2 {
-		return "~" + scientific(s.History[n-1].Infidelity)
+	if estimate := in.estimate(); estimate != nil {
+		return "~" + scientific(*estimate)
 	}
 	return optional(s.Result.Infidelity, scientific)
 }
@@ -59,11 +59,11 @@ func drawRunFigures(in *paneInput, a screen.Area) {
 		a.Text(a.Text(x[column], y, screen.Faint, name)+1, y, ink, value)
 	}
 	put(0, 0, "J", screen.Strong, currentJ(in))
-	exact := in.figures.ExactInfidelity
+	ink, exact := scoreText(in.figures.ExactInfidelity, in.old.figures, screen.Plain)
 	if s.LowersNoise {
-		exact = in.noisy.NoisyExactInfidelity
+		ink, exact = scoreText(in.noisy.NoisyExactInfidelity, in.old.noisy, screen.Plain)
 	}
-	put(1, 0, "1-F", screen.Plain, optional(exact, scientific))
+	put(1, 0, "1-F", ink, exact)
 	put(2, 0, "grad", screen.Plain, gradientText(in))
 	put(0, 1, "eval", screen.Plain, fmt.Sprint(s.Result.Evaluations))
 	put(1, 1, "rate", screen.Plain, rateText(in))
@@ -78,9 +78,11 @@ func runFiguresPage(in *paneInput, height int) page {
 	if worst := s.Result.WorstInfidelity; worst != nil {
 		side.add(figure("worst case", column, screen.Strong, scientific(*worst)))
 	}
-	side.add(figure("exact 1-F", column, screen.Plain, optional(in.figures.ExactInfidelity, scientific)))
+	ink, exact := scoreText(in.figures.ExactInfidelity, in.old.figures, screen.Plain)
+	side.add(figure("exact 1-F", column, ink, exact))
 	if in.hasNoise() {
-		side.add(figure("noisy J", column, screen.Strong, optional(in.noisy.NoisyInfidelity, scientific)))
+		ink, noisy := scoreText(in.noisy.NoisyInfidelity, in.old.noisy, screen.Strong)
+		side.add(figure("noisy J", column, ink, noisy))
 	}
 	side.add(
 		figure("gradient", column, screen.Plain, gradientText(in)),

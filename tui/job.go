@@ -70,6 +70,9 @@ func (j *job[Q, V]) busy() bool { return j.cancel != nil }
 
 func (j *job[Q, V]) has(question Q) bool { return j.ok && j.answered == question }
 
+// lags reports whether the answer at hand was drawn from other numbers than these.
+func (j *job[Q, V]) lags(data *float64) bool { return j.ok && j.data != data }
+
 // identity returns the address of an immutable slice, which is a cheap stand-in for its contents.
 func identity(values []float64) *float64 {
 	if len(values) == 0 {

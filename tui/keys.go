@@ -22,6 +22,7 @@ func (w *workbench) steeringKeys() keyTable {
 	// The key line has room for stepping only when no pane needs it for its own keys.
 	stepping := func() bool { return !w.ended() && (w.focus != algebraPane || w.width >= 120) }
 	finished := func() bool { return w.ended() && w.focus != algebraPane }
+	roomy := func() bool { return w.width >= 100 || len(w.snap.Advice) == 0 && w.attempt == "" }
 	command := func(key, help string, short func() string, action model.Action, done string) binding {
 		c := model.Command{Action: action}
 		return binding{keys: key, label: key, help: help, short: short, why: w.refusal(c), do: func(string) tea.Cmd {
@@ -34,18 +35,26 @@ func (w *workbench) steeringKeys() keyTable {
 		command(".", "do one step", hintWord("step", stepping), model.Step, ""),
 		command("n", "run to the stage's end", hintWord("next stage", stepping), model.FinishStage, ""),
 		command("s", "skip this stage", nil, model.SkipStage, "Skipped the rest of the stage; the best pulse is kept."),
-		{keys: "b", label: "b", help: "back to a stage's result", why: w.needResult, do: act(w.chooseRewind)},
+		{keys: "b", label: "b", help: "look at a stage's result", why: w.needResult, do: act(w.chooseStage)},
 		command("p", "perturb the pulse", nil, model.Perturb, "Perturbed; the best pulse is kept."),
 		command("m", "smooth the pulse", nil, model.Smooth, "Smoothed; the best pulse is kept."),
 		command("r", "restart with a new seed", nil, model.Reseed, "New seed; the best pulse is kept."),
-		{keys: "t", label: "t", help: "change the tolerance", short: hintWord("tolerance", finished),
+		{keys: "t", label: "t", help: "change the tolerance", short: hintWord("tolerance", finished, roomy),
 			do: act(w.askTolerance)},
 		{keys: "d", label: "d", help: "change the duration", do: act(w.askDuration)},
+		// The run may be ahead of the screen, so only it can refuse these.
+		{keys: "u", label: "u", help: "undo the last of these keys", short: w.undoWord, do: func(string) tea.Cmd {
+			return w.send(model.Command{Action: model.Undo}, "Undone; U redoes it.")
+		}},
+		{keys: "U", label: "U", help: "redo it", short: hintWord("redo", func() bool { return w.snap.Redo != "" }),
+			do: func(string) tea.Cmd { return w.send(model.Command{Action: model.Redo}, "Redone.") }},
 		{keys: "S", label: "S", help: "save the run, and stop it", why: w.refusal(model.Command{Action: model.Pause}),
 			short: hintWord("stop", w.watching), do: func(string) tea.Cmd {
 				return w.send(model.Command{Action: model.Quit}, "")
 			}},
-		{keys: "e", label: "e", help: "export to a file", short: hintWord("export", finished), why: w.needPulse,
+		{keys: "e", label: "e", help: "export to a file", short: hintWord("export", finished, func() bool {
+			return roomy() || w.snap.Result.Status == model.Converged
+		}), why: w.needPulse,
 			do: act(w.askExport)},
 	})
 }

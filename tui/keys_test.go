@@ -27,10 +27,10 @@ var keyCases = []struct {
 	{". n", nil, []model.Command{{Action: model.Step}, {Action: model.FinishStage}}},
 	{"s", []string{"Skipped"}, []model.Command{{Action: model.SkipStage}}},
 	{"b", []string{`> explore +J = `}, nil},
-	{"b j k enter", []string{"Back at the result of explore"},
-		[]model.Command{{Action: model.Rewind, Stage: "explore"}}},
+	{"b j k enter", nil, []model.Command{{Action: model.Revisit, Stage: "explore"}}},
+	{"U u", []string{"Undone"}, []model.Command{{Action: model.Redo}, {Action: model.Undo}}},
 	{"S", nil, []model.Command{{Action: model.Quit}}},
-	{"b esc", []string{"!Carry on from"}, nil},
+	{"b esc", []string{"!Show the pulse"}, nil},
 	{"p m r", []string{"New seed"},
 		[]model.Command{{Action: model.Perturb}, {Action: model.Smooth}, {Action: model.Reseed}}},
 	{"t 1e-9 enter", []string{"tolerance is now 1e-9"}, []model.Command{{Action: model.SetTolerance, Value: 1e-9}}},
@@ -56,7 +56,7 @@ var keyCases = []struct {
 	{"left left right l l", []string{`t=9\.425`}, nil},
 	{"H H shift+left L shift+right", []string{`t=9\.268`}, nil},
 	{"left a", []string{`t=9\.425`}, nil},
-	{"?", []string{"Keys", "perturb the pulse", "list the conserved", "zoom the pane", "save and quit"}, nil},
+	{"?", []string{"Keys", "perturb the pulse", "zoom the pane", "save and quit"}, nil},
 	{"? ?", []string{"!Keys"}, nil},
 	{"x", []string{"x does nothing here"}, nil},
 	{"i", []string{"no other condition"}, nil},
@@ -84,7 +84,7 @@ func TestKeys(t *testing.T) {
 			feed := &stillFeed{snap: midway(ghzRun()), dir: "run"}
 			w := newWorkbench(t.Context(), feed, colourful, nil)
 			w.frameTime = time.Millisecond
-			startProgram(t, w, 80, 24).see(`↓target`).press(c.keys).see(c.see...).see("liepulse").leave()
+			startProgram(t, w, 80, 24).see(`↓target`).press(c.keys).see(c.see...).see(".").leave()
 			w.commands.wait()
 			if !slices.Equal(feed.sent, c.sent) {
 				t.Errorf("the run was sent %v, want %v", feed.sent, c.sent)

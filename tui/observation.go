@@ -18,6 +18,9 @@ type observation struct {
 // observe may evaluate the problem, so it must not run on the goroutine that
 // answers keys. It reuses what still holds of the previous observation, which may be zero.
 func observe(s *model.Snapshot, previous observation) observation {
+	if s.Revisited != nil {
+		s = revisited(s)
+	}
 	if old := previous.snap; old != nil && old.Setup == s.Setup && old.Problem == s.Problem &&
 		old.Target.Method == s.Target.Method {
 		previous.snap = s
@@ -28,6 +31,16 @@ func observe(s *model.Snapshot, previous observation) observation {
 		o.ranges = s.Setup.Ranges()
 	}
 	return o
+}
+
+// revisited returns a run as if it were paused with the pulse of the stage on show, so that all panes follow that.
+func revisited(s *model.Snapshot) *model.Snapshot {
+	then, at := *s, s.Revisited
+	then.Pulse, then.Paused, then.Report, then.Draft, then.Reason = at.Pulse, true, nil, nil, ""
+	then.Notes, then.Advice, then.LowersNoise = s.Problem.Notes, nil, false
+	then.Result.Status, then.Result.Duration = model.Running, at.Pulse.Duration()
+	then.Result.Figures = model.Figures{Infidelity: &at.Infidelity}
+	return &then
 }
 
 func computing(s *model.Snapshot) bool { return s.Result.Status == model.Running && !s.Paused }

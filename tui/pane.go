@@ -39,6 +39,8 @@ type paneInput struct {
 	noisyErr error
 	scans    []model.Scan
 	scanErr  error
+	// old says which of them do.
+	old lag
 	// timeCursor is a fraction of the pulse's duration.
 	timeCursor float64
 	// browsing says that there is only an algebra, and no run.

@@ -90,7 +90,7 @@ func (n *navigator) attemptPlace(a *attempt.Attempt, back *place) *place {
 			return nil, err
 		}
 		w := newWorkbench(n.ctx, s, n.theme, n.clipboard)
-		w.commands, w.exports = &n.work, &n.exports
+		w.commands, w.exports, w.origin = &n.work, &n.exports, a.Origin
 		if all := n.series.All(); len(all) > 1 {
 			w.attempt = fmt.Sprintf("%d/%d", slices.Index(all, a)+1, len(all))
 		}

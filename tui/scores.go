@@ -1,13 +1,18 @@
 package tui
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"math"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
 // scores works out in the background what the verification would say of a pulse that it has yet to see.
@@ -39,6 +44,41 @@ func (s *scores) refresh(ctx context.Context, o observation, scanShown bool) tea
 			func(ctx context.Context) ([]model.Scan, error) { return scanAll(ctx, setup, pulse, o.ranges) })
 	}
 	return tea.Batch(figures, noisy, scans)
+}
+
+// lag says which scores are those of an earlier pulse than the J on show.
+type lag struct{ figures, noisy, scans bool }
+
+func (s *scores) lag(o *observation) (old lag) {
+	snap, pulse := o.snap, pulseIdentity(o.snap.Pulse)
+	if snap.Report == nil && s.figures.has(snap.Setup) {
+		// A watched folder may hold an older pulse than its J, so the numbers decide. J is shown to two digits.
+		const share, rounding = 0.05, 1e-14
+		scored, shown := s.figures.value.Infidelity, cmp.Or(o.estimate(), snap.Result.Infidelity)
+		old.figures = scored != nil && shown != nil && math.Abs(*scored-*shown) > share*math.Abs(*shown)+rounding
+	}
+	pulseIsOld := old.figures && !s.figures.lags(pulse)
+	old.noisy = !hasBudget(snap) && (s.noisy.lags(pulse) || pulseIsOld)
+	old.scans = len(o.verifiedScans()) == 0 && (s.scans.lags(pulse) || pulseIsOld)
+	return old
+}
+
+// estimate returns the search's own J while that is under half of the best pulse's, and otherwise nil.
+func (o *observation) estimate() *float64 {
+	s := o.snap
+	if n := len(s.History); n > 0 && o.computing() && !s.LowersNoise && s.Result.Infidelity != nil &&
+		s.History[n-1].Infidelity < *s.Result.Infidelity/2 {
+		return &s.History[n-1].Infidelity
+	}
+	return nil
+}
+
+// scoreText writes a score. An old one is faint, and has one digit after the word "was".
+func scoreText(v *float64, isOld bool, ink screen.Ink) (screen.Ink, string) {
+	if v == nil || !isOld {
+		return ink, optional(v, scientific)
+	}
+	return screen.Faint, "was " + strings.Replace(fmt.Sprintf("%.0e", *v), "e-0", "e-", 1)
 }
 
 // figuresOf returns the verified figures of the pulse, or else the latest that have been worked out.

@@ -10,6 +10,7 @@ const (
 	targetStage   = "target"
 	exploreStage  = "explore"
 	shortestStage = "shortest"
+	noiseStage    = "noise"
 	verifyStage   = "verify"
 )
 

@@ -72,6 +72,8 @@ func (w *workbench) status() (screen.Ink, string) {
 	switch {
 	case w.subject != nil:
 		return screen.Faint, ""
+	case s.Revisited != nil:
+		return screen.Warn, "This is the pulse after " + s.Revisited.Stage + "; u returns to the best, which is kept."
 	case s.Reason != "" && len(s.Notes) > 0:
 		return statusInk(s.Result.Status), s.Reason + "; see pane 4"
 	case s.Reason != "":
@@ -91,6 +93,9 @@ func (w *workbench) status() (screen.Ink, string) {
 		}
 		if len(s.Notes) > 0 {
 			return screen.Good, text + ". Pane 4 has " + count(len(s.Notes), "note") + "."
+		}
+		if w.origin != "" {
+			return screen.Good, text + ", " + w.origin + "."
 		}
 		return screen.Good, text + ". The run folder has pulse.csv."
 	case w.ended():

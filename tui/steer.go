@@ -54,6 +54,8 @@ func (w *workbench) pauseWord() string {
 		return "pause"
 	case w.snap.Result.Status == model.Failed:
 		return ""
+	case w.snap.Revisited != nil:
+		return "go on from here"
 	}
 	return "resume"
 }
@@ -85,18 +87,25 @@ func (t *pauseToggle) send(run feed) (reply, error) {
 
 func (w *workbench) togglePause(string) tea.Cmd { return w.steer(nil, w.pauseToggle.send) }
 
-func (w *workbench) chooseRewind() {
+// undoWord leaves out a pause, which Space takes back as well.
+func (w *workbench) undoWord() string {
+	if s := w.snap.Undo; s == "" || s == "pause" || s == "resume" {
+		return ""
+	}
+	return "undo"
+}
+
+func (w *workbench) chooseStage() {
 	var choices []menuItem
 	for _, s := range w.snap.Stages {
 		if s.Infidelity != nil {
 			choices = append(choices,
 				menuItem{fmt.Sprintf("%-10s J = %s", s.Name, scientific(*s.Infidelity)), func() tea.Cmd {
-					return w.send(model.Command{Action: model.Rewind, Stage: s.Name},
-						"Back at the result of "+s.Name+"; the best pulse is kept.")
+					return w.send(model.Command{Action: model.Revisit, Stage: s.Name}, "")
 				}})
 		}
 	}
-	w.dialog = &dialog{title: "Carry on from the result of", width: 40, choices: choices}
+	w.dialog = &dialog{title: "Show the pulse after", width: 40, choices: choices}
 }
 
 // askNumber prompts for the new value of a setting, and sends it to the run unless it is unchanged.
@@ -144,4 +153,4 @@ func (w *workbench) askDuration() {
 }
 
 // advice returns the settings that the run's notes propose, the most promising first.
-func (w *workbench) advice() []problem.Advice { return nil }
+func (w *workbench) advice() []problem.Advice { return w.snap.Advice }

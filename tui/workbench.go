@@ -32,7 +32,9 @@ type workbench struct {
 	// subject is set, and feed is nil, when only an algebra is browsed.
 	subject *Subject
 	// attempt numbers the run among those of the sitting, as in 2/3, if there are several.
-	attempt   string
+	attempt string
+	// origin says where its pulse began, if that is worth saying.
+	origin    string
 	ctx       context.Context
 	clipboard io.Writer
 	scores    scores
@@ -137,6 +139,7 @@ func (w *workbench) input() *paneInput {
 	}
 	in.noisy, in.noisyErr = w.scores.noisyOf(w.snap)
 	in.scans, in.scanErr = w.scores.scansOf(&w.observation)
+	in.old = w.scores.lag(&w.observation)
 	return in
 }
 

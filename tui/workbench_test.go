@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/store"
@@ -180,4 +181,33 @@ func TestASectorShowsItsConservedStrings(t *testing.T) {
 	u.press("3 z").see(`Algebra: one of 16 sectors of so\(18\)`, `conserved Y1 Z2 X3 X7 Z8 Y9 = \+1`, "153 of 153",
 		"!Y10 Z11 X12 X16")
 	u.press("C").see(`Y10 Z11 X12 X16 Z17 Y18 = \+1`)
+}
+
+func TestAStageIsShownAndTheKeyUndone(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, u := sit(t, Request{Problem: must(loadProblem("ghz", []string{"n=3"}))})
+	u.see("Converged at J").press("u").see("nothing to undo")
+	u.press("b enter").see("the pulse after explore", `J \d\.\de-0[12] +1-F \d\.\de-0[123] `, "!Verification")
+	u.press("u").see(`J \d\.\de-0[7-9] `, "Verification", "U redo")
+	u.press("d 0.5 enter").see("the duration 0.5 failed at J = 0").press("u 4").see("Converged at J")
+}
+
+func TestAFigureOfAnEarlierPulseIsMarked(t *testing.T) {
+	w := newWorkbench(t.Context(), &stillFeed{snap: midway(ghzRun())}, colourful, nil)
+	w.resize(tea.WindowSizeMsg{})
+	scored := &w.scores.figures
+	scored.ok, scored.answered = true, w.snap.Setup
+	for j, want := range map[*float64]string{new(0.04): "1-F was 3e-2 ", w.snap.Result.Infidelity: "1-F 2.7e-02 "} {
+		scored.value = model.Figures{Infidelity: j, ExactInfidelity: new(0.027)}
+		w.render(w.draw)
+		if frame := ansi.Strip(w.frame); !strings.Contains(frame, want) {
+			t.Errorf("the screen lacks %q:\n%s", want, frame)
+		}
+	}
+}
+
+func TestOneKeyTakesTheAdviceOfANote(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, u := sit(t, Request{Problem: must(loadProblem("ghz", []string{"n=2", "pulse.limit=0.1*g"}))})
+	u.see("stalled", "[!] double the limit").press("!").see("attempt 2/2", `to 0\.2 |from -0\.2 `)
 }

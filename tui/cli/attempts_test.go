@@ -127,3 +127,10 @@ func TestTheTerminalIsSetUpAgainAfterAStopFromElsewhere(t *testing.T) {
 		c.press("2").see("┏━ 2").press("q").wantStatus(3).wantClean()
 	}
 }
+
+func TestOneKeyTakesTheAdviceOfARefusal(t *testing.T) {
+	t.Chdir(t.TempDir())
+	c := openConsole(t, "liepulse", "ghz", "-n", "3", "--engine", "rotation", "--max-evaluations", "5",
+		"--set", "system.drift=X1 X2 + Z1 Z2 + X2 X3")
+	c.see("The key ! tries --engine=auto").press("!").see("limit of 5 evaluations").press("q").wantStatus(3)
+}
