@@ -81,6 +81,9 @@ func checkDuration(p *problem.Problem, duration float64) error {
 	if !(duration > 0) || math.IsInf(duration, 0) {
 		return errors.New("the duration must be a positive number")
 	}
+	if p.Formulas().Duration != nil {
+		return errors.New("a free parameter sets the duration")
+	}
 	changed := *p
 	changed.Pulse.Duration = duration
 	return setup.CheckProblem(&changed)

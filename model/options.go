@@ -11,6 +11,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/internal/runner"
 	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -72,6 +73,8 @@ type Options struct {
 	FirstRelease bool `json:"first_release"`
 	// Start, if it has bins, is the first pulse. Its columns are the problem's controls.
 	Start physics.Pulse `json:"-"`
+	// StartValues are those of the free parameters that go with Start. Without any they are fitted to it.
+	StartValues problem.Values `json:"start_parameters,omitempty"`
 	// Threads is the most goroutines that compute; 0 takes the job's allocation.
 	Threads int `json:"-"`
 	// MaxEvaluations caps the evaluations of the whole run, those before a resume too.
@@ -105,9 +108,20 @@ func (o Options) forSetup() setup.Options {
 
 func (o Options) forRunner() runner.Options {
 	return runner.Options{
-		Options: o.forSetup(), Plan: runner.Plan(o.Plan), Tolerance: o.Tolerance, ToleranceGiven: o.ToleranceGiven,
-		Seed: o.Seed, Shortest: o.Shortest, Smooth: runner.Smoothing(o.Smooth), Start: o.Start, Threads: o.Threads,
-		MaxEvaluations: o.MaxEvaluations, TimeLimit: o.TimeLimit, Paused: o.Paused, Stay: o.Stay,
+		Options:        o.forSetup(),
+		Plan:           runner.Plan(o.Plan),
+		Tolerance:      o.Tolerance,
+		ToleranceGiven: o.ToleranceGiven,
+		Seed:           o.Seed,
+		Shortest:       o.Shortest,
+		Smooth:         runner.Smoothing(o.Smooth),
+		Start:          o.Start,
+		Threads:        o.Threads,
+		StartValues:    o.StartValues,
+		MaxEvaluations: o.MaxEvaluations,
+		TimeLimit:      o.TimeLimit,
+		Paused:         o.Paused,
+		Stay:           o.Stay,
 	}
 }
 
@@ -172,4 +186,6 @@ type Saved struct {
 	Target     []byte
 	Pulse      physics.Pulse
 	History    []Record
+	// Values are those of the free parameters that go with Pulse.
+	Values problem.Values
 }

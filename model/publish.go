@@ -1,19 +1,53 @@
 package model
 
 import (
+	"context"
 	"slices"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/runner"
 	"github.com/liepulse/liepulse/model/internal/search"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
 )
 
 // publication is a snapshot, with whether its run had been prepared.
 type publication struct {
 	*Snapshot
 	prepared bool
+}
+
+// shown is the run's leading pulse as a snapshot has it, with the setup at its free parameters.
+type shown struct {
+	meter *measure.Meter
+	// searched is the search's own form of pulse and values.
+	searched, pulse physics.Pulse
+	values          problem.Values
+	setup           *Setup
+}
+
+// follow keeps all that has not changed.
+func (s *shown) follow(r *runner.Runner) {
+	var leading physics.Pulse
+	if r.Search != nil {
+		leading = r.Search.Leading().Pulse
+	}
+	isSame := len(leading.Amplitudes) == len(s.searched.Amplitudes) &&
+		(leading.Bins() == 0 || &leading.Amplitudes[0] == &s.searched.Amplitudes[0])
+	if isSame && s.meter == r.Meter {
+		return
+	}
+	s.meter, s.searched = r.Meter, leading
+	s.pulse, s.values = r.Meter.Instrument.Split(leading)
+	at, err := r.Meter.At(context.Background(), s.values)
+	if err != nil {
+		at = r.Meter // the verification meets the same error, and reports it
+	}
+	if s.setup == nil || s.setup.meter != at {
+		s.setup = &Setup{at}
+	}
 }
 
 // publish makes a snapshot of the run as it stands.
@@ -42,10 +76,8 @@ func (r *Runner) publish() {
 	last := r.latest.Load()
 	if run.Meter != nil {
 		// A viewer keeps what it has worked out for as long as the setup and the report stay the same.
-		s.Setup = last.Setup
-		if s.Setup == nil || s.Setup.meter != run.Meter {
-			s.Setup = &Setup{run.Meter}
-		}
+		r.shown.follow(run)
+		s.Setup = r.shown.setup
 		if r.reported == run.Outcome.Report {
 			s.Report = last.Report
 		}
@@ -56,7 +88,7 @@ func (r *Runner) publish() {
 		s.addSteering(run)
 	}
 	if run.Search != nil {
-		s.addSearch(run)
+		s.addSearch(run, r.shown)
 	}
 	r.reported = run.Outcome.Report
 	r.latest.Store(&publication{s, run.Prepared})
@@ -89,17 +121,21 @@ func (s *Snapshot) addSetup(r *runner.Runner) {
 func (s *Snapshot) addSteering(r *runner.Runner) {
 	s.Undo, s.Redo = r.Undoable.Next(), r.Redoable.Next()
 	if at := r.Revisited; at != nil {
-		s.Revisited = &Revisited{at.Stage, at.Pulse, at.Nominal}
+		pulse, _ := r.Meter.Instrument.Split(at.Pulse)
+		s.Revisited = &Revisited{at.Stage, pulse, at.Nominal}
 	}
 }
 
-func (s *Snapshot) addSearch(r *runner.Runner) {
+func (s *Snapshot) addSearch(r *runner.Runner, shown shown) {
 	s.Starts, s.Minimises, s.LowersNoise = r.Search.Starts(), r.Search.Minimises(), r.Search.IsNoisy()
 	for _, t := range r.Search.Tried() {
 		s.Trials = append(s.Trials, Trial(t))
 	}
 	if best := r.Search.Leading(); best.Exists() {
-		s.Pulse, s.Result.Duration, s.Result.Infidelity = best.Pulse, best.Pulse.Duration(), &best.Nominal
+		s.Pulse, s.Result.Duration, s.Result.Infidelity = shown.pulse, best.Pulse.Duration(), &best.Nominal
+		if shown.values != nil {
+			s.Result.Parameters = &shown.values
+		}
 		if len(r.Problem.Robust) > 0 && !r.Search.IsNoisy() {
 			s.Result.WorstInfidelity = &best.Worst
 		}

@@ -23,6 +23,7 @@ type Runner struct {
 	reported *measure.Report
 	// rewrites is the runner's count, as of History.
 	rewrites int
+	shown    shown
 }
 
 // progress is that of the latest snapshot.
@@ -51,7 +52,7 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*Snapshot, error
 // NewRunner returns a runner that begins a run, or resumes the one in saved. store may be nil.
 func NewRunner(p *problem.Problem, o Options, store Store, saved Saved) (_ *Runner, err error) {
 	r := &Runner{changed: make(chan struct{}, 1)}
-	kept := runner.Saved{Checkpoint: saved.Checkpoint, Target: saved.Target, Pulse: saved.Pulse}
+	kept := runner.Saved{Checkpoint: saved.Checkpoint, Target: saved.Target, Pulse: saved.Pulse, Values: saved.Values}
 	for _, record := range saved.History {
 		kept.History = append(kept.History, runner.Record(record))
 	}

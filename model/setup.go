@@ -73,6 +73,18 @@ func (s *Setup) WithTarget(ctx context.Context, saved []byte) (*Setup, error) {
 	return &Setup{&measure.Meter{Setup: built}}, nil
 }
 
+// At returns the setup, which needs its target, with free parameters at other values, such as a run has found.
+func (s *Setup) At(ctx context.Context, values problem.Values) (*Setup, error) {
+	at, err := s.meter.At(ctx, values)
+	if err != nil {
+		return nil, err
+	}
+	if at == s.meter {
+		return s, nil
+	}
+	return &Setup{at}, nil
+}
+
 // VerifyOptions tune Verify. The zero value uses the job's threads, and runs the dense check where it is quick.
 type VerifyOptions struct {
 	// Dense asks for Schrödinger evolution however long it takes.

@@ -10,7 +10,7 @@ import (
 // Revisited small; a run folder keeps the others in files of their own.
 type Snapshot struct {
 	Problem *problem.Problem `json:"-"`
-	// Setup is nil until the algebra is built.
+	// Setup is nil until the algebra is built. Its system has the free parameters of Result, and Problem their starts.
 	Setup *Setup `json:"-"`
 	// Pulse is the best so far, and has no bins before the first evaluation.
 	Pulse physics.Pulse `json:"-"`
@@ -76,10 +76,20 @@ type Result struct {
 	Duration  float64 `json:"duration"`
 	Bins      int     `json:"bins"`
 	Figures
-	Evaluations int     `json:"evaluations"`
-	Seconds     float64 `json:"seconds"`
-	Seed        uint64  `json:"seed"`
-	Version     string  `json:"version"`
+	// Parameters are the values of the free parameters. It is a pointer so that results can be compared with ==.
+	Parameters  *problem.Values `json:"parameters,omitempty"`
+	Evaluations int             `json:"evaluations"`
+	Seconds     float64         `json:"seconds"`
+	Seed        uint64          `json:"seed"`
+	Version     string          `json:"version"`
+}
+
+// Values returns Parameters, or nil if there are none.
+func (r Result) Values() problem.Values {
+	if r.Parameters == nil {
+		return nil
+	}
+	return *r.Parameters
 }
 
 // Stage is one phase of a run: algebra, target, then explore and converge or

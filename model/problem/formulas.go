@@ -24,6 +24,15 @@ func (p *Problem) Formulas() *symbolic.Set {
 	return p.formulas
 }
 
+// DurationKey returns the key to override for another duration. If a parameter stands for the duration in the shapes,
+// it is that one, which takes them along.
+func (p *Problem) DurationKey() string {
+	if name := p.Formulas().DurationName; name != "" {
+		return "params." + name
+	}
+	return "pulse.duration"
+}
+
 // formulas compiles all that depends on the time or on free parameters. It returns nil if nothing does.
 func (v *evaluator) formulas(p *Problem) *symbolic.Set {
 	s, set := v.source, &symbolic.Set{}

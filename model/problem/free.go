@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"maps"
 	"reflect"
 	"slices"
@@ -27,6 +28,26 @@ type Value struct {
 
 // Values are those of a problem's free parameters. In JSON they are an object, by name and in order.
 type Values []Value
+
+// All yields each number with its name, such as g or gamma[2].
+func (values Values) All() iter.Seq2[string, float64] {
+	return func(yield func(string, float64) bool) {
+		for _, v := range values {
+			for k, x := range v.Numbers {
+				if !yield(v.name(k), x) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (v Value) name(element int) string {
+	if v.IsList {
+		return fmt.Sprintf("%s[%d]", v.Param, element+1)
+	}
+	return v.Param
+}
 
 // MarshalJSON writes a number or a list for each name.
 func (values Values) MarshalJSON() ([]byte, error) {
@@ -74,8 +95,29 @@ func (v Value) text() string {
 	return strings.Join(numbers, ",")
 }
 
+// ValueText writes a value for people, in the unit in which the file gives its parameter.
+func (p *Problem) ValueText(v Value, verb string) string {
+	unit := p.UnitOf(v.Param)
+	numbers := make([]string, len(v.Numbers))
+	for i, x := range v.Numbers {
+		numbers[i] = fmt.Sprintf(verb, unit.Of(x))
+	}
+	written := strings.Join(numbers, ", ")
+	if v.IsList {
+		written = "[" + written + "]"
+	}
+	return strings.TrimSpace(written + " " + unit.Name)
+}
+
 // Values returns the values that the free parameters have under [params], or nil if there are none.
 func (p *Problem) Values() Values { return p.values }
+
+// Inherited returns those of a run's values that belong to free parameters which no override has set.
+func (p *Problem) Inherited(values Values) Values {
+	return slices.DeleteFunc(slices.Clone(values), func(v Value) bool {
+		return p.values == nil || !p.source.isFree(v.Param) || p.source.find("params."+v.Param).overridden()
+	})
+}
 
 // At returns the problem with free parameters at other values, such as a run has found. Its system and its
 // duration follow them. Values of parameters that are not free are passed over.
@@ -250,10 +292,7 @@ func (v *evaluator) free() (ranges []Range, values Values, parameters []symbolic
 				"write [low, high], with low below high"))
 		}
 		for k, x := range value.Numbers {
-			name := r.Param
-			if value.IsList {
-				name = fmt.Sprintf("%s[%d]", name, k+1)
-			}
+			name := value.name(k)
 			if x < r.Low || x > r.High {
 				v.fail(in.errorf("%s = %g lies outside its range [%g, %g]", name, x, r.Low, r.High).
 					WithHint("the search starts from the value under [params]; --set free.%s= holds it there", r.Param).

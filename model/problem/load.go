@@ -103,11 +103,6 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	}
 	v.doubtMirrored()
 	s.readings = v.doubts
-	if p.formulas != nil || slices.ContainsFunc(p.Controls, func(c Control) bool {
-		return c.Part != Whole || c.HasLimits
-	}) {
-		return nil, p.Errorf("control", "no search takes quadratures, shapes or a control's own limits yet")
-	}
 	if size := len(p.TOML()); size > maxProblemBytes {
 		return nil, inFile(file, text.TooLarge(int64(size), maxProblemBytes)).WithHint(
 			"that counts the files of its operators and its matrix, which a run folder keeps inside it")

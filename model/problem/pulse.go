@@ -24,6 +24,8 @@ type PulseFile struct {
 	Pulse physics.Pulse
 	// Notes tell the user what was assumed while reading.
 	Notes []string
+	// Values are those of the free parameters, if the pulse is that of a run.
+	Values Values
 
 	// Samples is one of SampleWays, which says how to make bins of rows that stand at their edges.
 	// If it is empty, the numbers decide.

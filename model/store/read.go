@@ -140,3 +140,12 @@ func PulsePath(dir string) string {
 	}
 	return filepath.Join(dir, pulseFile)
 }
+
+// ReadPulse reads a folder's best pulse, with the values of its free parameters.
+func ReadPulse(dir string) (*problem.PulseFile, error) {
+	file, err := problem.ReadPulse(filepath.Join(dir, pulseFile))
+	if err == nil {
+		file.Values = readState(dir).Snapshot.Result.Values()
+	}
+	return file, err
+}

@@ -156,7 +156,7 @@ func (w *writer) reconcile(o model.Options) (model.Options, error) {
 	first, err := readPulse(w.dir, startFile, w.problem)
 	switch {
 	case o.Start.Bins() == 0:
-		o.Start = first
+		o.Start, o.StartValues = first, stored.StartValues
 		if err != nil {
 			w.note(startFile + " is damaged, and was not used.")
 		}
@@ -168,7 +168,7 @@ func (w *writer) reconcile(o model.Options) (model.Options, error) {
 				Hint:  "leave out --start to resume it, or choose another folder with --out",
 			}
 		}
-		o.Start = first
+		o.Start, o.StartValues = first, stored.StartValues
 	}
 	return o, nil
 }
@@ -182,6 +182,7 @@ func (w *writer) holds(name string, pulse physics.Pulse) bool {
 
 func (w *writer) readSaved() model.Saved {
 	saved := model.Saved{Target: Target(w.dir), History: readHistory(w.dir, w.state.RecordStarts)}
+	saved.Values = w.state.Snapshot.Result.Values()
 	saved.Checkpoint, _ = os.ReadFile(w.path(checkpointFile))
 	var err error
 	saved.Pulse, err = readPulse(w.dir, pulseFile, w.problem)

@@ -165,6 +165,11 @@ func (w *watcher) replaced(name string) bool {
 func (w *watcher) publish() {
 	s := w.state.Snapshot
 	s.Problem, s.Setup, s.Pulse, s.History = w.problem, w.setup, w.pulse, w.history
+	if w.setup != nil && w.setup.HasTarget() && s.Result.Parameters != nil {
+		if at, err := w.setup.At(context.Background(), s.Result.Values()); err == nil {
+			w.setup, s.Setup = at, at
+		}
+	}
 	if w.trouble != nil {
 		s.Notes = append(slices.Clip(s.Notes), w.trouble.Error())
 	}

@@ -106,12 +106,12 @@ func (s *Sweep) runChain(ctx context.Context, chain []int, threads int, tell fun
 		}
 		tell(Event{Row: row, Skipped: skipped})
 		if row.Result.Status == model.Converged {
-			start = store.PulsePath(row.Dir)
+			start = row.Dir
 		}
 	}
 }
 
-// runPoint brings one run to its end. start is the path of its first pulse, or "".
+// runPoint brings one run to its end. start is the file or the run folder of its first pulse, or "".
 func (s *Sweep) runPoint(
 	ctx context.Context, pt point, start string, threads int, tell func(Event),
 ) (skipped bool, err error) {
@@ -126,7 +126,7 @@ func (s *Sweep) runPoint(
 	}
 	// A run that has begun keeps the start that it had.
 	if start != "" && !store.IsRun(dir) {
-		file, err := problem.ReadPulse(start)
+		file, err := s.readStart(start)
 		if err != nil {
 			return false, err
 		}
@@ -135,7 +135,7 @@ func (s *Sweep) runPoint(
 		if err != nil {
 			return false, err
 		}
-		p.Notes = append(p.Notes, notes...)
+		p.Notes, o.StartValues = append(p.Notes, notes...), p.Inherited(file.Values)
 	}
 	run, err := startPatiently(ctx, p, dir, o)
 	if err != nil {
@@ -144,6 +144,17 @@ func (s *Sweep) runPoint(
 	tell(Event{Row: s.row(pt), Feed: run})
 	_, err = run.Run(ctx)
 	return false, errors.Join(err, run.Close())
+}
+
+func (s *Sweep) readStart(path string) (*problem.PulseFile, error) {
+	if store.IsRun(path) {
+		return store.ReadPulse(path)
+	}
+	file, err := problem.ReadPulse(path)
+	if err == nil {
+		file.Values = s.Options.StartValues
+	}
+	return file, err
 }
 
 // finished reports whether dir holds this very run, with nothing left to do.

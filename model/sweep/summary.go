@@ -76,31 +76,49 @@ func (s *Sweep) Summarise() error {
 	}
 }
 
-// budgetKey is the one key of result.json that holds a list. Each of its lines has a column.
-const budgetKey = "budget"
+// These keys of result.json hold several numbers, and each of those has a column.
+const budgetKey, parametersKey = "budget", "parameters"
 
-// resultKeys returns the keys of result.json, in order, with the lines of the rows' budgets in place of budgetKey.
+// resultKeys returns the keys of result.json, in order, with those of the rows' inner cells in place of their own.
 func resultKeys(rows []Row) []string {
 	var keys []string
 	for _, f := range reflect.VisibleFields(reflect.TypeFor[model.Result]()) {
-		if key, _, _ := strings.Cut(f.Tag.Get("json"), ","); key == budgetKey {
-			keys = appendBudgetKeys(keys, rows)
-		} else if key != "" {
+		switch key, _, _ := strings.Cut(f.Tag.Get("json"), ","); key {
+		case "":
+		case budgetKey, parametersKey:
+			keys = appendInnerKeys(keys, key, rows)
+		default:
 			keys = append(keys, key)
 		}
 	}
 	return keys
 }
 
-func appendBudgetKeys(keys []string, rows []Row) []string {
+func appendInnerKeys(keys []string, outer string, rows []Row) []string {
 	for _, row := range rows {
-		for _, line := range *cmp.Or(row.Result.Budget, new(model.Budget)) {
-			if key := budgetKey + "." + line.Name; !slices.Contains(keys, key) {
-				keys = append(keys, key)
+		for _, cell := range innerCells(row.Result) {
+			if strings.HasPrefix(cell.key, outer+".") && !slices.Contains(keys, cell.key) {
+				keys = append(keys, cell.key)
 			}
 		}
 	}
 	return keys
+}
+
+type innerCell struct {
+	key   string
+	value float64
+}
+
+// innerCells returns the lines of a result's budget, and its free parameters.
+func innerCells(r model.Result) (cells []innerCell) {
+	for _, line := range *cmp.Or(r.Budget, new(model.Budget)) {
+		cells = append(cells, innerCell{budgetKey + "." + line.Name, line.Infidelity})
+	}
+	for name, x := range r.Values().All() {
+		cells = append(cells, innerCell{parametersKey + "." + name, x})
+	}
+	return cells
 }
 
 func (s *Sweep) writeTable(rows []Row) error {
@@ -164,8 +182,8 @@ func resultCells(r model.Result) (map[string]string, error) {
 		_ = json.Unmarshal(raw, &text) // unquotes a string, and leaves a number
 		cells[key] = text
 	}
-	for _, line := range *cmp.Or(r.Budget, new(model.Budget)) {
-		cells[budgetKey+"."+line.Name] = strconv.FormatFloat(line.Infidelity, 'g', -1, 64)
+	for _, cell := range innerCells(r) {
+		cells[cell.key] = strconv.FormatFloat(cell.value, 'g', -1, 64)
 	}
 	return cells, nil
 }

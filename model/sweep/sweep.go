@@ -115,6 +115,10 @@ func Create(dir string, spec Spec) (*Sweep, error) {
 func (spec Spec) manifest() (manifest, error) {
 	m := manifest{Format: model.Format, Kind: manifestKind, Warm: spec.Warm, HasStart: spec.Start != nil}
 	m.setOptions(spec.Options)
+	m.Options.StartValues = nil
+	if spec.Start != nil {
+		m.Options.StartValues = spec.Start.Values
+	}
 	for _, p := range spec.Problems {
 		name := p.Name
 		for k := 2; slices.ContainsFunc(m.Problems, func(s source) bool { return s.Name == name }); k++ {

@@ -91,14 +91,14 @@ func isFolder(arg string) bool {
 
 // readPulse reads a pulse file, or the pulse of a run folder.
 func readPulse(path string) (*problem.PulseFile, error) {
-	if dir := path; store.IsRun(dir) {
-		path = store.PulsePath(dir)
-		if path == "" {
-			return nil,
-				usageError("liepulse run "+folderWord(dir)+" carries on with it", "the run in %s has no pulse yet", dir)
-		}
+	switch {
+	case !store.IsRun(path):
+		return problem.ReadPulse(path)
+	case store.PulsePath(path) == "":
+		return nil,
+			usageError("liepulse run "+folderWord(path)+" carries on with it", "the run in %s has no pulse yet", path)
 	}
-	return problem.ReadPulse(path)
+	return store.ReadPulse(path)
 }
 
 // completeProblem offers presets, and leaves paths to the shell where none fits.
@@ -189,7 +189,7 @@ func (f *runFlags) prepare(p *problem.Problem, dir string) (o model.Options, err
 		return o, err
 	}
 	start, notes, err := p.Adapt(file)
-	o.Start = start
+	o.Start, o.StartValues = start, p.Inherited(file.Values)
 	p.Notes = appendNew(p.Notes, append(file.Notes, notes...)...)
 	return o, err
 }

@@ -24,12 +24,18 @@ type otherReading struct {
 type scorer func(p *problem.Problem, pulse physics.Pulse) (*model.Report, error)
 
 // newScorer returns a scorer that keeps the setup of its last problem, beginning with that of last, which may be nil.
-func newScorer(ctx context.Context, last *problem.Problem, setup *model.Setup, o model.Options, threads int) scorer {
+// values are those of the free parameters.
+func newScorer(
+	ctx context.Context, last *problem.Problem, setup *model.Setup, values problem.Values, o model.Options, threads int,
+) scorer {
 	return func(p *problem.Problem, pulse physics.Pulse) (*model.Report, error) {
 		if p != last {
 			other, err := model.NewSetupFor(ctx, p, o)
 			if err == nil {
 				other, err = other.WithTarget(ctx, nil)
+			}
+			if err == nil {
+				other, err = other.At(ctx, values)
 			}
 			if err != nil {
 				return nil, err
@@ -106,7 +112,7 @@ func withReadings(ctx context.Context, s *model.Snapshot, dir string) *model.Sna
 		return s
 	}
 	scored := *s
-	score := newScorer(ctx, nil, nil, options, model.DefaultThreads())
+	score := newScorer(ctx, nil, nil, s.Result.Values(), options, model.DefaultThreads())
 	_, scored.Notes = scoreReadings(readings, s.Pulse, s.Result.Figures, s.Notes, score)
 	scored.Problem = noting(s.Problem, scored.Notes)
 	return &scored

@@ -116,6 +116,12 @@ func (s *sheet) shape(p *problem.Problem, f model.Figures) {
 	limited("bandwidth used", f.BandwidthUsed, p.Pulse.Bandwidth)
 }
 
+func (s *sheet) parameters(p *problem.Problem, values problem.Values) {
+	for _, v := range values {
+		s.row("parameter", "%s = %s", v.Param, p.ValueText(v, "%.8g"))
+	}
+}
+
 func (s *sheet) violations(broken []string) {
 	for _, v := range broken {
 		s.row("violation", "%s", v)
@@ -147,6 +153,7 @@ func printSummary(w io.Writer, s *model.Snapshot, dir string) error {
 	}
 	out.infidelities(s.Problem, r.Figures, tolerance)
 	out.figure("target error", s.Target.Error, "of the "+s.Target.Method+" target's own ground state")
+	out.parameters(s.Problem, r.Values())
 	out.shape(s.Problem, r.Figures)
 	notes := s.Notes
 	if s.Report != nil {

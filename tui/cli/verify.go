@@ -56,6 +56,7 @@ type verdict struct {
 	Duration  float64      `json:"duration"`
 	Bins      int          `json:"bins"`
 	*model.Report
+	Parameters problem.Values `json:"parameters,omitempty"`
 	// OtherReadings are those of the input whose figures differ.
 	OtherReadings []otherReading `json:"other_readings,omitempty"`
 	Version       string         `json:"version"`
@@ -91,8 +92,10 @@ func parseSamples(way string) (string, error) {
 
 // subject is a pulse to be scored, with all that comes with it.
 type subject struct {
-	problem  *problem.Problem
-	pulse    physics.Pulse
+	problem *problem.Problem
+	pulse   physics.Pulse
+	// values are those of the problem's free parameters that go with the pulse.
+	values   problem.Values
 	options  model.Options
 	target   []byte
 	notes    []string
@@ -136,12 +139,16 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 	}
 	s.options, s.notes = model.DefaultOptions(), s.problem.Notes
 	path := f.pulse
+	var found problem.Values
 	if isFolder(arg) {
 		stored, options, err := store.Options(arg)
 		if err != nil {
 			return s, err
 		}
 		s.options = options
+		if entry, err := store.Stat(arg); err == nil {
+			found = entry.Result.Values()
+		}
 		if stored.Same(s.problem) {
 			s.target = store.Target(arg)
 		}
@@ -161,6 +168,14 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 	if err != nil {
 		return s, err
 	}
+	if file.Values != nil {
+		found = file.Values
+	}
+	solved, err := s.problem.At(s.problem.Inherited(found))
+	if err != nil {
+		return s, err
+	}
+	s.values = solved.Values()
 	file.Samples = f.samples.value
 	s.readings = s.problem.OtherReadings(file)
 	var notes []string
@@ -175,6 +190,10 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 		return nil, err
 	}
 	setup, err = setup.WithTarget(ctx, s.target)
+	if err != nil {
+		return nil, err
+	}
+	setup, err = setup.At(ctx, s.values)
 	if err != nil {
 		return nil, err
 	}
@@ -196,14 +215,14 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 		report.Scans = append(report.Scans, scan)
 	}
 	var others []otherReading
-	score := newScorer(ctx, s.problem, setup, s.options, threads)
+	score := newScorer(ctx, s.problem, setup, s.values, s.options, threads)
 	others, report.Notes = scoreReadings(s.readings, s.pulse, report.Figures, report.Notes, score)
 	described := setup.Describe()
 	return &verdict{
 		Format: model.Format, Qubits: s.problem.System.Qubits,
 		Dimension: described.Dimension, Algebra: described.Space, Engine: setup.Engine(),
 		Duration: s.pulse.Duration(), Bins: s.pulse.Bins(), Report: report, OtherReadings: others,
-		Version: model.Version,
+		Parameters: s.values, Version: model.Version,
 	}, nil
 }
 
@@ -229,6 +248,7 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 		Duration: v.Duration, Bins: v.Bins,
 	}, text)
 	out.infidelities(p, v.Figures, tolerance)
+	out.parameters(p, v.Parameters)
 	out.shape(p, v.Figures)
 	out.violations(v.Violations)
 	for _, scan := range v.Scans {

@@ -66,7 +66,9 @@ func (s Sources) share(draw []float64, controls int) *cost.Share {
 		share.Columns = append(share.Columns, k)
 	}
 	for i, gain := range s.Gains {
-		share.Gains[gain.Control] *= 1 + gain.Sigma*draw[len(s.Shifts)+i]
+		for k := gain.Control; k <= gain.Control+gain.Further; k++ {
+			share.Gains[k] *= 1 + gain.Sigma*draw[len(s.Shifts)+i]
+		}
 	}
 	return share
 }

@@ -30,6 +30,7 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 	if r.Search.Minimises() && o.Status == Converged {
 		said.add("No --tol was given, so the search ended once its gains had become small. " +
 			"This is the lowest found, and no proven minimum.")
+		said.addRangeEnds(r.Problem, best)
 	}
 	said.add(r.smoothingNote(cause))
 	switch {
@@ -95,6 +96,7 @@ func (r *Runner) asksTooMuch(best search.Candidate, report *measure.Report) bool
 
 // bindingAdvice names the constraints against which J still has a slope.
 func bindingAdvice(p writtenProblem, b search.Binding, best search.Candidate, seed uint64) (said Remarks) {
+	said.addRangeEnds(p.Problem, best)
 	orLonger := ", or a longer pulse.duration"
 	if p.Pulse.FreeDuration {
 		orLonger = ""
@@ -104,6 +106,9 @@ func bindingAdvice(p writtenProblem, b search.Binding, best search.Candidate, se
 		wider := p.scaled("double the limit", key, 2)
 		if p.values["control."+c.Family+".bounds"] != "" {
 			key, wider = "the bounds of the control "+c.Family, p.widerBounds(c)
+		}
+		if c.Part != problem.Whole {
+			c.Name, c.Lower = "the magnitude of "+c.PairName(), c.Least
 		}
 		said.add(fmt.Sprintf("The amplitude limit binds: %s presses on its bounds [%.4g, "+
 			"%.4g] in %.0f%% of the bins. Try widening %s%s.",
@@ -140,6 +145,9 @@ func bindingAdvice(p writtenProblem, b search.Binding, best search.Candidate, se
 	}
 	switch {
 	case said.Notes != nil:
+	case len(p.Formulas().Columns) == len(p.Controls):
+		said.add("Every control follows its shape, so only free parameters can lower J. "+
+			"Try more of those, or turn a shape into a guess.", higherTolerance(best.Worst))
 	case b.Longer && !p.Pulse.FreeDuration:
 		said.add("The duration binds: J would fall if the pulse were longer. Try a longer pulse.duration.", p.longer())
 	default:

@@ -80,10 +80,10 @@ func (w writtenProblem) scaled(does, key string, factor float64) problem.Advice 
 
 // longer proposes half as much time again, which is a clear change but seldom far too much.
 func (w writtenProblem) longer() problem.Advice {
-	if w.Pulse.FreeDuration {
+	if w.Pulse.FreeDuration || w.Formulas().Duration != nil {
 		return problem.Advice{}
 	}
-	return w.scaled("lengthen the pulse", "pulse.duration", 1.5)
+	return w.scaled("lengthen the pulse", w.DurationKey(), 1.5)
 }
 
 func (w writtenProblem) moreBins() problem.Advice {

@@ -92,7 +92,7 @@ func (r *Runner) restore(ctx context.Context, c stored.Checkpoint, saved Saved) 
 	}
 	r.note(fmt.Sprintf("The checkpoint %v, so the run carries on from pulse.csv without the optimiser's memory.",
 		c.Err))
-	r.Options.Start, r.History = saved.Pulse, slices.Clone(saved.History)
+	r.Options.Start, r.Options.StartValues, r.History = saved.Pulse, saved.Values, slices.Clone(saved.History)
 	for i := range r.History {
 		r.History[i].Start, r.Seconds = 0, r.History[i].Seconds
 	}

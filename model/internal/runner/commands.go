@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/liepulse/liepulse/model/internal/search"
+	"github.com/liepulse/liepulse/model/internal/shape"
 )
 
 // Command is a request that Run takes between two steps.
@@ -245,7 +246,10 @@ func (r *Runner) applyTolerance(ctx context.Context) error {
 
 // SetDuration gives the problem another duration.
 func (r *Runner) SetDuration(ctx context.Context, duration float64) error {
-	p, err := r.Problem.With("pulse.duration=" + strconv.FormatFloat(duration, 'g', -1, 64))
+	p, err := r.Problem.With(r.Problem.DurationKey() + "=" + strconv.FormatFloat(duration, 'g', -1, 64))
+	if err == nil {
+		_, err = shape.For(p)
+	}
 	if err != nil {
 		r.note(fmt.Sprintf("The duration was not changed: %v.", err))
 		return nil

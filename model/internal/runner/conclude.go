@@ -52,7 +52,10 @@ func (r *Runner) verify(ctx context.Context, best search.Candidate) (report *mea
 	if !best.Exists() {
 		return nil, false, nil
 	}
-	report, err = r.Meter.Verify(ctx, best.Pulse, dense.Once, r.Options.Threads)
+	pulse, meter, err := r.Meter.Split(ctx, best.Pulse)
+	if err == nil {
+		report, err = meter.Verify(ctx, pulse, dense.Once, r.Options.Threads)
+	}
 	if !isCut(ctx, err) {
 		return report, err == nil, err
 	}

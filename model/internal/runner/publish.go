@@ -73,7 +73,7 @@ func (r *Runner) show(ctx context.Context) (err error) {
 		r.Search.HasBegun() {
 		began := time.Now()
 		err = r.preview(ctx, 0)
-		r.Draft = r.Search.Draft()
+		r.Draft, _ = r.Meter.Instrument.Split(r.Search.Draft())
 		if r.Draft.Bins() > 0 {
 			r.DraftSlew = control.RMSSlew(r.Draft)
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/liepulse/liepulse/model/internal/machine"
@@ -91,8 +92,8 @@ func checkOptions(p *problem.Problem, o Options) error {
 	case len(o.Start.Amplitudes) != o.Start.Bins()*len(p.Controls):
 		return fmt.Errorf("the start has %d controls, and the problem %d", o.Start.Controls(), len(p.Controls))
 	}
-	for _, c := range p.Controls {
-		if o.Shortest && math.IsInf(c.Upper-c.Lower, 0) {
+	for k, c := range p.Controls {
+		if o.Shortest && !slices.Contains(p.Formulas().Columns, k) && math.IsInf(c.Upper-c.Lower, 0) {
 			return p.Errorf("pulse.limit", "--shortest needs a limit on every control, and %s has none", c.Name).
 				WithHint("set pulse.limit, or the control's bounds: a drive without a limit has no shortest time")
 		}

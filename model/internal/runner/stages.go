@@ -11,6 +11,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/search"
 	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/model/internal/stored"
 )
 
@@ -117,9 +118,19 @@ func (r *Runner) endTarget() error {
 func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 	s, p, threads := r.Meter, r.Problem, r.Options.Threads
 	t = search.Task{
-		System: p.System, Constraints: setup.Constraints(p), Bins: p.Pulse.Bins, FreeDuration: p.Pulse.FreeDuration,
-		Audit: s.Audit(threads), NoisyAudit: s.NoisyAudit(threads), Symmetric: s.Symmetric(),
-		AlwaysSmooth: r.Options.Smooth == SmoothOn, Threads: threads,
+		System:       p.System,
+		Constraints:  s.Instrument.Constraints(),
+		Instrument:   s.Instrument,
+		Bins:         p.Pulse.Rows(),
+		FreeDuration: s.Instrument.FreeDuration(),
+		Symmetric:    s.Symmetric(),
+		Audit: s.OfSearch(
+			(*measure.Meter).Audit,
+			threads,
+		),
+		NoisyAudit:   s.OfSearch((*measure.Meter).NoisyAudit, threads),
+		AlwaysSmooth: r.Options.Smooth == SmoothOn,
+		Threads:      threads,
 	}
 	// A run of the first release keeps the measure of bandwidth and the units that it began with.
 	t.Constraints.VaryingBand, t.WrittenUnits = !r.Options.FirstRelease, r.Options.FirstRelease
@@ -146,8 +157,9 @@ func (r *Runner) beginSearch(ctx context.Context) error {
 	if len(r.History) > 0 {
 		r.Search.Inherit()
 	}
-	if start := r.Options.Start; start.Bins() > 0 {
-		r.Search.Give(start, measure.IsPlayable(r.Problem, start, r.Options.Threads))
+	if o := r.Options; o.Start.Bins() > 0 {
+		broken := shape.Measure(r.Problem, o.Start, o.Threads).Violations
+		r.Search.Give(r.Meter.Instrument.Start(o.Start, o.StartValues), len(broken) == 0)
 	} else if guesses := r.Meter.Guesses(); guesses != nil {
 		r.Search.Guess(guesses)
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/model/internal/setup"
 	"github.com/liepulse/liepulse/physics/control"
 )
@@ -16,7 +18,7 @@ func (r *Runner) fitStart() error {
 	if start.Bins() == 0 {
 		return nil
 	}
-	ownDuration := grid.FreeDuration || r.Options.Shortest && start.Duration() < grid.Duration
+	ownDuration := r.Meter.Instrument.FreeDuration() || r.Options.Shortest && start.Duration() < grid.Duration
 	fits := start.Bins() == grid.Bins && control.IsEven(start) &&
 		(ownDuration || math.Abs(start.Duration()-grid.Duration) <= 1e-6*grid.Duration)
 	if !fits {
@@ -25,10 +27,17 @@ func (r *Runner) fitStart() error {
 			start.Bins(), start.Duration(), grid.Bins, grid.Duration))
 		start = control.Resample(start, grid.Duration, grid.Bins)
 	}
-	bounds := control.Constraints{Bounds: setup.Constraints(r.Problem).Bounds}
-	r.Options.Start = bounds.Clip(start)
-	if fits && !slices.Equal(start.Amplitudes, r.Options.Start.Amplitudes) {
-		r.note("The start breaks the bounds, and was clipped to them.")
+	in := r.Meter.Instrument
+	r.Options.Start, r.Options.StartValues = in.Split(in.Start(start, r.Options.StartValues))
+	shaped := r.Problem.Formulas().Columns
+	for k := range r.Problem.Controls {
+		switch {
+		case !fits || slices.Equal(start.Column(k), r.Options.Start.Column(k)):
+		case !slices.Contains(shaped, k):
+			r.note("The start breaks the bounds, and was clipped to them.")
+		case !floats.EqualApprox(start.Column(k), r.Options.Start.Column(k), 1e-9):
+			r.note("A control with a shape follows that, and not the start, which only sets its free parameters.")
+		}
 	}
 	return setup.CheckStart(r.Problem, r.Options.Start)
 }

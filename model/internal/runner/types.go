@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -21,6 +22,7 @@ type Options struct {
 	Shortest       bool
 	Smooth         Smoothing
 	Start          physics.Pulse
+	StartValues    problem.Values
 	Threads        int
 	// MaxEvaluations is no cap if it is negative, and TimeLimit if it is 0.
 	MaxEvaluations int
@@ -48,6 +50,7 @@ type Store interface {
 type Saved struct {
 	Checkpoint, Target []byte
 	Pulse              physics.Pulse
+	Values             problem.Values
 	History            []Record
 }
 

@@ -6,10 +6,12 @@ import (
 	"math"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
+	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/machine"
 	"github.com/liepulse/liepulse/model/internal/search"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/control"
 )
 
 // maxPhase is the most radians that the strongest term may turn. The time of an
@@ -42,7 +44,11 @@ func CheckProblem(p *problem.Problem) error {
 			len(p.Robust), len(p.Robust)-cost.MaxAxes, cost.MaxAxes)
 	}
 	t := p.Target
-	weakest := Constraints(p).Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
+	weakest := control.Constraints{
+		Bounds: engine.Bounds(p),
+	}.Clip(
+		physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)),
+	)
 	path := t.AdiabaticDuration * max(t.Initial.Strength(), t.Hamiltonian.Strength(), t.Bridge.Strength())
 	if t.Method != problem.Adiabatic {
 		path = 0

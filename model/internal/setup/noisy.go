@@ -100,10 +100,13 @@ func (s *Setup) NoisyCost(ctx context.Context) (cost.Cost, error) {
 	if err != nil {
 		return nil, err
 	}
-	nominal, err := d.cost(s.Problem.System)
+	if static := s.Problem.Formulas().Static; static != nil {
+		d.Gains = gainsOn(static, d.Gains)
+	}
+	nominal, err := d.cost(s.searchedSystem())
 	if err != nil {
 		return nil, err
 	}
 	box, err := d.RobustBox()
-	return cost.WorstCase(nominal, box), err
+	return s.searched(nominal, box), err
 }

@@ -14,16 +14,18 @@ import (
 	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/internal/noise"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/model/problem"
-	"github.com/liepulse/liepulse/physics/control"
 )
 
 // Setup is a problem with its solver and, once that is aimed, its target. It is immutable and safe for concurrent use.
 type Setup struct {
 	Problem *problem.Problem
-	Request engine.Request
-	Facts   engine.Facts
-	Solver  engine.Solver
+	// Instrument says which pulses the problem allows.
+	Instrument *shape.Instrument
+	Request    engine.Request
+	Facts      engine.Facts
+	Solver     engine.Solver
 	// Target is the solver's, with what the goal knows of obstacles.
 	Target goal.Target
 	// Inspector returns what shows the problem's operators, or nil if they do not close.
@@ -47,6 +49,10 @@ func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
 	s := &Setup{Problem: p, Options: o}
 	s.Request = engine.Request{Problem: p, Engine: o.Engine, WholeOperators: o.FirstRelease}
 	var err error
+	s.Instrument, err = shape.For(p)
+	if err != nil {
+		return nil, err
+	}
 	s.Request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease})
 	if err != nil {
 		return nil, err
@@ -54,6 +60,9 @@ func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
 	s.Request.Variants, err = robustVariants(p)
 	if err != nil {
 		return nil, err
+	}
+	if static := p.Formulas().Static; static != nil {
+		s.Request.Variants = append(s.Request.Variants, static.System)
 	}
 	if sources := noise.Gather(p.Noise...); sources.Static() > 0 {
 		s.Request.Variants, s.Request.HasErrors = append(s.Request.Variants, sources.Widen(p.System)), true
@@ -91,11 +100,4 @@ func (s *Setup) with(solver engine.Solver) *Setup {
 		return engine.Inspect(changed.Request)
 	})
 	return &changed
-}
-
-// Constraints returns those of a problem's pulse.
-func Constraints(p *problem.Problem) control.Constraints {
-	return control.Constraints{
-		Bounds: engine.Bounds(p), Bandwidth: p.Pulse.Bandwidth, ZeroEnds: p.Pulse.ZeroEnds, Slew: p.Pulse.Slew,
-	}
 }

@@ -12,6 +12,9 @@ import (
 // SearchCost returns what the search lowers: J, or its worst case over the problem's robust ranges.
 func (s *Setup) SearchCost() (cost.Cost, error) {
 	nominal, err := s.Solver.Cost()
+	if s.Problem.Formulas().Static != nil {
+		nominal, err = s.costOn(s.searchedSystem())
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -19,7 +22,7 @@ func (s *Setup) SearchCost() (cost.Cost, error) {
 	if s.Target.Unreachable {
 		nominal = cost.Unreachable(nominal)
 	}
-	return cost.WorstCase(nominal, box), err
+	return s.searched(nominal, box), err
 }
 
 // Symmetric returns the operators, besides the system's, whose symmetry the paper's stages use.
@@ -38,7 +41,9 @@ func (s *Setup) Retimed(p *problem.Problem) *Setup {
 // Guesses returns the columns of the first start, or nil to leave it to the search.
 // Without a guess in the file, it is the ramp between two settings of the controls
 // at which the system is I(0) and H, if there are such and the target is no operator.
-func (s *Setup) Guesses() [][]float64 {
+func (s *Setup) Guesses() [][]float64 { return s.Instrument.Guesses(s.guessedControls()) }
+
+func (s *Setup) guessedControls() [][]float64 {
 	p := s.Problem
 	if p.Guesses != nil || !s.Target.IsInfidelity && s.Target.Energy == nil {
 		return p.Guesses

@@ -38,9 +38,8 @@ type withParameters struct {
 
 func (c withParameters) Traits() cost.Traits {
 	traits := c.inner.Traits()
-	if c.instrument.formulas.Static != nil {
-		traits.Twins, traits.Blocks = nil, nil
-	}
+	// Formulas may treat blocks differently that are alike, and their parameters may act on several.
+	traits.Twins, traits.Blocks = nil, nil
 	return traits
 }
 

@@ -103,15 +103,9 @@ func breaches(p *problem.Problem, columns []columnUsage) (all []breach) {
 		add := func(rule int, format string, args ...any) {
 			all = append(all, breach{rule, k, fmt.Sprintf(format, args...)})
 		}
-		key := func(name string, isInherited bool) string {
-			if isInherited {
-				return "pulse." + name
-			}
-			return "control." + c.Family + "." + name
-		}
 		if limit := limits.Bandwidth; limit > 0 && u.Bandwidth > limit {
 			add(bandRule, "%s uses a bandwidth of %.4g, above %s = %.4g",
-				c.Name, u.Bandwidth, key("bandwidth", limit == p.Pulse.Bandwidth), limit)
+				c.Name, u.Bandwidth, keyOf(c, "bandwidth", limit == p.Pulse.Bandwidth), limit)
 		}
 		switch {
 		case c.Part == problem.Quadrature:
@@ -125,12 +119,19 @@ func breaches(p *problem.Problem, columns []columnUsage) (all []breach) {
 		}
 		if limit := limits.Slew; limit > 0 && u.Steepest > limit*(1+rounding) {
 			add(slewRule, "%s changes by %.6g per unit time, above %s = %.6g",
-				c.PairName(), u.Steepest, key("slew", limit == p.Pulse.Slew), limit)
+				c.PairName(), u.Steepest, keyOf(c, "slew", limit == p.Pulse.Slew), limit)
 		}
 		if limits.ZeroEnds && u.end > 0 {
 			add(endsRule, "%s has size %.4g in its first or last bin, against %s",
-				c.PairName(), u.end, key("zero_ends", p.Pulse.ZeroEnds))
+				c.PairName(), u.end, keyOf(c, "zero_ends", p.Pulse.ZeroEnds))
 		}
 	}
 	return all
+}
+
+func keyOf(c problem.Control, name string, isInherited bool) string {
+	if isInherited {
+		return "pulse." + name
+	}
+	return "control." + c.Family + "." + name
 }

@@ -69,7 +69,7 @@ func runFingerprint(p *problem.Problem) uint64 {
 	operators := append([]pauli.Sum{p.Target.Initial, p.Target.Hamiltonian, p.Target.Bridge, p.System.Drift},
 		p.System.Controls...)
 	return fingerprint(fmt.Sprint(p.Target.Method, p.Pulse.ZeroEnds, p.Pulse.FreeDuration)+laterTargetKeys(p.Target)+
-		noiseFingerprint(p), operators, numbers...)
+		noiseFingerprint(p)+instrumentKeys(p), operators, numbers...)
 }
 
 // noiseFingerprint covers the noise of a problem. It is empty where there is none.
@@ -83,6 +83,9 @@ func noiseFingerprint(p *problem.Problem) string {
 		}
 		for _, gain := range table.Gains {
 			numbers = append(numbers, float64(gain.Control), gain.Sigma)
+			if gain.Further > 0 {
+				numbers = append(numbers, float64(gain.Further))
+			}
 		}
 		for _, jump := range table.Jumps {
 			operators, numbers = append(operators, jump.Real, jump.Imag), append(numbers, jump.Rate)
@@ -90,4 +93,25 @@ func noiseFingerprint(p *problem.Problem) string {
 		fmt.Fprintf(&text, " %x", fingerprint("", operators, numbers...))
 	}
 	return text.String()
+}
+
+// instrumentKeys covers pairs, the limits of single controls, formulas and free parameters. It is empty without them.
+func instrumentKeys(p *problem.Problem) string {
+	var text strings.Builder
+	for k, c := range p.Controls {
+		if c.Part != problem.Whole || c.HasLimits {
+			limits := p.LimitsOf(k)
+			fmt.Fprintf(
+				&text,
+				" %d %d %.9g %.9g %.9g %t",
+				k,
+				c.Part,
+				c.Least,
+				limits.Bandwidth,
+				limits.Slew,
+				limits.ZeroEnds,
+			)
+		}
+	}
+	return text.String() + p.Formulas().Text
 }

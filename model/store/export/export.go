@@ -22,6 +22,12 @@ func Formats() []string { return []string{".npz", ".mat", ".py", ".png", ".svg",
 // existing file is replaced only by a complete one. A figure draws the named
 // controls as curves, or three of its own choice. Bad arguments give a *problem.Error.
 func Write(path string, s *model.Snapshot, controls ...string) error {
+	solved, err := s.Problem.At(s.Result.Values())
+	if err != nil {
+		return err
+	}
+	s = new(*s)
+	s.Problem = solved
 	extension := strings.ToLower(filepath.Ext(path))
 	write, isData := dataFormats[extension]
 	switch {

@@ -1,7 +1,6 @@
 package attempt
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -182,7 +181,10 @@ func (s *Series) Next(a *Attempt) (Plan, error) {
 		return p, err
 	}
 	if duration := now.Problem.Pulse.Duration; p.Problem != nil && duration != p.Problem.Pulse.Duration {
-		p.Overrides = append(slices.Clip(p.Overrides), "pulse.duration="+strconv.FormatFloat(duration, 'g', -1, 64))
+		p.Overrides = append(
+			slices.Clip(p.Overrides),
+			now.Problem.DurationKey()+"="+strconv.FormatFloat(duration, 'g', -1, 64),
+		)
 	}
 	p.Name, p.Problem, p.present = now.Problem.Name, now.Problem, a.Dir
 	o := &p.Options
@@ -222,8 +224,8 @@ func (s *Series) Start(p Plan, parent *Attempt) (*Attempt, error) {
 }
 
 func readPulse(path string) (*problem.PulseFile, error) {
-	if store.IsRun(path) {
-		path = cmp.Or(store.PulsePath(path), path)
+	if store.IsRun(path) && store.PulsePath(path) != "" {
+		return store.ReadPulse(path)
 	}
 	return problem.ReadPulse(path)
 }
@@ -242,7 +244,7 @@ func (s *Series) startRun(a *Attempt, asked *problem.PulseFile) error {
 	adapt := func(file *problem.PulseFile) error {
 		pulse, notes, err := p.Adapt(file)
 		if err == nil {
-			o.Start, p.Notes = pulse, slices.Concat(p.Notes, file.Notes, notes)
+			o.Start, o.StartValues, p.Notes = pulse, p.Inherited(file.Values), slices.Concat(p.Notes, file.Notes, notes)
 			a.Origin = "from " + file.Path
 		}
 		return err
