@@ -11,6 +11,7 @@
 package physics
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -83,6 +84,20 @@ func (p Pulse) Column(control int) []float64 {
 		column[l] = p.Amplitudes[l*c+control]
 	}
 	return column
+}
+
+// Polar returns the magnitude and the phase of the complex amplitude whose parts are a column and the next.
+// The phase is unwrapped, and keeps its last value where the magnitude is 0.
+func (p Pulse) Polar(first int) Pulse {
+	polar, phase := Pulse{Times: p.Times}, 0.0
+	for l := range p.Bins() {
+		re, im := p.Row(l)[first], p.Row(l)[first+1]
+		if re != 0 || im != 0 {
+			phase += math.Remainder(math.Atan2(im, re)-phase, 2*math.Pi)
+		}
+		polar.Amplitudes = append(polar.Amplitudes, math.Hypot(re, im), phase)
+	}
+	return polar
 }
 
 // Clone returns a copy that shares nothing with p.

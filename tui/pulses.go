@@ -16,6 +16,7 @@ import (
 type pulsesView struct {
 	cursor    cursor
 	resampled resampledPulse
+	polar     polarPulse
 	spectrum  job[int, []chart.Point]
 	// spectrumShown says that the last frame held the spectrum.
 	spectrumShown bool
@@ -42,6 +43,9 @@ func (p *pulsesView) gutter(in *paneInput) int {
 	width := 0
 	for k := range p.resampled.controls {
 		width = max(width, screen.Width(in.controlName(k)))
+	}
+	if p.polar.Bins() > 0 {
+		width = max(width, len(polarNames[1]))
 	}
 	return min(width, 10) + 2
 }
@@ -105,14 +109,14 @@ func (p *pulsesView) draw(in *paneInput, a screen.Area, focused bool) {
 }
 
 // cursorColumn returns where the time cursor lies in a strip of the given width.
-func (p *pulsesView) cursorColumn(in *paneInput, width int) int {
+func cursorColumn(in *paneInput, width int) int {
 	return min(int(in.timeCursor*float64(width)), width-1)
 }
 
 // drawTimeAxis marks the cursor under a strip, and the ends where the mark leaves room.
 func (p *pulsesView) drawTimeAxis(in *paneInput, a screen.Area, width int) {
 	pulse := in.shownPulse()
-	x, label := p.cursorColumn(in, width), "t="+number(in.cursorTime())
+	x, label := cursorColumn(in, width), "t="+number(in.cursorTime())
 	a.Set(x, 0, screen.Title, '▲')
 	from, to := x, x+1
 	if x < width/2 {

@@ -24,6 +24,20 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 	if in.timeCursor < 1 {
 		plot.Marks = []chart.Rule{{At: in.cursorTime(), Ink: screen.Strong}}
 	}
+	// leastPlot is the fewest rows of a heading and a plot that can be read.
+	const leastPlot = 6
+	if pair := p.selectedPair(in); pair != nil {
+		magnitude := chart.Series{Points: controlPoints(pair.Pulse, 0), Ink: screen.Plain, Tag: polarNames[0]}
+		plot.Series = slices.Insert(plot.Series, 0, magnitude)
+		var phase screen.Area
+		if a.H >= 2*leastPlot {
+			a, phase = a.SplitY(a.H-a.H/2, 0)
+		} else {
+			a, phase = a.SplitX(a.W/2, 1)
+			phase = phase.Sub(0, 1, phase.W, phase.H-1)
+		}
+		pair.drawPhase(in, phase, plot.Marks)
+	}
 	plot.Draw(a.Sub(0, 1, a.W, a.H))
 }
 
@@ -45,9 +59,11 @@ func (p *pulsesView) drawSpectrum(in *paneInput, a screen.Area) {
 	}
 	lines := slices.DeleteFunc(slices.Clone(p.spectrum.value), func(l chart.Point) bool { return l.X == 0 })
 	plot := chart.Plot{Log: true}
-	if given := in.snap.Problem; given != nil && given.Pulse.Bandwidth > 0 {
-		plot.Marks = []chart.Rule{{At: given.Pulse.Bandwidth, Label: "bandwidth", Ink: screen.Warn}}
-		lines = slices.DeleteFunc(lines, func(l chart.Point) bool { return l.X > 2*given.Pulse.Bandwidth })
+	if given := in.snap.Problem; given != nil && p.cursor.at < len(given.Controls) {
+		if band := given.LimitsOf(p.cursor.at).Bandwidth; band > 0 {
+			plot.Marks = []chart.Rule{{At: band, Label: "bandwidth", Ink: screen.Warn}}
+			lines = slices.DeleteFunc(lines, func(l chart.Point) bool { return l.X > 2*band })
+		}
 	}
 	strongest := math.SmallestNonzeroFloat64
 	for _, l := range lines {

@@ -42,7 +42,7 @@ func (p *pulsesView) drawHeat(in *paneInput, a screen.Area) {
 		}
 	}
 	if in.timeCursor < 1 {
-		a.Sub(gutter+p.cursorColumn(in, width), 0, 1, rows).Fill(screen.Strong, '│')
+		a.Sub(gutter+cursorColumn(in, width), 0, 1, rows).Fill(screen.Strong, '│')
 	}
 	p.drawTimeAxis(in, a.Sub(gutter, rows, width, 1), width)
 

@@ -38,20 +38,26 @@ func spreadControls(controls, rows, selected int) []int {
 
 func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) {
 	const valueWidth = 8
+	pair := p.selectedPair(in)
 	pulse, gutter := in.shownPulse(), p.gutter(in)
 	rows, width := a.H-1, a.W-gutter-valueWidth
 	if a.H >= 14 {
 		rows--
 		drawPulseFigures(in, a.Row(a.H-1))
 	}
-	height := min(rows/pulse.Controls(), 7)
+	// The selected pair's magnitude and phase follow the controls, if that leaves room for its two parts.
+	polar := 0
+	if pair != nil && rows >= 2+len(polarNames) {
+		polar = len(polarNames)
+	}
+	height := min(rows/(pulse.Controls()+polar), 7)
 	if height < 3 {
 		height = 1
 	}
 	low, high := p.scale(in)
 	present := pulse.Row(binAt(pulse, in.cursorTime()))
-	p.cursor.fit(pulse.Controls(), rows/height)
-	shown := spreadControls(pulse.Controls(), rows/height, p.cursor.at)
+	p.cursor.fit(pulse.Controls(), rows/height-polar)
+	shown := spreadControls(pulse.Controls(), rows/height-polar, p.cursor.at)
 	for i, k := range shown {
 		band := a.Sub(0, i*height, a.W, height)
 		label, strip := band.Row(height/2), band.Sub(gutter, 0, width, height)
@@ -59,13 +65,16 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 		chart.Signed(strip, p.resampled.controls[k], low, high)
 		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
 		if in.timeCursor < 1 {
-			strip.Sub(p.cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
+			strip.Sub(cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
 		}
 		if k == p.cursor.at && focused {
 			markSelected(label.Sub(0, 0, gutter-1, 1), true)
 		}
 	}
-	used := len(shown) * height
+	used := (len(shown) + polar) * height
+	if polar > 0 {
+		pair.drawStrips(in, a.Sub(0, len(shown)*height, a.W, polar*height), gutter, width)
+	}
 	p.drawTimeAxis(in, a.Sub(gutter, used, a.W, 1), width)
 	if len(shown) < pulse.Controls() {
 		a.Right(a.W, used, screen.Faint, fmt.Sprint(len(shown), "/", pulse.Controls()))

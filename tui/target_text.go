@@ -23,6 +23,7 @@ func (p *targetView) summary(in *paneInput, width int, compact bool) page {
 	if advise {
 		summary.add(p.notes(in, width)...)
 	}
+	summary.add(parametersPage(in, width)...)
 	if budget := noisePage(in, width); len(budget) > 0 {
 		summary.add(budget...)
 		if !compact {
@@ -52,6 +53,30 @@ func (p *targetView) summary(in *paneInput, width int, compact bool) page {
 		summary.add(p.notes(in, width)...)
 	}
 	return summary
+}
+
+// parametersPage has the free parameters of the best pulse so far, as many to a line as fit.
+func parametersPage(in *paneInput, width int) (rows page) {
+	if in.snap.Problem == nil {
+		return nil
+	}
+	values := in.snap.Result.Values()
+	if values == nil {
+		values = in.snap.Problem.Values()
+	}
+	var lines []string
+	for _, v := range values {
+		text := v.Param + " = " + in.snap.Problem.ValueText(v, "%.6g")
+		if last := len(lines) - 1; last >= 0 && screen.Width(lines[last]+",  "+text) <= width {
+			lines[last] += ",  " + text
+		} else {
+			lines = append(lines, screen.Wrap(text, width)...)
+		}
+	}
+	for _, text := range lines {
+		rows.add(line(screen.Accent, text))
+	}
+	return rows
 }
 
 func (p *targetView) adiabatic(in *paneInput, compact bool) page {

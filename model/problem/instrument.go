@@ -34,6 +34,15 @@ func (p *Problem) LimitsOf(column int) Limits {
 
 func (p Pulse) limits() Limits { return Limits{p.Bandwidth, p.Slew, p.ZeroEnds} }
 
+// PairOf returns the first column of the pair that a column belongs to, if it belongs to one.
+func (p *Problem) PairOf(column int) (first int, ok bool) {
+	part := p.Controls[column].Part
+	if part == Quadrature {
+		column--
+	}
+	return column, part != Whole
+}
+
 // PairName returns the name of the pair that a column belongs to, or else the column's own.
 func (c Control) PairName() string { return strings.TrimSuffix(c.Name, suffixes[c.Part]) }
 

@@ -104,16 +104,30 @@ func (s *sheet) shape(p *problem.Problem, f model.Figures) {
 			s.row(label, "%.4g", *x)
 		}
 	}
+	// A limit is shown only if it holds for every control.
+	limits := problem.Limits{}
+	for k := range p.Controls {
+		own := p.LimitsOf(k)
+		if k == 0 {
+			limits = own
+		}
+		if own.Slew != limits.Slew {
+			limits.Slew = 0
+		}
+		if own.Bandwidth != limits.Bandwidth {
+			limits.Bandwidth = 0
+		}
+	}
 	limited("peak amplitude", f.PeakAmplitude, p.Pulse.Limit)
-	if f.SteepestChange != nil && p.Pulse.Slew > 0 {
-		s.row("steepest change", "%.4g per unit time  (limit %.4g)", *f.SteepestChange, p.Pulse.Slew)
+	if f.SteepestChange != nil && limits.Slew > 0 {
+		s.row("steepest change", "%.4g per unit time  (limit %.4g)", *f.SteepestChange, limits.Slew)
 	} else if f.SteepestChange != nil {
 		s.row("steepest change", "%.4g per unit time", *f.SteepestChange)
 	}
 	if f.RMSSlew != nil {
 		s.row("rms slew", "%.4g per unit time", *f.RMSSlew)
 	}
-	limited("bandwidth used", f.BandwidthUsed, p.Pulse.Bandwidth)
+	limited("bandwidth used", f.BandwidthUsed, limits.Bandwidth)
 }
 
 func (s *sheet) parameters(p *problem.Problem, values problem.Values) {

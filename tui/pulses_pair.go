@@ -1,0 +1,64 @@
+package tui
+
+import (
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/tui/internal/chart"
+	"github.com/liepulse/liepulse/tui/internal/screen"
+)
+
+// polarNames label the two columns of a polarPulse.
+var polarNames = [...]string{"|z|", "arg z"}
+
+// polarPulse is the magnitude and the phase of one quadrature pair.
+type polarPulse struct {
+	physics.Pulse
+	// of identifies the pulse that has the pair, and first is the pair's first column.
+	of        *float64
+	first     int
+	resampled resampledPulse
+}
+
+// selectedPair returns the pair that the selected control belongs to, or nil.
+func (p *pulsesView) selectedPair(in *paneInput) *polarPulse {
+	given, pulse := in.snap.Problem, in.shownPulse()
+	if given == nil || p.cursor.at >= min(len(given.Controls), pulse.Controls()) {
+		return nil
+	}
+	first, isPair := given.PairOf(p.cursor.at)
+	if !isPair {
+		return nil
+	}
+	if p.polar.of != pulseIdentity(pulse) || p.polar.first != first {
+		p.polar = polarPulse{Pulse: pulse.Polar(first), of: pulseIdentity(pulse), first: first}
+	}
+	p.polar.resampled.fit(p.polar.Pulse, 2*in.screenWidth)
+	return &p.polar
+}
+
+// drawStrips shows the magnitude and the phase in the columns of the sparklines, each on a scale of its own.
+func (o *polarPulse) drawStrips(in *paneInput, a screen.Area, gutter, width int) {
+	height, present := a.H/len(polarNames), o.Row(binAt(o.Pulse, in.cursorTime()))
+	for k, name := range polarNames {
+		band, values := a.Sub(0, k*height, a.W, height), o.resampled.controls[k]
+		label, strip := band.Row(height/2), band.Sub(gutter, 0, width, height)
+		low, high := 0.0, 0.0
+		for _, v := range values {
+			low, high = min(low, v), max(high, v)
+		}
+		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Faint, name)
+		chart.Signed(strip, values, low, high)
+		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
+		if in.timeCursor < 1 {
+			strip.Sub(cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
+		}
+	}
+}
+
+// drawPhase plots the phase under a heading with both values at the time cursor.
+func (o *polarPulse) drawPhase(in *paneInput, a screen.Area, marks []chart.Rule) {
+	present := o.Row(binAt(o.Pulse, in.cursorTime()))
+	x := a.Text(a.Text(0, 0, screen.Faint, "magnitude")+1, 0, screen.Plain, number(present[0]))
+	a.Text(a.Text(x+2, 0, screen.Faint, "phase")+1, 0, screen.Plain, number(present[1])+" rad")
+	phase := chart.Series{Points: controlPoints(o.Pulse, 1), Ink: screen.Positive, Tag: polarNames[1]}
+	chart.Plot{Series: []chart.Series{phase}, XLabel: "t", Marks: marks}.Draw(a.Sub(0, 1, a.W, a.H))
+}
