@@ -67,7 +67,13 @@ func recognise(
 	if err := check(sys, goal, slices.Concat(extra, partsOf(jumps))); err != nil {
 		return nil, err
 	}
-	s := &Space{system: sys, sites: goal.sites(sys), goal: goal, jumps: jumps}
+	s := &Space{
+		system: sys,
+		sites:  goal.sites(sys),
+		goal:   goal,
+		jumps:  jumps,
+		mixed:  len(goal.From) == 0 && !goal.isGate(),
+	}
 	if goal.Levels == nil {
 		s.takeKets()
 	}
