@@ -75,12 +75,47 @@ func TestAMeanLiesWithinItsStandardError(t *testing.T) {
 }
 
 func TestAReportDrawsNoRowOfTheSearch(t *testing.T) {
-	rows, _ := fresh(5, 64)
+	rows, _ := fresh(5, 64, reportStream)
 	for _, seen := range design(5) {
 		for _, r := range rows {
 			if cosine := floats.Dot(seen.draw, r.draw) / floats.Norm(seen.draw, 2) / floats.Norm(r.draw,
 				2); cosine > 1-1e-6 {
 				t.Fatalf("the draw %v is the search's %v", r.draw, seen.draw)
+			}
+		}
+	}
+}
+
+// A pulse made for static errors has no quadratic term left, so its mean is set by the tails.
+func TestErrorBarsHoldTheTruthNineteenTimesInTwenty(t *testing.T) {
+	const streams = 200
+	for name, c := range map[string]struct {
+		figure func(x float64) float64
+		want   float64
+	}{
+		"fourth power": {func(x float64) float64 { return math.Pow(x, 4) }, 3},
+		"sixth power":  {func(x float64) float64 { return math.Pow(x, 6) }, 15},
+		"cosine":       {func(x float64) float64 { return 1 - math.Cos(2*x) }, 1 - math.Exp(-2)},
+	} {
+		for _, size := range [][2]int{{1, FewestDraws}, {2, 64}, {3, 96}, {8, 256}} {
+			held := 0
+			for stream := range uint64(streams) {
+				rows, b := fresh(size[0], size[1], 10+stream)
+				got := b.mean(rows, func(r int) float64 { return c.figure(rows[r].draw[0]) })
+				if math.Abs(got.Mean-c.want) <= 2*got.Error {
+					held++
+				}
+			}
+			// Three standard deviations below 190.
+			if held < 181 {
+				t.Errorf(
+					"%s of one of %d errors, in %d draws: %d of %d bars hold it",
+					name,
+					size[0],
+					size[1],
+					held,
+					streams,
+				)
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/physics"
@@ -40,9 +41,10 @@ func Draws(seconds, each float64) int { return int(max(min(seconds/each, mostDra
 // Mean returns the mean of each figure over about so many draws, which no search has seen.
 // The same arguments give the same draws. Without static errors it scores p once.
 //
-// Each draw is Gaussian. A batch of them has one length, lies along both ways of axes at right
-// angles, and is independent of the others. The mean is that of the batches, less the part that
-// their lengths explain. So a figure that is nearly quadratic needs few draws.
+// A batch of draws has one length, and lies along both ways of random axes at right angles. Each batch takes its
+// length from its own slice of a distribution that is wider than the Gaussian's, and is weighted for that: a pulse
+// made for these errors fails in the tails, which few plain draws would reach. The part of a figure that is linear
+// in the squared length is known exactly. So one that is nearly quadratic needs few draws.
 func (s Sources) Mean(ctx context.Context, score Score, p physics.Pulse, draws, threads int) ([]Estimate, error) {
 	if s.Static() == 0 {
 		figures, err := score(ctx, p, threads)
@@ -52,49 +54,72 @@ func (s Sources) Mean(ctx context.Context, score Score, p physics.Pulse, draws, 
 		}
 		return estimates, err
 	}
-	rows, excesses := fresh(s.Static(), draws)
+	rows, batches := fresh(s.Static(), draws, reportStream)
 	figures, err := s.scoreAll(ctx, score, p, rows, threads)
 	if err != nil {
 		return nil, err
 	}
-	estimates, size := make([]Estimate, len(figures[0])), len(rows)/len(excesses)
+	estimates := make([]Estimate, len(figures[0]))
 	for i := range estimates {
-		batches := make([]float64, len(excesses))
-		for r, row := range rows {
-			batches[r/size] += row.weight * figures[r][i]
-		}
-		estimates[i] = intercept(excesses, batches)
+		estimates[i] = batches.mean(rows, func(row int) float64 { return figures[row][i] })
 	}
 	return estimates, nil
 }
 
-// fresh returns the rows of the batches, one batch after another, and by how much the square of each one's
-// length exceeds its mean.
-func fresh(errors, draws int) (rows []row, excesses []float64) {
-	random := rand.New(rand.NewPCG(uint64(errors), reportStream))
+// batches describe groups of equally many rows, in the order of their lengths.
+type batches struct {
+	// excesses say by how much half the square of each length exceeds its mean.
+	excesses []float64
+	// weights are how much likelier a Gaussian is to have that length.
+	weights []float64
+}
+
+// fresh returns the rows of the batches, one batch after another.
+func fresh(errors, draws int, stream uint64) (rows []row, b batches) {
+	random := rand.New(rand.NewPCG(uint64(errors), stream))
 	axes := min(max(draws/(2*enoughBatches), 1), errors)
-	for range max(draws/(2*axes), fewestBatches) {
-		length := floats.Norm(gaussian(random, errors), 2)
-		excesses = append(excesses, length*length-float64(errors))
+	count := max(draws/(2*axes), fewestBatches)
+	// Half the squared length has a gamma distribution. The wider one suits a figure of the fourth order.
+	shape := float64(errors) / 2
+	own, wider := distuv.Gamma{Alpha: shape, Beta: 1}, distuv.Gamma{Alpha: shape, Beta: shape / (shape + 2)}
+	for slice := range count {
+		half := wider.Quantile((float64(slice) + random.Float64()) / float64(count))
+		b.excesses = append(b.excesses, half-shape)
+		b.weights = append(b.weights, math.Exp(own.LogProb(half)-wider.LogProb(half)))
 		for _, axis := range frame(random, errors, axes) {
-			for _, scale := range [2]float64{length, -length} {
-				rows = append(rows, row{floats.ScaleTo(make([]float64, errors), scale, axis), 1 / float64(2*axes)})
+			for _, sign := range [2]float64{1, -1} {
+				draw := floats.ScaleTo(make([]float64, errors), sign*math.Sqrt(2*half), axis)
+				rows = append(rows, row{draw, 1 / float64(2*axes)})
 			}
 		}
 	}
-	return rows, excesses
+	return rows, b
 }
 
-// intercept fits a line to y, and returns its value at x = 0.
-func intercept(x, y []float64) Estimate {
-	value, slope := stat.LinearRegression(x, y, nil, false)
-	n, squares := float64(len(x)), 0.0
-	for i := range x {
-		residual := y[i] - value - slope*x[i]
-		squares += residual * residual
+// mean fits a line to a figure of the batches, and returns its value where the excess is 0. The error
+// follows from how much neighbouring batches differ, and is widened for being itself uncertain.
+func (b batches) mean(rows []row, figure func(row int) float64) Estimate {
+	means := make([]float64, len(b.weights))
+	for r, row := range rows {
+		means[r*len(means)/len(rows)] += row.weight * figure(r)
 	}
-	mean, variance := stat.MeanVariance(x, nil)
-	return Estimate{value, math.Sqrt(squares / (n - 2) * (1/n + mean*mean/((n-1)*variance)))}
+	value, slope := stat.LinearRegression(b.excesses, means, b.weights, false)
+	// A batch moves the value by its residual times its share, which is linear in its excess.
+	centre, variance := stat.PopMeanVariance(b.excesses, b.weights)
+	total, squares, effects := floats.Sum(b.weights), 0.0, make([]float64, len(means))
+	for i, x := range b.excesses {
+		share := b.weights[i] / total * (1 - centre*(x-centre)/variance)
+		effects[i] = share * (means[i] - value - slope*x)
+		squares += math.Pow(effects[i]-effects[max(i-1, 0)], 2) / 2
+	}
+	if squares == 0 {
+		return Estimate{Mean: value}
+	}
+	// Student's factor, and the first correction for skewness, make two errors hold 19 means in 20.
+	n := float64(len(means))
+	widened := distuv.StudentsT{Sigma: 1, Nu: 2 * (n - 2) / 3}.Quantile(0.975)/2 +
+		0.75*math.Abs(stat.Skew(effects, nil))/math.Sqrt(n)
+	return Estimate{value, widened * math.Sqrt(squares*n/(n-1)*n/(n-2))}
 }
 
 // scoreAll returns the figures of each row.
