@@ -125,10 +125,10 @@ func (c closed) excess(ctx context.Context, d Device, e0, unit float64) (*lindbl
 			alg, opposite = o.Algebra, excess.Start
 		}
 	}
-	l, err := c.expectation(ctx, d, hamiltonian, alg, opposite)
+	norm := hamiltonian.Norm()
+	l, err := c.expectation(ctx, d, hamiltonian.Scale(1/norm), alg, opposite)
 	if err == nil {
-		square := math.Pow(hamiltonian.Norm(), 2)
-		l.line = goal.Line{Slope: square / unit, Intercept: (-square - e0) / unit}
+		l.line = goal.Line{Slope: norm / unit, Intercept: (-norm - e0) / unit}
 	}
 	return l, err
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/dynamics"
@@ -251,7 +253,14 @@ func (s state) aimAtState(question target.Problem) (Target, error) {
 	return t, nil
 }
 
+// excessTarget gives H the norm of the operator that moves. An engine finds J from the distance
+// of the two, in which the smaller would lose its digits.
 func excessTarget(method string, e target.Excess) Target {
+	if want := floats.Norm(e.Start, 2); want > 0 {
+		scale := want / floats.Norm(e.Hamiltonian, 2)
+		e.Hamiltonian = floats.ScaleTo(make([]float64, len(e.Hamiltonian)), scale, e.Hamiltonian)
+		e.E0, e.Unit = scale*e.E0, scale*e.Unit
+	}
 	t := Target{Method: method, Unreachable: e.Unreachable, Notes: e.Notes, Excess: &Line{}}
 	t.Ends.Pairs = []dynamics.Pair{{From: e.Start, To: e.Hamiltonian}}
 	t.Excess.Slope, t.Excess.Intercept = e.Line()
