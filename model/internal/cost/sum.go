@@ -16,6 +16,8 @@ import (
 type Sum struct {
 	Summands []Summand
 	Rule     Rule
+	// Offset is the whole J before any summand counts.
+	Offset float64
 	// InTurn gives each summand all threads, one after another. Otherwise they work side by side.
 	InTurn bool
 	// Pool, if not nil, says that all summands have one cost.
@@ -56,7 +58,8 @@ type Pool struct {
 }
 
 // Join returns the whole J, given that of each summand.
-func (c Sum) Join(each func(i int) float64) (j float64) {
+func (c Sum) Join(each func(i int) float64) float64 {
+	j := c.Offset
 	for i := range c.Summands {
 		j = c.joinNext(j, i, each(i))
 	}
@@ -134,6 +137,7 @@ func (c Sum) wave(threads int, p physics.Pulse) (size, threadsEach int) {
 // Judge implements Cost.
 func (c Sum) Judge(ctx context.Context, p physics.Pulse, threads int) (whole Verdict, err error) {
 	size, threadsEach := c.wave(threads, p)
+	whole = Verdict{Nominal: c.Offset, Worst: c.Offset}
 	pulses, sources, verdicts := make([]physics.Pulse, size), make([]int, size), make([]Verdict, size)
 	for first := 0; first < len(c.Summands) && err == nil; first += size {
 		count := min(size, len(c.Summands)-first)

@@ -90,6 +90,7 @@ func (m *sumModel) Evaluate(
 	ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient,
 ) (sum dynamics.Score, err error) {
 	m.allocate(p)
+	sum.Infidelity = m.Offset
 	if gradient != nil {
 		clear(gradient.Amplitudes)
 		gradient.Duration = 0
