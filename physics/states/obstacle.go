@@ -13,6 +13,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/split"
 	"github.com/liepulse/liepulse/physics/states/internal/basis"
 )
 
@@ -22,8 +23,8 @@ import (
 // leastFloor is the J below which a floor may be rounding error.
 const leastFloor = 1e-9
 
-// split gives the weight of a vector in each sector that it has a part in.
-type split func(v []complex128) map[int]float64
+// partition gives the weight of a vector in each sector that it has a part in.
+type partition func(v []complex128) map[int]float64
 
 // findObstacle keeps the highest floor, under the first name that proves it.
 func (t *target) findObstacle(ctx context.Context) error {
@@ -167,6 +168,16 @@ func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involut
 				return
 			}
 		}
+		if !t.basis.IsComplete() && len(t.basis.Spins()) > 0 {
+			return
+		}
+		for image := range t.otherReflections() {
+			site := slices.IndexFunc(image, func(to int) bool { return image[to] != to })
+			if !offer(fmt.Sprintf("The system conserves a mirror symmetry that exchanges sites %d and %d",
+				min(site, image[site])+1, max(site, image[site])+1), t.basis.Exchange(image)) {
+				return
+			}
+		}
 		if !t.basis.IsComplete() {
 			return
 		}
@@ -182,6 +193,20 @@ func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involut
 					sites[0]+1, other+1), t.basis.Exchange(image)) {
 					return
 				}
+			}
+		}
+	}
+}
+
+// otherReflections yields those of a system of qubits that is no chain or ring, or is numbered in another order.
+func (t *target) otherReflections() iter.Seq[split.Permutation] {
+	return func(yield func(split.Permutation) bool) {
+		if t.goal.Levels != nil {
+			return
+		}
+		for image := range split.Permutations(t.system) {
+			if image.IsOwnInverse() && !yield(image) {
+				return
 			}
 		}
 	}
@@ -221,7 +246,7 @@ func abridged(s pauli.String) string {
 	return s.String()
 }
 
-func byLabel(label func(index int) int) split {
+func byLabel(label func(index int) int) partition {
 	return func(v []complex128) map[int]float64 {
 		weights := map[int]float64{}
 		for i, a := range v {
@@ -233,7 +258,7 @@ func byLabel(label func(index int) int) split {
 	}
 }
 
-func byValue(symmetry basis.Involution) split {
+func byValue(symmetry basis.Involution) partition {
 	return func(v []complex128) map[int]float64 {
 		mean := 0.0
 		for i, a := range v {
@@ -250,7 +275,7 @@ func byValue(symmetry basis.Involution) split {
 }
 
 // bestFidelity returns a bound on 1 - J, if each state keeps its weight in each sector.
-func (t *target) bestFidelity(sectors split) float64 {
+func (t *target) bestFidelity(sectors partition) float64 {
 	// overlap is the most that two states with these weights can have.
 	overlap := func(a, b map[int]float64) (sum float64) {
 		for _, sector := range slices.Sorted(maps.Keys(a)) {
@@ -291,7 +316,7 @@ func (t *target) bestFidelity(sectors split) float64 {
 
 // bestInRows is bestFidelity for a level of basis states. A sum of them with uneven phases
 // has a part in every sector that the level has.
-func (t *target) bestInRows(rows []bool, sectors split) (best float64) {
+func (t *target) bestInRows(rows []bool, sectors partition) (best float64) {
 	sum := make([]complex128, len(rows))
 	for row, within := range rows {
 		if within {

@@ -63,14 +63,13 @@ func (s blockSolver) joinTargets() goal.Target {
 		if b.kind != i {
 			continue
 		}
-		if (own.Unreachable || own.Floor > 0) && len(own.Notes) > 0 {
-			// The first note is the proof, which names the block's own qubits.
-			if proof := "In " + b.where() + own.Notes[0]; own.Unreachable && !whole.Unreachable {
-				whole.Unreachable, whole.Notes = true, slices.Insert(whole.Notes, 0, proof)
-			} else if !own.Unreachable {
-				whole.Notes = append(whole.Notes, proof)
+		if (own.Unreachable || own.Least > 0) && len(own.Notes) > 0 {
+			// The first note is the proof, which names the block's own qubits. The strongest comes first.
+			at := len(whole.Notes)
+			if !whole.Unreachable && (own.Unreachable || s.apart && own.Least > whole.Least) {
+				whole.Unreachable, whole.Least, at = own.Unreachable, own.Least, 0
 			}
-			own.Notes = own.Notes[1:]
+			whole.Notes, own.Notes = slices.Insert(whole.Notes, at, "In "+b.where()+own.Notes[0]), own.Notes[1:]
 		}
 		whole.Notes = distinct.Append(whole.Notes, own.Notes...)
 		if own.Method != first.Method && !own.IsInfidelity {

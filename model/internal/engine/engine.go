@@ -167,9 +167,6 @@ func Choose(r Request) (*Offer, error) {
 		case e.reduce != nil && !r.WholeOperators && (r.Engine == Auto || r.Engine == rotationName):
 			offer, err = e.reduce(&r)
 		}
-		if errors.As(err, new(goal.OutOfReach)) {
-			return nil, errors.Unwrap(err)
-		}
 		if err != nil && !errors.As(err, &miss) {
 			refusal = err
 		}
@@ -204,4 +201,24 @@ func (r *Request) lastResort() *Offer {
 		}
 	}
 	return nil
+}
+
+// Aimed returns the solver of a problem that only answers a question about another, or nil if there is none at once.
+func Aimed(p *problem.Problem) Solver {
+	g, err := goal.New(p, goal.Options{})
+	if err != nil {
+		return nil
+	}
+	offer, err := Choose(Request{Problem: p, Goal: g, Engine: Auto})
+	// A larger one would take seconds to build, and might not fit beside the problem's own.
+	const mostBytes = 200e6
+	if err != nil || offer.Bytes > mostBytes {
+		return nil
+	}
+	solver, err := offer.Open()
+	if err != nil {
+		return nil
+	}
+	solver, _, _ = solver.Aim(1)
+	return solver
 }

@@ -156,13 +156,15 @@ type sectorSolver struct {
 	inner      Solver
 	restricted *goal.Restricted
 	target     goal.Target
+	// line gives J from the inner solver's, unless it is nil.
+	line *goal.Line
 	// liftedInspector is nil unless the inner solver moves the operators of a Lie algebra.
 	*liftedInspector
 }
 
 // with returns the solver with an inner one that is aimed.
 func (s sectorSolver) with(inner Solver) Solver {
-	s.inner, s.target = inner, s.restricted.Aimed(inner.Target())
+	s.inner, s.target, s.line = inner, s.restricted.Aimed(inner.Target()), s.restricted.J(inner.Target())
 	return s
 }
 
@@ -203,13 +205,23 @@ func (s sectorSolver) For(ctx context.Context, d Device) (Solver, error) {
 	return s.with(inner), nil
 }
 
-func (s sectorSolver) Cost() (cost.Cost, error) { return s.inner.Cost() }
+func (s sectorSolver) Cost() (cost.Cost, error) {
+	own, err := s.inner.Cost()
+	if err != nil || s.line == nil {
+		return own, err
+	}
+	return cost.Sum{Summands: []cost.Summand{{Cost: own, Weight: s.line.Slope}}, Offset: s.line.Intercept}, nil
+}
 
 func (s sectorSolver) Seconds(want Want) float64 { return s.inner.Seconds(want) }
 
 func (s sectorSolver) Measure(ctx context.Context, p physics.Pulse, want Want, threads int) (Measurement, error) {
 	m, err := s.inner.Measure(ctx, p, want, threads)
 	m.Figures = s.restricted.Figures(m.Figures)
+	if s.line != nil && m.Conditions != nil {
+		m.J = s.line.At(m.J)
+		m.Conditions = []float64{m.J}
+	}
 	return m, err
 }
 

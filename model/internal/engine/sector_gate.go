@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"math"
 	"sync"
 
@@ -22,7 +21,7 @@ import (
 
 // smoothQubits is the size up to which the other engines are quick on any gate. They
 // descend on the sectors' relative signs too, which rotations can only hit or miss.
-const smoothQubits = 6
+var smoothQubits = 6
 
 // offerSectorGate takes a unitary on a system that is free fermions in each of a few sectors.
 func offerSectorGate(r *Request, _ float64) (*Offer, error) {
@@ -34,10 +33,10 @@ func offerSectorGate(r *Request, _ float64) (*Offer, error) {
 		return nil, nil
 	}
 	p, sectors := r.Problem, r.sectors()
+	if term, outside := sectors.Outside(exponent); outside {
+		return nil, nearMiss{error: goal.Explain(p, &algebra.OutsideError{Term: term})}
+	}
 	if err := sectors.CheckGate(exponent); err != nil {
-		if _, outside := errors.AsType[*algebra.OutsideError](err); outside {
-			return nil, nearMiss{error: goal.Explain(p, err)}
-		}
 		return nil, nearMiss{error: p.Errorf("target.kind", "%v",
 			err).WithHint("a state target needs only the sector of its initial state, however many there are")}
 	}

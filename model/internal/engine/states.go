@@ -126,7 +126,7 @@ func (s statesSolver) Aim(threads int) (_ Solver, _ *target.Adiabatic, err error
 		// Unreachable means that no pulse has any overlap. A lower floor has its note, and a loose tolerance
 		// may allow it.
 		const outOfReach = 1 - 1e-9
-		s.target.Floor = floor
+		s.target.Floor, s.target.Least = floor, floor
 		s.target.Unreachable = floor > outOfReach
 		s.target.Notes = slices.Insert(s.target.Notes, 0, proof)
 	}

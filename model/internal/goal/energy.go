@@ -67,3 +67,9 @@ func (e energy) Operators(terms []pauli.String) (*Operators, error) {
 	}
 	return o, nil
 }
+
+// NoGroundState returns the note of an energy target, given the proof that H's ground state is out of reach.
+func NoGroundState(proof string) string {
+	return "The Hamiltonian's ground state is out of reach, so J cannot fall to 0. As a target of its own, it gets " +
+		"this note: " + proof
+}

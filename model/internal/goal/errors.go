@@ -50,11 +50,6 @@ func algebraName(name string) string {
 	return "the algebra " + name + " of this system"
 }
 
-// OutOfReach is an error of Goal.Operators that no other form of the goal would mend.
-type OutOfReach struct{ error }
-
-func (e OutOfReach) Unwrap() error { return e.error }
-
 // FidelityAdvice proposes to aim at a state itself, and not at an operator that stands for it.
 func FidelityAdvice() problem.Advice {
 	return problem.Advice{Does: "aim at the state", Settings: []string{"target.method=fidelity"}}

@@ -55,7 +55,7 @@ func (g gate) Operators(terms []pauli.String) (*Operators, error) {
 	}
 	_, err = alg.Coordinates(p.Target.Hamiltonian)
 	if err != nil {
-		return nil, OutOfReach{Explain(p, err)}
+		return nil, Explain(p, err)
 	}
 	return gateOperators(p, alg, g.exponent()), nil
 }

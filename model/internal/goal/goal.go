@@ -108,7 +108,9 @@ type Target struct {
 	Error, Estimate *float64
 	// Floor is a J that no pulse falls below, or 0.
 	Floor float64
-	// Unreachable is set only with a proof, which the first of the Notes gives.
+	// Least is an infidelity that no pulse falls below, or a J if that is all that is asked. Unreachable says that no
+	// pulse comes near. Either is set only with a proof, which the first of the Notes gives.
+	Least       float64
 	Unreachable bool
 	// Notes are warnings for the user, a sentence each.
 	Notes []string

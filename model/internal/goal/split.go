@@ -1,6 +1,9 @@
 package goal
 
 import (
+	"math"
+	"slices"
+
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -33,6 +36,8 @@ type Restricted struct {
 	// Aimed may be given its own result, as a target is stored after it.
 	Aimed   func(Target) Target
 	Figures func(verify.Figures) verify.Figures
+	// J returns the problem's J as a function of that of the sector's target, or nil if the two are the same.
+	J func(Target) *Line
 }
 
 // Factorable is a goal that is met if its share in each block is.
@@ -90,35 +95,74 @@ func (s state) InSector(sectors *split.Sectors) (*Restricted, error) {
 	if survey.Doubtful {
 		return nil, split.ErrNoSector
 	}
-	noted, hasEnergies := r.Aimed, s.end().Ket == nil
+	noted, hasEnergies, isBarred := r.Aimed, s.end().Ket == nil, survey.Obstacle != ""
 	r.Aimed = func(t Target) Target {
+		if isBarred { // the sector's lowest level is not the target
+			t.Unreachable, t.Error, t.Floor, t.Notes = true, new(1.0), 0, []string{survey.Obstacle}
+		}
+		if isBarred && !s.aimsAtOperator() {
+			t.Method, t.Summary, t.IsInfidelity = string(problem.Fidelity), ownInfidelity, true
+		}
 		t = noted(t)
 		if hasEnergies {
 			t.Notes = distinct.Append(t.Notes, survey.Notes()...)
 		}
-		if survey.Obstacle != "" {
-			t.Unreachable, t.Error, t.Notes = true, new(1.0), distinct.Append([]string{survey.Obstacle}, t.Notes...)
-		}
 		return t
 	}
-	if !hasEnergies { // those of its stabilisers are of no interest
-		r.Figures = func(f verify.Figures) verify.Figures {
+	r.Figures = func(f verify.Figures) verify.Figures {
+		if isBarred {
+			f.Notes = nil
+		}
+		if !hasEnergies { // those of its stabilisers are of no interest
 			return verify.Figures{Infidelity: survey.Figures(f).Infidelity, Notes: f.Notes}
 		}
+		return survey.Figures(f)
+	}
+	if isBarred && !s.aimsAtOperator() {
+		r.J = func(Target) *Line { return &Line{Intercept: 1} }
 	}
 	return r, nil
 }
 
 func (e energy) InSector(sectors *split.Sectors) (*Restricted, error) {
-	r, _, err := restrict(e.problem, e.Dense(), sectors)
+	r, survey, err := restrict(e.problem, e.Dense(), sectors)
 	if err != nil {
 		return nil, err
 	}
-	noted := r.Aimed
-	r.Aimed = func(t Target) Target {
-		t.Summary = "J is the energy above the lowest of the initial state's sector, " +
-			"for each of the sector's qubits and in units of H's largest coefficient there."
-		return noted(t)
+	t, noted := e.problem.Target, r.Aimed
+	var notes []string
+	// lowest stays nil where the other sectors are too many to compare, and none is known to lie lower.
+	lowest := survey.Figures(verify.Figures{}).E0
+	if lowest == nil && (survey.Obstacle != "" || survey.Doubtful) {
+		lowest = new(0.0)
+		for _, term := range t.Hamiltonian {
+			*lowest -= math.Abs(term.Coeff)
+		}
+		notes = []string{"The Hamiltonian's lowest energy over all sectors is not known, so J counts from minus the " +
+			"sum of its coefficients' sizes, which no energy lies below."}
+	}
+	energyOf := func(own Target) Line {
+		whole := Line{
+			Slope:     float64(e.problem.System.Qubits) * t.Hamiltonian.Strength(),
+			Intercept: own.Energy.Intercept,
+		}
+		if lowest != nil && (survey.Obstacle != "" || survey.Doubtful) {
+			whole.Intercept = min(*lowest+t.Offset, whole.Intercept)
+		}
+		return whole
+	}
+	r.J = func(own Target) *Line {
+		whole := energyOf(own)
+		return &Line{own.Energy.Slope / whole.Slope, (own.Energy.Intercept - whole.Intercept) / whole.Slope}
+	}
+	r.Aimed = func(own Target) Target {
+		whole := noted(own)
+		whole.Energy, whole.Floor = new(energyOf(own)), r.J(own).At(own.Floor)
+		whole.Notes = distinct.Append(whole.Notes, notes...)
+		if survey.Obstacle != "" {
+			whole.Least, whole.Notes = whole.Floor, slices.Insert(whole.Notes, 0, NoGroundState(survey.Obstacle))
+		}
+		return whole
 	}
 	return r, nil
 }
@@ -143,7 +187,8 @@ func restrict(p *problem.Problem, whole verify.Goal, sectors *split.Sectors) (*R
 		return nil, split.Survey{}, split.ErrNoSector
 	}
 	survey := home.Survey(whole.Hamiltonian, t.Window)
-	return &Restricted{Sector: home.Sector, Target: t, Figures: survey.Figures, Aimed: func(t Target) Target {
+	same := func(Target) *Line { return nil }
+	return &Restricted{Sector: home.Sector, Target: t, Figures: survey.Figures, J: same, Aimed: func(t Target) Target {
 		if home.Chosen {
 			t.Notes = distinct.Append(t.Notes, "The initial state is the lowest of target.initial in the sector "+
 				"that its conserved terms choose; the others were too many to compare.")

@@ -63,6 +63,8 @@ func (s state) Dense() verify.Goal {
 		FromKets: kets(t.InitialKet), ToKets: kets(t.State)}
 }
 
+const ownInfidelity = "J is the state's own infidelity."
+
 func (s state) States() *States {
 	form := s.kets()
 	if hamiltonian := written(s.end()); hamiltonian != nil {
@@ -76,7 +78,7 @@ func (s state) kets() *States {
 	form := &States{
 		Goal: passage(s.problem), Start: "initial state", OnRequest: s.aimsAtOperator(),
 		Target: Target{
-			Method: string(problem.Fidelity), IsInfidelity: true, Summary: "J is the state's own infidelity.",
+			Method: string(problem.Fidelity), IsInfidelity: true, Summary: ownInfidelity,
 		},
 	}
 	if s.aimsAtOperator() && s.method() != problem.Auto {
@@ -232,7 +234,10 @@ func Holds(alg *algebra.Algebra, strings []pauli.String) bool {
 // faithful to the state, else the fidelity, and the paper's other targets only where that cannot be had.
 func (s state) aim(question target.Problem) (Target, *target.Adiabatic, error) {
 	if s.aimsAtOperator() || s.method() == problem.Auto && target.Faithful(question) {
-		return s.aimAtOperator(question)
+		t, path, err := s.aimAtOperator(question)
+		if s.aimsAtOperator() || !t.Unreachable { // the operator may arrive although the state cannot
+			return t, path, err
+		}
 	}
 	t, err := s.aimAtState(question)
 	if err != nil && s.method() == problem.Auto && question.Algebra.Fermions() == nil {

@@ -41,11 +41,7 @@ func (s *Setup) Following(t goal.Target) *Setup { return s.aimed(s.Solver.View()
 // aimed returns the setup with a solver that has its target.
 func (s *Setup) aimed(solver engine.Solver) *Setup {
 	built := s.with(solver)
-	if t := &built.Target; !t.Unreachable {
-		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
-			t.Unreachable, t.Notes = true, append([]string{proof}, t.Notes...)
-		}
-	}
+	built.prove()
 	return built
 }
 
