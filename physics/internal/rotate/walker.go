@@ -61,43 +61,46 @@ func (g *Graph) Angles(p physics.Pulse) []float64 {
 	return angles
 }
 
-// Start sets the matrix to a frame.
+// Start sets the matrix to a frame, and forgets all derivatives.
 func (w *Walker) Start(frame []float64) {
-	for i := range w.slabs() {
-		w.eachRow(w.slab(w.x, i), frame, i, func(own, theirs []float64) { copy(own, theirs) })
-	}
+	w.Seek(frame)
 	clear(w.y)
 }
 
-// Advance takes the matrix through some steps, and writes it to their frames.
-func (w *Walker) Advance(p physics.Pulse, steps []Step) {
-	w.load(p, steps)
-	w.team.For(w.slabs(), parallel.Func(func(worker, i int) {
-		for k, step := range steps {
-			w.turn(w.slab(w.x, i), w.entriesOf(k), w.coefficients[k], 1, w.rooms[worker])
-			w.eachRow(w.slab(w.x, i), step.Frame, i, func(own, theirs []float64) { copy(theirs, own) })
-		}
-	}))
+// Seek sets the matrix to a frame, and keeps the derivatives that Retreat has met.
+func (w *Walker) Seek(frame []float64) {
+	for i := range w.slabs() {
+		w.eachRow(w.slab(w.x, i), frame, i, func(own, theirs []float64) { copy(own, theirs) })
+	}
 }
 
-// Recall writes the frames of the steps that led to the present matrix again.
-func (w *Walker) Recall(p physics.Pulse, steps []Step) {
-	w.load(p, steps)
-	w.team.For(w.slabs(), parallel.Func(func(worker, i int) {
-		length := w.slabLinks().SlabLength()
-		x, spare := w.rooms[worker][:length], w.rooms[worker][length:]
-		copy(x, w.slab(w.x, i))
-		for k, step := range slices.Backward(steps) {
-			w.eachRow(x, step.Frame, i, func(own, theirs []float64) { copy(theirs, own) })
-			w.turn(x, w.entriesOf(k), w.coefficients[k], -1, spare)
-		}
-	}))
+// stepsAtOnce bounds the steps whose entries and derivatives are held.
+const stepsAtOnce = 128
+
+// Advance takes the matrix through some steps, and writes it to their frames.
+func (w *Walker) Advance(p physics.Pulse, all []Step) {
+	for steps := range slices.Chunk(all, stepsAtOnce) {
+		w.load(p, steps)
+		w.team.For(w.slabs(), parallel.Func(func(worker, i int) {
+			for k, step := range steps {
+				w.turn(w.slab(w.x, i), w.entriesOf(k), w.coefficients[k], 1, w.rooms[worker])
+				w.eachRow(w.slab(w.x, i), step.Frame, i, func(own, theirs []float64) { copy(theirs, own) })
+			}
+		}))
+	}
 }
 
 // Retreat takes the matrix back through the steps that led to it. Their frames hold the derivatives of a cost in
 // the matrix at each. It adds the derivatives in p's amplitudes to those given, and returns the derivative in the
 // logarithm of a common factor of the steps' widths.
-func (w *Walker) Retreat(p physics.Pulse, steps []Step, amplitudes []float64) (stretch float64) {
+func (w *Walker) Retreat(p physics.Pulse, all []Step, amplitudes []float64) (stretch float64) {
+	for end := len(all); end > 0; end -= stepsAtOnce {
+		stretch += w.retreat(p, all[max(end-stepsAtOnce, 0):end], amplitudes)
+	}
+	return stretch
+}
+
+func (w *Walker) retreat(p physics.Pulse, steps []Step, amplitudes []float64) (stretch float64) {
 	w.load(p, steps)
 	links, edges, slabs := w.slabLinks(), len(w.edges), w.slabs()
 	w.derivatives = slices.Grow(w.derivatives[:0], len(steps)*slabs*edges)[:len(steps)*slabs*edges]
@@ -155,3 +158,6 @@ func (w *Walker) eachRow(slab, frame []float64, i int, do func(own, theirs []flo
 		do(slab[a*width:][:width], frame[a*w.width+i*width:][:width])
 	}
 }
+
+// Edges returns the number of pairs of modes that the system joins.
+func (g *Graph) Edges() int { return len(g.edges) }

@@ -1,0 +1,286 @@
+package weak
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/internal/parallel"
+	"github.com/liepulse/liepulse/physics/internal/rotate"
+	"github.com/liepulse/liepulse/physics/internal/simd"
+)
+
+// chunk holds the frames at some successive points of a rule. The adjoint of a number is the cost's derivative in it.
+type chunk struct {
+	layout
+	points                int
+	frames, frameAdjoints []float64
+	// weights has a row for each point: its weight in the rule, and then that times each control's amplitude.
+	weights, weightAdjoints []float64
+	columns                 int
+	// wantsGradient is set if the adjoints are to be found.
+	wantsGradient bool
+}
+
+func (c *chunk) row(point, mode int) []float64 {
+	return c.frames[(point*c.modes+mode)*c.width:][:c.width]
+}
+
+func (c *chunk) rowAdjoint(point, mode int) []float64 {
+	return c.frameAdjoints[(point*c.modes+mode)*c.width:][:c.width]
+}
+
+// coefficient returns a term's, times the point's weight.
+func (c *chunk) coefficient(point int, t term) float64 {
+	return t.value * c.weights[point*c.columns+t.weight]
+}
+
+// addCoefficientAdjoint takes the adjoint of a coefficient back to the weight.
+func (c *chunk) addCoefficientAdjoint(point int, t term, adjoint float64) {
+	c.weightAdjoints[point*c.columns+t.weight] += t.value * adjoint
+}
+
+// integral is a part of the cost. A walk shows it the chunks in order, and then for a gradient once more.
+type integral interface {
+	add(c *chunk)
+	// pull adds to the chunk's adjoints.
+	pull(c *chunk)
+}
+
+// workers do the work of one objective.
+type workers struct {
+	team *parallel.Team
+	stop *atomic.Bool
+}
+
+func (w workers) stopped() bool { return w.stop != nil && w.stop.Load() }
+
+// each does n tasks, or fewer once the work is stopped.
+func (w workers) each(n int, do func(worker, i int)) {
+	w.team.For(n, parallel.Func(func(worker, i int) {
+		if !w.stopped() {
+			do(worker, i)
+		}
+	}))
+}
+
+// sized returns a buffer of a length, which is the given one if that has room. What it holds means nothing.
+func sized[T simd.Float](buffer []T, length int) []T {
+	if cap(buffer) < length {
+		return simd.Make[T](length)
+	}
+	return buffer[:length]
+}
+
+// zeroed is sized, with zeros.
+func zeroed[T simd.Float](buffer []T, length int) []T {
+	buffer = sized(buffer, length)
+	clear(buffer)
+	return buffer
+}
+
+// quarticNorm is the integral that gives the squared norm of what a quartic makes of four quasiparticles.
+type quarticNorm interface {
+	integral
+	// begin prepares for a walk in which the cost has the norm times a factor.
+	begin(q *quartic, factor float64)
+	norm() float64
+}
+
+// walk is the workspace of one sector.
+type walk struct {
+	*sector
+	workers
+	// factors are what the cost multiplies each operator's variance by.
+	factors   []float64
+	known     bool
+	rough     bool
+	walker    *rotate.Walker
+	chunk     *chunk
+	quadratic *quadratic
+	decay     *decay
+	// tensors and overlaps hold each quartic's workspace for either method, once it has been used.
+	tensors  []quarticNorm
+	overlaps []quarticNorm
+	rooms    overlapRooms
+}
+
+func newWalk(s *sector, e *Estimator, memory *chunk, team *parallel.Team, options dynamics.Options) *walk {
+	w := &walk{sector: s, workers: workers{team, options.Stop}, rough: options.Rough, chunk: memory}
+	for _, r := range e.random {
+		w.factors = append(w.factors, r.variance)
+	}
+	w.known = len(s.operators) > len(e.random)
+	if w.known {
+		w.factors = append(w.factors, 1)
+	}
+	tolerance := 1e-9
+	if w.rough {
+		tolerance = 1e-6
+	}
+	w.walker = rotate.NewWalker(s.graph, s.ends.width, tolerance, team)
+	w.quadratic = newQuadratic(s.fields, s.ends.layout, w.workers)
+	if s.jumps != nil {
+		w.decay = newDecay(s.jumps, s.ends.layout, w.workers)
+	}
+	w.tensors, w.overlaps = make([]quarticNorm, len(s.quartics)), make([]quarticNorm, len(s.quartics))
+	return w
+}
+
+// begin returns the integrals of a walk over so many points. The first are those of the quartics.
+func (w *walk) begin(points int) (norms []quarticNorm, all []integral) {
+	for i, q := range w.quartics {
+		var method quarticNorm
+		if w.takesTensor(q, points) {
+			if w.tensors[i] == nil && w.rough {
+				w.tensors[i] = newTensor[float32](w.ends.layout, w.workers)
+			} else if w.tensors[i] == nil {
+				w.tensors[i] = newTensor[float64](w.ends.layout, w.workers)
+			}
+			method = w.tensors[i]
+		} else {
+			if w.overlaps[i] == nil {
+				w.overlaps[i] = newOverlaps(w.ends.layout, w.workers, &w.rooms)
+			}
+			method = w.overlaps[i]
+		}
+		factor := 0.0
+		for k, user := range q.users {
+			factor += w.factors[user] * q.factors[k] * q.factors[k]
+		}
+		method.begin(q, factor)
+		norms, all = append(norms, method), append(all, method)
+	}
+	w.quadratic.begin()
+	all = append(all, w.quadratic)
+	if w.decay != nil {
+		w.decay.begin()
+		all = append(all, w.decay)
+	}
+	return norms, all
+}
+
+// route is the way of one walk.
+type route struct {
+	pulse physics.Pulse
+	steps []rotate.Step
+	stops []int
+	// length is the points of a whole chunk, and starts has the frame before each chunk.
+	length                  int
+	starts                  [][]float64
+	weights, weightAdjoints []float64
+}
+
+// run adds the sector's scores to s, and to gradient its derivatives: in the amplitudes, and in the
+// logarithm of the duration.
+func (w *walk) run(p physics.Pulse, r rule, s *scores, gradient *dynamics.Gradient) {
+	points, columns := len(r.times), 1+p.Controls()
+	way := &route{pulse: p, length: w.chunkLength(points), starts: [][]float64{w.ends.start}}
+	way.steps, way.stops = r.steps(p, w.graph.Angles(p))
+	way.weights, way.weightAdjoints = make([]float64, points*columns), make([]float64, points*columns)
+	r.shares(p, func(point, bin int, time float64) {
+		way.weights[point*columns] += time
+		floats.AddScaled(way.weights[point*columns+1:][:columns-1], time, p.Row(bin))
+	})
+	norms, integrals := w.begin(points)
+	w.chunk.layout, w.chunk.columns, w.chunk.wantsGradient = w.ends.layout, columns, gradient != nil
+	w.walker.Start(w.ends.start)
+	chunks := (points + way.length - 1) / way.length
+	for i := 0; i < chunks && !w.stopped(); i++ {
+		w.advance(way, i)
+		for _, part := range integrals {
+			part.add(w.chunk)
+		}
+		if gradient != nil {
+			way.starts = append(way.starts, slices.Clone(w.chunk.frames[(w.chunk.points-1)*w.chunk.size():]))
+		}
+	}
+	if w.stopped() {
+		return
+	}
+	last, final := way.steps[way.stops[points-1]+1:], make([]float64, w.ends.size())
+	last[len(last)-1].Frame = final
+	w.walker.Advance(p, last)
+	finalAdjoint := w.finish(final, norms, s, gradient != nil)
+	if gradient == nil {
+		return
+	}
+	last[len(last)-1].Frame = finalAdjoint
+	gradient.Duration += w.walker.Retreat(p, last, gradient.Amplitudes)
+	for i := chunks - 1; i >= 0 && !w.stopped(); i-- {
+		if i < chunks-1 {
+			w.walker.Seek(way.starts[i])
+			w.advance(way, i)
+		}
+		for _, part := range integrals {
+			part.pull(w.chunk)
+		}
+		gradient.Duration += w.walker.Retreat(p, w.stepsOf(way, i, w.chunk.frameAdjoints), gradient.Amplitudes)
+	}
+	gradient.Duration += floats.Dot(way.weights, way.weightAdjoints)
+	r.shares(p, func(point, bin int, time float64) {
+		floats.AddScaled(gradient.Amplitudes[bin*(columns-1):][:columns-1], time,
+			way.weightAdjoints[point*columns+1:][:columns-1])
+	})
+}
+
+// advance walks through chunk number i and fills it.
+func (w *walk) advance(way *route, i int) {
+	c, first := w.chunk, i*way.length
+	c.points = min(way.length, len(way.stops)-first)
+	c.weights, c.weightAdjoints = way.weights[first*c.columns:], way.weightAdjoints[first*c.columns:]
+	c.frames = sized(c.frames, c.points*c.size())
+	if c.wantsGradient {
+		c.frameAdjoints = zeroed(c.frameAdjoints, len(c.frames))
+	}
+	w.walker.Advance(way.pulse, w.stepsOf(way, i, c.frames))
+}
+
+// stepsOf returns the steps of chunk number i, with their frames in some memory.
+func (w *walk) stepsOf(way *route, i int, frames []float64) []rotate.Step {
+	first, from := i*way.length, 0
+	if first > 0 {
+		from = way.stops[first-1] + 1
+	}
+	stops := way.stops[first:][:w.chunk.points]
+	for point, stop := range stops {
+		way.steps[stop].Frame = frames[point*w.chunk.size():]
+	}
+	return way.steps[from : stops[len(stops)-1]+1]
+}
+
+// finish adds the scores to s, readies the integrals to pull, and returns the adjoint of the final frame if asked to.
+func (w *walk) finish(final []float64, norms []quarticNorm, s *scores, wantsGradient bool) []float64 {
+	m := w.ends.missOf(final)
+	known := w.quadratic.zero()
+	if w.known {
+		known = w.quadratic.turn(len(w.factors) - 1)
+	}
+	s.own, s.known = s.own+m.x, s.known+inner(m.slope, known)
+	variances := w.quadratic.finish(w.factors)
+	if w.known {
+		w.quadratic.addAdjoint(len(w.factors)-1, m.slope)
+	}
+	for i, q := range w.quartics {
+		norm := norms[i].norm()
+		for k, user := range q.users {
+			variances[user] += q.factors[k] * q.factors[k] * norm
+		}
+	}
+	for i := range s.random {
+		s.random[i] += w.factors[i] * variances[i]
+	}
+	if w.known {
+		s.known += variances[len(variances)-1]
+	}
+	if w.decay != nil {
+		floats.Add(s.decay, w.decay.tables)
+	}
+	if !wantsGradient {
+		return nil
+	}
+	return m.gradient(known).RawMatrix().Data
+}
