@@ -28,26 +28,55 @@ func programPath(t *testing.T, name string) string {
 	return path
 }
 
-func TestWorkbenchInTmux(t *testing.T) {
+// startTmux runs a command in a private tmux. It returns ways to command that, and to wait for a pattern on its screen.
+func startTmux(t *testing.T, width, height, command string) (tmux func(...string) string, see func(string)) {
 	programPath(t, "tmux")
 	t.Chdir(t.TempDir())
-	tmux := func(args ...string) string {
+	tmux = func(args ...string) string {
 		return tool(t, "tmux", append([]string{"-u", "-S", "socket", "-f", os.DevNull}, args...)...)
 	}
-	see := func(pattern string) {
-		t.Helper()
-		eventually(t, pattern, func() bool {
-			return regexp.MustCompile(pattern).MatchString(tmux("capture-pane", "-p"))
-		})
-	}
-	tmux("new-session", "-d", "-x", "80", "-y", "24",
-		`LC_ALL=C.UTF-8 liepulse ghz -n 6 --paused; echo "status $?"; cat`)
+	tmux("new-session", "-d", "-x", width, "-y", height, "export LC_ALL=C.UTF-8; "+command+`; echo "status $?"; cat`)
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Log("the screen:\n" + tmux("capture-pane", "-p"))
 		}
 		tmux("kill-server")
 	})
+	return tmux, func(pattern string) {
+		t.Helper()
+		eventually(t, pattern, func() bool {
+			return regexp.MustCompile(pattern).MatchString(tmux("capture-pane", "-p"))
+		})
+	}
+}
+
+func TestASittingInTmuxNeedsNoShell(t *testing.T) {
+	for width, height := range map[string]string{"80": "24", "160": "48"} {
+		t.Run(width, func(t *testing.T) {
+			tmux, see := startTmux(t, width, height, "read go; VISUAL='sh editor.sh' liepulse flip.toml --threads 1")
+			scriptedEditor(t)
+			noError(t, os.WriteFile("flip.toml", []byte(wrongProblem), 0o600))
+			saveNext(t, strings.Replace(wrongProblem, "Q1", "X1", 1))
+			for _, step := range []struct{ keys, screen string }{
+				{"Enter", `(?s)flip.toml:4: .*> +4  operator = "Q1"`},
+				{"E", `(?s)4 Target.*stalled at J.*! double the limit`},
+				{": pulse.limit=3 Enter", `(?s)attempt 2/2.*Converged at J.*from the pulse of flip-n1-1`},
+				{"=", `(?s)pulse.limit  a 1  b 3.*Only b has converged`},
+				{"b e C-u best.npz Enter", "Wrote best.npz"},
+				{"q", `(?s)^flip on 1 qubit: converged.*status 0$`},
+			} {
+				tmux(append([]string{"send-keys"}, strings.Fields(step.keys)...)...)
+				see(step.screen)
+			}
+			if !strings.Contains(fileText(t, "best.npz"), "amplitudes") {
+				t.Error("the export has no pulse")
+			}
+		})
+	}
+}
+
+func TestWorkbenchInTmux(t *testing.T) {
+	tmux, see := startTmux(t, "80", "24", "liepulse ghz -n 6 --paused")
 	tmux("set-option", "-g", "set-clipboard", "on")
 
 	see(`(?s)▶ explore.*1 Infidelity.*2 Pulses.*3 Algebra.*91 of 91.*4 Target.*Paused in explore`)
