@@ -110,7 +110,7 @@ func (s *Snapshot) addSetup(r *runner.Runner) {
 	s.Notes = distinct.Append(s.Notes, facts.Notes...)
 	notes, advice := r.Meter.TargetNotes(s.Tolerance)
 	s.Notes = distinct.Append(s.Notes, notes...)
-	for _, a := range slices.Concat(r.Outcome.Advice, advice) {
+	for _, a := range slices.Concat(r.Outcome.Advice, advice, facts.Advice, s.Problem.Advice()) {
 		if !slices.ContainsFunc(s.Advice, func(known problem.Advice) bool { return known.Does == a.Does }) {
 			s.Advice = append(s.Advice, a)
 		}
@@ -121,8 +121,8 @@ func (s *Snapshot) addSetup(r *runner.Runner) {
 func (s *Snapshot) addSteering(r *runner.Runner) {
 	s.Undo, s.Redo = r.Undoable.Next(), r.Redoable.Next()
 	if at := r.Revisited; at != nil {
-		pulse, _ := r.Meter.Instrument.Split(at.Pulse)
-		s.Revisited = &Revisited{at.Stage, pulse, at.Nominal}
+		pulse, values := r.Meter.Instrument.Split(at.Pulse)
+		s.Revisited = &Revisited{at.Stage, pulse, values, at.Nominal}
 	}
 }
 

@@ -133,11 +133,12 @@ type Draft struct {
 	RMSSlew float64       `json:"rms_slew"`
 }
 
-// Revisited is the pulse that a stage ended with, and its J without noise.
+// Revisited is the pulse that a stage ended with, its free parameters, and its J without noise.
 type Revisited struct {
-	Stage      string        `json:"stage"`
-	Pulse      physics.Pulse `json:"pulse"`
-	Infidelity float64       `json:"infidelity"`
+	Stage      string         `json:"stage"`
+	Pulse      physics.Pulse  `json:"pulse"`
+	Parameters problem.Values `json:"parameters,omitempty"`
+	Infidelity float64        `json:"infidelity"`
 }
 
 // Trial is one duration of the search for the shortest pulse.

@@ -3,6 +3,7 @@ package tui
 import (
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -67,6 +68,9 @@ func (w *workbench) backOut() func() {
 const nothingToBackOutOf = "Nothing to back out of; q quits."
 
 func (w *workbench) escape(string) tea.Cmd {
+	if w.snap.Revisited != nil && !w.zoomed && !w.inspecting() && w.playing == nil && w.algebra.query == "" {
+		return w.send(model.Command{Action: model.Undo}, "")
+	}
 	if undo := w.backOut(); undo != nil {
 		undo()
 	} else {

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/liepulse/liepulse/model"
@@ -19,7 +20,7 @@ type observation struct {
 // answers keys. It reuses what still holds of the previous observation, which may be zero.
 func observe(s *model.Snapshot, previous observation) observation {
 	if s.Revisited != nil {
-		s = revisited(s)
+		s = revisited(s, previous.snap)
 	}
 	if old := previous.snap; old != nil && old.Setup == s.Setup && old.Problem == s.Problem &&
 		old.Target.Method == s.Target.Method {
@@ -34,12 +35,24 @@ func observe(s *model.Snapshot, previous observation) observation {
 }
 
 // revisited returns a run as if it were paused with the pulse of the stage on show, so that all panes follow that.
-func revisited(s *model.Snapshot) *model.Snapshot {
+// The snapshot before, which may be nil, spares it building the system at that stage's parameters again.
+func revisited(s, before *model.Snapshot) *model.Snapshot {
 	then, at := *s, s.Revisited
 	then.Pulse, then.Paused, then.Report, then.Draft, then.Reason = at.Pulse, true, nil, nil, ""
 	then.Notes, then.Advice, then.LowersNoise = s.Problem.Notes, nil, false
 	then.Result.Status, then.Result.Duration = model.Running, at.Pulse.Duration()
 	then.Result.Figures = model.Figures{Infidelity: &at.Infidelity}
+	then.GradientNorm, then.Rate = 0, 0
+	if at.Parameters == nil || s.Setup == nil {
+		return &then
+	}
+	then.Result.Parameters = &at.Parameters
+	if before != nil && before.Revisited != nil && before.Revisited.Stage == at.Stage && before.Setup != nil &&
+		before.Setup.HasTarget() {
+		then.Setup = before.Setup
+	} else {
+		then.Setup, _ = s.Setup.At(context.Background(), at.Parameters) // without one, only the pulse is shown
+	}
 	return &then
 }
 

@@ -44,6 +44,9 @@ func (n *navigator) firstPlan(p *problem.Problem, file string, overrides []strin
 	if p != nil {
 		plan.Name = p.Name
 	}
+	if p != nil && store.IsRun(filepath.Dir(file)) && filepath.Base(file) == "problem.toml" {
+		plan.File = "" // The editor gets a copy, as no attempt may change an earlier run.
+	}
 	plan.Options, err = n.options(p, n.Out)
 	return plan, err
 }

@@ -91,12 +91,15 @@ func (v *refusalView) page(width int) (p page) {
 
 // advicePage spells out what the key for advice would set, and what else the prompt offers.
 func advicePage(advice []problem.Advice, width int) (p page) {
-	for i, a := range advice {
-		lead := "The key ! tries "
-		if i > 0 {
-			lead = "Or press : and tab for "
-		}
-		p.paragraph(width, screen.Accent, lead+attempt.Line(a.Settings...))
+	var lines []string
+	for _, a := range advice {
+		lines = append(lines, attempt.Line(a.Settings...))
+	}
+	if len(lines) > 0 {
+		p.paragraph(width, screen.Accent, "The key ! tries "+lines[0])
+	}
+	if len(lines) > 1 {
+		p.paragraph(width, screen.Accent, "Or press : and tab for "+strings.Join(lines[1:], "; "))
 	}
 	return p
 }

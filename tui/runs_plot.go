@@ -53,10 +53,32 @@ func (l *runList) plot(key int) (plot chart.Plot, title, legend string) {
 			plot.Series[i].Points = append(plot.Series[i].Points, chart.Point{X: x, Y: *score(r)})
 		}
 	}
+	spread(&plot)
 	if len(names) == 1 {
 		plot.Series[0].Marker, plot.Series[0].Ink, legend = '●', screen.Accent, ""
 	}
 	return plot, title + " against " + plot.XLabel, strings.TrimSpace(legend)
+}
+
+// spread moves the series about a column apart, so that equal figures do not hide each other, and leaves a margin.
+func spread(plot *chart.Plot) {
+	const columns = 60 // about those of the narrowest chart
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, point := range plot.Include {
+		low, high = min(low, point.X), max(high, point.X)
+	}
+	step := (high - low) / max(columns, 8*float64(len(plot.Series)))
+	if !(step > 0) || math.IsInf(step, 0) {
+		return
+	}
+	middle := float64(len(plot.Series)-1) / 2
+	for i, series := range plot.Series {
+		for k := range series.Points {
+			series.Points[k].X += (float64(i) - middle) * step
+		}
+	}
+	margin := (middle + 3) * step
+	plot.Include = []chart.Point{{X: low - margin, Y: math.NaN()}, {X: high + margin, Y: math.NaN()}}
 }
 
 // seriesName says what a run has in common with those that differ from it only along the axis, or in their seed.

@@ -73,7 +73,7 @@ func (w *workbench) status() (screen.Ink, string) {
 	case w.subject != nil:
 		return screen.Faint, ""
 	case s.Revisited != nil:
-		return screen.Warn, "This is the pulse after " + s.Revisited.Stage + "; u returns to the best, which is kept."
+		return screen.Warn, revisitText(s.Revisited.Stage)
 	case s.Reason != "" && len(s.Notes) > 0:
 		return statusInk(s.Result.Status), s.Reason + "; see pane 4"
 	case s.Reason != "":
@@ -108,4 +108,8 @@ func (w *workbench) status() (screen.Ink, string) {
 		return screen.Warn, s.Notes[len(s.Notes)-1]
 	}
 	return screen.Faint, stagePurposes[w.activeStage()]
+}
+
+func revisitText(stage string) string {
+	return "This is the pulse after " + stage + "; u returns to the best, which is kept."
 }

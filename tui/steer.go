@@ -101,7 +101,7 @@ func (w *workbench) chooseStage() {
 		if s.Infidelity != nil {
 			choices = append(choices,
 				menuItem{fmt.Sprintf("%-10s J = %s", s.Name, scientific(*s.Infidelity)), func() tea.Cmd {
-					return w.send(model.Command{Action: model.Revisit, Stage: s.Name}, "")
+					return w.send(model.Command{Action: model.Revisit, Stage: s.Name}, revisitText(s.Name))
 				}})
 		}
 	}

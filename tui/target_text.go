@@ -201,11 +201,6 @@ func (p *targetView) verification(in *paneInput, width int) page {
 func (p *targetView) notes(in *paneInput, width int) (rows page) {
 	s := in.snap
 	notes := slices.Clone(s.Notes)
-	for _, stage := range s.Stages {
-		if stage.Note != "" {
-			notes = append(notes, stage.Name+": "+stage.Note)
-		}
-	}
 	if s.Report != nil {
 		notes = append(notes, s.Report.Notes...)
 	}
@@ -214,12 +209,18 @@ func (p *targetView) notes(in *paneInput, width int) (rows page) {
 			rows.paragraph(width, screen.Warn, "! "+note)
 		}
 	}
-	return rows
+	return append(rows, advicePage(s.Advice, width)...)
 }
 
 // details follow the summary: the operators, and the conditions one by one.
 func (p *targetView) details(in *paneInput, width int) (details page) {
 	s := in.snap
+	for _, stage := range s.Stages {
+		if stage.Note != "" {
+			details.paragraph(width, screen.Faint, stage.Name+": "+stage.Note)
+		}
+	}
+	details.gap()
 	column := len("path ")
 	for _, part := range in.about.parts {
 		column = max(column, screen.Width(part.Name)+1)

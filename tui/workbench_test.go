@@ -38,7 +38,10 @@ func TestSteppingThroughARealRun(t *testing.T) {
 	u.press(".").see("eval [1-9]", "paused").press("n").see("✓ explore", "paused")
 	u.press("space").see("Converged at J", "Verification").press("space").see("a lower tolerance")
 	best := *runner.Latest().Result.Infidelity
-	for _, keys := range []string{"p", "m", "r", "b enter"} {
+	for _, keys := range []string{"p", "m", "r", "space"} {
+		if keys == "space" {
+			u.press("b enter").see("go on from here")
+		}
 		before := runner.Latest().Result.Evaluations
 		u.press(keys).see(fmt.Sprintf(`!eval %d `, before), "Converged at J")
 		if now := *runner.Latest().Result.Infidelity; now > best {

@@ -54,3 +54,11 @@ func (p *Problem) OtherReadings(f *PulseFile) []Reading {
 	}
 	return readings
 }
+
+// Advice returns the settings that choose the other readings of which the notes warn.
+func (p *Problem) Advice() (advice []Advice) {
+	for _, d := range cmp.Or(p.source, &source{}).readings {
+		advice = append(advice, Advice{"read " + d.Subject + " the other way", d.overrides})
+	}
+	return advice
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/internal/formattest"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
 )
 
@@ -56,5 +57,24 @@ func TestFormatOneKeepsItsKeysAndColumns(t *testing.T) {
 		if !slices.Contains(columns(), column) {
 			t.Errorf("%s has lost its column %s", tableFile, column)
 		}
+	}
+}
+
+func TestAKeyThatEndsInADigitIsSetApartUnlessItsRunExists(t *testing.T) {
+	p, err := problem.Parse("flip", []byte(`qubits = 1
+params.J2 = 1
+control = [{name = "x", operator = "J2 X1"}]
+target = {kind = "state", initial = "Z1", hamiltonian = "-Z1"}
+pulse = {duration = 1, bins = 2}`), nil)
+	check(t, err)
+	spec := Spec{Problems: []*problem.Problem{p}, Vary: []string{"J2=0.1,2"}, Options: model.DefaultOptions()}
+	s, err := Create(t.TempDir(), spec)
+	check(t, err)
+	wantEqual(t, "runs", work(t, s, Share{}), "flip-J2_0.1", "flip-J2_2")
+	check(t, os.Rename(s.path("flip-J2_0.1"), s.path("flip-J20.1")))
+	s, err = Create(s.Dir(), spec)
+	check(t, err)
+	if again := work(t, s, Share{}); len(again) > 0 || s.Rows()[0].Dir != s.path("flip-J20.1") {
+		t.Errorf("%q ran again, and the first run is %s", again, s.Rows()[0].Dir)
 	}
 }

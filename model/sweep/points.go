@@ -40,7 +40,7 @@ func (m *manifest) points() []point {
 	var points []point
 	for _, s := range m.Problems {
 		for _, values := range combinations {
-			name := m.runName(s.Name, values)
+			name := m.runName(s.Name, values, digitJoint)
 			for taken[strings.ToLower(name)] {
 				name += "_"
 			}
@@ -51,15 +51,33 @@ func (m *manifest) points() []point {
 	return points
 }
 
+// digitJoint stands between a key that ends in a digit and its number: J2_0.1.
+const digitJoint = "_"
+
+// findPoints returns the points. Up to release 0.2 names had no digitJoint, and a run that has such a folder keeps it.
+func (s *Sweep) findPoints() []point {
+	points, taken := s.manifest.points(), map[string]bool{}
+	for i, pt := range points {
+		if former := s.runName(pt.source.Name, pt.values, ""); !taken[former] &&
+			former != s.runName(pt.source.Name, pt.values, digitJoint) && store.IsRun(s.path(former)) {
+			points[i].name, taken[former] = former, true
+		}
+	}
+	return points
+}
+
 // runName is ghz-n5-seed2, say. It depends on the run alone, so a sweep can be
 // extended; where the text had to be changed to make a file name, a hash keeps runs apart.
-func (m *manifest) runName(name string, values []string) string {
+func (m *manifest) runName(name string, values []string, afterDigit string) string {
 	const longest = 160
 	pieces := []string{name}
 	for i, a := range m.Axes {
 		joint := "-"
 		if _, err := strconv.ParseFloat(values[i], 64); err == nil {
 			joint = ""
+			if strings.TrimRight(a.Key, "0123456789") != a.Key {
+				joint = afterDigit
+			}
 		}
 		pieces = append(pieces, a.Key+joint+values[i])
 	}

@@ -92,7 +92,8 @@ func Create(dir string, spec Spec) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Sweep{manifest: m, dir: dir, points: m.points()}
+	s := &Sweep{manifest: m, dir: dir}
+	s.points = s.findPoints()
 	if err := s.checkSomeValid(); err != nil {
 		return nil, err
 	}
@@ -273,7 +274,7 @@ func Open(dir string) (*Sweep, error) {
 			File: path, Cause: "the file is damaged", Hint: "the run folders beside it can still be opened one by one",
 		}
 	}
-	s.points = s.manifest.points()
+	s.points = s.findPoints()
 	return s, nil
 }
 

@@ -45,6 +45,7 @@ func TestAWrongProblemIsMendedChangedComparedAndExportedWithoutLeaving(t *testin
 	mended := strings.Replace(wrongProblem, "Q1", "X1", 1)
 	saveNext(t, mended)
 	c.press("E").see(`stalled at J`)
+	eventually(t, "the save", func() bool { return saved(t, "runs/flip-n1-1").Result.Status == model.Stopped })
 	first := fileText(t, "runs/flip-n1-1", "pulse.csv") + fileText(t, "runs/flip-n1-1", "problem.toml")
 
 	c.press(":pulse.limt=3\r").see(`pulse.limt: unknown key; did you mean "?limit`)

@@ -67,6 +67,9 @@ func showWorkbench(cmd *cobra.Command, f *workbenchFlags, args []string) error {
 	}
 	switch {
 	case end.Snapshot == nil:
+	case end.Snapshot.Result.Status == model.Running && end.Snapshot.Paused:
+		fmt.Fprintf(cmd.ErrOrStderr(), "the run stays paused in its process; to resume or stop it: liepulse %s\n",
+			folderWord(end.Dir))
 	case end.Snapshot.Result.Status == model.Running:
 		fmt.Fprintf(cmd.ErrOrStderr(), "the run carries on; watch it again with: liepulse %s\n", folderWord(end.Dir))
 	default:

@@ -75,9 +75,8 @@ func (r *Runner) failedDuration() string {
 	if missed.Exists() && r.Search.IsNoisy() && !isNoisy {
 		reached += " even without noise"
 	}
-	best := r.Search.Best()
-	return fmt.Sprintf("the duration %.6g failed%s; the pulse of duration %.6g is kept, with J = %.3g",
-		r.Problem.Pulse.Duration, reached, best.Pulse.Duration(), best.Worst)
+	return fmt.Sprintf("the duration %.6g failed%s; the pulse of duration %.6g is kept",
+		r.Problem.Pulse.Duration, reached, r.Search.Best().Pulse.Duration())
 }
 
 // aimsAtOperator reports whether J is that of a target operator which stands for a state.

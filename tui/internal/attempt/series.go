@@ -149,15 +149,16 @@ func (s *Series) Stop(a *Attempt) error {
 	return err
 }
 
-// Focus lets go of all runs but one, which may be nil. Those that this process has yet to finish carry on, and
-// one that has failed keeps its error until it is stopped.
+// Focus lets go of all runs but one, which may be nil. Those that this process has yet to finish carry on.
+// One that has failed keeps its error until it is stopped, and one that was steered keeps what can be undone.
 func (s *Series) Focus(shown *Attempt) {
 	for _, a := range s.All() {
 		if a == shown || a.session == nil {
 			continue
 		}
-		if status := a.session.Latest().Result.Status; !a.session.Owned() ||
-			status != model.Running && status != model.Failed {
+		now := a.session.Latest()
+		isKept := now.Result.Status == model.Running || now.Result.Status == model.Failed || now.Undo+now.Redo != ""
+		if !a.session.Owned() || !isKept {
 			_ = s.Stop(a) // it has saved already
 		}
 	}
