@@ -9,6 +9,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/model/internal/stored"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
@@ -83,6 +84,17 @@ func (s *Setup) At(ctx context.Context, values problem.Values) (*Setup, error) {
 		return s, nil
 	}
 	return &Setup{at}, nil
+}
+
+// WithShapes returns a programmed pulse of a problem's grid, within the bounds, in which each control that has a
+// shape follows it. The free parameters have the problem's own values.
+func WithShapes(p *problem.Problem, pulse physics.Pulse) (physics.Pulse, error) {
+	in, err := shape.For(p)
+	if err != nil {
+		return physics.Pulse{}, err
+	}
+	pulse, _ = in.Split(in.Start(pulse, p.Values()))
+	return pulse, nil
 }
 
 // VerifyOptions tune Verify. The zero value uses the job's threads, and runs the dense check where it is quick.

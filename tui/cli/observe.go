@@ -93,6 +93,7 @@ func (f *observeFlags) observe(cmd *cobra.Command, arg string) error {
 	if err != nil {
 		return err
 	}
+	s.problem = s.solved
 	series, err := f.series(s.problem)
 	if err != nil {
 		return err

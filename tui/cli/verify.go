@@ -68,6 +68,7 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify PROBLEM",
 		Short: "Score a pulse",
 		Long: `Score a run folder's pulse, or the one in --pulse, on the pulse's own time grid.
+A problem whose controls all have a shape gives its own pulse.
 With --tol, the exit status is 3 if the pulse misses that tolerance.`,
 		Example: `  liepulse verify runs/ghz-n10-1 --dense
   liepulse verify ghz -n 10 --set g=1.01 --pulse runs/ghz-n10-1/pulse.csv`,
@@ -94,8 +95,9 @@ func parseSamples(way string) (string, error) {
 type subject struct {
 	problem *problem.Problem
 	pulse   physics.Pulse
-	// values are those of the problem's free parameters that go with the pulse.
+	// values are those of the problem's free parameters that go with the pulse, and solved is the problem at them.
 	values   problem.Values
+	solved   *problem.Problem
 	options  model.Options
 	target   []byte
 	notes    []string
@@ -154,15 +156,19 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 		}
 		path = cmp.Or(path, arg)
 	}
-	if path == "" {
+	if f.cmd.Flags().Changed("engine") {
+		s.options.Engine = f.engine
+	}
+	switch {
+	case path == "" && isAllShapes(s.problem):
+		err = s.takeShapes()
+		return s, err
+	case path == "":
 		return s, usageError(
 			"give --pulse FILE, or a run folder as the PROBLEM",
 			"there is no pulse to %s",
 			f.cmd.Name(),
 		)
-	}
-	if f.cmd.Flags().Changed("engine") {
-		s.options.Engine = f.engine
 	}
 	file, err := readPulse(path)
 	if err != nil {
@@ -171,16 +177,14 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 	if file.Values != nil {
 		found = file.Values
 	}
-	solved, err := s.problem.At(s.problem.Inherited(found))
-	if err != nil {
-		return s, err
-	}
-	s.values = solved.Values()
 	file.Samples = f.samples.value
 	s.readings = s.problem.OtherReadings(file)
 	var notes []string
 	s.pulse, notes, err = s.problem.Match(file)
 	s.notes = appendNew(s.notes, slices.Concat(file.Notes, notes)...)
+	if err == nil {
+		err = s.takeValues(found)
+	}
 	return s, err
 }
 

@@ -130,7 +130,7 @@ func svgText(t *testing.T, svg []byte) []string {
 func TestFigureHasLabelsAndKeepsTextAsText(t *testing.T) {
 	_, svg := write(t, "f.svg", awkward(t), "f2", awkwardName+"3")
 	texts := svgText(t, svg)
-	for _, want := range []string{"evaluation", "infidelity J", "time", "amplitude", "control", "f2",
+	for _, want := range []string{"evaluation", "infidelity J", "time", "amplitude", "f2",
 		awkwardName + "3", problem.Printable(awkwardTitle)} {
 		if !slices.Contains(texts, want) {
 			t.Errorf("the figure lacks the text %q", want)

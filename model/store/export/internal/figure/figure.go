@@ -47,8 +47,22 @@ var (
 
 // Write draws a snapshot that has a pulse, as ".png", ".svg" or ".pdf". chosen are the columns to draw as curves.
 func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error {
-	canvas := newCanvas(extension, height)
+	// Quadrature pairs get a third row, for their magnitude and phase.
+	magnitudes, phases := polarCurves(s, chosen)
+	var third vg.Length
+	if phases != nil {
+		third = 0.4 * height
+	}
+	canvas := newCanvas(extension, height+third)
 	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
+	if phases != nil {
+		left, right := page, page
+		page.Min.Y += third
+		left.Max, right.Max.Y = vg.Point{X: page.Center().X, Y: page.Min.Y}, page.Min.Y
+		right.Min.X = left.Max.X + margin
+		drawCurves(left, "(d)", "magnitude", s.Pulse, magnitudes)
+		drawCurves(right, "(e)", "phase (rad)", s.Pulse, phases)
+	}
 	heading(page, s)
 	page.Max.Y -= 1.5 * lineHeight
 	upper, lower := page, page

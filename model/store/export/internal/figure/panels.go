@@ -93,28 +93,61 @@ func drawable(u float64) float64 {
 }
 
 func curves(area draw.Canvas, s *model.Snapshot, chosen []int) {
-	low, high := 0.0, 0.0
+	var all []curve
 	for _, k := range chosen {
-		column := s.Pulse.Column(k)
-		low, high = min(low, drawable(slices.Min(column))), max(high, drawable(slices.Max(column)))
+		all = append(all, curve{s.Problem.Controls[k].Name, s.Pulse.Column(k)})
+	}
+	drawCurves(area, "(b)", "amplitude", s.Pulse, all)
+}
+
+// A curve has a value for each bin of a pulse.
+type curve struct {
+	name   string
+	values []float64
+}
+
+// drawCurves draws a panel of at most MaxCurves curves, on the times of a pulse.
+func drawCurves(area draw.Canvas, letter, label string, pulse physics.Pulse, curves []curve) {
+	low, high := 0.0, 0.0
+	for _, c := range curves {
+		low, high = min(low, drawable(slices.Min(c.values))), max(high, drawable(slices.Max(c.values)))
 	}
 	if low == high {
 		low, high = -1, 1
 	}
 	pad := (high - low) / 20
-	p := newPanel(area, "(b)", timeAxis(s.Pulse), linear("amplitude", low-pad, high+pad, 0))
+	p := newPanel(area, letter, timeAxis(pulse), linear(label, low-pad, high+pad, 0))
 	var entries []legendEntry
-	for i, k := range chosen {
+	for i, c := range curves {
 		var steps []vg.Point
-		for l, u := range s.Pulse.Column(k) {
-			steps = append(steps, p.at(s.Pulse.Times[l], u), p.at(s.Pulse.Times[l+1], u))
+		for l, u := range c.values {
+			steps = append(steps, p.at(pulse.Times[l], u), p.at(pulse.Times[l+1], u))
 		}
 		line := draw.LineStyle{Color: inks[i], Width: 0.7}
 		p.StrokeLines(line, thin(steps))
-		entries = append(entries, legendEntry{s.Problem.Controls[k].Name, line})
+		entries = append(entries, legendEntry{c.name, line})
 	}
 	p.legend(entries)
 	p.frame()
+}
+
+// polarCurves returns the magnitude and the phase of each quadrature pair with a chosen column.
+func polarCurves(s *model.Snapshot, chosen []int) (magnitudes, phases []curve) {
+	for _, k := range chosen {
+		first, isPair := s.Problem.PairOf(k)
+		name := s.Problem.Controls[k].PairName()
+		if isPair && !slices.ContainsFunc(phases, func(c curve) bool { return c.name == name }) {
+			polar := s.Pulse.Polar(first)
+			magnitudes, phases = append(
+				magnitudes,
+				curve{name, polar.Column(0)},
+			), append(
+				phases,
+				curve{name, polar.Column(1)},
+			)
+		}
+	}
+	return magnitudes, phases
 }
 
 // The heat map is an image with more pixels than print resolves, as viewers blur small ones.
@@ -163,12 +196,15 @@ func (p panel) shade(colours colourScale, valuesAt func(share float64) []float64
 // namedRows returns an axis that names as many rows as there is room for, the first and last among them.
 func namedRows(label string, names []string) axis {
 	const most = 12
-	step := (len(names) + most - 1) / most
+	step, room := (len(names)+most-1)/most, gutter-1.7*lineHeight
+	if slices.ContainsFunc(names, func(name string) bool { return style(textSize).Width(name) > room }) {
+		label, room = "", gutter-2*tickLength // the names say more than the label
+	}
 	var ticks []plot.Tick
 	for k, name := range names {
 		if left := len(names) - 1 - k; left == 0 || k%step == 0 && left >= step {
 			ticks = append(ticks, plot.Tick{
-				Value: float64(k), Label: fit(name, style(textSize), gutter-1.7*lineHeight),
+				Value: float64(k), Label: fit(name, style(textSize), room),
 			})
 		}
 	}
