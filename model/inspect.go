@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/liepulse/liepulse/model/internal/engine"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/control"
@@ -56,4 +57,35 @@ func (s *Setup) Errors(p physics.Pulse) []float64 {
 // the share of its power at each.
 func Spectrum(p physics.Pulse, column int) (frequencies, power []float64) {
 	return control.Spectrum(p, column)
+}
+
+// Problem returns the setup's problem, whose free parameters are those that it scores with.
+func (s *Setup) Problem() *problem.Problem { return s.meter.Problem }
+
+// HeldAtMean returns what J gains if each control in turn is held at its mean over the pulse. It needs the target,
+// leaves out noise and robust ranges, and works on one thread.
+func (s *Setup) HeldAtMean(ctx context.Context, p physics.Pulse) ([]float64, error) {
+	if err := s.meter.CheckPulse(p); err != nil {
+		return nil, err
+	}
+	whole, err := s.meter.Solver.Measure(ctx, p, engine.WantJ, 1)
+	if err != nil {
+		return nil, err
+	}
+	gains := make([]float64, p.Controls())
+	for k := range gains {
+		held, mean := p.Clone(), 0.0
+		for bin := range p.Bins() {
+			mean += p.Row(bin)[k] * p.Width(bin) / p.Duration()
+		}
+		for bin := range p.Bins() {
+			held.Row(bin)[k] = mean
+		}
+		m, err := s.meter.Solver.Measure(ctx, held, engine.WantJ, 1)
+		if err != nil {
+			return nil, err
+		}
+		gains[k] = m.J - whole.J
+	}
+	return gains, nil
 }

@@ -23,8 +23,11 @@ type algebraView struct {
 	filter      filter.Filter
 	stateFilter filter.States
 	order       order
-	// condition indexes the condition whose operators are shown.
-	condition   int
+	// steps counts the conditions from the first one to that whose operators are shown.
+	steps     int
+	effective job[operatorsQuery, []float64]
+	// history has the lines of the prompt c.
+	history     history
 	operators   job[operatorsQuery, operators]
 	list        job[listQuery, []int32]
 	meanWeights job[operatorsQuery, []chart.Point]
@@ -45,10 +48,19 @@ func (p *algebraView) selected(in *paneInput) (pauli.String, bool) {
 	return pauli.String{}, false
 }
 
-// stepCondition moves by step among count conditions, round the ends, and returns the one now shown.
-func (p *algebraView) stepCondition(step, count int) int {
-	p.condition, p.cursor.at = (p.condition+step+count)%count, 0
-	return p.condition
+// condition returns the index of the one that is shown. Steps go round the ends.
+func (p *algebraView) condition(d description) int {
+	count := max(len(d.conditions), d.starts, 1)
+	return ((d.firstCondition+p.steps)%count + count) % count
+}
+
+// values returns the numbers of all columns.
+func (p *algebraView) values() *operators {
+	values := p.operators.value
+	if p.effective.answered.setup == p.operators.answered.setup {
+		values.effective = p.effective.value
+	}
+	return &values
 }
 
 func (p *algebraView) move(key string) {
@@ -64,17 +76,20 @@ func (p *algebraView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 		return nil
 	}
 	question := listQuery{algebra: in.about.algebra, size: in.about.size(), query: p.query}
-	ops, keeps := p.operators.value, p.keeps(in)
+	ops, keeps := *p.values(), p.keeps(in)
 	var data *float64
 	if slices.Contains(p.columns(), p.order) {
 		question.order, question.of = p.order, p.operators.answered
-		if p.order == byPresent || p.order == byError {
+		switch p.order {
+		case byPresent, byError:
 			data = identity(ops.present)
-		} else {
+		case byEffective:
+			data = identity(ops.effective)
+		default:
 			question.of.time = 0
 		}
 	}
-	return tea.Batch(p.refreshOperators(ctx, in), p.refreshMeanWeights(ctx, in),
+	return tea.Batch(p.refreshOperators(ctx, in), p.refreshEffective(ctx, in), p.refreshMeanWeights(ctx, in),
 		p.list.want(ctx, question, data, in.computing(),
 			func(ctx context.Context) ([]int32, error) {
 				return filterAndSort(ctx, question.size, keeps, ops, question.order)

@@ -3,46 +3,71 @@ package tui
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
-
-	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/filter"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
 func (w *workbench) askCommutator() {
-	a, notation := w.about.algebra, problem.Notation{Qubits: w.qubits()}
-	if p := w.snap.Problem; p != nil {
-		notation.Params = p.Params
-	}
+	c := calculator{problem: w.about.problem, algebra: w.about.algebra, qubits: w.qubits()}
 	asked := &prompt{
-		field: newField(""), label: "operators", advice: "A, B gives [A, B]; A alone: is it in the algebra?",
+		field: newField(""), label: "operators", history: &w.algebra.history,
+		advice: "A, B gives [A, B]; A alone: is it in the algebra?",
 	}
-	asked.submit = func(text string) (tea.Cmd, error) {
-		if text == "" {
-			return nil, errors.New("type two operators such as X1 X2, Z2, or one")
-		}
-		w.say(screen.Faint, "Working it out…")
-		return func() tea.Msg {
-			title, answer, err := commute(text, a, notation)
-			return doneMsg(func() {
-				w.reply = reply{}
-				switch {
-				case w.prompt != nil: // The user has moved on.
-				case err != nil:
-					w.prompt, asked.refusal = asked, cause(err)
-				default:
-					w.dialog = &dialog{title: title, width: 72, page: answer}
-				}
-			})
-		}, nil
+	if c.problem != nil {
+		asked.advice = "[A, B] or A alone, as in H, drift or " + c.problem.Controls[0].Name
 	}
-	w.prompt = asked
+	w.askSlowly(asked, func(text string) (func(), error) {
+		title, answer, err := c.answer(text)
+		return func() { w.dialog = &dialog{title: title, width: 72, page: answer} }, err
+	})
+}
+
+// calculator answers the prompt c. It has a problem, or an algebra, or both.
+type calculator struct {
+	problem *problem.Problem
+	algebra *algebra.Algebra
+	qubits  int
+}
+
+// read returns an operator without its identity term, which commutes with all.
+func (c calculator) read(text string) (pauli.Sum, []string, error) {
+	text = filter.Long(text)
+	if c.problem == nil {
+		return problem.ParseOperator(text, problem.Notation{Qubits: c.qubits})
+	}
+	family, err := c.problem.ReadFamily(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	if family.Members[0].Ket != nil {
+		return nil, nil, errors.New("that is a ket, and only operators commute")
+	}
+	isIdentity := func(t pauli.Term) bool { return t.String.IsIdentity() }
+	if slices.ContainsFunc(family.Members[0].Operator, isIdentity) && c.problem.Levels == nil {
+		family.Notes = append(family.Notes, "An identity term was left out: it commutes with everything.")
+	}
+	return slices.DeleteFunc(family.Members[0].Operator, isIdentity), family.Notes, nil
+}
+
+func (c calculator) hasLevels() bool { return c.problem != nil && c.problem.Levels != nil }
+
+// text writes at most so many terms of an operator, times a unit that is "i" or empty.
+func (c calculator) text(s pauli.Sum, unit string, terms int) string {
+	switch {
+	case !c.hasLevels() || len(s) == 0:
+		return operator(s, unit, terms)
+	case unit == "":
+		return c.problem.OperatorText(s)
+	}
+	return unit + " (" + c.problem.OperatorText(s) + ")"
 }
 
 // operands splits "A, B" or "[A, B]" at the commas outside any brackets.
@@ -69,46 +94,46 @@ func operands(text string) []string {
 	return append(parts, text[from:])
 }
 
-// commute answers the prompt.
-func commute(
-	text string, a *algebra.Algebra, notation problem.Notation,
-) (title string, answer func(width int) page, err error) {
+func (c calculator) answer(text string) (title string, answer func(width int) page, err error) {
 	const shownTerms, mostProducts = 200, 1e8
 	parts := operands(text)
-	if len(parts) > 2 {
+	switch {
+	case text == "":
+		return "", nil, errors.New("type two operators such as X1 X2, Z2, or one")
+	case len(parts) > 2:
 		return "", nil, fmt.Errorf("a commutator takes two operators, not %d", len(parts))
 	}
 	var sums []pauli.Sum
-	var notes []string
-	for _, part := range parts {
-		s, said, err := problem.ParseOperator(filter.Long(part), notation)
+	var given, notes []string
+	for i, part := range parts {
+		s, said, err := c.read(part)
 		if err != nil {
 			return "", nil, err
 		}
 		sums, notes = append(sums, s), append(notes, said...)
+		given = append(given, "AB"[i:i+1]+" = "+c.text(s, "", 8))
 	}
-	title, name, result := "Membership", "A", sums[0]
+	title, name, result, bracket := "Membership", "A", sums[0], ""
 	if len(sums) == 2 {
 		if float64(len(sums[0]))*float64(len(sums[1])) > mostProducts {
 			return "", nil, errors.New("these operators have too many terms to commute here")
 		}
 		title, name, result = "Commutator", "[A, B]", sums[0].Bracket(sums[1])
+		bracket = "[A, B] = " + c.text(result, "i", shownTerms)
 	}
-	ink, verdict := membership(a, name, result)
-	return title, func(width int) page {
-		var answer page
-		for i, s := range sums {
-			answer.paragraph(width, screen.Plain, "AB"[i:i+1]+" = "+operator(s, "", 8))
+	ink, verdict := screen.Plain, "A and B commute."
+	if len(sums) == 1 || len(result) > 0 {
+		ink, verdict = c.membership(name, result)
+	}
+	return title, func(width int) (answer page) {
+		for _, text := range given {
+			answer.paragraph(width, screen.Plain, text)
 		}
 		answer.gap()
-		if len(sums) == 2 {
-			answer.paragraph(width, screen.Title, "[A, B] = "+operator(result, "i", shownTerms))
+		if bracket != "" {
+			answer.paragraph(width, screen.Title, bracket)
 		}
-		if len(sums) == 2 && len(result) == 0 {
-			answer.add(line(screen.Plain, "A and B commute."))
-		} else {
-			answer.paragraph(width, ink, verdict)
-		}
+		answer.paragraph(width, ink, verdict)
 		for _, note := range notes {
 			answer.paragraph(width, screen.Faint, note)
 		}
@@ -124,14 +149,43 @@ func termsOutside(a *algebra.Algebra, s pauli.Sum) pauli.Sum {
 	})
 }
 
-func membership(a *algebra.Algebra, name string, s pauli.Sum) (screen.Ink, string) {
-	missing := termsOutside(a, s)
-	where := strings.TrimSpace("the algebra " + a.Name())
-	switch {
-	case len(missing) == 0:
-		return screen.Good, fmt.Sprintf("✓ %s is in %s.", name, where)
-	case len(s) == 1:
-		return screen.Warn, fmt.Sprintf("✗ %s is not in %s.", name, where)
+// membership says whether an operator is in the algebra, and if not what the algebra becomes with it.
+// Without an algebra at hand the generators are classified, which takes no list of elements.
+func (c calculator) membership(name string, s pauli.Sum) (screen.Ink, string) {
+	if c.hasLevels() {
+		return screen.Faint, "Algebras are found for qubits only, and these sites have more levels."
 	}
-	return screen.Warn, fmt.Sprintf("✗ %s is not in %s. Outside it: %s", name, where, operator(missing, "", 6))
+	var generators []pauli.String
+	if c.problem != nil {
+		generators = c.problem.System.Terms()
+	} else {
+		generators = c.algebra.Generators()
+	}
+	before, size := algebra.Identify(generators)
+	after, grown := algebra.Identify(slices.Concat(generators, pauli.Strings(s)))
+	where, missing := "the algebra "+before, pauli.Sum(nil)
+	isIn := after == before && grown == size
+	if c.algebra != nil {
+		where, missing = strings.TrimSpace("the algebra "+c.algebra.Name()), termsOutside(c.algebra, s)
+		isIn = len(missing) == 0
+	}
+	if isIn {
+		return screen.Good, fmt.Sprintf("✓ %s is in %s.", name, where)
+	}
+	verdict := fmt.Sprintf("✗ %s is not in %s.", name, where)
+	if len(s) > 1 && missing != nil {
+		verdict += " Outside it: " + operator(missing, "", 6) + "."
+	}
+	if after == before && grown == size {
+		return screen.Warn, verdict + " It is in the system's whole algebra, " + before + "."
+	}
+	return screen.Warn, fmt.Sprintf("%s With its terms the system's algebra grows from %s to %s.",
+		verdict, sized(before, size), sized(after, grown))
+}
+
+func sized(name string, dimension float64) string {
+	if math.IsInf(dimension, 1) {
+		return name
+	}
+	return name + " of dimension " + chart.Number(dimension, 3)
 }

@@ -116,7 +116,7 @@ func (p *algebraView) drawElement(in *paneInput, a screen.Area) {
 			x := 0
 			for _, column := range columns {
 				x = a.Text(x, 0, screen.Faint, columnHeading(in, column)) + 1
-				x = a.Text(x, 0, screen.Plain, number(e.sign*p.operators.value.value(column, e.index))) + 3
+				x = a.Text(x, 0, screen.Plain, number(e.sign*p.values().value(column, e.index))) + 3
 			}
 		})
 	}

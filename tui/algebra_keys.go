@@ -28,7 +28,7 @@ func (w *workbench) algebraKeys() keyTable {
 		{
 			keys: "c C", label: "c, C", help: "commute; list the conserved", short: hintWord("commute",
 				w.focused(algebraPane)),
-			why: w.needAlgebra, do: w.commuteOrListConserved,
+			do: w.commuteOrListConserved,
 		},
 	}
 	if w.subject == nil {
@@ -132,13 +132,13 @@ func (w *workbench) nextCondition(key string) tea.Cmd {
 	if key == "I" {
 		step = -1
 	}
-	w.focus = algebraPane
+	w.focus, w.algebra.cursor.at = algebraPane, 0
+	w.algebra.steps += step
+	i := w.algebra.condition(w.about)
 	if w.about.movesStates {
-		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.",
-			w.about.start, w.algebra.stepCondition(step, w.about.starts)+1, w.about.starts))
+		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.", w.about.start, i+1, w.about.starts))
 		return nil
 	}
-	i := w.algebra.stepCondition(step, len(conditions))
 	text := fmt.Sprintf("Condition %d of %d: I(0) = %s", i+1, len(conditions), operator(conditions[i], "", 4))
 	if len(termsOutside(w.about.algebra, conditions[i])) > 0 {
 		text += ", which lies outside the algebra"

@@ -20,6 +20,7 @@ const (
 	byPresent
 	byTarget
 	byError
+	byEffective
 	orderCount
 )
 
@@ -127,14 +128,15 @@ func columnHeading(in *paneInput, column order) string {
 	if in.about.movesStates {
 		return [...]string{byInitial: "P(0)", byPresent: "P(t)", byTarget: "target", byError: "error"}[column]
 	}
-	return [...]string{byInitial: "I(0)", byPresent: "I(t)", byTarget: "target", byError: "error"}[column]
+	return [...]string{byInitial: "I(0)", byPresent: "I(t)", byTarget: "target", byError: "error",
+		byEffective: "H eff"}[column]
 }
 
 // columns returns those that there are coefficients for.
 func (p *algebraView) columns() []order {
 	var columns []order
 	for column := byInitial; column < orderCount; column++ {
-		if p.operators.value.has(column) {
+		if p.values().has(column) {
 			columns = append(columns, column)
 		}
 	}
@@ -144,7 +146,7 @@ func (p *algebraView) columns() []order {
 func (p *algebraView) drawList(in *paneInput, a screen.Area, focused bool) {
 	columns, width := p.columns(), min(max(a.W/6, 8), 10)
 	// A narrow pane keeps the sorting column, and then the later ones.
-	for _, droppable := range []order{byError, byInitial} {
+	for _, droppable := range []order{byError, byEffective, byInitial} {
 		if droppable != p.order && a.W-width*len(columns) < 12 {
 			columns = slices.DeleteFunc(columns, func(c order) bool { return c == droppable })
 		}
@@ -172,6 +174,7 @@ func (p *algebraView) drawList(in *paneInput, a screen.Area, focused bool) {
 		body.Centre(screen.Faint, "No "+noun+" passes the filter. Esc clears it.")
 	}
 	from, to := p.cursor.window(n, a.H-1)
+	values := p.values()
 	for position := from; position < to; position++ {
 		y, i := 1+position-from, p.index(in, position)
 		var name string
@@ -187,7 +190,7 @@ func (p *algebraView) drawList(in *paneInput, a screen.Area, focused bool) {
 		}
 		end := a.W + 1
 		for c, column := range columns {
-			v, ink := p.operators.value.value(column, i), screen.Plain
+			v, ink := values.value(column, i), screen.Plain
 			if v == 0 {
 				ink = screen.Faint
 			}

@@ -7,6 +7,8 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/evolution"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/tui/internal/chart"
@@ -24,6 +26,8 @@ type operatorsQuery struct {
 // may be nil.
 type operators struct {
 	initial, present, target []float64
+	// effective is the effective Hamiltonian of a gate, which has a job of its own.
+	effective []float64
 	// noise is the size below which a coordinate is rounding error.
 	noise float64
 	// at is the time of present. Weights and sites are the shares of its squared
@@ -40,6 +44,8 @@ func (o operators) has(column order) bool {
 		return o.present != nil
 	case byTarget:
 		return o.target != nil
+	case byEffective:
+		return o.effective != nil
 	default:
 		return column == byError && o.present != nil && o.target != nil
 	}
@@ -61,6 +67,8 @@ func (o *operators) value(column order, i int) float64 {
 		v = at(o.present)
 	case byTarget:
 		v = at(o.target)
+	case byEffective:
+		v = at(o.effective)
 	case byError:
 		v = at(o.present) - at(o.target)
 	default:
@@ -104,8 +112,8 @@ func (p *algebraView) refreshOperators(ctx context.Context, in *paneInput) tea.C
 			return o, nil
 		})
 	}
-	question, t := operatorsQuery{s.Setup, p.condition, in.timeCursor, s.Pulse.Bins() > 0}, in.cursorTime()
-	if p.condition >= len(in.about.conditions) {
+	question, t := operatorsQuery{s.Setup, p.condition(in.about), in.timeCursor, s.Pulse.Bins() > 0}, in.cursorTime()
+	if question.condition >= len(in.about.conditions) {
 		return nil
 	}
 	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(),
@@ -114,6 +122,37 @@ func (p *algebraView) refreshOperators(ctx context.Context, in *paneInput) tea.C
 			o.initial, o.present, o.target = s.Setup.Operators(s.Pulse, question.condition, t)
 			o.measure(a, qubits)
 			return o, nil
+		})
+}
+
+// showsEffective reports whether the list has a column for the effective Hamiltonian.
+func showsEffective(in *paneInput) bool {
+	return in.about.kind == string(problem.Gate) && in.about.algebra != nil && in.snap.Pulse.Bins() > 0
+}
+
+func (p *algebraView) refreshEffective(ctx context.Context, in *paneInput) tea.Cmd {
+	if !showsEffective(in) {
+		return nil
+	}
+	about, pulse, t := in.about, in.snap.Pulse, in.cursorTime()
+	var conserved []pauli.String
+	for _, c := range about.conserved {
+		if about.showsSector {
+			conserved = append(conserved, c.String)
+		}
+	}
+	question := operatorsQuery{setup: in.snap.Setup, time: in.timeCursor}
+	return p.effective.want(ctx, question, pulseIdentity(pulse), in.computing(),
+		func(ctx context.Context) ([]float64, error) {
+			h, err := evolution.EffectiveHamiltonian(ctx, about.problem, pulse, t, about.algebra, conserved)
+			// A logarithm keeps fewer digits than the evolution does.
+			noise := 1e-12 * chart.Largest(h)
+			for i, coefficient := range h {
+				if math.Abs(coefficient) < noise {
+					h[i] = 0
+				}
+			}
+			return h, err
 		})
 }
 

@@ -20,7 +20,7 @@ func (o *operators) meanWeight() (mean float64) {
 // refreshMeanWeights samples the mean weight of I(t). That takes an evolution for each sample, so it waits
 // until the run is paused or over.
 func (p *algebraView) refreshMeanWeights(ctx context.Context, in *paneInput) tea.Cmd {
-	s, a, qubits, condition := in.snap, in.about.algebra, in.qubits(), p.condition
+	s, a, qubits, condition := in.snap, in.about.algebra, in.qubits(), p.condition(in.about)
 	if !p.meanWeightsShown || in.computing() || s.Pulse.Bins() == 0 || condition >= len(in.about.conditions) {
 		return nil
 	}
@@ -45,7 +45,7 @@ func (p *algebraView) drawMeanWeights(in *paneInput, a screen.Area) {
 	switch {
 	case in.computing() || in.snap.Pulse.Bins() == 0:
 		a.Centre(screen.Faint, "Drawn when the run is paused or over.")
-	case !p.meanWeights.has(operatorsQuery{setup: in.snap.Setup, condition: p.condition}):
+	case !p.meanWeights.has(operatorsQuery{setup: in.snap.Setup, condition: p.condition(in.about)}):
 		a.Centre(screen.Faint, "Working it out…")
 	default:
 		chart.Plot{
@@ -62,12 +62,19 @@ func (p *algebraView) drawSpread(weights, sites screen.Area) {
 	drawShares(sites, "I(t) by site", "t="+number(o.at), o.sites, 1, screen.Negative)
 }
 
-// drawShares draws bars that are numbered from first.
+// drawShares draws bars that are numbered from first, on a scale from 0 to the largest.
 func drawShares(a screen.Area, heading, detail string, shares []float64, first int, ink screen.Ink) {
 	if len(shares) == 0 {
 		return
 	}
 	a.Text(a.Text(0, 0, screen.Strong, heading)+2, 0, screen.Plain, detail)
+	top, rows := chart.Number(chart.Largest(shares), 2), a.H-2
+	a.Text(0, 1, screen.Faint, top+"┤")
+	a.Sub(len(top), 2, 1, rows-1).Fill(screen.Faint, '│')
+	if rows > 1 {
+		a.Right(len(top)+1, rows, screen.Faint, "0┤")
+	}
+	a = a.Sub(len(top)+1, 0, a.W, a.H)
 	// Whole columns for each share keep the bars even.
 	width := a.W
 	if len(shares) <= width {

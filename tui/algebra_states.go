@@ -21,10 +21,10 @@ const populationNoise = 1e-26
 
 func (p *algebraView) refreshPopulations(ctx context.Context, in *paneInput) tea.Cmd {
 	s, qubits := in.snap, in.qubits()
-	if p.condition >= in.about.starts {
+	if in.about.starts == 0 {
 		return nil
 	}
-	question, t := operatorsQuery{s.Setup, p.condition, in.timeCursor, s.Pulse.Bins() > 0}, in.cursorTime()
+	question, t := operatorsQuery{s.Setup, p.condition(in.about), in.timeCursor, s.Pulse.Bins() > 0}, in.cursorTime()
 	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(),
 		func(ctx context.Context) (o operators, err error) {
 			o.at, o.noise = t, populationNoise

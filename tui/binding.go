@@ -16,6 +16,8 @@ type binding struct {
 	group, help string
 	// short is the key line's word for the binding, or nothing to leave it out just now.
 	short func() string
+	// only, if set, says whether the binding exists just now. It then comes before any later one of its keys.
+	only func() bool
 	// why says what keeps the key from working now, or nothing if it works.
 	why func() string
 	do  func(key string) tea.Cmd
@@ -23,9 +25,14 @@ type binding struct {
 
 type keyTable []binding
 
+// present returns the bindings that exist just now.
+func (t keyTable) present() keyTable {
+	return slices.DeleteFunc(slices.Clone(t), func(b binding) bool { return b.only != nil && !b.only() })
+}
+
 // press runs the binding of a key, or says why not.
 func (t keyTable) press(key string) (cmd tea.Cmd, refusal string) {
-	for _, b := range t {
+	for _, b := range t.present() {
 		if !slices.Contains(strings.Fields(b.keys), key) {
 			continue
 		}
@@ -49,7 +56,7 @@ type hint struct{ label, hintWord string }
 
 func (t keyTable) hints() []hint {
 	var hints []hint
-	for _, b := range t {
+	for _, b := range t.present() {
 		if b.short != nil && b.short() != "" && b.refusal() == "" {
 			label, _, _ := strings.Cut(b.label, ", ")
 			hints = append(hints, hint{label, b.short()})
@@ -82,6 +89,7 @@ func drawHints(a screen.Area, hints []hint) {
 
 // helpPage lists the table by group. A key that does not work just now is faint.
 func (t keyTable) helpPage(width int) page {
+	t = t.present()
 	var groups []page
 	for i, b := range t {
 		if i == 0 || b.group != t[i-1].group {

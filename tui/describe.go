@@ -1,7 +1,10 @@
 package tui
 
 import (
+	"reflect"
+
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
@@ -9,6 +12,8 @@ import (
 // description is all that the screens know of a run's goal and engine. A field
 // is zero until the run has come far enough to tell.
 type description struct {
+	// problem has the free parameters of the best pulse.
+	problem *problem.Problem
 	algebra *algebra.Algebra
 	// space names what the engine works in, and effort says what an evaluation takes.
 	space, effort string
@@ -18,6 +23,8 @@ type description struct {
 	movesStates bool
 	starts      int
 	start       string
+	// firstCondition is the one that pane 3 opens on.
+	firstCondition int
 	// conserved holds the strings of a run in sectors. With showsSector, algebra is that of one of them.
 	conserved   []model.Conserved
 	showsSector bool
@@ -45,8 +52,9 @@ func describe(s *model.Snapshot) description {
 		return d
 	}
 	goal := model.Describe(s.Problem)
+	d.problem, d.firstCondition = s.Problem, firstMoving(s.Problem)
 	if s.Setup != nil {
-		goal, d.engine = s.Setup.Describe(), string(s.Setup.Engine())
+		goal, d.engine, d.problem = s.Setup.Describe(), string(s.Setup.Engine()), s.Setup.Problem()
 	}
 	d.space, d.dimension, d.effort = goal.Space, goal.Dimension, goal.Effort()
 	d.movesStates, d.starts, d.start = goal.MovesStates, goal.Starts, goal.Start
@@ -62,6 +70,16 @@ func describe(s *model.Snapshot) description {
 		d.sentence = "The target is built once the engine is chosen."
 	}
 	return d
+}
+
+// firstMoving returns the first ket of a map that is to become another, or 0.
+func firstMoving(p *problem.Problem) int {
+	for i, from := range p.Target.FromKets {
+		if !reflect.DeepEqual(from, p.Target.ToKets[i]) {
+			return i
+		}
+	}
+	return 0
 }
 
 // spaceWord returns what the engine works in.

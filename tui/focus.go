@@ -10,6 +10,9 @@ import (
 func (w *workbench) focused(pane int) func() bool { return func() bool { return w.focus == pane } }
 
 func (w *workbench) needRoom() string {
+	if w.focus == dynamicsPane {
+		return "this view always has the whole screen; esc leaves it"
+	}
 	if w.fitsOnlyOnePane() {
 		return "only one pane fits; all four need 80x24"
 	}
@@ -51,6 +54,8 @@ func (w *workbench) backOut() func() {
 	switch {
 	case w.playing != nil:
 		return func() { w.playing = nil }
+	case w.focus == dynamicsPane:
+		return func() { w.focus = w.dynamics.cameFrom }
 	case w.inspecting():
 		return func() { b.opened = b.opened[:len(b.opened)-1] }
 	case b.query != "" && w.focus == algebraPane:

@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/model"
@@ -25,7 +26,21 @@ func startInk(in *paneInput, start int) screen.Ink {
 	return seriesInk(start)
 }
 
-// historyPlot plots a curve for each start. Of the records that fall on one column of dots, it keeps the least J.
+// historyCurve is the records of one start. Of those in one bucket, a column of dots, it keeps the least J.
+type historyCurve struct {
+	start, bucket int
+	points        []chart.Point
+}
+
+func (c *historyCurve) add(point chart.Point, bucket int) {
+	if n := len(c.points); n < 2 || c.bucket != bucket {
+		c.points, c.bucket = append(c.points, point), bucket
+	} else if point.Y < c.points[n-1].Y {
+		c.points[n-1] = point
+	}
+}
+
+// historyPlot plots a curve for each start.
 func historyPlot(in *paneInput, width int) chart.Plot {
 	records := in.snap.History
 	plot := chart.Plot{
@@ -35,36 +50,43 @@ func historyPlot(in *paneInput, width int) chart.Plot {
 	if width < 50 {
 		plot.XLabel = ""
 	}
-	type curve struct {
-		start, bucket int
-		points        []chart.Point
-	}
-	var curves []*curve
-	var c *curve
+	var curves []*historyCurve
+	var kept float64
+	var c *historyCurve
+	// The drafts of the stage smooth give up J for a while, and the pulse that is kept does not.
+	drafts := &historyCurve{}
 	perDot := len(records)/max(2*width, 1) + 1
 	for i := range records {
 		r := &records[i]
 		if i == 0 || r.Stage != records[i-1].Stage {
-			plot.Marks = append(plot.Marks, chart.Rule{
-				At: float64(r.Evaluation - 1), Label: r.Stage, Ink: screen.Faint,
-			})
+			mark := chart.Rule{At: float64(r.Evaluation - 1), Label: r.Stage, Ink: screen.Faint}
+			if r.Stage == smoothStage {
+				mark.Label = "smooth: drafts"
+			}
+			plot.Marks = append(plot.Marks, mark)
 		}
 		if c == nil || c.start != r.Start {
-			if k := slices.IndexFunc(curves, func(c *curve) bool { return c.start == r.Start }); k >= 0 {
+			if k := slices.IndexFunc(curves, func(c *historyCurve) bool { return c.start == r.Start }); k >= 0 {
 				c = curves[k]
 			} else {
-				c = &curve{start: r.Start}
+				c = &historyCurve{start: r.Start}
 				curves = append(curves, c)
 			}
 		}
 		point := chart.Point{X: float64(r.Evaluation), Y: r.Infidelity}
-		if n := len(c.points); n < 2 || c.bucket != i/perDot {
-			c.points, c.bucket = append(c.points, point), i/perDot
-		} else if point.Y < c.points[n-1].Y {
-			c.points[n-1] = point
+		if r.Stage != smoothStage || i == 0 {
+			c.add(point, i/perDot)
+			kept = r.Infidelity
+			continue
 		}
+		if records[i-1].Stage != smoothStage {
+			drafts.points = append(drafts.points, chart.Point{Y: math.NaN(), X: point.X})
+		}
+		drafts.add(point, i/perDot)
+		c.add(chart.Point{X: point.X, Y: kept}, i/perDot)
 	}
-	for _, other := range append(slices.DeleteFunc(curves, func(other *curve) bool { return other == c }), c) {
+	plot.Series = []chart.Series{{Points: drafts.points, Ink: screen.Faint}}
+	for _, other := range append(slices.DeleteFunc(curves, func(other *historyCurve) bool { return other == c }), c) {
 		series := chart.Series{Points: other.points, Ink: startInk(in, other.start)}
 		if starts := len(in.snap.Starts); starts > 1 && starts <= width/4 {
 			series.Tag = startTag(other.start)
@@ -110,7 +132,11 @@ func drawScan(in *paneInput, a screen.Area, param string) {
 	switch {
 	case i >= 0:
 		curve := chart.Series{Ink: screen.Accent, Points: points(in.scans[i].Values, in.scans[i].Infidelities)}
-		chart.Plot{Log: true, XLabel: param, Levels: toleranceLevel(in), Series: []chart.Series{curve}}.Draw(a)
+		label := param
+		if in.old.scans {
+			label += ", earlier pulse"
+		}
+		chart.Plot{Log: true, XLabel: label, Levels: toleranceLevel(in), Series: []chart.Series{curve}}.Draw(a)
 	case in.scanErr != nil:
 		a.Centre(screen.Warn, cause(in.scanErr).Error())
 	default:

@@ -10,7 +10,8 @@ import (
 
 // runKeys is the workbench's key table. The key line takes its hints in this order.
 func (w *workbench) runKeys() keyTable {
-	return slices.Concat(w.steeringKeys(), w.algebraKeys(), w.viewKeys(), w.generalKeys())
+	return slices.Concat(w.dynamicsKeys(), w.rankingKeys(), w.steeringKeys(), w.algebraKeys(),
+		w.viewKeys(), w.generalKeys())
 }
 
 // browseKeys is the key table of the Algebra pane on its own.
@@ -85,17 +86,21 @@ func (w *workbench) needPulse() string {
 }
 
 func (w *workbench) viewKeys() keyTable {
-	timed := func() bool { return w.focus == pulsesPane || w.focus == algebraPane }
+	timed := func() bool { return w.focus != infidelityPane && w.focus != targetPane }
 	return grouped("Panes", keyTable{
 		{keys: "1 2 3 4", label: "1-4", help: "focus a pane", short: hintWord("pane"), do: func(key string) tea.Cmd {
 			w.focus = int(key[0] - '1')
 			return nil
 		}},
+		{keys: "5", label: "5", help: "the state along the pulse", do: act(w.openDynamics),
+			short: hintWord("dynamics", func() bool { return w.focus != dynamicsPane && w.snap.Pulse.Bins() > 0 })},
 		{keys: "tab shift+tab", label: "tab", help: "focus the next pane", do: func(key string) tea.Cmd {
+			const mainPanes = dynamicsPane
 			if key == "shift+tab" {
-				w.focus += paneCount - 2
+				w.focus = (w.focus + mainPanes - 1) % mainPanes
+			} else {
+				w.focus = min(w.focus+1, mainPanes) % mainPanes
 			}
-			w.focus = (w.focus + 1) % paneCount
 			return nil
 		}},
 		{keys: "z", label: "z", help: "zoom the pane", short: hintWord("zoom", func() bool {
@@ -126,9 +131,7 @@ func (w *workbench) generalKeys() keyTable {
 		{keys: "esc backspace", label: "esc", help: "back out", short: hintWord("back", func() bool {
 			return w.backOut() != nil
 		}), do: w.escape},
-		{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() {
-			w.dialog = helpDialog(w.keys)
-		})},
+		{keys: "?", label: "?", help: "explain; list the keys", short: hintWord("help"), do: act(w.showHelp)},
 		{keys: "q", label: "q", help: quit, short: hintWord("quit"), do: func(string) tea.Cmd { return tea.Quit }},
 	})
 }

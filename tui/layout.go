@@ -20,7 +20,7 @@ func (w *workbench) draw(a screen.Area) {
 
 // singlePane reports whether the focused pane has the screen to itself.
 func (w *workbench) singlePane() bool {
-	return w.zoomed || w.fitsOnlyOnePane() || w.subject != nil || w.inspecting()
+	return w.zoomed || w.fitsOnlyOnePane() || w.subject != nil || w.inspecting() || w.focus == dynamicsPane
 }
 
 // inspecting reports whether an element's page is on show.

@@ -15,6 +15,8 @@ const (
 	pulsesPane
 	algebraPane
 	targetPane
+	// dynamicsPane is no part of the main screen, and those before it are.
+	dynamicsPane
 	paneCount
 )
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	tea "github.com/charmbracelet/bubbletea"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/physics"
@@ -17,6 +18,7 @@ type pulsesView struct {
 	cursor    cursor
 	resampled resampledPulse
 	polar     polarPulse
+	ranking   ranking
 	spectrum  job[int, []chart.Point]
 	// spectrumShown says that the last frame held the spectrum.
 	spectrumShown bool
@@ -55,8 +57,8 @@ func (p *pulsesView) title(in *paneInput) (name, detail string) {
 	if pulse.Controls() == 0 {
 		return "Pulses", ""
 	}
-	p.resampled.fit(pulse, 2*in.screenWidth)
-	low, high := p.scale(in)
+	p.resampled.fit(pulse, 2*in.screenWidth, in.snap.Problem)
+	low, high := p.scale(in, p.cursor.at)
 	end := func(v float64) string {
 		if math.Abs(v) < (high-low)/1000 || low > high {
 			v = 0
@@ -67,15 +69,27 @@ func (p *pulsesView) title(in *paneInput) (name, detail string) {
 		return "Pulses", "smoothing, rms slew " + chart.Number(d.RMSSlew, 3)
 	}
 	scale := "from " + end(low) + " to " + end(high)
+	if p.resampled.hasOwnScales {
+		scale = in.controlName(p.cursor.at) + " " + scale
+	}
 	if in.singlePane && in.screenWidth >= 70 || in.screenWidth >= 120 {
 		return "Pulses", count(pulse.Controls(), "control") + ", " + count(pulse.Bins(), "bin") + ", " + scale
 	}
 	return "Pulses", scale
 }
 
-func (p *pulsesView) move(key string) { p.cursor.move(key) }
+func (p *pulsesView) move(key string) {
+	if p.ranking.shown {
+		p.ranking.cursor.move(key)
+	} else {
+		p.cursor.move(key)
+	}
+}
 
 func (p *pulsesView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
+	if p.ranking.shown {
+		return p.ranking.refresh(ctx, in)
+	}
 	pulse, control := in.shownPulse(), p.cursor.at
 	if !p.spectrumShown || control >= pulse.Controls() {
 		return nil
@@ -91,7 +105,11 @@ func (p *pulsesView) draw(in *paneInput, a screen.Area, focused bool) {
 		a.Centre(screen.Faint, "The best pulse so far is drawn here.")
 		return
 	}
-	p.resampled.fit(pulse, 2*in.screenWidth)
+	p.resampled.fit(pulse, 2*in.screenWidth, in.snap.Problem)
+	if p.ranking.shown {
+		p.drawRanking(in, a, focused)
+		return
+	}
 	if !p.spectrumShown {
 		p.drawSparklines(in, a, focused)
 		return
@@ -108,13 +126,26 @@ func (p *pulsesView) draw(in *paneInput, a screen.Area, focused bool) {
 	p.drawSpectrum(in, spectrum)
 }
 
+// drawHeat shows every control. Families with scales of their own are each divided by their peak.
+func (p *pulsesView) drawHeat(in *paneInput, a screen.Area) {
+	m := heatMap{rows: p.resampled.controls, name: in.controlName, selected: p.cursor.at, gutter: p.gutter(in)}
+	if p.resampled.hasOwnScales {
+		m.rows, m.unit = nil, " of its peak"
+		for k, values := range p.resampled.controls {
+			peak := max(p.resampled.scales[k].high, -p.resampled.scales[k].low, math.SmallestNonzeroFloat32)
+			m.rows = append(m.rows, floats.ScaleTo(make([]float64, len(values)), 1/peak, values))
+		}
+	}
+	drawPulseFigures(in, m.draw(in, a.Sub(0, 0, a.W, a.H-1), a.Row(a.H-1)))
+}
+
 // cursorColumn returns where the time cursor lies in a strip of the given width.
 func cursorColumn(in *paneInput, width int) int {
 	return min(int(in.timeCursor*float64(width)), width-1)
 }
 
 // drawTimeAxis marks the cursor under a strip, and the ends where the mark leaves room.
-func (p *pulsesView) drawTimeAxis(in *paneInput, a screen.Area, width int) {
+func drawTimeAxis(in *paneInput, a screen.Area, width int) {
 	pulse := in.shownPulse()
 	x, label := cursorColumn(in, width), "t="+number(in.cursorTime())
 	a.Set(x, 0, screen.Title, '▲')

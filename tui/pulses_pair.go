@@ -31,7 +31,7 @@ func (p *pulsesView) selectedPair(in *paneInput) *polarPulse {
 	if p.polar.of != pulseIdentity(pulse) || p.polar.first != first {
 		p.polar = polarPulse{Pulse: pulse.Polar(first), of: pulseIdentity(pulse), first: first}
 	}
-	p.polar.resampled.fit(p.polar.Pulse, 2*in.screenWidth)
+	p.polar.resampled.fit(p.polar.Pulse, 2*in.screenWidth, nil)
 	return &p.polar
 }
 

@@ -2,8 +2,10 @@ package tui
 
 import (
 	"math"
+	"slices"
 	"sort"
 
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -13,18 +15,25 @@ type resampledPulse struct {
 	of       *float64
 	width    int
 	controls [][]float64
-	// low and high bound the amplitudes.
-	low, high float64
+	// scales has that of each control. They are all one, unless hasOwnScales gives each family its own.
+	scales       []interval
+	hasOwnScales bool
+}
+
+type interval struct{ low, high float64 }
+
+func (i interval) joined(other interval) interval {
+	return interval{min(i.low, other.low), max(i.high, other.high)}
 }
 
 // fit resamples p to width points, unless o holds that already. Of the bins that a point covers, it keeps the
 // value farthest from zero.
-func (o *resampledPulse) fit(p physics.Pulse, width int) {
+func (o *resampledPulse) fit(p physics.Pulse, width int, given *problem.Problem) {
 	if o.of == pulseIdentity(p) && o.width == width {
 		return
 	}
 	*o = resampledPulse{of: pulseIdentity(p), width: width, controls: make([][]float64, p.Controls()),
-		low: math.Inf(1), high: math.Inf(-1)}
+		scales: slices.Repeat([]interval{{math.Inf(1), math.Inf(-1)}}, p.Controls())}
 	for k := range o.controls {
 		o.controls[k] = make([]float64, width)
 	}
@@ -37,12 +46,40 @@ func (o *resampledPulse) fit(p physics.Pulse, width int) {
 		for bin := from; bin < max(to, from+1); bin++ {
 			for k, v := range p.Row(bin) {
 				if !math.IsNaN(v) && !math.IsInf(v, 0) {
-					o.low, o.high = min(o.low, v), max(o.high, v)
+					o.scales[k] = o.scales[k].joined(interval{v, v})
 				}
 				if math.Abs(v) > math.Abs(o.controls[k][x]) {
 					o.controls[k][x] = v
 				}
 			}
+		}
+	}
+	o.shareScales(given)
+}
+
+// shareScales puts all controls on one scale, unless a family would be flat on it. The problem may be nil.
+func (o *resampledPulse) shareScales(given *problem.Problem) {
+	// Of a sparkline's seven levels, a family below this share of the scale would have two at most.
+	const flat = 0.3
+	familyOf := func(k int) string {
+		if given == nil || k >= len(given.Controls) {
+			return ""
+		}
+		return given.Controls[k].Family
+	}
+	all, families := interval{math.Inf(1), math.Inf(-1)}, map[string]interval{}
+	for k, own := range o.scales {
+		all = all.joined(own)
+		// From the zero value, each family's scale holds 0.
+		families[familyOf(k)] = families[familyOf(k)].joined(own)
+	}
+	for _, own := range families {
+		o.hasOwnScales = o.hasOwnScales || own.high > own.low && own.high-own.low < flat*(all.high-all.low)
+	}
+	for k := range o.scales {
+		o.scales[k] = all
+		if o.hasOwnScales {
+			o.scales[k] = families[familyOf(k)]
 		}
 	}
 }

@@ -8,9 +8,10 @@ import (
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
-// scale returns the range of the sparklines. Without colour to give the sign, zero is at half height.
-func (p *pulsesView) scale(in *paneInput) (low, high float64) {
-	low, high = p.resampled.low, p.resampled.high
+// scale returns the range of a control's sparkline. Without colour to give the sign, zero is at half height.
+func (p *pulsesView) scale(in *paneInput, control int) (low, high float64) {
+	own := p.resampled.scales[min(control, len(p.resampled.scales)-1)]
+	low, high = own.low, own.high
 	if !in.coloured {
 		high = max(high, -low)
 		low = -high
@@ -54,7 +55,6 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 	if height < 3 {
 		height = 1
 	}
-	low, high := p.scale(in)
 	present := pulse.Row(binAt(pulse, in.cursorTime()))
 	p.cursor.fit(pulse.Controls(), rows/height-polar)
 	shown := spreadControls(pulse.Controls(), rows/height-polar, p.cursor.at)
@@ -62,6 +62,7 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 		band := a.Sub(0, i*height, a.W, height)
 		label, strip := band.Row(height/2), band.Sub(gutter, 0, width, height)
 		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Plain, in.controlName(k))
+		low, high := p.scale(in, k)
 		chart.Signed(strip, p.resampled.controls[k], low, high)
 		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
 		if in.timeCursor < 1 {
@@ -75,7 +76,7 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 	if polar > 0 {
 		pair.drawStrips(in, a.Sub(0, len(shown)*height, a.W, polar*height), gutter, width)
 	}
-	p.drawTimeAxis(in, a.Sub(gutter, used, a.W, 1), width)
+	drawTimeAxis(in, a.Sub(gutter, used, a.W, 1), width)
 	if len(shown) < pulse.Controls() {
 		a.Right(a.W, used, screen.Faint, fmt.Sprint(len(shown), "/", pulse.Controls()))
 	} else if spare := a.Sub(0, used+2, a.W, rows-used-1); spare.H >= 6 {

@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"math"
+
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -11,6 +13,7 @@ const (
 	exploreStage  = "explore"
 	shortestStage = "shortest"
 	noiseStage    = "noise"
+	smoothStage   = "smooth"
 	verifyStage   = "verify"
 )
 
@@ -23,7 +26,7 @@ var stagePurposes = map[string]string{
 	"uniform":     "optimising with like controls tied together",
 	"mirror":      "optimising with mirror symmetry",
 	"free":        "optimising every bin freely",
-	"smooth":      "making the pulse smooth while it keeps to the tolerance",
+	smoothStage:   "trying calmer drafts; one is kept only if it meets the tolerance",
 	shortestStage: "searching for the least duration that meets the tolerance",
 	"noise":       "lowering the mean J with the noise",
 	verifyStage:   "checking the best pulse",
@@ -36,41 +39,60 @@ func stageMark(state model.StageState) (string, screen.Ink) {
 	case model.Active:
 		return "▶", screen.Title
 	case model.Skipped:
-		return "✗", screen.Faint
+		return "-", screen.Faint
 	default:
 		return "·", screen.Faint
 	}
 }
 
-// drawStages drops the times, and then the names of the other stages, until the strip fits.
+// stripForm is a way to write the stages.
+type stripForm struct {
+	hasTimes bool
+	// space parts a mark from its name, and gap one stage from the next.
+	space string
+	gap   int
+	// letters is the most of each name but the running stage's.
+	letters int
+}
+
+const wholeName = math.MaxInt
+
+// stripForms run from the widest to the narrowest. Ten stages keep four letters each on 80 columns.
+var stripForms = []stripForm{
+	{true, " ", 3, wholeName}, {true, " ", 2, wholeName}, {false, " ", 2, wholeName}, {false, " ", 1, wholeName},
+	{false, "", 1, wholeName}, {false, "", 1, 6}, {false, "", 1, 4}, {false, "", 1, 0},
+}
+
+func (f stripForm) label(s model.Stage) string {
+	name := s.Name
+	if s.State != model.Active {
+		name = name[:min(len(name), f.letters)]
+	}
+	if f.hasTimes && (s.State == model.Done || s.State == model.Active) {
+		name += " " + clock(s.Seconds)
+	}
+	return f.space + name
+}
+
+// drawStages takes the widest form that fits.
 func (w *workbench) drawStages(a screen.Area) {
-	const withTimes, activeOnly = 1, 3
-	labels := make([]string, len(w.snap.Stages))
-	gap := 0
-	for form := range activeOnly + 1 {
-		gap = [...]int{3, 2, 2, 1}[form]
-		width := 1 - gap
-		for i, s := range w.snap.Stages {
-			labels[i] = ""
-			if form < activeOnly || s.State == model.Active {
-				labels[i] = " " + s.Name
-			}
-			if form <= withTimes && (s.State == model.Done || s.State == model.Active) {
-				labels[i] += " " + clock(s.Seconds)
-			}
-			width += 1 + screen.Width(labels[i]) + gap
+	var form stripForm
+	for _, form = range stripForms {
+		width := 1 - form.gap
+		for _, s := range w.snap.Stages {
+			width += 1 + screen.Width(form.label(s)) + form.gap
 		}
 		if width <= a.W {
 			break
 		}
 	}
 	x := 1
-	for i, s := range w.snap.Stages {
+	for _, s := range w.snap.Stages {
 		mark, ink := stageMark(s.State)
 		x = a.Text(x, 0, ink, mark)
 		if s.State == model.Done {
 			ink = screen.Plain
 		}
-		x = a.Text(x, 0, ink, labels[i]) + gap
+		x = a.Text(x, 0, ink, form.label(s)) + form.gap
 	}
 }

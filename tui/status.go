@@ -9,6 +9,7 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
+	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -80,6 +81,10 @@ func (w *workbench) status() (screen.Ink, string) {
 		return statusInk(s.Result.Status), s.Reason
 	case s.Result.Status == model.Converged:
 		text := "Converged at J = " + optional(s.Result.Infidelity, scientific)
+		if s.Minimises && s.Result.Energy != nil {
+			text = "Converged at the energy " + chart.Number(*s.Result.Energy, 10) + ", J = " +
+				optional(s.Result.Infidelity, scientific)
+		}
 		if noisy := s.Result.NoisyInfidelity; noisy != nil {
 			text += ", " + scientific(*noisy) + " with noise"
 		}

@@ -89,7 +89,8 @@ func (p *targetView) charts(in *paneInput) []titledChart {
 		for _, g := range gaps {
 			curve.Points = append(curve.Points, chart.Point{X: g.At, Y: g.Gap})
 		}
-		plot := chart.Plot{Series: []chart.Series{curve}, Include: []chart.Point{{}, {X: 1}}}
+		plot := chart.Plot{Series: []chart.Series{curve}, Log: true,
+			Include: []chart.Point{{Y: gaps[0].Gap}, {X: 1, Y: gaps[0].Gap}}}
 		charts = append(charts, titledChart{"Gap along the path", plot.Draw})
 	}
 	if errors := p.conditionErrors(in); len(errors) > 0 {

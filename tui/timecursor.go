@@ -51,7 +51,7 @@ func (w *workbench) advance(m *playMsg) tea.Cmd {
 	if m != w.playing {
 		return nil
 	}
-	if !w.algebra.operators.busy() {
+	if !w.algebra.operators.busy() && !w.algebra.effective.busy() {
 		w.stepTime(1, timeSteps)
 	}
 	if w.timeCursor == 1 {

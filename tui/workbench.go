@@ -43,12 +43,13 @@ type workbench struct {
 	pulses     pulsesView
 	algebra    algebraView
 	target     targetView
+	dynamics   dynamicsView
 	focus      int
 	zoomed     bool
 	// shown says which panes the last frame held.
 	shown [paneCount]bool
 
-	// timeCursor is shared by Pulses and Algebra, and is a fraction of the duration.
+	// timeCursor is shared by Pulses, Algebra and Dynamics, and is a fraction of the duration.
 	timeCursor float64
 	// playing is the timer that moves the cursor, if one does.
 	playing   *playMsg
@@ -83,7 +84,7 @@ func newAlgebraBrowser(ctx context.Context, s Subject, theme *screen.Theme, clip
 }
 
 func (w *workbench) panes() [paneCount]pane {
-	return [...]pane{&w.infidelity, &w.pulses, &w.algebra, &w.target}
+	return [...]pane{&w.infidelity, &w.pulses, &w.algebra, &w.target, &w.dynamics}
 }
 
 func (w *workbench) begin(ctx context.Context) { w.ctx = ctx }
@@ -154,6 +155,9 @@ func (w *workbench) refresh() tea.Cmd {
 		if w.shown[i] {
 			cmds = append(cmds, p.refresh(w.ctx, in))
 		}
+	}
+	if !w.shown[dynamicsPane] {
+		w.dynamics.rest()
 	}
 	scanShown := w.shown[infidelityPane] && w.infidelity.scanShown || w.shown[targetPane] && w.target.scanShown
 	return tea.Batch(append(cmds, w.scores.refresh(w.ctx, w.observation, scanShown))...)

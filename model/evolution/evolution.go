@@ -54,16 +54,19 @@ func Follow(
 	var quantities []observe.Quantity
 	for _, s := range series {
 		t.Names = append(t.Names, s.Names...)
-		quantities = append(quantities, s.quantities...)
-		if !s.isTarget {
-			continue
+		switch {
+		case s.quantities != nil:
+			quantities = append(quantities, s.quantities...)
+		case s.Title == Initial:
+			quantities = append(quantities, observe.Quantity{State: &start.state})
+		case s.Title == Target:
+			end, err := start.end(p)
+			if err != nil {
+				return nil, &problem.Error{Cause: Target + " cannot be followed: " + err.Error(),
+					Hint: "write the ket whose population you want"}
+			}
+			quantities = append(quantities, observe.Quantity{State: end})
 		}
-		end, err := start.end(p)
-		if err != nil {
-			return nil, &problem.Error{Cause: Target + " cannot be followed: " + err.Error(),
-				Hint: "write the ket whose population you want"}
-		}
-		quantities = append(quantities, observe.Quantity{State: end})
 	}
 	options := o.forPhysics(p)
 	options.Edges, t.Times = edgesOf(pulse, o.Rows)

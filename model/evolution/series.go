@@ -23,20 +23,19 @@ type Series struct {
 	Ranges []int
 	Notes  []string
 
+	// quantities is nil for the Target and the Initial state, which depend on the start.
 	quantities []observe.Quantity
-	// isTarget is set for the population of the target, which depends on the start.
-	isTarget bool
 }
 
-// Target is the text that Read takes for the population of the state that the pulse should make.
-const Target = "target"
+// The texts that Read takes for the populations of the state that the pulse should make, and of the one it starts from.
+const Target, Initial = "target", "initial"
 
-// Read returns the expectation values of an operator, or the populations of a ket or of the Target.
+// Read returns the expectation values of an operator, or the populations of a ket, the Target or the Initial state.
 // The text and the ranges are as for problem.Problem.ReadFamily.
 func Read(p *problem.Problem, text string, ranges ...string) (Series, error) {
 	text = strings.TrimSpace(text)
-	if text == Target {
-		return Series{Title: text, Names: []string{text}, isTarget: true}, nil
+	if text == Target || text == Initial {
+		return Series{Title: text, Names: []string{text}}, nil
 	}
 	family, err := p.ReadFamily(text, ranges...)
 	s := Series{Title: text, Ranges: family.Ranges, Notes: family.Notes}
@@ -110,6 +109,12 @@ func ReadStart(p *problem.Problem, text string) (Start, error) {
 		return Start{}, &problem.Error{Cause: "it is a number, and must be a ket", Hint: "write one such as |01>"}
 	}
 	return Start{"the ground level of " + typed.Name, target.State{Operator: operator}}, nil
+}
+
+// HasTarget reports whether a problem names the state that the start should end in.
+func (s Start) HasTarget(p *problem.Problem) bool {
+	_, err := s.end(p)
+	return err == nil
 }
 
 // end returns the state that a start should end in.

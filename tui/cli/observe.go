@@ -48,7 +48,7 @@ func newObserveCommand() *cobra.Command {
 a column t, a row for each edge of the bins, and a column for each value.
 
 --of takes an operator, which may name H (target.hamiltonian), drift and the controls.
-A ket gives its population, and the word target that of the state to be reached.
+A ket gives its population, as do the words initial and target.
 An index in --of runs over the nearest --each that has it.`,
 		Example: `  liepulse observe runs/ghz-n10-1 --of 'Z[j]' --each j=1..n --entropy 5
   liepulse observe runs/ghz-n10-1 --of H --of target --to energy.pdf

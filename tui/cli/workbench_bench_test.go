@@ -43,7 +43,7 @@ func BenchmarkWorkbenchKey(b *testing.B) {
 		time.Sleep(1500 * time.Millisecond) // the first key comes after a rest
 		for _, step := range [][2]string{
 			{"2", "┏━ 2"}, {"z", "angular frequency"}, {"z", "4 Target"}, {"3", "┏━ 3"}, {"o", "Sorted|own order"},
-			{"\r", "Commutators"}, {"\x1b", "4 Target"}, {"?", "Everywhere"}, {"?", "q quit"}, {"1", "┏━ 1"},
+			{"\r", "Commutators"}, {"\x1b", "4 Target"}, {"?", "Keys"}, {"?", "q quit"}, {"1", "┏━ 1"},
 		} {
 			began := time.Now()
 			c.press(step[0]).see(step[1])

@@ -183,18 +183,6 @@ func (p Plot) Draw(a screen.Area) {
 	p.drawXAxis(axis, xs, column)
 
 	marks := slices.DeleteFunc(slices.Clone(p.Marks), func(m Rule) bool { return !(m.At >= xs.low && m.At <= xs.high) })
-	for _, mark := range marks {
-		if x := column(mark.At); x > 0 {
-			field.Sub(x, 0, 1, field.H).Fill(mark.Ink, '┊')
-		}
-	}
-	for _, level := range p.Levels {
-		if y := p.height(level.At); finite(y) {
-			field.Row(row(y)).Fill(level.Ink, '┄')
-			// A descent meets its level at the right edge, or near the left if smoothing follows.
-			field.Text(field.W/3, row(y), level.Ink, padded(level.Label, field.W/2))
-		}
-	}
 	for _, s := range p.Series {
 		if s.Marker == 0 {
 			p.drawCurve(field, s, xs, ys)
@@ -213,17 +201,50 @@ func (p Plot) Draw(a screen.Area) {
 			}
 		}
 	}
+	for _, level := range p.Levels {
+		if y := p.height(level.At); finite(y) {
+			drawLevel(field, row(y), level)
+		}
+	}
+	for _, mark := range marks {
+		if x := column(mark.At); x > 0 {
+			fillBlanks(field.Sub(x, 0, 1, field.H), mark.Ink, '┊')
+		}
+	}
 	for _, mark := range marks {
 		drawLabel(field.Sub(column(mark.At)+1, 0, field.W, field.H), mark)
 	}
 }
 
-// padded returns label between spaces, or nothing if that is wider than room.
-func padded(label string, room int) string {
-	if label == "" || screen.Width(label)+2 > room {
-		return ""
+// fillBlanks draws a rule behind what is there.
+func fillBlanks(a screen.Area, ink screen.Ink, glyph rune) {
+	for y := range a.H {
+		for x := range a.W {
+			if a.Sub(x, y, 1, 1).Blank() {
+				a.Set(x, y, ink, glyph)
+			}
+		}
 	}
-	return " " + label + " "
+}
+
+// drawLevel draws a level behind the curves. Its label goes where they leave room, on its row or the nearest,
+// and else over them.
+func drawLevel(field screen.Area, y int, level Rule) {
+	width := screen.Width(level.Label) + 2
+	places := field.W - width + 1
+	// A descent meets its level at the right edge, or near the left if smoothing follows.
+	place, pointer := field.Sub(field.W/3, y, width, 1), " "
+	for try := range 3 * places {
+		room := field.Sub((field.W/3+try)%places, y+[...]int{0, -1, 1}[try/places], width, 1)
+		if room.H == 1 && room.Blank() {
+			place, pointer = room, [...]string{" ", "↓", "↑"}[try/places]
+			break
+		}
+	}
+	fillBlanks(field.Row(y), level.Ink, '┄')
+	if level.Label != "" && 2*width <= field.W {
+		place.Text(0, 0, level.Ink, " "+level.Label+pointer)
+	}
 }
 
 // decades returns at most about count whole numbers within s, which are evenly spaced through zero.

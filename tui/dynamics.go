@@ -1,0 +1,308 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/liepulse/liepulse/model/evolution"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/tui/internal/filter"
+)
+
+// dynamicsView is the view 5: what the best pulse does to the state, without noise. It has the screen to itself.
+type dynamicsView struct {
+	typedDynamics
+	// cursor is the row of the heat map, and firstChart the leftmost of the charts below it.
+	cursor     cursor
+	firstChart int
+	// start counts on from the first start that moves.
+	start int
+	// selected is the element or the basis state at the cursor of pane 3.
+	selected selection
+	// cameFrom is the pane that Esc returns to.
+	cameFrom int
+	history  history
+
+	heat, curves, populations, entropy dynamicsJob
+	// chartsShown says which charts the last frame held.
+	chartsShown [chartCount]bool
+}
+
+// typedDynamics is what the user has asked for. Its zero value leaves all to the defaults.
+type typedDynamics struct {
+	family   typedSeries
+	singles  []typedSeries
+	from     string
+	cutAfter int
+}
+
+// typedSeries is the text of an operator or a ket, with the ranges of its indices between semicolons.
+type typedSeries struct{ text, ranges string }
+
+func (t typedSeries) read(p *problem.Problem) (evolution.Series, error) {
+	return evolution.Read(p, t.text, strings.FieldsFunc(t.ranges, func(r rune) bool { return r == ';' })...)
+}
+
+// selection is a string, or else the label of a basis state. The zero value is nothing.
+type selection struct {
+	element pauli.String
+	label   string
+}
+
+// The charts below the heat map.
+const (
+	curvesChart = iota
+	populationsChart
+	entropyChart
+	chartCount
+)
+
+// dynamicsQuery is a question for one of the view's jobs.
+type dynamicsQuery struct {
+	problem *problem.Problem
+	start   string
+	// of says what is followed.
+	of       string
+	selected selection
+}
+
+type dynamicsJob = job[dynamicsQuery, *evolution.Table]
+
+const (
+	// dynamicsRows is a time for each dot of a wide chart, and the cursor's steps fall on them.
+	dynamicsRows = 6*timeSteps + 1
+	// dynamicsSeconds is the most work that the view does unasked for a chart.
+	dynamicsSeconds = 10
+	// mostPopulations are as many curves as have inks of their own.
+	mostPopulations = 4
+)
+
+// starts returns the states that the view can start from: the typed one, or else the problem's own. A gate has none,
+// and gets a few products.
+func (p *dynamicsView) starts(given *problem.Problem) (names []string) {
+	if p.from != "" {
+		return []string{p.from}
+	}
+	for _, start := range evolution.Starts(given) {
+		names = append(names, start.Name)
+	}
+	switch n := given.Sites(); {
+	case names != nil:
+		first := firstMoving(given)
+		return slices.Concat(names[first:], names[:first])
+	case n == 1:
+		return []string{"|0>", "|1>", "|+>"}
+	case n <= 4:
+		return []string{"|1" + strings.Repeat("0", n-1) + ">", "|" + strings.Repeat("1", n) + ">",
+			"|" + strings.Repeat("+", n) + ">", "|" + strings.Repeat("0", n) + ">"}
+	default:
+		return []string{
+			fmt.Sprintf("|1> |0>^%d", n-1),
+			fmt.Sprint("|1>^", n),
+			fmt.Sprint("|+>^", n),
+			fmt.Sprint("|0>^", n),
+		}
+	}
+}
+
+func (p *dynamicsView) startName(given *problem.Problem) string {
+	names := p.starts(given)
+	return names[(p.start%len(names)+len(names))%len(names)]
+}
+
+// resolve returns the start that a question names.
+func (q dynamicsQuery) resolve() (evolution.Start, error) {
+	for _, start := range evolution.Starts(q.problem) {
+		if start.Name == q.start {
+			return start, nil
+		}
+	}
+	return evolution.ReadStart(q.problem, q.start)
+}
+
+// shownFamily returns that of the heat map.
+func (p *dynamicsView) shownFamily(given *problem.Problem) typedSeries {
+	sites := fmt.Sprint("j=1..", given.Sites())
+	switch {
+	case p.family.text != "":
+		return p.family
+	case given.Levels == nil:
+		return typedSeries{"Z[j]", sites}
+	case given.Sites() == 1:
+		return typedSeries{"|k><k|[1]", fmt.Sprint("k=0..", given.Levels[0]-1)}
+	}
+	return typedSeries{"N[j]", sites}
+}
+
+// cut returns the number of sites whose entropy is shown.
+func (p *dynamicsView) cut(given *problem.Problem) int {
+	if p.cutAfter > 0 {
+		return p.cutAfter
+	}
+	return max(given.Sites()/2, 1)
+}
+
+// question returns that of a job, which follows what of names.
+func (p *dynamicsView) question(in *paneInput, of string) dynamicsQuery {
+	return dynamicsQuery{problem: in.about.problem, start: p.startName(in.about.problem), of: of}
+}
+
+func (p *dynamicsView) heatQuestion(in *paneInput) dynamicsQuery {
+	return p.question(in, fmt.Sprint(p.shownFamily(in.about.problem)))
+}
+
+func (p *dynamicsView) chartQuestion(in *paneInput, chart int) (*dynamicsJob, dynamicsQuery) {
+	switch chart {
+	case curvesChart:
+		q := p.question(in, fmt.Sprint(p.singles))
+		q.selected = p.selected
+		return &p.curves, q
+	case populationsChart:
+		return &p.populations, p.question(in, "")
+	default:
+		return &p.entropy, p.question(in, fmt.Sprint(p.cut(in.about.problem)))
+	}
+}
+
+func (p *dynamicsView) title(in *paneInput) (name, detail string) {
+	if in.about.problem == nil {
+		return "Dynamics", ""
+	}
+	detail = "from " + p.startName(in.about.problem)
+	if p.heat.lags(pulseIdentity(in.snap.Pulse)) {
+		detail = "an earlier pulse, " + detail
+	}
+	if in.hasNoise() {
+		detail += ", without noise"
+	}
+	return "Dynamics", detail
+}
+
+func (p *dynamicsView) move(key string) { p.cursor.move(key) }
+
+// rest gives up the work of a view that has been left.
+func (p *dynamicsView) rest() {
+	for _, j := range []*dynamicsJob{&p.heat, &p.curves, &p.populations, &p.entropy} {
+		if j.busy() {
+			j.cancel()
+		}
+	}
+}
+
+// follower makes a table from a start.
+type follower func(context.Context, *problem.Problem, physics.Pulse, evolution.Start) (*evolution.Table, error)
+
+func (p *dynamicsView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
+	pulse := in.snap.Pulse
+	if in.about.problem == nil || pulse.Bins() == 0 {
+		return nil
+	}
+	want := func(j *dynamicsJob, q dynamicsQuery, follow follower) tea.Cmd {
+		return j.want(
+			ctx,
+			q,
+			pulseIdentity(pulse),
+			in.computing(),
+			func(ctx context.Context) (*evolution.Table, error) {
+				start, err := q.resolve()
+				if err != nil {
+					return nil, err
+				}
+				return follow(ctx, q.problem, pulse, start)
+			},
+		)
+	}
+	cmds := []tea.Cmd{want(&p.heat, p.heatQuestion(in), followTyped(selection{}, p.shownFamily(in.about.problem)))}
+	for chart, follow := range [chartCount]follower{
+		followTyped(p.selected, p.singles...), followPopulations, followEntropy(p.cut(in.about.problem)),
+	} {
+		if j, q := p.chartQuestion(in, chart); p.chartsShown[chart] {
+			cmds = append(cmds, want(j, q, follow))
+		}
+	}
+	return tea.Batch(cmds...)
+}
+
+// viewOptions returns those of a chart. One that decomposes a matrix of all modes at each time gets fewer times on
+// many sites.
+func viewOptions(p *problem.Problem, decomposes bool) evolution.Options {
+	o := evolution.Options{Rows: dynamicsRows, Seconds: dynamicsSeconds, Partial: true}
+	// Up to about so many sites the view's times take under a second.
+	const quickSites = 64
+	if decomposes && p.Sites() > quickSites {
+		o.Rows = timeSteps + 1
+	}
+	return o
+}
+
+func followTyped(selected selection, typed ...typedSeries) follower {
+	return func(ctx context.Context, p *problem.Problem, pulse physics.Pulse, start evolution.Start) (
+		*evolution.Table, error,
+	) {
+		var all []evolution.Series
+		for _, t := range typed {
+			series, err := t.read(p)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, series)
+		}
+		if s := selected.element; !s.IsIdentity() {
+			all = append(all, evolution.Mean(filter.Short(s), pauli.Sum{{Coeff: 1, String: s}}))
+		} else if series, err := evolution.Read(p, selected.label); selected.label != "" && err == nil {
+			// The label of a large spin whose sites are not neighbours is no ket.
+			all = append(all, series)
+		}
+		return evolution.Follow(ctx, p, pulse, start, all, viewOptions(p, false))
+	}
+}
+
+func followEntropy(sites int) follower {
+	return func(ctx context.Context, p *problem.Problem, pulse physics.Pulse, start evolution.Start) (
+		*evolution.Table, error,
+	) {
+		series, err := evolution.Entropy(p, sites)
+		if err != nil {
+			return nil, err
+		}
+		return evolution.Follow(ctx, p, pulse, start, []evolution.Series{series}, viewOptions(p, true))
+	}
+}
+
+// followPopulations gives the target's, if there is one, and those of the likeliest basis states. Where the basis
+// states are too many, the initial state stands in for them.
+func followPopulations(ctx context.Context, p *problem.Problem, pulse physics.Pulse, start evolution.Start) (
+	*evolution.Table, error,
+) {
+	var texts []string
+	if start.HasTarget(p) {
+		texts = append(texts, evolution.Target)
+	}
+	o := viewOptions(p, true)
+	quick := o
+	quick.Seconds = 1
+	likeliest, err := evolution.Likeliest(ctx, p, pulse, start, mostPopulations-len(texts), quick)
+	if err != nil {
+		texts = append(texts, evolution.Initial)
+	}
+	var all []evolution.Series
+	for _, text := range texts {
+		series, _ := evolution.Read(p, text) // these words always read
+		all = append(all, series)
+	}
+	table, err := evolution.Follow(ctx, p, pulse, start, all, o)
+	if err != nil || likeliest == nil {
+		return table, err
+	}
+	table.Names = append(table.Names, likeliest.Names...)
+	for row := range table.Values {
+		table.Values[row] = append(table.Values[row], likeliest.Values[row]...)
+	}
+	return table, nil
+}
