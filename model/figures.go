@@ -27,6 +27,10 @@ type Figures struct {
 	// Energy is ⟨H⟩ after the pulse, for an energy target. DenseEnergy is that found again by Schrödinger evolution.
 	Energy      *float64 `json:"energy,omitempty"`
 	DenseEnergy *float64 `json:"dense_energy,omitempty"`
+	// Leakage is the mean population that a gate on a computational space leaves outside it.
+	Leakage *float64 `json:"leakage,omitempty"`
+	// InfidelityWithMoreLevels is J with one more level on each site of three or more on which a or adag acts.
+	InfidelityWithMoreLevels *float64 `json:"infidelity_with_more_levels,omitempty"`
 	// Phases is set for a gate that counts up to Z rotations. It is a pointer so that figures can be compared with ==.
 	Phases *Phases `json:"phases,omitempty"`
 	// AdiabaticError is the paper's estimate of an adiabatic target's error.
@@ -108,7 +112,7 @@ func figuresOf(r *measure.Report) Figures {
 		DenseInfidelity: clean.Dense.Number(), ExactByDense: clean.ByDense,
 		Energy: clean.Energy.Number(), DenseEnergy: r.DenseEnergy, AdiabaticError: r.AdiabaticError,
 		PeakAmplitude: &r.Peak, SteepestChange: &r.Steepest, RMSSlew: &r.RMSSlew, BandwidthUsed: &r.Bandwidth,
-		Phases: phases, NoisyFigures: noisyFiguresOf(r),
+		Leakage: r.Leakage, InfidelityWithMoreLevels: r.MoreLevels, Phases: phases, NoisyFigures: noisyFiguresOf(r),
 	}
 }
 

@@ -16,7 +16,8 @@ func (s *Setup) BasisState(index int) string {
 	return ""
 }
 
-// Occupations returns the probability of each site to be 1 in a BasisState, or nil where that is "".
+// Occupations returns the mean level of each site in a BasisState, or nil where that is "". For a qubit
+// it is the probability to be 1.
 func (s *Setup) Occupations(index int) []float64 {
 	if basis := s.meter.Solver.View().States; basis != nil && index >= 0 && index < s.meter.Facts.Dimension {
 		return basis.Occupations(index)

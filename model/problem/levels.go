@@ -96,10 +96,15 @@ func (v *evaluator) qubits() int { return max(v.scope.Qubits, v.scope.Levels.Qub
 
 // acting returns what acts on each site while some operators are evaluated.
 func (v *evaluator) acting(evaluate func()) map[int]expr.Action {
-	actions := map[int]expr.Action{}
+	actions, outer := map[int]expr.Action{}, v.scope.Actions
 	v.scope.Actions = actions
 	evaluate()
-	v.scope.Actions = nil
+	v.scope.Actions = outer
+	for site, action := range actions {
+		if outer != nil {
+			outer[site] |= action
+		}
+	}
 	return actions
 }
 
@@ -130,7 +135,8 @@ func cutSites(sites levels.Sites, actions map[int]expr.Action) (cut []int) {
 func (p *Problem) HasCut() bool { return len(p.cut) > 0 }
 
 // WithMoreLevels returns the problem with one more level on each site of three or more on which a or adag
-// acts, and the same target. It is nil if there is no such site. It is for scoring a pulse, and has no file of its own.
+// acts, and the same target. It is nil if there is no such site. It is for scoring a pulse,
+// and has no noise, no ranges and no file of its own.
 func (p *Problem) WithMoreLevels() (*Problem, error) {
 	if len(p.cut) == 0 {
 		return nil, nil
@@ -142,7 +148,7 @@ func (p *Problem) WithMoreLevels() (*Problem, error) {
 	if v.err != nil {
 		return nil, v.err
 	}
-	more.Name = p.Name
+	more.Name, more.Noise, more.Robust = p.Name, nil, nil
 	return more, nil
 }
 

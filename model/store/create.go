@@ -20,7 +20,7 @@ const defaultRoot = "runs"
 // createNumbered makes the folder runs/NAME-nQUBITS-K with the first free K.
 func createNumbered(p *problem.Problem, o model.Options) (string, error) {
 	for k := 1; ; k++ {
-		dir := filepath.Join(defaultRoot, fmt.Sprintf("%s-n%d-%d", FolderName(p.Name), p.System.Qubits, k))
+		dir := filepath.Join(defaultRoot, fmt.Sprintf("%s-n%d-%d", FolderName(p.Name), p.Sites(), k))
 		if created, err := create(dir, p, o); created || err != nil {
 			return dir, err
 		}
@@ -78,7 +78,7 @@ func populate(dir string, p *problem.Problem, o model.Options) error {
 	s := state{Format: model.Format, Kind: stateKind, Name: p.Name, Options: o, FirstSeed: o.Seed}
 	s.Snapshot.Tolerance = o.Tolerance
 	s.Snapshot.Result = model.Result{
-		Format: model.Format, Status: model.Running, Qubits: p.System.Qubits,
+		Format: model.Format, Status: model.Running, Qubits: p.Sites(),
 		Duration: p.Pulse.Duration, Bins: p.Pulse.Bins, Seed: o.Seed, Version: model.Version,
 	}
 	_ = os.Remove(filepath.Join(dir, startFile)) // of an earlier attempt

@@ -84,6 +84,9 @@ func (f *algebraFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if g.problem != nil && g.problem.Levels != nil {
+		return unlessGone(f.answerOnLevels(cmd, g.problem))
+	}
 	var asked pauli.Sum
 	if cmd.Flags().Changed("contains") {
 		var notes []string

@@ -58,10 +58,13 @@ func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 			return err
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), "wrote", problem.Printable(path))
-		if most := export.ReplayLimit(s.Problem); strings.EqualFold(filepath.Ext(path), ".py") &&
-			s.Result.Qubits > most {
-			notes = appendNew(notes, fmt.Sprintf("QuTiP can replay such a target on about %d qubits, and this has %d",
-				most, s.Result.Qubits))
+		if p := s.Problem; strings.EqualFold(filepath.Ext(path), ".py") && !export.ReplayFits(p) {
+			has := fmt.Sprint(p.Sites())
+			if p.Levels != nil {
+				has = p.Size()
+			}
+			notes = appendNew(notes, fmt.Sprintf("QuTiP can replay such a target on about %d qubits, and this has %s",
+				export.ReplayLimit(p), has))
 		}
 	}
 	printNotes(cmd.ErrOrStderr(), notes)

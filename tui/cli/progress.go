@@ -73,7 +73,7 @@ func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 	if run.Resumed() {
 		verb = "resuming"
 	}
-	t.line("%s %s on %s in %s", verb, s.Problem.Name, countText(s.Result.Qubits, "qubit"), run.Dir())
+	t.line("%s %s on %s in %s", verb, s.Problem.Name, s.Problem.Size(), run.Dir())
 
 	told := map[string]bool{}
 	tick := time.NewTicker(250 * time.Millisecond)

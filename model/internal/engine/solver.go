@@ -55,9 +55,11 @@ const (
 	WantInfidelity
 	// WantEnergy is ⟨H⟩, and without jumps also H's lowest levels and the bound.
 	WantEnergy
+	// WantLeakage is that of a gate on a computational space.
+	WantLeakage
 
 	WantState = WantInfidelity | WantEnergy
-	WantAll   = WantJ | WantState
+	WantAll   = WantJ | WantState | WantLeakage
 )
 
 // Measurement is what a solver knows of a pulse.
@@ -96,7 +98,7 @@ type Inspector interface {
 type Populator interface {
 	// Label returns a basis state as a problem file writes it.
 	Label(index int) string
-	// Occupations returns the probability of each site to be 1 in a basis state.
+	// Occupations returns the mean level of each site in a basis state.
 	Occupations(index int) []float64
 	// Starts returns how many states move, which is 0 until the solver is aimed, and what each is.
 	Starts() (count int, noun string)

@@ -19,6 +19,8 @@ type unitary struct{ problem *problem.Problem }
 // mostShownRows is the largest matrix that a description writes out.
 const mostShownRows = 8
 
+func (u unitary) rows() int { return int(math.Round(math.Sqrt(float64(len(u.problem.Target.Unitary.Matrix))))) }
+
 func (u unitary) name() string {
 	g := u.problem.Target.Unitary
 	sites := make([]string, len(g.Sites))
@@ -27,7 +29,7 @@ func (u unitary) name() string {
 	}
 	name, noun := g.Name, "sites"
 	if name == "" {
-		name = fmt.Sprintf("a %[1]d×%[1]d matrix", 1<<len(sites))
+		name = fmt.Sprintf("a %[1]d×%[1]d matrix", u.rows())
 	}
 	if len(sites) == 1 {
 		noun = "site"
@@ -38,7 +40,7 @@ func (u unitary) name() string {
 func (u unitary) Describe() Description {
 	d := Description{Subject: "gate", Formula: u.name() + upTo(u.problem.Target), ScoresConditions: true}
 	g := u.problem.Target.Unitary
-	for row, size := 0, 1<<len(g.Sites); row < size && size <= mostShownRows && g.Name == ""; row++ {
+	for row, size := 0, u.rows(); row < size && size <= mostShownRows && g.Name == ""; row++ {
 		entries := make([]string, size)
 		for i, z := range g.Matrix[row*size:][:size] {
 			entries[i] = entryText(z)

@@ -75,6 +75,8 @@ type Report struct {
 	Scans      []Scan
 	// Phases are the angles of the Z rotations with which a gate has Clean.Infidelity, or else Clean.J.
 	Phases []float64
+	// Leakage is that of a gate on a computational space, and MoreLevels is Clean.J with one more level on each cut site.
+	Leakage, MoreLevels *float64
 
 	E0, E1, DenseEnergy, AdiabaticError *float64
 	// These describe the amplitudes: the largest, their changes per unit time, and their band.
