@@ -166,8 +166,10 @@ func (v *evaluator) problem() *Problem {
 	}
 	p.Pulse = v.pulse()
 	p.Levels, p.Units = v.scope.Levels, s.units(p.Pulse.Duration)
-	p.cut = cutSites(p.Levels, v.acting(func() { p.System, p.Controls = v.controls(p.Pulse) }))
-	p.Target = v.target()
+	p.cut = cutSites(p.Levels, v.acting(func() {
+		p.System, p.Controls = v.controls(p.Pulse)
+		p.Target = v.target()
+	}))
 	p.Noise = v.noise(p.Controls)
 	p.Guesses = v.guesses(p)
 	p.Robust = v.robust(p.Params)

@@ -1,0 +1,59 @@
+package measure
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/liepulse/liepulse/model/internal/distinct"
+	"github.com/liepulse/liepulse/model/internal/setup"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
+)
+
+// A pulse leans on the cut if one more level changes J by more than leaningShare of it. A change below
+// leastLeaning matters to no experiment, and one above mostLeaning to all.
+const leaningShare, leastLeaning, mostLeaning = 0.5, 1e-7, 0.01
+
+// addMoreLevels scores the pulse with one more level on each site whose ladder the problem cuts.
+func (s *Meter) addMoreLevels(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
+	more, err := s.withMoreLevels(ctx, p, threads)
+	if err != nil && ctx.Err() == nil {
+		cause := err.Error()
+		if bad, ok := errors.AsType[*problem.Error](err); ok {
+			cause = bad.Cause
+		}
+		r.Notes = distinct.Append(r.Notes,
+			fmt.Sprintf("Whether the levels are enough is not known, as with one more %s.", cause))
+	}
+	if more == nil {
+		return ctx.Err()
+	}
+	j, with := r.Clean.J.Value, more.Clean.J.Value
+	if line := s.Target.Energy; line != nil { // its zero and its unit depend on the levels
+		with = j + (more.Clean.Energy.Value-r.Clean.Energy.Value)/line.Slope
+	}
+	r.MoreLevels = &with
+	if math.Abs(with-j) > min(max(leaningShare*j, leastLeaning), mostLeaning) {
+		r.Notes = distinct.Append(r.Notes, fmt.Sprintf("The pulse leans on the cut: with one more level J is %.3g, "+
+			"and not %.3g. Raise the key levels, or limit the drive.", with, j))
+	}
+	return nil
+}
+
+// withMoreLevels returns the nominal figures of the larger problem, or nil if no site is cut.
+func (s *Meter) withMoreLevels(ctx context.Context, p physics.Pulse, threads int) (*Report, error) {
+	more, err := s.Problem.WithMoreLevels()
+	if more == nil {
+		return nil, err
+	}
+	larger, err := setup.New(ctx, more, s.Options)
+	if err == nil {
+		larger, _, err = larger.Aim(ctx, threads)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return (&Meter{Setup: larger}).Nominal(ctx, p, threads)
+}
