@@ -121,7 +121,7 @@ func TestSmallerSpacesAgreeWithTheDenseCheck(t *testing.T) {
 		{onLevels{2, "[4, 3]", boseHubbard, "Sy[2]", "kind = 'gate', sites = [2], matrix = [[0,1,0],[0,0,1],[1,0,0]]"},
 			"all states of 2 sites of 4 and 3 levels", 12},
 		{onLevels{2, "3", boseHubbard, "N[1]", "kind = 'gate', hamiltonian = 'Sx[1] Z2', angle = 0.3"},
-			"all states of 2 sites of 3 levels", 9},
+			"0, 1, 2 or 3 excitations", 8},
 		{onLevels{1, "9", "N[1]^2", "a[1]^2 + adag[1]^2", passage("|0>", "|2> + |4>")}, "even numbers of excitations", 5},
 		{onLevels{5, "3", spinor, drive, passage("|0>^n", "(|0> + i|1> - |2>)^n")}, symmetric, 21},
 		{onLevels{5, "3", spinor, drive, passage("(|0> + 2i|2>)^n + |1>^n", "|0> |+> |2> |1> (|1> + |2>)")}, symmetric, 21},

@@ -189,11 +189,16 @@ func (s statesSolver) objective(o dynamics.Options, _ bool) (dynamics.Objective,
 	return s.engine.Objective(o), nil
 }
 
-func (s statesSolver) Measure(ctx context.Context, p physics.Pulse, _ Want, threads int) (Measurement, error) {
+func (s statesSolver) Measure(ctx context.Context, p physics.Pulse, want Want, threads int) (Measurement, error) {
 	j, energy, err := s.engine.Measure(ctx, p, threads)
 	m := Measurement{J: j, Conditions: []float64{j}}
 	if err == nil {
 		m.Phases, err = s.engine.Phases(ctx, p, threads)
+	}
+	if err == nil && want&WantLeakage != 0 {
+		var leakage float64
+		leakage, err = s.engine.Leakage(ctx, p, threads)
+		m.Leakage = ifFinite(leakage)
 	}
 	e0, e1 := s.engine.Energies()
 	m.E0, m.E1 = ifFinite(e0), ifFinite(e1)

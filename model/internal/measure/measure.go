@@ -43,6 +43,9 @@ func (s *Meter) Verify(ctx context.Context, p physics.Pulse, budget dense.Budget
 		err = s.addDense(ctx, r, p, budget, threads)
 	}
 	if err == nil {
+		err = s.addMoreLevels(ctx, r, p, threads)
+	}
+	if err == nil {
 		err = s.addRobust(ctx, r, p, threads)
 	}
 	if err == nil {
@@ -69,6 +72,7 @@ func (s *Meter) Nominal(ctx context.Context, p physics.Pulse, threads int) (*Rep
 			ByDense: m.ByDense && m.Infidelity != nil,
 		},
 		LacksNoise: len(s.Problem.Noise) > 0, Conditions: slices.Clone(m.Conditions), Phases: m.Phases,
+		Leakage: m.Leakage,
 		E0: s.withOffset(m.E0), E1: s.withOffset(m.E1), AdiabaticError: s.Target.Estimate,
 		OutOfReach: s.Target.Unreachable, Standard: s.standard(), Notes: distinct.Append(s.Target.Notes, m.Notes...),
 	}
