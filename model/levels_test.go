@@ -175,7 +175,10 @@ func TestLeakageIsTheMeanPopulationOutside(t *testing.T) {
 
 func TestOneMoreLevelIsAFreshScore(t *testing.T) {
 	leans := func(r *model.Report) bool {
-		return slices.ContainsFunc(r.Notes, func(note string) bool { return strings.Contains(note, "leans on the cut") })
+		return slices.ContainsFunc(
+			r.Notes,
+			func(note string) bool { return strings.Contains(note, "leans on the cut") },
+		)
 	}
 	// Only site 1 is cut: site 2 is a qubit, and site 3 a spin.
 	c := onLevels{3, "[5, 2, 3]", "0.1 N[1] (X2 + Sx[3])", "a[1] + adag[1] + 0.1 (a[2] + adag[2])", ""}

@@ -131,8 +131,8 @@ func cutSites(sites levels.Sites, actions map[int]expr.Action) (cut []int) {
 	return cut
 }
 
-// HasCut reports whether a ladder of the problem ends only because the file cuts it.
-func (p *Problem) HasCut() bool { return len(p.cut) > 0 }
+// Cut returns the sites, from 0, whose ladders end only because the file cuts them.
+func (p *Problem) Cut() []int { return p.cut }
 
 // WithMoreLevels returns the problem with one more level on each site of three or more on which a or adag
 // acts, and the same target. It is nil if there is no such site. It is for scoring a pulse,

@@ -24,6 +24,8 @@ type target struct {
 	end    end
 	// counted has, for a gate, the basis state of each start.
 	counted []int
+	// guarded has the basis states that a search should keep away from.
+	guarded []guardedRow
 	// energies are the Hamiltonian's, and NaN for a goal without its level.
 	energies energies
 	// observable is the Hamiltonian's matrix, or nil without one.
@@ -36,7 +38,7 @@ type target struct {
 // Aim builds the goal's vectors, and returns the engine of the space's own system. A
 // ground level that cannot be found gives a *LevelError.
 func (s *Space) Aim(ctx context.Context, threads int) (*Engine, error) {
-	t := &target{Space: s, energies: energies{lowest: math.NaN(), next: math.NaN()}}
+	t := &target{Space: s, guarded: s.guardedRows(), energies: energies{lowest: math.NaN(), next: math.NaN()}}
 	var err error
 	if s.goal.isGate() {
 		err = t.aimAtGate(ctx, threads)

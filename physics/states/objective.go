@@ -30,6 +30,8 @@ type objective[T simd.Float] struct {
 	// scores and weights are by system, and so are slopes: the derivative of its cost in its J.
 	scores          []dynamics.Score
 	weights, slopes []float64
+	// guard is nil unless the cost keeps away from some basis states.
+	guard *guard
 }
 
 func newObjective[T simd.Float](e *Engine, matrices []*lazyMatrix, systems int, o dynamics.Options,
@@ -63,6 +65,12 @@ func crewOf[U, T simd.Float](o *objective[T]) *crew[U] {
 func (o *objective[T]) ready(p physics.Pulse) bool {
 	if o.crew == nil {
 		o.crew = crewOf[T](o)
+		if t := o.engine.target; o.crew != nil && o.options.Trace && t.guarded != nil {
+			o.guard = &guard{t.guarded, make([]float64, len(o.own)), make([]float64, len(o.own))}
+			for panel := range o.crew.trails {
+				o.crew.trails[panel].Watch = o.guard.watch(panel * o.crew.width)
+			}
+		}
 	}
 	return o.crew != nil && o.engine.fits(p)
 }
@@ -71,10 +79,16 @@ func (o *objective[T]) ready(p physics.Pulse) bool {
 const leastFidelity = 1e-4
 
 func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dynamics.Score {
-	if !o.ready(p) || !o.crew.forward(o.finals, o.starts, p, gradient != nil) {
+	if !o.ready(p) {
 		return failed(gradient)
 	}
-	score := o.scoreFinals()
+	if o.guard != nil {
+		clear(o.guard.sums)
+	}
+	if !o.crew.forward(o.finals, o.starts, p, gradient != nil || o.guard != nil) {
+		return failed(gradient)
+	}
+	score := o.scoreFinals(p.Bins())
 	if gradient == nil {
 		return score
 	}
@@ -84,6 +98,9 @@ func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dy
 	} else {
 		for c, costate := range o.finals {
 			cmplxs.ScaleReal(o.weights[c/starts]*o.slopes[c/starts], costate)
+			if o.guard != nil {
+				o.guard.weights[c] *= o.weights[c/starts] * o.slopes[c/starts]
+			}
 		}
 	}
 	if !o.crew.differentiate(gradient, o.finals, p) {
@@ -95,7 +112,8 @@ func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dy
 }
 
 // scoreFinals sets the errors and what follows from them, and replaces the finals by their costates.
-func (o *objective[T]) scoreFinals() dynamics.Score {
+// The guard counts if it has watched some bins.
+func (o *objective[T]) scoreFinals(watched int) dynamics.Score {
 	t, starts := o.engine.target, o.engine.Starts()
 	for i := range o.scores {
 		errors := o.errors[i*starts:][:starts]
@@ -105,6 +123,13 @@ func (o *objective[T]) scoreFinals() dynamics.Score {
 		if o.options.Trace && !t.goal.Energy {
 			const scale = 1 + leastFidelity
 			o.scores[i].Cost, o.slopes[i] = -scale*math.Log1p(-j/scale), o.slopes[i]/(1-j/scale)
+		}
+		if o.guard != nil && watched > 0 {
+			factor, slope := guardFactor(floats.Sum(o.guard.sums[i*starts:][:starts]), watched*starts)
+			for c := range starts {
+				o.guard.weights[i*starts+c] = 2 * slope * o.scores[i].Cost / o.slopes[i]
+			}
+			o.scores[i].Cost, o.slopes[i] = factor*o.scores[i].Cost, factor*o.slopes[i]
 		}
 	}
 	return o.join(o.scores, o.weights)
@@ -134,7 +159,7 @@ func (o *objective[T]) Errors(p physics.Pulse) []float64 {
 	if !o.moveExactly(p) {
 		return slices.Repeat([]float64{math.NaN()}, len(o.finals))
 	}
-	o.scoreFinals()
+	o.scoreFinals(0)
 	return slices.Clone(o.errors)
 }
 
@@ -149,7 +174,7 @@ func (o *objective[T]) Calibrate(coarse, fine physics.Pulse) float64 {
 		o.starts = cloneVectors(o.finals)
 		o.crew.backward(o.starts, coarse)
 	}
-	return o.scoreFinals().Infidelity
+	return o.scoreFinals(0).Infidelity
 }
 
 // crew moves vectors in panels. Threads share out the panels, and then the rows of each;

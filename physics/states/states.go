@@ -43,6 +43,8 @@ type Goal struct {
 	// describes, while kets, Sites and results are those of the sites. A gate then counts the Kept lowest
 	// levels of each site, and the digits of Matrix's indices run over those.
 	Levels, Kept levels.Sites
+	// Guarded holds the sites from whose last level an objective with Options.Trace keeps away. That changes no J.
+	Guarded []int
 }
 
 func (g Goal) isGate() bool { return len(g.From) == 0 && len(g.Initial) == 0 }

@@ -21,7 +21,7 @@ import (
 // algebraFacts is what algebra --json prints.
 type algebraFacts struct {
 	Qubits    int          `json:"qubits"`
-	Levels []int `json:"levels,omitempty"`
+	Levels    []int        `json:"levels,omitempty"`
 	Dimension *int         `json:"dimension"` // null where the closure is too large
 	Algebra   string       `json:"algebra,omitempty"`
 	Closure   string       `json:"closure"`

@@ -2,6 +2,7 @@ package goal
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -14,6 +15,13 @@ type onLevels struct {
 	problem *problem.Problem
 	// plain is the same kind of goal for qubits.
 	plain Goal
+}
+
+// Guarded returns the sites whose last level a search should keep away from: the long ladders that the problem cuts.
+func Guarded(p *problem.Problem) []int {
+	// A shorter one is a transmon's, whose last level a sound pulse does reach, far from resonance.
+	const leastLevels = 8
+	return slices.DeleteFunc(slices.Clone(p.Cut()), func(site int) bool { return p.Levels[site] < leastLevels })
 }
 
 // Describe has operators as the file writes them, as their packed strings would mean nothing to a user.
@@ -58,7 +66,7 @@ func (l onLevels) States() *States {
 	if form.Energy {
 		form.Target.Summary = "J is the energy above the lowest, for each site and in units of H's largest term."
 	}
-	form.Levels, form.Kept = p.Levels, p.Target.Kept
+	form.Levels, form.Kept, form.Guarded = p.Levels, p.Target.Kept, Guarded(p)
 	form.OnRequest, form.Only, form.Operators = false, true, nil
 	return form
 }

@@ -19,7 +19,9 @@ type unitary struct{ problem *problem.Problem }
 // mostShownRows is the largest matrix that a description writes out.
 const mostShownRows = 8
 
-func (u unitary) rows() int { return int(math.Round(math.Sqrt(float64(len(u.problem.Target.Unitary.Matrix))))) }
+func (u unitary) rows() int {
+	return int(math.Round(math.Sqrt(float64(len(u.problem.Target.Unitary.Matrix)))))
+}
 
 func (u unitary) name() string {
 	g := u.problem.Target.Unitary

@@ -73,7 +73,7 @@ func (s *Meter) Nominal(ctx context.Context, p physics.Pulse, threads int) (*Rep
 		},
 		LacksNoise: len(s.Problem.Noise) > 0, Conditions: slices.Clone(m.Conditions), Phases: m.Phases,
 		Leakage: m.Leakage,
-		E0: s.withOffset(m.E0), E1: s.withOffset(m.E1), AdiabaticError: s.Target.Estimate,
+		E0:      s.withOffset(m.E0), E1: s.withOffset(m.E1), AdiabaticError: s.Target.Estimate,
 		OutOfReach: s.Target.Unreachable, Standard: s.standard(), Notes: distinct.Append(s.Target.Notes, m.Notes...),
 	}
 	if line := s.Target.Energy; line != nil {

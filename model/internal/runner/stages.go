@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/search"
 	"github.com/liepulse/liepulse/model/internal/setup"
@@ -128,7 +129,8 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 			(*measure.Meter).Audit,
 			threads,
 		),
-		NoisyAudit:   s.OfSearch((*measure.Meter).NoisyAudit, threads),
+		NoisyAudit: s.OfSearch((*measure.Meter).NoisyAudit, threads),
+		HasCut:     p.Cut() != nil, HasCavity: len(goal.Guarded(p)) > 0,
 		AlwaysSmooth: r.Options.Smooth == SmoothOn,
 		Threads:      threads,
 	}

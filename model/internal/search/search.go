@@ -35,7 +35,8 @@ type Task struct {
 	// AlwaysSmooth makes Smooth work however long it takes, and on a given start too.
 	AlwaysSmooth bool
 	// HasCut is set if the system has a ladder of levels that is cut short, which a strong drive would climb.
-	HasCut bool
+	// HasCavity is set if even a moderate one would, as its levels are all near resonance.
+	HasCut, HasCavity bool
 	// WrittenUnits keeps the units of release 0.1, on which the meaning of its stored variables depends.
 	WrittenUnits bool
 	Threads      int

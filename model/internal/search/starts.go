@@ -99,8 +99,24 @@ func (s *Search) crowdedNoise(variables int) float64 {
 	return starting.quietNoise
 }
 
+// faint scales a kind of start down until it displaces a cavity by about one photon. No start is much quieter than
+// that, as a high Fock state has next to no slope at the zero pulse.
+func (s *Search) faint(k kind, duration float64) kind {
+	const radians, leastNoise = 2, 0.5
+	share := 1.0
+	for control, operator := range s.task.System.Controls {
+		share = min(share, radians/(duration*s.space.Scale(control)*operator.Strength()))
+	}
+	k.level, k.noise = share*k.level, share*max(k.noise, leastNoise)
+	return k
+}
+
 // random returns the variables of a random start.
 func (s *Search) random(m shape.Shape, layout control.Shape, k kind) []float64 {
+	if s.task.HasCavity &&
+		s.givenUp < 2*racing.starts { // after that, the levels may be too few to keep clear of the cut
+		k = s.faint(k, layout.Duration)
+	}
 	x := m.Fit(s.space.Level(layout.Duration, layout.Bins, k.level))
 	if k.level != 0 && s.space.Crowded() {
 		k.noise = s.crowdedNoise(m.Size())
