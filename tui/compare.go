@@ -44,6 +44,7 @@ type comparison struct {
 type pair struct {
 	runs        [2]*model.Snapshot
 	differences []attempt.Difference
+	figures     [][2]comparedFigure
 	curves      [2][]chart.Point
 	// controls names those of both runs, and then those that only one has.
 	controls []string
@@ -80,7 +81,7 @@ func (c *comparison) read() (p pair, err error) {
 		}
 		p.curves[i] = thinnedHistory(p.runs[i].History)
 	}
-	p.differences = attempt.Differences(settings[:]...)
+	p.differences, p.figures = attempt.Differences(settings[:]...), pairFigures(p.runs)
 	ours, theirs := p.runs[0].Problem.ControlNames(), p.runs[1].Problem.ControlNames()
 	var single []string
 	for _, name := range ours {

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -19,17 +21,19 @@ func (p *pair) curvesPlot() chart.Plot {
 	return plot
 }
 
-// overlayPlot draws one control of both pulses, each over its own duration.
+// overlayPlot draws one control of both pulses, each over its own duration and in its own units.
 func (p *pair) overlayPlot(control string) chart.Plot {
-	plot := chart.Plot{XLabel: "t", Levels: []chart.Rule{{Ink: screen.Faint}}}
+	plot := chart.Plot{XLabel: p.runs[1].Problem.Units.Time.Label("t"), Levels: []chart.Rule{{Ink: screen.Faint}}}
 	for i, s := range p.runs {
 		k := slices.Index(s.Problem.ControlNames(), control)
 		if k < 0 || s.Pulse.Bins() == 0 {
 			continue
 		}
-		plot.Series = append(plot.Series, chart.Series{
-			Points: controlPoints(s.Pulse, k), Ink: sideInks[i], Tag: sideTags[i],
-		})
+		points, units := controlPoints(s.Pulse, k), s.Problem.Units
+		for l, point := range points {
+			points[l] = chart.Point{X: units.Time.Of(point.X), Y: units.Amplitude.Of(point.Y)}
+		}
+		plot.Series = append(plot.Series, chart.Series{Points: points, Ink: sideInks[i], Tag: sideTags[i]})
 	}
 	return plot
 }
@@ -64,31 +68,73 @@ func (p *pair) differencesPage(width int) (rows page) {
 
 // comparedFigure is a row of the table of figures.
 type comparedFigure struct {
-	name   string
-	of     func(model.Result) *float64
-	format func(float64) string
-	// isError says that the lower one is the better.
-	isError bool
+	name string
+	// text is empty if the run lacks the figure.
+	text string
+	// error is set for a figure of which the lower is the better.
+	error *float64
 }
 
 func whole(v float64) string { return fmt.Sprintf("%.0f", v) }
 
-var comparedFigures = []comparedFigure{
-	{"noisy J", func(r model.Result) *float64 { return r.NoisyInfidelity }, scientific, true},
-	{"noisy 1-F", func(r model.Result) *float64 { return r.NoisyExactInfidelity }, scientific, true},
-	{"worst noisy J", func(r model.Result) *float64 { return r.WorstNoisyInfidelity }, scientific, true},
-	{"worst J", func(r model.Result) *float64 { return r.WorstInfidelity }, scientific, true},
-	{"J", func(r model.Result) *float64 { return r.Infidelity }, scientific, true},
-	{"exact 1-F", func(r model.Result) *float64 { return r.ExactInfidelity }, scientific, true},
-	{"energy", func(r model.Result) *float64 { return r.Energy }, func(v float64) string {
-		return chart.Number(v, 7)
-	}, false},
-	{"duration", func(r model.Result) *float64 { return &r.Duration }, number, false},
-	{"peak", func(r model.Result) *float64 { return r.PeakAmplitude }, number, false},
-	{"rms slew", func(r model.Result) *float64 { return r.RMSSlew }, number, false},
-	{"bandwidth", func(r model.Result) *float64 { return r.BandwidthUsed }, number, false},
-	{"evaluations", func(r model.Result) *float64 { return new(float64(r.Evaluations)) }, whole, false},
-	{"took", func(r model.Result) *float64 { return &r.Seconds }, clock, false},
+// comparedFigures returns a run's rows. Those that the tolerance applies to come first, and plain names J and
+// the exact infidelity without noise or ranges.
+func comparedFigures(s *model.Snapshot, plain [2]string) (rows []comparedFigure) {
+	r, units := s.Result, s.Problem.Units
+	addError := func(name string, v *float64) {
+		rows = append(rows, comparedFigure{name: name, error: v})
+		if v != nil {
+			rows[len(rows)-1].text = scientific(*v)
+		}
+	}
+	add := func(name string, unit problem.Unit, digits int, v *float64) {
+		rows = append(rows, comparedFigure{name: name})
+		if v != nil {
+			rows[len(rows)-1].text = strings.TrimSpace(chart.Number(unit.Of(*v), digits) + " " + unit.Name)
+		}
+	}
+	noisy := [2]*float64{r.NoisyInfidelity}
+	if r.NoisySource == "estimated" {
+		noisy = [2]*float64{1: r.NoisyInfidelity}
+	}
+	addError("worst noisy J", r.WorstNoisyInfidelity)
+	addError("noisy J", noisy[0])
+	addError("estimated J", noisy[1])
+	addError("noisy 1-F", r.NoisyExactInfidelity)
+	addError("worst J", r.WorstInfidelity)
+	addError("worst 1-F", r.WorstExactInfidelity)
+	addError(plain[0], r.Infidelity)
+	addError(plain[1], r.ExactInfidelity)
+	add("energy", problem.Unit{}, 7, r.Energy)
+	add("duration", units.Time, 4, &r.Duration)
+	add("peak", units.Amplitude, 4, r.PeakAmplitude)
+	add("rms slew", problem.Unit{}, 4, r.RMSSlew)
+	add("bandwidth", units.Frequency, 4, r.BandwidthUsed)
+	for name, x := range r.Values().All() {
+		param, _, _ := strings.Cut(name, "[")
+		add(name+" =", s.Problem.UnitOf(param), 4, &x)
+	}
+	return append(rows,
+		comparedFigure{name: "evaluations", text: fmt.Sprint(r.Evaluations)},
+		comparedFigure{name: "took", text: clock(r.Seconds)})
+}
+
+// pairFigures puts the rows of two runs side by side, and leaves out those that neither has.
+func pairFigures(runs [2]*model.Snapshot) (pairs [][2]comparedFigure) {
+	plain := [2]string{"J", "exact 1-F"}
+	if hasNominal(runs[0].Problem) || hasNominal(runs[1].Problem) {
+		plain = [2]string{"nominal J", "nominal 1-F"}
+	}
+	for side, s := range runs {
+		for _, f := range comparedFigures(s, plain) {
+			i := slices.IndexFunc(pairs, func(pair [2]comparedFigure) bool { return pair[0].name == f.name })
+			if i < 0 {
+				i, pairs = len(pairs), append(pairs, [2]comparedFigure{{name: f.name}})
+			}
+			pairs[i][side] = f
+		}
+	}
+	return slices.DeleteFunc(pairs, func(pair [2]comparedFigure) bool { return pair[0].text+pair[1].text == "" })
 }
 
 func (p *pair) figuresPage(width int) page {
@@ -96,9 +142,9 @@ func (p *pair) figuresPage(width int) page {
 	column := min((width-nameWidth)/2, 16)
 	row := func(name string, inks [2]screen.Ink, cells [2]string) row {
 		return func(a screen.Area) {
-			a.Text(0, 0, screen.Faint, name)
+			a.Sub(0, 0, nameWidth, 1).Text(0, 0, screen.Faint, name)
 			for i, cell := range cells {
-				a.Sub(nameWidth+i*column, 0, column, 1).Right(column, 0, inks[i], cell)
+				a.Sub(nameWidth+i*column, 0, column, 1).Right(column, 0, inks[i], cmp.Or(cell, absent))
 			}
 		}
 	}
@@ -108,15 +154,12 @@ func (p *pair) figuresPage(width int) page {
 		row("status", [2]screen.Ink{statusInk(a.Status), statusInk(b.Status)},
 			[2]string{string(a.Status), string(b.Status)}),
 	}
-	for _, f := range comparedFigures {
-		x, y := f.of(a), f.of(b)
+	for _, f := range p.figures {
 		var inks [2]screen.Ink
-		if lower := lowerSide(x, y); f.isError && lower >= 0 {
+		if lower := lowerSide(f[0].error, f[1].error); lower >= 0 {
 			inks[lower] = screen.Good
 		}
-		if x != nil || y != nil {
-			rows.add(row(f.name, inks, [2]string{optional(x, f.format), optional(y, f.format)}))
-		}
+		rows.add(row(f[0].name, inks, [2]string{f[0].text, f[1].text}))
 	}
 	return rows
 }

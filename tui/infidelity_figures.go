@@ -1,8 +1,12 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -35,20 +39,63 @@ func rateText(in *paneInput) string {
 	return chart.Number(in.snap.Rate, 2) + "/s"
 }
 
-// currentJ returns the best pulse's J. While the search's estimate is under half of that, it returns the
-// estimate after a ~. Once the search lowers the noisy J, it returns that.
-func currentJ(in *paneInput) string {
-	s := in.snap
-	if n := len(s.History); s.LowersNoise && n > 0 && in.computing() {
-		return "~" + scientific(s.History[n-1].Infidelity)
-	} else if s.LowersNoise {
-		_, text := scoreText(in.noisy.NoisyInfidelity, in.old.noisy, screen.Plain)
-		return text
+// score is a figure of the pulse with its name, as pane 1 shows it.
+type score struct {
+	name string
+	ink  screen.Ink
+	text string
+}
+
+// addScore appends a figure, unless it is not known.
+func addScore(scores []score, name string, v *float64, isOld bool) []score {
+	if v == nil {
+		return scores
+	}
+	ink, text := scoreText(v, isOld, screen.Plain)
+	return append(scores, score{name, ink, text})
+}
+
+// hasNominal reports whether a problem has noise or ranges, so that a figure without them must be called nominal.
+func hasNominal(p *problem.Problem) bool { return p != nil && len(p.Noise)+len(p.Robust) > 0 }
+
+// scores returns the pulse's J and its exact infidelity in each of their forms. The first of each is the one that the
+// search lowers or the tolerance applies to, and neither list is empty.
+func (in *paneInput) scores() (j, exact []score) {
+	s, noisy := in.snap, in.noisy
+	noisyName := "noisy J"
+	if noisy.NoisySource == "estimated" {
+		noisyName = "estimated J"
+	}
+	noisyJ := addScore(nil, "worst "+noisyName, noisy.WorstNoisyInfidelity, in.old.noisy)
+	noisyJ = addScore(noisyJ, noisyName, noisy.NoisyInfidelity, in.old.noisy)
+	noisyExact := addScore(nil, "noisy 1-F", noisy.NoisyExactInfidelity, in.old.noisy)
+
+	nominal := ""
+	if hasNominal(s.Problem) {
+		nominal = "nominal "
+	}
+	j = addScore(nil, "worst J", s.Result.WorstInfidelity, false)
+	j = append(j, score{nominal + "J", screen.Plain, optional(s.Result.Infidelity, scientific)})
+	exact = addScore(nil, "worst 1-F", in.figures.WorstExactInfidelity, in.old.figures)
+	ink, text := scoreText(in.figures.ExactInfidelity, in.old.figures, screen.Plain)
+	exact = append(exact, score{nominal + "1-F", ink, text})
+
+	switch n := len(s.History); {
+	case !s.LowersNoise && in.computing():
+		j, exact = append(j, noisyJ...), append(exact, noisyExact...)
+	case s.LowersNoise && in.computing() && n > 0:
+		j = append([]score{{noisyName, screen.Plain, "~" + scientific(s.History[n-1].Infidelity)}}, j...)
+		exact = append(noisyExact, exact...)
+	default:
+		j, exact = append(noisyJ, j...), append(noisyExact, exact...)
 	}
 	if estimate := in.estimate(); estimate != nil {
-		return "~" + scientific(*estimate)
+		j[0].text = "~" + scientific(*estimate)
 	}
-	return optional(s.Result.Infidelity, scientific)
+	if j[0].ink == screen.Plain {
+		j[0].ink = screen.Strong
+	}
+	return j, exact
 }
 
 // drawRunFigures fits the figures in two lines of a narrow pane.
@@ -58,31 +105,41 @@ func drawRunFigures(in *paneInput, a screen.Area) {
 	put := func(column, y int, name string, ink screen.Ink, value string) {
 		a.Text(a.Text(x[column], y, screen.Faint, name)+1, y, ink, value)
 	}
-	put(0, 0, "J", screen.Strong, currentJ(in))
-	ink, exact := scoreText(in.figures.ExactInfidelity, in.old.figures, screen.Plain)
-	if s.LowersNoise {
-		ink, exact = scoreText(in.noisy.NoisyExactInfidelity, in.old.noisy, screen.Plain)
+	js, exacts := in.scores()
+	j, exact := js[0], exacts[0]
+	if j.name == "J" {
+		put(0, 0, j.name, j.ink, j.text)
+		put(1, 0, exact.name, exact.ink, exact.text)
+		put(2, 0, "grad", screen.Plain, gradientText(in))
+	} else {
+		end := a.Text(a.Text(0, 0, screen.Faint, j.name)+1, 0, j.ink, j.text) + 2
+		if end+len(exact.name)+1+len(exact.text) > a.W {
+			exact.name = strings.Replace(exact.name, "nominal", "nom.", 1)
+		}
+		if end+len(exact.name)+1+len(exact.text) <= a.W {
+			a.Text(a.Text(end, 0, screen.Faint, exact.name)+1, 0, exact.ink, exact.text)
+		}
 	}
-	put(1, 0, "1-F", ink, exact)
-	put(2, 0, "grad", screen.Plain, gradientText(in))
 	put(0, 1, "eval", screen.Plain, fmt.Sprint(s.Result.Evaluations))
 	put(1, 1, "rate", screen.Plain, rateText(in))
 	put(2, 1, "left", screen.Plain, timeLeftText(in))
+}
+
+// sideNames are the names that differ in the column of figures, which has 12 cells for them.
+var sideNames = map[string]string{
+	"1-F":               "exact 1-F",
+	"worst noisy J":     "worst noisy",
+	"worst estimated J": "worst est. J",
 }
 
 // runFiguresPage has the figures, the key to the starts, and the stages if there is room.
 func runFiguresPage(in *paneInput, height int) page {
 	const column = 13
 	s := in.snap
-	side := page{figure("best J", column, screen.Strong, optional(s.Result.Infidelity, scientific))}
-	if worst := s.Result.WorstInfidelity; worst != nil {
-		side.add(figure("worst case", column, screen.Strong, scientific(*worst)))
-	}
-	ink, exact := scoreText(in.figures.ExactInfidelity, in.old.figures, screen.Plain)
-	side.add(figure("exact 1-F", column, ink, exact))
-	if in.hasNoise() {
-		ink, noisy := scoreText(in.noisy.NoisyInfidelity, in.old.noisy, screen.Strong)
-		side.add(figure("noisy J", column, ink, noisy))
+	var side page
+	j, exact := in.scores()
+	for _, f := range slices.Concat(j, exact) {
+		side.add(figure(cmp.Or(sideNames[f.name], f.name), column, f.ink, f.text))
 	}
 	side.add(
 		figure("gradient", column, screen.Plain, gradientText(in)),

@@ -54,8 +54,9 @@ func (s *scores) lag(o *observation) (old lag) {
 	if snap.Report == nil && s.figures.has(snap.Setup) {
 		// A watched folder may hold an older pulse than its J, so the numbers decide. J is shown to two digits.
 		const share, rounding = 0.05, 1e-14
-		scored, shown := s.figures.value.Infidelity, cmp.Or(o.estimate(), snap.Result.Infidelity)
-		old.figures = scored != nil && shown != nil && math.Abs(*scored-*shown) > share*math.Abs(*shown)+rounding
+		scored, shown := s.figures.value.Infidelity, snap.Result.Infidelity
+		old.figures = o.estimate() != nil ||
+			scored != nil && shown != nil && math.Abs(*scored-*shown) > share*math.Abs(*shown)+rounding
 	}
 	pulseIsOld := old.figures && !s.figures.lags(pulse)
 	old.noisy = !hasBudget(snap) && (s.noisy.lags(pulse) || pulseIsOld)
@@ -66,8 +67,9 @@ func (s *scores) lag(o *observation) (old lag) {
 // estimate returns the search's own J while that is under half of the best pulse's, and otherwise nil.
 func (o *observation) estimate() *float64 {
 	s := o.snap
-	if n := len(s.History); n > 0 && o.computing() && !s.LowersNoise && s.Result.Infidelity != nil &&
-		s.History[n-1].Infidelity < *s.Result.Infidelity/2 {
+	best := cmp.Or(s.Result.WorstInfidelity, s.Result.Infidelity)
+	if n := len(s.History); n > 0 && o.computing() && !s.LowersNoise && best != nil &&
+		s.History[n-1].Infidelity < *best/2 {
 		return &s.History[n-1].Infidelity
 	}
 	return nil

@@ -214,3 +214,14 @@ func TestOneKeyTakesTheAdviceOfANote(t *testing.T) {
 	_, u := sit(t, Request{Problem: must(loadProblem("ghz", []string{"n=2", "pulse.limit=0.1*g"}))})
 	u.see("stalled", "[!] double the limit").press("!").see("attempt 2/2", `to 0\.2 |from -0\.2 `)
 }
+
+func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {
+	robust := finished("ghz", func(o *model.Options) { o.Tolerance = 1e-2 }, "n=2", "robust.g=[0.9,1.1]")()
+	j, exact := robust.Result.Judged()
+	showSnapshot(t, robust, 80, 24).see("worst J "+scientific(*j)+"  worst 1-F "+scientific(*exact)).
+		press("z").see(`nominal J +`+scientific(*robust.Result.Infidelity), "nominal 1-F")
+	noisy := finished("ghz", func(o *model.Options) { o.Tolerance = 1e-1 }, "n=2", "noise.z.operator=Z1",
+		"noise.z.rate=1e-3")()
+	j, exact = noisy.Result.Judged()
+	showSnapshot(t, noisy, 80, 24).see("noisy J " + scientific(*j) + "  noisy 1-F " + scientific(*exact))
+}
