@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,7 +8,6 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
-	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -80,17 +78,7 @@ func (w *workbench) status() (screen.Ink, string) {
 	case s.Reason != "":
 		return statusInk(s.Result.Status), s.Reason
 	case s.Result.Status == model.Converged:
-		text := "Converged at J = " + optional(s.Result.Infidelity, scientific)
-		if s.Minimises && s.Result.Energy != nil {
-			text = "Converged at the energy " + chart.Number(*s.Result.Energy, 10) + ", J = " +
-				optional(s.Result.Infidelity, scientific)
-		}
-		if noisy := s.Result.NoisyInfidelity; noisy != nil {
-			text += ", " + scientific(*noisy) + " with noise"
-		}
-		if worst := cmp.Or(s.Result.WorstNoisyInfidelity, s.Result.WorstInfidelity); worst != nil {
-			text += ", " + scientific(*worst) + " at worst"
-		}
+		text := "Converged at " + judgedText(s.Result.Figures)
 		if slices.ContainsFunc(s.Notes, func(note string) bool {
 			return strings.HasPrefix(note, problem.WarningPrefix)
 		}) {
@@ -98,6 +86,9 @@ func (w *workbench) status() (screen.Ink, string) {
 		}
 		if len(s.Notes) > 0 {
 			return screen.Good, text + ". Pane 4 has " + count(len(s.Notes), "note") + "."
+		}
+		if hasNominal(s.Problem) {
+			return screen.Good, text + "."
 		}
 		if w.origin != "" {
 			return screen.Good, text + ", " + w.origin + "."
@@ -117,4 +108,23 @@ func (w *workbench) status() (screen.Ink, string) {
 
 func revisitText(stage string) string {
 	return "This is the pulse after " + stage + "; u returns to the best, which is kept."
+}
+
+// judgedText gives the J that the tolerance applies to, and then the nominal one if that is another.
+func judgedText(f model.Figures) string {
+	j, _ := f.Judged()
+	text := "J = " + optional(j, scientific)
+	if j == f.Infidelity {
+		return text
+	}
+	switch {
+	case f.NoisySource == "estimated":
+		text += " estimated with noise"
+	case f.NoisyInfidelity != nil:
+		text += " with noise"
+	}
+	if j != f.NoisyInfidelity {
+		text += " at worst"
+	}
+	return text + ", nominally " + optional(f.Infidelity, scientific)
 }

@@ -223,5 +223,10 @@ func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {
 	noisy := finished("ghz", func(o *model.Options) { o.Tolerance = 1e-1 }, "n=2", "noise.z.operator=Z1",
 		"noise.z.rate=1e-3")()
 	j, exact = noisy.Result.Judged()
-	showSnapshot(t, noisy, 80, 24).see("noisy J " + scientific(*j) + "  noisy 1-F " + scientific(*exact))
+	showSnapshot(
+		t,
+		noisy,
+		80,
+		24,
+	).see("noisy J "+scientific(*j)+"  noisy 1-F "+scientific(*exact), "with noise, nominally")
 }
