@@ -187,11 +187,7 @@ const maxFractions = 17
 
 // checkSystemElsewhere refuses operators that are Hermitian only at the start.
 func (v *evaluator) checkSystemElsewhere(set *symbolic.Set, values Values) {
-	moved, numbers := slices.Clone(values), elsewhere(set)
-	for i, value := range moved {
-		moved[i].Numbers, numbers = numbers[:len(value.Numbers)], numbers[len(value.Numbers):]
-	}
-	other := newEvaluator(v.source.choosing(moved), nil)
+	other := newEvaluator(v.source.choosing(values.With(elsewhere(set))), nil)
 	other.system(nil)
 	if other.err != nil && strings.Contains(other.err.Cause, "not Hermitian") {
 		other.err.Cause += ", at other values of the free parameters"

@@ -42,6 +42,15 @@ func (values Values) All() iter.Seq2[string, float64] {
 	}
 }
 
+// With returns the same parameters with other numbers, which are in the order of All.
+func (values Values) With(numbers []float64) Values {
+	values = slices.Clone(values)
+	for i, v := range values {
+		values[i].Numbers, numbers = numbers[:len(v.Numbers)], numbers[len(v.Numbers):]
+	}
+	return values
+}
+
 func (v Value) name(element int) string {
 	if v.IsList {
 		return fmt.Sprintf("%s[%d]", v.Param, element+1)

@@ -53,7 +53,7 @@ func (s *Space) newSampler(rows int) *sampler {
 		m.shapes = set.Shapes()
 	}
 	for _, k := range set.Columns {
-		m.strengths = append(m.strengths, s.instrument.problem.System.Controls[k].Strength())
+		m.strengths = append(m.strengths, s.instrument.generic.System.Controls[k].Strength())
 	}
 	if set.Static != nil {
 		m.factors = set.Static.Factors()

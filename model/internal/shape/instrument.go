@@ -1,6 +1,7 @@
 package shape
 
 import (
+	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/model/internal/formula"
@@ -11,7 +12,7 @@ import (
 
 // Instrument says which pulses a problem allows. It is immutable.
 type Instrument struct {
-	problem  *problem.Problem
+	problem, generic  *problem.Problem
 	formulas *formula.Set
 	groups   []group
 	// anchor is a setting at which all formulas keep to their limits.
@@ -26,7 +27,7 @@ type setting struct {
 
 // For returns a problem's instrument, or a *problem.Error if its formulas cannot keep to their limits.
 func For(p *problem.Problem) (*Instrument, error) {
-	in := &Instrument{problem: p, formulas: p.Formulas()}
+	in := &Instrument{problem: p, generic: generic(p), formulas: p.Formulas()}
 	isShaped := make([]bool, len(p.Controls))
 	for _, k := range in.formulas.Columns {
 		isShaped[k] = true
@@ -45,6 +46,32 @@ func For(p *problem.Problem) (*Instrument, error) {
 		return in, nil
 	}
 	return in, in.findAnchor()
+}
+
+// Generic returns the problem with the free parameters of its system near their starts, but at no special value.
+// A start such as 0 would hide a term, or show a symmetry that the search is free to break.
+func (in *Instrument) Generic() *problem.Problem { return in.generic }
+
+func generic(p *problem.Problem) *problem.Problem {
+	if p.Formulas().Static == nil {
+		return p
+	}
+	var numbers []float64
+	for i, q := range p.Formulas().Parameters {
+		// Multiples of the golden ratio give each its own step, of 5 to 10%.
+		step := (1 + math.Mod(float64(i+1)*math.Phi, 1)) / 20 * (q.High - q.Low)
+		if q.Start != 0 {
+			step *= min(math.Abs(q.Start)/(q.High-q.Low), 1)
+		}
+		if q.Start+step > q.High {
+			step = -step
+		}
+		numbers = append(numbers, q.Start+step)
+	}
+	if moved, err := p.At(p.Values().With(numbers)); err == nil {
+		return moved
+	}
+	return p // the system is not defined there
 }
 
 // rowsPerBin returns the factor by which a pulse of knots seems quicker than it is, as its rows share the duration.
@@ -86,7 +113,7 @@ func (in *Instrument) isPlain() bool {
 // space returns the space at the problem's own duration.
 func (in *Instrument) space() *Space {
 	p := in.problem
-	return NewSpace(control.NewPhysicalSpace(p.System, in.Constraints(), p.Pulse.Duration), in)
+	return NewSpace(control.NewPhysicalSpace(in.generic.System, in.Constraints(), p.Pulse.Duration), in)
 }
 
 // Split returns the programmed pulse in a search's pulse, and the values of the free parameters, if there are any.
@@ -95,10 +122,7 @@ func (in *Instrument) Split(p physics.Pulse) (physics.Pulse, problem.Values) {
 	if p.Bins() == 0 {
 		return p, nil
 	}
-	values, numbers := slices.Clone(in.problem.Values()), slices.Clone(p.Row(0)[controls:])
-	for i, v := range values {
-		values[i].Numbers, numbers = numbers[:len(v.Numbers)], numbers[len(v.Numbers):]
-	}
+	values := in.problem.Values().With(slices.Clone(p.Row(0)[controls:]))
 	if name := in.formulas.DurationName; name != "" && p.Duration() != in.problem.Pulse.Duration {
 		values = append(values, problem.Value{Param: name, Numbers: []float64{p.Duration()}})
 	}
