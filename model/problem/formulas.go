@@ -36,7 +36,8 @@ func (p *Problem) DurationKey() string {
 // formulas compiles all that depends on the time or on free parameters. It returns nil if nothing does.
 func (v *evaluator) formulas(p *Problem) *symbolic.Set {
 	s, set := v.source, &symbolic.Set{}
-	p.Free, p.values, set.Parameters = v.free()
+	p.Free, p.values = v.free()
+	set.Parameters = v.parameters(p.Free, p.values)
 	hasShapes := slices.ContainsFunc(s.families, func(f family) bool { return f.shape.given() })
 	if v.err != nil || !hasShapes && p.Free == nil {
 		return nil

@@ -151,6 +151,9 @@ func (p *Problem) At(values Values) (*Problem, error) {
 	for _, v := range chosen {
 		s.root.node.Child("params").Set(v.Param, document.ParseValue(v.text()))
 	}
+	for _, r := range p.Free { // a range may have been written in terms of the starts
+		s.root.node.Child("free").Set(r.Param, listNode([]float64{r.Low, r.High}, numberNode))
+	}
 	q, v := *p, newEvaluator(s, nil)
 	q.source, q.System, q.Pulse.Duration = s, v.system(nil), v.positive(s.duration)
 	q.Written = slices.Concat(v.scope.Written, p.Written)
@@ -159,8 +162,7 @@ func (p *Problem) At(values Values) (*Problem, error) {
 		q.Params[i].Value = v.scope.Numbers[param.Name]
 	}
 	set := *p.formulas
-	q.formulas = &set
-	q.Free, q.values, set.Parameters = v.free()
+	q.formulas, q.values, set.Parameters = &set, chosen, v.parameters(p.Free, chosen)
 	if v.err != nil {
 		return nil, v.err
 	}
@@ -277,7 +279,8 @@ func (c *compiler) checkFree() {
 func (c *compiler) checkFreeUse(f formula, name string) {
 	isOperator := func(g family) bool { return f.expr == g.operator.expr || f.expr == g.quadrature.expr }
 	switch in := c.find("free." + name); {
-	case strings.HasPrefix(f.key, "params."), f.expr == c.drift.expr, f.expr == c.duration.expr:
+	case strings.HasPrefix(f.key, "params."), strings.HasPrefix(f.key, "free."):
+	case f.expr == c.drift.expr, f.expr == c.duration.expr:
 	case slices.ContainsFunc(c.families, isOperator):
 	case f.key == "qubits" || f.key == "levels" || f.key == "pulse.bins":
 		c.fail(in.errorf("%s cannot be free, as it sets a size: %s", name, f.key))
@@ -288,36 +291,43 @@ func (c *compiler) checkFreeUse(f formula, name string) {
 	}
 }
 
-// free evaluates the [free] table.
-func (v *evaluator) free() (ranges []Range, values Values, parameters []symbolic.Parameter) {
+// free evaluates the [free] table, with the parameters at their starts.
+func (v *evaluator) free() (ranges []Range, values Values) {
 	for _, in := range v.source.free {
 		r := Range{in.node.Key, v.real(in.low), v.real(in.high)}
 		value := Value{Param: r.Param, Numbers: []float64{v.scope.Numbers[r.Param]}}
 		if list, isList := v.scope.Lists[r.Param]; isList {
 			value.Numbers, value.IsList = list, true
 		}
-		if !(r.Low < r.High) {
-			v.fail(in.errorf("the range [%g, %g] is empty", r.Low, r.High).WithHint(
-				"write [low, high], with low below high"))
-		}
-		for k, x := range value.Numbers {
-			name := value.name(k)
-			if x < r.Low || x > r.High {
-				v.fail(in.errorf("%s = %g lies outside its range [%g, %g]", name, x, r.Low, r.High).
-					WithHint("the search starts from the value under [params]; --set free.%s= holds it there", r.Param).
-					WithAdvice("hold it there", "free."+r.Param+"="))
-			}
-			parameters = append(parameters, symbolic.Parameter{
-				Param: r.Param, Name: name, Start: x, Low: r.Low, High: r.High,
-			})
-		}
 		switch {
+		case !(r.Low < r.High):
+			v.fail(
+				in.errorf("the range [%g, %g] is empty", r.Low, r.High).
+					WithHint("write [low, high], with low below high"),
+			)
 		case len(value.Numbers) == 0:
 			v.fail(in.errorf("%s is an empty list", r.Param))
-		case len(parameters) > maxFree:
-			v.fail(in.errorf("more than %d numbers are free, which is the limit", maxFree))
 		}
 		ranges, values = append(ranges, r), append(values, value)
 	}
-	return ranges, values, parameters
+	return ranges, values
+}
+
+// parameters lists the numbers of the free parameters, which must lie in their ranges.
+func (v *evaluator) parameters(ranges []Range, values Values) (all []symbolic.Parameter) {
+	for i, r := range ranges {
+		in := v.source.free[i]
+		for k, x := range values[i].Numbers {
+			name := values[i].name(k)
+			if x < r.Low || x > r.High {
+				v.fail(in.errorf("%s = %g lies outside its range [%g, %g]", name, x, r.Low, r.High).
+					WithHint("the search starts from the value under [params]; --set free.%s= holds it there", r.Param))
+			}
+			all = append(all, symbolic.Parameter{Param: r.Param, Name: name, Start: x, Low: r.Low, High: r.High})
+		}
+		if len(all) > maxFree {
+			v.fail(in.errorf("more than %d numbers are free, which is the limit", maxFree))
+		}
+	}
+	return all
 }

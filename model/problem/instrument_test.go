@@ -17,7 +17,7 @@ h = "2g"
 A = [1, 2]
 T = 4
 [free]
-g = [0, 1]
+g = [0, "2g"]
 A = [-3, 3]
 [system]
 drift = "h Z1 Z2"
@@ -78,7 +78,8 @@ func TestAProblemAtOtherValues(t *testing.T) {
 	}
 	p := mustParse(t, instrument)
 	at, err := p.At(values)
-	if err != nil || !at.Same(mustParse(t, instrument, "g=0.25", "A=[3, -1e-7]")) || p.Values()[0].Numbers[0] != 0.5 {
+	if err != nil || !at.Same(mustParse(t, instrument, "g=0.25", "A=[3, -1e-7]", "free.g=[0, 1]")) ||
+		p.Values()[0].Numbers[0] != 0.5 {
 		t.Errorf("got the drift %v, and %v", at.System.Drift, err)
 	}
 	var again problem.Values
@@ -105,7 +106,7 @@ func TestErrorsOfTheInstrument(t *testing.T) {
 		"n cannot be free, as it sets a size":                 {"free.n=[1, 3]"},
 		"T cannot be free, as it sets a size: pulse.bins":     {"free.T=[1, 5]", "pulse.bins=3T"},
 		"g cannot be free, as pulse.limit depends on it":      {"pulse.limit=h"},
-		"g = 2 lies outside its range [0, 1]":                 {"g=2"},
+		"g = 2 lies outside its range [0, 1]":                 {"g=2", "free.g=[0, 1]"},
 		"the range [1, 1] is empty":                           {"free.g=[1, 1]"},
 		"the free parameter T sets the duration already":      {"free.T=[1, 5]", "pulse.free_duration=true"},
 		"at other values of the free parameters":              {"system.drift=Z1 Z2 + i (g - 0.5) X1"},

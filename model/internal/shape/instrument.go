@@ -12,9 +12,9 @@ import (
 
 // Instrument says which pulses a problem allows. It is immutable.
 type Instrument struct {
-	problem, generic  *problem.Problem
-	formulas *formula.Set
-	groups   []group
+	problem, generic *problem.Problem
+	formulas         *formula.Set
+	groups           []group
 	// anchor is a setting at which all formulas keep to their limits.
 	anchor setting
 }
