@@ -33,14 +33,21 @@ func (c *compiler) compilePulse(t entry) {
 	c.bins = c.number(c.require(t.child("bins"), "100"))
 	c.limit, c.bandwidth, c.slew = c.number(t.child("limit")), c.number(t.child("bandwidth")), c.number(t.child("slew"))
 	c.zeroEnds, c.freeDuration = c.flag(t.child("zero_ends")), c.flag(t.child("free_duration"))
+	c.compileLine(t)
 }
 
 func (v *evaluator) pulse() Pulse {
 	s := v.source
 	p := Pulse{
-		Duration: v.positive(s.duration), Bins: v.count(s.bins, "bins", MaxBins),
-		Limit: v.positive(s.limit), Bandwidth: v.positive(s.bandwidth), Slew: v.positive(s.slew),
-		ZeroEnds: s.zeroEnds, FreeDuration: s.freeDuration,
+		Duration:     v.positive(s.duration),
+		Bins:         v.count(s.bins, "bins", MaxBins),
+		Limit:        v.positive(s.limit),
+		Bandwidth:    v.positive(s.bandwidth),
+		Slew:         v.positive(s.slew),
+		ZeroEnds:     s.zeroEnds,
+		FreeDuration: s.freeDuration,
+		Linear:       s.line.interpolation == linear,
+		Padding:      v.padding(),
 	}
 	v.checkEnds(p, s.find("pulse.zero_ends"), "pulse.bandwidth")
 	return p

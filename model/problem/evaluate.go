@@ -172,7 +172,7 @@ func (v *evaluator) problem() *Problem {
 	}))
 	p.Noise = v.noise(p.Controls)
 	p.Guesses = v.guesses(p)
-	p.Robust = v.robust(p.Params)
+	p.Robust, p.filters = v.robust(p.Params), v.filters(p)
 	p.formulas = v.formulas(p)
 	p.Written = v.scope.Written
 	for _, note := range v.scope.Notes {

@@ -50,12 +50,13 @@ func (c Control) PairName() string { return strings.TrimSuffix(c.Name, suffixes[
 type instrumentKeys struct {
 	quadrature, shape, slew, bandwidth formula
 	zeroEnds                           bool
+	filter                             filterSource
 }
 
 func (c *compiler) compileInstrument(f *family) {
 	f.quadrature = c.operator(f.child("quadrature"))
 	f.slew, f.bandwidth = c.bound(f.child("slew")), c.bound(f.child("bandwidth"))
-	f.zeroEnds = c.flag(f.child("zero_ends"))
+	f.zeroEnds, f.filter = c.flag(f.child("zero_ends")), c.filter(f.child("filter"))
 	c.giveWay(f.entry, "guess", "shape")
 	c.giveWay(f.entry, "shape", "guess")
 	f.shape = c.timed(*f, "shape").formula

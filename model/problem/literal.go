@@ -34,6 +34,10 @@ func (p *Problem) writtenOut() *document.Node {
 	pulse.number("limit", p.Pulse.Limit)
 	pulse.number("bandwidth", p.Pulse.Bandwidth)
 	pulse.number("slew", p.Pulse.Slew)
+	pulse.number("padding", p.Pulse.Padding)
+	if p.Pulse.Linear {
+		pulse.text("interpolation", linear)
+	}
 	pulse.flag("zero_ends", p.Pulse.ZeroEnds)
 	pulse.flag("free_duration", p.Pulse.FreeDuration)
 	for _, r := range p.Robust {
@@ -70,8 +74,11 @@ func (p *Problem) controlWrittenOut(first int, params tableWriter) *document.Nod
 		if k < len(p.Guesses) && p.Guesses[k] != nil {
 			name := "guess" + strconv.Itoa(k+1)
 			params.put(name, listNode(p.Guesses[k], numberNode))
-			guesses = append(guesses, fmt.Sprintf("%s%s[ceil(t/%s)]",
-				strings.Repeat("i ", i), name, exact(p.Pulse.Duration/float64(len(p.Guesses[k])))))
+			row := "ceil(t/" + exact(p.Pulse.Duration/float64(len(p.Guesses[k]))) + ")"
+			if p.Pulse.Linear {
+				row = "ceil(t/" + exact(p.Pulse.Duration/float64(len(p.Guesses[k])-1)) + " + 0.5)"
+			}
+			guesses = append(guesses, fmt.Sprintf("%s%s[%s]", strings.Repeat("i ", i), name, row))
 		}
 	}
 	if limit := cmp.Or(p.Pulse.Limit, math.Inf(1)); c.Lower != -limit || c.Upper != limit || c.Least > 0 {

@@ -98,10 +98,12 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	}
 	p.Name = name
 	if v.err != nil {
+		s.offerImaginary(v.err)
 		s.offerSizes(v.err)
 		return nil, v.err
 	}
 	v.doubtMirrored()
+	v.doubtImaginary(p)
 	s.readings = v.doubts
 	if size := len(p.TOML()); size > maxProblemBytes {
 		return nil, inFile(file, text.TooLarge(int64(size), maxProblemBytes)).WithHint(
@@ -182,7 +184,7 @@ func (p *Problem) Same(q *Problem) bool {
 	same := reflect.DeepEqual(p.System, q.System) && reflect.DeepEqual(p.Target, q.Target) &&
 		slices.Equal(p.Levels, q.Levels) && slices.Equal(p.Controls, q.Controls) && p.Pulse == q.Pulse &&
 		slices.Equal(p.Robust, q.Robust) && p.Formulas().Text == q.Formulas().Text &&
-		reflect.DeepEqual(p.values, q.values) &&
+		reflect.DeepEqual(p.values, q.values) && reflect.DeepEqual(p.filters, q.filters) &&
 		reflect.DeepEqual(p.Noise, q.Noise) && reflect.DeepEqual(p.Guesses, q.Guesses)
 	for _, r := range p.Robust {
 		for _, end := range []float64{r.Low, r.High} {

@@ -26,8 +26,15 @@ func (p *Problem) Match(f *PulseFile) (pulse physics.Pulse, notes []string, err 
 	}
 	pulse, more, fits := p.timed(f)
 	switch {
+	case !fits && p.Pulse.Linear:
+		return physics.Pulse{}, nil, p.notKnots(f)
 	case !fits:
 		return physics.Pulse{}, nil, p.otherDuration(f)
+	case f.Samples != "" && p.Pulse.Linear:
+		return physics.Pulse{}, nil, &Error{
+			File: f.Path, Key: "--samples", Cause: "the problem joins the rows by lines, and makes no steps of them",
+			Hint: "leave the flag out, or --set pulse.interpolation=" + constant,
+		}
 	case f.Samples != "" && !p.hasSamples(f):
 		return physics.Pulse{}, nil, &Error{
 			File: f.Path, Key: "--samples", Cause: "the file's rows are not samples at the edges of the problem's bins",
@@ -53,6 +60,7 @@ func (p *Problem) Adapt(f *PulseFile) (pulse physics.Pulse, notes []string, err 
 		l.notes = []string{fmt.Sprintf(
 			"%s is for another size: its %s were mapped to the problem's %d, keeping both ends of each family",
 			f.Path, plural(len(f.Names), "control"), len(l.columns))}
+		p.convert(&l, f)
 	}
 	pulse, more, _ := p.timed(f)
 	return l.apply(pulse), append(more, l.notes...), nil
@@ -90,11 +98,9 @@ func (p *Problem) ownColumns(f *PulseFile) (l layout, err error) {
 		if err := table.CheckUnit(names[c], names[c][len(table.BareName(names[c])):], f.table.HeaderLine); err != nil {
 			return layout{}, inFile(f.Path, err)
 		}
-		if !f.table.HasUnits && l.notes == nil {
-			l.notes = []string{unitsNote(f.Path)}
-		}
 	}
 	l.columns = columns
+	p.convert(&l, f)
 	return l, nil
 }
 

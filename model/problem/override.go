@@ -114,6 +114,9 @@ func knownPath(key string) bool {
 	if dot := strings.LastIndex(key, "."); dot >= 0 {
 		section, last = key[:dot], key[dot+1:]
 	}
+	if strings.HasSuffix(section, ".filter") {
+		section = "filter"
+	}
 	for _, list := range []string{"control", "noise"} {
 		if strings.HasPrefix(section, list) {
 			section = list

@@ -4,6 +4,7 @@ package problem
 
 import (
 	symbolic "github.com/liepulse/liepulse/model/internal/formula"
+	"github.com/liepulse/liepulse/model/internal/line"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/levels"
@@ -51,6 +52,8 @@ type Problem struct {
 	// values are those of Free, and formulas is nil without those and without shapes.
 	values   Values
 	formulas *symbolic.Set
+	// filters is nil, or has that of each control.
+	filters []*line.Filter
 	// cut holds the sites whose ladders end only because the file cuts them.
 	cut []int
 }
@@ -193,6 +196,8 @@ type Pulse struct {
 	Slew float64
 	// Linear is set if amplitudes are given at the edges of the bins, and joined by lines.
 	Linear bool
+	// Padding is the time before 0 and after Duration in which nothing is programmed, but the system evolves.
+	Padding float64
 }
 
 // Rows returns the number of rows of a programmed pulse: one for each bin, or if Linear for each edge.

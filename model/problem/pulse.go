@@ -4,7 +4,9 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/table"
 	"github.com/liepulse/liepulse/model/problem/internal/text"
@@ -38,6 +40,8 @@ type PulseFile struct {
 	fault   error
 	// isUntimed is set once that has been chosen.
 	isUntimed bool
+	// writtenTime is the unit from which the times have been converted, if they have.
+	writtenTime string
 }
 
 func isTimeColumn(name string) bool { return table.TimeColumn(name) != "" }
@@ -61,7 +65,12 @@ func parsePulse(path, content string) (*PulseFile, error) {
 	t, err := table.Parse(content, maxLines, maxCells)
 	var untimed *table.Grid
 	if err != nil || !t.HasTimeHeading {
-		if g, other := table.Columns(content, maxLines, maxCells); other == nil && !g.HasTimes() && g.Rows <= MaxBins {
+		if g, other := table.Columns(
+			content,
+			maxLines,
+			maxCells,
+		); other == nil && !g.HasTimes() &&
+			g.Rows <= MaxBins+1 {
 			untimed = g
 		}
 	}
@@ -79,16 +88,13 @@ func parsePulse(path, content string) (*PulseFile, error) {
 		Path: path, Names: t.Names, Pulse: physics.Pulse{Times: t.Times, Amplitudes: t.Amplitudes}, table: *t,
 		untimed: untimed,
 	}
-	if bins := f.Pulse.Bins(); bins > MaxBins {
+	if bins := f.Pulse.Bins() - min(len(t.Instants), 1); bins > MaxBins {
 		return nil, &Error{
 			File: path, Cause: fmt.Sprintf("%d bins are %d more than the limit of %d", bins, bins-MaxBins, MaxBins),
 		}
 	}
 	if t.Names == nil && t.Instants == nil {
 		f.Notes = append(f.Notes, headerlessNote(path, "t_start, t_end"))
-	}
-	if t.HasUnits {
-		f.Notes = append(f.Notes, unitsNote(path))
 	}
 	if t.TextColumns != nil {
 		f.Notes = append(f.Notes,
@@ -102,8 +108,7 @@ func parsePulse(path, content string) (*PulseFile, error) {
 			}
 		}
 		if t.Instants == nil {
-			f.Notes = append(f.Notes,
-				fmt.Sprintf("%s begins at time %g, which was taken as 0; check that no row is missing", path, origin))
+			f.Notes = append(f.Notes, originNote(path, origin))
 		}
 	}
 	return f, nil
@@ -113,26 +118,55 @@ func headerlessNote(path, times string) string {
 	return path + " has no header, so its columns were taken as " + times + " and the controls in the problem's order"
 }
 
-func unitsNote(path string) string {
-	return path + " has units or remarks with its headings, which were passed over: no number was converted"
+func originNote(path string, origin float64) string {
+	return fmt.Sprintf("%s begins at time %g, which was taken as 0; check that no row is missing", path, origin)
 }
 
 // WritePulse writes a pulse as CSV, with numbers that read back exactly. Nil names leave the header out.
 func WritePulse(w io.Writer, names []string, pulse physics.Pulse) error {
+	return writeRows(w, names, pulse, []string{table.Start, table.End}, pulse.Times)
+}
+
+// Write writes the file's numbers and units as CSV that reads back as the same pulse, for any problem.
+func (f *PulseFile) Write(w io.Writer) error {
+	names, pulse, remarks := slices.Clone(f.Names), f.Pulse, f.table.Remarks
+	headings, times := []string{table.Start, table.End}, pulse.Times
+	switch g := f.untimed; {
+	case g != nil:
+		names, remarks, headings = slices.Clone(g.Names), g.Remarks, nil
+		pulse = physics.Pulse{Times: make([]float64, g.Rows+1), Amplitudes: g.Values}
+	case f.table.Instants != nil:
+		headings, times = []string{f.table.TimeHeading()}, f.table.Instants
+	}
+	for i := range headings {
+		if f.table.TimeRemark != "" {
+			headings[i] += " [" + strings.Trim(f.table.TimeRemark, " _/()[]") + "]"
+		}
+	}
+	for c := range min(len(names), len(remarks)) {
+		if !strings.HasSuffix(names[c], remarks[c]) {
+			names[c] += " [" + remarks[c] + "]"
+		}
+	}
+	return writeRows(w, names, pulse, headings, times)
+}
+
+// writeRows begins each row with as many times as those have headings, from its own on.
+func writeRows(w io.Writer, names []string, pulse physics.Pulse, headings []string, times []float64) error {
 	if names != nil {
-		if err := csv.NewWriter(w).WriteAll(
-			[][]string{append([]string{table.Start, table.End}, names...)}); err != nil {
+		if err := csv.NewWriter(w).WriteAll([][]string{slices.Concat(headings, names)}); err != nil {
 			return err
 		}
 	}
 	var row []byte
 	for l := range pulse.Bins() {
-		row = strconv.AppendFloat(row[:0], pulse.Times[l], 'g', -1, 64)
-		row = strconv.AppendFloat(append(row, ','), pulse.Times[l+1], 'g', -1, 64)
-		for _, u := range pulse.Row(l) {
-			row = strconv.AppendFloat(append(row, ','), u, 'g', -1, 64)
+		row = row[:0]
+		for _, numbers := range [2][]float64{times[min(l, len(times)):][:len(headings)], pulse.Row(l)} {
+			for _, x := range numbers {
+				row = append(strconv.AppendFloat(row, x, 'g', -1, 64), ',')
+			}
 		}
-		row = append(row, '\n')
+		row[len(row)-1] = '\n'
 		if _, err := w.Write(row); err != nil {
 			return err
 		}

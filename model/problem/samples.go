@@ -22,6 +22,9 @@ func (p *Problem) timed(f *PulseFile) (pulse physics.Pulse, notes []string, fits
 	if f.isUntimed {
 		return pulse, []string{p.untimedNote(f)}, true
 	}
+	if p.Pulse.Linear {
+		return p.knots(f)
+	}
 	if f.table.Instants != nil {
 		pulse, how, fits := p.binned(f)
 		if f.Names == nil {
@@ -32,11 +35,14 @@ func (p *Problem) timed(f *PulseFile) (pulse physics.Pulse, notes []string, fits
 	for _, duration := range []float64{p.Pulse.Duration, pulse.Duration()} {
 		if even := physics.NewPulse(duration, pulse.Bins(), 0).Times; f.table.Precision.Rounds(even, pulse.Times) {
 			pulse.Times = even
-			return pulse, []string{fmt.Sprintf("%s has rounded times, which were taken as %d equal bins up to %v",
-				f.Path, pulse.Bins(), duration)}, true
+			return pulse, []string{roundedNote(f.Path, pulse.Bins(), duration)}, true
 		}
 	}
 	return pulse, nil, true
+}
+
+func roundedNote(path string, bins int, duration float64) string {
+	return fmt.Sprintf("%s has rounded times, which were taken as %d equal bins up to %v", path, bins, duration)
 }
 
 // binned is timed for one column of times. The duration tells what the rows stand for, and how says it.
@@ -59,9 +65,9 @@ func (p *Problem) binned(f *PulseFile) (pulse physics.Pulse, how string, fits bo
 	return pulse, how, true
 }
 
-// hasSamples reports whether a file has a row for each edge of its bins.
+// hasSamples reports whether a file has a row for each edge of its bins, of which the problem makes steps.
 func (p *Problem) hasSamples(f *PulseFile) bool {
-	return f.table.Instants != nil && f.table.Edges(p.Pulse.Duration) != nil
+	return !p.Pulse.Linear && f.table.Instants != nil && f.table.Edges(p.Pulse.Duration) != nil
 }
 
 // otherSamples returns the other ways to make bins of a file's samples, unless the user has chosen one.
@@ -72,6 +78,9 @@ func (p *Problem) otherSamples(f *PulseFile) []Reading {
 	}
 	ways, _ := f.table.Ways()
 	var readings []Reading
+	if ways[0] != table.Krotov {
+		readings = p.asKnots(f, ways[0])
+	}
 	for _, way := range ways[1:] {
 		chosen := *f
 		chosen.Samples = way
@@ -87,6 +96,7 @@ func (p *Problem) otherSamples(f *PulseFile) []Reading {
 
 // layOut returns a file as it is to be read for this problem: without a column of times, if it has none.
 func (p *Problem) layOut(f *PulseFile) (*PulseFile, error) {
+	f = p.inOwnTime(f)
 	g, wanted := f.untimed, p.ControlNames()
 	if g == nil || len(g.Values) != g.Rows*len(wanted) {
 		return f, f.fault
@@ -105,10 +115,16 @@ func (p *Problem) layOut(f *PulseFile) (*PulseFile, error) {
 				g.Rows+p.Pulse.Bins-p.Pulse.Rows())
 	}
 	pulse := physics.Pulse{Times: physics.NewPulse(p.Pulse.Duration, g.Rows, 0).Times, Amplitudes: g.Values}
-	return &PulseFile{Path: f.Path, Names: g.Names, Pulse: pulse, Samples: f.Samples, isUntimed: true}, nil
+	return &PulseFile{
+		Path: f.Path, Names: g.Names, Pulse: pulse, Samples: f.Samples, table: table.Table{Remarks: g.Remarks},
+		isUntimed: true,
+	}, nil
 }
 
 func (p *Problem) fitsTimes(f *PulseFile) bool {
+	if p.Pulse.Linear {
+		return f.table.Instants != nil && f.table.Edges(p.Pulse.Duration) != nil
+	}
 	_, _, fits := p.timed(f)
 	return fits
 }

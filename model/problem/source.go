@@ -18,16 +18,19 @@ const format = 1
 var schema = map[string][]string{
 	"": {"format", "title", "qubits", "params", "system", "control", "target", "pulse",
 		"robust", "noise", "levels", "time_unit", "free"},
-	"system":  {"drift"},
-	"control": {"name", "each", "operator", "bounds", "guess", "quadrature", "shape", "slew", "bandwidth", "zero_ends"},
+	"system": {"drift"},
+	"control": {"name", "each", "operator", "bounds", "guess", "quadrature", "shape", "slew", "bandwidth", "zero_ends",
+		"filter"},
 	"target": {"kind", "initial", "hamiltonian", "angle", "method", "adiabatic", "state", "window", "gate",
 		"sites", "matrix", "from", "to", "up_to"},
 	"target.adiabatic": {"duration", "bridge"},
-	"pulse":            {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration"},
-	"noise":            {"name", "each", "operator", "control", "sigma", "rate", "t1", "t2"},
-	"calibration":      {"file", "column"},
-	"matrix":           {"file", "text", "sites"},
-	"operator":         {"file", "text", "sites"},
+	"pulse": {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration",
+		"interpolation", "filter", "padding"},
+	"filter":      {"gaussian", "one_pole", "file", "text"},
+	"noise":       {"name", "each", "operator", "control", "sigma", "rate", "t1", "t2"},
+	"calibration": {"file", "column"},
+	"matrix":      {"file", "text", "sites"},
+	"operator":    {"file", "text", "sites"},
 }
 
 func keyHint(section, key string) string {
@@ -35,6 +38,7 @@ func keyHint(section, key string) string {
 		switch {
 		case other == "control" && slices.Contains(schema["pulse"], key):
 		case !slices.Contains(schema[other], key) || other == "operator" || other == "matrix" || other == "calibration":
+		case other == "filter":
 		case other == "":
 			return key + " belongs at the top of the file, before any [table]"
 		case other == "control" || other == "noise":
@@ -71,6 +75,7 @@ type source struct {
 
 	duration, bins, limit, bandwidth, slew formula
 	zeroEnds, freeDuration                 bool
+	line                                   lineKeys
 	robust, free                           []interval
 	noise                                  []noiseSource
 	// chosen holds values that stand in for those of free parameters.

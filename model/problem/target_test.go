@@ -103,7 +103,7 @@ func TestBadStates(t *testing.T) {
 		"target.state=|0>^n-1":                  "a number cannot be added to a ket | an exponent needs its brackets",
 		"target.state=|0>^-1":                   "must not be negative",
 		"target.state=X1 |000>":                 "a ket cannot be combined with an operator",
-		"target.state=|000> + 1j|111>":          "| j is not an index here; the imaginary unit is i",
+		"target.state=|000> + 2j|111>":          "| j is not an index here; the imaginary unit is i",
 		"target.state=sqrt(|000>)":              "must be a number, not a ket",
 		"target.state=dicke(n, 4)":              "dicke(3, 4) is no state",
 		"target.state=Z1": "must be a ket, such as |0>^n or |01> - |10> | for the ground " +

@@ -111,7 +111,7 @@ func content(data []byte) func(io.Writer) error {
 }
 
 func pulseContent(p *problem.Problem, pulse physics.Pulse) func(io.Writer) error {
-	return func(w io.Writer) error { return problem.WritePulse(w, p.ControlNames(), pulse) }
+	return func(w io.Writer) error { return p.WritePulse(w, pulse) }
 }
 
 func resultContent(r model.Result) func(io.Writer) error {

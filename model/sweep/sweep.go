@@ -106,9 +106,7 @@ func Create(dir string, spec Spec) (*Sweep, error) {
 	var b atomicfile.Batch
 	b.Add(s.path(manifestFile), s.write)
 	if spec.Start != nil {
-		b.Add(s.path(startFile), func(w io.Writer) error {
-			return problem.WritePulse(w, spec.Start.Names, spec.Start.Pulse)
-		})
+		b.Add(s.path(startFile), spec.Start.Write)
 	}
 	return s, b.Commit()
 }

@@ -169,14 +169,14 @@ func waveforms() map[string]waveform {
 		padding   float64
 		responses [2]response
 	}{
-		"bare":                   {0, [2]response{}},
-		"padded":                 {0.7, [2]response{}},
-		"gaussian":               {1.3, [2]response{gaussian(6), none}},
-		"cut tails":              {0.1, [2]response{gaussian(1), onePole(0.5)}},
-		"one pole":               {0.8, [2]response{none, onePole(5)}},
-		"quicker than any step":  {0.05, [2]response{onePole(300), gaussian(500)}},
-		"measured":               {2.5, [2]response{echo(), none}},
-		"measured, unpadded": {0, [2]response{echo(), gaussian(4)}},
+		"bare":                  {0, [2]response{}},
+		"padded":                {0.7, [2]response{}},
+		"gaussian":              {1.3, [2]response{gaussian(6), none}},
+		"cut tails":             {0.1, [2]response{gaussian(1), onePole(0.5)}},
+		"one pole":              {0.8, [2]response{none, onePole(5)}},
+		"quicker than any step": {0.05, [2]response{onePole(300), gaussian(500)}},
+		"measured":              {2.5, [2]response{echo(), none}},
+		"measured, unpadded":    {0, [2]response{echo(), gaussian(4)}},
 	} {
 		for i := range 4 {
 			linear, even := i&1 == 0, i&2 == 0
@@ -190,10 +190,15 @@ func waveforms() map[string]waveform {
 func TestStepsConvergeToTheSolutionOfTheODE(t *testing.T) {
 	for name, w := range waveforms() {
 		l, p := w.line()
-		c, err := l.Converge(qubit, p, func(float64) float64 { return 2e-10 }, func(steps physics.Pulse) ([]float64, error) {
-			u := propagate(steps)
-			return []float64{u.Real, u.Imag, u.Jmag, u.Kmag}, nil
-		})
+		c, err := l.Converge(
+			qubit,
+			p,
+			func(float64) float64 { return 2e-10 },
+			func(steps physics.Pulse) ([]float64, error) {
+				u := propagate(steps)
+				return []float64{u.Real, u.Imag, u.Jmag, u.Kmag}, nil
+			},
+		)
 		if distance := quat.Abs(quat.Sub(propagate(c.Pulse), w.solve())); err != nil || c.IsCut || distance > 1e-9 {
 			t.Errorf("%s: %d steps to a bin are off by %.2g (%v)", name, c.Steps, distance, err)
 		}
@@ -298,7 +303,12 @@ func TestModelsHaveTheirGradientAndNearTheJudge(t *testing.T) {
 			t.Errorf("%s: the gradient is %v, want %v", name, got, want)
 		}
 		exact := distance{}.of(l.Steps(p, 64))
-		if verdict, _ := c.Judge(ctx, p, 1); math.Abs(verdict.Worst-exact) > 1e-3*exact || math.Abs(score.Cost-exact) > 1e-3 {
+		if verdict, _ := c.Judge(
+			ctx,
+			p,
+			1,
+		); math.Abs(verdict.Worst-exact) > 1e-3*exact ||
+			math.Abs(score.Cost-exact) > 1e-3 {
 			t.Errorf("%s: the judge has %v and the model %v, want %v", name, verdict.Worst, score.Cost, exact)
 		}
 	}

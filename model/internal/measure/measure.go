@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
-	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/internal/setup"
 	"github.com/liepulse/liepulse/physics"
@@ -22,23 +21,9 @@ type Meter struct {
 	last atomic.Pointer[measured]
 }
 
-type measured struct {
-	pulse physics.Pulse
-	engine.Measurement
-}
-
-// measure returns all that the solver knows of a pulse.
-func (s *Meter) measure(ctx context.Context, p physics.Pulse, threads int) (engine.Measurement, error) {
-	last := s.last.Load()
-	if last != nil && slices.Equal(last.pulse.Amplitudes, p.Amplitudes) && slices.Equal(last.pulse.Times, p.Times) {
-		return last.Measurement, nil
-	}
-	return s.Solver.Measure(ctx, p, engine.WantAll, threads)
-}
-
 // Verify returns all figures, the most important first. If ctx ends, it returns those that were done, or nil.
 func (s *Meter) Verify(ctx context.Context, p physics.Pulse, budget dense.Budget, threads int) (*Report, error) {
-	r, err := s.Nominal(ctx, p, threads)
+	r, p, err := s.nominal(ctx, p, threads)
 	if err == nil {
 		err = s.addDense(ctx, r, p, budget, threads)
 	}
@@ -59,12 +44,18 @@ func (s *Meter) Verify(ctx context.Context, p physics.Pulse, budget dense.Budget
 
 // Nominal returns the figures that cost about one evaluation.
 func (s *Meter) Nominal(ctx context.Context, p physics.Pulse, threads int) (*Report, error) {
+	r, _, err := s.nominal(ctx, p, threads)
+	return r, err
+}
+
+// nominal also returns the played steps of the programmed pulse p, on which all further figures are taken.
+func (s *Meter) nominal(ctx context.Context, p physics.Pulse, threads int) (*Report, physics.Pulse, error) {
 	if err := s.CheckPulse(p); err != nil {
-		return nil, err
+		return nil, p, err
 	}
 	m, err := s.measure(ctx, p, threads)
 	if err != nil {
-		return nil, err
+		return nil, p, err
 	}
 	r := &Report{
 		Clean: Scores{
@@ -80,7 +71,8 @@ func (s *Meter) Nominal(ctx context.Context, p physics.Pulse, threads int) (*Rep
 		r.Clean.Energy = figure(new(line.At(m.J)), Exact)
 	}
 	r.addUsage(s.Problem, p, threads)
-	return r, nil
+	m.addDoubt(r)
+	return r, m.played, nil
 }
 
 // withOffset gives an energy the Hamiltonian's identity term back, where the problem keeps that.

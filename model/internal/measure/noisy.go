@@ -32,6 +32,9 @@ func (s *Meter) Noisy(ctx context.Context, p physics.Pulse) (*Report, error) {
 	}
 	d, err := under(ctx, s.Setup, s.Problem.Noise...)
 	if err == nil {
+		p, err = s.Play(ctx, p, 1)
+	}
+	if err == nil {
 		err = d.addMean(ctx, r, p, glanceSeconds, 1)
 	}
 	if err == nil {

@@ -33,7 +33,7 @@ func (s *Meter) addRobust(ctx context.Context, r *Report, p physics.Pulse, threa
 		return err
 	}
 	for _, interval := range s.Problem.Robust {
-		scan, err := s.Scan(ctx, p, interval, scanPoints, threads)
+		scan, err := s.scan(ctx, p, interval, scanPoints, threads)
 		if err != nil {
 			return err
 		}
@@ -84,6 +84,14 @@ func (s *Meter) Scan(ctx context.Context, p physics.Pulse, r problem.Range, coun
 	if err := s.CheckPulse(p); err != nil {
 		return Scan{}, err
 	}
+	steps, err := s.Play(ctx, p, threads)
+	if err != nil {
+		return Scan{}, err
+	}
+	return s.scan(ctx, steps, r, count, threads)
+}
+
+func (s *Meter) scan(ctx context.Context, p physics.Pulse, r problem.Range, count, threads int) (Scan, error) {
 	box, err := s.Box([]problem.Range{r})
 	if err != nil {
 		return Scan{}, err

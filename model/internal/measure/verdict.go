@@ -111,10 +111,10 @@ func (s *Meter) Audit(threads int) cost.Audit {
 		if err != nil {
 			return 0, err
 		}
-		s.last.Store(&measured{p, m})
+		s.last.Store(m)
 		var checked verify.Figures
 		if m.Infidelity == nil {
-			checked, err = dense.Once.Figures(ctx, s.Problem.System, s.Request.Goal.Dense(), p, threads)
+			checked, err = dense.Once.Figures(ctx, s.Problem.System, s.Request.Goal.Dense(), m.played, threads)
 		}
 		return standard.excess(cmp.Or(m.Infidelity, checked.Infidelity), cmp.Or(m.Bound, checked.Bound), tolerance), err
 	}
@@ -133,7 +133,10 @@ func (s *Meter) NoisyAudit(threads int) cost.Audit {
 			return 0, err
 		}
 		var r Report
-		err = d.addMeans(ctx, &r, p, threads)
+		p, err = s.Play(ctx, p, threads)
+		if err == nil {
+			err = d.addMeans(ctx, &r, p, threads)
+		}
 		return max(ratio, r.Judged()/tolerance), err
 	}
 }

@@ -19,13 +19,13 @@ func (r *Runner) fitStart() error {
 		return nil
 	}
 	ownDuration := r.Meter.Instrument.FreeDuration() || r.Options.Shortest && start.Duration() < grid.Duration
-	fits := start.Bins() == grid.Bins && control.IsEven(start) &&
+	fits := start.Bins() == grid.Rows() && control.IsEven(start) &&
 		(ownDuration || math.Abs(start.Duration()-grid.Duration) <= 1e-6*grid.Duration)
 	if !fits {
 		r.note(fmt.Sprintf(
 			"The start has %d bins over %.6g; it was stretched and averaged onto the problem's %d over %.6g.",
-			start.Bins(), start.Duration(), grid.Bins, grid.Duration))
-		start = control.Resample(start, grid.Duration, grid.Bins)
+			r.Problem.BinsOf(start), start.Duration(), grid.Bins, grid.Duration))
+		start = r.Problem.Line().Resample(start, grid.Duration, grid.Bins)
 	}
 	in := r.Meter.Instrument
 	r.Options.Start, r.Options.StartValues = in.Split(in.Start(start, r.Options.StartValues))

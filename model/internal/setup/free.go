@@ -50,6 +50,11 @@ func (s *Setup) searchedSystem() physics.System {
 // searched returns the worst case of a search's pulses over the robust ranges, given the cost of the searchedSystem
 // and the box of the problem's.
 func (s *Setup) searched(nominal cost.Cost, box cost.Box) cost.Cost {
+	return s.throughLine(s.withParameters(nominal, box))
+}
+
+// withParameters is searched for played steps.
+func (s *Setup) withParameters(nominal cost.Cost, box cost.Box) cost.Cost {
 	static := s.Problem.Formulas().Static
 	if static == nil {
 		return s.Instrument.Cost(cost.WorstCase(nominal, box), nil)

@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -65,7 +66,7 @@ func CheckProblem(p *problem.Problem) error {
 			return err
 		}
 	}
-	return nil
+	return checkLine(p, physics.NewPulse(p.Pulse.Duration, p.Pulse.Rows(), 0))
 }
 
 // phase returns the time integral of the largest coefficient in H.
@@ -93,7 +94,10 @@ func (s *Setup) CheckPulse(p physics.Pulse) error {
 	case p.Bins() == 0 || len(p.Amplitudes) != p.Bins()*controls:
 		return fmt.Errorf("the pulse must have bins, and %d amplitudes in each", controls)
 	}
-	return checkPhase(s.Problem, "", "the pulse", phase(s.Problem.System, p), maxPulsePhase)
+	return cmp.Or(
+		checkLine(s.Problem, p),
+		checkPhase(s.Problem, "", "the pulse", phase(s.Problem.System, p), maxPulsePhase),
+	)
 }
 
 // CheckMemory refuses work that needs more than there is: the engine's, and a search with so many starts at once.
@@ -104,7 +108,8 @@ func (s *Setup) CheckMemory(starts int) error {
 	if p.Pulse.Bandwidth > 0 && starts < search.PaperStarts {
 		variables = min(p.Pulse.Bandwidth*p.Pulse.Duration/math.Pi/float64(p.Pulse.Bins), 1)
 	}
-	need := s.Facts.Bytes
+	need, lineBytes := s.Facts.Bytes, s.lineBytes()
+	need += lineBytes.exact + float64(starts)*lineBytes.model
 	if starts > 0 {
 		need += float64(starts) * cost.WorstCaseTraits(cost.Traits{Bytes: s.Facts.ModelBytes}, len(p.Robust)).Bytes
 		// Racing starts each have a few vectors and a short memory. The winner's grows to a

@@ -54,8 +54,8 @@ func (s *Setup) guessedControls() [][]float64 {
 	}
 	columns := make([][]float64, len(from))
 	for k := range columns {
-		for l := range p.Pulse.Bins {
-			columns[k] = append(columns[k], from[k]+(to[k]-from[k])*(float64(l)+0.5)/float64(p.Pulse.Bins))
+		for l := range p.Pulse.Rows() {
+			columns[k] = append(columns[k], from[k]+(to[k]-from[k])*(float64(l)+0.5)/float64(p.Pulse.Rows()))
 		}
 	}
 	return columns

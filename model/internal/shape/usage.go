@@ -21,6 +21,9 @@ type Usage struct {
 func Measure(p *problem.Problem, pulse physics.Pulse, threads int) Usage {
 	columns := measureColumns(p, pulse, threads)
 	u := Usage{RMSSlew: control.RMSSlew(pulse) / rowsPerBin(p, pulse.Bins())}
+	if p.Pulse.Linear && !control.IsEven(pulse) {
+		u.RMSSlew = measureUnevenKnots(columns, p, pulse, threads)
+	}
 	for _, c := range columns {
 		u.Peak, u.Steepest = max(u.Peak, -c.Lowest, c.Highest), max(u.Steepest, c.Steepest)
 		u.Bandwidth = max(u.Bandwidth, c.VaryingBandwidth)
@@ -63,6 +66,29 @@ func measureColumns(p *problem.Problem, pulse physics.Pulse, threads int) []colu
 		columns[k] = c
 	}
 	return columns
+}
+
+// measureUnevenKnots corrects the usage of such a pulse, whose bins do not have the knots at their centres.
+// It returns the root mean square of its slews.
+func measureUnevenKnots(columns []columnUsage, p *problem.Problem, knots physics.Pulse, threads int) (rms float64) {
+	const finer = 8 // resolves the short segments about as well as control.Measure does short bins
+	times := p.Edges(knots)
+	even := measureColumns(p, p.Line().Resample(knots, knots.Duration(), finer*knots.Bins()), threads)
+	for k := range columns {
+		c := &columns[k]
+		c.Steepest, c.Bandwidth, c.VaryingBandwidth = 0, even[k].Bandwidth, even[k].VaryingBandwidth
+		first, isPair := p.PairOf(k)
+		for l := range len(times) - 1 {
+			slope := func(k int) float64 { return (knots.Row(l + 1)[k] - knots.Row(l)[k]) / (times[l+1] - times[l]) }
+			size := math.Abs(slope(k))
+			rms += size * size
+			if isPair {
+				size = math.Hypot(slope(first), slope(first+1))
+			}
+			c.Steepest = max(c.Steepest, size)
+		}
+	}
+	return math.Sqrt(rms / float64(len(columns)*(len(times)-1)))
 }
 
 func measurePair(p physics.Pulse, first int) (c columnUsage) {

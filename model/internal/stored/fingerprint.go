@@ -113,5 +113,15 @@ func instrumentKeys(p *problem.Problem) string {
 			)
 		}
 	}
+	if l := p.Line(); !l.IsPlain() {
+		fmt.Fprintf(&text, " %t %.9g", l.Linear, l.Padding)
+		for k, f := range l.Filters {
+			if first := slices.Index(l.Filters, f); first < k || f == nil {
+				fmt.Fprint(&text, " ", first)
+			} else {
+				fmt.Fprintf(&text, " %s %.9g %.9g", f.Kind, f.Times, f.Values)
+			}
+		}
+	}
 	return text.String() + p.Formulas().Text
 }

@@ -30,23 +30,22 @@ func writeMAT(w io.Writer, s *model.Snapshot) error {
 	// 116 bytes of text, no subsystem data, version 0x0100, and "MI" in little-endian order.
 	header := fmt.Appendf(nil, "%-116s%s\x00\x01IM", "MATLAB 5.0 MAT-file, written by liepulse", make([]byte, 8))
 	pulse := s.Pulse
-	byColumn := make([]byte, 0, 8*len(pulse.Amplitudes))
-	for k := range pulse.Controls() {
-		byColumn = appendDoubles(byColumn, pulse.Column(k))
-	}
 	var cells []byte
 	for _, name := range s.Problem.ControlNames() {
 		cells = append(cells, matText(name)...)
 	}
 	parts := [][]byte{
 		header,
-		matArray("times", mxDouble, len(pulse.Times), 1, matElement(miDouble, appendDoubles(nil, pulse.Times))),
-		matArray("amplitudes", mxDouble, pulse.Bins(), pulse.Controls(), matElement(miDouble, byColumn)),
+		matMatrix("times", 1, s.Problem.Edges(pulse)),
+		matMatrix("amplitudes", pulse.Controls(), pulse.Amplitudes),
 		matArray("names", mxCell, 1, pulse.Controls(), cells),
 	}
 	if phases := s.Result.Phases; phases != nil {
 		parts = append(parts,
 			matArray("phases", mxDouble, 1, len(*phases), matElement(miDouble, appendDoubles(nil, *phases))))
+	}
+	if times, played := playedSamples(s); times != nil {
+		parts = append(parts, matMatrix("played_times", 1, times), matMatrix("played", pulse.Controls(), played))
 	}
 	for _, part := range parts {
 		if _, err := w.Write(part); err != nil {
@@ -54,6 +53,17 @@ func writeMAT(w io.Writer, s *model.Snapshot) error {
 		}
 	}
 	return nil
+}
+
+// matMatrix takes the values row by row.
+func matMatrix(name string, columns int, values []float64) []byte {
+	byColumn := make([]byte, 0, 8*len(values))
+	for k := range columns {
+		for i := k; i < len(values); i += columns {
+			byColumn = appendDoubles(byColumn, values[i:i+1])
+		}
+	}
+	return matArray(name, mxDouble, len(values)/columns, columns, matElement(miDouble, byColumn))
 }
 
 // matText returns a row of characters, each of them one unit of its encoding: Octave

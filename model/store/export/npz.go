@@ -14,14 +14,29 @@ import (
 
 func writeNPZ(w io.Writer, s *model.Snapshot) error {
 	arrays := []array{
-		numbers("times", s.Pulse.Times),
+		numbers("times", s.Problem.Edges(s.Pulse)),
 		matrixOf("amplitudes", s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes),
 		texts("names", s.Problem.ControlNames()),
 	}
 	if phases := s.Result.Phases; phases != nil {
 		arrays = append(arrays, numbers("phases", *phases))
 	}
+	if times, played := playedSamples(s); times != nil {
+		arrays = append(arrays, numbers("played_times", times),
+			matrixOf("played", len(times), s.Pulse.Controls(), played))
+	}
 	return writeArrays(w, arrays...)
+}
+
+// playedSamples returns times and a row of played amplitudes for each, or nil if those are the programmed steps.
+func playedSamples(s *model.Snapshot) (times, rows []float64) {
+	// Lines between the samples then miss a filtered step by about a thousandth. Large pulses get fewer.
+	const fewest, perBin, mostNumbers = 1000, 16, 1 << 24
+	if s.Problem.IsPlayedAsProgrammed() {
+		return nil, nil
+	}
+	each := min(perBin, max(mostNumbers/len(s.Pulse.Amplitudes), 2))
+	return s.Problem.Played(s.Pulse, max(fewest, each*s.Problem.BinsOf(s.Pulse)))
 }
 
 // An array is a member of an .npz file. Its type and shape are as NumPy spells them.

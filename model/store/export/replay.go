@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"text/template"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/line"
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/ket"
@@ -25,6 +27,9 @@ var replaySource string
 //go:embed replay_noise.py.tmpl
 var replayNoiseSource string
 
+//go:embed replay_line.py.tmpl
+var replayLineSource string
+
 // replayTemplate puts a user's text only into string literals.
 func replayTemplate(p *problem.Problem) *template.Template {
 	return template.Must(template.New("replay").Funcs(template.FuncMap{
@@ -37,7 +42,7 @@ func replayTemplate(p *problem.Problem) *template.Template {
 		"complexes": pythonComplexes,
 		"ket":       pythonKet,
 		"site":      func(site int) int { return site + 1 },
-	}).Parse(replaySource + replayNoiseSource))
+	}).Parse(replaySource + replayNoiseSource + replayLineSource))
 }
 
 // ReplayQubits returns the most qubits for which the script of a kind of target
@@ -85,7 +90,7 @@ func writeReplay(w io.Writer, s *model.Snapshot) error {
 		return err
 	}
 	script := replay{Problem: s.Problem, Goal: g.Dense(), Subject: g.Describe().Subject, MostQubits: stateQubits,
-		Times: s.Pulse.Times, Rows: rows}
+		Times: s.Problem.Edges(s.Pulse), Rows: rows}
 	script.HoldsGate = len(script.Goal.Initial)+len(script.Goal.FromKets) == 0
 	if script.HoldsGate {
 		script.MostQubits = gateQubits
@@ -114,6 +119,24 @@ type replay struct {
 	MasterQubits int
 	Times        []float64
 	Rows         [][]float64
+}
+
+// A filtered is some columns with one filter, which may be nil.
+type filtered struct {
+	*line.Filter
+	Columns []int
+}
+
+// Filters returns every column with its filter.
+func (r replay) Filters() (all []filtered) {
+	for k, f := range r.Line().Filters {
+		i := slices.IndexFunc(all, func(other filtered) bool { return other.Filter == f })
+		if i < 0 {
+			i, all = len(all), append(all, filtered{Filter: f})
+		}
+		all[i].Columns = append(all[i].Columns, k)
+	}
+	return all
 }
 
 // Entries returns a Python expression for the size that the limits apply to: the number of

@@ -192,7 +192,9 @@ func (l *lexer) number(t token) (token, error) {
 		return t, text.Errorf(l.line, "the number %s is too large", text.Excerpt(t.text))
 	}
 	t.value = complex(x, 0)
-	if l.Imaginary && strings.HasPrefix(l.rest, "j") && wordLength(l.rest) == 1 {
+	// Nobody multiplies an index by 1, so 1i and 1j are the imaginary unit whatever else has those names.
+	if letter := l.rest[:wordLength(l.rest)]; letter == "j" && l.Imaginary ||
+		x == 1 && (letter == "i" || letter == "j") {
 		l.take(1)
 		t.value = complex(0, x)
 	}

@@ -16,6 +16,8 @@ type Grid struct {
 	// Values are stored row by row. Columns without numbers, and an index column with no heading, are left out.
 	Values []float64
 	Rows   int
+	// Remarks are as in a Table.
+	Remarks []string
 }
 
 // Columns reads a table as Parse does, but gives no column a meaning.
@@ -59,7 +61,8 @@ func Columns(source string, maxLines, maxCells int) (*Grid, error) {
 			grid.Names = append(grid.Names, g.headings[c])
 		}
 	}
-	grid.Values = g.columns(columns...)
+	t.keepRemarks(g, 0, columns)
+	grid.Values, grid.Remarks = g.columns(columns...), t.Remarks
 	return grid, nil
 }
 

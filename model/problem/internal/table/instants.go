@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -102,7 +103,7 @@ func (t *Table) findNames(titles []line, width int) (names []string, first int, 
 		case damaged && !isComment(l.text):
 			return nil, 0, text.Errorf(l.number, "the row holds text: %s", text.Quote(l.text))
 		case unitOfTime.MatchString(names[0]):
-			t.HasUnits = true
+			t.HasUnits, t.unitRow = true, names
 		case !damaged && slices.ContainsFunc(names, func(s string) bool { return !genericHeading.MatchString(s) }):
 			t.HeaderLine = l.number
 			return names, i + 1, nil
@@ -162,6 +163,7 @@ func (g *grid) mostlyChained(start, end int) bool {
 // readInstants reads the column of times, and takes the rows as the starts of bins until Bins is told the duration.
 func (t *Table) readInstants(g *grid, time int, controls []int) error {
 	t.Instants = g.columns(time)
+	t.keepRemarks(g, time, controls)
 	for r, row := range g.rows {
 		cells := g.cells(row)
 		t.Precision.see(cells[time])
@@ -178,3 +180,6 @@ func (t *Table) readInstants(g *grid, time int, controls []int) error {
 	t.Times = append(slices.Clone(t.Instants), 2*t.Instants[last]-t.Instants[last-1])
 	return t.checkDuration()
 }
+
+// TimeHeading returns a heading for Instants that says as much as the file's did.
+func (t *Table) TimeHeading() string { return cmp.Or(t.instantsAre, "t") }

@@ -3,6 +3,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -34,6 +35,9 @@ type Table struct {
 	HasTimeHeading bool
 	// HasUnits is set if a row of units, or a unit in the heading of the times, was passed over.
 	HasUnits bool
+	// TimeRemark and Remarks are what stands with the headings of the times and of the amplitudes: often units.
+	TimeRemark string
+	Remarks    []string
 	// Precision is that with which the times were written.
 	Precision Precision
 	// amplitudePrecision is that of the amplitudes beside Instants.
@@ -42,6 +46,8 @@ type Table struct {
 	TextColumns []string
 
 	units []unit
+	// unitRow has the cells of a row of units.
+	unitRow []string
 }
 
 var headingNoise = strings.NewReplacer("_", "", " ", "", "-", "", ".", "")
@@ -119,6 +125,7 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 					return TimeColumn(BareName(s)) == time
 				}); c >= 0 {
 					t.units = append(t.units, unit{names[c], names[c][len(BareName(names[c])):], header.number})
+					t.TimeRemark = cmp.Or(t.TimeRemark, strings.TrimSpace(names[c][len(BareName(names[c])):]))
 					names[c], t.HasUnits = time, true
 				}
 			}
@@ -135,6 +142,7 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 		return nil, err
 	}
 	t.Amplitudes = g.columns(controls...)
+	t.keepRemarks(g, start, controls)
 	return t, t.join(g, start, end)
 }
 
@@ -206,7 +214,7 @@ func (t *Table) withoutUnits(rows []line) []line {
 			words++
 		}
 	}
-	t.HasUnits = true
+	t.HasUnits, t.unitRow = true, rows[0].cells()
 	for _, cell := range rows[0].cells() {
 		t.units = append(t.units, unit{cell, cell, rows[0].number})
 	}

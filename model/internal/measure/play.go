@@ -1,0 +1,89 @@
+package measure
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/model/internal/distinct"
+	"github.com/liepulse/liepulse/model/internal/engine"
+	"github.com/liepulse/liepulse/physics"
+)
+
+// measured is a programmed pulse with its played steps, and all that the solver knows of those.
+type measured struct {
+	pulse, played physics.Pulse
+	engine.Measurement
+	// doubt is 0, unless there was no room for steps that are short enough. It is then about their error.
+	doubt float64
+}
+
+// Play returns the steps that the system feels of a programmed pulse. Their figures are those of the continuous
+// waveform, to 1e-9.
+func (s *Meter) Play(ctx context.Context, p physics.Pulse, threads int) (physics.Pulse, error) {
+	if s.Problem.IsPlayedAsProgrammed() {
+		return p, nil
+	}
+	m, err := s.measure(ctx, p, threads)
+	if err != nil {
+		return p, err
+	}
+	return m.played, nil
+}
+
+// measure plays a programmed pulse on ever shorter steps, until its figures stand.
+func (s *Meter) measure(ctx context.Context, p physics.Pulse, threads int) (*measured, error) {
+	last := s.last.Load()
+	if last != nil && slices.Equal(last.pulse.Amplitudes, p.Amplitudes) && slices.Equal(last.pulse.Times, p.Times) {
+		return last, nil
+	}
+	m, l := &measured{pulse: p}, s.Problem.Line()
+	// J is least near a good pulse, and so less sensitive to the steps than the figures of another device are.
+	isProbed := !l.IsPlain() && len(s.Problem.Robust)+len(s.Problem.Noise) > 0
+	c, err := l.Converge(s.Problem.System, p, stepTolerance, func(steps physics.Pulse) (figures []float64, err error) {
+		m.Measurement, err = s.Solver.Measure(ctx, steps, engine.WantAll, threads)
+		figures = []float64{m.J, *cmp.Or(m.Infidelity, &m.J), min(*cmp.Or(m.Bound, &m.J), 1)}
+		if err != nil || !isProbed {
+			return figures, err
+		}
+		const weaker = 0.9
+		probe := steps.Clone()
+		floats.Scale(weaker, probe.Amplitudes)
+		other, err := s.Solver.Measure(ctx, probe, engine.WantJ, threads)
+		return append(figures, other.J), err
+	})
+	if err != nil {
+		return nil, err
+	}
+	m.played = c.Pulse
+	if c.IsCut {
+		m.doubt = floats.Norm(c.Errors, math.Inf(1))
+	}
+	if !l.IsPlain() {
+		m.pulse = p.Clone()
+		s.last.Store(m)
+	}
+	return m, nil
+}
+
+// stepTolerance leaves room below 1e-9 for an error that is only estimated, and a small figure its four digits.
+func stepTolerance(figure float64) float64 { return min(2e-10, 1e-4*figure+1e-14) }
+
+// addDoubt says so in a report if the steps were too long.
+func (m *measured) addDoubt(r *Report) {
+	const promised = 1e-9
+	if m.doubt <= promised {
+		return
+	}
+	for _, f := range []*Figure{r.Clean.J, r.Clean.Infidelity, r.Clean.Bound} {
+		if f != nil {
+			f.Uncertainty = m.doubt
+		}
+	}
+	r.Notes = distinct.Append(r.Notes, fmt.Sprintf("The figures of the played pulse are good to about %.1g only: "+
+		"it was cut into %d steps, and shorter ones would take too much memory.", m.doubt, m.played.Bins()))
+}
