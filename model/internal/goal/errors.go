@@ -18,15 +18,7 @@ func Explain(p *problem.Problem, err error) error {
 					"an energy or a map of kets whose start treats them alike too").
 				WithAdvice("take the states engine", "--engine=states")
 		}
-		refusal := p.Errorf("system", "%v", large).WithHint("operators need a small algebra, "+
-			"and a field across the couplings of a chain, or a term of another kind, often makes it exponential; "+
-			"this problem has %d qubits, and --engine states takes %d, or %d for a gate, "+
-			"and more only with few excitations or alike sites",
-			p.System.Qubits, states.MaxQubits, states.MaxQubits/2)
-		if p.System.Qubits <= states.MaxQubits {
-			return refusal.WithAdvice("take the states engine", "--engine=states")
-		}
-		return refusal
+		return tooLarge{offerStates(p, p.Errorf("system", "%v", large))}
 	}
 	outside, ok := errors.AsType[*algebra.OutsideError](err)
 	if !ok {

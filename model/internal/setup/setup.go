@@ -76,7 +76,7 @@ func (s *Setup) open() (*Setup, error) {
 		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
 			return nil, s.Problem.Errorf("target", "%s", strings.TrimSuffix(strings.ToLower(proof[:1])+proof[1:], "."))
 		}
-		return nil, s.explainJumps(err)
+		return nil, s.explainJumps(goal.Blame(s.Problem, s.Request.Variants, err))
 	}
 	s.Facts = offer.Facts
 	if err := s.CheckMemory(0); err != nil {
