@@ -94,6 +94,10 @@ func (f *observeFlags) observe(cmd *cobra.Command, arg string) error {
 		return err
 	}
 	s.problem = s.solved
+	s.problem, err = s.problem.At(s.values)
+	if err != nil {
+		return err
+	}
 	series, err := f.series(s.problem)
 	if err != nil {
 		return err
