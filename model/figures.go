@@ -2,6 +2,10 @@ package model
 
 import (
 	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
 
 	"github.com/liepulse/liepulse/model/internal/measure"
 )
@@ -49,6 +53,22 @@ type Figures struct {
 
 // Phases has an angle in (-π, π] for each site. The pulse makes exp(i Σ phase·N[j]) times the target.
 type Phases []float64
+
+// String lists the first few angles.
+func (p Phases) String() string {
+	const most = 6
+	var words []string
+	for _, phase := range p[:min(len(p), most)] {
+		words = append(
+			words,
+			strconv.FormatFloat(math.Round(phase*1e6)/1e6+0, 'f', -1, 64),
+		) // adding 0 makes -0 positive
+	}
+	if len(p) > most {
+		words = append(words, fmt.Sprintf("and %d more", len(p)-most))
+	}
+	return strings.Join(words, ", ")
+}
 
 // NoisyFigures are the scores of a pulse under all of its problem's noise. With static errors each
 // is a mean over draws that no search has seen, and has a standard error. Otherwise each is exact, and has none.

@@ -192,6 +192,9 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	add("bandwidth", "bandwidth used", r.BandwidthUsed, three)
 	half := (len(figures) + 1) / 2
 	rows := append(page{line(screen.Strong, "Verification")}, beside(figures[:half], figures[half:])...)
+	if r.Phases != nil {
+		rows.paragraph(width, screen.Plain, "Z phases in radians: "+r.Phases.String())
+	}
 	for _, violation := range r.Violations {
 		rows.paragraph(width, screen.Bad, "✗ "+violation)
 	}

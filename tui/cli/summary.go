@@ -70,6 +70,9 @@ func (s *sheet) infidelities(p *problem.Problem, f model.Figures, tolerance floa
 		s.figure("bound", f.Bound, levels)
 	}
 	s.figure("dense check", f.DenseInfidelity, "by Schroedinger evolution")
+	if f.Phases != nil {
+		s.row("phases", "%v  (in radians; undo them with virtual Z rotations)", *f.Phases)
+	}
 	s.figure("adiabatic error", f.AdiabaticError, "estimate")
 	s.noise(f.NoisyFigures, tolerance)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -171,8 +172,7 @@ func (s turnedSolver) Target() goal.Target {
 	t := s.held.Target()
 	if count := s.system.Qubits - len(s.fields); count > 0 {
 		t.Notes = append(slices.Clip(t.Notes), fmt.Sprintf("On %d of the sites Z is outside the system's algebra, so "+
-			"their phases are held where the algebra has the gate. For a pulse far from that gate, others may give "+
-			"a lower J.", count))
+			"J holds their phases fixed, at values for which the algebra has the gate.", count))
 	}
 	return t
 }
@@ -316,5 +316,17 @@ func (s turnedSolver) measureGate(ctx context.Context, p physics.Pulse, threads 
 	if m.Infidelity != nil || m.Bound != nil {
 		m.Phases = s.phases(angles)
 	}
+	// Two rotations far apart cannot both have more than this fidelity.
+	const oneBest = 0.5
+	isBest := s.guesser.isBest && len(s.fields) == s.system.Qubits
+	if err != nil || isBest || m.Infidelity == nil || 1-*m.Infidelity > oneBest {
+		return m, err
+	}
+	checked, err := dense.Often.Figures(ctx, s.system, s.request.Goal.Dense(), p, threads)
+	if checked.Infidelity != nil {
+		return Measurement{Figures: checked, ByDense: true}, err
+	}
+	m.Notes = append(m.Notes, "The exact infidelity is that at the phases given. So far from the gate, "+
+		"quite different phases may have a lower one.")
 	return m, err
 }

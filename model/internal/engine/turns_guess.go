@@ -27,6 +27,8 @@ type guesser struct {
 	// seconds and refinedSeconds are about the time of a guess for each bin.
 	seconds, refinedSeconds float64
 	bytes                   float64
+	// isBest is set if the refined angles are the best for any pulse, however poor.
+	isBest bool
 }
 
 // heldGate is a gate for the states engine, and as exp(-i·exponent) unless that is nil.
@@ -52,13 +54,18 @@ func newGuesser(sys physics.System, g heldGate, fields []pauli.String, typical p
 	case !hasStates || len(fields) < sys.Qubits || exact.seconds*float64(typical.Bins()) > affordable:
 		return quick
 	}
-	return guesser{seconds: quick.seconds, refinedSeconds: exact.seconds, bytes: quick.bytes + exact.bytes,
+	return guesser{
+		seconds:        quick.seconds,
+		refinedSeconds: exact.seconds,
+		bytes:          quick.bytes + exact.bytes,
+		isBest:         true,
 		angles: func(ctx context.Context, p physics.Pulse, refined bool, threads int) ([]float64, error) {
 			if refined {
 				return exact.angles(ctx, p, refined, threads)
 			}
 			return quick.angles(ctx, p, refined, threads)
-		}}
+		},
+	}
 }
 
 // guessByStructure takes a gate that falls into blocks, or is one of free fermions in each sector.
@@ -170,7 +177,7 @@ func guessByStates(sys physics.System, gate states.Goal, typical physics.Pulse) 
 	seconds := space.Seconds(typical) / gradient / float64(typical.Bins())
 	engineBytes, movingBytes := space.Bytes()
 	return guesser{
-		seconds: seconds, refinedSeconds: seconds, bytes: engineBytes + movingBytes,
+		seconds: seconds, refinedSeconds: seconds, bytes: engineBytes + movingBytes, isBest: true,
 		angles: func(ctx context.Context, p physics.Pulse, _ bool, threads int) ([]float64, error) {
 			engine, err := aimed()
 			if err != nil {

@@ -3,10 +3,12 @@ package setup
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/target"
 )
@@ -42,6 +44,10 @@ func (s *Setup) Following(t goal.Target) *Setup { return s.aimed(s.Solver.View()
 func (s *Setup) aimed(solver engine.Solver) *Setup {
 	built := s.with(solver)
 	built.prove()
+	if p := s.Problem; p.Target.UpToZ && (len(p.Robust) > 0 || noise.Gather(p.Noise...).Static() > 0) {
+		built.Target.Notes = append(slices.Clip(built.Target.Notes), "The Z rotations are chosen anew for each "+
+			"static error and each point of a range, as on a device that is calibrated as it is.")
+	}
 	return built
 }
 
