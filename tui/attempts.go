@@ -35,7 +35,6 @@ func (n *navigator) changeKeys(from origin, advice func() []problem.Advice) keyT
 		w, isRun := n.view.(*workbench)
 		return !isRun || w.ended() && w.focus != algebraPane || w.width >= 140
 	}
-	editWord := hintWord("edit", idle, func() bool { return from.refusal != nil || n.view.shared().width >= 100 })
 	return keyTable{
 		{
 			keys: "!", label: "!", help: "take the advice",
@@ -55,7 +54,7 @@ func (n *navigator) changeKeys(from origin, advice func() []problem.Advice) keyT
 			do: act(func() { n.askChange(from, offered()) }),
 		},
 		{
-			keys: "E", label: "E", help: "edit the problem, and run it", short: editWord,
+			keys: "E", label: "E", help: "edit the problem, and run it", short: hintWord("edit", idle),
 			do: act(func() { n.edit(from) }),
 		},
 	}

@@ -170,7 +170,8 @@ func (s *Series) Next(a *Attempt) (Plan, error) {
 	if p.isDraft {
 		p.File, p.isDraft, p.written = "", false, nil
 	}
-	p.Out, p.start, p.present, p.Options.Start, p.Options.Paused = "", "", "", physics.Pulse{}, false
+	p.Out, p.start, p.present, p.Options.Paused = "", "", "", false
+	p.Options.Start, p.Options.StartValues = physics.Pulse{}, nil
 	if a.IsSweep() {
 		return p, nil
 	}
@@ -191,7 +192,7 @@ func (s *Series) Next(a *Attempt) (Plan, error) {
 	o := &p.Options
 	o.ToleranceGiven = o.ToleranceGiven || now.Tolerance != o.Tolerance
 	o.Tolerance, o.Seed = now.Tolerance, now.Result.Seed
-	o.FirstRelease, o.Paused, o.Start = false, false, physics.Pulse{}
+	o.FirstRelease, o.Paused, o.Start, o.StartValues = false, false, physics.Pulse{}, nil
 	return p, nil
 }
 
