@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -106,6 +107,9 @@ func TestARunOfAnotherProcessIsPausedRetargetedAndStopped(t *testing.T) {
 	c.press(" ").see("watching: paused").press("t1e-3\r").see("The tolerance is now 0.001").see("tolerance 0.001")
 	c.press("S").see(`interrupted \d`)
 	other.wantStatus(3)
+	if !slices.Contains(other.lines, "  paused on request") {
+		t.Errorf("the log of the run has %q", other.lines)
+	}
 	if s := saved(t, "run"); s.Tolerance != 1e-3 || s.Result.Status != model.Interrupted {
 		t.Errorf("the run is %s with the tolerance %g", s.Result.Status, s.Tolerance)
 	}

@@ -75,7 +75,7 @@ func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 	}
 	t.line("%s %s on %s in %s", verb, s.Problem.Name, s.Problem.Size(), run.Dir())
 
-	told := map[string]bool{}
+	told, paused := map[string]bool{}, false
 	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
 	for open := true; open; {
@@ -96,8 +96,13 @@ func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 				t.line("%s", noteText(note))
 			}
 		}
+		// Only a request from a workbench pauses such a run, and its log must show why nothing moves.
+		if s.Paused != paused && s.Result.Status == model.Running {
+			paused = s.Paused
+			t.line("  %s on request", map[bool]string{true: "paused", false: "resumed"}[paused])
+		}
 		for _, stage := range s.Stages {
-			if stage.State == model.Active && open {
+			if stage.State == model.Active && open && !paused {
 				t.status(fmt.Sprintf("  %-9s%9s  %s", stage.Name, spanText(stage.Seconds), stageProgress(s, stage)))
 			}
 		}
