@@ -63,6 +63,7 @@ func (r *Report) judged() *measure.Report {
 			J:          figure(j, cmp.Or(r.WorstNoisyInfidelityStderr, r.NoisyInfidelityStderr)),
 			Infidelity: figure(r.ExactInfidelity, nil), Bound: figure(r.Bound, nil),
 		},
+		Noisy:      measure.Scores{Infidelity: figure(r.NoisyExactInfidelity, r.NoisyExactInfidelityStderr)},
 		Violations: r.Violations, OutOfReach: r.OutOfReach, Standard: r.standard, LacksNoise: r.lacksNoise,
 	}
 }

@@ -3,7 +3,9 @@ package store
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/internal/atomicfile"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 )
@@ -48,6 +51,12 @@ func Read(dir string) (*model.Snapshot, error) {
 		return nil, err
 	}
 	snapshot.History = readHistory(dir, s.RecordStarts)
+	if warning := otherPulse(snapshot, snapshot.Pulse); warning != "" {
+		snapshot.Notes, snapshot.Report = append(snapshot.Notes, warning), nil
+		snapshot.Result.Figures = model.Figures{}
+		snapshot.Result.Bins += snapshot.Pulse.Bins() - snapshot.Problem.Pulse.Rows()
+		snapshot.Result.Duration = snapshot.Pulse.Duration()
+	}
 	return snapshot, nil
 }
 
@@ -141,11 +150,54 @@ func PulsePath(dir string) string {
 	return filepath.Join(dir, pulseFile)
 }
 
-// ReadPulse reads a folder's best pulse, with the values of its free parameters.
+// ReadPulse reads a folder's best pulse, with the values of its free parameters. One
+// of its notes is a warning if it is not the pulse that the folder's result describes.
 func ReadPulse(dir string) (*problem.PulseFile, error) {
 	file, err := problem.ReadPulse(filepath.Join(dir, pulseFile))
-	if err == nil {
-		file.Values = readState(dir).Snapshot.Result.Values()
+	if err != nil {
+		return nil, err
 	}
-	return file, err
+	s := readState(dir)
+	file.Values = s.Snapshot.Result.Values()
+	s.Snapshot.Problem, err = readProblem(dir, problemFile, s.Name)
+	if err != nil {
+		return file, nil // the pulse may still serve another problem
+	}
+	if pulse, _, err := s.Snapshot.Problem.Match(file); err == nil && otherPulse(&s.Snapshot, pulse) != "" {
+		file.Notes = append(file.Notes, otherPulse(&s.Snapshot, pulse))
+	}
+	return file, nil
+}
+
+// otherPulse returns a warning if a folder's pulse differs from what the result of its ended run says, and else "".
+func otherPulse(s *model.Snapshot, pulse physics.Pulse) string {
+	r := s.Result
+	if pulse.Bins() == 0 || r.Status != model.Converged && r.Status != model.Stopped || r.PeakAmplitude == nil {
+		return ""
+	}
+	usage := shape.Measure(s.Problem, pulse, 1)
+	for _, c := range []struct {
+		name       string
+		have, want float64
+	}{
+		{"number of rows", float64(pulse.Bins()), float64(s.Problem.Pulse.Rows())},
+		{"duration", pulse.Duration(), r.Duration},
+		{"peak amplitude", usage.Peak, *r.PeakAmplitude},
+		{"rms slew", usage.RMSSlew, *cmp.Or(r.RMSSlew, &usage.RMSSlew)},
+	} {
+		const rounding = 1e-9
+		if math.Abs(c.have-c.want) > rounding*c.want {
+			return fmt.Sprintf(
+				"%s%s is not the pulse of %s: its %s is %.10g, not %.10g. It was cut or changed after the "+
+					"run, whose figures do not hold for it.",
+				problem.WarningPrefix,
+				pulseFile,
+				resultFile,
+				c.name,
+				c.have,
+				c.want,
+			)
+		}
+	}
+	return ""
 }

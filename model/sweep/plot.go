@@ -111,6 +111,21 @@ func (s *Sweep) series(rows []Row, x abscissa) []*series {
 	return all
 }
 
+// JudgedNames returns those of model.Figures for the rows of one table. Where they differ, the names are general ones.
+func JudgedNames(rows []Row) (j, exact string) {
+	for _, row := range rows {
+		if row.Result.Infidelity == nil {
+			continue
+		}
+		ownJ, ownExact := row.Result.JudgedNames()
+		if j != "" && (ownJ != j || ownExact != exact) {
+			return "judged J", "its infidelity"
+		}
+		j, exact = ownJ, ownExact
+	}
+	return cmp.Or(j, "J"), cmp.Or(exact, "exact infidelity")
+}
+
 // writePlot draws J and the exact infidelity of each run against the leading axis.
 func (s *Sweep) writePlot(rows []Row) error {
 	x := s.abscissa()
@@ -138,8 +153,9 @@ func (s *Sweep) writePlot(rows []Row) error {
 		}
 	}
 	legend.Add("")
-	legend.Add("J", marks(nil, color.Gray{Y: 110}, filled[0]))
-	legend.Add("exact infidelity", marks(nil, color.Gray{Y: 110}, hollow[0]))
+	jName, exactName := JudgedNames(rows)
+	legend.Add(jName, marks(nil, color.Gray{Y: 110}, filled[0]))
+	legend.Add(exactName, marks(nil, color.Gray{Y: 110}, hollow[0]))
 	legend.Add("tolerance", limit)
 	p.Y.Min = math.Pow10(int(math.Floor(math.Log10(p.Y.Min) - 0.05)))
 	p.Y.Max = math.Pow10(int(math.Ceil(math.Log10(p.Y.Max) + 0.05)))

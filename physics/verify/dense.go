@@ -16,6 +16,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/parallel"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 const (
@@ -198,6 +199,7 @@ func (h *hamiltonian) evolve(ctx context.Context, e *hilbert.Evolver, p physics.
 		if err := e.Advance(ctx, operator, p.Width(bin)); err != nil {
 			return err
 		}
+		progress.Report(ctx, float64(bin+1)/float64(p.Bins()))
 	}
 	return nil
 }

@@ -153,7 +153,10 @@ func printSweep(w io.Writer, s *sweep.Sweep, rows []sweep.Row) error {
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
-	line(slices.Concat([]string{"problem"}, s.Keys(), []string{"status", "J", "exact", "evaluations", "seconds"})...)
+	jName, exactName := sweep.JudgedNames(rows)
+	exactName = strings.Replace(exactName, "exact infidelity", "exact", 1)
+	line(
+		slices.Concat([]string{"problem"}, s.Keys(), []string{"status", jName, exactName, "evaluations", "seconds"})...)
 	counts := map[model.Status]int{}
 	for _, row := range rows {
 		r := row.Result

@@ -1,6 +1,8 @@
 package goal
 
 import (
+	"strings"
+
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
@@ -70,6 +72,11 @@ func (e energy) Operators(terms []pauli.String) (*Operators, error) {
 
 // NoGroundState returns the note of an energy target, given the proof that H's ground state is out of reach.
 func NoGroundState(proof string) string {
-	return "The Hamiltonian's ground state is out of reach, so J cannot fall to 0. As a target of its own, it gets " +
-		"this note: " + proof
+	return "J cannot fall to 0, as no pulse makes the Hamiltonian's ground state: " + Cause(proof)
+}
+
+// Cause returns the sentence of a proof as a clause, without its verdict.
+func Cause(proof string) string {
+	cause := strings.Replace(proof, "The target is unreachable: ", "", 1)
+	return strings.ToLower(cause[:1]) + cause[1:]
 }

@@ -101,7 +101,7 @@ func (s state) InSector(sectors *split.Sectors) (*Restricted, error) {
 			t.Unreachable, t.Error, t.Floor, t.Notes = true, new(1.0), 0, []string{survey.Obstacle}
 		}
 		if isBarred && !s.aimsAtOperator() {
-			t.Method, t.Summary, t.IsInfidelity = string(problem.Fidelity), ownInfidelity, true
+			t.Method, t.Summary, t.IsInfidelity, t.Error = string(problem.Fidelity), ownInfidelity, true, nil
 		}
 		t = noted(t)
 		if hasEnergies {

@@ -50,11 +50,11 @@ type noisy struct {
 }
 
 func (c noisy) Traits() cost.Traits {
-	own, closed := c.descended.Traits(), c.closed.Traits()
+	own := c.descended.Traits()
 	// Static errors set each block apart, so a mean over them has no twins.
 	return cost.Traits{
 		Seconds: own.Seconds, Bytes: own.Bytes, RoughFloor: max(own.RoughFloor, c.exact.Traits().RoughFloor),
-		Calibrates: own.Calibrates, Twins: own.Twins, Minimises: true, Unreachable: closed.Unreachable,
+		Calibrates: own.Calibrates, Twins: own.Twins, Minimises: true,
 	}
 }
 

@@ -39,6 +39,8 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 			"The search for the shortest pulse is not finished: %s. Resuming the run carries it on.", cause))
 	case r.failedDuration() != "" && cause != "":
 		said.add(fmt.Sprintf("The pulse is still the earlier one, of duration %.6g.", best.Pulse.Duration()))
+	case o.Report.OutOfReach && r.isHopeless() && r.Meter.Target.IsInfidelity && !r.Meter.Target.Unreachable:
+		said.add("A --tol above that least infidelity gives the nearest pulse.", higherTolerance(r.Meter.Target.Least))
 	case o.Status == Converged || cause != "" || o.Report.OutOfReach || r.failedDuration() != "":
 	case best.Worst <= r.Options.Tolerance:
 		if r.aimsAtOperator() && o.Report.Shortfall(r.Options.Tolerance) != "" {
@@ -55,7 +57,7 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 	default:
 		// Advice is not worth an overrun or a failed run.
 		if binding, err := r.Search.Binding(ctx, best); err == nil {
-			return bindingAdvice(written(r.Problem), binding, best, r.Options.Seed)
+			return bindingAdvice(written(r.Problem), binding, best, r.Options.Seed, !r.failedWithoutNoise(o.Report))
 		}
 	}
 	return said
@@ -94,7 +96,9 @@ func (r *Runner) asksTooMuch(best search.Candidate, report *measure.Report) bool
 }
 
 // bindingAdvice names the constraints against which J still has a slope.
-func bindingAdvice(p writtenProblem, b search.Binding, best search.Candidate, seed uint64) (said Remarks) {
+func bindingAdvice(
+	p writtenProblem, b search.Binding, best search.Candidate, seed uint64, judgesNoise bool,
+) (said Remarks) {
 	said.addRangeEnds(p.Problem, best)
 	orLonger := ", or a longer pulse.duration"
 	if p.Pulse.FreeDuration {
@@ -128,7 +132,7 @@ func bindingAdvice(p writtenProblem, b search.Binding, best search.Candidate, se
 		said.add("The zero ends bind: J would fall with a drive in the first or last bin. "+
 			"Try more pulse.bins, or pulse.zero_ends = false.", p.moreBins(), p.freeEnds())
 	}
-	if !noise.Gather(p.Noise...).IsSilent() {
+	if judgesNoise && !noise.Gather(p.Noise...).IsSilent() {
 		orFree, free := ", or pulse.free_duration = true", advice("free the duration", "pulse.free_duration=true")
 		if p.Pulse.FreeDuration {
 			orFree, free = "", problem.Advice{}

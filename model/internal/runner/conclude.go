@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/measure"
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/internal/search"
@@ -37,6 +38,12 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 	}
 	o := r.judge(best, report, cause)
 	o.Remarks = r.advise(limited, best, o, cause)
+	if whole && cause == "" && !r.Search.Meets(best) {
+		// That takes a setup of its own, which is left to run out if the run is told to end.
+		meter := r.Meter
+		note, _ := cost.Abandonable(limited, func() (string, error) { return meter.BarredGroundState(), nil })
+		o.add(note)
+	}
 	if !whole {
 		o.add(unverified(best, report))
 	}
@@ -85,6 +92,12 @@ func unverified(best search.Candidate, report *measure.Report) string {
 func (r *Runner) judge(best search.Candidate, report *measure.Report, cause string) Outcome {
 	o, tolerance := Outcome{Status: Stopped, Reason: cause, Report: report}, r.Options.Tolerance
 	minimises := r.Search.Minimises()
+	if report != nil && !minimises && r.Meter.Excludes(tolerance) {
+		report.OutOfReach = true
+	}
+	if r.failedWithoutNoise(report) {
+		minimises, report = false, report.WithoutNoise()
+	}
 	switch {
 	case report == nil:
 	case r.failedDuration() != "":

@@ -165,6 +165,12 @@ func (r *Runner) beginSearch(ctx context.Context) error {
 	} else if guesses := r.Meter.Guesses(); guesses != nil {
 		r.Search.Guess(guesses)
 	}
+	if r.isHopeless() {
+		if err := r.keepStart(ctx); err != nil {
+			r.Search = nil
+			return err
+		}
+	}
 	r.Stages[targetIndex].State = Done
 	r.enter()
 	return nil
@@ -229,6 +235,10 @@ func (r *Runner) endStage(ctx context.Context, state StageState) error {
 // beginJob makes a stage active with the first of the jobs that applies, or else notes why the last does not.
 func (r *Runner) beginJob(stage int, jobs []search.Stage) (begun bool) {
 	s := &r.Stages[stage]
+	if r.isHopeless() && r.Search.Best().Exists() {
+		s.Note = hopelessNote
+		return false
+	}
 	for _, job := range jobs {
 		s.Note = r.Search.Begin(job)
 		if s.Note == "" {

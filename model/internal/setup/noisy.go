@@ -82,9 +82,6 @@ func (d *Noisy) cost(sys physics.System) (cost.Cost, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.Target.Unreachable {
-		closed = cost.Unreachable(closed)
-	}
 	return d.Cost(closed, open, len(sys.Controls)), nil
 }
 

@@ -19,8 +19,8 @@ import (
 
 // This file proves that a target is out of reach, on every device that the problem describes.
 
-// prove adds to the solver's own proof those that need no engine, and withdraws one that the noise breaks.
-func (s *Setup) prove() {
+// addProofs adds to the solver's own proof those that need no engine.
+func (s *Setup) addProofs() {
 	t := &s.Target
 	if !t.Unreachable {
 		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
@@ -33,22 +33,35 @@ func (s *Setup) prove() {
 	if t.Least == 0 {
 		s.proveByPermutation()
 	}
-	if t.Least == 0 || len(s.noiseOperators()) == 0 {
+}
+
+// prove gives the target its proof, unless the noise or a free parameter breaks that.
+func (s *Setup) prove() {
+	s.addProofs()
+	t := &s.Target
+	if t.Least == 0 || len(s.otherOperators()) == 0 {
 		return
 	}
-	if least := s.leastUnderNoise(); least < t.Least*(1-leastRounding) {
-		t.Least, t.Unreachable, t.Notes = 0, false, slices.Clone(t.Notes)
-		t.Notes[0] = "Without the noise, which may lead further, this holds: " + t.Notes[0]
+	if least := s.leastOnAnyDevice(); least < t.Least*(1-leastRounding) {
+		t.Least, t.Unreachable, t.Error, t.Notes = 0, false, nil, slices.Clone(t.Notes)
+		means := "Only the noise"
+		if s.Problem.Formulas().Static != nil {
+			means = "Only other values of the free parameters, or noise,"
+		}
+		t.Notes[0] = means + " can lead to the target. Otherwise " + goal.Cause(t.Notes[0])
 	}
 }
 
 // leastRounding is the share by which two proofs of one Least may differ.
 const leastRounding = 1e-6
 
-// noiseOperators returns Hermitian operators that conserve no more than the noise does.
-func (s *Setup) noiseOperators() []pauli.Sum {
+// otherOperators returns Hermitian operators that conserve no more than the noise and the free parameters do.
+func (s *Setup) otherOperators() []pauli.Sum {
 	sources := noise.Gather(s.Problem.Noise...)
 	operators := sources.Widen(physics.System{}).Controls
+	if static := s.Problem.Formulas().Static; static != nil {
+		operators = slices.Concat(operators, static.System.Controls, []pauli.Sum{static.System.Drift})
+	}
 	for _, jump := range sources.Jumps {
 		operators = append(operators, jump.Real, jump.Imag)
 	}
@@ -57,11 +70,11 @@ func (s *Setup) noiseOperators() []pauli.Sum {
 
 // obstacle returns the goal's proof that no pulse has any fidelity, whatever the noise does, or "".
 func (s *Setup) obstacle() string {
-	return s.Request.Goal.Obstacle(append(s.Request.Terms(), pauli.Strings(s.noiseOperators()...)...))
+	return s.Request.Goal.Obstacle(append(s.Request.Terms(), pauli.Strings(s.otherOperators()...)...))
 }
 
-// leastUnderNoise returns the Least of a system that has a control for each operator of the noise.
-func (s *Setup) leastUnderNoise() float64 {
+// leastOnAnyDevice returns the Least of a system that has a control for each of the otherOperators.
+func (s *Setup) leastOnAnyDevice() float64 {
 	if s.obstacle() != "" {
 		return 1
 	}
@@ -69,7 +82,7 @@ func (s *Setup) leastUnderNoise() float64 {
 	if t.Kind == problem.State || t.Kind == "" {
 		t.Method = problem.Fidelity
 	}
-	wide := s.question(t, s.Problem.System.Drift, s.noiseOperators()...)
+	wide := s.question(t, s.Problem.System.Drift, s.otherOperators()...)
 	solver := engine.Aimed(wide)
 	if solver == nil {
 		return 0
@@ -77,7 +90,7 @@ func (s *Setup) leastUnderNoise() float64 {
 	g, _ := goal.New(wide, goal.Options{}) // the solver has made it too
 	other := Setup{Problem: wide, Request: engine.Request{Problem: wide, Goal: g}, Solver: solver}
 	other.Target = solver.Target()
-	other.prove()
+	other.addProofs()
 	return other.Target.Least
 }
 

@@ -73,7 +73,7 @@ func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
 func (s *Setup) open() (*Setup, error) {
 	offer, err := engine.Choose(s.Request)
 	if err != nil {
-		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
+		if proof := s.obstacle(); proof != "" {
 			return nil, s.Problem.Errorf("target", "%s", strings.TrimSuffix(strings.ToLower(proof[:1])+proof[1:], "."))
 		}
 		return nil, s.explainJumps(goal.Blame(s.Problem, s.Request.Variants, err))

@@ -103,14 +103,18 @@ func fit(s string, sty text.Style, room vg.Length) string {
 
 func heading(c draw.Canvas, s *model.Snapshot) {
 	facts := fmt.Sprintf("n = %d", s.Problem.System.Qubits)
-	if j := s.Result.Infidelity; j != nil {
-		facts += fmt.Sprintf(",  J = %.1e", *j)
+	j, exact := s.Result.Judged()
+	jName, exactName := s.Result.JudgedNames()
+	if j != nil {
+		facts += fmt.Sprintf(",  %s = %.1e", jName, *j)
 	}
-	if exact := s.Result.ExactInfidelity; exact != nil {
-		facts += fmt.Sprintf(",  %s infidelity %.1e", model.Describe(s.Problem).Subject, *exact)
+	if exact != nil {
+		subject := cmp.Or(model.Describe(s.Problem).Subject, "state")
+		exactName = strings.Replace(strings.Replace(exactName, "exact ", "", 1), "infidelity", subject+" infidelity", 1)
+		facts += fmt.Sprintf(",  %s %.1e", exactName, *exact)
 	}
-	if noisy := s.Result.NoisyInfidelity; noisy != nil {
-		facts += fmt.Sprintf(",  noisy J = %.1e", *noisy)
+	if nominal := s.Result.Infidelity; nominal != nil && nominal != j {
+		facts += fmt.Sprintf(",  nominal J = %.1e", *nominal)
 	}
 	titleLine(c, s.Problem, facts)
 }

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"image"
 	"image/color"
 	"math"
@@ -27,7 +28,15 @@ func convergence(area draw.Canvas, s *model.Snapshot) {
 	for _, r := range history {
 		low, high, last = min(low, level(r.Infidelity)), max(high, level(r.Infidelity)), max(last, r.Evaluation)
 	}
-	y := decades("infidelity J", low, 0)
+	// A search sees a range only at its samples, so the worst case of the result has a line of its own.
+	label, worst := "infidelity J", cmp.Or(s.Result.WorstNoisyInfidelity, s.Result.WorstInfidelity)
+	if len(s.Problem.Robust) > 0 {
+		label = "worst J of the samples"
+	}
+	if worst != nil {
+		high = max(high, level(*worst))
+	}
+	y := decades(label, low, 0)
 	y.max = high + 0.2
 	p := newPanel(area, "(a)", linear("evaluation", 0, float64(last), 1), y)
 	each := draw.LineStyle{Color: color.Gray{Y: 185}, Width: 0.5}
@@ -51,6 +60,11 @@ func convergence(area draw.Canvas, s *model.Snapshot) {
 	if hasTolerance {
 		p.level(level(s.Tolerance))
 		entries = append(entries, legendEntry{"tolerance", dashed})
+	}
+	if worst != nil {
+		final := draw.LineStyle{Color: inks[1], Width: 1}
+		p.StrokeLines(final, []vg.Point{p.at(0, level(*worst)), p.at(float64(last), level(*worst))})
+		entries = append(entries, legendEntry{"worst case", final})
 	}
 	p.legend(entries)
 	p.frame()
