@@ -74,7 +74,7 @@ func statesOffer(r *Request, form *goal.States) (*Offer, error) {
 
 // typicalPulse returns the problem's grid with every control at its typical size.
 func typicalPulse(p *problem.Problem) physics.Pulse {
-	space := control.NewPhysicalSpace(p.System, control.Constraints{Bounds: Bounds(p)}, p.Pulse.Duration)
+	space := control.NewPhysicalSpace(goal.Typical(p), control.Constraints{Bounds: Bounds(p)}, p.Pulse.Duration)
 	return space.Level(p.Pulse.Duration, p.Pulse.Bins, 1)
 }
 

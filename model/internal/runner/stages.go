@@ -119,7 +119,7 @@ func (r *Runner) endTarget() error {
 func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 	s, p, threads := r.Meter, r.Problem, r.Options.Threads
 	t = search.Task{
-		System:       p.System,
+		System:       goal.Typical(p),
 		Constraints:  s.Instrument.Constraints(),
 		Instrument:   s.Instrument,
 		Bins:         p.Pulse.Rows(),
@@ -129,8 +129,9 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 			(*measure.Meter).Audit,
 			threads,
 		),
-		NoisyAudit: s.OfSearch((*measure.Meter).NoisyAudit, threads),
-		HasCut:     p.Cut() != nil, HasCavity: len(goal.Guarded(p)) > 0,
+		NoisyAudit:   s.OfSearch((*measure.Meter).NoisyAudit, threads),
+		HasCut:       p.Cut() != nil,
+		HasCavity:    len(goal.Guarded(p)) > 0,
 		AlwaysSmooth: r.Options.Smooth == SmoothOn,
 		Threads:      threads,
 	}
