@@ -171,17 +171,34 @@ func (p *targetView) verification(in *paneInput, width int) page {
 		}
 	}
 	three := func(v float64) string { return chart.Number(v, 3) }
-	add("J", "J", r.Infidelity, scientific)
-	add("worst J", "worst-case J", r.WorstInfidelity, scientific)
-	add("energy", "energy", r.Energy, func(v float64) string { return chart.Number(v, 8) })
-	add("exact 1-F", "exact 1-F", r.ExactInfidelity, scientific)
-	add("dense 1-F", "dense 1-F", r.DenseInfidelity, scientific)
-	add("bound", "bound on 1-F", r.Bound, boundText)
-	add("noisy J", "noisy J", r.NoisyInfidelity, scientific)
-	add("noisy max", "worst noisy J", r.WorstNoisyInfidelity, scientific)
-	add("noisy E", "noisy energy", r.NoisyEnergy, func(v float64) string { return chart.Number(v, 8) })
+	eight := func(v float64) string { return chart.Number(v, 8) }
+	// The figures that the tolerance applies to come first.
+	noisy := [2]string{"noisy J", "noisy J"}
+	if r.NoisySource == "estimated" {
+		noisy = [2]string{"est. J", "estimated J"}
+	}
+	add("noisy max", "worst "+noisy[0], r.WorstNoisyInfidelity, scientific)
+	add(noisy[0], noisy[1], r.NoisyInfidelity, scientific)
+	add("noisy E", "noisy energy", r.NoisyEnergy, eight)
 	add("noisy 1-F", "noisy 1-F", r.NoisyExactInfidelity, scientific)
 	add("noisy B", "noisy bound", r.NoisyBound, boundText)
+	add("worst J", "worst-case J", r.WorstInfidelity, scientific)
+	add("worst 1-F", "worst-case 1-F", r.WorstExactInfidelity, scientific)
+	// plain adds a figure without noise or ranges. If the problem has any, it takes the name of a nominal one.
+	plain := func(brief, full, nominal string, v *float64, format func(float64) string) {
+		if hasNominal(in.snap.Problem) {
+			brief, full = "nom. "+nominal, "nominal "+nominal
+		}
+		add(brief, full, v, format)
+	}
+	plain("J", "J", "J", r.Infidelity, scientific)
+	plain("energy", "energy", "E", r.Energy, eight)
+	plain("exact 1-F", "exact 1-F", "1-F", r.ExactInfidelity, scientific)
+	if !r.ExactByDense { // or else it would pass for a check of itself
+		add("dense 1-F", "dense 1-F", r.DenseInfidelity, scientific)
+	}
+	add("bound", "bound on 1-F", r.Bound, boundText)
+	add("leakage", "leakage", r.Leakage, scientific)
 	if wide {
 		add("E0", "E0", r.E0, number)
 		add("E1", "E1", r.E1, number)

@@ -218,7 +218,8 @@ func TestOneKeyTakesTheAdviceOfANote(t *testing.T) {
 func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {
 	robust := finished("ghz", func(o *model.Options) { o.Tolerance = 1e-2 }, "n=2", "robust.g=[0.9,1.1]")()
 	j, exact := robust.Result.Judged()
-	showSnapshot(t, robust, 80, 24).see("worst J "+scientific(*j)+"  worst 1-F "+scientific(*exact)).
+	showSnapshot(t, robust, 80, 24).see("worst J "+scientific(*j)+"  worst 1-F "+scientific(*exact),
+		`Verification.*\n.*worst J`).
 		press("z").see(`nominal J +`+scientific(*robust.Result.Infidelity), "nominal 1-F")
 	noisy := finished("ghz", func(o *model.Options) { o.Tolerance = 1e-1 }, "n=2", "noise.z.operator=Z1",
 		"noise.z.rate=1e-3")()
