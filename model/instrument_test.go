@@ -45,9 +45,37 @@ func TestDRAGFindsItsTwoParameters(t *testing.T) {
 	wantNote(t, s, "Every control follows its shape")
 }
 
+func TestALimitThatHoldsAShapeIsNamed(t *testing.T) {
+	wantNote(t, run(t, load(t, "drag", "pulse.limit=50 MHz")), "The shape of d is right at pulse.limit")
+	wantNote(t, run(t, load(t, "drag", "control.d.slew=0.05")), "The shape of d is right at control.d.slew")
+}
+
+// SciPy reaches 7.8e-4 at these values. The coupling is in the drift.
+func TestASquarePulseFindsItsCouplingAndDetuning(t *testing.T) {
+	const megahertz = 2e-3 * math.Pi
+	s := run(t, load(t, "square-cz"))
+	if j := *s.Result.DenseInfidelity; j < 7.7e-4 || j > 7.8e-4 {
+		t.Errorf("the infidelity is %g", j)
+	}
+	wantValue(t, s, "g", 11.78*megahertz, 0.01*megahertz)
+	wantValue(t, s, "delta", 299.5*megahertz, 0.1*megahertz)
+}
+
+func TestThePhaseAloneMakesTheTimeOptimalCZ(t *testing.T) {
+	for seed := range uint64(5) {
+		s := run(t, load(t, "rydberg-cz"), func(o *model.Options) { o.Seed = seed + 1 })
+		wantStatus(t, s, model.Converged)
+		for _, magnitude := range s.Pulse.Polar(0).Column(0) {
+			if math.Abs(magnitude-1) > 1e-15 {
+				t.Fatalf("the magnitude is %.17g", magnitude)
+			}
+		}
+	}
+}
+
 func TestACircleAllowsWhatTheSquareInsideItDoesNot(t *testing.T) {
 	steps := []string{"pulse.filter=", "pulse.padding="}
-	wantStatus(t, run(t, load(t, "transmon-x", steps...)), model.Converged)
+	wantStatus(t, run(t, load(t, "transmon-x")), model.Converged)
 	s := run(t, load(t, "transmon-x", append(steps, "pulse.limit=32 MHz")...))
 	wantStatus(t, s, model.Stopped)
 	wantNote(t, s, "the magnitude of d presses on its bounds [0, 0.2011]")
@@ -113,6 +141,8 @@ func TestTheResultIsThatOfTheProblemAtItsParameters(t *testing.T) {
 		"paper":    {nil, paperPlan},
 		"shortest": {nil, shortest},
 		"smooth":   {nil, func(o *model.Options) { o.Smooth = model.SmoothOn }},
+		"linear":   {[]string{"pulse.interpolation=linear"}, atMost(80)},
+		"filter":   {[]string{"pulse.filter={gaussian = 12}", "pulse.padding=0.5"}, atMost(80)},
 		"robust":   {[]string{"robust.error=[-0.02, 0.02]"}, atMost(40)},
 		"noise": {[]string{
 			"noise.gain.control=d", "noise.gain.sigma=0.01", "noise.loss.operator=Z2", "noise.loss.rate=1e-4",
@@ -227,6 +257,12 @@ func randomLimits(rng *rand.Rand) []string {
 	} else {
 		overrides = append(overrides, fmt.Sprintf("control.d.bounds=[0, %g]", radius))
 	}
+	switch rng.IntN(5) {
+	case 0:
+		overrides = append(overrides, "pulse.interpolation=linear")
+	case 1:
+		overrides = append(overrides, "pulse.filter={one_pole = 20}", "pulse.padding=0.3")
+	}
 	sometimes("pulse.slew=%g", 0.5, 3)
 	sometimes("pulse.bandwidth=%g", 8, 15)
 	sometimes("control.f.bounds=[-0.1, %g]", 0.1, 0.6)
@@ -266,12 +302,16 @@ func TestEveryLimitHoldsInTheWrittenPulse(t *testing.T) {
 			}
 			for l := range pulse.Bins() {
 				z, isEnd := at(l), l == 0 || l == pulse.Bins()-1
-				middle := (pulse.Times[l] + pulse.Times[l+1]) / 2
+				width := pulse.Duration() / float64(p.Pulse.Bins)
+				middle := (float64(l) + 0.5) * width
+				if p.Pulse.Linear {
+					middle = float64(l) * width
+				}
 				formula := valueOf(t, s, "A") * math.Pow(math.Sin(math.Pi*middle/pulse.Duration()), 2)
 				for rule, isBroken := range map[string]bool{
 					"bounds":    k > 0 && (real(z) < c.Lower || real(z) > c.Upper),
 					"magnitude": k == 0 && (cmplx.Abs(z) > c.Upper*rounding || cmplx.Abs(z)*rounding < c.Least),
-					"slew":      l > 0 && limits.Slew > 0 && cmplx.Abs(z-at(l-1)) > limits.Slew*pulse.Width(l)*rounding,
+					"slew":      l > 0 && limits.Slew > 0 && cmplx.Abs(z-at(l-1)) > limits.Slew*width*rounding,
 					"ends":      limits.ZeroEnds && isEnd && z != 0,
 					"formula":   k == 2 && !(limits.ZeroEnds && isEnd) && math.Abs(real(z)-formula) > 1e-9,
 				} {

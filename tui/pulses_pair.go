@@ -7,7 +7,7 @@ import (
 )
 
 // polarNames label the two columns of a polarPulse.
-var polarNames = [...]string{"|z|", "arg z"}
+var polarNames = [...]string{"|z|", "phase"}
 
 // polarPulse is the magnitude and the phase of one quadrature pair.
 type polarPulse struct {
@@ -56,9 +56,13 @@ func (o *polarPulse) drawStrips(in *paneInput, a screen.Area, gutter, width int)
 
 // drawPhase plots the phase under a heading with both values at the time cursor.
 func (o *polarPulse) drawPhase(in *paneInput, a screen.Area, marks []chart.Rule) {
-	present := o.Row(binAt(o.Pulse, in.cursorTime()))
-	x := a.Text(a.Text(0, 0, screen.Faint, "magnitude")+1, 0, screen.Plain, number(present[0]))
-	a.Text(a.Text(x+2, 0, screen.Faint, "phase")+1, 0, screen.Plain, number(present[1])+" rad")
+	x, digits := 0, 3
+	if a.W < len("|z| 0.00123  phase -1.23") {
+		digits--
+	}
+	for k, value := range o.Row(binAt(o.Pulse, in.cursorTime())) {
+		x = a.Text(a.Text(x, 0, screen.Faint, polarNames[k])+1, 0, screen.Plain, chart.Number(value, digits)) + 2
+	}
 	phase := chart.Series{Points: controlPoints(o.Pulse, 1), Ink: screen.Positive, Tag: polarNames[1]}
 	chart.Plot{Series: []chart.Series{phase}, XLabel: "t", Marks: marks}.Draw(a.Sub(0, 1, a.W, a.H))
 }

@@ -6,10 +6,13 @@ import (
 	"strings"
 
 	"github.com/liepulse/liepulse/model/internal/search"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
 )
 
-// addRangeEnds names the free parameters that have come to rest at an end of their range.
+// addRangeEnds names the free parameters that have come to rest at an end of their range, or of what the
+// limits of a shape leave of it.
 func (r *Remarks) addRangeEnds(p *problem.Problem, best search.Candidate) {
 	// atEnd is the share of a range within which a search stops short of its end.
 	const atEnd, mostNamed = 1e-4, 5
@@ -40,4 +43,24 @@ func (r *Remarks) addRangeEnds(p *problem.Problem, best search.Candidate) {
 		r.add("These free parameters are at an end of their range under [free], which may hold J up: "+
 			strings.Join(names, ", ")+".", wider)
 	}
+	r.addHeldShape(p, best.Pulse)
+}
+
+// addHeldShape names a limit that keeps a shape from going further.
+func (r *Remarks) addHeldShape(given *problem.Problem, searched physics.Pulse) {
+	k, limit := shape.HeldShape(given, searched)
+	if limit == "" {
+		return
+	}
+	p := written(given)
+	key := p.keyOf(k, limit)
+	wider := p.scaled("double the "+limit, key, 2)
+	switch {
+	case key == "pulse.bounds":
+		key, wider = "pulse.limit", p.scaled("double the limit", "pulse.limit", 2)
+	case limit == "bounds":
+		wider = p.widerBounds(p.Controls[k])
+	}
+	r.add(fmt.Sprintf("The shape of %s is right at %s, which may hold J up.", p.Controls[k].PairName(), key),
+		wider, p.longer())
 }

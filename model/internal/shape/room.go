@@ -64,3 +64,27 @@ func (s *Space) Fullest(p physics.Pulse, threads int) (slew, band Use) {
 	}
 	return slew, band
 }
+
+// HeldShape returns a column whose formula is right at a limit in a search's pulse, and that limit: "bounds",
+// "slew" or "bandwidth". The limit is "" if there is none, or if nothing is free.
+func HeldShape(p *problem.Problem, pulse physics.Pulse) (column int, limit string) {
+	// A search that a limit holds back ends within this share of it.
+	const near = 0.995
+	if p.Free == nil {
+		return 0, ""
+	}
+	usage := measureColumns(p, withWidth(pulse, len(p.Controls)), 1)
+	for _, k := range p.Formulas().Columns {
+		c, u, limits := p.Controls[k], usage[k], p.LimitsOf(k)
+		isFixed := c.Lower == c.Upper || c.Least == c.Upper
+		switch {
+		case !isFixed && (c.Upper > 0 && u.Highest > near*c.Upper || c.Lower < 0 && u.Lowest < near*c.Lower):
+			return k, "bounds"
+		case limits.Slew > 0 && u.Steepest > near*limits.Slew:
+			return k, "slew"
+		case limits.Bandwidth > 0 && u.Bandwidth > near*limits.Bandwidth:
+			return k, "bandwidth"
+		}
+	}
+	return 0, ""
+}

@@ -49,6 +49,8 @@ var variants = map[string][]string{
 	"complex shape":  {"control.d.shape=A exp(i g t) tanh(t)/2"},
 	"free duration":  {"pulse.free_duration=true"},
 	"duration found": {"free.T=[2, 9]", "pulse.duration=T + g/4"},
+	"linear":         {"pulse.interpolation=linear", "free.T=[2, 9]"},
+	"filter":         {"pulse.filter={gaussian = 9}", "pulse.padding=0.5", "pulse.free_duration=true"},
 	"robust":         {"robust.error=[-0.1, 0.1]"},
 	"noise": {
 		"noise.gain.control=d", "noise.gain.sigma=0.1", "noise.shift.operator=Z1", "noise.shift.sigma=0.1",
@@ -75,7 +77,7 @@ func TestGradientAgreesWithDifferences(t *testing.T) {
 			}
 			model, space := must[cost.Model](t)(c.Model(cost.Options{})), spaceOf(p, s.Instrument)
 			for _, free := range slices.Compact([]bool{false, s.Instrument.FreeDuration()}) {
-				layout := control.Shape{Duration: p.Pulse.Duration, Bins: p.Pulse.Bins, FreeDuration: free}
+				layout := control.Shape{Duration: p.Pulse.Duration, Bins: p.Pulse.Rows(), FreeDuration: free}
 				checkGradient(t, space, space.Shape(layout, layout.Bins, 1), model)
 			}
 		})
@@ -130,7 +132,7 @@ func TestHeldControlsAreTheSystemAtItsValues(t *testing.T) {
 			return must[cost.Verdict](t)(c.Judge(t.Context(), pulse, 1))
 		}
 		s := aimed(p)
-		layout := control.Shape{Duration: p.Pulse.Duration, Bins: p.Pulse.Bins}
+		layout := control.Shape{Duration: p.Pulse.Duration, Bins: p.Pulse.Rows()}
 		m := spaceOf(p, s.Instrument).Shape(layout, layout.Bins, 1)
 		searched := m.Pulse(m.Noise(rand.New(rand.NewPCG(3, 4)), 0.2))
 		pulse, values := s.Instrument.Split(searched)
@@ -146,7 +148,7 @@ func TestHeldControlsAreTheSystemAtItsValues(t *testing.T) {
 func TestFitFindsTheVariablesOfAPulse(t *testing.T) {
 	for name, overrides := range variants {
 		p := mixed(t, append(slices.Clip(overrides), "control.d.zero_ends=false")...)
-		layout := control.Shape{Duration: p.Pulse.Duration, Bins: p.Pulse.Bins}
+		layout := control.Shape{Duration: p.Pulse.Duration, Bins: p.Pulse.Rows()}
 		m := spaceOf(p, must[*shape.Instrument](t)(shape.For(p))).Shape(layout, layout.Bins, 1)
 		want := m.Pulse(m.Noise(rand.New(rand.NewPCG(5, 6)), 0.05)).Clone()
 		if got := m.Pulse(m.Fit(want)); !floats.EqualApprox(got.Amplitudes, want.Amplitudes, 1e-3) {
