@@ -68,20 +68,27 @@ func (s *Setup) HeldAtMean(ctx context.Context, p physics.Pulse) ([]float64, err
 	if err := s.meter.CheckPulse(p); err != nil {
 		return nil, err
 	}
-	whole, err := s.meter.Solver.Measure(ctx, p, engine.WantJ, 1)
+	// On so many steps a line's J has the digits that a ranking needs.
+	l := s.meter.Problem.Line()
+	steps, edges := 4*l.FirstSteps(s.meter.Problem.System, p), l.Edges(p)
+	whole, err := s.meter.Solver.Measure(ctx, l.Steps(p, steps), engine.WantJ, 1)
 	if err != nil {
 		return nil, err
 	}
 	gains := make([]float64, p.Controls())
 	for k := range gains {
 		held, mean := p.Clone(), 0.0
-		for bin := range p.Bins() {
-			mean += p.Row(bin)[k] * p.Width(bin) / p.Duration()
+		for bin := range len(edges) - 1 {
+			value := p.Row(bin)[k]
+			if l.Linear {
+				value = (value + p.Row(bin + 1)[k]) / 2
+			}
+			mean += value * (edges[bin+1] - edges[bin]) / p.Duration()
 		}
 		for bin := range p.Bins() {
 			held.Row(bin)[k] = mean
 		}
-		m, err := s.meter.Solver.Measure(ctx, held, engine.WantJ, 1)
+		m, err := s.meter.Solver.Measure(ctx, l.Steps(held, steps), engine.WantJ, 1)
 		if err != nil {
 			return nil, err
 		}

@@ -232,7 +232,7 @@ func (p *dynamicsView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 // viewOptions returns those of a chart. One that decomposes a matrix of all modes at each time gets fewer times on
 // many sites.
 func viewOptions(p *problem.Problem, decomposes bool) evolution.Options {
-	o := evolution.Options{Rows: dynamicsRows, Seconds: dynamicsSeconds, Partial: true}
+	o := evolution.Options{Rows: dynamicsRows, Seconds: dynamicsSeconds, Tolerance: 1e-5, Partial: true}
 	// Up to about so many sites the view's times take under a second.
 	const quickSites = 64
 	if decomposes && p.Sites() > quickSites {

@@ -164,9 +164,12 @@ func firstSites(count int) string {
 
 // drawCurves draws curves under a key that has their values at the time cursor.
 func drawCurves(in *paneInput, a screen.Area, curves []curve, upToOne bool) {
+	if len(curves) == 0 {
+		return
+	}
 	inks := []screen.Ink{screen.Accent, screen.Negative, screen.Warn, screen.Good, screen.Plain}
 	unit := in.about.problem.Units.Time
-	plot := chart.Plot{XLabel: unit.Label("t"), Include: []chart.Point{{X: unit.Of(in.snap.Pulse.Times[0])}}}
+	plot := chart.Plot{XLabel: unit.Label("t"), Include: []chart.Point{{X: unit.Of(curves[0].table.Times[0])}}}
 	if upToOne {
 		plot.Include = append(plot.Include, chart.Point{X: plot.Include[0].X, Y: 1})
 	}

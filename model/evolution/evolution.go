@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/observe"
@@ -24,6 +25,8 @@ type Options struct {
 	Draws int
 	// Seconds, unless it is 0, refuses a quantity that would take longer, by a count of operations.
 	Seconds float64
+	// Tolerance, unless it is 0, is the error that is good enough where linear segments or a filter are cut into steps.
+	Tolerance float64
 	// Partial gives a table where some columns cannot be followed. Those are NaN.
 	Partial bool
 }
@@ -38,6 +41,8 @@ type Table struct {
 	// Engines names those that were used.
 	Engines []string `json:"engines,omitempty"`
 
+	// Doubt is 0, unless such steps could not be made short enough. It is then about their error.
+	Doubt  float64  `json:"-"`
 	Series []Series `json:"-"`
 	// Refusals says why a column is NaN, by its index.
 	Refusals map[int]string `json:"-"`
@@ -46,11 +51,12 @@ type Table struct {
 // mostValues keeps a table within about 400 MB.
 const mostValues = 50_000_000
 
-// Follow plays a pulse from a start. Each value is exact to rounding error, unless it has a Stderr.
+// Follow plays a programmed pulse from a start. Each value is exact, unless the table has a Stderr or a Doubt.
+// Padding adds a first row and a last.
 func Follow(
 	ctx context.Context, p *problem.Problem, pulse physics.Pulse, start Start, series []Series, o Options,
 ) (*Table, error) {
-	t := &Table{Series: series, Refusals: map[int]string{}}
+	t := &Table{Times: rowTimes(p, pulse, o.Rows), Series: series, Refusals: map[int]string{}}
 	var quantities []observe.Quantity
 	for _, s := range series {
 		t.Names = append(t.Names, s.Names...)
@@ -68,19 +74,11 @@ func Follow(
 			quantities = append(quantities, observe.Quantity{State: end})
 		}
 	}
-	options := o.forPhysics(p)
-	options.Edges, t.Times = edgesOf(pulse, o.Rows)
 	if len(t.Times)*len(t.Names) > mostValues {
 		return nil, &problem.Error{Cause: fmt.Sprintf("%d times of %d quantities are more than the limit of %d values",
 			len(t.Times), len(t.Names), mostValues), Hint: "ask for fewer at once"}
 	}
-	var record observe.Record
-	var err error
-	if o.Draws > 0 {
-		record, t.Stderr, err = followNoisy(ctx, p, pulse, start, quantities, options, o.Draws)
-	} else {
-		record, err = observe.Follow(ctx, p.System, start.state, pulse, quantities, options)
-	}
+	record, err := t.fill(ctx, p, pulse, start, quantities, o)
 	if refusal, ok := errors.AsType[*observe.Refusal](err); ok {
 		return nil, &problem.Error{Cause: t.Names[refusal.Quantity] + " cannot be followed: " + refusal.Error(),
 			Hint: refusalHint(p, refusal, o)}
@@ -93,6 +91,39 @@ func Follow(
 		t.Refusals[refusal.Quantity] = refusal.Error()
 	}
 	return t, nil
+}
+
+// fill follows the quantities at the table's times, and sets what it learns of their errors.
+func (t *Table) fill(
+	ctx context.Context, p *problem.Problem, pulse physics.Pulse, start Start, quantities []observe.Quantity, o Options,
+) (record observe.Record, err error) {
+	var sources noise.Sources
+	if o.Draws > 0 {
+		sources = noise.Gather(p.Noise...)
+	}
+	sys, options := sources.Widen(p.System), o.forPhysics(p)
+	options.Jumps = sources.Jumps
+	if sources.Static() > 0 {
+		// The steps need not be better than the draws are.
+		o.Tolerance, options.Seconds = 1e-6, o.Seconds/float64(o.Draws)
+		if err := checkDraws(quantities, o.Draws*len(t.Times)); err != nil {
+			return record, err
+		}
+	}
+	follow := func(ctx context.Context, wide physics.Pulse, threads int) (observe.Record, error) {
+		own := options
+		own.Edges, own.Threads = edgesAt(wide, t.Times), threads
+		return observe.Follow(ctx, sys, start.state, wide, quantities, own)
+	}
+	var steps physics.Pulse
+	record, steps, t.Doubt, err = play(p, pulse, quantities, o.Tolerance,
+		func(steps physics.Pulse) (observe.Record, error) {
+			return follow(ctx, sources.Undisturbed(steps), o.Threads)
+		})
+	if err == nil && sources.Static() > 0 {
+		record.Values, t.Stderr, err = average(ctx, sources, follow, steps, len(t.Times), o)
+	}
+	return record, err
 }
 
 func (o Options) forPhysics(p *problem.Problem) observe.Options {
@@ -112,19 +143,6 @@ func refusalHint(p *problem.Problem, refusal error, o Options) string {
 		"anything else needs a state vector that fits, or an operator that spreads little"
 }
 
-// edgesOf returns at most so many edges of a pulse, or all for 0, and their times.
-func edgesOf(pulse physics.Pulse, most int) (edges []int, times []float64) {
-	steps := pulse.Bins()
-	if most > 1 {
-		steps = min(steps, most-1)
-	}
-	for step := range steps + 1 {
-		edge := step * pulse.Bins() / max(steps, 1)
-		edges, times = append(edges, edge), append(times, pulse.Times[edge])
-	}
-	return edges, times
-}
-
 // Column returns a copy of one.
 func (t *Table) Column(index int) []float64 {
 	column := make([]float64, len(t.Values))
@@ -135,12 +153,13 @@ func (t *Table) Column(index int) []float64 {
 }
 
 // Likeliest returns the populations of at most count basis states: those that rise highest along a pulse, the
-// highest first. It leaves out the noise.
+// highest first. It is for a screen: it leaves out the noise, and takes a line's steps to a few digits only.
 func Likeliest(
 	ctx context.Context, p *problem.Problem, pulse physics.Pulse, start Start, count int, o Options,
 ) (_ *Table, err error) {
-	t, options := &Table{}, o.forPhysics(p)
-	options.Edges, t.Times = edgesOf(pulse, o.Rows)
+	t, options := &Table{Times: rowTimes(p, pulse, o.Rows)}, o.forPhysics(p)
+	pulse = roughSteps(p, pulse)
+	options.Edges = edgesAt(pulse, t.Times)
 	t.Names, t.Values, err = observe.Likeliest(ctx, p.System, start.state, pulse, count, options)
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/evolution"
@@ -199,6 +200,38 @@ func TestRefusalsNameTheQuantityAndTheReason(t *testing.T) {
 		if !ok || !strings.HasPrefix(fault.Cause, "Z2 cannot be followed: the system is not free fermions") ||
 			!strings.Contains(fault.Cause, c.want) {
 			t.Errorf("on %s qubits: %v", c.qubits, err)
+		}
+	}
+}
+
+// A drive along one axis turns a qubit by its area so far, which has a closed form for a ramp and for a filtered step.
+func TestThePlayedPulseIsFollowed(t *testing.T) {
+	const qubit = `qubits = 1
+control = [{name = "u", operator = "X1/2"}]
+target = {kind = "state", initial = "|0>", state = "|1>"}
+pulse = {duration = 2, bins = 2, `
+	filled := func(t float64) float64 { return max(t, 0) - (1-math.Exp(-3*max(t, 0)))/3 }
+	for _, c := range []struct {
+		keys              string
+		amplitudes, times []float64
+		area              func(t float64) float64
+	}{
+		{`interpolation = "linear"`, []float64{0, 1, 2}, []float64{0, 1, 2}, func(t float64) float64 { return t * t / 2 }},
+		{`filter = {one_pole = 3}, padding = 4`, []float64{1, 1}, []float64{-4, 0, 1, 2, 6},
+			func(t float64) float64 { return filled(t) - filled(t-2) }},
+	} {
+		p := must(problem.Parse("p", []byte(qubit+c.keys+"}"), nil))
+		pulse := physics.NewPulse(2, len(c.amplitudes), 1)
+		pulse.Amplitudes = c.amplitudes
+		table := must(evolution.Follow(t.Context(), p, pulse, evolution.Starts(p)[0],
+			[]evolution.Series{must(evolution.Read(p, "Z1"))}, evolution.Options{}))
+		if !floats.EqualApprox(table.Times, c.times, 1e-14) {
+			t.Fatalf("%s: the times are %v", c.keys, table.Times)
+		}
+		for row, time := range c.times {
+			if got, want := table.Values[row][0], math.Cos(c.area(time)); !(math.Abs(got-want) < 1e-9) {
+				t.Errorf("%s: at %v Z is %v, want %v", c.keys, time, got, want)
+			}
 		}
 	}
 }

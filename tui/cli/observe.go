@@ -224,6 +224,10 @@ func (f *observeFlags) notes(p *problem.Problem, t *evolution.Table) (notes []st
 		notes = append(notes, fmt.Sprintf("what the engine %s could not follow went to %s",
 			f.engine, strings.Join(others, " and ")))
 	}
+	if t.Doubt > 1e-9 {
+		notes = append(notes, fmt.Sprintf("these values are good to about %.1g only, "+
+			"as shorter steps of the played pulse would take too much memory", t.Doubt))
+	}
 	switch {
 	case len(p.Noise) > 0 && !f.noisy:
 		notes = append(notes, "these values are without the problem's noise; --noisy includes it")
