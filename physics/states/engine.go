@@ -146,7 +146,7 @@ func (e *Engine) objective(matrices []*lazyMatrix, systems int, o dynamics.Optio
 }
 
 // leastRough is the fewest amplitudes at which single precision is quicker.
-const leastRough = 256
+const leastRough = 32
 
 var errPulse = errors.New("the pulse does not fit the system, or is not finite")
 

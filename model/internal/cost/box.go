@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/dynamics"
 )
 
 // MaxAxes is the most parameters that can vary together.
@@ -31,17 +32,31 @@ func (a Axis) At(fraction float64) float64 { return a.Low*(1-fraction) + a.High*
 // Box is a family of systems. A point has a value for each axis.
 type Box struct {
 	Axes []Axis
+	// Duration is about that of the pulses, which sets how close the samples of a search lie.
+	Duration float64
 	// At returns the cost of the system at a point. It must be safe for concurrent use.
 	At func(point []float64) (Cost, error)
 }
 
-// Samples returns the points that a search begins with: the centre, and the
-// corners, or the middles of the faces where there are too many corners.
-func (b Box) Samples() [][]float64 {
+func (b Box) centre() []float64 {
 	centre := make([]float64, len(b.Axes))
 	for i, a := range b.Axes {
 		centre[i] = a.At(0.5)
 	}
+	return centre
+}
+
+// samplesPerRadian resolves the ripples of J along an axis, in units of its spread times the duration.
+const samplesPerRadian = 1.3
+
+// samples returns the points for a search to begin with: a grid of at most so many, if J can ripple along an axis.
+// Otherwise they are the centre and the corners, or the middles of the faces where there are too many corners.
+func (b Box) samples(most int) [][]float64 {
+	counts := b.counts(b.Duration*samplesPerRadian, 2, most)
+	if slices.Max(counts) > 3 && product(counts) <= most {
+		return b.grid(counts)
+	}
+	centre := b.centre()
 	samples := [][]float64{centre}
 	if len(b.Axes) <= 3 {
 		return append(samples, b.grid(slices.Repeat([]int{2}, len(b.Axes)))...)
@@ -54,6 +69,27 @@ func (b Box) Samples() [][]float64 {
 		}
 	}
 	return samples
+}
+
+// counts returns an odd number of points for each axis, from 3: least and density times its spread. The finest axes
+// give way until the grid has at most so many points.
+func (b Box) counts(density, least float64, most int) []int {
+	counts := make([]int, len(b.Axes))
+	for i, a := range b.Axes {
+		counts[i] = max(int(min(least+density*a.Spread, float64(most))-1)|1, 3)
+	}
+	for product(counts) > most && slices.Max(counts) > 3 {
+		counts[slices.Index(counts, slices.Max(counts))] -= 2
+	}
+	return counts
+}
+
+func product(counts []int) int {
+	total := 1
+	for _, count := range counts {
+		total *= count
+	}
+	return total
 }
 
 // Distance returns the largest difference of two points, as a fraction of its axis.
@@ -69,11 +105,7 @@ func (b Box) Distance(p, q []float64) float64 {
 
 // grid returns evenly spaced points, with the first axis changing fastest.
 func (b Box) grid(counts []int) [][]float64 {
-	total := 1
-	for _, count := range counts {
-		total *= count
-	}
-	points := make([][]float64, total)
+	points := make([][]float64, product(counts))
 	for n := range points {
 		rest := n
 		for i, count := range counts {
@@ -84,38 +116,61 @@ func (b Box) grid(counts []int) [][]float64 {
 	return points
 }
 
+func (b Box) costsAt(points [][]float64) (costs []Cost, err error) {
+	costs = make([]Cost, len(points))
+	for i := 0; i < len(points) && err == nil; i++ {
+		costs[i], err = b.At(points[i])
+	}
+	return costs, err
+}
+
 // Score returns the exact J of a pulse at each point.
 func (b Box) Score(ctx context.Context, p physics.Pulse, points [][]float64, threads int) ([]float64, error) {
-	scores := make([]float64, len(points))
+	scores, lanes := make([]float64, len(points)), 1
+	if len(points) > BatchCost {
+		first, err := b.At(points[0])
+		if err != nil {
+			return nil, err
+		}
+		if batchable, ok := first.(Batchable); ok {
+			lanes = batchable.Lanes()
+		}
+	}
 	var group errgroup.Group
 	group.SetLimit(threads)
-	for i, point := range points {
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			c, err := b.At(point)
-			if err != nil {
-				return err
-			}
-			verdict, err := c.Judge(ctx, p, 1)
-			scores[i] = verdict.Worst
-			return err
-		})
+	for from := 0; from < len(points); from += lanes {
+		group.Go(func() error { return b.scoreBatch(ctx, scores[from:], p, points[from:min(from+lanes, len(points))]) })
 	}
 	return scores, group.Wait()
+}
+
+// scoreBatch sets the scores of one point, or of several whose costs are Batchable.
+func (b Box) scoreBatch(ctx context.Context, scores []float64, p physics.Pulse, points [][]float64) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	costs, err := b.costsAt(points)
+	if err != nil {
+		return err
+	}
+	if len(costs) == 1 {
+		verdict, err := costs[0].Judge(ctx, p, 1)
+		scores[0] = verdict.Worst
+		return err
+	}
+	_, err = costs[0].(Batchable).Batch(costs, func(each []dynamics.Score, _ []float64) dynamics.Score {
+		for i, s := range each {
+			scores[i] = s.Infidelity
+		}
+		return each[0]
+	}).Judge(ctx, p, 1)
+	return err
 }
 
 // Worst returns the largest J in the box, and where it is. It scans a grid
 // that is fine enough for the pulse's duration, and climbs the highest peaks.
 func (b Box) Worst(ctx context.Context, p physics.Pulse, threads int) (worst float64, at []float64, err error) {
-	counts := make([]int, len(b.Axes))
-	most := max(math.Pow(maxGrid, 1/float64(len(b.Axes))), 3)
-	for i, a := range b.Axes {
-		least := max(13-4*float64(len(b.Axes)-1), 3)
-		counts[i] = int(min(least+2*a.Spread*p.Duration(), most)-1) | 1
-		counts[i] = max(counts[i], 3)
-	}
+	counts := b.counts(2*p.Duration(), max(13-4*float64(len(b.Axes)-1), 3), maxGrid)
 	points := b.grid(counts)
 	scores, err := b.Score(ctx, p, points, threads)
 	if err != nil {

@@ -32,7 +32,7 @@ type Options struct {
 	Paper bool
 	// Literal asks for J itself over all its conditions, where it is not too flat to descend.
 	Literal bool
-	// Samples are the points that a Sampled cost sums over. Other costs ignore them.
+	// Samples are the points at which a Sampled cost is descended. Other costs ignore them.
 	Samples [][]float64
 	// Halvings is how often a Stepped cost halves the steps of its model.
 	Halvings int
@@ -71,6 +71,8 @@ type Traits struct {
 	Floor float64
 	// RoughFloor is the estimate below which a rough Model no longer resolves it.
 	RoughFloor float64
+	// Spread is the most that H varies over the region of a Sampled cost, as an angular frequency.
+	Spread float64
 	// Calibrates is set if models are Calibrators. Without it a search keeps to the real grid.
 	Calibrates bool
 	// CalibrationJudges is set if Calibrate returns what Judge would, as both of its scores.
@@ -92,6 +94,8 @@ type Traits struct {
 type Sampled interface {
 	// Samples returns the points to begin with.
 	Samples() [][]float64
+	// MostSamples returns how many a model may have.
+	MostSamples() int
 	// Distance returns how far apart two points are, as a fraction of the region.
 	Distance(p, q []float64) float64
 }

@@ -18,6 +18,8 @@ type Sum struct {
 	Rule     Rule
 	// Offset is the whole J before any summand counts.
 	Offset float64
+	// Descends, if not nil, makes the cost to descend in place of the weighted sum. It does not go with a Pool.
+	Descends Join
 	// InTurn gives each summand all threads, one after another. Otherwise they work side by side.
 	InTurn bool
 	// Pool, if not nil, says that all summands have one cost.

@@ -20,6 +20,8 @@ type sumModel struct {
 	workspaces []workspace
 	pulses     []physics.Pulse
 	sources    []int
+	scores     []dynamics.Score
+	weights    []float64
 }
 
 // workspace is that of a place in the wave. Its model is made, and calibrated, only once it is needed.
@@ -100,16 +102,35 @@ func (m *sumModel) Evaluate(
 		if err != nil {
 			return sum, err
 		}
+		weights := m.weigh(first, sources, &sum)
 		for i, source := range sources {
 			s, w := m.Summands[first+i], &m.workspaces[source]
-			sum.Cost += s.Weight * w.score.Cost
 			sum.Infidelity = m.joinNext(sum.Infidelity, first+i, w.score.Infidelity)
 			if gradient != nil {
-				s.Share.addBack(gradient, s.Weight, w.gradient, p)
+				s.Share.addBack(gradient, weights[i], w.gradient, p)
 			}
 		}
 	}
 	return sum, nil
+}
+
+// weigh adds the cost of an evaluated wave to sum, and returns its derivative in that of each summand.
+func (m *sumModel) weigh(first int, sources []int, sum *dynamics.Score) []float64 {
+	m.scores, m.weights = m.scores[:0], m.weights[:0]
+	for i, source := range sources {
+		m.scores, m.weights = append(
+			m.scores,
+			m.workspaces[source].score,
+		), append(
+			m.weights,
+			m.Summands[first+i].Weight,
+		)
+		sum.Cost += m.weights[i] * m.scores[i].Cost
+	}
+	if m.Descends != nil {
+		sum.Cost = m.Descends(m.scores, m.weights).Cost
+	}
+	return m.weights
 }
 
 // evaluateWave scores the summands from the first on, and returns the workspace that has the results of each.

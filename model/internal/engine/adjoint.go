@@ -31,7 +31,8 @@ func offerAdjoint(r *Request, rival float64) (*Offer, error) {
 		return nil, err
 	}
 	dimension, conditions := float64(span.Dim()), float64(len(operators.Conditions))
-	facts := operatorFacts(adjointName, operators.Algebra, elementSeconds*dimension*conditions)
+	seconds := elementSeconds * dimension * conditions * seriesLength(r.Problem, span)
+	facts := operatorFacts(adjointName, operators.Algebra, seconds)
 	// The tables take about 100 words an element. A model has a few buffers, and three vectors for each condition.
 	facts.ModelBytes = word * dimension * (4 + 3*conditions)
 	facts.Bytes = 100*word*dimension + facts.ModelBytes

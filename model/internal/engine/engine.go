@@ -77,6 +77,8 @@ type Request struct {
 	Engine string
 	// WholeOperators makes Auto move the operators of the whole system wherever they close, as release 0.1 did.
 	WholeOperators bool
+	// WeighsRotation lets Auto pass over the rotation engine for a quicker one.
+	WeighsRotation bool
 
 	operators func() (*goal.Operators, error)
 	sectors   func() *split.Sectors

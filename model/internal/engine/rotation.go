@@ -8,7 +8,7 @@ import (
 
 const rotationName = "rotation"
 
-// offerRotation takes free fermions. Where it applies, no other engine comes near it.
+// offerRotation takes free fermions. Where it applies, no other engine comes near it unless they are stiff.
 func offerRotation(r *Request, _ float64) (*Offer, error) {
 	notFree := r.Problem.Errorf("", "the rotation engine needs free fermions, and this problem is not that").
 		WithHint("--engine auto takes another engine here").WithAdvice("take another engine", "--engine="+Auto)
@@ -23,7 +23,11 @@ func offerRotation(r *Request, _ float64) (*Offer, error) {
 	if alg.Fermions() == nil {
 		return nil, notFree
 	}
-	facts := operatorFacts(rotationName, alg, 1e-9*float64(alg.Dim())*breadth(alg))
+	squaring := squaringSeconds(r.Problem, alg)
+	facts := operatorFacts(rotationName, alg, 1e-9*float64(alg.Dim())*breadth(alg)+squaring)
+	if offer := r.quickerStates(facts, squaring); offer != nil {
+		return offer, nil
+	}
 	// The models borrow the engine's workspace, and each keeps a few matrices: its operators and its calibration.
 	facts.Bytes, facts.ModelBytes = 100*word*float64(alg.Dim()), 10*word*float64(alg.Dim())
 	// From hugeModes the engine holds its workspace in one precision at a time, and about this share of both.

@@ -119,19 +119,50 @@ func (s *Search) Leading() Candidate {
 	return s.Best()
 }
 
-// Preview scores the leading trial as it stands, for Leading. It costs an exact
-// evaluation, and changes nothing that the search goes by.
-func (s *Search) Preview(ctx context.Context) (err error) {
-	var c Candidate
-	switch t := s.leader(); {
-	case s.next.unscored:
-		c, err = s.scoreGiven(ctx)
-	case t != nil && !s.stage.keepsTolerance() && (!t.checked.Exists() || t.dip.x != nil) && !t.previewed:
-		c, _, err = s.score(ctx, s.space.Repair(s.lowestPulse(t)))
-		t.previewed = err == nil
+// Preview scores the trials that may have the best pulse as they stand, for Leading. It costs an exact
+// evaluation or two, and changes nothing that the search goes by.
+func (s *Search) Preview(ctx context.Context) error {
+	keep := func(c Candidate) {
+		if c.beats(s.previewed) {
+			s.previewed = c
+		}
 	}
-	if err == nil && c.beats(s.previewed) {
-		s.previewed = c
+	if s.next.unscored {
+		c, err := s.scoreGiven(ctx)
+		if err == nil {
+			keep(c)
+		}
+		return err
+	}
+	for _, t := range []*trial{s.leader(), lowestJ(s.pool)} {
+		if t == nil || s.stage.keepsTolerance() || t.previewed || t.isOffered() {
+			continue
+		}
+		c, err := s.scoreLowest(ctx, t)
+		if err != nil {
+			return err
+		}
+		keep(c)
+		t.previewed = true
+	}
+	return nil
+}
+
+// scoreLowest scores a trial's point with the lowest J, within the constraints.
+func (s *Search) scoreLowest(ctx context.Context, t *trial) (Candidate, error) {
+	c, _, err := s.score(ctx, s.space.Repair(s.lowestPulse(t)))
+	return c, err
+}
+
+// offerLowest offers the point with the lowest J of some trials that are about to be dropped, if it may be the best.
+func (s *Search) offerLowest(ctx context.Context, trials []*trial) error {
+	t, best := lowestJ(trials), s.objective().best
+	if t == nil || t.isOffered() || best.Exists() && t.leastEstimate() >= best.Worst {
+		return nil
+	}
+	c, err := s.scoreLowest(ctx, t)
+	if err == nil {
+		s.offer(c)
 	}
 	return err
 }

@@ -84,7 +84,7 @@ func (s *Search) checkLast(ctx context.Context, t *trial) (succeeded bool, err e
 	if succeeded || err != nil || t.dip.x == nil {
 		return succeeded, err
 	}
-	c, _, err := s.score(ctx, s.space.Repair(s.lowestPulse(t)))
+	c, err := s.scoreLowest(ctx, t)
 	if err == nil {
 		s.offer(c)
 		t.dip = dip{}
@@ -141,7 +141,7 @@ func (t *trial) heedAudit() {
 // addSample adds the worst point of a sampled cost to a trial's samples, if they miss it.
 func (s *Search) addSample(t *trial, e examination, aim float64) {
 	sampled, ok := s.objective().Cost.(cost.Sampled)
-	if !ok || e.worstAt == nil || len(t.samples) >= cost.MaxSamples {
+	if !ok || e.worstAt == nil || len(t.samples) >= sampled.MostSamples() {
 		return
 	}
 	missed := e.raw.Worst > sampling.missedFactor*t.estimate && e.raw.Worst < sampling.missedBelow || t.estimate <= aim

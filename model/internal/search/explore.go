@@ -11,13 +11,24 @@ func (s *Search) beginExplore() (skipped string) {
 	if s.next.Exists() {
 		return "there is a pulse to start from"
 	}
-	for range racing.starts {
+	for range s.repertoire().racers {
 		s.pool = append(s.pool, s.fresh(s.layout(s.duration, nil), s.nextKind()))
 	}
 	return ""
 }
 
-func (s *Search) chooseExplore(budget int) []*trial { return behind(s.pool, racing.length, budget) }
+// chooseExplore runs the race in heats, so that only so many starts hold a workspace at once.
+func (s *Search) chooseExplore(budget int) []*trial {
+	for heat := range slices.Chunk(s.pool, racing.starts) {
+		if next := behind(heat, racing.length, budget); len(next) > 0 {
+			return next
+		}
+		for _, t := range heat {
+			t.workspace = nil
+		}
+	}
+	return nil
+}
 
 func (s *Search) decideExplore(_ context.Context, winner *trial) (done bool, err error) {
 	if winner != nil {
@@ -56,7 +67,7 @@ func (s *Search) rank() {
 // endExplore ranks the racers. Without a drift any rate carries operators across the system, so the duration
 // does not show whether that is wanted. The first start then stays the favourite only if it has fallen at once.
 func (s *Search) endExplore() {
-	if p := s.pool; !s.space.Drifts() && len(p) == racing.starts && p[0].favoured &&
+	if p := s.pool; !s.space.Drifts() && len(p) >= racing.starts && p[0].favoured &&
 		p[0].evaluations() == racing.length && p[0].paceSoFar(racing.length).fall < racing.headway {
 		p[0].favoured, p[1].favoured = false, true
 	}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 
 	"github.com/liepulse/liepulse/physics/control"
 )
@@ -55,10 +56,17 @@ func (s *Search) chooseSymmetric(budget int) []*trial {
 	return s.pool
 }
 
-func (s *Search) decideSymmetric(_ context.Context, winner *trial) (done bool, err error) {
+func (s *Search) decideSymmetric(ctx context.Context, winner *trial) (done bool, err error) {
 	if winner != nil {
 		s.pool = []*trial{winner}
 		return true, nil
+	}
+	if slices.ContainsFunc(paperPlan.thinnings, func(t thinning) bool {
+		return len(s.pool) > t.keep && len(behind(s.pool, t.evaluations, 1)) == 0
+	}) {
+		if err := s.offerLowest(ctx, s.pool); err != nil {
+			return false, err
+		}
 	}
 	stalled := len(s.pool) == 1 && s.pool[0].pace(paperPlan.window).needs(s.aimOf(s.pool[0])) > paperPlan.patience
 	return stalled || s.used+len(s.round.samples) >= paperPlan.budget, nil

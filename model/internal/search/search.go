@@ -73,6 +73,8 @@ type Search struct {
 	seed      uint64
 	tolerance Tolerance
 	duration  float64
+	// suited is nil until repertoire has made it.
+	suited *repertoire
 	// draws counts the streams of random numbers that this seed has given.
 	draws int
 	// starts names every start so far. The names are only for display.

@@ -8,7 +8,7 @@ import "github.com/liepulse/liepulse/physics/control"
 // Work is in the seconds that cost.Traits counts. A window is the least number of evaluations over which a pace is
 // measured, a patience is the most that a trial may still need at that pace, and a fall is logarithmic.
 
-// starting shapes new trials. The kinds of start themselves are in starts.go.
+// starting shapes new trials. The kinds of start themselves are in kinds.go.
 var starting = struct {
 	// sitesPerRadian is about how far an operator spreads under a strong start, in one unit of rate times time.
 	sitesPerRadian float64
@@ -17,6 +17,10 @@ var starting = struct {
 	fullNoiseSites float64
 	// Collective spins get loudNoise with variablesPerSpin or more, and else quietNoise.
 	loudNoise, quietNoise, variablesPerSpin float64
+	// The first faintStarts in a cavity turn it by faintPhase, with at least faintNoise of that. After them, the levels
+	// may be too few to keep clear of the cut.
+	faintPhase, faintNoise float64
+	faintStarts            int
 	// perturbation is the noise that shakes the best pulse out of a trap.
 	perturbation float64
 	// With a penalty on the slew, units shrink above cornerRates times the system's rate. In a short pulse they do so
@@ -24,14 +28,26 @@ var starting = struct {
 	cornerRates, cornerPhase float64
 	// mostFunctions caps a basis that no bandwidth asks for, as its work is the bins times its size.
 	mostFunctions int
+	// The survey of the gaps takes each transition from statesEach basis states, up to mostTransitions in all.
+	statesEach, mostTransitions int
+	// A gap is wide at wideGap times its matrix element, where a resonant drive would move a seventh of the
+	// population. A range is wide if it turns the system by widePhase within the pulse.
+	wideGap, widePhase float64
+	// Bounds are roomy from roomyBounds typical amplitudes apart, where the levels leave most of them unseen. A start
+	// fills at most filledBounds of them, as the gradient fades at a bound.
+	roomyBounds, filledBounds float64
+	// A chirp passes the outermost resonances by chirpMargin typical amplitudes, or covers chirpWidth times the gaps.
+	chirpMargin, chirpWidth float64
 }{
 	sitesPerRadian: 4, fullNoiseSites: 20, loudNoise: 1, quietNoise: 0.05, variablesPerSpin: 2.5, perturbation: 0.2,
-	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000,
+	faintPhase: 2, faintNoise: 0.5, faintStarts: 4,
+	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000, statesEach: 16, mostTransitions: 1024,
+	wideGap: 5, widePhase: 6, roomyBounds: 8, filledBounds: 0.9, chirpMargin: 2, chirpWidth: 1.5,
 }
 
 // racing tunes Explore.
 var racing = struct {
-	// So many starts get length evaluations each, which tells a hopeless one.
+	// So many starts at a time get length evaluations each, which tells a hopeless one.
 	starts, length int
 	// The favourite kind wins unless its cost is headStart times another's, as the first evaluations favour the
 	// wrong one.
@@ -161,8 +177,8 @@ type thinning struct{ evaluations, keep int }
 // cutting tunes Shortest.
 var cutting = struct {
 	// firstCut is the share of the duration that the search first tries to save. Five halvings take it to 1%. It ends
-	// below finestCut, or below finestQuickCut if an evaluation takes under quickEvaluation.
-	firstCut, finestCut, finestQuickCut, quickEvaluation float64
+	// below finestCut, or below finestQuickCut within quickWork or if an evaluation takes under quickEvaluation.
+	firstCut, finestCut, finestQuickCut, quickEvaluation, quickWork float64
 	// Near the least duration every descent is slow, so each gets a long patience, but at most budget evaluations.
 	patience       float64
 	window, budget int
@@ -174,7 +190,7 @@ var cutting = struct {
 	largeCut, trappedFactor float64
 	freshTries              int
 }{
-	firstCut: 0.32, finestCut: 0.009, finestQuickCut: 0.001, quickEvaluation: 1e-4,
+	firstCut: 0.32, finestCut: 0.009, finestQuickCut: 0.001, quickEvaluation: 1e-4, quickWork: 2,
 	patience: 4000, window: 50, budget: 2000, work: 60, mostDurations: 60,
 	largeCut: 0.1, trappedFactor: 100, freshTries: 2,
 }

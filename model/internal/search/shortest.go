@@ -70,7 +70,7 @@ func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, 
 	short.lowest = min(short.lowest, t.checked.Worst)
 	quick, trapped := s.clean.traits.Seconds < cutting.quickEvaluation, short.lowest > cutting.trappedFactor*s.aim()
 	if !reached && trapped && s.givenUp < cutting.freshTries && (short.cut > cutting.largeCut || quick) {
-		s.pool[0] = s.fresh(t.layout, kinds[s.givenUp])
+		s.pool[0] = s.fresh(t.layout, s.repertoire().kinds[s.givenUp])
 		s.givenUp++
 		return false, nil
 	}
@@ -79,7 +79,7 @@ func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, 
 		short.cut /= 2
 	}
 	finest := cutting.finestCut
-	if quick {
+	if quick || s.work() < cutting.quickWork {
 		finest = cutting.finestQuickCut
 	}
 	if short.cut < finest || len(short.tried) >= cutting.mostDurations ||

@@ -56,7 +56,8 @@ func (s *Search) hasTriedEnough() bool {
 		return s.givenUp >= racing.starts
 	case o.minimises(s.tolerance):
 		// Every start stalls here, so a stall is no sign of a trap.
-		return s.givenUp >= converging.leastStarts || s.givenUp >= racing.starts && s.work() > converging.work
+		return s.draws >= s.repertoire().covering && s.givenUp >= converging.leastStarts ||
+			s.givenUp >= racing.starts && s.work() > converging.work
 	}
 	return s.givenUp >= converging.mostStarts ||
 		s.givenUp >= converging.leastStarts && (s.work() > converging.work || s.used > converging.mostEvaluations)

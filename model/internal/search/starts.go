@@ -12,41 +12,6 @@ import (
 	"github.com/liepulse/liepulse/physics/control"
 )
 
-// kind is a recipe for a start: a level and a noise, in units of each control's typical amplitude.
-type kind struct {
-	name         string
-	level, noise float64
-}
-
-var (
-	strong   = kind{"strong", 1, 0.2}
-	weak     = kind{"weak", 0, 0.03}
-	middling = kind{"middling", 0.5, 0.2}
-	// noisyWeak is a weak start that leaves the saddle at the zero pulse sooner.
-	noisyWeak = kind{"weak", 0, 0.2}
-)
-
-// kinds are drawn in turn.
-var kinds = []kind{
-	strong, weak, middling, {"wide", 0, 0.6}, strong, noisyWeak, {"reversed", -1, 0.2}, {"rough", 1, 0.5},
-}
-
-// favourite returns the kind that suits a duration. A pulse long enough to carry
-// operators across the system wants the strong start, although the weak one falls
-// faster at first; the strong one traps short local gates, and leans on the cut of a ladder.
-func (s *Search) favourite(duration float64) kind {
-	if s.task.HasCut && s.space.Drifts() {
-		return weak
-	}
-	if duration*s.space.Rate() >= s.space.Length()/starting.sitesPerRadian {
-		return strong
-	}
-	if !s.space.Drifts() {
-		return middling
-	}
-	return weak
-}
-
 // layout returns the stage's layout at a duration. Without other groups it keeps the cost's twins equal.
 func (s *Search) layout(duration float64, groups []int) control.Shape {
 	if sameDuration(duration, s.duration) {
@@ -88,6 +53,11 @@ func (s *Search) draw() *rand.Rand {
 	return rand.New(rand.NewPCG(s.seed, uint64(s.draws)))
 }
 
+// drawAside returns a stream for a trial's perturbation, so that no kind of start loses its turn.
+func (s *Search) drawAside() *rand.Rand {
+	return rand.New(rand.NewPCG(s.seed, uint64(len(s.starts))<<32))
+}
+
 // crowdedNoise returns that of a start among collective spins. From a loud one, a Dicke state of 50 takes a
 // fifth of the evaluations. But it scatters n spins over n + 1 complex amplitudes, so a pulse with hardly more
 // variables than those does better from a quiet one: 200 of them prefer the first at n = 70, and the second at
@@ -102,28 +72,27 @@ func (s *Search) crowdedNoise(variables int) float64 {
 // faint scales a kind of start down until it displaces a cavity by about one photon. No start is much quieter than
 // that, as a high Fock state has next to no slope at the zero pulse.
 func (s *Search) faint(k kind, duration float64) kind {
-	const radians, leastNoise = 2, 0.5
 	share := 1.0
 	for control, operator := range s.task.System.Controls {
-		share = min(share, radians/(duration*s.space.Scale(control)*operator.Strength()))
+		share = min(share, starting.faintPhase/(duration*s.space.Scale(control)*operator.Strength()))
 	}
-	k.level, k.noise = share*k.level, share*max(k.noise, leastNoise)
+	k.level, k.noise = share*k.level, share*max(k.noise, starting.faintNoise)
 	return k
 }
 
 // random returns the variables of a random start.
 func (s *Search) random(m shape.Shape, layout control.Shape, k kind) []float64 {
-	if s.task.HasCavity &&
-		s.givenUp < 2*racing.starts { // after that, the levels may be too few to keep clear of the cut
+	if s.task.HasCavity && s.givenUp < starting.faintStarts {
 		k = s.faint(k, layout.Duration)
 	}
-	x := m.Fit(s.space.Level(layout.Duration, layout.Bins, k.level))
+	rng := s.draw()
+	x := m.Fit(s.draft(k, layout.Duration, layout.Bins, rng))
 	if k.level != 0 && s.space.Crowded() {
 		k.noise = s.crowdedNoise(m.Size())
 	} else if k.level != 0 {
 		k.noise *= min(math.Sqrt(starting.fullNoiseSites/s.space.Length()), 1)
 	}
-	floats.Add(x, m.Noise(s.draw(), k.noise))
+	floats.Add(x, m.Noise(rng, k.noise))
 	return x
 }
 
@@ -131,21 +100,8 @@ func (s *Search) random(m shape.Shape, layout control.Shape, k kind) []float64 {
 func (s *Search) fresh(layout control.Shape, k kind) *trial {
 	t := s.newTrial(k.name, layout, s.random(s.space.Shape(layout, layout.Bins, s.task.Threads), layout, k))
 	favourite := s.favourite(layout.Duration)
-	t.favoured = k == favourite || k == noisyWeak && favourite == weak
+	t.favoured = k == favourite || k.pattern == chirped || k == noisyWeak && favourite == weak
 	return t
-}
-
-// nextKind returns the kind whose turn it is. Without a drift the weak start lies on a wide plateau, so it
-// changes places with the middling one.
-func (s *Search) nextKind() kind {
-	switch k := kinds[s.draws%len(kinds)]; {
-	case k == weak && !s.space.Drifts():
-		return middling
-	case k == middling && !s.space.Drifts():
-		return weak
-	default:
-		return k
-	}
 }
 
 // warm returns a trial from a pulse plus noise. If whole is set it keeps all of
@@ -163,7 +119,7 @@ func (s *Search) warm(name string, layout control.Shape, p physics.Pulse, whole 
 		x = m.Fit(p)
 	}
 	if noise > 0 {
-		floats.Add(x, m.Noise(s.draw(), noise))
+		floats.Add(x, m.Noise(s.drawAside(), noise))
 	}
 	t := s.newTrial(name, layout, x)
 	if t.calibrates() {

@@ -125,7 +125,7 @@ func (s *Search) SetDuration(duration float64) {
 	s.duration, s.shortening = duration, shortening{}
 	delete(s.results, missedClean)
 	delete(s.results, missedNoisy)
-	s.space = s.task.space(duration)
+	s.space, s.suited = s.task.space(duration), nil
 	s.beginNextFrom(start{})
 	if best := s.Best(); best.Exists() {
 		s.refit("stretched", control.Resample(best.Pulse, duration, s.task.Bins))

@@ -165,19 +165,38 @@ func (s *Search) descend(t *trial) {
 // keepDip keeps the point with the lowest J, if the optimiser is about to pass it over or to leave it.
 // before is the cost at the best point.
 func (t *trial) keepDip(next dynamics.Score, before float64) {
-	least := t.estimate
-	if t.dip.x != nil {
-		least = t.dip.estimate
-	}
+	least := t.leastEstimate()
 	switch best, _ := t.optimiser.Best(); {
 	case next.Infidelity < least && next.Cost >= before:
-		t.dip = dip{slices.Clone(t.optimiser.Next()), next.Infidelity}
+		t.dip, t.previewed = dip{slices.Clone(t.optimiser.Next()), next.Infidelity}, false
 	case next.Infidelity < least:
 		t.dip = dip{}
 	case next.Cost < before && t.dip.x == nil:
 		t.dip = dip{slices.Clone(best), t.estimate}
 	}
 }
+
+// leastEstimate returns the J of lowestPulse, as the model saw it.
+func (t *trial) leastEstimate() float64 {
+	switch {
+	case t.evaluations() == 0:
+		return math.Inf(1)
+	case t.dip.x != nil:
+		return t.dip.estimate
+	}
+	return t.estimate
+}
+
+// lowestJ returns the trial with the least estimate, or nil if there is none.
+func lowestJ(trials []*trial) *trial {
+	if len(trials) == 0 {
+		return nil
+	}
+	return slices.MinFunc(trials, func(a, b *trial) int { return cmp.Compare(a.leastEstimate(), b.leastEstimate()) })
+}
+
+// isOffered reports whether a check has seen the trial's lowest point.
+func (t *trial) isOffered() bool { return t.checked.Exists() && t.dip.x == nil }
 
 // lowestPulse returns a trial's point with the lowest J, on the real grid.
 func (s *Search) lowestPulse(t *trial) physics.Pulse {

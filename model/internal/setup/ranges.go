@@ -44,7 +44,13 @@ func (s *Setup) space() *control.Space {
 }
 
 // Box returns the J of the systems in some ranges.
-func (s *Setup) Box(ranges []problem.Range) (cost.Box, error) { return s.boxOf(ranges, s.costOn) }
+func (s *Setup) Box(ranges []problem.Range) (cost.Box, error) {
+	inLanes := engine.InLanes(s.Solver)
+	return s.boxOf(ranges, func(sys physics.System) (cost.Cost, error) {
+		c, err := s.costOn(sys)
+		return inLanes(c, sys), err
+	})
+}
 
 // costOn returns the J of a system without noise.
 func (s *Setup) costOn(sys physics.System) (cost.Cost, error) {
@@ -52,7 +58,7 @@ func (s *Setup) costOn(sys physics.System) (cost.Cost, error) {
 }
 
 func (s *Setup) boxOf(ranges []problem.Range, costOf func(physics.System) (cost.Cost, error)) (cost.Box, error) {
-	box := cost.Box{At: func(point []float64) (cost.Cost, error) {
+	box := cost.Box{Duration: s.Problem.Pulse.Duration, At: func(point []float64) (cost.Cost, error) {
 		sys, err := SystemAt(s.Problem, ranges, point)
 		if err != nil {
 			return nil, err

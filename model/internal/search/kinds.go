@@ -1,0 +1,191 @@
+package search
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/liepulse/liepulse/physics"
+)
+
+// kind is a recipe for a start: a pattern, a level and a slow noise, in units of each control's typical amplitude.
+type kind struct {
+	name         string
+	level, noise float64
+	pattern      pattern
+	// size says how much there is of the pattern. For a chirp it is the direction.
+	size float64
+}
+
+// pattern is what a start has in place of its level, or on top of it.
+type pattern int
+
+const (
+	plain pattern = iota
+	// white adds noise at every frequency up to the gaps, of size typical amplitudes.
+	white
+	// bridging adds that noise, at size times the amplitude that matches the gaps which a control drives.
+	bridging
+	// chirped sweeps the controls that can close a gap across their resonances. Without any, it sweeps the frequency
+	// of the drives across their gaps.
+	chirped
+	// tuned holds those controls at one of their resonances.
+	tuned
+	// scattered holds each bounded control anywhere within its bounds.
+	scattered
+)
+
+var (
+	strong   = kind{name: "strong", level: 1, noise: 0.2}
+	weak     = kind{name: "weak", noise: 0.03}
+	middling = kind{name: "middling", level: 0.5, noise: 0.2}
+	// noisyWeak is a weak start that leaves the saddle at the zero pulse sooner.
+	noisyWeak = kind{name: "weak", noise: 0.2}
+	wide      = kind{name: "wide", noise: 0.6}
+	reversed  = kind{name: "reversed", level: -1, noise: 0.2}
+	rough     = kind{name: "rough", level: 1, noise: 0.5}
+	broad     = kind{name: "broad", pattern: white, size: 1.2}
+	loud      = kind{name: "loud", pattern: white, size: 3}
+	bridge    = kind{name: "bridging", pattern: bridging, size: 0.5}
+	rising    = kind{name: "rising chirp", level: 1, noise: 0.03, pattern: chirped, size: 1}
+	falling   = kind{name: "falling chirp", level: 1, noise: 0.03, pattern: chirped, size: -1}
+	resonant  = kind{name: "resonant", level: 1, noise: 0.2, pattern: tuned}
+	anywhere  = kind{name: "anywhere", noise: 0.2, pattern: scattered}
+)
+
+// repertoire holds the starts that suit a task.
+type repertoire struct {
+	responses []response
+	// kinds are drawn in turn, and the first racers of them race. The first covering of them cover the bounds and the
+	// drift's scales.
+	kinds            []kind
+	racers, covering int
+	// tunes is set if a control can close a wide gap.
+	tunes bool
+}
+
+// repertoire is made when a start first needs it.
+func (s *Search) repertoire() *repertoire {
+	if s.suited == nil {
+		s.suited = s.newRepertoire()
+	}
+	return s.suited
+}
+
+func (s *Search) newRepertoire() *repertoire {
+	r := &repertoire{responses: s.survey(), kinds: []kind{strong, weak}}
+	// A range that dephases the system within the pulse is a gap for every drive.
+	spread := s.clean.traits.Spread
+	ranges := spread*s.duration > starting.widePhase
+	var detuned, bridgeable, roomy bool
+	for k := range r.responses {
+		own, bounds, scale := &r.responses[k], s.space.Bounds[k], s.space.Scale(k)
+		if s.task.HasCut {
+			own.gap = 0 // a drive as strong as an anharmonicity would climb the ladder
+		}
+		if ranges {
+			own.gap = max(own.gap, spread)
+		}
+		width := bounds.Upper - bounds.Lower
+		isDetuned := own.element > 0 && own.gap > starting.wideGap*scale*own.element
+		r.tunes, detuned = r.tunes || own.tunes, detuned || isDetuned
+		bridgeable = bridgeable || isDetuned && width*own.element > own.gap
+		roomy = roomy || width > starting.roomyBounds*scale && !math.IsInf(width, 0)
+	}
+	chirps, second := []kind{rising, falling}, middling
+	if !s.space.Drifts() {
+		// The weak start then lies on a wide plateau.
+		r.kinds[1], second = middling, weak
+	}
+	if bridgeable && !r.tunes && !ranges {
+		r.kinds[0] = broad
+	}
+	add := func(suits bool, kinds ...kind) {
+		if suits {
+			r.kinds = append(r.kinds, kinds...)
+		}
+	}
+	add(r.tunes || ranges, chirps...)
+	r.racers = len(r.kinds)
+	add(r.tunes, resonant)
+	add(detuned, bridge)
+	add(true, second, wide)
+	add(roomy, anywhere)
+	r.covering = len(r.kinds)
+	add(detuned && !r.tunes && !ranges, chirps...)
+	add(true, loud, strong, noisyWeak, reversed, rough)
+	return r
+}
+
+// nextKind returns the kind whose turn it is.
+func (s *Search) nextKind() kind {
+	kinds := s.repertoire().kinds
+	return kinds[s.draws%len(kinds)]
+}
+
+// favourite returns the kind that suits a duration. A pulse long enough to carry operators across the system wants
+// the first kind, although the weak one falls faster at first. The first one traps short local gates, and leans
+// on the cut of a ladder.
+func (s *Search) favourite(duration float64) kind {
+	kinds := s.repertoire().kinds
+	crosses := duration*s.space.Rate() >= s.space.Length()/starting.sitesPerRadian
+	if crosses && (!s.task.HasCut || !s.space.Drifts()) {
+		return kinds[0]
+	}
+	return kinds[1]
+}
+
+// draft returns a start without its slow noise. It may break the bounds.
+func (s *Search) draft(k kind, duration float64, bins int, rng *rand.Rand) physics.Pulse {
+	p, suited := s.space.Level(duration, bins, k.level), s.repertoire()
+	if k.pattern == plain {
+		return p
+	}
+	idle := s.space.Level(duration, 1, 0).Row(0)
+	for c, own := range suited.responses {
+		scale, bounds, level := s.space.Scale(c), s.space.Bounds[c], p.Row(0)[c]
+		// matching is the amplitude whose Rabi frequency is the gap, as far as the bounds leave room.
+		matching := scale
+		if own.element > 0 {
+			room := max(bounds.Upper-idle[c], idle[c]-bounds.Lower)
+			matching = max(min(own.gap/own.element/2, starting.filledBounds*room), scale)
+		}
+		// Values that are held for a quarter of the period of the gaps keep their power where the system answers.
+		hold := max(int(math.Pi/2/max(own.gap, s.space.Response())/p.Width(0)), 1)
+		// at takes a time from -1 to 1.
+		at := func(float64) float64 { return level }
+		switch {
+		case k.pattern == white:
+			at = jumps(rng, level, min(k.size*scale, (bounds.Upper-bounds.Lower)/4), hold)
+		case k.pattern == bridging:
+			at = jumps(rng, level, k.size*matching, hold)
+		case k.pattern == scattered && !math.IsInf(bounds.Upper-bounds.Lower, 0):
+			level = bounds.Lower + (bounds.Upper-bounds.Lower)*rng.Float64()
+		case k.pattern == tuned && own.resonances != nil:
+			level = own.resonances[rng.IntN(len(own.resonances))]
+		case k.pattern == chirped && own.tunes:
+			low := max(slices.Min(own.resonances)-starting.chirpMargin*scale, bounds.Lower)
+			high := min(slices.Max(own.resonances)+starting.chirpMargin*scale, bounds.Upper)
+			at = func(t float64) float64 { return (low + high + k.size*t*(high-low)) / 2 }
+		case k.pattern == chirped && !suited.tunes && own.element > 0:
+			turn := k.size * starting.chirpWidth * own.gap * duration / 4
+			at = func(t float64) float64 { return idle[c] + matching*math.Cos(turn*t*t+own.phase) }
+		}
+		for l := range bins {
+			p.Row(l)[c] = at((2*float64(l)+1)/float64(bins) - 1)
+		}
+	}
+	return p
+}
+
+// jumps returns a function whose value is drawn anew after every hold calls.
+func jumps(rng *rand.Rand, mean, deviation float64, hold int) func(float64) float64 {
+	calls, value := 0, 0.0
+	return func(float64) float64 {
+		if calls%hold == 0 {
+			value = mean + deviation*rng.NormFloat64()
+		}
+		calls++
+		return value
+	}
+}
