@@ -186,6 +186,29 @@ func TestAFreeCouplingOnFiftyQubits(t *testing.T) {
 	}
 }
 
+// A start of 0 must hide neither a term nor the conditions of a gate, and must prove nothing out of reach.
+func TestAFreeTermMayStartAtZero(t *testing.T) {
+	base := []string{
+		"qubits=2", "params.g=0", "free.g=[-2, 2]", "system.drift=g (X1 X2 + Y1 Y2)/2", "control.u.operator=g Z1",
+		"control.u.shape=0", "target.method=", "target.initial=Z1 - 2 Z2", "target.hamiltonian=Z2 - 2 Z1",
+	}
+	gate := []string{"target.kind=gate", "target.initial=", "target.hamiltonian=X1 X2 + Y1 Y2", "target.angle=pi/4"}
+	for _, engine := range model.Engines() {
+		for _, goal := range [][]string{nil, gate} {
+			p := load(t, "flip", slices.Concat(base, goal)...)
+			if start := run(t, p, atMost(0), func(o *model.Options) { o.Engine = engine }); start.Report.OutOfReach ||
+				*start.Result.ExactInfidelity < 0.7 || valueOf(t, start, "g") != 0 {
+				t.Errorf("%s: the start has the infidelity %g: %q", engine, *start.Result.ExactInfidelity, start.Notes)
+			}
+			s := run(t, p, func(o *model.Options) { o.Engine = engine })
+			wantStatus(t, s, model.Converged)
+			if g := math.Abs(valueOf(t, s, "g")); math.Abs(g-math.Pi/2) > 2e-3 {
+				t.Errorf("%s: the coupling is %g", engine, g)
+			}
+		}
+	}
+}
+
 func TestFreeParametersSurviveAResume(t *testing.T) {
 	p, store := load(t, "mixed", "control.d.slew=2"), new(memory)
 	whole := run(t, p, shortest, atMost(150))

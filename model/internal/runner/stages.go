@@ -119,7 +119,7 @@ func (r *Runner) endTarget() error {
 func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 	s, p, threads := r.Meter, r.Problem, r.Options.Threads
 	t = search.Task{
-		System:       goal.Typical(p),
+		System:       goal.Typical(s.Instrument.Generic()),
 		Constraints:  s.Instrument.Constraints(),
 		Instrument:   s.Instrument,
 		Bins:         p.Pulse.Rows(),

@@ -39,6 +39,14 @@ func (s *Setup) At(ctx context.Context, values problem.Values) (*Setup, error) {
 	return changed, nil
 }
 
+// atStart returns an aimed solver of the request's generic system on the problem's own.
+func (s *Setup) atStart(generic engine.Solver) (engine.Solver, error) {
+	if s.Problem.Formulas().Static == nil {
+		return generic, nil
+	}
+	return generic.For(context.Background(), engine.Device{System: s.Problem.System})
+}
+
 // searchedSystem returns the system whose controls a search's pulses drive.
 func (s *Setup) searchedSystem() physics.System {
 	if static := s.Problem.Formulas().Static; static != nil {

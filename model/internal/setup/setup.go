@@ -47,12 +47,14 @@ func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
 		return nil, err
 	}
 	s := &Setup{Problem: p, Options: o}
-	s.Request = engine.Request{Problem: p, Engine: o.Engine, WholeOperators: o.FirstRelease}
 	var err error
 	s.Instrument, err = shape.For(p)
 	if err != nil {
 		return nil, err
 	}
+	// The engine and the target must suit any values of the free parameters.
+	p = s.Instrument.Generic()
+	s.Request = engine.Request{Problem: p, Engine: o.Engine, WholeOperators: o.FirstRelease}
 	s.Request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease})
 	if err != nil {
 		return nil, err

@@ -27,6 +27,10 @@ func (s *Setup) Aim(ctx context.Context, threads int) (*Setup, *target.Adiabatic
 		if err != nil || path != nil {
 			return outcome{path: path}, err
 		}
+		solver, err = s.atStart(solver)
+		if err != nil {
+			return outcome{}, err
+		}
 		return outcome{setup: s.aimed(solver)}, nil
 	})
 	return o.setup, o.path, err
@@ -38,7 +42,10 @@ func (s *Setup) WithAdiabatic(path *target.Adiabatic) *Setup {
 }
 
 // Following returns the setup with the target at the end of its solver's path.
-func (s *Setup) Following(t goal.Target) *Setup { return s.aimed(s.Solver.View().Follow(t)) }
+func (s *Setup) Following(t goal.Target) *Setup {
+	solver, _ := s.atStart(s.Solver.View().Follow(t)) // an algebra holds every term of its request
+	return s.aimed(solver)
+}
 
 // aimed returns the setup with a solver that has its target.
 func (s *Setup) aimed(solver engine.Solver) *Setup {
