@@ -102,16 +102,18 @@ type VerifyOptions struct {
 	// Dense asks for Schrödinger evolution however long it takes.
 	Dense   bool
 	Threads int
+	// Scans asks for J against each of the Ranges, also where the problem has no robust ones.
+	Scans bool
 }
 
 // Verify scores a pulse on its own grid, and checks it against the problem's
 // constraints. If ctx ends first, the report is the part that was done, or nil.
 func (s *Setup) Verify(ctx context.Context, p physics.Pulse, o VerifyOptions) (*Report, error) {
-	budget := dense.Once
+	own := measure.Options{Budget: dense.Once, Scans: o.Scans, Threads: cmp.Or(o.Threads, DefaultThreads())}
 	if o.Dense {
-		budget = dense.Asked
+		own.Budget = dense.Asked
 	}
-	r, err := s.meter.Verify(ctx, p, budget, cmp.Or(o.Threads, DefaultThreads()))
+	r, err := s.meter.Verify(ctx, p, own)
 	return reportOf(r), err
 }
 

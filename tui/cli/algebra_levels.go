@@ -30,7 +30,7 @@ func (f *algebraFlags) answerOnLevels(cmd *cobra.Command, p *problem.Problem) er
 			Space: run.Space, SpaceDimension: run.Dimension, Seconds: run.Seconds,
 		})
 	}
-	var out sheet
+	var out summary
 	fmt.Fprintf(&out, "%s: a run moves states, and needs no algebra\n", problem.Printable(p.Name))
 	out.row("sites", "%s", p.Size())
 	out.row("engine", "%s", setup.Engine())

@@ -192,7 +192,7 @@ func listElements(w io.Writer, basis algebra.Basis) error {
 }
 
 func (f *algebraFlags) print(w io.Writer, c closed, facts algebraFacts) error {
-	var out sheet
+	var out summary
 	what := map[string]string{
 		closeTerms: "the Lie algebra of the terms",
 		closeSums:  "the Lie algebra of the operators as summed",

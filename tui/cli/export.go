@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -48,13 +49,16 @@ func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 	if err != nil {
 		return err
 	}
-	var notes []string
+	notes := slices.DeleteFunc(slices.Clone(s.Notes), func(note string) bool { return !isWarning(note) })
 	if s.Result.Status != model.Converged {
 		notes = append(notes,
 			fmt.Sprintf("the run is %s, not converged: this is its best pulse so far", s.Result.Status))
 	}
 	for _, path := range paths {
-		if err := export.Write(path, s, controls...); err != nil {
+		_, stop := showWork(cmd, "writing "+path)
+		err := export.Write(path, s, controls...)
+		stop()
+		if err != nil {
 			return err
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), "wrote", problem.Printable(path))

@@ -113,7 +113,9 @@ func (f *observeFlags) observe(cmd *cobra.Command, arg string) error {
 	if f.noisy && !f.draws.given && evolution.HasDraws(s.problem) {
 		options.Seconds = drawsSeconds
 	}
-	table, err := evolution.Follow(cmd.Context(), s.problem, s.pulse, start, series, options)
+	ctx, stop := showWork(cmd, "following the pulse")
+	table, err := evolution.Follow(ctx, s.problem, s.pulse, start, series, options)
+	stop()
 	if err != nil {
 		return err
 	}

@@ -12,15 +12,15 @@ import (
 	"github.com/liepulse/liepulse/model/store"
 )
 
-// sheet collects labelled lines, to be written in one piece.
-type sheet struct{ strings.Builder }
+// summary collects labelled lines, to be written in one piece.
+type summary struct{ strings.Builder }
 
-func (s *sheet) row(label, format string, args ...any) {
+func (s *summary) row(label, format string, args ...any) {
 	fmt.Fprintf(s, "  %-18s %s\n", problem.Printable(label), problem.Printable(fmt.Sprintf(format, args...)))
 }
 
 // figure adds a row for an infidelity, if it was computed.
-func (s *sheet) figure(label string, x *float64, remark string) {
+func (s *summary) figure(label string, x *float64, remark string) {
 	if x == nil {
 		return
 	}
@@ -30,7 +30,7 @@ func (s *sheet) figure(label string, x *float64, remark string) {
 	s.row(label, "%.3e%s", *x, remark)
 }
 
-func (s *sheet) heading(p *problem.Problem, r model.Result, verdict string) {
+func (s *summary) heading(p *problem.Problem, r model.Result, verdict string) {
 	if slices.ContainsFunc(p.Notes, isWarning) {
 		verdict += "; see the warning below"
 	}
@@ -41,25 +41,26 @@ func (s *sheet) heading(p *problem.Problem, r model.Result, verdict string) {
 	s.row("pulse", "duration %.6g, %s, %s", r.Duration, countText(r.Bins, "bin"), countText(len(p.Controls), "control"))
 }
 
-// infidelities adds the scores of a pulse. A tolerance of 0 is none.
-func (s *sheet) infidelities(p *problem.Problem, f model.Figures, tolerance float64) {
-	remark := fmt.Sprintf("tolerance %g", tolerance)
+// infidelities adds the scores of a pulse, and first the one that the tolerance applies to. A tolerance of 0 is none.
+func (s *summary) infidelities(p *problem.Problem, f model.Figures, tolerance float64) {
+	remark, subject := fmt.Sprintf("tolerance %g", tolerance), "of the "+cmp.Or(model.Describe(p).Subject, "state")
+	s.noise(f.NoisyFigures, tolerance)
 	if len(p.Noise) > 0 {
-		remark = "without noise"
+		remark, subject = "without noise", subject+", without noise"
 	} else if tolerance == 0 {
 		remark = "the lowest found"
 	}
-	if f.WorstInfidelity == nil {
-		s.figure("infidelity J", f.Infidelity, remark)
-	} else {
-		s.figure("infidelity J", f.Infidelity, "")
+	if f.WorstInfidelity != nil {
 		for _, r := range p.Robust {
 			remark += fmt.Sprintf("; %s from %g to %g", r.Param, r.Low, r.High)
 		}
 		s.figure("worst case J", f.WorstInfidelity, remark)
+		s.figure("worst infidelity", f.WorstExactInfidelity, "exact, "+subject)
+		remark, subject = "nominal", "nominal, "+subject
 	}
-	s.energy(f, p.System.Qubits)
-	s.figure("exact infidelity", f.ExactInfidelity, "of the "+cmp.Or(model.Describe(p).Subject, "state"))
+	s.figure("infidelity J", f.Infidelity, remark)
+	s.energy(f, p.Sites())
+	s.figure("exact infidelity", f.ExactInfidelity, subject)
 	levels := ""
 	if f.E0 != nil && f.E1 != nil {
 		levels = fmt.Sprintf("E0 = %.8g, E1 = %.8g", *f.E0, *f.E1)
@@ -69,15 +70,18 @@ func (s *sheet) infidelities(p *problem.Problem, f model.Figures, tolerance floa
 	} else {
 		s.figure("bound", f.Bound, levels)
 	}
-	s.figure("dense check", f.DenseInfidelity, "by Schroedinger evolution")
+	if f.ExactByDense {
+		s.row("dense check", "none, as Schroedinger evolution gave that infidelity itself")
+	} else {
+		s.figure("dense check", f.DenseInfidelity, "by Schroedinger evolution")
+	}
 	if f.Phases != nil {
 		s.row("phases", "%v  (in radians; undo them with virtual Z rotations)", *f.Phases)
 	}
 	s.figure("adiabatic error", f.AdiabaticError, "estimate")
-	s.noise(f.NoisyFigures, tolerance)
 }
 
-func (s *sheet) energy(f model.Figures, qubits int) {
+func (s *summary) energy(f model.Figures, qubits int) {
 	switch {
 	case f.Energy == nil:
 		return
@@ -99,7 +103,7 @@ func unchecked(p *problem.Problem, r *model.Report) string {
 	return "; the " + model.Describe(p).Subject + " is unchecked"
 }
 
-func (s *sheet) shape(p *problem.Problem, f model.Figures) {
+func (s *summary) shape(p *problem.Problem, f model.Figures) {
 	limited := func(label string, x *float64, limit float64) {
 		if x != nil && limit > 0 {
 			s.row(label, "%.4g  (limit %.4g)", *x, limit)
@@ -133,13 +137,13 @@ func (s *sheet) shape(p *problem.Problem, f model.Figures) {
 	limited("bandwidth used", f.BandwidthUsed, limits.Bandwidth)
 }
 
-func (s *sheet) parameters(p *problem.Problem, values problem.Values) {
+func (s *summary) parameters(p *problem.Problem, values problem.Values) {
 	for _, v := range values {
 		s.row("parameter", "%s = %s", v.Param, p.ValueText(v, "%.8g"))
 	}
 }
 
-func (s *sheet) violations(broken []string) {
+func (s *summary) violations(broken []string) {
 	for _, v := range broken {
 		s.row("violation", "%s", v)
 	}
@@ -155,7 +159,7 @@ func algebraText(r model.Result) string {
 
 // printSummary tells how a run ended, what it found, and how to go on.
 func printSummary(w io.Writer, s *model.Snapshot, dir string) error {
-	var out sheet
+	var out summary
 	r := s.Result
 	out.heading(s.Problem, r, fmt.Sprintf("%s after %s in %s",
 		problem.Printable(string(r.Status)), countText(r.Evaluations, "evaluation"), spanText(r.Seconds))+

@@ -9,7 +9,7 @@ import (
 )
 
 // noise adds the figures under noise, and the budget. A tolerance of 0 is none.
-func (s *sheet) noise(f model.NoisyFigures, tolerance float64) {
+func (s *summary) noise(f model.NoisyFigures, tolerance float64) {
 	judged := ""
 	if tolerance > 0 {
 		judged = fmt.Sprintf("tolerance %g", tolerance)
@@ -17,8 +17,8 @@ func (s *sheet) noise(f model.NoisyFigures, tolerance float64) {
 	if f.WorstNoisyInfidelity == nil {
 		s.mean("noisy J", f.NoisyInfidelity, f.NoisyInfidelityStderr, judged)
 	} else {
-		s.mean("noisy J", f.NoisyInfidelity, f.NoisyInfidelityStderr, "")
 		s.mean("worst noisy J", f.WorstNoisyInfidelity, f.WorstNoisyInfidelityStderr, judged)
+		s.mean("noisy J", f.NoisyInfidelity, f.NoisyInfidelityStderr, "nominal, as are those below")
 	}
 	if f.NoisyEnergy != nil {
 		s.row("noisy energy", "%.10g%s", *f.NoisyEnergy, stderrText(f.NoisyEnergyStderr))
@@ -29,7 +29,9 @@ func (s *sheet) noise(f model.NoisyFigures, tolerance float64) {
 	} else {
 		s.mean("noisy bound", f.NoisyBound, f.NoisyBoundStderr, "")
 	}
-	s.mean("noisy dense check", f.NoisyDenseInfidelity, f.NoisyDenseInfidelityStderr, "")
+	if !f.NoisyExactByDense {
+		s.mean("noisy dense check", f.NoisyDenseInfidelity, f.NoisyDenseInfidelityStderr, "")
+	}
 	if f.NoisyInfidelityStderr != nil {
 		s.row("", "each +- is the standard error of a mean over fresh draws")
 	}
@@ -55,7 +57,7 @@ func (s *sheet) noise(f model.NoisyFigures, tolerance float64) {
 }
 
 // mean adds a row for a figure that may have a standard error, if it was computed.
-func (s *sheet) mean(label string, x, stderr *float64, remark string) {
+func (s *summary) mean(label string, x, stderr *float64, remark string) {
 	if remark != "" {
 		remark = "  (" + remark + ")"
 	}

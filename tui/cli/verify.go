@@ -109,13 +109,16 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 	if err != nil {
 		return err
 	}
-	v, err := f.score(cmd.Context(), s)
+	ctx, stop := showWork(cmd, "setting up")
+	v, err := f.score(ctx, s)
+	stop()
 	if err != nil {
 		return err
 	}
 	tolerance := f.tolerance.or(s.options.Tolerance)
 	j, _ := v.Judged()
-	reached := j != nil && *j <= tolerance
+	// The uncertainty of a mean counts against the pulse.
+	reached := j != nil && *j+2**cmp.Or(v.WorstNoisyInfidelityStderr, v.NoisyInfidelityStderr, new(0.0)) <= tolerance
 	if f.json {
 		printNotes(cmd.ErrOrStderr(), v.Notes)
 		err = printJSON(cmd.OutOrStdout(), v)
@@ -202,22 +205,11 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 		return nil, err
 	}
 	threads := f.threads.or(model.DefaultThreads())
-	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{Dense: f.dense, Threads: threads})
+	report, err := setup.Verify(ctx, s.pulse, model.VerifyOptions{Dense: f.dense, Threads: threads, Scans: true})
 	if err != nil {
 		return nil, err
 	}
 	report.Notes = appendNew(s.notes, report.Notes...)
-	for _, r := range setup.Ranges() {
-		if slices.ContainsFunc(report.Scans, func(s model.Scan) bool { return s.Param == r.Param }) {
-			continue
-		}
-		scan, err := setup.Scan(ctx, s.pulse, r, scanPoints)
-		if err != nil {
-			report.Notes = append(report.Notes, fmt.Sprintf("J against %s is left out: %v.", r.Param, err))
-			continue
-		}
-		report.Scans = append(report.Scans, scan)
-	}
 	var others []otherReading
 	score := newScorer(ctx, s.problem, setup, s.values, s.options, threads)
 	others, report.Notes = scoreReadings(s.readings, s.pulse, report.Figures, report.Notes, score)
@@ -231,10 +223,11 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 }
 
 func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reached bool) error {
-	var out sheet
+	var out summary
 	text := "J is above the tolerance"
 	if tolerance == 0 {
-		text = fmt.Sprintf("J is %.3g with its noise", *v.NoisyInfidelity)
+		j, _ := v.Judged()
+		text = fmt.Sprintf("J is %.3g with its noise", *j)
 	} else if reached {
 		text = "J meets the tolerance"
 	}
@@ -264,7 +257,7 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 }
 
 // scan adds J against a parameter, with a bar that grows by a decade of J in three marks.
-func (s *sheet) scan(scan model.Scan) {
+func (s *summary) scan(scan model.Scan) {
 	const floor = 1e-12
 	fmt.Fprintf(s, "J against %s\n", problem.Printable(scan.Param))
 	n := len(scan.Values)

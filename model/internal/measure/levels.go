@@ -2,13 +2,11 @@ package measure
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/internal/setup"
-	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -20,12 +18,8 @@ const leaningShare, leastLeaning, mostLeaning = 0.5, 1e-7, 0.01
 func (s *Meter) addMoreLevels(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
 	more, err := s.withMoreLevels(ctx, p, threads)
 	if err != nil && ctx.Err() == nil {
-		cause := err.Error()
-		if bad, ok := errors.AsType[*problem.Error](err); ok {
-			cause = bad.Cause
-		}
 		r.Notes = distinct.Append(r.Notes,
-			fmt.Sprintf("Whether the levels are enough is not known, as with one more %s.", cause))
+			fmt.Sprintf("Whether the levels are enough is not known, as with one more %s.", causeOf(err)))
 	}
 	if more == nil {
 		return ctx.Err()

@@ -21,27 +21,6 @@ type Meter struct {
 	last atomic.Pointer[measured]
 }
 
-// Verify returns all figures, the most important first. If ctx ends, it returns those that were done, or nil.
-func (s *Meter) Verify(ctx context.Context, p physics.Pulse, budget dense.Budget, threads int) (*Report, error) {
-	r, p, err := s.nominal(ctx, p, threads)
-	if err == nil {
-		err = s.addDense(ctx, r, p, budget, threads)
-	}
-	if err == nil {
-		err = s.addMoreLevels(ctx, r, p, threads)
-	}
-	if err == nil {
-		err = s.addRobust(ctx, r, p, threads)
-	}
-	if err == nil {
-		err = s.addNoise(ctx, r, p, budget, threads)
-	}
-	if err != nil && ctx.Err() == nil {
-		return nil, err
-	}
-	return r, err
-}
-
 // Nominal returns the figures that cost about one evaluation.
 func (s *Meter) Nominal(ctx context.Context, p physics.Pulse, threads int) (*Report, error) {
 	r, _, err := s.nominal(ctx, p, threads)

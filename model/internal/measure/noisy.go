@@ -11,6 +11,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/setup"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // The seconds of counted work that the draws of a figure may take. Those of the budget are for all its tables.
@@ -55,14 +56,14 @@ func (s *Meter) addNoise(ctx context.Context, r *Report, p physics.Pulse, budget
 	if d.Caveat() != "" {
 		r.Notes = distinct.Append(r.Notes, d.Caveat())
 	}
-	if err := d.addMeans(ctx, r, p, threads); err != nil {
+	if err := d.addMeans(progress.Part(ctx, "", 0.35), r, p, threads); err != nil {
 		return err
 	}
 	r.LacksNoise = false
-	if err := d.addBudget(ctx, r, p, budgetSeconds, threads); err != nil {
+	if err := d.addBudget(progress.Part(ctx, "", 0.35), r, p, budgetSeconds, threads); err != nil {
 		return err
 	}
-	return d.addState(ctx, r, p, budget, threads)
+	return d.addState(progress.Part(ctx, "", 0.3), r, p, budget, threads)
 }
 
 // device measures pulses under some noise.
@@ -195,7 +196,13 @@ func (d device) addBudget(
 			if err != nil {
 				return err
 			}
-			j, err = alone.meanJ(ctx, sys, p, seconds/float64(len(tables)), threads)
+			j, err = alone.meanJ(
+				progress.Part(ctx, "", 1/float64(len(tables))),
+				sys,
+				p,
+				seconds/float64(len(tables)),
+				threads,
+			)
 			if err != nil {
 				return err
 			}

@@ -83,6 +83,9 @@ func (r *Report) Shortfall(tolerance float64) string {
 	if r.Judged() > tolerance || s.excess(r.Clean.Infidelity.Number(), r.Clean.Bound.Number(), tolerance) <= 1 {
 		return ""
 	}
+	if noisy := r.Noisy.Infidelity; noisy != nil && noisy.Highest() <= s.allowed(tolerance) {
+		return "" // the noise itself leads to the target
+	}
 	what, value := "the "+s.subject+"'s infidelity", r.Clean.Infidelity.Number()
 	if value == nil {
 		what, value = "the bound on "+what, r.Clean.Bound.Number()

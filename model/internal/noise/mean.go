@@ -12,6 +12,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // Estimate is a mean over draws with its standard error, which is 0 where nothing is drawn.
@@ -132,7 +133,9 @@ func (s Sources) scoreAll(
 		var wide physics.Pulse
 		for r := worker; r < len(rows) && err == nil; r += together {
 			wide = s.share(rows[r].draw, p.Controls()).Of(p, wide.Amplitudes)
-			figures[r], err = score(ctx, wide, threads/together)
+			part := progress.Part(ctx, "", 1/float64(len(rows)))
+			figures[r], err = score(part, wide, threads/together)
+			progress.Report(part, 1)
 		}
 		return err
 	})

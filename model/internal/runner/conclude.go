@@ -61,7 +61,7 @@ func (r *Runner) verify(ctx context.Context, best search.Candidate) (report *mea
 	}
 	pulse, meter, err := r.Meter.Split(ctx, best.Pulse)
 	if err == nil {
-		report, err = meter.Verify(ctx, pulse, dense.Once, r.Options.Threads)
+		report, err = meter.Verify(ctx, pulse, measure.Options{Budget: dense.Once, Threads: r.Options.Threads})
 	}
 	if !isCut(ctx, err) {
 		return report, err == nil, err

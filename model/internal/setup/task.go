@@ -19,9 +19,6 @@ func (s *Setup) SearchCost() (cost.Cost, error) {
 		return nil, err
 	}
 	box, err := s.Box(s.Problem.Robust)
-	if s.Target.Unreachable {
-		nominal = cost.Unreachable(nominal)
-	}
 	return s.searched(nominal, box), err
 }
 

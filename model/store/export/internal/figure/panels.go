@@ -28,7 +28,7 @@ func convergence(area draw.Canvas, s *model.Snapshot) {
 	for _, r := range history {
 		low, high, last = min(low, level(r.Infidelity)), max(high, level(r.Infidelity)), max(last, r.Evaluation)
 	}
-	// A search sees a range only at its samples, so the worst case of the result has a line of its own.
+	// A search sees a range only at its samples, so the worst case of the result stands in for its least J.
 	label, worst := "infidelity J", cmp.Or(s.Result.WorstNoisyInfidelity, s.Result.WorstInfidelity)
 	if len(s.Problem.Robust) > 0 {
 		label = "worst J of the samples"
@@ -52,19 +52,18 @@ func convergence(area draw.Canvas, s *model.Snapshot) {
 		record = append(record, p.at(float64(r.Evaluation), level(least)))
 	}
 	p.StrokeLines(each, thin(all))
+	name := "least"
+	if worst != nil {
+		name, record = "worst case", []vg.Point{p.at(0, level(*worst)), p.at(float64(last), level(*worst))}
+	}
 	p.StrokeLines(best, thin(record))
 	if len(record) == 1 {
 		p.DrawGlyphNoClip(draw.GlyphStyle{Color: best.Color, Radius: 1.5, Shape: draw.CircleGlyph{}}, record[0])
 	}
-	entries := []legendEntry{{"each", each}, {"least", best}}
+	entries := []legendEntry{{"each", each}, {name, best}}
 	if hasTolerance {
 		p.level(level(s.Tolerance))
 		entries = append(entries, legendEntry{"tolerance", dashed})
-	}
-	if worst != nil {
-		final := draw.LineStyle{Color: inks[1], Width: 1}
-		p.StrokeLines(final, []vg.Point{p.at(0, level(*worst)), p.at(float64(last), level(*worst))})
-		entries = append(entries, legendEntry{"worst case", final})
 	}
 	p.legend(entries)
 	p.frame()
