@@ -66,7 +66,7 @@ func (r *Runner) publish() {
 	s := &Snapshot{
 		Problem: p, History: slices.Clip(r.History),
 		Result: Result{
-			Format: Format, Status: Status(run.Outcome.Status), Qubits: p.System.Qubits, Duration: p.Pulse.Duration,
+			Format: Format, Status: Status(run.Outcome.Status), Qubits: p.Sites(), Duration: p.Pulse.Duration,
 			Bins: p.Pulse.Bins, Evaluations: len(r.History), Seconds: r.Seconds, Seed: run.Options.Seed,
 			Version: Version,
 		},

@@ -126,7 +126,7 @@ func (p *algebraView) draw(in *paneInput, a screen.Area, focused bool) {
 	inspecting := focused && len(p.opened) > 0
 	drawSpread := p.drawSpread
 	if in.about.movesStates {
-		drawSpread = p.drawOccupations
+		drawSpread = func(weights, sites screen.Area) { p.drawOccupations(in, weights, sites) }
 	}
 	if structure := in.about.structure(a.H / 6); in.about.size() > 0 && !inspecting && a.H >= 8 {
 		structure.draw(a)

@@ -110,6 +110,9 @@ func (w *workbench) askFilter() {
 	if w.about.movesStates {
 		advice = "digits 01?1, site 5, or the number of ones: w2, w<=3"
 	}
+	if w.input().levels() != nil {
+		advice = "levels |?2 or |1,12>, site 5, or the excitations: w2, w<=3"
+	}
 	w.prompt = &prompt{
 		field: newField(before), label: "filter", advice: advice,
 		change: set,

@@ -53,7 +53,7 @@ func (p *algebraView) setQuery(query string, in *paneInput) (err error) {
 	var elements filter.Filter
 	var states filter.States
 	if in.about.movesStates {
-		states, err = filter.ParseStates(query, in.qubits())
+		states, err = filter.ParseStates(query, in.qubits(), in.levels())
 	} else {
 		elements, err = filter.Parse(query, in.qubits())
 	}

@@ -34,13 +34,16 @@ func (p *algebraView) refreshPopulations(ctx context.Context, in *paneInput) tea
 		})
 }
 
-// measureStates fills in the shares of each number of ones, from none on, and of each site.
+// measureStates fills in the shares of each number of ones, from none on, and of each site. A site at
+// level k counts as k ones.
 func (o *operators) measureStates(setup *model.Setup, qubits int) {
 	o.weights, o.sites = make([]float64, qubits+1), make([]float64, qubits)
 	for i, population := range o.present {
 		if population > 1e-4/float64(len(o.present)) {
 			occupations := setup.Occupations(i)
-			o.weights[filter.Ones(occupations)] += population
+			ones := filter.Ones(occupations)
+			o.weights = append(o.weights, make([]float64, max(ones+1-len(o.weights), 0))...)
+			o.weights[ones] += population
 			for site, occupation := range occupations {
 				o.sites[site] += population * occupation
 			}
@@ -55,10 +58,13 @@ func (o *operators) meanOnes() (mean float64) {
 	return mean
 }
 
-func (p *algebraView) drawOccupations(weights, sites screen.Area) {
-	o := p.operators.value
-	drawShares(weights, "By number of ones", fmt.Sprintf("mean %.1f", o.meanOnes()), o.weights, 0, screen.Accent)
-	drawShares(sites, "Ones by site", "t="+number(o.at), o.sites, 1, screen.Negative)
+func (p *algebraView) drawOccupations(in *paneInput, weights, sites screen.Area) {
+	o, byNumber, bySite := p.operators.value, "By number of ones", "Ones by site"
+	if in.levels() != nil {
+		byNumber, bySite = "By excitations", "Mean level by site"
+	}
+	drawShares(weights, byNumber, fmt.Sprintf("mean %.1f", o.meanOnes()), o.weights, 0, screen.Accent)
+	drawShares(sites, bySite, "t="+quantity(in.units().Time, 4, o.at), o.sites, 1, screen.Negative)
 }
 
 var longRun = regexp.MustCompile(`0{8,}|1{8,}`)

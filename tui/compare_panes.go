@@ -109,7 +109,7 @@ func comparedFigures(s *model.Snapshot, plain [2]string) (rows []comparedFigure)
 	add("energy", problem.Unit{}, 7, r.Energy)
 	add("duration", units.Time, 4, &r.Duration)
 	add("peak", units.Amplitude, 4, r.PeakAmplitude)
-	add("rms slew", problem.Unit{}, 4, r.RMSSlew)
+	add("rms slew", units.Slew(), 4, r.RMSSlew)
 	add("bandwidth", units.Frequency, 4, r.BandwidthUsed)
 	for name, x := range r.Values().All() {
 		param, _, _ := strings.Cut(name, "[")

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -103,16 +104,17 @@ func trialsPlot(in *paneInput) chart.Plot {
 	})
 	all := chart.Series{Ink: screen.Faint}
 	met, missed := chart.Series{Ink: screen.Good, Marker: '●'}, chart.Series{Ink: screen.Bad, Marker: '✗'}
-	label := "T"
+	unit := in.units().Time
+	label := unit.Label("T")
 	for _, t := range trials {
-		point := chart.Point{X: t.Duration, Y: t.Infidelity}
+		point := chart.Point{X: unit.Of(t.Duration), Y: t.Infidelity}
 		all.Points = append(all.Points, point)
 		if !t.Reached {
 			missed.Points = append(missed.Points, point)
 		} else {
 			met.Points = append(met.Points, point)
 			if len(met.Points) == 1 {
-				label = "T, least " + number(t.Duration)
+				label = "T, least " + quantity(unit, 4, t.Duration)
 			}
 		}
 	}
@@ -132,7 +134,9 @@ func drawScan(in *paneInput, a screen.Area, param string) {
 	switch {
 	case i >= 0:
 		curve := chart.Series{Ink: screen.Accent, Points: points(in.scans[i].Values, in.scans[i].Infidelities)}
-		label := param
+		unit := in.unitOf(param)
+		curve.Points = inUnits(curve.Points, unit, problem.Unit{})
+		label := unit.Label(param)
 		if in.old.scans {
 			label += ", earlier pulse"
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics/levels"
 )
 
 // observation is a snapshot with what is slow to derive from it. It is immutable.
@@ -101,7 +102,7 @@ func (o *observation) scanParams() []string {
 
 func (o *observation) qubits() (qubits int) {
 	if p := o.snap.Problem; p != nil {
-		return p.System.Qubits
+		return p.Sites()
 	}
 	if a := o.about.algebra; a != nil {
 		for _, g := range a.Generators() {
@@ -109,6 +110,30 @@ func (o *observation) qubits() (qubits int) {
 		}
 	}
 	return qubits
+}
+
+// levels returns those of each site, or nil for qubits.
+func (o *observation) levels() levels.Sites {
+	if p := o.snap.Problem; p != nil {
+		return p.Levels
+	}
+	return nil
+}
+
+// units returns those that the problem's numbers are shown in.
+func (o *observation) units() problem.Units {
+	if p := o.snap.Problem; p != nil {
+		return p.Units
+	}
+	return problem.Units{}
+}
+
+// unitOf returns that of a parameter.
+func (o *observation) unitOf(param string) problem.Unit {
+	if p := o.snap.Problem; p != nil {
+		return p.UnitOf(param)
+	}
+	return problem.Unit{}
 }
 
 func (o *observation) controlName(control int) string {

@@ -63,6 +63,9 @@ func (f *form) text(p problem.Param) string {
 	if text, ok := f.edits[p.Name]; ok {
 		return text
 	}
+	if f.problem != nil {
+		return f.problem.UnitOf(p.Name).Text("%.12g", p.Value)
+	}
 	return strconv.FormatFloat(p.Value, 'g', 12, 64)
 }
 
@@ -176,12 +179,12 @@ func (f *form) facts(width, column int) page {
 	if len(v.about.conserved) > 0 {
 		add("conserves", screen.Plain, conservedLines(v.about.conserved, 1)[0])
 	}
-	add("system", screen.Plain, count(p.System.Qubits, "qubit")+", "+count(len(p.Controls), "control"))
-	add("pulse", screen.Plain, "T = "+number(p.Pulse.Duration)+" in "+count(p.Pulse.Bins, "bin"))
+	add("system", screen.Plain, p.Size()+", "+count(len(p.Controls), "control"))
+	add("pulse", screen.Plain, "T = "+quantity(p.Units.Time, 4, p.Pulse.Duration)+" in "+count(p.Pulse.Bins, "bin"))
 	add("engine", screen.Plain, v.about.engine+", "+v.about.effort)
 	facts.gap()
 	terms := max(width/16, 2)
-	add("drift", screen.Plain, operator(p.System.Drift, "", terms))
+	add("drift", screen.Plain, ownOperator(p, p.System.Drift, terms))
 	if v.about.formula != "" {
 		add(v.about.kind, screen.Plain, v.about.formula)
 	}

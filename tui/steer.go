@@ -109,7 +109,7 @@ func (w *workbench) chooseStage() {
 }
 
 // askNumber prompts for the new value of a setting, and sends it to the run unless it is unchanged.
-func (w *workbench) askNumber(name, advice string, now, limit float64, action model.Action) {
+func (w *workbench) askNumber(name, advice string, unit problem.Unit, now, limit float64, action model.Action) {
 	asked := &prompt{field: newField(strconv.FormatFloat(now, 'g', -1, 64)), label: name, advice: advice}
 	asked.submit = func(text string) (tea.Cmd, error) {
 		p := w.snap.Problem
@@ -118,7 +118,7 @@ func (w *workbench) askNumber(name, advice string, now, limit float64, action mo
 			if err != nil || value == now {
 				return reply{}, err
 			}
-			done := reply{text: fmt.Sprintf("The %s is now %s.", name, number(value)), ink: screen.Accent}
+			done := reply{text: fmt.Sprintf("The %s is now %s.", name, quantity(unit, 4, value)), ink: screen.Accent}
 			return done, run.Send(model.Command{Action: action, Value: value})
 		}), nil
 	}
@@ -144,11 +144,22 @@ func readPositive(name, text string, limit float64, p *problem.Problem) (float64
 }
 
 func (w *workbench) askTolerance() {
-	w.askNumber("tolerance", "a lower one continues a finished run", w.snap.Tolerance, 1, model.SetTolerance)
+	w.askNumber(
+		"tolerance",
+		"a lower one continues a finished run",
+		problem.Unit{},
+		w.snap.Tolerance,
+		1,
+		model.SetTolerance,
+	)
 }
 
 func (w *workbench) askDuration() {
-	w.askNumber("duration", "a number, or an expression in the parameters", w.snap.Result.Duration, math.Inf(1),
+	units, advice := w.input().units(), "a number, or an expression in the parameters"
+	if units.TimeUnit != "" {
+		advice += "; a bare number is in " + units.TimeUnit
+	}
+	w.askNumber("duration", advice, units.Time, w.snap.Result.Duration, math.Inf(1),
 		model.SetDuration)
 }
 

@@ -28,20 +28,35 @@ func (p *Problem) Size() string {
 	return p.Levels.String()
 }
 
-// OperatorText returns an operator of a problem with Levels in the terms of its sites. One of the target
-// is as the file writes it.
+// OperatorText returns an operator of a problem with Levels in the terms of its sites. The drift, a control
+// and those of the target are as the file writes them.
 func (p *Problem) OperatorText(operator pauli.Sum) string {
-	if s := p.source; s != nil {
-		for _, own := range []struct {
-			formula
-			sum pauli.Sum
-		}{{s.target.hamiltonian, p.Target.Hamiltonian}, {s.target.initial, p.Target.Initial}} {
-			if own.given() && own.node.Kind == document.String && slices.Equal(own.sum, operator) {
-				return Printable(strings.Join(strings.Fields(own.node.Text), " "))
-			}
-		}
+	if written := p.formulaOf(operator); written.given() && written.node.Kind == document.String {
+		return Printable(strings.Join(strings.Fields(written.node.Text), " "))
 	}
 	return operatorText(p.Levels, operator)
+}
+
+// formulaOf returns the key that an operator came from, or the zero value.
+func (p *Problem) formulaOf(operator pauli.Sum) formula {
+	s := p.source
+	k := slices.IndexFunc(p.System.Controls, func(sum pauli.Sum) bool { return slices.Equal(sum, operator) })
+	switch {
+	case s == nil:
+	case slices.Equal(operator, p.Target.Hamiltonian):
+		return s.target.hamiltonian
+	case slices.Equal(operator, p.Target.Initial):
+		return s.target.initial
+	case slices.Equal(operator, p.System.Drift):
+		return s.drift
+	case k >= 0:
+		f := s.families[slices.IndexFunc(s.families, func(f family) bool { return f.name == p.Controls[k].Family })]
+		if p.Controls[k].Part == Quadrature {
+			return f.quadrature
+		}
+		return f.operator
+	}
+	return formula{}
 }
 
 // levelsSource is the key levels: a formula for all sites, or a list with one for each.

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -14,6 +15,22 @@ type Units struct {
 	TimeUnit string
 	// Amplitude is Frequency, unless the controls' operators have units of their own.
 	Time, Frequency, Amplitude Unit
+}
+
+// Slew returns the unit of an amplitude's change, such as MHz/ns.
+func (u Units) Slew() Unit {
+	if u.Amplitude.Name == "" {
+		return Unit{}
+	}
+	return Unit{u.Amplitude.Name + "/" + u.Time.Name, u.Amplitude.Size / u.Time.Size}
+}
+
+// SlewText writes an amplitude's change as Unit.Text does, and without a unit says that it is per unit time.
+func (u Units) SlewText(verb string, x float64) string {
+	if u.Slew().Name == "" {
+		return fmt.Sprintf(verb, x) + " per " + cmp.Or(u.TimeUnit, "unit time")
+	}
+	return u.Slew().Text(verb, x)
 }
 
 // Unit is a unit such as ns or MHz. The zero value is none.

@@ -120,7 +120,7 @@ func sameProblem(dir, name string, p *problem.Problem) (*problem.Problem, error)
 	return nil, &problem.Error{
 		File: dir,
 		Cause: fmt.Sprintf("the folder holds a run of a different problem (%s on %d qubits; see its %s)",
-			name, stored.System.Qubits, problemFile),
+			name, stored.Sites(), problemFile),
 		Hint: "choose another folder with --out, or resume it by giving this folder as the problem, " +
 			"without -n or --set",
 	}

@@ -144,7 +144,8 @@ func stageProgress(s *model.Snapshot, stage model.Stage) string {
 	}
 	text := fmt.Sprintf("%s %.2e, evaluation %d", name, j, last.Evaluation)
 	if stage.Name == "shortest" {
-		return fmt.Sprintf("trial %d, shortest %.4g, %s", len(s.Trials)+1, s.Result.Duration, text)
+		return fmt.Sprintf("trial %d, shortest %s, %s", len(s.Trials)+1,
+			s.Problem.Units.Time.Text("%.4g", s.Result.Duration), text)
 	}
 	if s.Remaining >= 1 {
 		text += fmt.Sprintf(", about %v left", time.Duration(s.Remaining)*time.Second)

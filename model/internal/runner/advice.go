@@ -38,7 +38,7 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 		said.add(fmt.Sprintf(
 			"The search for the shortest pulse is not finished: %s. Resuming the run carries it on.", cause))
 	case r.failedDuration() != "" && cause != "":
-		said.add(fmt.Sprintf("The pulse is still the earlier one, of duration %.6g.", best.Pulse.Duration()))
+		said.add(fmt.Sprintf("The pulse is still the earlier one, of duration %s.", r.timeText(best.Pulse.Duration())))
 	case o.Report.OutOfReach && r.isHopeless() && r.Meter.Target.IsInfidelity && !r.Meter.Target.Unreachable:
 		said.add("A --tol above that least infidelity gives the nearest pulse.", higherTolerance(r.Meter.Target.Least))
 	case o.Status == Converged || cause != "" || o.Report.OutOfReach || r.failedDuration() != "":
@@ -77,9 +77,11 @@ func (r *Runner) failedDuration() string {
 	if missed.Exists() && r.Search.IsNoisy() && !isNoisy {
 		reached += " even without noise"
 	}
-	return fmt.Sprintf("the duration %.6g failed%s; the pulse of duration %.6g is kept",
-		r.Problem.Pulse.Duration, reached, r.Search.Best().Pulse.Duration())
+	return fmt.Sprintf("the duration %s failed%s; the pulse of duration %s is kept",
+		r.timeText(r.Problem.Pulse.Duration), reached, r.timeText(r.Search.Best().Pulse.Duration()))
 }
+
+func (r *Runner) timeText(t float64) string { return r.Problem.Units.Time.Text("%.6g", t) }
 
 // aimsAtOperator reports whether J is that of a target operator which stands for a state.
 func (r *Runner) aimsAtOperator() bool {
@@ -113,19 +115,21 @@ func bindingAdvice(
 		if c.Part != problem.Whole {
 			c.Name, c.Lower = "the magnitude of "+c.PairName(), c.Least
 		}
-		said.add(fmt.Sprintf("The amplitude limit binds: %s presses on its bounds [%.4g, "+
-			"%.4g] in %.0f%% of the bins. Try widening %s%s.",
-			c.Name, c.Lower, c.Upper, 100*b.Share, key, orLonger), wider, p.longer())
+		said.add(fmt.Sprintf("The amplitude limit binds: %s presses on its bounds [%s, "+
+			"%s] in %.0f%% of the bins. Try widening %s%s.",
+			c.Name, p.Units.Amplitude.Text("%.4g", c.Lower), p.Units.Amplitude.Text("%.4g", c.Upper),
+			100*b.Share, key, orLonger), wider, p.longer())
 	}
 	if b.Bandwidth {
 		key := p.keyOf(b.Widest, "bandwidth")
-		said.add(fmt.Sprintf("The bandwidth binds: J would fall with frequencies above %.4g. Try a higher %s%s.",
-			p.LimitsOf(b.Widest).Bandwidth, key, orLonger), p.scaled("double the bandwidth", key, 2), p.longer())
+		said.add(fmt.Sprintf("The bandwidth binds: J would fall with frequencies above %s. Try a higher %s%s.",
+			p.Units.Frequency.Text("%.4g", p.LimitsOf(b.Widest).Bandwidth), key, orLonger),
+			p.scaled("double the bandwidth", key, 2), p.longer())
 	}
 	if b.Slew {
 		key := p.keyOf(b.Steepest, "slew")
-		said.add(fmt.Sprintf("The slew limit binds: J would fall with changes above %.4g per unit time. "+
-			"Try a higher %s%s.", p.LimitsOf(b.Steepest).Slew, key, orLonger),
+		said.add(fmt.Sprintf("The slew limit binds: J would fall with changes above %s. "+
+			"Try a higher %s%s.", p.Units.SlewText("%.4g", p.LimitsOf(b.Steepest).Slew), key, orLonger),
 			p.scaled("double the slew", key, 2), p.longer())
 	}
 	if b.ZeroEnds {

@@ -23,8 +23,8 @@ func (r *Runner) fitStart() error {
 		(ownDuration || math.Abs(start.Duration()-grid.Duration) <= 1e-6*grid.Duration)
 	if !fits {
 		r.note(fmt.Sprintf(
-			"The start has %d bins over %.6g; it was stretched and averaged onto the problem's %d over %.6g.",
-			r.Problem.BinsOf(start), start.Duration(), grid.Bins, grid.Duration))
+			"The start has %d bins over %s; it was stretched and averaged onto the problem's %d over %s.",
+			r.Problem.BinsOf(start), r.timeText(start.Duration()), grid.Bins, r.timeText(grid.Duration)))
 		start = r.Problem.Line().Resample(start, grid.Duration, grid.Bins)
 	}
 	in := r.Meter.Instrument

@@ -124,28 +124,30 @@ type breach struct {
 }
 
 func breaches(p *problem.Problem, columns []columnUsage) (all []breach) {
+	frequency, amplitude := p.Units.Frequency.Text, p.Units.Amplitude.Text
 	for k, u := range columns {
 		c, limits := p.Controls[k], p.LimitsOf(k)
 		add := func(rule int, format string, args ...any) {
 			all = append(all, breach{rule, k, fmt.Sprintf(format, args...)})
 		}
 		if limit := limits.Bandwidth; limit > 0 && u.Bandwidth > limit {
-			add(bandRule, "%s uses a bandwidth of %.4g, above %s = %.4g",
-				c.Name, u.Bandwidth, keyOf(c, "bandwidth", limit == p.Pulse.Bandwidth), limit)
+			add(bandRule, "%s uses a bandwidth of %s, above %s = %s", c.Name, frequency("%.4g", u.Bandwidth),
+				keyOf(c, "bandwidth", limit == p.Pulse.Bandwidth), frequency("%.4g", limit))
 		}
 		switch {
 		case c.Part == problem.Quadrature:
 			continue
 		case c.Part == problem.Whole && (u.Lowest < c.Lower || u.Highest > c.Upper):
-			add(boundsRule, "%s runs from %.6g to %.6g, outside its bounds [%.6g, %.6g]",
-				c.Name, u.Lowest, u.Highest, c.Lower, c.Upper)
+			add(boundsRule, "%s runs from %s to %s, outside its bounds [%s, %s]", c.Name, amplitude("%.6g", u.Lowest),
+				amplitude("%.6g", u.Highest), amplitude("%.6g", c.Lower), amplitude("%.6g", c.Upper))
 		case c.Part == problem.InPhase && (u.Lowest < c.Least*(1-rounding) || u.Highest > c.Upper*(1+rounding)):
-			add(boundsRule, "the magnitude of %s runs from %.10g to %.10g, outside its bounds [%.10g, %.10g]",
-				c.PairName(), u.Lowest, u.Highest, c.Least, c.Upper)
+			add(boundsRule, "the magnitude of %s runs from %s to %s, outside its bounds [%s, %s]", c.PairName(),
+				amplitude("%.10g", u.Lowest), amplitude("%.10g", u.Highest),
+				amplitude("%.10g", c.Least), amplitude("%.10g", c.Upper))
 		}
 		if limit := limits.Slew; limit > 0 && u.Steepest > limit*(1+rounding) {
-			add(slewRule, "%s changes by %.6g per unit time, above %s = %.6g",
-				c.PairName(), u.Steepest, keyOf(c, "slew", limit == p.Pulse.Slew), limit)
+			add(slewRule, "%s changes by %s, above %s = %s", c.PairName(), p.Units.SlewText("%.6g", u.Steepest),
+				keyOf(c, "slew", limit == p.Pulse.Slew), p.Units.Slew().Text("%.6g", limit))
 		}
 		if limits.ZeroEnds && u.end > 0 {
 			add(endsRule, "%s has size %.4g in its first or last bin, against %s",

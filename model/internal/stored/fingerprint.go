@@ -66,6 +66,9 @@ func runFingerprint(p *problem.Problem) uint64 {
 	if p.Pulse.Slew > 0 {
 		numbers = append(numbers, p.Pulse.Slew)
 	}
+	for _, d := range p.Levels {
+		numbers = append(numbers, float64(d))
+	}
 	operators := append([]pauli.Sum{p.Target.Initial, p.Target.Hamiltonian, p.Target.Bridge, p.System.Drift},
 		p.System.Controls...)
 	return fingerprint(fmt.Sprint(p.Target.Method, p.Pulse.ZeroEnds, p.Pulse.FreeDuration)+laterTargetKeys(p.Target)+

@@ -3,28 +3,42 @@ package filter
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/liepulse/liepulse/physics/levels"
 )
 
 // States keeps the basis states that pass all of its tests. A state is given by the
-// probability of each site to be 1. The zero value keeps everything.
+// mean level of each site. The zero value keeps everything.
 type States []func(occupations []float64) bool
 
-// ParseStates reads a query about basis states on the given number of qubits. In either letter case:
+// ParseStates reads a query about basis states on the given number of sites, whose levels are nil for
+// qubits. In either letter case:
 //
 //	|01?1, 01?1       those digits on the first sites, where ? is either
+//	|?2, |1,12>       those levels, where sites have more than two
 //	3, site 3..7      a one on one of those sites
 //	w2, weight<=3     the number of ones
-func ParseStates(query string, qubits int) (States, error) {
+func ParseStates(query string, qubits int, sites levels.Sites) (States, error) {
 	var f States
 	rest := strings.ToUpper(query)
 	for {
 		rest = strings.TrimLeft(rest, " ,")
 		if rest == "" {
 			return f, nil
+		}
+		if ket := levelsTest.FindString(rest); sites != nil && ket != "" {
+			test, err := atLevels(strings.Trim(ket, "|>,"), sites)
+			if err != nil {
+				return nil, err
+			}
+			f, rest = append(f, test), rest[len(ket):]
+			continue
 		}
 		word, _, _ := strings.Cut(strings.ReplaceAll(rest, ",", " "), " ")
 		digits := strings.Trim(word, "|>")
@@ -49,6 +63,38 @@ func ParseStates(query string, qubits int) (States, error) {
 			return nil, fmt.Errorf("%q is not a pattern of 0, 1 and ?, a site or a weight", word)
 		}
 	}
+}
+
+// levelsTest matches what cannot be a site: a ket, or digits that begin with 0 or hold a ?.
+var levelsTest = regexp.MustCompile(`^(\|[\d?,]*>?|0[\d?]*|\d*\?[\d?]*)`)
+
+// atLevels passes a state whose first sites are at some levels: a digit each, or numbers between commas.
+func atLevels(text string, sites levels.Sites) (func([]float64) bool, error) {
+	words := strings.Split(text, "")
+	if strings.Contains(text, ",") || len(sites) == 1 && text != "" {
+		words = strings.Split(text, ",")
+	}
+	if len(words) > len(sites) {
+		return nil, fmt.Errorf("a state has %d sites", len(sites))
+	}
+	wanted := map[int]float64{}
+	for site, word := range words {
+		switch level, err := strconv.Atoi(word); {
+		case word == "?":
+		case err != nil || level >= sites[site]:
+			return nil, fmt.Errorf("site %d has no level %s", site+1, word)
+		default:
+			wanted[site] = float64(level)
+		}
+	}
+	return func(occupations []float64) bool {
+		for site, level := range wanted {
+			if occupations[site] != level {
+				return false
+			}
+		}
+		return true
+	}, nil
 }
 
 // pattern passes a state that has any part with those digits.

@@ -47,6 +47,8 @@ var (
 
 // Write draws a snapshot that has a pulse, as ".png", ".svg" or ".pdf". chosen are the columns to draw as curves.
 func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error {
+	s = inUnits(s)
+	units := s.Problem.Units
 	// Quadrature pairs get a third row, for their magnitude and phase.
 	magnitudes, phases := polarCurves(s, chosen)
 	var third vg.Length
@@ -60,8 +62,8 @@ func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error
 		page.Min.Y += third
 		left.Max, right.Max.Y = vg.Point{X: page.Center().X, Y: page.Min.Y}, page.Min.Y
 		right.Min.X = left.Max.X + margin
-		drawCurves(left, "(d)", "magnitude", s.Pulse, magnitudes)
-		drawCurves(right, "(e)", "phase (rad)", s.Pulse, phases)
+		drawCurves(left, "(d)", units.Amplitude.Label("magnitude"), s, magnitudes)
+		drawCurves(right, "(e)", "phase (rad)", s, phases)
 	}
 	heading(page, s)
 	page.Max.Y -= 1.5 * lineHeight
@@ -76,6 +78,19 @@ func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error
 	heatMap(lower, s)
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// inUnits returns a snapshot whose pulse is in the units that its problem is shown in.
+func inUnits(s *model.Snapshot) *model.Snapshot {
+	shown, units := *s, s.Problem.Units
+	shown.Pulse = s.Pulse.Clone()
+	for i, t := range s.Pulse.Times {
+		shown.Pulse.Times[i] = units.Time.Of(t)
+	}
+	for i, u := range s.Pulse.Amplitudes {
+		shown.Pulse.Amplitudes[i] = units.Amplitude.Of(u)
+	}
+	return &shown
 }
 
 func style(size vg.Length) text.Style {
@@ -102,7 +117,7 @@ func fit(s string, sty text.Style, room vg.Length) string {
 }
 
 func heading(c draw.Canvas, s *model.Snapshot) {
-	facts := fmt.Sprintf("n = %d", s.Problem.System.Qubits)
+	facts := fmt.Sprintf("n = %d", s.Problem.Sites())
 	j, exact := s.Result.Judged()
 	jName, exactName := s.Result.JudgedNames()
 	if j != nil {

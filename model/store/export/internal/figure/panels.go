@@ -14,7 +14,6 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/liepulse/liepulse/model"
-	"github.com/liepulse/liepulse/physics"
 )
 
 func convergence(area draw.Canvas, s *model.Snapshot) {
@@ -93,8 +92,8 @@ func thin(points []vg.Point) []vg.Point {
 	return kept
 }
 
-func timeAxis(pulse physics.Pulse) axis {
-	return linear("time", pulse.Times[0], pulse.Times[pulse.Bins()], 0)
+func timeAxis(s *model.Snapshot) axis {
+	return linear(s.Problem.Units.Time.Label("time"), s.Pulse.Times[0], s.Pulse.Times[s.Pulse.Bins()], 0)
 }
 
 // drawable keeps an amplitude where the arithmetic of axes cannot overflow or underflow.
@@ -110,7 +109,7 @@ func curves(area draw.Canvas, s *model.Snapshot, chosen []int) {
 	for _, k := range chosen {
 		all = append(all, curve{s.Problem.Controls[k].Name, s.Pulse.Column(k)})
 	}
-	drawCurves(area, "(b)", "amplitude", s.Pulse, all)
+	drawCurves(area, "(b)", s.Problem.Units.Amplitude.Label("amplitude"), s, all)
 }
 
 // A curve has a value for each bin of a pulse.
@@ -119,8 +118,9 @@ type curve struct {
 	values []float64
 }
 
-// drawCurves draws a panel of at most MaxCurves curves, on the times of a pulse.
-func drawCurves(area draw.Canvas, letter, label string, pulse physics.Pulse, curves []curve) {
+// drawCurves draws a panel of at most MaxCurves curves, on the times of a snapshot's pulse.
+func drawCurves(area draw.Canvas, letter, label string, s *model.Snapshot, curves []curve) {
+	pulse := s.Pulse
 	low, high := 0.0, 0.0
 	for _, c := range curves {
 		low, high = min(low, drawable(slices.Min(c.values))), max(high, drawable(slices.Max(c.values)))
@@ -129,7 +129,7 @@ func drawCurves(area draw.Canvas, letter, label string, pulse physics.Pulse, cur
 		low, high = -1, 1
 	}
 	pad := (high - low) / 20
-	p := newPanel(area, letter, timeAxis(pulse), linear(label, low-pad, high+pad, 0))
+	p := newPanel(area, letter, timeAxis(s), linear(label, low-pad, high+pad, 0))
 	var entries []legendEntry
 	for i, c := range curves {
 		var steps []vg.Point
@@ -168,11 +168,14 @@ const mapWidth, mapHeight = 1800, 520
 
 func heatMap(area draw.Canvas, s *model.Snapshot) {
 	pulse := s.Pulse
-	p := newPanel(besideScale(area), "(c)", timeAxis(pulse), namedRows("control", s.Problem.ControlNames()))
-	p.shade(newColourScale("amplitude", pulse.Amplitudes), func(share float64) []float64 {
-		t := pulse.Times[0] + pulse.Duration()*share
-		return pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
-	})
+	p := newPanel(besideScale(area), "(c)", timeAxis(s), namedRows("control", s.Problem.ControlNames()))
+	p.shade(
+		newColourScale(s.Problem.Units.Amplitude.Label("amplitude"), pulse.Amplitudes),
+		func(share float64) []float64 {
+			t := pulse.Times[0] + pulse.Duration()*share
+			return pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
+		},
+	)
 }
 
 const barWidth = 3 * vg.Millimeter
