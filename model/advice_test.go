@@ -34,3 +34,19 @@ func TestTheAdviceOfARunThatStallsCanBeTaken(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNotesOfAProblemComeWithTheirAdvice(t *testing.T) {
+	for does, overrides := range map[string][]string{
+		"pad the pulse more":              {"pulse.filter.one_pole=8", "pulse.padding=0.01"},
+		"read system.drift the other way": {"system.drift=XXI + 2 IXX"},
+	} {
+		p := load(t, "ghz", append(overrides, "n=3")...)
+		s := run(t, p, atMost(1))
+		if len(s.Advice) != 1 || s.Advice[0].Does != does {
+			t.Fatalf("the notes %q come with %v", s.Notes, s.Advice)
+		}
+		if mended, err := p.With(s.Advice[0].Settings...); err != nil || mended.Advice() != nil {
+			t.Errorf("%v does not settle it (%v)", s.Advice[0], err)
+		}
+	}
+}

@@ -103,6 +103,8 @@ type checker struct {
 	err    *Error
 	notes  []string
 	doubts []doubt
+	// advice has the settings that the notes propose.
+	advice []Advice
 }
 
 func (c *checker) fail(err *Error) {

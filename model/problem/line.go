@@ -212,6 +212,7 @@ func (v *evaluator) checkPadding(p *Problem, written filterSource, filter *line.
 	if padding.given() {
 		v.notef("pulse.padding = %g cuts a tail of %s: %.2g%% of its response lies outside, and %s would hold it",
 			p.Pulse.Padding, written.key, 100*filter.Outside(p.Pulse.Padding), enough)
+		v.advice = append(v.advice, Advice{"pad the pulse more", []string{"pulse.padding=" + enough}})
 		return
 	}
 	v.fail(written.errorf("a filter needs pulse.padding, the time before and after the pulse in which it rings").

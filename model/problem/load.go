@@ -104,7 +104,7 @@ func build(name, file, dir string, root *document.Node, overrides []string) (*Pr
 	}
 	v.doubtMirrored()
 	v.doubtImaginary(p)
-	s.readings = v.doubts
+	s.readings, s.advised = v.doubts, v.advice
 	if size := len(p.TOML()); size > maxProblemBytes {
 		return nil, inFile(file, text.TooLarge(int64(size), maxProblemBytes)).WithHint(
 			"that counts the files of its operators and its matrix, which a run folder keeps inside it")

@@ -36,6 +36,7 @@ func (v *evaluator) doubt(r Reading, overrides ...string) {
 	}
 	v.notef("%s", r.Warning)
 	v.doubts = append(v.doubts, doubt{r, overrides})
+	v.advice = append(v.advice, Advice{"read " + r.Subject + " the other way", overrides})
 }
 
 // OtherReadings returns the other ways to read the problem, and the file of a pulse for it unless that is nil.
@@ -55,10 +56,5 @@ func (p *Problem) OtherReadings(f *PulseFile) []Reading {
 	return readings
 }
 
-// Advice returns the settings that choose the other readings of which the notes warn.
-func (p *Problem) Advice() (advice []Advice) {
-	for _, d := range cmp.Or(p.source, &source{}).readings {
-		advice = append(advice, Advice{"read " + d.Subject + " the other way", d.overrides})
-	}
-	return advice
-}
+// Advice returns the settings that the problem's notes propose. Callers only read the slice.
+func (p *Problem) Advice() []Advice { return cmp.Or(p.source, &source{}).advised }

@@ -60,6 +60,8 @@ type source struct {
 	assumed []string
 	// readings are the other ways in which it could be read.
 	readings []doubt
+	// advised are the settings that the problem's notes propose.
+	advised []Advice
 
 	title    string
 	qubits   formula

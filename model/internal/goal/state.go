@@ -139,8 +139,9 @@ func (s state) Operators(terms []pauli.String) (*Operators, error) {
 func notStabilisers(p *problem.Problem, key string) error {
 	return p.Errorf(key, "this ket is not a state of this system's free fermions, "+
 		"and liepulse finds no stabilisers that define it, so it cannot write it as an operator").
-		WithHint("that does not prove the target out of reach: --engine states takes any ket, " +
-			"with target.method = \"fidelity\"")
+		WithHint("that does not prove the target out of reach: --engine states takes any ket, "+
+			"with target.method = \"fidelity\"").
+		WithAdvice("take the states engine", "--engine=states", "target.method=fidelity")
 }
 
 // fromInitial works in the set that I(0) reaches.
