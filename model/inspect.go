@@ -40,7 +40,11 @@ func (s *Setup) Operators(p physics.Pulse, condition int, t float64) (initial, p
 		len(p.Amplitudes) != p.Bins()*len(s.meter.Problem.Controls) {
 		return nil, nil, nil
 	}
-	return inspector.Operators(p.Until(t), condition)
+	steps, err := s.meter.Until(context.Background(), p, t)
+	if err != nil {
+		return nil, nil, nil
+	}
+	return inspector.Operators(steps, condition)
 }
 
 // Errors returns the infidelity of each of the Conditions, on one thread, or nil
@@ -49,7 +53,11 @@ func (s *Setup) Errors(p physics.Pulse) []float64 {
 	if s.meter.CheckPulse(p) != nil {
 		return nil
 	}
-	m, _ := s.meter.Solver.Measure(context.Background(), p, engine.WantJ, 1)
+	steps, err := s.meter.Play(context.Background(), p, 1)
+	if err != nil {
+		return nil
+	}
+	m, _ := s.meter.Solver.Measure(context.Background(), steps, engine.WantJ, 1)
 	return m.Conditions
 }
 

@@ -35,5 +35,9 @@ func (s *Setup) Populations(
 	if basis == nil || !s.HasTarget() {
 		return nil, nil, nil, errors.New("populations need an engine that moves states, and its target")
 	}
-	return basis.Populations(ctx, p.Until(t), start)
+	steps, err := s.meter.Until(ctx, p, t)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	return basis.Populations(ctx, steps, start)
 }

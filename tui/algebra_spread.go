@@ -28,7 +28,7 @@ func (p *algebraView) refreshMeanWeights(ctx context.Context, in *paneInput) tea
 		func(ctx context.Context) (meanWeights []chart.Point, _ error) {
 			for step := 0; step <= timeSteps && ctx.Err() == nil; step++ {
 				var o operators
-				t := s.Pulse.Times[0] + s.Pulse.Duration()*float64(step)/timeSteps
+				t := timeAt(s, float64(step)/timeSteps)
 				_, o.present, _ = s.Setup.Operators(s.Pulse, condition, t)
 				o.measure(a, qubits)
 				meanWeights = append(meanWeights, chart.Point{X: t, Y: o.meanWeight()})

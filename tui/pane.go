@@ -55,12 +55,20 @@ type paneInput struct {
 
 // cursorTime returns the time at the cursor.
 func (in *paneInput) cursorTime() float64 {
-	p := in.snap.Pulse
-	if p.Bins() == 0 {
+	return timeAt(in.snap, in.timeCursor)
+}
+
+// timeAt returns the time at a fraction of the way through a snapshot's pulse, with its padding.
+func timeAt(s *model.Snapshot, fraction float64) float64 {
+	if s.Pulse.Bins() == 0 {
 		return 0
 	}
-	if in.timeCursor == 1 {
-		return p.Times[p.Bins()]
+	from, to := s.Pulse.Times[0], s.Pulse.Times[s.Pulse.Bins()]
+	if s.Problem != nil {
+		from, to = s.Problem.Line().Span(s.Pulse)
 	}
-	return p.Times[0] + in.timeCursor*p.Duration()
+	if fraction == 1 {
+		return to
+	}
+	return from + fraction*(to-from)
 }

@@ -16,6 +16,7 @@ import (
 // pulsesView is pane 2: the best pulse so far, or the one that is being smoothed.
 type pulsesView struct {
 	cursor    cursor
+	drawn     drawnPulse
 	resampled resampledPulse
 	polar     polarPulse
 	ranking   ranking
@@ -40,6 +41,24 @@ func (in *paneInput) shownPulse() physics.Pulse {
 	return in.snap.Pulse
 }
 
+// drawnPulse is a pulse as Problem.Drawn gives it.
+type drawnPulse struct {
+	of                 *float64
+	played, programmed physics.Pulse
+}
+
+// played returns the shownPulse as the system feels it.
+func (p *pulsesView) played(in *paneInput) physics.Pulse {
+	pulse := in.shownPulse()
+	if p.drawn.of != pulseIdentity(pulse) {
+		p.drawn = drawnPulse{pulseIdentity(pulse), pulse, pulse}
+		if given := in.snap.Problem; given != nil && pulse.Controls() == len(given.Controls) {
+			p.drawn.played, p.drawn.programmed = given.Drawn(pulse)
+		}
+	}
+	return p.drawn.played
+}
+
 // gutter returns the width of the pointer and the names.
 func (p *pulsesView) gutter(in *paneInput) int {
 	width := 0
@@ -53,7 +72,7 @@ func (p *pulsesView) gutter(in *paneInput) int {
 }
 
 func (p *pulsesView) title(in *paneInput) (name, detail string) {
-	pulse := in.shownPulse()
+	pulse := p.played(in)
 	if pulse.Controls() == 0 {
 		return "Pulses", ""
 	}
@@ -73,7 +92,11 @@ func (p *pulsesView) title(in *paneInput) (name, detail string) {
 		scale = in.controlName(p.cursor.at) + " " + scale
 	}
 	if in.singlePane && in.screenWidth >= 70 || in.screenWidth >= 120 {
-		return "Pulses", count(pulse.Controls(), "control") + ", " + count(pulse.Bins(), "bin") + ", " + scale
+		bins := in.shownPulse().Bins()
+		if given := in.snap.Problem; given != nil && !given.IsPlayedAsProgrammed() {
+			bins, scale = given.BinsOf(in.shownPulse()), "played "+scale
+		}
+		return "Pulses", count(pulse.Controls(), "control") + ", " + count(bins, "bin") + ", " + scale
 	}
 	return "Pulses", scale
 }
@@ -99,7 +122,7 @@ func (p *pulsesView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 }
 
 func (p *pulsesView) draw(in *paneInput, a screen.Area, focused bool) {
-	pulse := in.shownPulse()
+	pulse := p.played(in)
 	p.spectrumShown = in.singlePane && a.W >= 56 && a.H >= 14
 	if pulse.Controls() == 0 {
 		a.Centre(screen.Faint, "The best pulse so far is drawn here.")
@@ -146,7 +169,6 @@ func cursorColumn(in *paneInput, width int) int {
 
 // drawTimeAxis marks the cursor under a strip, and the ends where the mark leaves room.
 func drawTimeAxis(in *paneInput, a screen.Area, width int) {
-	pulse := in.shownPulse()
 	x, label := cursorColumn(in, width), "t="+number(in.cursorTime())
 	a.Set(x, 0, screen.Title, '▲')
 	from, to := x, x+1
@@ -155,10 +177,10 @@ func drawTimeAxis(in *paneInput, a screen.Area, width int) {
 	} else {
 		from = a.Right(x-1, 0, screen.Accent, label)
 	}
-	if first := number(pulse.Times[0]); len(first) < from {
+	if first := number(timeAt(in.snap, 0)); len(first) < from {
 		a.Text(0, 0, screen.Faint, first)
 	}
-	if last := number(pulse.Times[pulse.Bins()]); to < width-len(last) {
+	if last := number(timeAt(in.snap, 1)); to < width-len(last) {
 		a.Right(width, 0, screen.Faint, last)
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
-	pulse, k := in.shownPulse(), p.cursor.at
+	pulse, k := p.played(in), p.cursor.at
 	x := a.Text(0, 0, screen.Strong, in.controlName(k)) + 1
 	if given := in.snap.Problem; given != nil && k < len(given.System.Controls) {
 		x = a.Sub(0, 0, a.W-20, 1).Text(x, 0, screen.Faint, "drives "+operator(given.System.Controls[k], "", 2))
@@ -21,6 +21,10 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 	}
 	steps := chart.Series{Points: controlPoints(pulse, k), Ink: screen.Accent}
 	plot := chart.Plot{Series: []chart.Series{steps}, XLabel: "t", Levels: []chart.Rule{{Ink: screen.Faint}}}
+	if programmed := p.drawn.programmed; !slices.Equal(programmed.Column(k), pulse.Column(k)) {
+		plot.Series = slices.Insert(plot.Series, 0, chart.Series{Points: controlPoints(programmed, k), Ink: screen.Faint})
+		a.Sub(0, 0, a.W-20, 1).Text(x+2, 0, screen.Faint, "played over programmed")
+	}
 	if in.timeCursor < 1 {
 		plot.Marks = []chart.Rule{{At: in.cursorTime(), Ink: screen.Strong}}
 	}

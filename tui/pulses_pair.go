@@ -20,7 +20,7 @@ type polarPulse struct {
 
 // selectedPair returns the pair that the selected control belongs to, or nil.
 func (p *pulsesView) selectedPair(in *paneInput) *polarPulse {
-	given, pulse := in.snap.Problem, in.shownPulse()
+	given, pulse := in.snap.Problem, p.played(in)
 	if given == nil || p.cursor.at >= min(len(given.Controls), pulse.Controls()) {
 		return nil
 	}

@@ -40,7 +40,7 @@ func spreadControls(controls, rows, selected int) []int {
 func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) {
 	const valueWidth = 8
 	pair := p.selectedPair(in)
-	pulse, gutter := in.shownPulse(), p.gutter(in)
+	pulse, gutter := p.played(in), p.gutter(in)
 	rows, width := a.H-1, a.W-gutter-valueWidth
 	if a.H >= 14 {
 		rows--

@@ -14,6 +14,15 @@ func (w *workbench) stepTime(steps, of int) {
 	w.timeCursor = min(max((math.Round(w.timeCursor*float64(of))+float64(steps))/float64(of), 0), 1)
 }
 
+// binsAcross returns how many of the pulse's bins fit into the cursor's way, which takes in the padding.
+func (w *workbench) binsAcross() int {
+	s := w.snap
+	if s.Problem == nil || s.Pulse.Bins() == 0 {
+		return s.Pulse.Bins()
+	}
+	return int(math.Round(float64(s.Problem.BinsOf(s.Pulse)) * (timeAt(s, 1) - timeAt(s, 0)) / s.Pulse.Duration()))
+}
+
 func (w *workbench) moveTime(key string) tea.Cmd {
 	w.playing = nil
 	switch key {
@@ -22,9 +31,9 @@ func (w *workbench) moveTime(key string) tea.Cmd {
 	case "right", "l":
 		w.stepTime(1, timeSteps)
 	case "shift+left", "H":
-		w.stepTime(-1, w.snap.Pulse.Bins())
+		w.stepTime(-1, w.binsAcross())
 	default:
-		w.stepTime(1, w.snap.Pulse.Bins())
+		w.stepTime(1, w.binsAcross())
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/liepulse/liepulse/model/internal/line"
 	"github.com/liepulse/liepulse/model/problem/internal/document"
@@ -50,6 +51,46 @@ func (p *Problem) Played(pulse physics.Pulse, samples int) (times, amplitudes []
 	l := p.Line()
 	times = l.SampleTimes(pulse, samples)
 	return times, l.Played(pulse, times)
+}
+
+// Drawn returns a programmed pulse as the system feels it, and as it is before any filter. They are steps that are
+// short enough to draw, on one grid that takes in the padding. Both are the pulse itself if it is played so.
+func (p *Problem) Drawn(pulse physics.Pulse) (played, programmed physics.Pulse) {
+	const samples = 1024 // across a page or a screen
+	l := p.Line()
+	if l.IsPlain() || pulse.Bins() == 0 {
+		return pulse, pulse
+	}
+	times := l.SampleTimes(pulse, samples)
+	edges := append(slices.Clone(times), times[len(times)-1])
+	for i := 1; i < len(times); i++ {
+		edges[i] = (times[i-1] + times[i]) / 2
+	}
+	return physics.Pulse{Times: edges, Amplitudes: l.Played(pulse, times)},
+		physics.Pulse{Times: edges, Amplitudes: l.Programmed(pulse, times)}
+}
+
+// LineText says in a few words how a pulse is played. It is empty if that is as programmed.
+func (p *Problem) LineText() string {
+	var parts []string
+	l := p.Line()
+	if l.Linear {
+		parts = append(parts, "linear segments")
+	}
+	switch f := l.Filters[0]; {
+	case slices.ContainsFunc(l.Filters, func(other *line.Filter) bool { return other != f }):
+		parts = append(parts, "filters by control")
+	case f == nil:
+	case f.Kind == line.Measured:
+		parts = append(parts, "a measured response")
+	default:
+		name := map[string]string{line.Gaussian: "Gaussian", line.OnePole: "one-pole"}[f.Kind]
+		parts = append(parts, "a "+name+" filter at "+p.Units.Frequency.Text(f.Frequency))
+	}
+	if l.Padding > 0 {
+		parts = append(parts, "padding "+p.Units.Time.Text(l.Padding))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // WritePulse writes a programmed pulse as CSV, with numbers that read back exactly.

@@ -53,6 +53,15 @@ func (l Line) FirstSteps(sys physics.System, p physics.Pulse) int {
 	return int(min(steps, float64(l.fitting(p)/2)))
 }
 
+// RoughSteps returns a played pulse that is good to about the digits of a screen.
+func (l Line) RoughSteps(sys physics.System, p physics.Pulse) physics.Pulse {
+	const finer = 4
+	if l.IsPlain() {
+		return p
+	}
+	return l.Steps(p, min(finer*l.FirstSteps(sys, p), l.fitting(p)))
+}
+
 // Converged is a played pulse whose steps were halved until its figures stood.
 type Converged struct {
 	Pulse physics.Pulse

@@ -87,3 +87,15 @@ func (m *measured) addDoubt(r *Report) {
 	r.Notes = distinct.Append(r.Notes, fmt.Sprintf("The figures of the played pulse are good to about %.1g only: "+
 		"it was cut into %d steps, and shorter ones would take too much memory.", m.doubt, m.played.Bins()))
 }
+
+// Until returns the played steps of a programmed pulse before a time, for a screen. Only the whole is exact.
+func (s *Meter) Until(ctx context.Context, p physics.Pulse, t float64) (physics.Pulse, error) {
+	l := s.Problem.Line()
+	if l.IsPlain() || p.Bins() == 0 {
+		return p.Until(t), nil
+	}
+	if _, end := l.Span(p); t >= end && s.CheckPulse(p) == nil {
+		return s.Play(ctx, p, 1)
+	}
+	return l.RoughSteps(s.Problem.System, p).Until(t), nil
+}
