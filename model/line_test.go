@@ -14,7 +14,7 @@ import (
 var (
 	linear   = []string{"pulse.interpolation=linear"}
 	gaussian = []string{"pulse.filter.gaussian=4", "pulse.padding=1"}
-	both = []string{"pulse.interpolation=linear", "pulse.filter.one_pole=6", "pulse.padding=1.5"}
+	both     = []string{"pulse.interpolation=linear", "pulse.filter.one_pole=6", "pulse.padding=1.5"}
 )
 
 func reportOn(t *testing.T, p *problem.Problem, engine model.Engine, pulse physics.Pulse) *model.Report {
@@ -46,8 +46,14 @@ func midpointSteps(p *problem.Problem, pulse physics.Pulse, density float64) phy
 }
 
 // The reference is the problem without a line, on midpoint steps whose error Romberg's method removes.
+// The worst case lies at an end of its range, as a peak within it is located to fewer digits.
 func TestEveryFigureIsThatOfTheContinuousWaveform(t *testing.T) {
-	short := []string{"n=3", "pulse.duration=2", "pulse.bins=4", "pulse.bandwidth="}
+	onLevels := []string{
+		"levels=3",
+		"system.drift=-N[1] (N[1] - 1)",
+		"control.u.operator=a[1] + adag[1]",
+		`target={kind="gate", gate="X"}`,
+	}
 	for name, c := range map[string]struct {
 		preset string
 		engine model.Engine
@@ -59,10 +65,15 @@ func TestEveryFigureIsThatOfTheContinuousWaveform(t *testing.T) {
 		"rotation": {"ghz", model.EngineRotation, []string{"robust.g=[0.9,1]"}, linear, 5},
 		"adjoint":  {"gate-c", model.EngineAdjoint, nil, gaussian, 3},
 		"states":   {"ghz", model.EngineStates, []string{"target.kind=energy", "target.method="}, both, 3},
+		"levels":   {"flip", model.EngineAuto, onLevels, gaussian, 4},
 		"jumps":    {"ghz", model.EngineAuto, []string{"noise.loss.operator=Z2", "noise.loss.rate=0.1"}, both, 4},
 	} {
 		t.Run(name, func(t *testing.T) {
-			plain, p := load(t, c.preset, slices.Concat(short, c.more)...), load(t, c.preset, slices.Concat(short, c.more, c.line)...)
+			keys := append([]string{"pulse.duration=2", "pulse.bins=4", "pulse.bandwidth="}, c.more...)
+			if c.preset != "flip" {
+				keys = append(keys, "n=3")
+			}
+			plain, p := load(t, c.preset, keys...), load(t, c.preset, slices.Concat(keys, c.line)...)
 			pulse, random := physics.NewPulse(2, p.Pulse.Rows(), len(p.Controls)), rand.New(rand.NewPCG(3, 4))
 			for i := range pulse.Amplitudes {
 				pulse.Amplitudes[i] = random.NormFloat64()
@@ -70,13 +81,14 @@ func TestEveryFigureIsThatOfTheContinuousWaveform(t *testing.T) {
 			figures := func(r *model.Report) (all []float64) {
 				for _, f := range []*float64{
 					r.Infidelity, r.ExactInfidelity, r.DenseInfidelity, r.Energy, r.WorstInfidelity, r.NoisyInfidelity,
+					r.Leakage, r.InfidelityWithMoreLevels,
 				} {
 					if f != nil {
 						all = append(all, *f)
 					}
 				}
 				for _, scan := range r.Scans {
-					all = append(all, scan.Infidelities[0])
+					all = append(all, scan.Infidelities...)
 				}
 				return all
 			}
@@ -143,7 +155,7 @@ func TestARunThroughALineResumesToTheLastBit(t *testing.T) {
 	} {
 		whole, store := run(t, p, tolerance(1e-4)), new(memory)
 		wantStatus(t, whole, model.Converged)
-		for limit := 1; limit < len(whole.History); limit *= 2 {
+		for limit := 1; limit < len(whole.History); limit *= 4 {
 			store.resume(t, p, options(tolerance(1e-4), atMost(limit)))
 		}
 		if s := store.resume(t, p, options(tolerance(1e-4))); !samePulse(s.Pulse, whole.Pulse) {

@@ -22,7 +22,11 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 	steps := chart.Series{Points: controlPoints(pulse, k), Ink: screen.Accent}
 	plot := chart.Plot{Series: []chart.Series{steps}, XLabel: "t", Levels: []chart.Rule{{Ink: screen.Faint}}}
 	if programmed := p.drawn.programmed; !slices.Equal(programmed.Column(k), pulse.Column(k)) {
-		plot.Series = slices.Insert(plot.Series, 0, chart.Series{Points: controlPoints(programmed, k), Ink: screen.Faint})
+		plot.Series = slices.Insert(
+			plot.Series,
+			0,
+			chart.Series{Points: controlPoints(programmed, k), Ink: screen.Faint},
+		)
 		a.Sub(0, 0, a.W-20, 1).Text(x+2, 0, screen.Faint, "played over programmed")
 	}
 	if in.timeCursor < 1 {

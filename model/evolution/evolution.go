@@ -158,7 +158,7 @@ func Likeliest(
 	ctx context.Context, p *problem.Problem, pulse physics.Pulse, start Start, count int, o Options,
 ) (_ *Table, err error) {
 	t, options := &Table{Times: rowTimes(p, pulse, o.Rows)}, o.forPhysics(p)
-	pulse = roughSteps(p, pulse)
+	pulse = p.Line().RoughSteps(p.System, pulse)
 	options.Edges = edgesAt(pulse, t.Times)
 	t.Names, t.Values, err = observe.Likeliest(ctx, p.System, start.state, pulse, count, options)
 	if err != nil {

@@ -73,10 +73,3 @@ func play(
 	}
 	return record, c.Pulse, doubt, err
 }
-
-// roughSteps returns steps of a programmed pulse that are good to about the digits of a screen.
-func roughSteps(p *problem.Problem, pulse physics.Pulse) physics.Pulse {
-	// The first steps turn by four radians at most, and the error falls as the fourth power of that.
-	const finer = 8
-	return p.Line().Steps(pulse, finer*p.Line().FirstSteps(p.System, pulse))
-}

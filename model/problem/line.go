@@ -85,10 +85,10 @@ func (p *Problem) LineText() string {
 		parts = append(parts, "a measured response")
 	default:
 		name := map[string]string{line.Gaussian: "Gaussian", line.OnePole: "one-pole"}[f.Kind]
-		parts = append(parts, "a "+name+" filter at "+p.Units.Frequency.Text(f.Frequency))
+		parts = append(parts, "a "+name+" filter at "+p.Units.Frequency.Text("%.6g", f.Frequency))
 	}
 	if l.Padding > 0 {
-		parts = append(parts, "padding "+p.Units.Time.Text(l.Padding))
+		parts = append(parts, "padding "+p.Units.Time.Text("%.6g", l.Padding))
 	}
 	return strings.Join(parts, ", ")
 }

@@ -55,7 +55,7 @@ func (l Line) FirstSteps(sys physics.System, p physics.Pulse) int {
 
 // RoughSteps returns a played pulse that is good to about the digits of a screen.
 func (l Line) RoughSteps(sys physics.System, p physics.Pulse) physics.Pulse {
-	const finer = 4
+	const finer = 8 // than the first steps, and so 4000 times better
 	if l.IsPlain() {
 		return p
 	}

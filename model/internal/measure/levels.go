@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
+	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/setup"
 	"github.com/liepulse/liepulse/physics"
 )
@@ -14,19 +15,19 @@ import (
 // leastLeaning matters to no experiment, and one above mostLeaning to all.
 const leaningShare, leastLeaning, mostLeaning = 0.5, 1e-7, 0.01
 
-// addMoreLevels scores the pulse with one more level on each site whose ladder the problem cuts.
+// addMoreLevels scores a pulse's played steps with one more level on each site whose ladder the problem cuts.
 func (s *Meter) addMoreLevels(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
-	more, err := s.withMoreLevels(ctx, p, threads)
+	larger, with, err := s.withMoreLevels(ctx, p, threads)
 	if err != nil && ctx.Err() == nil {
 		r.Notes = distinct.Append(r.Notes,
 			fmt.Sprintf("Whether the levels are enough is not known, as with one more %s.", causeOf(err)))
 	}
-	if more == nil {
+	if larger == nil || err != nil {
 		return ctx.Err()
 	}
-	j, with := r.Clean.J.Value, more.Clean.J.Value
+	j := r.Clean.J.Value
 	if line := s.Target.Energy; line != nil { // its zero and its unit depend on the levels
-		with = j + (more.Clean.Energy.Value-r.Clean.Energy.Value)/line.Slope
+		with = j + (larger.Target.Energy.At(with)-r.Clean.Energy.Value)/line.Slope
 	}
 	r.MoreLevels = &with
 	if math.Abs(with-j) > min(max(leaningShare*j, leastLeaning), mostLeaning) {
@@ -36,18 +37,19 @@ func (s *Meter) addMoreLevels(ctx context.Context, r *Report, p physics.Pulse, t
 	return nil
 }
 
-// withMoreLevels returns the nominal figures of the larger problem, or nil if no site is cut.
-func (s *Meter) withMoreLevels(ctx context.Context, p physics.Pulse, threads int) (*Report, error) {
+// withMoreLevels returns the larger problem's setup and J, or nil if no site is cut.
+func (s *Meter) withMoreLevels(ctx context.Context, p physics.Pulse, threads int) (*setup.Setup, float64, error) {
 	more, err := s.Problem.WithMoreLevels()
 	if more == nil {
-		return nil, err
+		return nil, 0, err
 	}
 	larger, err := setup.New(ctx, more, s.Options)
 	if err == nil {
 		larger, _, err = larger.Aim(ctx, threads)
 	}
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	return (&Meter{Setup: larger}).Nominal(ctx, p, threads)
+	m, err := larger.Solver.Measure(ctx, p, engine.WantJ, threads)
+	return larger, m.J, err
 }
