@@ -40,7 +40,7 @@ func (s *Setup) Ranges() []problem.Range {
 }
 
 func (s *Setup) space() *control.Space {
-	return control.NewSpace(s.Problem.System, s.Instrument.Constraints(), s.Problem.Pulse.Duration)
+	return control.NewSpace(s.Instrument.Generic().System, s.Instrument.Constraints(), s.Problem.Pulse.Duration)
 }
 
 // Box returns the J of the systems in some ranges.
