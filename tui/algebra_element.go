@@ -47,7 +47,7 @@ func (p *algebraView) open(in *paneInput) {
 		}
 	}
 	terms, sources := a.Generators(), map[pauli.String][]string{}
-	if given := in.snap.Problem; given != nil {
+	if given := in.about.problem; given != nil {
 		terms = given.System.Terms()
 		for _, term := range given.System.Drift {
 			sources[term.String] = []string{"drift"}

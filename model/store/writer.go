@@ -27,7 +27,10 @@ type writer struct {
 	failure error
 }
 
+// SaveProgress keeps the free parameters that go with the folder's pulse, which it does not write.
 func (w *writer) SaveProgress(s *model.Snapshot) error {
+	s = new(*s)
+	s.Result.Parameters = w.state.Snapshot.Result.Parameters
 	return w.save(func(b *atomicfile.Batch) {
 		w.addHistory(b, s)
 		w.addProgress(b, s)

@@ -116,6 +116,12 @@ func (s *Setup) CheckMemory(starts int) error {
 		// word a variable for each pair: 30 pairs, or as few as 12 if those would pass 400 MB.
 		pairs := min(max(400e6/(word*amplitudes*variables), 12), 30)
 		need += word * amplitudes * (float64(starts)*(4+12*variables) + 8 + (6+pairs)*variables)
+		// Free parameters are further columns of a few pulses. Those of the system also widen the engine's.
+		set, copies := p.Formulas(), float64(2*starts+8)
+		need += word * float64(p.Pulse.Rows()) * copies * float64(len(set.Parameters))
+		if set.Static != nil {
+			need += word * float64(p.Pulse.Rows()) * copies * float64(len(set.Static.Sources))
+		}
 	}
 	return checkBytes(p, need)
 }
