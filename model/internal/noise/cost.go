@@ -8,16 +8,13 @@ import (
 	"github.com/liepulse/liepulse/physics"
 )
 
-// Up to directSeconds, an evaluation of every row under the master equation is cheap enough to descend.
-const directSeconds = 0.001
-
 // Cost returns the mean J under all the sources, for pulses of so many controls. closed is the cost of the wide
 // system without the jumps, and open that with them, which is nil if there are none. Verdict.Nominal is J
 // without noise.
 func (s Sources) Cost(closed, open cost.Cost, controls int) cost.Cost {
 	c := noisy{Sources: s, closed: closed, exact: s.average(cmp.Or(open, closed), controls)}
 	c.descended = c.exact
-	if open != nil && s.Static() > 0 && c.exact.Traits().Seconds > directSeconds {
+	if open != nil && s.Static() > 0 && c.exact.Traits().Seconds > Thresholds.DirectSeconds {
 		// To first order in each, what the two kinds of noise cost adds up.
 		c.descended = cost.Sum{InTurn: true, Summands: []cost.Summand{
 			{Cost: s.average(closed, controls), Weight: 1},

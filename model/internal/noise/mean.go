@@ -29,15 +29,13 @@ type Score func(ctx context.Context, wide physics.Pulse, threads int) ([]float64
 const (
 	// FewestDraws give a standard error that is itself good to about a quarter.
 	FewestDraws = 2 * fewestBatches
-	// mostDraws leave about a percent.
-	mostDraws     = 1024
 	fewestBatches = 8
 	// With more draws a batch grows before there are more than so many, as a whole frame has the least variance.
 	enoughBatches = 16
 )
 
 // Draws returns how many draws fit into some seconds, within the limits, if one takes each.
-func Draws(seconds, each float64) int { return int(max(min(seconds/each, mostDraws), FewestDraws)) }
+func Draws(seconds, each float64) int { return int(max(min(seconds/each, float64(Thresholds.MostDraws)), FewestDraws)) }
 
 // Mean returns the mean of each figure over about so many draws, which no search has seen.
 // The same arguments give the same draws. Without static errors it scores p once.
@@ -141,16 +139,12 @@ func (s Sources) scoreAll(
 	})
 }
 
-// From largePulse amplitudes on, an evaluation's workspace is hundreds of megabytes, and it uses threads well
-// by itself.
-const largePulse = 1 << 18
-
 // sharedBytes is the most memory that draws take side by side. Larger ones also use threads well by themselves.
 const sharedBytes = 256 << 20
 
 // sideBySide returns how many of some rows to score at once.
 func (s Sources) sideBySide(threads, rows int, p physics.Pulse) int {
-	if len(p.Amplitudes) >= largePulse {
+	if len(p.Amplitudes) >= Thresholds.LargePulse {
 		return 1
 	}
 	return max(min(threads, rows, int(sharedBytes/max(s.DrawBytes, 1))), 1)
@@ -161,7 +155,7 @@ func (s Sources) sideBySide(threads, rows int, p physics.Pulse) int {
 func (s Sources) Bytes(threads int, p physics.Pulse) float64 {
 	const word = 8
 	draw := s.DrawBytes + 2*word*float64(p.Bins()*len(s.Shifts)+len(p.Amplitudes))
-	return word*float64(max(s.Rows(), mostDraws)*s.Static()) + float64(s.sideBySide(threads, s.Rows(), p))*draw
+	return word*float64(max(s.Rows(), Thresholds.MostDraws)*s.Static()) + float64(s.sideBySide(threads, s.Rows(), p))*draw
 }
 
 // each calls f for n workers at once.
