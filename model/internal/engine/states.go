@@ -177,7 +177,8 @@ func (s statesSolver) Cost() (cost.Cost, error) {
 	if isSame(s.system, s.request.Problem.System) { // the proof is about that system alone
 		traits.Floor, traits.Unreachable = s.target.Floor, s.target.Unreachable
 	}
-	traits.Minimises = s.target.Energy != nil
+	const manyStates = 8
+	traits.Minimises, traits.Mixes = s.target.Energy != nil, s.engine.Starts() >= manyStates
 	if traits.Minimises {
 		// An energy is no sum of squares, so single precision leaves it only so many digits.
 		traits.RoughFloor = math.Sqrt(traits.RoughFloor)

@@ -41,7 +41,7 @@ var (
 	middling = kind{name: "middling", level: 0.5, noise: 0.2}
 	// noisyWeak is a weak start that leaves the saddle at the zero pulse sooner.
 	noisyWeak = kind{name: "weak", noise: 0.2}
-	wide      = kind{name: "wide", noise: 0.6}
+	wide      = kind{name: "wide", noise: 0.5}
 	reversed  = kind{name: "reversed", level: -1, noise: 0.2}
 	rough     = kind{name: "rough", level: 1, noise: 0.5}
 	broad     = kind{name: "broad", pattern: white, size: 1.2}
@@ -97,8 +97,13 @@ func (s *Search) newRepertoire() *repertoire {
 		// The weak start then lies on a wide plateau.
 		r.kinds[1], second = middling, weak
 	}
-	if bridgeable && !r.tunes && !ranges {
+	third := wide
+	switch {
+	case bridgeable && !r.tunes && !ranges:
 		r.kinds[0] = broad
+	case s.clean.traits.Mixes && s.space.Drifts():
+		// Constant levels leave such a system too orderly to answer in every direction.
+		r.kinds[0], third = wide, strong
 	}
 	add := func(suits bool, kinds ...kind) {
 		if suits {
@@ -109,7 +114,7 @@ func (s *Search) newRepertoire() *repertoire {
 	r.racers = len(r.kinds)
 	add(r.tunes, resonant)
 	add(detuned, bridge)
-	add(true, second, wide)
+	add(true, second, third)
 	add(roomy, anywhere)
 	r.covering = len(r.kinds)
 	add(detuned && !r.tunes && !ranges, chirps...)
