@@ -24,7 +24,7 @@ const Version = "0.2.0"
 // Engine names a way to propagate a pulse.
 type Engine string
 
-// The engines. EngineAuto takes rotation where it applies, and else the cheaper of the other two.
+// The engines. EngineAuto takes rotation where it applies and is not far slower, and else the cheaper of the others.
 const (
 	EngineAuto     Engine = "auto"
 	EngineRotation Engine = "rotation"
@@ -71,6 +71,9 @@ type Options struct {
 	// FirstRelease makes auto, as the engine and as the target's method, choose as
 	// release 0.1 did. It is set for the runs that were begun with that release.
 	FirstRelease bool `json:"first_release"`
+	// KeepsRotation makes auto take the rotation engine even where it is the slower. It is set for a run folder that
+	// has that engine, so that its J keeps its meaning.
+	KeepsRotation bool `json:"-"`
 	// Start, if it has bins, is the first pulse. Its columns are the problem's controls.
 	Start physics.Pulse `json:"-"`
 	// StartValues are those of the free parameters that go with Start. Without any they are fitted to it.
@@ -103,7 +106,7 @@ func DefaultOptions() Options {
 }
 
 func (o Options) forSetup() setup.Options {
-	return setup.Options{Engine: string(o.Engine), FirstRelease: o.FirstRelease}
+	return setup.Options{Engine: string(o.Engine), FirstRelease: o.FirstRelease, KeepsRotation: o.KeepsRotation}
 }
 
 func (o Options) forRunner() runner.Options {

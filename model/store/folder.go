@@ -109,8 +109,9 @@ func checkRun(dir string) error {
 }
 
 // readState reads run.json, or rebuilds what it can from the other files.
-func readState(dir string) state {
-	s := state{Options: model.DefaultOptions()}
+func readState(dir string) (s state) {
+	defer func() { s.Options.KeepsRotation = s.Snapshot.Result.Engine == model.EngineRotation }()
+	s = state{Options: model.DefaultOptions()}
 	if readJSON(dir, stateFile, &s) == nil && s.Kind == stateKind {
 		return s
 	}

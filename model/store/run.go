@@ -152,6 +152,7 @@ func (w *writer) reconcile(o model.Options) (model.Options, error) {
 		stored.Engine = o.Engine
 	}
 	o.Seed, o.Engine, o.FirstRelease = stored.Seed, stored.Engine, w.state.Options.FirstRelease
+	o.KeepsRotation = w.state.Options.KeepsRotation
 
 	first, err := readPulse(w.dir, startFile, w.problem)
 	switch {

@@ -235,12 +235,14 @@ func (s *Space) keepIfInitialIsSymmetric(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// panelWidth returns how many vectors of a size move together. Padding is free only within one tile.
+// panelWidth returns how many vectors of a size move together. Within a few tiles, padding costs less than the
+// overheads of more panels.
 func panelWidth(size, columns int) int {
+	const padded = 8 * simd.Tile
 	width := 1
 	for ; width < min(columns, simd.Tile); width *= 2 {
 		amplitudes := 2 * width * size
-		if amplitudes > panelAmplitudes || columns%(2*width) != 0 && amplitudes > simd.Tile {
+		if amplitudes > panelAmplitudes || columns%(2*width) != 0 && amplitudes > padded {
 			break
 		}
 	}

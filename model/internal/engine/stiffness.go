@@ -28,7 +28,7 @@ func squaringSeconds(p *problem.Problem, alg *algebra.Algebra) (seconds float64)
 		// longest is the phase that a series takes whole, and firstBand about the band that it leaves.
 		longest, firstBand = 3, 40
 		// entrySeconds is what a value and its gradient take for each entry of a band and each term of its sum.
-		entrySeconds = 4e-11
+		entrySeconds = 8e-11
 	)
 	f := alg.Fermions()
 	rates, modes := make([]float64, f.Modes()), float64(f.Modes())

@@ -29,7 +29,7 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 	}
 	if r.Search.Minimises() && o.Status == Converged {
 		said.add("No --tol was given, so the search ended once its gains had become small. " +
-			"This is the lowest found, and no proven minimum.")
+			"This is the lowest found, and no proven minimum." + aboveGround(o.Report))
 		said.addRangeEnds(r.Problem, best)
 	}
 	said.add(r.smoothingNote(cause))
@@ -61,6 +61,19 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 		}
 	}
 	return said
+}
+
+// aboveGround says how far the energy of a report is from E0, or is "" if it lacks either.
+func aboveGround(report *measure.Report) string {
+	energy := report.Clean.Energy.Number()
+	if energy == nil || report.E0 == nil {
+		return ""
+	}
+	without := ""
+	if report.Noisy.J != nil {
+		without = " without noise"
+	}
+	return fmt.Sprintf(" Its energy%s lies %.3g above E0.", without, max(*energy-*report.E0, 0))
 }
 
 // failedDuration says in a phrase that the result is from before the duration was changed, or is "" if it is not.
@@ -155,6 +168,9 @@ func bindingAdvice(
 	case len(p.Formulas().Columns) == len(p.Controls):
 		said.add("Every control follows its shape, so only free parameters can lower J. "+
 			"Try more of those, or turn a shape into a guess.", higherTolerance(best.Worst))
+	case b.Creeps:
+		said.add("No limit on the pulse binds, and J was still falling. Starting from this pulse carries that on; "+
+			"another --seed"+orLonger+" may be quicker.", advice("try another seed", fmt.Sprint("--seed=", seed+1)), p.longer())
 	case b.Longer && !p.Pulse.FreeDuration:
 		said.add("The duration binds: J would fall if the pulse were longer. Try a longer pulse.duration.", p.longer())
 	default:

@@ -182,10 +182,7 @@ func (r *Runner) stepSearch(ctx context.Context, budget int) error {
 	stage, began := r.active(), time.Now()
 	limited, cancel := r.withinLimit(ctx, 0)
 	defer cancel()
-	samples, done, err := r.Search.Step(limited, budget)
-	if err == nil && done {
-		err = r.nextJob(limited)
-	}
+	samples, err := r.advance(limited, budget)
 	if r.Search.IsLarge() {
 		// A millisecond here keeps a step's garbage out of the peak memory.
 		runtime.GC()
@@ -200,6 +197,21 @@ func (r *Runner) stepSearch(ctx context.Context, budget int) error {
 		return ctx.Err()
 	}
 	return err
+}
+
+// advance makes the search's step, and goes on to the next job if it was the last.
+func (r *Runner) advance(ctx context.Context, budget int) ([]search.Sample, error) {
+	if turned, err := r.turnToState(ctx); turned || err != nil {
+		return nil, err
+	}
+	samples, done, err := r.Search.Step(ctx, budget)
+	if err != nil || !done {
+		return samples, err
+	}
+	if turned, err := r.turnToState(ctx); turned || err != nil {
+		return samples, err
+	}
+	return samples, r.nextJob(ctx)
 }
 
 // nextJob ends the search's job, and begins the next of its stage or else of a later one.

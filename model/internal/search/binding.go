@@ -20,6 +20,8 @@ type Binding struct {
 	Steepest, Widest int
 	// Longer is set if stretching the pulse would lower J.
 	Longer bool
+	// Creeps is set if the search gave up on a J that was still falling. Any slope is then no sign of a limit.
+	Creeps bool
 }
 
 // Binding examines the gradient at the result.
@@ -35,7 +37,7 @@ func (s *Search) Binding(ctx context.Context, c Candidate) (Binding, error) {
 		return Binding{}, err
 	}
 	notable := advising.notableGain * score.Cost
-	b := Binding{Control: -1, Longer: -gradient.Duration*p.Duration() > notable}
+	b := Binding{Control: -1, Creeps: s.creeping, Longer: -gradient.Duration*p.Duration() > notable}
 	var pressing, hardest, ends, inside float64
 	for k := range s.space.Bounds {
 		scale, press, bins := s.space.Scale(k), 0.0, 0

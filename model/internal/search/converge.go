@@ -111,7 +111,9 @@ func (s *Search) anotherTry() *trial {
 		if s.hasOtherDuration(best) {
 			p = s.pulseOf(s.parked)
 		}
-		return s.warm("perturbed", s.layout(p.Duration(), nil), p, false, starting.perturbation)
+		// A shake that is too gentle falls back into the trap, so they grow in turn.
+		size := math.Ldexp(starting.perturbation, (s.givenUp/converging.perturbPeriod-1)%starting.perturbSizes)
+		return s.warm("perturbed", s.layout(p.Duration(), nil), p, false, size)
 	}
 	duration := s.duration
 	if s.task.FreeDuration {

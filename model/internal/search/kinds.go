@@ -62,6 +62,9 @@ type repertoire struct {
 	racers, covering int
 	// tunes is set if a control can close a wide gap.
 	tunes bool
+	// stride is the longest step, in typical amplitudes. It is above 1 where the controls are steep gradients, of which
+	// a transition feels far less than the largest term.
+	stride float64
 }
 
 // repertoire is made when a start first needs it.
@@ -73,7 +76,7 @@ func (s *Search) repertoire() *repertoire {
 }
 
 func (s *Search) newRepertoire() *repertoire {
-	r := &repertoire{responses: s.survey(), kinds: []kind{strong, weak}}
+	r := &repertoire{responses: s.survey(), kinds: []kind{strong, weak}, stride: math.Inf(1)}
 	// A range that dephases the system within the pulse is a gap for every drive.
 	spread := s.clean.traits.Spread
 	ranges := spread*s.duration > starting.widePhase
@@ -86,6 +89,7 @@ func (s *Search) newRepertoire() *repertoire {
 		if ranges {
 			own.gap = max(own.gap, spread)
 		}
+		r.stride = min(r.stride, max(own.width/scale, 1))
 		width := bounds.Upper - bounds.Lower
 		isDetuned := own.element > 0 && own.gap > starting.wideGap*scale*own.element
 		r.tunes, detuned = r.tunes || own.tunes, detuned || isDetuned

@@ -53,12 +53,12 @@ func (s *Search) evaluateAll(ctx context.Context, trials []*trial) ([]Sample, er
 	}); err != nil {
 		return nil, err
 	}
-	samples := make([]Sample, len(trials))
+	samples, stride := make([]Sample, len(trials)), s.repertoire().stride
 	for i, t := range trials {
 		samples[i] = Sample{t.id, t.workspace.score.Infidelity}
 	}
 	return samples, each(trials, together, func(t *trial) error {
-		s.descend(t)
+		s.descend(t, stride)
 		return nil
 	})
 }

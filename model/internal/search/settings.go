@@ -21,8 +21,9 @@ var starting = struct {
 	// may be too few to keep clear of the cut.
 	faintPhase, faintNoise float64
 	faintStarts            int
-	// perturbation is the noise that shakes the best pulse out of a trap.
+	// perturbation is the noise that shakes the best pulse out of a trap. It doubles, to perturbSizes sizes.
 	perturbation float64
+	perturbSizes int
 	// With a penalty on the slew, units shrink above cornerRates times the system's rate. In a short pulse they do so
 	// only above cornerPhase over the duration, as it needs all its few functions.
 	cornerRates, cornerPhase float64
@@ -40,7 +41,7 @@ var starting = struct {
 	chirpMargin, chirpWidth float64
 }{
 	sitesPerRadian: 4, fullNoiseSites: 20, loudNoise: 1, quietNoise: 0.05, variablesPerSpin: 2.5, perturbation: 0.2,
-	faintPhase: 2, faintNoise: 0.5, faintStarts: 4,
+	faintPhase: 2, faintNoise: 0.5, faintStarts: 4, perturbSizes: 4,
 	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000, statesEach: 16, mostTransitions: 1024,
 	wideGap: 5, widePhase: 6, roomyBounds: 8, filledBounds: 0.9, chirpMargin: 2, chirpWidth: 1.5,
 }
@@ -78,6 +79,9 @@ var converging = struct {
 	// The polish accepts any pace that would arrive within polishWork and mostPatience. One that will not arrive goes
 	// on for up to creepWork, while it has more than flatFall, below which J has no slope worth the name.
 	polishWork, mostPatience, creepWork, flatFall float64
+	// Another cost is worth taking if probeEvaluations lower it by the factor probeGain.
+	probeEvaluations int
+	probeGain        float64
 	// If an audit fails although J is below the tolerance by auditHopeless, the target itself is off.
 	auditHopeless float64
 	// A cost that minimises ends at once within nearFloor of its floor, well below the 1e-8 that an energy is promised.
@@ -87,6 +91,7 @@ var converging = struct {
 	farStart: 0.1, farStartHaste: 4, perturbPeriod: 3,
 	leastStarts: 4, mostStarts: 24, mostEvaluations: 20000, work: 60,
 	polishWork: 120, mostPatience: 1e6, creepWork: 5, flatFall: 0.01, auditHopeless: 1e-6, nearFloor: 1e-9,
+	probeEvaluations: 200, probeGain: 30,
 }
 
 // retiming tunes a free duration, in any stage.

@@ -21,6 +21,8 @@ type response struct {
 	// tunes is set if one of those gaps is far too wide for its transition while the controls are idle.
 	resonances []float64
 	tunes      bool
+	// width is the least change of that control which takes a transition out of resonance.
+	width float64
 	// gap is the root mean square of the gaps that the control drives, and element the largest of its matrix elements
 	// there. phase is that of its first term, by which two quadratures differ.
 	gap, element, phase float64
@@ -203,7 +205,8 @@ func (s *Search) survey() []response {
 				continue
 			}
 			if u := idle[k] - gap/real(slope.value); u >= s.space.Bounds[k].Lower && u <= s.space.Bounds[k].Upper {
-				r := &responses[k]
+				r, width := &responses[k], coupling/cmplx.Abs(slope.value)
+				r.width = min(cmp.Or(r.width, width), width)
 				r.resonances, r.tunes = append(r.resonances, u), r.tunes || math.Abs(gap) > starting.wideGap*coupling
 			}
 		}

@@ -130,8 +130,8 @@ func (s *Search) pulseOf(t *trial) physics.Pulse {
 	return s.space.Shape(t.layout, t.layout.Bins, s.task.Threads).Pulse(x)
 }
 
-// descend gives the optimiser the evaluation in the trial's workspace.
-func (s *Search) descend(t *trial) {
+// descend gives the optimiser the evaluation in the trial's workspace. stride bounds its next step.
+func (s *Search) descend(t *trial, stride float64) {
 	w := t.workspace
 	// searching is unset where the best point was evaluated again for a changed model, which is no gain.
 	best, _ := t.optimiser.Best()
@@ -139,7 +139,11 @@ func (s *Search) descend(t *trial) {
 	if searching && t.smoothness == 0 {
 		t.keepDip(w.score, before)
 	}
-	outcome := t.optimiser.Tell(w.score.Cost, w.pulled, w.shape.Reach)
+	outcome := t.optimiser.Tell(
+		w.score.Cost,
+		w.pulled,
+		func(step []float64) float64 { return w.shape.Reach(step) / stride },
+	)
 	gain := 0.0
 	if n := t.evaluations(); n > 0 {
 		gain = t.gains[n-1]

@@ -39,6 +39,8 @@ type Options struct {
 	Engine string
 	// FirstRelease selects the rules of release 0.1.
 	FirstRelease bool
+	// KeepsRotation makes auto take the rotation engine wherever that applies.
+	KeepsRotation bool
 }
 
 // New chooses and makes the problem's engine.
@@ -54,7 +56,12 @@ func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
 	}
 	// The engine and the target must suit any values of the free parameters.
 	p = s.Instrument.Generic()
-	s.Request = engine.Request{Problem: p, Engine: o.Engine, WholeOperators: o.FirstRelease}
+	s.Request = engine.Request{
+		Problem:        p,
+		Engine:         o.Engine,
+		WholeOperators: o.FirstRelease,
+		WeighsRotation: !o.KeepsRotation,
+	}
 	s.Request.Goal, err = goal.New(p, goal.Options{FirstRelease: o.FirstRelease})
 	if err != nil {
 		return nil, err
