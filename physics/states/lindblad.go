@@ -112,8 +112,13 @@ type Work struct {
 	Score, Gradient float64
 	// FirstOrder is the same as Gradient for Lindblad.FirstOrder, or +Inf where that would mislead a search.
 	FirstOrder float64
-	// Bytes is the most memory of a Lindblad with one objective, on any number of threads.
-	Bytes float64
+	// Each thread that has one of the panels adds walkerBytes to sharedBytes.
+	sharedBytes, walkerBytes, panels float64
+}
+
+// Bytes returns the memory of a Lindblad with one objective on so many threads.
+func (w Work) Bytes(threads int) float64 {
+	return w.sharedBytes + min(float64(threads), w.panels)*w.walkerBytes
 }
 
 // Estimate returns the work of pulses like p.
@@ -127,7 +132,8 @@ func (l *Lindblad) Estimate(p physics.Pulse) Work {
 	densities := 4 * 16 * float64(forth.Size) * float64(t.densities())
 	return Work{
 		Score: panels * panel.Score, Gradient: panels * panel.Gradient, FirstOrder: l.firstOrderSeconds(p),
-		Bytes: engine + objective + 2*survey.MatrixBytes() + densities + panels*(panel.WalkerBytes+panel.TrailBytes),
+		sharedBytes: engine + objective + 2*survey.MatrixBytes() + densities + panels*panel.TrailBytes,
+		walkerBytes: panel.WalkerBytes, panels: panels,
 	}
 }
 

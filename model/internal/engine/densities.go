@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/goal"
+	"github.com/liepulse/liepulse/model/internal/machine"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/dynamics"
+	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/states"
 )
 
@@ -17,6 +20,10 @@ const (
 	quickSeconds = 0.02
 	// Above that, a rough model follows the jumps to first order if that is firstOrderGain times quicker.
 	firstOrderGain = 3
+	// Above slowSeconds every model does, and only the judge is exact: the rest is not worth minutes.
+	slowSeconds = 1
+	// From manyStates, operators that jumps only damp are so much quicker that the matrices are not even counted.
+	manyStates = 256
 )
 
 // densitySolver follows the master equation on density matrices in the states engine's space,
@@ -36,10 +43,11 @@ func onDensities(ctx context.Context, c closed, d Device) (Solver, error) {
 	if c.request.Goal.States() == nil || !t.IsInfidelity && t.Energy == nil {
 		return nil, nil
 	}
-	s, err := newDensitySolver(ctx, c, d)
+	lindblad, err := states.NewLindblad(ctx, d.System, d.Jumps, c.request.Goal.States().Goal)
+	mixes := func(jump dynamics.Jump) bool { return len(pauli.Strings(jump.Real, jump.Imag)) > 1 }
 	switch {
-	case err == nil:
-		return s, nil
+	case err == nil && (c.operators == nil || lindblad.Size() < manyStates || slices.ContainsFunc(d.Jumps, mixes)):
+		return newDensitySolver(c, d, lindblad), nil
 	case c.operators != nil:
 		return nil, ctx.Err() // the strings say more
 	case !errors.As(err, new(*states.TooLargeError)):
@@ -50,12 +58,7 @@ func onDensities(ctx context.Context, c closed, d Device) (Solver, error) {
 			"static errors, with sigma, have no such limit")
 }
 
-// newDensitySolver needs a goal with a form for states.
-func newDensitySolver(ctx context.Context, c closed, d Device) (*densitySolver, error) {
-	lindblad, err := states.NewLindblad(ctx, d.System, d.Jumps, c.request.Goal.States().Goal)
-	if err != nil {
-		return nil, err
-	}
+func newDensitySolver(c closed, d Device, lindblad *states.Lindblad) Solver {
 	s := &densitySolver{closed: c, jumps: d.Jumps, lindblad: lindblad, work: lindblad.Estimate(d.Typical),
 		line: goal.Line{Slope: 1}}
 	if energy := c.Target().Energy; energy != nil {
@@ -65,7 +68,7 @@ func newDensitySolver(ctx context.Context, c closed, d Device) (*densitySolver, 
 			Intercept: (zero + c.request.Problem.Target.Offset - energy.Intercept) / energy.Slope,
 		}
 	}
-	return s, nil
+	return s
 }
 
 func (s *densitySolver) For(ctx context.Context, d Device) (Solver, error) {
@@ -84,19 +87,29 @@ func (s *densitySolver) For(ctx context.Context, d Device) (Solver, error) {
 func (s *densitySolver) Seconds(Want) float64 { return s.work.Score }
 
 func (s *densitySolver) Cost() (cost.Cost, error) {
-	traits := cost.Traits{Seconds: s.work.Gradient, Bytes: s.work.Bytes, RoughFloor: lindbladRoughFloor,
-		Calibrates: true, CalibrationJudges: true}
+	traits := cost.Traits{
+		Seconds: s.work.Gradient, Bytes: s.work.Bytes(machine.Threads()), RoughFloor: lindbladRoughFloor,
+		Calibrates: true, CalibrationJudges: true,
+	}
 	estimates := s.work.Gradient > max(quickSeconds, firstOrderGain*s.work.FirstOrder)
 	if estimates {
 		traits.Seconds = s.work.FirstOrder
 	}
-	return cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) {
+	always := estimates && s.work.Gradient > slowSeconds
+	plain := cost.Plain(func(o dynamics.Options, _ bool) (dynamics.Objective, error) {
 		objective := s.lindblad.Objective
-		if estimates && o.Rough {
+		if always || estimates && o.Rough {
 			objective = s.lindblad.FirstOrder
 		}
 		return cost.Scaled(objective(o), s.line.Slope, s.line.Intercept), nil
-	}, traits), nil
+	}, traits)
+	if !always {
+		return plain, nil
+	}
+	return cost.JudgedBy(plain, func(ctx context.Context, p physics.Pulse, threads int) (*float64, error) {
+		m, err := s.Measure(ctx, p, WantJ, threads)
+		return &m.J, err
+	}), nil
 }
 
 func (s *densitySolver) Measure(ctx context.Context, p physics.Pulse, _ Want, threads int) (Measurement, error) {

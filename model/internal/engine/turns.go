@@ -15,6 +15,7 @@ import (
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/states"
 	"github.com/liepulse/liepulse/physics/target"
 )
 
@@ -23,8 +24,8 @@ import (
 
 // chooseTurned is Choose for such a gate.
 func chooseTurned(r *Request) (*Offer, error) {
-	// Above slowSeconds for each bin, it is worth holding some angles for a gain of heldGain in speed.
-	const slowSeconds, heldGain = 1e-3, 100
+	// Above slowBin for each bin, it is worth holding some angles for a gain of heldGain in speed.
+	const slowBin, heldGain = 1e-3, 100
 	p := r.Problem
 	own, refusal := statesOffer(r, r.Goal.States())
 	if r.Engine == statesName {
@@ -35,7 +36,7 @@ func chooseTurned(r *Request) (*Offer, error) {
 		(best == nil || own.Seconds < best.Seconds && (best.Engine == statesName || len(r.jumps()) == 0)) {
 		best = own
 	}
-	if best == nil || best.Seconds > slowSeconds {
+	if best == nil || best.Seconds > slowBin {
 		if some := offerSomeTurns(r); some != nil && (best == nil || heldGain*some.Seconds < best.Seconds) {
 			best = some
 		}
@@ -217,8 +218,8 @@ func (s turnedSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
 		s.mixed = nil
 	case !sameJumps(d.Jumps, s.jumps):
 		s.mixed = nil
-		if mixed, err := newDensitySolver(ctx, closed{Solver: s.held, request: s.request}, d); err == nil {
-			s.mixed = mixed
+		if lindblad, err := states.NewLindblad(ctx, d.System, d.Jumps, s.request.Goal.States().Goal); err == nil {
+			s.mixed = newDensitySolver(closed{Solver: s.held, request: s.request}, d, lindblad)
 		}
 	case s.mixed != nil:
 		s.mixed, err = s.mixed.For(ctx, d)
