@@ -44,7 +44,7 @@ type closed struct {
 	bounded   Solver
 	// conserved holds the strings of a gate in sectors.
 	conserved []pauli.String
-	// rival is the seconds of a score by the quickest solver so far.
+	// rival is the stepSeconds of the quickest solver so far.
 	rival float64
 }
 
@@ -57,14 +57,24 @@ func underJumps(ctx context.Context, c closed, d Device) (best Solver, refusal e
 		}
 		s, err := e.master(ctx, c, d)
 		refusal = cmp.Or(refusal, err)
-		if s != nil && (best == nil || s.Seconds(WantJ) < c.rival) {
-			best, c.rival = s, s.Seconds(WantJ)
+		if s != nil && (best == nil || stepSeconds(s) < c.rival) {
+			best, c.rival = s, stepSeconds(s)
 		}
 	}
 	if best != nil {
 		return best, ctx.Err()
 	}
 	return nil, refusal
+}
+
+// stepSeconds returns about what a solver takes for a step of a search, with its share of the exact scores.
+func stepSeconds(s Solver) float64 {
+	const stepsPerScore = 25
+	c, err := s.Cost()
+	if err != nil {
+		return math.Inf(1)
+	}
+	return c.Traits().Seconds + s.Seconds(WantJ)/stepsPerScore
 }
 
 func sameJumps(a, b []dynamics.Jump) bool {

@@ -38,8 +38,10 @@ func onStrings(ctx context.Context, c closed, d Device) (_ Solver, err error) {
 		return nil, ErrNeedsStrings
 	}
 	s := stringsSolver{closed: c, device: d, infidelity: transfersOf(c.request, d)}
-	if c.rival < quickSeconds || c.operators == nil && c.conserved == nil && c.rival < s.infidelity.seconds {
-		return nil, nil // closing the strings is not worth its time
+	// Closing the strings is not worth its time if they would be slower, or give only a bound where the rival is quick.
+	if c.operators == nil && c.conserved == nil && c.rival < s.infidelity.seconds ||
+		c.rival < quickSeconds && d.System.Qubits > judgedQubits {
+		return nil, nil
 	}
 	for _, t := range c.request.Goal.Dense().Hamiltonian {
 		s.lift += math.Abs(t.Coeff)
