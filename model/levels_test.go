@@ -197,6 +197,38 @@ func TestOneMoreLevelIsAFreshScore(t *testing.T) {
 	}
 }
 
+func TestOneMoreLevelFollowsTheLineAndTheEnergy(t *testing.T) {
+	c := onLevels{1, "4", "-2 N[1] (N[1] - 1)", "a[1] + adag[1]", "kind = 'gate', gate = 'X'"}
+	line := []string{"pulse.filter={ one_pole = 9 }", "pulse.padding=0.5"}
+	r, _ := scoreOn(t, c.parse(t, line...), steady(2), false)
+	more, _ := scoreOn(t, c.parse(t, append(line, "levels=5")...), steady(2), false)
+	if got := *r.InfidelityWithMoreLevels; math.Abs(got-*more.Infidelity) > 1e-7 {
+		t.Errorf("through a filter got %v, want %v", got, *more.Infidelity)
+	}
+	// The lowest energy is -3, and so is the largest term. The same scale holds for one more level.
+	c.target = "kind = 'energy', initial = '|0>', hamiltonian = '-N[1]'"
+	r, _ = scoreOn(t, c.parse(t), steady(2), false)
+	more, _ = scoreOn(t, c.parse(t, "levels=5"), steady(2), false)
+	if got, want := *r.InfidelityWithMoreLevels, (*more.Energy+3)/3; math.Abs(got-want) > 1e-13 {
+		t.Errorf("for an energy got %v, want %v", got, want)
+	}
+}
+
+func TestACavitysPulseHoldsWithMoreLevels(t *testing.T) {
+	for _, state := range []string{"|0> fock(2)", "|0> (coherent(1.5) + coherent(-1.5))"} {
+		p := load(t, "cavity", "target.state="+state, "levels=[2, 20]", "pulse.bins=60")
+		s := run(t, p, tolerance(1e-3))
+		wantStatus(t, s, model.Converged)
+		larger, err := p.With("levels=[2, 30]")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r, _ := scoreOn(t, larger, s.Pulse, false); *r.Infidelity > 1.5e-3 {
+			t.Errorf("%s has J = %v on 30 levels", state, *r.Infidelity)
+		}
+	}
+}
+
 func TestConservedQuantitiesOfLevelsAreNamed(t *testing.T) {
 	for want, c := range map[string]onLevels{
 		"conserves the number of excitations": {3, "3", boseHubbard, "N[1]", passage("|200>", "|100>")},

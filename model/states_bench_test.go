@@ -20,6 +20,10 @@ func BenchmarkStates(b *testing.B) {
 		{"transfer", "transfer", 1e-5, nil},
 		{"rydberg", "rydberg", 1e-4, nil},
 		{"toffoli", "cnot", 1e-6, []string{"n=3", "target.gate=Toffoli"}},
+		{"guarded-cnot", "guarded-cnot", 1e-5, nil},
+		{"transmon-cz", "transmon-cz", 1e-6, []string{"noise="}},
+		{"fock", "cavity", 1e-6, nil},
+		{"cat", "cavity", 1e-6, []string{"target.state=|0> (coherent(1.5) + coherent(-1.5))"}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			var seconds, evaluations []float64

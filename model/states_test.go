@@ -25,7 +25,7 @@ func TestKetsMapsAndNamedGatesConverge(t *testing.T) {
 		"Toffoli":  load(t, "cnot", "n=3", "target.gate=Toffoli"),
 		"QFT":      load(t, "cnot", "n=3", "target.gate=QFT"),
 		"transfer": load(t, "transfer", "n=6"),
-		"transmon": load(t, "transmon"),
+		"transmon": load(t, "encoded-transmon"),
 		"rydberg":  load(t, "rydberg", "n=4"),
 	} {
 		t.Run(name, func(t *testing.T) {

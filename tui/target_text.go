@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -170,7 +171,10 @@ func (p *targetView) verification(in *paneInput, width int) page {
 			figures.add(figure(brief, 10, screen.Plain, format(*v)))
 		}
 	}
-	three := func(v float64) string { return chart.Number(v, 3) }
+	units := in.units()
+	three := func(unit problem.Unit) func(float64) string {
+		return func(v float64) string { return quantity(unit, 3, v) }
+	}
 	eight := func(v float64) string { return chart.Number(v, 8) }
 	// The figures that the tolerance applies to come first.
 	noisy := [2]string{"noisy J", "noisy J"}
@@ -197,16 +201,18 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	if !r.ExactByDense { // or else it would pass for a check of itself
 		add("dense 1-F", "dense 1-F", r.DenseInfidelity, scientific)
 	}
+	add("leakage", "leakage", r.Leakage, scientific)
+	add("+1 level", "J, a level more", r.InfidelityWithMoreLevels, scientific)
 	add("bound", "bound on 1-F", r.Bound, boundText)
 	add("leakage", "leakage", r.Leakage, scientific)
 	if wide {
 		add("E0", "E0", r.E0, number)
 		add("E1", "E1", r.E1, number)
 	}
-	add("peak", "peak amplitude", r.PeakAmplitude, three)
-	add("steepest", "steepest change", r.SteepestChange, three)
-	add("rms slew", "rms slew", r.RMSSlew, three)
-	add("bandwidth", "bandwidth used", r.BandwidthUsed, three)
+	add("peak", "peak amplitude", r.PeakAmplitude, three(units.Amplitude))
+	add("steepest", "steepest change", r.SteepestChange, three(units.Slew()))
+	add("rms slew", "rms slew", r.RMSSlew, three(units.Slew()))
+	add("bandwidth", "bandwidth used", r.BandwidthUsed, three(units.Frequency))
 	half := (len(figures) + 1) / 2
 	rows := append(page{line(screen.Strong, "Verification")}, beside(figures[:half], figures[half:])...)
 	if r.Phases != nil {
@@ -250,7 +256,9 @@ func (p *targetView) details(in *paneInput, width int) (details page) {
 			figure(part.Name, column, screen.Plain, cmp.Or(part.Text, operatorWithin(part.Operator, width-column))))
 	}
 	if s.Target.Duration > 0 {
-		details.add(figure("path", column, screen.Plain, "of duration "+number(s.Target.Duration)))
+		details.add(
+			figure("path", column, screen.Plain, "of duration "+quantity(in.units().Time, 4, s.Target.Duration)),
+		)
 	}
 	if errors := p.conditionErrors(in); len(errors) > 0 {
 		details.gap()

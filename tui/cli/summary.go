@@ -34,11 +34,12 @@ func (s *summary) heading(p *problem.Problem, r model.Result, verdict string) {
 	if slices.ContainsFunc(p.Notes, isWarning) {
 		verdict += "; see the warning below"
 	}
-	fmt.Fprintf(s, "%s on %s: %s\n", problem.Printable(p.Name), countText(r.Qubits, "qubit"), verdict)
+	fmt.Fprintf(s, "%s on %s: %s\n", problem.Printable(p.Name), p.Size(), verdict)
 	if r.Dimension > 0 {
 		s.row("algebra", "%s", algebraText(r))
 	}
-	s.row("pulse", "duration %.6g, %s, %s", r.Duration, countText(r.Bins, "bin"), countText(len(p.Controls), "control"))
+	s.row("pulse", "duration %s, %s, %s", p.Units.Time.Text("%.6g", r.Duration),
+		countText(r.Bins, "bin"), countText(len(p.Controls), "control"))
 }
 
 // infidelities adds the scores of a pulse, and first the one that the tolerance applies to. A tolerance of 0 is none.
@@ -52,14 +53,15 @@ func (s *summary) infidelities(p *problem.Problem, f model.Figures, tolerance fl
 	}
 	if f.WorstInfidelity != nil {
 		for _, r := range p.Robust {
-			remark += fmt.Sprintf("; %s from %g to %g", r.Param, r.Low, r.High)
+			unit := p.UnitOf(r.Param)
+			remark += fmt.Sprintf("; %s from %.12g to %s", r.Param, unit.Of(r.Low), unit.Text("%.12g", r.High))
 		}
 		s.figure("worst case J", f.WorstInfidelity, remark)
 		s.figure("worst infidelity", f.WorstExactInfidelity, "exact, "+subject)
 		remark, subject = "nominal", "nominal, "+subject
 	}
 	s.figure("infidelity J", f.Infidelity, remark)
-	s.energy(f, p.Sites())
+	s.energy(f, p)
 	s.figure("exact infidelity", f.ExactInfidelity, subject)
 	levels := ""
 	if f.E0 != nil && f.E1 != nil {
@@ -75,20 +77,27 @@ func (s *summary) infidelities(p *problem.Problem, f model.Figures, tolerance fl
 	} else {
 		s.figure("dense check", f.DenseInfidelity, "by Schroedinger evolution")
 	}
+	s.figure("leakage", f.Leakage, "out of the states that the gate counts")
+	s.figure("one more level", f.InfidelityWithMoreLevels, "J with each ladder one level longer")
 	if f.Phases != nil {
 		s.row("phases", "%v  (in radians; undo them with virtual Z rotations)", *f.Phases)
 	}
 	s.figure("adiabatic error", f.AdiabaticError, "estimate")
 }
 
-func (s *summary) energy(f model.Figures, qubits int) {
+func (s *summary) energy(f model.Figures, p *problem.Problem) {
+	site := "qubit"
+	if p.Levels != nil {
+		site = "site"
+	}
 	switch {
 	case f.Energy == nil:
 		return
 	case f.E0 == nil:
 		s.row("energy", "%.12g", *f.Energy)
 	default:
-		s.row("energy", "%.12g  (%.2e above E0 for each qubit)", *f.Energy, max(*f.Energy-*f.E0, 0)/float64(qubits))
+		excess := max(*f.Energy-*f.E0, 0) / float64(p.Sites())
+		s.row("energy", "%.12g  (%.2e above E0 for each %s)", *f.Energy, excess, site)
 	}
 	if f.DenseEnergy != nil {
 		s.row("dense energy", "%.12g  (by Schroedinger evolution)", *f.DenseEnergy)
@@ -104,11 +113,11 @@ func unchecked(p *problem.Problem, r *model.Report) string {
 }
 
 func (s *summary) shape(p *problem.Problem, f model.Figures) {
-	limited := func(label string, x *float64, limit float64) {
+	limited := func(label string, x *float64, limit float64, text func(verb string, x float64) string) {
 		if x != nil && limit > 0 {
-			s.row(label, "%.4g  (limit %.4g)", *x, limit)
+			s.row(label, "%s  (limit %s)", text("%.4g", *x), strings.TrimSuffix(text("%.4g", limit), " per unit time"))
 		} else if x != nil {
-			s.row(label, "%.4g", *x)
+			s.row(label, "%s", text("%.4g", *x))
 		}
 	}
 	// A limit is shown only if it holds for every control.
@@ -125,16 +134,10 @@ func (s *summary) shape(p *problem.Problem, f model.Figures) {
 			limits.Bandwidth = 0
 		}
 	}
-	limited("peak amplitude", f.PeakAmplitude, p.Pulse.Limit)
-	if f.SteepestChange != nil && limits.Slew > 0 {
-		s.row("steepest change", "%.4g per unit time  (limit %.4g)", *f.SteepestChange, limits.Slew)
-	} else if f.SteepestChange != nil {
-		s.row("steepest change", "%.4g per unit time", *f.SteepestChange)
-	}
-	if f.RMSSlew != nil {
-		s.row("rms slew", "%.4g per unit time", *f.RMSSlew)
-	}
-	limited("bandwidth used", f.BandwidthUsed, limits.Bandwidth)
+	limited("peak amplitude", f.PeakAmplitude, p.Pulse.Limit, p.Units.Amplitude.Text)
+	limited("steepest change", f.SteepestChange, limits.Slew, p.Units.SlewText)
+	limited("rms slew", f.RMSSlew, 0, p.Units.SlewText)
+	limited("bandwidth used", f.BandwidthUsed, limits.Bandwidth, p.Units.Frequency.Text)
 }
 
 func (s *summary) parameters(p *problem.Problem, values problem.Values) {

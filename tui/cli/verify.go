@@ -215,7 +215,7 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	others, report.Notes = scoreReadings(s.readings, s.pulse, report.Figures, report.Notes, score)
 	described := setup.Describe()
 	return &verdict{
-		Format: model.Format, Qubits: s.problem.System.Qubits,
+		Format: model.Format, Qubits: s.problem.Sites(),
 		Dimension: described.Dimension, Algebra: described.Space, Engine: setup.Engine(),
 		Duration: s.pulse.Duration(), Bins: s.pulse.Bins(), Report: report, OtherReadings: others,
 		Parameters: s.values, Version: model.Version,
@@ -249,7 +249,7 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 	out.shape(p, v.Figures)
 	out.violations(v.Violations)
 	for _, scan := range v.Scans {
-		out.scan(scan)
+		out.scan(scan, p.UnitOf(scan.Param))
 	}
 	printNotes(&out, v.Notes)
 	_, err := io.WriteString(w, out.String())
@@ -257,9 +257,9 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 }
 
 // scan adds J against a parameter, with a bar that grows by a decade of J in three marks.
-func (s *summary) scan(scan model.Scan) {
+func (s *summary) scan(scan model.Scan, unit problem.Unit) {
 	const floor = 1e-12
-	fmt.Fprintf(s, "J against %s\n", problem.Printable(scan.Param))
+	fmt.Fprintf(s, "J against %s\n", problem.Printable(unit.Label(scan.Param)))
 	n := len(scan.Values)
 	shown := min(n, scanPoints)
 	for k := range shown {
@@ -269,7 +269,7 @@ func (s *summary) scan(scan model.Scan) {
 		if j > floor {
 			marks = int(math.Round(3 * math.Log10(min(j, 2)/floor)))
 		}
-		s.row(fmt.Sprintf("%.6g", scan.Values[i]), "%s",
+		s.row(fmt.Sprintf("%.6g", unit.Of(scan.Values[i])), "%s",
 			strings.TrimSpace(fmt.Sprintf("%.3e  %s", j, strings.Repeat("#", marks))))
 	}
 }

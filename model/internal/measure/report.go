@@ -75,7 +75,9 @@ type Report struct {
 	Scans      []Scan
 	// Phases are the angles of the Z rotations with which a gate has Clean.Infidelity, or else Clean.J.
 	Phases []float64
-	// Leakage is that of a gate on a computational space, and MoreLevels is Clean.J with one more level on each cut site.
+	// Leakage is that of a gate on a computational space. MoreLevels is Clean.J with one more level on each cut
+	// site, and LeansOnCut is set if those two differ much.
+	LeansOnCut          bool
 	Leakage, MoreLevels *float64
 
 	E0, E1, DenseEnergy, AdiabaticError *float64

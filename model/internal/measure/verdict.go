@@ -30,7 +30,7 @@ type Standard struct {
 
 func (s *Meter) standard() Standard {
 	t, described := s.Target, s.Request.Goal.Describe()
-	st := Standard{applies: !described.ByJAlone, subject: described.Subject, qubits: s.Problem.System.Qubits,
+	st := Standard{applies: !described.ByJAlone, subject: described.Subject, qubits: s.Problem.Sites(),
 		own: *cmp.Or(t.Error, new(0.0)), method: t.Method}
 	if t.Path != nil && s.Problem.Target.AdiabaticDuration > 0 {
 		st.excused = *cmp.Or(t.Error, t.Estimate, new(0.0))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/liepulse/liepulse/model/problem"
 )
@@ -41,6 +42,19 @@ func higherTolerance(j float64) problem.Advice {
 		return problem.Advice{}
 	}
 	return advice("raise the tolerance", fmt.Sprintf("--tol=%.1g", tolerance))
+}
+
+// moreLevels proposes a quarter more levels on each cut site, and at least one. A matrix on all of a
+// site's levels would no longer fit.
+func moreLevels(p *problem.Problem) problem.Advice {
+	more := slices.Clone(p.Levels)
+	for _, site := range p.Cut() {
+		if p.Target.Unitary != nil && p.Target.Kept[site] > 2 {
+			return problem.Advice{}
+		}
+		more[site] += max(more[site]/4, 1)
+	}
+	return advice("add levels", "levels="+strings.ReplaceAll(fmt.Sprint([]int(more)), " ", ","))
 }
 
 // writtenProblem is a problem with the text of each key that its file has.
