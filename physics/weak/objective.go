@@ -14,8 +14,12 @@ import (
 
 // Objective gives a descent the estimate and its gradient. It is not safe for concurrent use.
 type Objective struct {
-	*Estimator
-	options dynamics.Options
+	// OwnWeight, which is 1 at first, multiplies the part of the cost that a small change of the pulse can remove:
+	// its own error, with what the known errors add to that.
+	OwnWeight float64
+
+	estimator *Estimator
+	options   dynamics.Options
 	// rate is the phase that a typical pulse has in a unit of time.
 	rate float64
 	// walks has one for each sector, once it has been used.
@@ -26,7 +30,7 @@ type Objective struct {
 // precision, and it integrates over fewer times, chosen for amplitudes like those of the typical pulse. Its cost
 // is then right to about 1%.
 func (e *Estimator) Objective(typical physics.Pulse, options dynamics.Options) *Objective {
-	return &Objective{Estimator: e, options: options, rate: e.rate(typical)}
+	return &Objective{OwnWeight: 1, estimator: e, options: options, rate: e.rate(typical)}
 }
 
 func (e *Estimator) rate(typical physics.Pulse) float64 {
@@ -42,20 +46,20 @@ func (e *Estimator) rate(typical physics.Pulse) float64 {
 func (o *Objective) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dynamics.Score {
 	var r rule
 	if o.options.Rough {
-		r = o.evenRule(p, o.rate)
+		r = o.estimator.evenRule(p, o.rate)
 	} else {
-		r = o.accurateRule(p)
+		r = o.estimator.accurateRule(p)
 	}
 	s := o.score(p, r, gradient)
-	estimate := o.estimateOf(s)
+	estimate := o.estimator.estimateOf(s)
 	return dynamics.Score{
-		Cost:       max(s.own+s.known+floats.Sum(s.random)+floats.Sum(s.decay), 0),
+		Cost:       max(o.OwnWeight*(s.own+s.knownPairs)+s.knownFours+floats.Sum(s.random)+floats.Sum(s.decay), 0),
 		Infidelity: estimate.Infidelity(estimate.Own),
 	}
 }
 
 func (o *Objective) score(p physics.Pulse, r rule, gradient *dynamics.Gradient) scores {
-	s := scores{random: make([]float64, len(o.random)), decay: make([]float64, o.tables)}
+	s := scores{random: make([]float64, len(o.estimator.random)), decay: make([]float64, o.estimator.tables)}
 	if gradient != nil {
 		clear(gradient.Amplitudes)
 		gradient.Duration = 0
@@ -64,29 +68,30 @@ func (o *Objective) score(p physics.Pulse, r rule, gradient *dynamics.Gradient) 
 		return s
 	}
 	if len(r.times) == 0 {
-		s.own, s.known = math.NaN(), math.NaN()
+		s.own, s.knownPairs = math.NaN(), math.NaN()
 		return s
 	}
 	if o.walks == nil {
 		team, memory := parallel.NewTeam(o.options.Threads), &chunk{}
-		for _, sector := range o.sectors {
-			o.walks = append(o.walks, newWalk(sector, o.Estimator, memory, team, o.options))
+		for _, sector := range o.estimator.sectors {
+			o.walks = append(o.walks, newWalk(sector, o.estimator, memory, team, o.options))
 		}
 	}
 	for _, w := range o.walks {
+		w.ownWeight = o.OwnWeight
 		w.run(p, r, &s, gradient)
 	}
 	if gradient != nil {
 		floats.Scale(1/float64(len(o.walks)), gradient.Amplitudes)
-		gradient.Duration += floats.Sum(o.gateDecay) * p.Duration() * float64(len(o.walks))
+		gradient.Duration += floats.Sum(o.estimator.gateDecay) * p.Duration() * float64(len(o.walks))
 		gradient.Duration /= float64(len(o.walks))
 	}
 	share := 1 / float64(len(o.walks))
-	s.own, s.known = share*s.own, share*s.known
+	s.own, s.knownPairs, s.knownFours = share*s.own, share*s.knownPairs, share*s.knownFours
 	floats.Scale(share, s.random)
 	floats.Scale(share, s.decay)
-	floats.AddScaled(s.decay, p.Duration(), o.gateDecay)
-	if len(o.sectors) > 1 {
+	floats.AddScaled(s.decay, p.Duration(), o.estimator.gateDecay)
+	if len(o.estimator.sectors) > 1 {
 		o.addPhases(p, &s, gradient)
 	}
 	if gradient != nil {
@@ -102,32 +107,33 @@ func (o *Objective) addPhases(p physics.Pulse, s *scores, gradient *dynamics.Gra
 	for bin := range p.Bins() {
 		floats.AddScaled(integrals[1:], p.Width(bin), p.Row(bin))
 	}
-	phases := make([]float64, len(o.sectors))
+	phases := make([]float64, len(o.estimator.sectors))
+	// variance adds to the adjoints for a cost that has it times a factor.
 	variance := func(factor float64, numbers func(*sector) []term, adjust func()) float64 {
 		clear(phases)
-		for i, sector := range o.sectors {
+		for i, sector := range o.estimator.sectors {
 			for _, t := range numbers(sector) {
 				phases[i] += t.value * integrals[t.weight]
 			}
 		}
 		adjust()
 		floats.AddConst(-stat.Mean(phases, nil), phases)
-		factor /= float64(len(phases))
-		for i, sector := range o.sectors {
+		count := float64(len(phases))
+		for i, sector := range o.estimator.sectors {
 			for _, t := range numbers(sector) {
-				adjoints[t.weight] += 2 * factor * phases[i] * t.value
+				adjoints[t.weight] += 2 * factor * phases[i] * t.value / count
 			}
 		}
-		return factor * floats.Dot(phases, phases)
+		return floats.Dot(phases, phases) / count
 	}
-	s.own += variance(1, func(s *sector) []term { return s.numbers }, func() {
+	s.own += variance(o.OwnWeight, func(s *sector) []term { return s.numbers }, func() {
 		// The rotations leave a sector's phase open by quarter turns.
-		for i, sector := range slices.Backward(o.sectors) {
-			phases[i] = math.Remainder(phases[i]-sector.ends.phase-phases[0]+o.sectors[0].ends.phase, math.Pi/2)
+		for i, sector := range slices.Backward(o.estimator.sectors) {
+			phases[i] = math.Remainder(phases[i]-sector.ends.phase-phases[0]+o.estimator.sectors[0].ends.phase, math.Pi/2)
 		}
 	})
-	for i, e := range o.random {
-		s.random[i] += variance(e.variance, func(s *sector) []term { return s.operators[i].numbers }, func() {})
+	for i, e := range o.estimator.random {
+		s.random[i] += e.variance * variance(e.variance, func(s *sector) []term { return s.operators[i].numbers }, func() {})
 	}
 	if gradient == nil {
 		return

@@ -214,9 +214,9 @@ func (q *quadratic) finish(factors []float64) []float64 {
 	return variances
 }
 
-// addAdjoint adds an antisymmetric matrix to the adjoint of an operator's B.
-func (q *quadratic) addAdjoint(operator int, adjoint *mat.Dense) {
-	simd.Axpy(2, adjoint.RawMatrix().Data, q.sum(operator, 0))
+// addAdjoint adds a multiple of an antisymmetric matrix to the adjoint of an operator's B.
+func (q *quadratic) addAdjoint(operator int, factor float64, adjoint *mat.Dense) {
+	simd.Axpy(2*factor, adjoint.RawMatrix().Data, q.sum(operator, 0))
 }
 
 func (q *quadratic) pull(c *chunk) {

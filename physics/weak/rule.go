@@ -30,7 +30,7 @@ func (e *Estimator) phases(p physics.Pulse) (phases []float64, sum float64) {
 	phases = make([]float64, p.Bins())
 	for _, s := range e.sectors {
 		for bin, angle := range s.graph.Angles(p) {
-			phases[bin] = max(phases[bin], s.degree()*angle)
+			phases[bin] = max(phases[bin], s.degree*angle)
 		}
 	}
 	for _, phase := range phases {

@@ -19,6 +19,8 @@ type sector struct {
 	fields    *fields
 	quartics  []*quartic
 	jumps     *jumps
+	// degree is the most modes in a product that is integrated.
+	degree float64
 	// These are the constants of the same names, but in tests.
 	chunkBytes, tensorBytes int
 }
@@ -58,6 +60,10 @@ func newSector(p Problem, t translator, known, random []Static, tables []Table) 
 		return nil, err
 	}
 	s.fields, s.quartics = newFields(s.operators, s.ends.planes > 0), quarticsOf(s.operators)
+	s.degree = 2
+	if len(s.quartics) > 0 {
+		s.degree = 4
+	}
 	if !p.isGate() {
 		s.jumps, err = newJumps(t, tables)
 	}
@@ -90,12 +96,4 @@ func quarticsOf(operators []operator) (all []*quartic) {
 		q.users, q.factors = append(q.users, i), append(q.factors, factor)
 	}
 	return all
-}
-
-// degree returns the most modes in a product that is integrated.
-func (s *sector) degree() float64 {
-	if len(s.quartics) > 0 {
-		return 4
-	}
-	return 2
 }

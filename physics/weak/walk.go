@@ -96,6 +96,7 @@ type walk struct {
 	workers
 	// factors are what the cost multiplies each operator's variance by.
 	factors   []float64
+	ownWeight float64
 	known     bool
 	rough     bool
 	walker    *rotate.Walker
@@ -259,10 +260,15 @@ func (w *walk) finish(final []float64, norms []quarticNorm, s *scores, wantsGrad
 	if w.known {
 		known = w.quadratic.turn(len(w.factors) - 1)
 	}
-	s.own, s.known = s.own+m.x, s.known+inner(m.slope, known)
-	variances := w.quadratic.finish(w.factors)
+	s.own, s.knownPairs = s.own+m.x, s.knownPairs+inner(m.slope, known)
+	factors, last := slices.Clone(w.factors), len(w.factors)-1
 	if w.known {
-		w.quadratic.addAdjoint(len(w.factors)-1, m.slope)
+		factors[last] = w.ownWeight
+	}
+	variances := w.quadratic.finish(factors)
+	if w.known {
+		w.quadratic.addAdjoint(last, w.ownWeight, m.slope)
+		s.knownPairs, variances[last] = s.knownPairs+variances[last], 0
 	}
 	for i, q := range w.quartics {
 		norm := norms[i].norm()
@@ -274,7 +280,7 @@ func (w *walk) finish(final []float64, norms []quarticNorm, s *scores, wantsGrad
 		s.random[i] += w.factors[i] * variances[i]
 	}
 	if w.known {
-		s.known += variances[len(variances)-1]
+		s.knownFours += variances[last]
 	}
 	if w.decay != nil {
 		floats.Add(s.decay, w.decay.tables)
@@ -282,5 +288,7 @@ func (w *walk) finish(final []float64, norms []quarticNorm, s *scores, wantsGrad
 	if !wantsGradient {
 		return nil
 	}
-	return m.gradient(known).RawMatrix().Data
+	adjoint := m.gradient(known).RawMatrix().Data
+	floats.Scale(w.ownWeight, adjoint)
+	return adjoint
 }

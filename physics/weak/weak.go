@@ -165,6 +165,24 @@ func (p Problem) translators() []translator {
 // An Estimate adds to the infidelity that a pulse has there.
 func (e *Estimator) System() physics.System { return e.system }
 
+// Own returns the estimator whose cost is only the part that Objective.OwnWeight multiplies. It is much quicker.
+func (e *Estimator) Own() *Estimator {
+	own := &Estimator{system: e.system}
+	for _, s := range e.sectors {
+		known := *s
+		known.operators, known.quartics, known.jumps = s.operators[len(e.random):], nil, nil
+		known.fields = newFields(known.operators, s.ends.planes > 0)
+		if len(known.operators) == 0 {
+			known.degree = 0
+		}
+		own.sectors = append(own.sectors, &known)
+	}
+	return own
+}
+
+// Modes returns the number of Majorana modes.
+func (e *Estimator) Modes() int { return e.sectors[0].ends.modes }
+
 // Overstates reports whether an end of the passage is a level of several states. Every change
 // of the state then counts as an error, although some may stay within the target's level.
 func (e *Estimator) Overstates() bool { return e.sectors[0].ends.degenerate }
@@ -194,13 +212,15 @@ func (e *Estimator) Estimate(p physics.Pulse, options dynamics.Options) Estimate
 // scores are the parts of a pulse's x.
 type scores struct {
 	// own is the pulse's error without noise, to leading order in that.
-	own, known float64
+	own float64
+	// The known errors add the x of two quasiparticles, which may cancel that, and the x of four.
+	knownPairs, knownFours float64
 	// random has the x of each random error, and decay that of each table's jumps.
 	random, decay []float64
 }
 
 func (e *Estimator) estimateOf(s scores) Estimate {
-	estimate := Estimate{Own: -math.Expm1(-s.own), Known: s.known, Tables: slices.Clone(s.decay)}
+	estimate := Estimate{Own: -math.Expm1(-s.own), Known: s.knownPairs + s.knownFours, Tables: slices.Clone(s.decay)}
 	for i, x := range s.random {
 		estimate.Tables[e.random[i].table] += math.Log1p(2*x) / 2
 	}

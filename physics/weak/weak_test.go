@@ -284,7 +284,14 @@ func TestGradientMatchesDifferences(t *testing.T) {
 			}
 			e := must(New(problem, tables))
 			checkGradient(t, r, e.Objective(p, dynamics.Options{}), p, 1e-5, 1e-6)
-			checkGradient(t, r, e.Objective(p, dynamics.Options{Rough: true}), p, 1e-3, 1e-3)
+			lenient := e.Objective(p, dynamics.Options{Rough: true})
+			whole, own := lenient.Evaluate(p, nil).Cost, e.Own().Objective(p, dynamics.Options{Rough: true})
+			lenient.OwnWeight = 0.25
+			checkGradient(t, r, lenient, p, 1e-3, 1e-3)
+			checkGradient(t, r, own, p, 1e-3, 1e-3)
+			if got, want := whole-lenient.Evaluate(p, nil).Cost, 0.75*own.Evaluate(p, nil).Cost; math.Abs(got/want-1) > 1e-6 {
+				t.Errorf("the weight takes %g off the cost, and its part is %g", got, want)
+			}
 		})
 	}
 }
@@ -304,7 +311,7 @@ func TestMethodsChunksAndThreadsAgree(t *testing.T) {
 		change(e.sectors[0])
 		gradient := dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
 		s := e.Objective(p, dynamics.Options{Threads: threads}).score(p, rule, &gradient)
-		return slices.Concat(gradient.Amplitudes, s.random, s.decay, []float64{s.own, s.known, gradient.Duration})
+		return slices.Concat(gradient.Amplitudes, s.random, s.decay, []float64{s.own, s.knownPairs, s.knownFours, gradient.Duration})
 	}
 	want := evaluate(1, func(*sector) {})
 	for name, change := range map[string]func(*sector){

@@ -100,7 +100,7 @@ func (s sectorGateSolver) Aim(int) (Solver, *target.Adiabatic, error) {
 
 func (s sectorGateSolver) Target() goal.Target { return s.target }
 
-func (s sectorGateSolver) View() View { return View{Operators: s, InSector: true} }
+func (s sectorGateSolver) View() View { return View{Operators: s, InSector: true, Fermions: s.fermions()} }
 
 func (s sectorGateSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
 	if len(d.Jumps) > 0 {

@@ -12,6 +12,7 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
 	"github.com/liepulse/liepulse/physics/verify"
+	"github.com/liepulse/liepulse/physics/weak"
 )
 
 // Solver is a goal on an engine, bound to one device. It is immutable and safe for concurrent use.
@@ -81,6 +82,8 @@ type View struct {
 	// Follow returns the solver with the target at the end of the path that Aim gave.
 	// That target has its coordinates in the algebra of Operators.
 	Follow func(goal.Target) Solver
+	// Fermions is the goal as an estimate of noise takes it, without its System. It is the caller's own.
+	Fermions *weak.Problem
 }
 
 // Inspector shows the operators that a solver moves.
