@@ -15,6 +15,7 @@ import (
 	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/model/sweep"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/tui/internal/attempt"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -162,5 +163,28 @@ func TestListsTakeAnything(t *testing.T) {
 			}
 			return doneMsg(func() { p.runs.take(table, true) })
 		})
+	})
+}
+
+func TestComparisonsAndRefusalsTakeAnything(t *testing.T) {
+	t.Chdir(t.TempDir())
+	makeRun(t, "n=2")
+	makeRun(t, "n=3", "title=量子")
+	dirs := [2]string{"runs/ghz-n2-1", "runs/ghz-n3-1"}
+	rapid.Check(t, func(t *rapid.T) {
+		theme, text := anyTheme.Draw(t, "theme"), oddText.Draw(t, "text")
+		if rapid.Bool().Draw(t, "refused") {
+			p := ghzRun().Problem
+			refusal := p.Errorf("pulse.limit", "%s", text).WithHint("%s", text).WithAdvice(text, text)
+			v := newRefusalView(attempt.Plan{Name: text, Problem: p}, refusal, theme)
+			fuzzScreen(t, v, &v.display, func() tea.Msg { return nil })
+			return
+		}
+		c := must(newComparison(dirs, func(string) (*model.Snapshot, error) {
+			s := oddSnapshot(t, ghzRun())
+			s.Problem, s.Result.Status = ghzRun().Problem, model.Stopped // a folder always has its problem
+			return s, nil
+		}, theme))
+		fuzzScreen(t, c, &c.display, func() tea.Msg { return nil })
 	})
 }
