@@ -130,7 +130,7 @@ func (p *prompt) recall(back int) {
 	p.replace(lines[len(lines)-1-p.recalled])
 }
 
-// tab types what all the choices share. If that adds nothing, it steps through them.
+// tab types what all the choices share. If that adds nothing, or nothing is typed, it steps through them.
 func (p *prompt) tab() {
 	if p.cycled != nil {
 		p.chosen = (p.chosen + 1) % len(p.cycled)
@@ -147,7 +147,8 @@ func (p *prompt) tab() {
 			shared = strings.ToValidUTF8(shared[:len(shared)-1], "")
 		}
 	}
-	if typed := p.input.Value(); len(choices) > 1 && (shared == typed || !strings.HasPrefix(shared, typed)) {
+	typed := p.input.Value()
+	if len(choices) > 1 && (typed == "" || shared == typed || !strings.HasPrefix(shared, typed)) {
 		p.cycled, p.chosen, shared = choices, 0, choices[0].line
 	}
 	p.replace(shared)

@@ -212,7 +212,13 @@ func TestAFigureOfAnEarlierPulseIsMarked(t *testing.T) {
 func TestOneKeyTakesTheAdviceOfANote(t *testing.T) {
 	t.Chdir(t.TempDir())
 	_, u := sit(t, Request{Problem: must(loadProblem("ghz", []string{"n=2", "pulse.limit=0.1*g"}))})
-	u.see("stalled", "[!] double the limit").press("!").see("attempt 2/2", `to 0\.2 |from -0\.2 `)
+	u.see("stalled", "[!] double the limit")
+	u.press(": tab").
+		see(`: pulse.limit=2\*`).
+		press("tab").
+		see(`: pulse.duration=1.5\*`).
+		press("esc !").
+		see("attempt 2/2", `to 0\.2 |from -0\.2 `)
 }
 
 func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {
