@@ -324,7 +324,7 @@ func TestEveryLimitHoldsInTheWrittenPulse(t *testing.T) {
 				return complex(pulse.Row(l)[k], 0)
 			}
 			for l := range pulse.Bins() {
-				z, isEnd := at(l), l == 0 || l == pulse.Bins()-1
+				z, isZeroed := at(l), limits.ZeroEnds && (l == 0 || l == pulse.Bins()-1)
 				width := pulse.Duration() / float64(p.Pulse.Bins)
 				middle := (float64(l) + 0.5) * width
 				if p.Pulse.Linear {
@@ -335,8 +335,8 @@ func TestEveryLimitHoldsInTheWrittenPulse(t *testing.T) {
 					"bounds":    k > 0 && (real(z) < c.Lower || real(z) > c.Upper),
 					"magnitude": k == 0 && (cmplx.Abs(z) > c.Upper*rounding || cmplx.Abs(z)*rounding < c.Least),
 					"slew":      l > 0 && limits.Slew > 0 && cmplx.Abs(z-at(l-1)) > limits.Slew*width*rounding,
-					"ends":      limits.ZeroEnds && isEnd && z != 0,
-					"formula":   k == 2 && !(limits.ZeroEnds && isEnd) && math.Abs(real(z)-formula) > 1e-9,
+					"ends":      isZeroed && z != 0,
+					"formula":   k == 2 && !isZeroed && math.Abs(real(z)-formula) > 1e-9,
 				} {
 					if isBroken {
 						broken = append(broken, fmt.Sprintf("%s of %s in bin %d", rule, c.Name, l))

@@ -254,7 +254,7 @@ const negligible = 1e-9
 func (v *evaluator) checkShapes(run *expr.Run, shaped []shapedColumn, pulse Pulse, parameters []float64, isStart bool) {
 	type sizes struct{ peak, imaginary, ends float64 }
 	found := make([]sizes, len(shaped))
-	inputs := append(parameters, 0, pulse.Duration)
+	inputs := slices.Concat(parameters, []float64{0, pulse.Duration})
 	for row := 0; row < pulse.Rows() && v.err == nil; row++ {
 		inputs[len(parameters)] = pulse.SampleTime(row)
 		outputs := run.Evaluate(inputs)

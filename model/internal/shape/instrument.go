@@ -34,8 +34,8 @@ func For(p *problem.Problem) (*Instrument, error) {
 	}
 	for k, c := range p.Controls {
 		kind := kind{Limits: p.LimitsOf(k), paired: c.Part != problem.Whole, ring: c.Least > 0, shaped: isShaped[k]}
-		kind.Slew = kind.Slew * rowsPerBin(p, p.Pulse.Rows())
-		kind.Bandwidth = kind.Bandwidth * rowsPerBin(p, p.Pulse.Rows())
+		kind.Slew *= rowsPerBin(p, p.Pulse.Rows())
+		kind.Bandwidth *= rowsPerBin(p, p.Pulse.Rows())
 		i := slices.IndexFunc(in.groups, func(g group) bool { return g.kind == kind })
 		if i < 0 {
 			i, in.groups = len(in.groups), append(in.groups, group{kind: kind})

@@ -60,7 +60,7 @@ func measureColumns(p *problem.Problem, pulse physics.Pulse, threads int) []colu
 		case problem.Quadrature:
 			c = measurePair(pulse, k-1)
 		}
-		c.Steepest = c.Steepest / quicker
+		c.Steepest /= quicker
 		c.Bandwidth = u.Bandwidth / quicker
 		c.VaryingBandwidth = u.VaryingBandwidth / quicker
 		columns[k] = c
