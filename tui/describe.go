@@ -58,6 +58,9 @@ func describe(s *model.Snapshot) description {
 	}
 	d.space, d.dimension, d.effort = goal.Space, goal.Dimension, goal.Effort()
 	d.movesStates, d.starts, d.start = goal.MovesStates, goal.Starts, goal.Start
+	if s.Problem.Target.Kind == problem.Gate {
+		d.firstCondition = max(d.starts-1, 0) // most gates leave the first basis state alone
+	}
 	d.conserved, d.showsSector = goal.Conserved, goal.ShowsSector
 	if goal.MovesOperators {
 		d.algebra, d.conditions = s.Setup.Algebra(), s.Setup.Conditions()

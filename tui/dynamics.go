@@ -12,6 +12,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/filter"
 )
 
@@ -140,25 +141,17 @@ func (p *dynamicsView) shownFamily(given *problem.Problem) typedSeries {
 	return typedSeries{"N[j]", sites}
 }
 
-// cut returns the number of sites whose entropy is shown.
-func (p *dynamicsView) cut(given *problem.Problem) int {
-	if p.cutAfter > 0 {
-		return p.cutAfter
-	}
-	return max(given.Sites()/2, 1)
-}
-
 // question returns that of a job, which follows what of names.
 func (p *dynamicsView) question(in *paneInput, of string) dynamicsQuery {
 	return dynamicsQuery{problem: in.about.problem, start: p.startName(in.about.problem), of: of}
 }
 
 func (p *dynamicsView) heatQuestion(in *paneInput) dynamicsQuery {
-	return p.question(in, fmt.Sprint(p.shownFamily(in.about.problem)))
+	return p.question(in, fmt.Sprint(p.family))
 }
 
-func (p *dynamicsView) chartQuestion(in *paneInput, chart int) (*dynamicsJob, dynamicsQuery) {
-	switch chart {
+func (p *dynamicsView) chartQuestion(in *paneInput, which int) (*dynamicsJob, dynamicsQuery) {
+	switch which {
 	case curvesChart:
 		q := p.question(in, fmt.Sprint(p.singles))
 		q.selected = p.selected
@@ -166,7 +159,7 @@ func (p *dynamicsView) chartQuestion(in *paneInput, chart int) (*dynamicsJob, dy
 	case populationsChart:
 		return &p.populations, p.question(in, "")
 	default:
-		return &p.entropy, p.question(in, fmt.Sprint(p.cut(in.about.problem)))
+		return &p.entropy, p.question(in, fmt.Sprint(p.cutAfter))
 	}
 }
 
@@ -218,11 +211,13 @@ func (p *dynamicsView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 			},
 		)
 	}
-	cmds := []tea.Cmd{want(&p.heat, p.heatQuestion(in), followTyped(selection{}, p.shownFamily(in.about.problem)))}
-	for chart, follow := range [chartCount]follower{
-		followTyped(p.selected, p.singles...), followPopulations, followEntropy(p.cut(in.about.problem)),
+	cmds := []tea.Cmd{
+		want(&p.heat, p.heatQuestion(in), followFamily(p.shownFamily(in.about.problem), p.family.text == "")),
+	}
+	for which, follow := range [chartCount]follower{
+		followTyped(p.selected, p.singles...), followPopulations, followEntropy(p.cutAfter),
 	} {
-		if j, q := p.chartQuestion(in, chart); p.chartsShown[chart] {
+		if j, q := p.chartQuestion(in, which); p.chartsShown[which] {
 			cmds = append(cmds, want(j, q, follow))
 		}
 	}
@@ -263,15 +258,49 @@ func followTyped(selected selection, typed ...typedSeries) follower {
 	}
 }
 
-func followEntropy(sites int) follower {
+// followFamily gives the heat map. Where the default family is zero throughout, as on a lattice whose sites have no
+// field, the controls' operators take its place.
+func followFamily(family typedSeries, isDefault bool) follower {
 	return func(ctx context.Context, p *problem.Problem, pulse physics.Pulse, start evolution.Start) (
 		*evolution.Table, error,
 	) {
-		series, err := evolution.Entropy(p, sites)
-		if err != nil {
-			return nil, err
+		table, err := followTyped(selection{}, family)(ctx, p, pulse, start)
+		if err != nil || !isDefault || chart.Largest(slices.Concat(table.Values...)) > expectationNoise {
+			return table, err
 		}
-		return evolution.Follow(ctx, p, pulse, start, []evolution.Series{series}, viewOptions(p, true))
+		var controls []evolution.Series
+		for k, c := range p.Controls {
+			controls = append(controls, evolution.Mean(c.Name, p.System.Controls[k]))
+		}
+		controls[0].Title = "each control's operator"
+		return evolution.Follow(ctx, p, pulse, start, controls, viewOptions(p, false))
+	}
+}
+
+// followEntropy gives the entropy of the first sites. For 0 it takes half of all, or fewer where that is refused.
+func followEntropy(sites int) follower {
+	return func(ctx context.Context, p *problem.Problem, pulse physics.Pulse, start evolution.Start) (
+		table *evolution.Table, _ error,
+	) {
+		// So many sites have a density matrix that is quick at any size.
+		const few = 4
+		half := max(p.Sites()/2, 1)
+		cuts := slices.Compact([]int{half, min(half, few), 1})
+		if sites > 0 {
+			cuts = []int{sites}
+		}
+		for _, cut := range cuts {
+			series, err := evolution.Entropy(p, cut)
+			if err != nil {
+				return nil, err
+			}
+			series.Names[0] = firstSites(cut)
+			table, err = evolution.Follow(ctx, p, pulse, start, []evolution.Series{series}, viewOptions(p, true))
+			if err != nil || len(table.Refusals) == 0 {
+				return table, err
+			}
+		}
+		return table, nil
 	}
 }
 

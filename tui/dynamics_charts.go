@@ -74,13 +74,14 @@ func rowAt(t *evolution.Table, share float64) int {
 	return sort.Search(len(t.Times)-1, func(row int) bool { return t.Times[row]+t.Times[row+1] > 2*time })
 }
 
-// expectation writes a value without the rounding error of one that is zero.
+// expectationNoise is the size below which an expectation value is rounding error.
+const expectationNoise = 1e-12
+
 func expectation(v float64) string {
-	const rounding = 1e-12
 	switch {
 	case math.IsNaN(v):
 		return absent
-	case math.Abs(v) < rounding:
+	case math.Abs(v) < expectationNoise:
 		return "0"
 	case math.Abs(v) < 0.01:
 		return strings.TrimPrefix(coefficient(v), "+")
@@ -90,7 +91,11 @@ func expectation(v float64) string {
 
 func (p *dynamicsView) drawHeat(in *paneInput, a screen.Area) {
 	heading, body := a.SplitY(1, 0)
-	x := heading.Text(0, 0, screen.Strong, "<"+p.shownFamily(in.about.problem).text+">") + 2
+	title := p.shownFamily(in.about.problem).text
+	if t := tableOf(&p.heat, p.heatQuestion(in)); t != nil {
+		title = t.Series[0].Title
+	}
+	x := heading.Text(0, 0, screen.Strong, "Map of "+title) + 2
 	if drawMissing(body, &p.heat, p.heatQuestion(in)) {
 		return
 	}
@@ -127,19 +132,17 @@ type curve struct {
 	column int
 }
 
-func curvesOf(t *evolution.Table) (curves []curve) {
-	for column := range t.Names {
-		curves = append(curves, curve{t, column})
-	}
-	return curves
-}
+func (c curve) name() string { return c.table.Names[c.column] }
+
+// withoutBrackets makes Z[1] and Z1 one name.
+var withoutBrackets = strings.NewReplacer("[", "", "]", "")
 
 func (p *dynamicsView) drawChart(in *paneInput, a screen.Area, which int) {
 	p.chartsShown[which] = true
 	heading, body := a.SplitY(1, 0)
 	heading.Text(0, 0, screen.Strong, [...]string{
 		curvesChart: "Expectation values", populationsChart: "Populations",
-		entropyChart: "Entropy of " + firstSites(p.cut(in.about.problem)) + ", in nats",
+		entropyChart: "Entropy, in nats",
 	}[which])
 	j, q := p.chartQuestion(in, which)
 	var curves []curve
@@ -150,7 +153,11 @@ func (p *dynamicsView) drawChart(in *paneInput, a screen.Area, which int) {
 		return
 	}
 	if t := tableOf(j, q); t != nil {
-		curves = append(curves, curvesOf(t)...)
+		for column, name := range t.Names {
+			if len(curves) == 0 || withoutBrackets.Replace(curves[0].name()) != withoutBrackets.Replace(name) {
+				curves = append(curves, curve{t, column})
+			}
+		}
 	}
 	drawCurves(in, body, curves, which == populationsChart)
 }
@@ -181,11 +188,10 @@ func drawCurves(in *paneInput, a screen.Area, curves []curve, upToOne bool) {
 		series := chart.Series{Ink: inks[i%len(inks)]}
 		for row, t := range c.table.Times {
 			// Rounding error would be stretched over the whole axis of a value that is zero.
-			const digits = 1e12
-			value := math.Round(c.table.Values[row][c.column]*digits) / digits
+			value := math.Round(c.table.Values[row][c.column]/expectationNoise) * expectationNoise
 			series.Points = append(series.Points, chart.Point{X: unit.Of(t), Y: value})
 		}
-		name := stateName(c.table.Names[c.column], a.W/2)
+		name := stateName(c.name(), a.W/2)
 		if !in.coloured && len(curves) > 1 {
 			series.Tag = startTag(i)
 			name = series.Tag + ": " + name

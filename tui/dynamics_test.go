@@ -20,16 +20,16 @@ func open(t *testing.T, s *model.Snapshot, width, height int) *user {
 
 func TestDynamicsFollowsWhatIsTyped(t *testing.T) {
 	u := open(t, ghzRun(), 160, 48).see(`> X1 X2`).press("5")
-	u.see(`<Z\[j\]>`, `Z\[6\]`, `target 1 `, `\|111111> `, `X1 X2 1 `, `sites 1\.\.3`, `entropy 0\.6931`)
+	u.see(`Map of Z\[j\]`, `Z\[6\]`, `target 1 `, `\|111111> `, `X1 X2 1 `, `sites 1\.\.3 0\.6931`)
 	u.press("f").write("X[j] X[j+2]").press("enter").see(`X\[1\] X\[3\] = 1 `, `X\[4\] X\[6\]`, `!X\[5\] X`)
 	u.press("down").see(`X\[2\] X\[4\] = `)
 	u.press("f").write("H/n").press("enter").see(`H/n -1 `)
-	u.press("f").write("entropy 6").press("enter").see(`sites 1\.\.6`, `entropy 0 `)
+	u.press("f").write("entropy 6").press("enter").see(`sites 1\.\.6 0 `)
 	u.press("f").write("Z[j] Z[k], j=1..2, k=5..6").press("enter").see(`Z\[2\] Z\[6\]`)
 	u.press("f").write("from |0>^n").press("enter").see(`from \|0>\^n`, `H/n 1 `)
 	u.press("f").write("Z[j+9]").press("enter").see(`out of range`).press("esc")
-	u.press("f up up").see(`follow from \|0>\^n`).press("esc x").see(`<Z\[j\]>`, `!H/n`)
-	u.press(strings.Repeat("h ", timeSteps)).see(`Z\[1\] = -1 `, `\|111111> 1 `, `entropy 0 `)
+	u.press("f up up").see(`follow from \|0>\^n`).press("esc x").see(`Map of Z\[j\]`, `!H/n`)
+	u.press(strings.Repeat("h ", timeSteps)).see(`Z\[1\] = -1 `, `\|111111> 1 `, `sites 1\.\.3 0 `)
 	u.press("z").see("whole screen").press("esc").see("┏━ 1 Infidelity")
 }
 
@@ -43,7 +43,8 @@ func TestDynamicsStartsFromAKetThatMoves(t *testing.T) {
 func TestDynamicsSaysWhatItCannotFollow(t *testing.T) {
 	run := finished("ghz", func(o *model.Options) { o.MaxEvaluations = 1 }, "n=40", "pulse.bins=2")()
 	open(t, run, 160, 48).press("5 f").write("from 0.6 |0>^n + 0.8 |1>^n").press("enter").
-		see(`Z\[1\] = -?[0-9]`, `entropy cannot be followed`, `Gaussian`)
+		see(`Z\[1\] = -?[0-9]`, `site 1 [0-9]`).press("f").write("entropy 20").press("enter").
+		see(`sites 1\.\.20 cannot be followed`, `Gaussian`)
 }
 
 func TestPaneTwoRanksTheControls(t *testing.T) {
@@ -110,4 +111,10 @@ func TestAFlatFamilyGetsItsOwnScale(t *testing.T) {
 		s.Pulse.Row(bin)[0], s.Pulse.Row(bin)[6] = float64(100*(bin%2)), float64(2*bin/s.Pulse.Bins())
 	}
 	open(t, &s, 80, 24).see(`f1 from 0 to 100`, `w1 ▁+▇+ `)
+}
+
+func TestAMapOfZerosGivesWayToTheControls(t *testing.T) {
+	run := finished("ghz", func(o *model.Options) { o.MaxEvaluations = 1 }, "n=3", "system.drift=Z1 Z2 + Z2 Z3",
+		"control.f.operator=X[j]", "target.initial=|+++>", "target.hamiltonian=Z1 Z2")()
+	open(t, run, 80, 24).press("5").see(`Map of each control's operator`, `f1 = `)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
+	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -79,6 +80,9 @@ func (w *workbench) status() (screen.Ink, string) {
 		return statusInk(s.Result.Status), s.Reason
 	case s.Result.Status == model.Converged:
 		text := "Converged at " + judgedText(s.Result.Figures)
+		if energy := s.Result.Energy; energy != nil && s.Result.NoisyEnergy == nil {
+			text = "Converged at the energy " + chart.Number(*energy, 10) + ", " + judgedText(s.Result.Figures)
+		}
 		if slices.ContainsFunc(s.Notes, func(note string) bool {
 			return strings.HasPrefix(note, problem.WarningPrefix)
 		}) {

@@ -216,7 +216,8 @@ pulse = {duration = 2, bins = 2, `
 		amplitudes, times []float64
 		area              func(t float64) float64
 	}{
-		{`interpolation = "linear"`, []float64{0, 1, 2}, []float64{0, 1, 2}, func(t float64) float64 { return t * t / 2 }},
+		{`interpolation = "linear"`, []float64{0, 1, 2}, []float64{0, 1, 2},
+			func(t float64) float64 { return t * t / 2 }},
 		{`filter = {one_pole = 3}, padding = 4`, []float64{1, 1}, []float64{-4, 0, 1, 2, 6},
 			func(t float64) float64 { return filled(t) - filled(t-2) }},
 	} {

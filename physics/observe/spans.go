@@ -10,6 +10,7 @@ import (
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/states"
 	"github.com/liepulse/liepulse/physics/target"
 )
 
@@ -22,6 +23,8 @@ type spans struct {
 	all   []*span
 	// room is how many more strings may be held.
 	room int
+	// yields is set if the room is only that beyond which state vectors are quicker.
+	yields bool
 	// spent is the counted time of all spans.
 	spent float64
 	// refusal is that of the first span which was not taken. No more are closed after it, as each may take a second.
@@ -38,7 +41,14 @@ var errSpread = fmt.Errorf("as an operator it spreads over more than %d strings"
 
 func newSpans(s setting, known func() (*knowledge, error)) (tracker, error) {
 	k, err := known()
-	return &spans{setting: s, known: k, terms: s.system.Terms(), room: algebra.MaxDimension}, err
+	t := &spans{setting: s, known: k, terms: s.system.Terms(), room: algebra.MaxDimension}
+	// A string costs about so many amplitudes, and a ket on few qubits can always be followed as a vector.
+	const stringCost = 4
+	n := s.system.Qubits
+	if n <= states.MaxQubits && s.start.Ket != nil && len(s.Jumps) == 0 && s.Engine != "adjoint" {
+		t.room, t.yields = min(t.room, 1<<n/stringCost), true
+	}
+	return t, err
 }
 
 func (t *spans) mean(s pauli.String) (reading, error) {
@@ -106,6 +116,9 @@ func (t *spans) spend(strings int, seconds float64) error {
 func (t *spans) close(seed pauli.String) (*span, []pauli.String, error) {
 	if len(t.Jumps) > 0 {
 		return t.closeUnderJumps(seed)
+	}
+	if t.yields && !algebra.SpansAtMost([]pauli.String{seed}, t.terms, t.room) {
+		return nil, nil, errUnsuited
 	}
 	alg, err := algebra.Span([]pauli.String{seed}, t.terms)
 	if err != nil || alg.Dim() > t.room {

@@ -1,6 +1,7 @@
 package observe
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -118,7 +119,12 @@ func (t *vectors) entropy(sites int) (reading, error) {
 	if err := t.ready(); err != nil {
 		return nil, err
 	}
-	return t.own.Entropy(sites)
+	read, seconds, err := t.own.Entropy(sites)
+	if err != nil {
+		return nil, err
+	}
+	times := cmp.Or(len(t.Edges), t.pulse.Bins()+1)
+	return read, t.afford("the entropy of the state vector", seconds*float64(times))
 }
 
 func (t *vectors) population(of target.State) (reading, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
@@ -90,8 +91,8 @@ func (t *Trajectory) Populations() []float64 {
 	return mean
 }
 
-// Entropy returns the reader of the von Neumann entropy of the first sites, in nats.
-func (t *Trajectory) Entropy(sites int) (func() float64, error) {
+// Entropy returns the reader of the von Neumann entropy of the first sites, in nats, and about its seconds.
+func (t *Trajectory) Entropy(sites int) (read func() float64, seconds float64, err error) {
 	// The largest density matrix then takes seconds at each time, and the amplitudes some hundred megabytes.
 	const mostRows, mostEntries = 1 << 10, 1 << 22
 	blocks, count := t.engine.target.basis.Cut(sites, mostEntries), len(t.vectors)
@@ -99,13 +100,16 @@ func (t *Trajectory) Entropy(sites int) (func() float64, error) {
 		count = t.damped.Size()
 	}
 	if blocks == nil {
-		return nil, fmt.Errorf("the state has more than %d amplitudes across that cut", mostEntries)
+		return nil, 0, fmt.Errorf("the state has more than %d amplitudes across that cut", mostEntries)
 	}
 	for _, b := range blocks {
 		if min(b.Rows, b.Columns*count) > mostRows || b.Rows*b.Columns*count > mostEntries {
-			return nil, fmt.Errorf("its amplitudes are a matrix of %d by %d across that cut, which is too large",
+			return nil, 0, fmt.Errorf("its amplitudes are a matrix of %d by %d across that cut, which is too large",
 				b.Rows, b.Columns*count)
 		}
+		// The eigenvalues take about this for each cube of the rows.
+		const cubeSeconds = 7e-9
+		seconds += cubeSeconds * math.Pow(float64(min(b.Rows, b.Columns*count)), 3)
 	}
 	return func() (sum float64) {
 		count := len(t.vectors)
@@ -126,5 +130,5 @@ func (t *Trajectory) Entropy(sites int) (func() float64, error) {
 			sum += entropy.Of(density)
 		}
 		return sum
-	}, nil
+	}, seconds, nil
 }
