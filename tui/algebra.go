@@ -124,10 +124,11 @@ func (p *algebraView) title(in *paneInput) (name, detail string) {
 func (p *algebraView) draw(in *paneInput, a screen.Area, focused bool) {
 	p.meanWeightsShown = false
 	inspecting := focused && len(p.opened) > 0
-	drawSpread := p.drawSpread
+	spread := p.drawSpread
 	if in.about.movesStates {
-		drawSpread = func(weights, sites screen.Area) { p.drawOccupations(in, weights, sites) }
+		spread = p.drawOccupations
 	}
+	drawSpread := func(weights, sites screen.Area) { spread(in, weights, sites) }
 	if structure := in.about.structure(a.H / 6); in.about.size() > 0 && !inspecting && a.H >= 8 {
 		structure.draw(a)
 		_, a = a.SplitY(len(structure), 0)

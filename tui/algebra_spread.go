@@ -24,6 +24,7 @@ func (p *algebraView) refreshMeanWeights(ctx context.Context, in *paneInput) tea
 	if !p.meanWeightsShown || in.computing() || s.Pulse.Bins() == 0 || condition >= len(in.about.conditions) {
 		return nil
 	}
+	unit := in.units().Time
 	return p.meanWeights.want(ctx, operatorsQuery{setup: s.Setup, condition: condition}, pulseIdentity(s.Pulse), false,
 		func(ctx context.Context) (meanWeights []chart.Point, _ error) {
 			for step := 0; step <= timeSteps && ctx.Err() == nil; step++ {
@@ -31,7 +32,7 @@ func (p *algebraView) refreshMeanWeights(ctx context.Context, in *paneInput) tea
 				t := timeAt(s, float64(step)/timeSteps)
 				_, o.present, _ = s.Setup.Operators(s.Pulse, condition, t)
 				o.measure(a, qubits)
-				meanWeights = append(meanWeights, chart.Point{X: t, Y: o.meanWeight()})
+				meanWeights = append(meanWeights, chart.Point{X: unit.Of(t), Y: o.meanWeight()})
 			}
 			return meanWeights, ctx.Err()
 		})
@@ -48,18 +49,19 @@ func (p *algebraView) drawMeanWeights(in *paneInput, a screen.Area) {
 	case !p.meanWeights.has(operatorsQuery{setup: in.snap.Setup, condition: p.condition(in.about)}):
 		a.Centre(screen.Faint, "Working it out…")
 	default:
+		unit := in.units().Time
 		chart.Plot{
-			Series: []chart.Series{{Points: p.meanWeights.value, Ink: screen.Accent}}, XLabel: "t",
-			Include: []chart.Point{{}}, Marks: []chart.Rule{{At: in.cursorTime(), Ink: screen.Strong}},
+			Series: []chart.Series{{Points: p.meanWeights.value, Ink: screen.Accent}}, XLabel: unit.Label("t"),
+			Include: []chart.Point{{}}, Marks: []chart.Rule{{At: unit.Of(in.cursorTime()), Ink: screen.Strong}},
 		}.Draw(a)
 	}
 }
 
 // drawSpread shows how far I(t) has spread: over long strings, and over the sites.
-func (p *algebraView) drawSpread(weights, sites screen.Area) {
+func (p *algebraView) drawSpread(in *paneInput, weights, sites screen.Area) {
 	o := p.operators.value
 	drawShares(weights, "I(t) by weight", fmt.Sprintf("mean %.1f", o.meanWeight()), o.weights, 1, screen.Accent)
-	drawShares(sites, "I(t) by site", "t="+number(o.at), o.sites, 1, screen.Negative)
+	drawShares(sites, "I(t) by site", "t="+quantity(in.units().Time, 4, o.at), o.sites, 1, screen.Negative)
 }
 
 // drawShares draws bars that are numbered from first, on a scale from 0 to the largest.

@@ -3,11 +3,13 @@ package tui
 import (
 	"context"
 	"math"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
@@ -82,12 +84,12 @@ func (p *pulsesView) title(in *paneInput) (name, detail string) {
 		if math.Abs(v) < (high-low)/1000 || low > high {
 			v = 0
 		}
-		return chart.Number(v, 3)
+		return chart.Number(in.units().Amplitude.Of(v), 3)
 	}
 	if d := in.snap.Draft; d != nil {
-		return "Pulses", "smoothing, rms slew " + chart.Number(d.RMSSlew, 3)
+		return "Pulses", "smoothing, rms slew " + quantity(in.units().Slew(), 3, d.RMSSlew)
 	}
-	scale := "from " + end(low) + " to " + end(high)
+	scale := strings.TrimSpace("from " + end(low) + " to " + end(high) + " " + in.units().Amplitude.Name)
 	if p.resampled.hasOwnScales {
 		scale = in.controlName(p.cursor.at) + " " + scale
 	}
@@ -158,6 +160,11 @@ func (p *pulsesView) drawHeat(in *paneInput, a screen.Area) {
 			peak := max(p.resampled.scales[k].high, -p.resampled.scales[k].low, math.SmallestNonzeroFloat32)
 			m.rows = append(m.rows, floats.ScaleTo(make([]float64, len(values)), 1/peak, values))
 		}
+	} else if unit := in.units().Amplitude; unit.Name != "" {
+		m.rows, m.unit = nil, " "+unit.Name
+		for _, values := range p.resampled.controls {
+			m.rows = append(m.rows, floats.ScaleTo(make([]float64, len(values)), unit.Of(1), values))
+		}
 	}
 	drawPulseFigures(in, m.draw(in, a.Sub(0, 0, a.W, a.H-1), a.Row(a.H-1)))
 }
@@ -169,7 +176,8 @@ func cursorColumn(in *paneInput, width int) int {
 
 // drawTimeAxis marks the cursor under a strip, and the ends where the mark leaves room.
 func drawTimeAxis(in *paneInput, a screen.Area, width int) {
-	x, label := cursorColumn(in, width), "t="+number(in.cursorTime())
+	unit := in.units().Time
+	x, label := cursorColumn(in, width), "t="+quantity(unit, 4, in.cursorTime())
 	a.Set(x, 0, screen.Title, '▲')
 	from, to := x, x+1
 	if x < width/2 {
@@ -177,10 +185,10 @@ func drawTimeAxis(in *paneInput, a screen.Area, width int) {
 	} else {
 		from = a.Right(x-1, 0, screen.Accent, label)
 	}
-	if first := number(timeAt(in.snap, 0)); len(first) < from {
+	if first := number(unit.Of(timeAt(in.snap, 0))); len(first) < from {
 		a.Text(0, 0, screen.Faint, first)
 	}
-	if last := number(timeAt(in.snap, 1)); to < width-len(last) {
+	if last := quantity(unit, 4, timeAt(in.snap, 1)); to < width-len(last) {
 		a.Right(width, 0, screen.Faint, last)
 	}
 }
@@ -191,13 +199,16 @@ func drawPulseFigures(in *paneInput, a screen.Area) {
 	if in.draft() != nil {
 		return // they are the best pulse's, which is not the one shown
 	}
-	x := 1
+	x, units := 1, in.units()
 	for _, d := range []struct {
 		name  string
 		value *float64
-	}{{"peak", f.PeakAmplitude}, {"rms slew", f.RMSSlew}, {"bandwidth", f.BandwidthUsed},
-		{"steepest", f.SteepestChange}} {
-		text := optional(d.value, func(v float64) string { return chart.Number(v, 3) })
+		unit  problem.Unit
+	}{
+		{"peak", f.PeakAmplitude, units.Amplitude}, {"rms slew", f.RMSSlew, units.Slew()},
+		{"bandwidth", f.BandwidthUsed, units.Frequency}, {"steepest", f.SteepestChange, units.Slew()},
+	} {
+		text := optional(d.value, func(v float64) string { return quantity(d.unit, 3, v) })
 		if x+len(d.name)+1+len(text) <= a.W {
 			x = a.Text(a.Text(x, 0, screen.Faint, d.name)+1, 0, screen.Plain, text) + 2
 		}

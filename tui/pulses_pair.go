@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/screen"
@@ -8,6 +9,11 @@ import (
 
 // polarNames label the two columns of a polarPulse.
 var polarNames = [...]string{"|z|", "phase"}
+
+// polarUnit returns that of one of them. A phase has none.
+func polarUnit(in *paneInput, column int) problem.Unit {
+	return [...]problem.Unit{in.units().Amplitude, {}}[column]
+}
 
 // polarPulse is the magnitude and the phase of one quadrature pair.
 type polarPulse struct {
@@ -47,7 +53,7 @@ func (o *polarPulse) drawStrips(in *paneInput, a screen.Area, gutter, width int)
 		}
 		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Faint, name)
 		chart.Signed(strip, values, low, high)
-		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
+		label.Right(a.W, 0, screen.Plain, coefficient(polarUnit(in, k).Of(present[k])))
 		if in.timeCursor < 1 {
 			strip.Sub(cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
 		}
@@ -61,8 +67,15 @@ func (o *polarPulse) drawPhase(in *paneInput, a screen.Area, marks []chart.Rule)
 		digits--
 	}
 	for k, value := range o.Row(binAt(o.Pulse, in.cursorTime())) {
-		x = a.Text(a.Text(x, 0, screen.Faint, polarNames[k])+1, 0, screen.Plain, chart.Number(value, digits)) + 2
+		x = a.Text(
+			a.Text(x, 0, screen.Faint, polarNames[k])+1,
+			0,
+			screen.Plain,
+			quantity(polarUnit(in, k), digits, value),
+		) + 2
 	}
-	phase := chart.Series{Points: controlPoints(o.Pulse, 1), Ink: screen.Positive, Tag: polarNames[1]}
-	chart.Plot{Series: []chart.Series{phase}, XLabel: "t", Marks: marks}.Draw(a.Sub(0, 1, a.W, a.H))
+	unit := in.units().Time
+	points := inUnits(controlPoints(o.Pulse, 1), unit, problem.Unit{})
+	phase := chart.Series{Points: points, Ink: screen.Positive, Tag: polarNames[1]}
+	chart.Plot{Series: []chart.Series{phase}, XLabel: unit.Label("t"), Marks: marks}.Draw(a.Sub(0, 1, a.W, a.H))
 }

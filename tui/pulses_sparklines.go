@@ -64,7 +64,7 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Plain, in.controlName(k))
 		low, high := p.scale(in, k)
 		chart.Signed(strip, p.resampled.controls[k], low, high)
-		label.Right(a.W, 0, screen.Plain, coefficient(present[k]))
+		label.Right(a.W, 0, screen.Plain, coefficient(in.units().Amplitude.Of(present[k])))
 		if in.timeCursor < 1 {
 			strip.Sub(cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
 		}
