@@ -33,6 +33,9 @@ func (r *Runner) advise(ctx context.Context, best search.Candidate, o Outcome, c
 		said.addRangeEnds(r.Problem, best)
 	}
 	said.add(r.smoothingNote(cause))
+	if o.Report.LeansOnCut {
+		said.add("", moreLevels(r.Problem))
+	}
 	switch {
 	case r.Search.Meets(best) && cause != "" && r.Search.Doing(search.Shortest):
 		said.add(fmt.Sprintf(
