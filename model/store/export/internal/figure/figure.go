@@ -17,6 +17,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
 )
 
 // The figure spans the two columns of a journal's page.
@@ -47,10 +48,11 @@ var (
 
 // Write draws a snapshot that has a pulse, as ".png", ".svg" or ".pdf". chosen are the columns to draw as curves.
 func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error {
-	s = inUnits(s)
-	units := s.Problem.Units
+	shown, units := *s, s.Problem.Units
+	played, programmed := s.Problem.Drawn(s.Pulse)
+	s, shown.Pulse, programmed = &shown, inUnits(played, units), inUnits(programmed, units)
 	// Quadrature pairs get a third row, for their magnitude and phase.
-	magnitudes, phases := polarCurves(s, chosen)
+	magnitudes, phases := polarCurves(s, programmed, chosen)
 	var third vg.Length
 	if phases != nil {
 		third = 0.4 * height
@@ -74,23 +76,22 @@ func Write(w io.Writer, extension string, s *model.Snapshot, chosen []int) error
 	left.Max.X = page.Min.X + 0.42*page.Size().X
 	right.Min.X = left.Max.X + margin
 	convergence(left, s)
-	curves(right, s, chosen)
+	curves(right, s, programmed, chosen)
 	heatMap(lower, s)
 	_, err := canvas.WriteTo(w)
 	return err
 }
 
-// inUnits returns a snapshot whose pulse is in the units that its problem is shown in.
-func inUnits(s *model.Snapshot) *model.Snapshot {
-	shown, units := *s, s.Problem.Units
-	shown.Pulse = s.Pulse.Clone()
-	for i, t := range s.Pulse.Times {
-		shown.Pulse.Times[i] = units.Time.Of(t)
+// inUnits returns a pulse in the units that its problem is shown in.
+func inUnits(p physics.Pulse, units problem.Units) physics.Pulse {
+	shown := p.Clone()
+	for i, t := range p.Times {
+		shown.Times[i] = units.Time.Of(t)
 	}
-	for i, u := range s.Pulse.Amplitudes {
-		shown.Pulse.Amplitudes[i] = units.Amplitude.Of(u)
+	for i, u := range p.Amplitudes {
+		shown.Amplitudes[i] = units.Amplitude.Of(u)
 	}
-	return &shown
+	return shown
 }
 
 func style(size vg.Length) text.Style {

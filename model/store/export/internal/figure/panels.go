@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/physics"
 )
 
 func convergence(area draw.Canvas, s *model.Snapshot) {
@@ -104,60 +105,71 @@ func drawable(u float64) float64 {
 	return min(max(u, -1e200), 1e200)
 }
 
-func curves(area draw.Canvas, s *model.Snapshot, chosen []int) {
+func curves(area draw.Canvas, s *model.Snapshot, programmed physics.Pulse, chosen []int) {
 	var all []curve
 	for _, k := range chosen {
-		all = append(all, curve{s.Problem.Controls[k].Name, s.Pulse.Column(k)})
+		all = append(all, curve{s.Problem.Controls[k].Name, s.Pulse.Column(k), programmed.Column(k)})
 	}
 	drawCurves(area, "(b)", s.Problem.Units.Amplitude.Label("amplitude"), s, all)
 }
 
-// A curve has a value for each bin of a pulse.
+// A curve has a value for each bin of a pulse: as it is played, and unless that is nil as it is programmed.
 type curve struct {
-	name   string
-	values []float64
+	name               string
+	values, programmed []float64
 }
+
+// hairline is about the thinnest that prints.
+const hairline = 0.25
 
 // drawCurves draws a panel of at most MaxCurves curves, on the times of a snapshot's pulse.
 func drawCurves(area draw.Canvas, letter, label string, s *model.Snapshot, curves []curve) {
 	pulse := s.Pulse
 	low, high := 0.0, 0.0
 	for _, c := range curves {
-		low, high = min(low, drawable(slices.Min(c.values))), max(high, drawable(slices.Max(c.values)))
+		all := slices.Concat(c.values, c.programmed)
+		low, high = min(low, drawable(slices.Min(all))), max(high, drawable(slices.Max(all)))
 	}
 	if low == high {
 		low, high = -1, 1
 	}
 	pad := (high - low) / 20
 	p := newPanel(area, letter, timeAxis(s), linear(label, low-pad, high+pad, 0))
-	var entries []legendEntry
-	for i, c := range curves {
-		var steps []vg.Point
-		for l, u := range c.values {
-			steps = append(steps, p.at(pulse.Times[l], u), p.at(pulse.Times[l+1], u))
+	stroke := func(line draw.LineStyle, values []float64) {
+		var points []vg.Point
+		for l, u := range values {
+			if s.Problem.IsPlayedAsProgrammed() {
+				points = append(points, p.at(pulse.Times[l], u), p.at(pulse.Times[l+1], u))
+			} else {
+				points = append(points, p.at(pulse.Times[l]+pulse.Width(l)/2, u))
+			}
 		}
+		p.StrokeLines(line, thin(points))
+	}
+	var entries, key []legendEntry
+	for i, c := range curves {
 		line := draw.LineStyle{Color: inks[i], Width: 0.7}
-		p.StrokeLines(line, thin(steps))
+		if c.programmed != nil && !slices.Equal(c.programmed, c.values) {
+			stroke(draw.LineStyle{Color: inks[i], Width: hairline}, c.programmed)
+			key, line.Width = []legendEntry{{"programmed", draw.LineStyle{Color: color.Black, Width: hairline}}}, 1
+		}
+		stroke(line, c.values)
 		entries = append(entries, legendEntry{c.name, line})
 	}
+	entries = append(entries, key...)
 	p.legend(entries)
 	p.frame()
 }
 
 // polarCurves returns the magnitude and the phase of each quadrature pair with a chosen column.
-func polarCurves(s *model.Snapshot, chosen []int) (magnitudes, phases []curve) {
+func polarCurves(s *model.Snapshot, programmed physics.Pulse, chosen []int) (magnitudes, phases []curve) {
 	for _, k := range chosen {
 		first, isPair := s.Problem.PairOf(k)
 		name := s.Problem.Controls[k].PairName()
 		if isPair && !slices.ContainsFunc(phases, func(c curve) bool { return c.name == name }) {
 			polar := s.Pulse.Polar(first)
-			magnitudes, phases = append(
-				magnitudes,
-				curve{name, polar.Column(0)},
-			), append(
-				phases,
-				curve{name, polar.Column(1)},
-			)
+			magnitudes = append(magnitudes, curve{name, polar.Column(0), programmed.Polar(first).Column(0)})
+			phases = append(phases, curve{name: name, values: polar.Column(1)})
 		}
 	}
 	return magnitudes, phases
