@@ -166,7 +166,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	}{
 		{"ghz", "target.hamiltonian=Z1 Z2", "the term Z1 Z2 is not in the algebra so(", nil},
 		{"gate-g", "target.hamiltonian=Y2", "target.hamiltonian: the term Y2", nil},
-		{"ghz", "pulse.duration=3e6", "3 times the limit", nil},
+		{"ghz", "pulse.duration=3e6", "2e+06 more than the limit", nil},
 		{"flip", "pulse.bins=20", "--shortest needs a limit", shortest},
 		{"heisenberg", "pulse.bins=20", "needs free fermions", func(o *model.Options) {
 			o.Engine = model.EngineRotation

@@ -80,8 +80,8 @@ func mayBeQuicker(r *Request, rival float64) bool {
 func adjointSpan(r *Request, operators *goal.Operators) (*algebra.Algebra, error) {
 	alg, p := operators.Algebra, r.Problem
 	if alg.Dim() > algebra.MaxDimension {
-		return nil, p.Errorf("", "%s has %.3g times the %d elements that the adjoint engine can hold",
-			describe(alg), float64(alg.Dim())/algebra.MaxDimension, algebra.MaxDimension).
+		return nil, p.Errorf("", "%s has %d more than the %d elements that the adjoint engine can hold",
+			describe(alg), alg.Dim()-algebra.MaxDimension, algebra.MaxDimension).
 			WithHint("--engine auto takes the rotation engine here").WithAdvice("take another engine", "--engine="+Auto)
 	}
 	seeds := pauli.Strings(operators.Conditions...)

@@ -32,8 +32,8 @@ func checkPhase(p *problem.Problem, key, of string, phase, limit float64) error 
 	if phase <= limit {
 		return nil
 	}
-	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g times the limit of %g",
-		of, phase, phase/limit, limit).
+	return p.Errorf(key, "the total phase |H|·T of %s is %.3g radians, %.3g more than the limit of %g",
+		of, phase, phase-limit, limit).
 		WithHint(
 			"check that times and frequencies are in matching units; a fast term can often go into a rotating frame")
 }
@@ -132,14 +132,14 @@ func checkBytes(p *problem.Problem, need float64) error {
 	if have == 0 || need <= have {
 		return nil
 	}
-	return p.Errorf("", "this needs about %s of memory, %.2g times the %s of %s",
-		byteText(need), need/have, byteText(have), owner).
+	return p.Errorf("", "this needs about %s of memory, %s more than the %s of %s",
+		byteText(need), byteText(need-have), byteText(have), owner).
 		WithHint("ask for more memory, or use fewer bins or qubits, or a lower pulse.bandwidth")
 }
 
 func byteText(bytes float64) string {
 	if bytes < 1e9 {
-		return fmt.Sprintf("%.0f MB", bytes/1e6)
+		return fmt.Sprintf("%.0f MB", math.Ceil(bytes/1e6))
 	}
 	return fmt.Sprintf("%.1f GB", bytes/1e9)
 }

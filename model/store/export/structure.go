@@ -35,8 +35,8 @@ func Structure(path string, basis algebra.Basis) (count int, err error) {
 func WriteStructure(w io.Writer, basis algebra.Basis, asJSON bool) (count int, err error) {
 	if size := basis.StructureSize(); size > maxStructure {
 		return 0, &problem.Error{Cause: fmt.Sprintf(
-			"the structure constants take %.3g products of strings, %.3g times the limit of %.0e",
-			float64(size), float64(size)/maxStructure, float64(maxStructure))}
+			"the structure constants take %.3g products of strings, %.3g more than the limit of %.0e",
+			float64(size), float64(size)-maxStructure, float64(maxStructure))}
 	}
 	out := bufio.NewWriter(w)
 	first, between, end := "", "\n", "\n"

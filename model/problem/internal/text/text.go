@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -85,7 +86,8 @@ func ReadFile(path string, limit int64, marks ...string) ([]byte, error) {
 
 // TooLarge is the fault of a file above its limit.
 func TooLarge(size, limit int64) *Error {
-	return Errorf(0, "the file has %.1f MiB, and the limit is %d MiB", float64(size)/mebibyte, limit/mebibyte)
+	roundedUp := math.Ceil(10*float64(size)/mebibyte) / 10
+	return Errorf(0, "the file has %.1f MiB, and the limit is %d MiB", roundedUp, limit/mebibyte)
 }
 
 func unreadable(err error) error {

@@ -46,8 +46,8 @@ func Fits(alg *algebra.Algebra, terms []pauli.String) error {
 	}
 	if estimate := float64(count) / float64(max(seen, 1)) * float64(alg.Dim()); estimate > maxCommutators {
 		return fmt.Errorf(
-			"%d terms on %d elements make about %.2g commutators, %.1f times the adjoint engine's limit of %d",
-			len(terms), alg.Dim(), estimate, estimate/maxCommutators, maxCommutators)
+			"%d terms on %d elements make about %.2g commutators, %.2g more than the adjoint engine's limit of %d",
+			len(terms), alg.Dim(), estimate, estimate-maxCommutators, maxCommutators)
 	}
 	return nil
 }

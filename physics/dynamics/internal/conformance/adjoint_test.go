@@ -53,7 +53,7 @@ func TestAdjointRefusals(t *testing.T) {
 		}),
 		"a commutator leaves the algebra":  engine(pt.Chain(3), pt.Sum("Z1 Z2")),
 		"1282401 elements, 233825 more":    engine(pt.Chain(800), nil),
-		"times the adjoint engine's limit": engine(full, pt.Total(must(algebra.Close(full)).Elements())),
+		"than the adjoint engine's limit": engine(full, pt.Total(must(algebra.Close(full)).Elements())),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
