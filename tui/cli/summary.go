@@ -40,6 +40,9 @@ func (s *summary) heading(p *problem.Problem, r model.Result, verdict string) {
 	}
 	s.row("pulse", "duration %s, %s, %s", p.Units.Time.Text("%.6g", r.Duration),
 		countText(r.Bins, "bin"), countText(len(p.Controls), "control"))
+	if line := p.LineText(); line != "" {
+		s.row("played", "through %s", line)
+	}
 }
 
 // infidelities adds the scores of a pulse, and first the one that the tolerance applies to. A tolerance of 0 is none.

@@ -217,7 +217,7 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	return &verdict{
 		Format: model.Format, Qubits: s.problem.Sites(),
 		Dimension: described.Dimension, Algebra: described.Space, Engine: setup.Engine(),
-		Duration: s.pulse.Duration(), Bins: s.pulse.Bins(), Report: report, OtherReadings: others,
+		Duration: s.pulse.Duration(), Bins: s.problem.BinsOf(s.pulse), Report: report, OtherReadings: others,
 		Parameters: s.values, Version: model.Version,
 	}, nil
 }
