@@ -221,6 +221,43 @@ func TestFreeParametersSurviveAResume(t *testing.T) {
 	}
 }
 
+// After any command, the pulse, the parameters and the figures of a snapshot belong together.
+func TestSteeringKeepsAPulseWithItsParameters(t *testing.T) {
+	actions := []model.Action{
+		model.Step, model.Step, model.FinishStage, model.Perturb, model.Smooth, model.Reseed, model.SetDuration,
+		model.SkipStage, model.Undo,
+	}
+	for seed := range uint64(6) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		s := open(t, load(t, "mixed", "control.f.slew=0.5", "control.f.bounds=[-0.6, 0.6]"), tolerance(1e-4))
+		for range 25 {
+			c := model.Command{Action: actions[rng.IntN(len(actions))], Value: 3 + 4*rng.Float64()}
+			now, _ := s.do(c) // a command that does not apply changes nothing
+			if now.Pulse.Bins() == 0 {
+				continue
+			}
+			report, err := now.Setup.Verify(t.Context(), now.Pulse, model.VerifyOptions{Threads: 1})
+			if err != nil {
+				t.Fatal(err)
+			}
+			first := valueOf(t, now, "A") * math.Pow(math.Sin(math.Pi/48), 2)
+			if math.Abs(*report.Infidelity-*now.Result.Infidelity) > 1e-12 || len(report.Violations) > 0 ||
+				math.Abs(now.Pulse.Row(0)[2]-first) > 1e-12 {
+				t.Fatalf(
+					"seed %d, after %v: J is %g and verifies as %g; %q; f begins at %g, and its shape at %g",
+					seed,
+					c,
+					*now.Result.Infidelity,
+					*report.Infidelity,
+					report.Violations,
+					now.Pulse.Row(0)[2],
+					first,
+				)
+			}
+		}
+	}
+}
+
 func TestAStartBringsItsParametersOrHasThemFitted(t *testing.T) {
 	first := run(t, load(t, "mixed"))
 	again := run(
