@@ -118,3 +118,7 @@ func TestAMapOfZerosGivesWayToTheControls(t *testing.T) {
 		"control.f.operator=X[j]", "target.initial=|+++>", "target.hamiltonian=Z1 Z2")()
 	open(t, run, 80, 24).press("5").see(`Map of each control's operator`, `f1 = `)
 }
+
+func TestAnEnergyIsShownWhole(t *testing.T) {
+	open(t, plainRun("energy", "n=4")(), 80, 24).see(`energy +-4\.75877\d* `, `Converged at the energy -4\.75877`)
+}

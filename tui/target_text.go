@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/chart"
@@ -96,13 +98,16 @@ func (p *targetView) adiabatic(in *paneInput, compact bool) page {
 		chart.Progress(a.Sub(column, 0, end-column-1, 1), t.Progress)
 	}}
 	if len(t.Gaps) > 0 {
+		const rounding = 1e-16
 		least, gaps := t.Gaps[0], make([]float64, len(t.Gaps))
 		for i, g := range t.Gaps {
-			gaps[i] = g.Gap
+			gaps[i] = math.Log10(max(g.Gap, rounding))
 			if g.Gap < least.Gap {
 				least = g
 			}
 		}
+		// The bars count decades from one below the least gap, which may be zero.
+		floats.AddConst(1-math.Log10(max(least.Gap, rounding)), gaps)
 		text := fmt.Sprintf("least %s at %.2f", chart.Number(least.Gap, 2), least.At)
 		rows.add(func(a screen.Area) {
 			a.Text(0, 0, screen.Faint, "gap")
@@ -161,15 +166,21 @@ func (p *targetView) conditions(in *paneInput, compact bool) page {
 
 func (p *targetView) verification(in *paneInput, width int) page {
 	r := in.snap.Report
-	var figures page
+	// A figure that half the width would cut short, as it does an energy, has a line of its own.
+	var figures, long page
 	wide := width >= 50
 	add := func(brief, full string, v *float64, format func(float64) string) {
-		switch {
-		case v != nil && wide:
-			figures.add(figure(full, 16, screen.Plain, format(*v)))
-		case v != nil:
-			figures.add(figure(brief, 10, screen.Plain, format(*v)))
+		if v == nil {
+			return
 		}
+		name, column, list := brief, 10, &figures
+		if wide {
+			name, column = full, 16
+		}
+		if column+screen.Width(format(*v)) >= width/2 {
+			list = &long
+		}
+		list.add(figure(name, column, screen.Plain, format(*v)))
 	}
 	units := in.units()
 	three := func(unit problem.Unit) func(float64) string {
@@ -204,7 +215,6 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	add("leakage", "leakage", r.Leakage, scientific)
 	add("+1 level", "J, a level more", r.InfidelityWithMoreLevels, scientific)
 	add("bound", "bound on 1-F", r.Bound, boundText)
-	add("leakage", "leakage", r.Leakage, scientific)
 	if wide {
 		add("E0", "E0", r.E0, number)
 		add("E1", "E1", r.E1, number)
@@ -214,7 +224,10 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	add("rms slew", "rms slew", r.RMSSlew, three(units.Slew()))
 	add("bandwidth", "bandwidth used", r.BandwidthUsed, three(units.Frequency))
 	half := (len(figures) + 1) / 2
-	rows := append(page{line(screen.Strong, "Verification")}, beside(figures[:half], figures[half:])...)
+	rows := slices.Concat(page{line(screen.Strong, "Verification")}, beside(figures[:half], figures[half:]), long)
+	if r.Energy != nil { // it is the answer, and comes first
+		rows = slices.Concat(rows[:1], long, rows[1:len(rows)-len(long)])
+	}
 	if r.Phases != nil {
 		rows.paragraph(width, screen.Plain, "Z phases in radians: "+r.Phases.String())
 	}
