@@ -23,7 +23,7 @@ pulse = {duration = 2, bins = 4}
 noise = [{name = "decay", each = "j=1..40", operator = "a[j]", rate = 0.1}]`
 	for _, anisotropy := range []string{"0", "1"} { // the first is free fermions
 		p := parseText(t, fmt.Sprintf(text, anisotropy))
-		r := noisyReport(t, p, model.EngineStates, wavy(p), false)
+		r := noisyReport(t, p, model.EngineAuto, wavy(p), false)
 		want := 1 - (1-*r.ExactInfidelity)*math.Exp(-0.2)
 		wantFigure(t, "the noisy J", r.NoisyInfidelity, want, 1e-12)
 		wantFigure(t, "the noisy infidelity", r.NoisyExactInfidelity, want, 1e-12)

@@ -98,7 +98,14 @@ type NoisyFigures struct {
 	NoisyEnergyStderr *float64 `json:"noisy_energy_stderr,omitempty"`
 	// Budget is a pointer so that figures can be compared with ==.
 	Budget *Budget `json:"budget,omitempty"`
+	// EstimatedInfidelity is that of the state or the gate, to leading order in the noise. EstimatedBudget has what
+	// each table alone adds to it. With the source "estimated", NoisyInfidelity and Budget hold them too.
+	EstimatedInfidelity *float64 `json:"estimated_infidelity,omitempty"`
+	EstimatedBudget     *Budget  `json:"estimated_budget,omitempty"`
 }
+
+// IsEstimated reports whether NoisyInfidelity, its worst case and Budget are estimates.
+func (f NoisyFigures) IsEstimated() bool { return f.NoisySource == string(measure.Estimated) }
 
 // Budget has a line for each [[noise]] table, in the order of the file.
 type Budget []BudgetLine
@@ -148,7 +155,8 @@ func noisyFiguresOf(r *measure.Report) NoisyFigures {
 	f.NoisyBound, f.NoisyBoundStderr = withError(noisy.Bound)
 	f.NoisyDenseInfidelity, f.NoisyDenseInfidelityStderr = withError(noisy.Dense)
 	f.NoisyEnergy, f.NoisyEnergyStderr = withError(noisy.Energy)
-	f.Budget = budgetOf(r.Budget)
+	f.Budget, f.EstimatedBudget = budgetOf(r.Budget), budgetOf(r.EstimatedBudget)
+	f.EstimatedInfidelity = r.Estimate.Number()
 	return f
 }
 

@@ -25,6 +25,7 @@ var (
 	relaxation = onEach("relaxation", "1..n", "(X[j] + i Y[j])/2", "rate=0.03")
 	detunings  = onEach("detuning", "1..n", "Z[j]", "sigma=0.02")
 	strayZZ    = onEach("stray", "1..n-1", "Z[j] Z[j+1]", "sigma=0.02")
+	bulkField  = onEach("field", "3..4", "X[j]", "sigma=0.02")
 	fewBins    = []string{"pulse.bins=4", "pulse.duration=1.5"}
 )
 
@@ -201,8 +202,8 @@ func TestBlocksStayApartOnlyUnderJumpsThatKeepTheAxisOfASharedSite(t *testing.T)
 	}
 }
 
-func TestAStrayErrorTakesTheStatesEngine(t *testing.T) {
-	p := load(t, "ghz", slices.Concat(fewBins, []string{"n=4"}, strayZZ)...)
+func TestAnErrorOfHighDegreeTakesTheStatesEngine(t *testing.T) {
+	p := load(t, "ghz", slices.Concat(fewBins, []string{"n=6"}, bulkField)...)
 	if setup, err := model.NewSetup(p, model.EngineAuto); err != nil || setup.Engine() != model.EngineStates {
 		t.Fatalf("the setup is %v, %v", setup, err)
 	}
@@ -217,10 +218,9 @@ func TestNoiseThatCannotBeFollowedIsRefusedWithItsCause(t *testing.T) {
 		keys   []string
 		want   string
 	}{
-		{"ghz", model.EngineRotation, append([]string{"n=4"}, strayZZ...), "the error Z1 Z2 is outside the algebra"},
-		{"gate-c", model.EngineAuto, append([]string{"n=40"}, strayZZ...),
-			"it takes the states engine, and 40 qubits are too many"},
-		{"ghz", model.EngineAuto, append([]string{"n=10"}, relaxation...), "X1 at rate 0.0075 and Y1 at rate 0.0075"},
+		{"ghz", model.EngineRotation, append([]string{"n=6"}, bulkField...), "the error X3 is outside the algebra"},
+		{"gate-c", model.EngineAuto, append([]string{"n=40"}, bulkField...), "a product of 3 of its terms"},
+		{"energy", model.EngineAuto, append([]string{"n=40"}, strayZZ...), "not for an energy"},
 		{"ghz", model.EngineAuto, []string{"noise.fast.operator=Z1", "noise.fast.rate=1e9"}, "matching units"},
 	} {
 		p := load(t, c.preset, slices.Concat(fewBins, c.keys)...)

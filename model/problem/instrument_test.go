@@ -61,7 +61,7 @@ func TestPairsAndTheLimitsOfEachControl(t *testing.T) {
 
 func TestAPairHasOneGainError(t *testing.T) {
 	for control, want := range map[string]string{
-		"d": "[{0 0.1 1} {2 0.1 1}]", "d2": "[{2 0.1 1}]", "d1_q": "[{1 0.1 0}]",
+		"d": "[{0 0.1 1 0} {2 0.1 1 0}]", "d2": "[{2 0.1 1 0}]", "d1_q": "[{1 0.1 0 0}]",
 	} {
 		p := mustParse(t, instrument, "noise.gain.control="+control, "noise.gain.sigma=0.1")
 		if got := fmt.Sprint(p.Noise[0].Gains); got != want {

@@ -143,8 +143,17 @@ func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Nod
 		t.put(strength, numberNode(x))
 		tables = append(tables, t.Node)
 	}
+	addMean := func(mean float64) {
+		if mean != 0 {
+			tables[len(tables)-1].Set("mean", numberNode(mean))
+		}
+	}
 	for _, s := range n.Shifts {
 		add("operator", operatorText(sites, s.Operator), "sigma", s.Sigma)
+		addMean(s.Mean)
+		if s.Driven && s.Control >= 0 && s.Control < len(controls) {
+			tables[len(tables)-1].Set("driven_by", &document.Node{Kind: document.String, Text: controls[s.Control]})
+		}
 	}
 	for _, j := range n.Jumps {
 		add("operator", operatorText(sites, j.Real)+" + i ("+operatorText(sites, j.Imag)+")", "rate", j.Rate)
@@ -158,6 +167,7 @@ func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Nod
 			name = strings.TrimSuffix(name, suffixes[InPhase])
 		}
 		add("control", name, "sigma", g.Sigma)
+		addMean(g.Mean)
 	}
 	return tables
 }

@@ -13,14 +13,15 @@ import (
 // maxNoise limits the members of all [[noise]] tables together.
 const maxNoise = 100_000
 
-// noiseSource is a [[noise]] table. It has either an operator or a control, and either sigma or a rate.
+// noiseSource is a [[noise]] table. It has either an operator or a control, and either a rate or else
+// sigma, a mean or both.
 type noiseSource struct {
 	entry
-	name        string
-	each        expr.Indices
-	operator    formula
-	control     string
-	sigma, rate formula
+	name              string
+	each              expr.Indices
+	operator          formula
+	control, drivenBy string
+	sigma, mean, rate formula
 	// lifetimes, if not nil, stand in place of all those.
 	lifetimes *lifetimes
 }
@@ -45,8 +46,7 @@ func (c *compiler) compileNoise() {
 			c.noise = append(c.noise, n)
 			continue
 		}
-		c.oneOf(n.entry, "give sigma for a static error, or rate for a Lindblad operator; for both, write two tables",
-			"sigma", "rate")
+		c.checkStrength(n.entry)
 		if c.oneOf(n.entry, `give an operator such as "Z[j]", or the name of a control for an error of its gain`,
 			"operator", "control") == "control" {
 			n.control = c.text(n.child("control"))
@@ -61,9 +61,28 @@ func (c *compiler) compileNoise() {
 			}
 		}
 		n.each, n.operator = c.indices(n.child("each")), c.operator(n.child("operator"))
-		n.sigma, n.rate = c.number(n.child("sigma")), c.number(n.child("rate"))
+		n.sigma, n.mean, n.rate = c.number(n.child("sigma")), c.number(n.child("mean")), c.number(n.child("rate"))
+		if e := n.child("driven_by"); e.given() {
+			n.drivenBy = c.text(e)
+			if n.control != "" || n.rate.given() {
+				c.fail(e.errorf("the key goes with an operator that has a sigma or a mean").
+					WithHint("it makes that operator the crosstalk of a control"))
+			}
+		}
 		c.refuseFrequency(n.rate)
 		c.noise = append(c.noise, n)
+	}
+}
+
+// checkStrength requires either a rate, or else sigma, a mean or both.
+func (c *compiler) checkStrength(table entry) {
+	const hint = "give sigma or mean for a static error, or rate for a Lindblad operator; for both, write two tables"
+	c.giveWay(table, "mean", "rate")
+	if table.child("mean").given() {
+		c.oneOf(table, hint, "mean", "rate")
+	}
+	if !table.child("mean").given() || table.child("sigma").given() {
+		c.oneOf(table, hint, "sigma", "rate")
 	}
 }
 
@@ -79,7 +98,7 @@ func (v *evaluator) noise(controls []Control) []Noise {
 		case s.lifetimes != nil:
 			n.Jumps = v.lifetimeJumps(s)
 		case s.operator.given():
-			v.operatorNoise(s, &n, maxNoise-members)
+			v.operatorNoise(s, &n, controls, maxNoise-members)
 		default:
 			n.Gains = v.gains(s, controls)
 		}
@@ -93,9 +112,9 @@ func (v *evaluator) noise(controls []Control) []Noise {
 }
 
 // operatorNoise gives n its shifts or jumps, without those that do nothing. It stops once they are more than room.
-func (v *evaluator) operatorNoise(s noiseSource, n *Noise, room int) {
+func (v *evaluator) operatorNoise(s noiseSource, n *Noise, controls []Control, room int) {
 	isEmpty := true
-	err := v.scope.Each(s.each, func([]int) error {
+	err := v.scope.Each(s.each, func(indices []int) error {
 		isEmpty = false
 		switch {
 		case len(n.Shifts)+len(n.Jumps) > room:
@@ -105,7 +124,11 @@ func (v *evaluator) operatorNoise(s noiseSource, n *Noise, room int) {
 			}
 		default:
 			if operator := v.static(s.operator); len(operator) > 0 {
-				n.Shifts = append(n.Shifts, Shift{operator, v.strength(s.sigma)})
+				shift := Shift{Operator: operator, Sigma: v.strength(s.sigma), Mean: v.real(s.mean)}
+				if s.child("driven_by").given() {
+					shift.Driven, shift.Control = true, v.driver(s, indices, controls)
+				}
+				n.Shifts = append(n.Shifts, shift)
 			}
 		}
 		return nil
@@ -118,6 +141,31 @@ func (v *evaluator) operatorNoise(s noiseSource, n *Noise, room int) {
 	case len(n.Shifts)+len(n.Jumps) == 0:
 		v.fail(s.operator.errorf("the noise does nothing: its operator is zero or the identity"))
 	}
+}
+
+// driver returns the column that drives a member of a table: the one of that name, or else the member of
+// that family which the first indices choose.
+func (v *evaluator) driver(s noiseSource, indices []int, controls []Control) int {
+	for count := range len(indices) + 1 {
+		name := columnName(s.drivenBy, indices[:count])
+		column := slices.IndexFunc(controls, func(c Control) bool {
+			return c.Name == name && (count == 0 || c.Family == s.drivenBy)
+		})
+		if column >= 0 {
+			return column
+		}
+	}
+	names := make([]string, len(controls))
+	for k, c := range controls {
+		names[k] = c.Name
+	}
+	e := s.child("driven_by").errorf("no control is named %s%s", text.Quote(s.drivenBy), v.scope.Where())
+	if slices.ContainsFunc(controls, func(c Control) bool { return c.Family == s.drivenBy }) {
+		v.fail(e.WithHint("name one column of the family, or choose its members with the first indices of each"))
+	} else {
+		v.fail(e.WithHint("%s", text.Suggest(s.drivenBy, names, "controls")))
+	}
+	return 0
 }
 
 // static returns the operator of a static error, whose identity term is a global phase.
@@ -163,10 +211,10 @@ func (v *evaluator) gains(s noiseSource, controls []Control) []Gain {
 	v.columns(func(f *family, name string) {
 		switch c := controls[min(column, len(controls)-1)]; {
 		case !isFamily && name == s.control:
-			gains = append(gains, Gain{Control: column, Sigma: v.strength(s.sigma)})
+			gains = append(gains, Gain{Control: column, Sigma: v.strength(s.sigma), Mean: v.real(s.mean)})
 		case c.Part == Quadrature:
 		case isFamily && f.name == s.control || !isFamily && c.PairName() == s.control:
-			gains = append(gains, Gain{column, v.strength(s.sigma), len(f.parts()) - 1})
+			gains = append(gains, Gain{column, v.strength(s.sigma), len(f.parts()) - 1, v.real(s.mean)})
 		}
 		column++
 	})

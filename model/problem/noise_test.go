@@ -30,18 +30,23 @@ rate = "j*g"
 
 func TestNoise(t *testing.T) {
 	const (
-		coupling = "{coupling [{X1 X2 0.01} {X2 X3 0.02}] [] []}"
-		gain     = "{gain [] [{3 0.001 0} {4 0.003 0}] []}"
+		coupling = "{coupling [{X1 X2 0.01 0 false 0} {X2 X3 0.02 0 false 0}] [] []}"
+		gain     = "{gain [] [{3 0.001 0 0} {4 0.003 0 0}] []}"
 		loss     = "{loss [] [] [{0.5 X1 0.5 Y1 1} {0.5 X2 0.5 Y2 2}]}"
 	)
 	for _, c := range []struct{ overrides, want []string }{
 		{nil, []string{coupling, gain, loss}},
 		{[]string{"noise="}, nil},
-		{[]string{"noise.1=", "noise.loss=", "noise.gain.control=f2"}, []string{"{gain [] [{1 0.002 0}] []}"}},
+		{[]string{"noise.1=", "noise.loss=", "noise.gain.control=f2"}, []string{"{gain [] [{1 0.002 0 0}] []}"}},
 		{[]string{"noise.coupling.operator=(j-1) Z[j]", "noise[1].sigma=0"},
-			[]string{"{coupling [{Z2 0}] [] []}", gain, loss}},
+			[]string{"{coupling [{Z2 0 0 false 0}] [] []}", gain, loss}},
 		{[]string{"noise.loss.operator=cdag[j] + i", "noise.loss.each=j=2"},
 			[]string{coupling, gain, "{loss [] [] [{0.5 Z1 X2 -0.5 Z1 Y2 + 1 2}]}"}},
+		{[]string{"noise.coupling.sigma=", "noise.coupling.mean=-j", "noise.coupling.driven_by=f", "noise.gain.mean=0.5"},
+			[]string{"{coupling [{X1 X2 0 -1 true 0} {X2 X3 0 -2 true 1}] [] []}",
+				"{gain [] [{3 0.001 0 0.5} {4 0.003 0 0.5}] []}", loss}},
+		{[]string{"noise.coupling.driven_by=w3"},
+			[]string{"{coupling [{X1 X2 0.01 0 true 4} {X2 X3 0.02 0 true 4}] [] []}", gain, loss}},
 		{[]string{"r=3", "noise.z.rate=r", "noise.z.operator=Z1"},
 			[]string{coupling, gain, loss, "{z [] [] [{Z1 0 3}]}"}},
 	} {
@@ -57,23 +62,27 @@ func TestNoise(t *testing.T) {
 
 func TestBadNoise(t *testing.T) {
 	wantRefusals(t, noisy, map[string]string{
-		"noise.loss.rate=1-j":    "noise.loss.rate: the value is -1 (at j = 2), and must not be negative",
-		"noise.gain.sigma=-0.1":  "must not be negative",
-		"noise.loss.rate=":       "noise.loss.sigma: the key is missing | give sigma for a static error, or rate",
-		"noise.loss.operator=":   "the key is missing | give an operator",
-		"noise.gain.control=ww":  `unknown control "ww" | did you mean w?`,
-		"noise.gain.rate=1":      "the gain of a control has a sigma, and no rate",
-		"noise.gain.each=j=1..2": "the key goes with an operator",
-		"noise.gain.name=loss":   `the name "loss" is repeated`,
-		"noise.gain.name=":       "noise.2.name: the key is missing",
-		"noise.gain.name==1+1":   "cannot name a [[noise]] table",
+		"noise.loss.rate=1-j":        "noise.loss.rate: the value is -1 (at j = 2), and must not be negative",
+		"noise.gain.sigma=-0.1":      "must not be negative",
+		"noise.loss.rate=":           "noise.loss.sigma: the key is missing | give sigma or mean for a static error",
+		"noise.loss.operator=":       "the key is missing | give an operator",
+		"noise.gain.control=ww":      `unknown control "ww" | did you mean w?`,
+		"noise.gain.rate=1":          "the gain of a control has a sigma, and no rate",
+		"noise.gain.each=j=1..2":     "the key goes with an operator",
+		"noise.gain.driven_by=f1":    "the key goes with an operator that has a sigma or a mean",
+		"noise.loss.driven_by=f1":    "the key goes with an operator that has a sigma or a mean",
+		"noise.coupling.driven_by=w": `no control is named "w" (at j = 2) | name one column of the family`,
+		"noise.loss.mean=1":          "not Hermitian",
+		"noise.gain.name=loss":       `the name "loss" is repeated`,
+		"noise.gain.name=":           "noise.2.name: the key is missing",
+		"noise.gain.name==1+1":       "cannot name a [[noise]] table",
 		"noise.loss.sigma=1": "not Hermitian: Y1 has the coefficient (0+0.5i) | a static error adds to " +
 			"the Hamiltonian",
 		"noise.loss.operator=2":     "the noise does nothing",
 		"noise.loss.each=j=1..0":    "the range is empty",
 		"noise.loss.rat=1":          "unknown key | did you mean rate?",
 		"noise.los.rate=1":          `there is no [[noise]] named "los" | did you mean loss?`,
-		"noise.other.operator=Z1":   "has neither sigma nor rate | set one of them too",
+		"noise.other.operator=Z1":   "has no sigma, mean or rate | set one of them too",
 		"noise.other=":              `there is no [[noise]] named "other"`,
 		"noise.loss=1":              "does not name a [[noise]] table and one of its keys",
 		"pulse.sigma=1":             "| sigma belongs under [[noise]]",

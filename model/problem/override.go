@@ -175,8 +175,8 @@ func (c *compiler) checkAddedNoise() {
 		case t.node.Child("operator") == nil && t.node.Child("control") == nil:
 			t.slip.Hint = cmp.Or(t.slip.Hint, "to add one, set its operator or its control too")
 			c.fail(t.slip)
-		case t.node.Child("sigma") == nil && t.node.Child("rate") == nil:
-			t.slip.Cause = "the new [[noise]] table has neither sigma nor rate"
+		case t.node.Child("sigma") == nil && t.node.Child("rate") == nil && t.node.Child("mean") == nil:
+			t.slip.Cause = "the new [[noise]] table has no sigma, mean or rate"
 			c.fail(t.slip.WithHint("set one of them too, even if a sweep then varies it"))
 		}
 	}

@@ -163,10 +163,13 @@ type Noise struct {
 	Jumps []Jump
 }
 
-// Shift is an operator whose coefficient is Gaussian, with mean 0.
+// Shift is an operator whose coefficient is Gaussian.
 type Shift struct {
-	Operator pauli.Sum
-	Sigma    float64
+	Operator    pauli.Sum
+	Sigma, Mean float64
+	// If Driven is set, the amplitude in the column Control multiplies the operator too, as it does for crosstalk.
+	Driven  bool
+	Control int
 }
 
 // Gain is the Gaussian relative error of the control in a column.
@@ -175,6 +178,7 @@ type Gain struct {
 	Sigma   float64
 	// Further counts the columns after Control that have the same error, as a pair's quadrature does.
 	Further int
+	Mean    float64
 }
 
 // Jump is the Lindblad operator L = Real + i·Imag, which adds Rate·(L ρ L† - {L† L, ρ}/2)

@@ -27,7 +27,7 @@ var schema = map[string][]string{
 	"pulse": {"duration", "bins", "limit", "bandwidth", "slew", "zero_ends", "free_duration",
 		"interpolation", "filter", "padding"},
 	"filter":      {"gaussian", "one_pole", "file", "text"},
-	"noise":       {"name", "each", "operator", "control", "sigma", "rate", "t1", "t2"},
+	"noise":       {"name", "each", "operator", "control", "driven_by", "mean", "sigma", "rate", "t1", "t2"},
 	"calibration": {"file", "column"},
 	"matrix":      {"file", "text", "sites"},
 	"operator":    {"file", "text", "sites"},

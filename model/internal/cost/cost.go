@@ -38,6 +38,10 @@ type Options struct {
 	Halvings int
 	// FixedDuration allows a model to leave out the gradient in the duration.
 	FixedDuration bool
+	// Only an Estimated cost heeds the rest. Noisy, if not 0, is about its present figure: the model then weighs the
+	// pulse's own error down until it is no stiffer than the noise. OwnAlone leaves all else out.
+	Noisy    float64
+	OwnAlone bool
 }
 
 // Model evaluates pulses of any grid. It is not safe for concurrent use.
@@ -85,6 +89,8 @@ type Traits struct {
 	Unreachable bool
 	// Minimises is set if the cost has no zero to reach, as with an energy or with noise.
 	Minimises bool
+	// Estimated is set if models descend the estimate of weak noise.
+	Estimated bool
 	// Twins, if not nil, numbers the controls as control.Shape.Groups does. Those with
 	// one number drive blocks that are alike. They may as well be equal, and Seconds assumes that they are.
 	Twins []int

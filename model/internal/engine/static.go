@@ -73,7 +73,7 @@ func (r *Request) blameErrors(refusal error) error {
 	p, key := r.Problem, "noise"
 	for _, table := range p.Noise {
 		for _, shift := range table.Shifts {
-			if key == "noise" && shift.Sigma > 0 && shift.Operator.Coeff(term) != 0 {
+			if key == "noise" && (shift.Sigma > 0 || shift.Mean != 0) && shift.Operator.Coeff(term) != 0 {
 				key = "noise." + table.Name + ".operator"
 			}
 		}

@@ -31,9 +31,13 @@ func (s *Meter) Noisy(ctx context.Context, p physics.Pulse) (*Report, error) {
 	if err := s.CheckPulse(p); err != nil || len(s.Problem.Noise) == 0 {
 		return r, err
 	}
-	d, err := under(ctx, s.Setup, s.Problem.Noise...)
-	if err == nil {
-		p, err = s.Play(ctx, p, 1)
+	p, err := s.Play(ctx, p, 1)
+	if err != nil {
+		return r, err
+	}
+	d, err := s.glanceAt(ctx, r, p)
+	if r.Estimate != nil {
+		return r, err
 	}
 	if err == nil {
 		err = d.addMean(ctx, r, p, glanceSeconds, 1)
@@ -44,11 +48,8 @@ func (s *Meter) Noisy(ctx context.Context, p physics.Pulse) (*Report, error) {
 	return r, err
 }
 
-// addNoise adds the noisy figures to a report that has the others, the most important first.
-func (s *Meter) addNoise(ctx context.Context, r *Report, p physics.Pulse, budget dense.Budget, threads int) error {
-	if len(s.Problem.Noise) == 0 {
-		return nil
-	}
+// addFollowed adds the figures that come from following the noise exactly, the most important first.
+func (s *Meter) addFollowed(ctx context.Context, r *Report, p physics.Pulse, budget dense.Budget, threads int) error {
 	d, err := under(ctx, s.Setup, s.Problem.Noise...)
 	if err != nil {
 		return err
@@ -211,7 +212,7 @@ func (d device) addBudget(
 		if err != nil {
 			return err
 		}
-		clean, err := closed.Measure(ctx, alone.Undisturbed(p), engine.WantJ, threads)
+		clean, err := closed.Measure(ctx, alone.Clean(p), engine.WantJ, threads)
 		if err != nil {
 			return err
 		}

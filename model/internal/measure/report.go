@@ -13,6 +13,8 @@ const (
 	Bound Source = "bound"
 	// Sampled is a mean over draws that no search has seen.
 	Sampled Source = "sampled"
+	// Estimated is the infidelity of the state or the gate, to leading order in the noise.
+	Estimated Source = "estimated"
 )
 
 // Figure is a score of a pulse. Its Uncertainty is a standard error.
@@ -70,6 +72,10 @@ type Report struct {
 	LacksNoise bool
 	// Budget has what each [[noise]] table alone adds to J.
 	Budget []BudgetLine
+	// Estimate is the noisy infidelity to leading order, and EstimatedBudget what each table alone adds to it.
+	// They are Noisy.J and Budget too where those have the source Estimated.
+	Estimate        *Figure
+	EstimatedBudget []BudgetLine
 	// Conditions holds the errors that Clean.J is made of.
 	Conditions []float64
 	Scans      []Scan

@@ -128,6 +128,9 @@ func (s *Meter) NoisyAudit(threads int) cost.Audit {
 	clean := s.Audit(threads)
 	return func(ctx context.Context, p physics.Pulse, tolerance float64) (float64, error) {
 		ratio, err := clean(ctx, p, tolerance)
+		if err == nil && s.LeavesAlgebra() {
+			return s.weakAudit(ctx, p, tolerance, threads)
+		}
 		if err != nil || noise.Gather(s.Problem.Noise...).Static() == 0 {
 			return ratio, err
 		}

@@ -27,8 +27,11 @@ func (s Sources) Cost(closed, open cost.Cost, controls int) cost.Cost {
 
 // average returns the mean of a cost of the wide system over the rows of a fixed design.
 func (s Sources) average(wide cost.Cost, controls int) cost.Cost {
-	if s.Static() == 0 {
+	if !s.HasErrors() {
 		return wide
+	}
+	if s.Static() == 0 {
+		return cost.Sum{Summands: []cost.Summand{{Cost: wide, Share: s.undisturbed(controls), Weight: 1}}}
 	}
 	sum := cost.Sum{Pool: &cost.Pool{
 		Size:   func(threads int, p physics.Pulse) int { return s.sideBySide(threads, s.Rows(), p) },
@@ -60,7 +63,7 @@ func (c noisy) Judge(ctx context.Context, p physics.Pulse, threads int) (cost.Ve
 	if err != nil {
 		return verdict, err
 	}
-	clean, err := c.closed.Judge(ctx, c.Undisturbed(p), threads)
+	clean, err := c.closed.Judge(ctx, c.Clean(p), threads)
 	verdict.Nominal = clean.Nominal
 	return verdict, err
 }

@@ -28,14 +28,16 @@ type Score func(ctx context.Context, wide physics.Pulse, threads int) ([]float64
 
 const (
 	// FewestDraws give a standard error that is itself good to about a quarter.
-	FewestDraws = 2 * fewestBatches
+	FewestDraws   = 2 * fewestBatches
 	fewestBatches = 8
 	// With more draws a batch grows before there are more than so many, as a whole frame has the least variance.
 	enoughBatches = 16
 )
 
 // Draws returns how many draws fit into some seconds, within the limits, if one takes each.
-func Draws(seconds, each float64) int { return int(max(min(seconds/each, float64(Thresholds.MostDraws)), FewestDraws)) }
+func Draws(seconds, each float64) int {
+	return int(max(min(seconds/each, float64(Thresholds.MostDraws)), FewestDraws))
+}
 
 // Mean returns the mean of each figure over about so many draws, which no search has seen.
 // The same arguments give the same draws. Without static errors it scores p once.
@@ -46,7 +48,7 @@ func Draws(seconds, each float64) int { return int(max(min(seconds/each, float64
 // in the squared length is known exactly. So one that is nearly quadratic needs few draws.
 func (s Sources) Mean(ctx context.Context, score Score, p physics.Pulse, draws, threads int) ([]Estimate, error) {
 	if s.Static() == 0 {
-		figures, err := score(ctx, p, threads)
+		figures, err := score(ctx, s.Undisturbed(p), threads)
 		estimates := make([]Estimate, len(figures))
 		for i, figure := range figures {
 			estimates[i].Mean = figure
@@ -155,7 +157,11 @@ func (s Sources) sideBySide(threads, rows int, p physics.Pulse) int {
 func (s Sources) Bytes(threads int, p physics.Pulse) float64 {
 	const word = 8
 	draw := s.DrawBytes + 2*word*float64(p.Bins()*len(s.Shifts)+len(p.Amplitudes))
-	return word*float64(max(s.Rows(), Thresholds.MostDraws)*s.Static()) + float64(s.sideBySide(threads, s.Rows(), p))*draw
+	return word*float64(
+		max(s.Rows(), Thresholds.MostDraws)*s.Static(),
+	) + float64(
+		s.sideBySide(threads, s.Rows(), p),
+	)*draw
 }
 
 // each calls f for n workers at once.

@@ -58,6 +58,9 @@ func (s *Search) check(ctx context.Context, t *trial) (succeeded bool, err error
 		t.optimiser.Refresh()
 	}
 	s.offer(e.playable)
+	if s.isLenient(t) {
+		t.remodel() // its weight follows the best figure
+	}
 	t.checked = e.raw
 	if !t.ignoresBand {
 		t.checked = e.playable
@@ -94,7 +97,10 @@ func (s *Search) checkLast(ctx context.Context, t *trial) (succeeded bool, err e
 
 // examine scores a trial's best point, and repairs a copy if it breaks a constraint.
 func (s *Search) examine(ctx context.Context, t *trial) (e examination, err error) {
-	pulse := s.pulseOf(t)
+	pulse, err := s.restored(ctx, t)
+	if err != nil {
+		return e, err
+	}
 	if t.calibrates() && s.objective().traits.CalibrationJudges {
 		e.raw, err = s.scoreByCalibrating(ctx, t, pulse)
 	} else {

@@ -53,13 +53,13 @@ func (s *Search) decideNoise(ctx context.Context, winner *trial) (done bool, err
 	case t.evaluations()%underNoise.checkPeriod != 0 && !t.stuck:
 		return false, nil
 	case !s.task.FreeDuration:
-		return s.isNoisePolished(t), nil
+		return s.endPolish(ctx, t)
 	}
 	if succeeded, err := s.check(ctx, t); succeeded || err != nil {
 		return succeeded, err
 	}
 	if s.polishing {
-		return s.isNoisePolished(t), nil
+		return s.endPolish(ctx, t)
 	}
 	isTrue := t.last.exact < (1+underNoise.roughFall)*t.estimate
 	if t.stuck || t.evaluations() >= underNoise.roughBudget ||
@@ -67,6 +67,19 @@ func (s *Search) decideNoise(ctx context.Context, winner *trial) (done bool, err
 		s.pool = []*trial{s.afterDuration(t)}
 	}
 	return false, nil
+}
+
+// endPolish reports whether the stage is done. A lenient descent that has ended gives way to a literal one.
+func (s *Search) endPolish(ctx context.Context, t *trial) (done bool, err error) {
+	done = s.isNoisePolished(t)
+	if !done || !s.isLenient(t) {
+		return done, nil
+	}
+	done, err = s.check(ctx, t)
+	if !done && err == nil {
+		s.pool[0] = s.literalTrial(t)
+	}
+	return done, err
 }
 
 // afterDuration gives up a descent at one of several durations, and returns the next.
@@ -119,6 +132,9 @@ func onFinerGrid(t *trial) *trial {
 func (s *Search) isNoisePolished(t *trial) bool {
 	if !s.noisy.minimises(s.tolerance) && t.pace(underNoise.window).needs(s.aimOf(t)) <= underNoise.patience {
 		return false // the tolerance that was asked for is within reach
+	}
+	if s.noisy.traits.Estimated {
+		return t.hasEstimateLevelled()
 	}
 	// Traits.Seconds is for a grid of about half the real one's bins.
 	work := float64(t.evaluations()) * s.noisy.traits.Seconds * min(2*float64(t.grid)/float64(t.layout.Bins), 1)

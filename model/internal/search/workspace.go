@@ -26,12 +26,16 @@ type workspace struct {
 	duration float64
 }
 
+func (s *Search) modelOptions(t *trial, threads int) cost.Options {
+	return cost.Options{
+		Threads: threads, Rough: !t.precise, Paper: t.ignoresBand, Literal: t.literal, Samples: t.samples,
+		Halvings: t.halvings, FixedDuration: !t.layout.FreeDuration, Noisy: s.lenience(t),
+	}
+}
+
 // newWorkspace returns a trial's workspace, not yet calibrated.
 func (s *Search) newWorkspace(t *trial, threads int) (*workspace, error) {
-	model, err := s.objective().Model(cost.Options{
-		Threads: threads, Rough: !t.precise, Paper: t.ignoresBand, Literal: t.literal, Samples: t.samples,
-		Halvings: t.halvings, FixedDuration: !t.layout.FreeDuration,
-	})
+	model, err := s.objective().Model(s.modelOptions(t, threads))
 	if err != nil {
 		return nil, err
 	}

@@ -71,10 +71,24 @@ func checkNoise(p *problem.Problem) error {
 	for _, table := range p.Noise {
 		strength, key := 0.0, "sigma"
 		for _, shift := range table.Shifts {
-			strength = max(strength, shift.Sigma*shift.Operator.Strength())
+			strength = max(strength, (shift.Sigma+math.Abs(shift.Mean))*shift.Operator.Strength())
+			if math.Abs(shift.Mean) > shift.Sigma {
+				key = "mean"
+			}
+			if shift.Driven && p.Formulas().Static != nil {
+				return p.Errorf("noise."+table.Name+".driven_by",
+					"crosstalk cannot be followed while a free parameter acts in the system's operators").
+					WithHint("fix that parameter, or write the crosstalk into the control's operator")
+			}
 		}
 		for _, gain := range table.Gains {
-			strength = max(strength, gain.Sigma*max(p.System.Drift.Strength(), 1/p.Pulse.Duration))
+			strength = max(
+				strength,
+				(gain.Sigma+math.Abs(gain.Mean))*max(p.System.Drift.Strength(), 1/p.Pulse.Duration),
+			)
+			if math.Abs(gain.Mean) > gain.Sigma {
+				key = "mean"
+			}
 		}
 		for _, jump := range table.Jumps {
 			strength, key = strength+jump.Rate*math.Pow(math.Hypot(jump.Real.Norm(), jump.Imag.Norm()), 2), "rate"

@@ -93,17 +93,25 @@ func (s *Setup) NoisyCost(ctx context.Context) (cost.Cost, error) {
 	if noise.Gather(s.Problem.Noise...).IsSilent() {
 		return nil, nil
 	}
+	if s.LeavesAlgebra() {
+		return s.weakCost(ctx)
+	}
 	d, err := s.Under(ctx, s.Problem.Noise...)
 	if err != nil {
 		return nil, err
 	}
-	if static := s.Problem.Formulas().Static; static != nil {
-		d.Gains = gainsOn(static, d.Gains)
+	return d.searchedCost()
+}
+
+// searchedCost returns the mean J of a search's pulses, at its worst over the robust ranges. It changes d.
+func (d *Noisy) searchedCost() (cost.Cost, error) {
+	if static := d.Problem.Formulas().Static; static != nil {
+		d.Gains, d.KnownGains = gainsOn(static, d.Gains), gainsOn(static, d.KnownGains)
 	}
-	nominal, err := d.cost(s.searchedSystem())
+	nominal, err := d.cost(d.searchedSystem())
 	if err != nil {
 		return nil, err
 	}
 	box, err := d.RobustBox()
-	return s.searched(nominal, box), err
+	return d.searched(nominal, box), err
 }

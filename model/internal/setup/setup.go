@@ -31,6 +31,9 @@ type Setup struct {
 	// Inspector returns what shows the problem's operators, or nil if they do not close.
 	Inspector func() engine.Inspector
 	Options
+
+	// onStates is nil unless the noise leaves the algebra of free fermions.
+	onStates *onStates
 }
 
 // Options hold what a setup depends on besides its problem.
@@ -73,20 +76,32 @@ func New(ctx context.Context, p *problem.Problem, o Options) (*Setup, error) {
 	if static := p.Formulas().Static; static != nil {
 		s.Request.Variants = append(s.Request.Variants, static.System)
 	}
-	if sources := noise.Gather(p.Noise...); sources.Static() > 0 {
+	if sources := noise.Gather(p.Noise...); sources.HasErrors() {
 		s.Request.Variants, s.Request.HasErrors = append(s.Request.Variants, sources.Widen(p.System)), true
 	}
 	return cost.Abandonable(ctx, s.open)
 }
 
 func (s *Setup) open() (*Setup, error) {
+	weak, noEstimate := s.openWeak()
+	if weak != nil {
+		return weak, nil
+	}
 	offer, err := engine.Choose(s.Request)
 	if err != nil {
 		if proof := s.obstacle(); proof != "" {
 			return nil, s.Problem.Errorf("target", "%s", strings.TrimSuffix(strings.ToLower(proof[:1])+proof[1:], "."))
 		}
+		if noEstimate != nil {
+			return nil, noEstimate
+		}
 		return nil, s.explainJumps(goal.Blame(s.Problem, s.Request.Variants, err))
 	}
+	return s.take(offer)
+}
+
+// take opens an engine's offer.
+func (s *Setup) take(offer *engine.Offer) (*Setup, error) {
 	s.Facts = offer.Facts
 	if err := s.CheckMemory(0); err != nil {
 		return nil, err

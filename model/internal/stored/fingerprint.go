@@ -83,9 +83,15 @@ func noiseFingerprint(p *problem.Problem) string {
 		var numbers []float64
 		for _, shift := range table.Shifts {
 			operators, numbers = append(operators, shift.Operator), append(numbers, shift.Sigma)
+			if shift.Mean != 0 || shift.Driven {
+				fmt.Fprintf(&text, " %d: %.9g %t %d", len(numbers), shift.Mean, shift.Driven, shift.Control)
+			}
 		}
 		for _, gain := range table.Gains {
 			numbers = append(numbers, float64(gain.Control), gain.Sigma)
+			if gain.Mean != 0 {
+				fmt.Fprintf(&text, " %d: %.9g", len(numbers), gain.Mean)
+			}
 			if gain.Further > 0 {
 				numbers = append(numbers, float64(gain.Further))
 			}
