@@ -33,7 +33,8 @@ noise = [{name = "decay", operator = "a[1]", rate = 0.02}]`), nil))
 		t.Fatalf("J is %v, and to first order %v", exact, firstOrder)
 	}
 	for _, c := range []struct{ seconds, rough, precise float64 }{
-		{quickSeconds / 2, exact, exact}, {slowSeconds / 2.0, firstOrder, exact}, {2 * slowSeconds, firstOrder, firstOrder},
+		{quickSeconds / 2, exact, exact}, {slowSeconds / 2.0, firstOrder, exact},
+		{2 * slowSeconds, firstOrder, firstOrder},
 	} {
 		s.(*densitySolver).work.Gradient = c.seconds
 		descended := must(s.Cost())
