@@ -78,7 +78,7 @@ func TestACircleAllowsWhatTheSquareInsideItDoesNot(t *testing.T) {
 	wantStatus(t, run(t, load(t, "transmon-x")), model.Converged)
 	s := run(t, load(t, "transmon-x", append(steps, "pulse.limit=32 MHz")...))
 	wantStatus(t, s, model.Stopped)
-	wantNote(t, s, "the magnitude of d presses on its bounds [0, 0.2011]")
+	wantNote(t, s, "the magnitude of d presses on its bounds [0 MHz, 32 MHz]")
 }
 
 // At depth p, QAOA cuts (2p + 1)/(2p + 2) of a long ring's edges (Farhi, Goldstone and Gutmann, arXiv:1411.4028).
