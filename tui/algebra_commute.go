@@ -10,6 +10,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/split"
 	"github.com/liepulse/liepulse/tui/internal/chart"
 	"github.com/liepulse/liepulse/tui/internal/filter"
 	"github.com/liepulse/liepulse/tui/internal/screen"
@@ -169,6 +170,10 @@ func (c calculator) membership(name string, s pauli.Sum) (screen.Ink, string) {
 		where, missing = strings.TrimSpace("the algebra "+c.algebra.Name()), termsOutside(c.algebra, s)
 		isIn = len(missing) == 0
 	}
+	if why := c.outsideSums(s, size); isIn && why != "" {
+		return screen.Warn, fmt.Sprintf("✗ The terms of %s are in %s, but the controls, as summed, cannot make it: %s.",
+			name, where, why)
+	}
 	if isIn {
 		return screen.Good, fmt.Sprintf("✓ %s is in %s.", name, where)
 	}
@@ -181,6 +186,33 @@ func (c calculator) membership(name string, s pauli.Sum) (screen.Ink, string) {
 	}
 	return screen.Warn, fmt.Sprintf("%s With its terms the system's algebra grows from %s to %s.",
 		verdict, sized(before, size), sized(after, grown))
+}
+
+// outsideSums says why an operator is not in the algebra of the drift and the controls as they are summed,
+// or is "" if it is or may be. size is the dimension of the algebra of their terms.
+func (c calculator) outsideSums(s pauli.Sum, size float64) string {
+	if c.problem == nil {
+		return ""
+	}
+	sys := c.problem.System
+	for p := range split.Permutations(sys) {
+		if !p.Keeps(s) {
+			return fmt.Sprintf("they conserve %v", p)
+		}
+	}
+	// Sums close by elimination, which up to this size takes well under a second.
+	const quick, rounding = 500, 1e-8
+	if size > quick {
+		return ""
+	}
+	sums, err := algebra.CloseSums(append([]pauli.Sum{sys.Drift}, sys.Controls...))
+	if err != nil {
+		return ""
+	}
+	if basis, err := sums.Basis(); err == nil && basis.Remainder(s).Norm() > rounding*s.Norm() {
+		return fmt.Sprintf("their own algebra has dimension %d", sums.Dim())
+	}
+	return ""
 }
 
 func sized(name string, dimension float64) string {

@@ -1,10 +1,12 @@
 package split
 
 import (
+	"fmt"
 	"hash/maphash"
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -30,6 +32,25 @@ func (p Permutation) IsOwnInverse() bool {
 		}
 	}
 	return true
+}
+
+// String names it by the first sites that it moves.
+func (p Permutation) String() string {
+	const named = 3
+	name, verb, link := "the permutation", "takes site", "to"
+	if p.IsOwnInverse() {
+		name, verb, link = "the reflection, or mirror symmetry,", "exchanges sites", "and"
+	}
+	var moves []string
+	for site, image := range p {
+		if image > site || image < site && !p.IsOwnInverse() {
+			moves = append(moves, fmt.Sprintf("%d %s %d", site+1, link, image+1))
+		}
+	}
+	if len(moves) > named {
+		moves = append(moves[:named-1], "and so on")
+	}
+	return fmt.Sprintf("%s that %s %s", name, verb, strings.Join(moves, ", "))
 }
 
 // permutationWork is the most factors of terms that Permutations visits, which take about a tenth of a second.

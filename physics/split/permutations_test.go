@@ -18,14 +18,14 @@ func order(sites int, generators []split.Permutation) int {
 	for site := range identity {
 		identity[site] = site
 	}
-	all, seen := []split.Permutation{identity}, map[string]bool{fmt.Sprint(identity): true}
+	all, seen := []split.Permutation{identity}, map[string]bool{fmt.Sprint([]int(identity)): true}
 	for i := 0; i < len(all); i++ {
 		for _, g := range generators {
 			product := slices.Clone(all[i])
 			for site, image := range product {
 				product[site] = g[image]
 			}
-			if key := fmt.Sprint(product); !seen[key] {
+			if key := fmt.Sprint([]int(product)); !seen[key] {
 				all, seen[key] = append(all, product), true
 			}
 		}

@@ -158,7 +158,7 @@ func (e *Engine) move(
 	defer context.AfterFunc(ctx, func() { stop.Store(true) })()
 	finals := newVectors(len(starts), e.target.Size())
 	if m := e.matrix.get(&stop); m != nil && e.fits(p) &&
-		newCrew[float64](m, len(starts), threads, &stop).forward(finals, starts, p, false) {
+		e.forward(ctx, newCrew[float64](m, len(starts), threads, &stop), finals, starts, p) {
 		return finals, nil
 	}
 	if err := ctx.Err(); err != nil {

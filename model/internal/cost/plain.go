@@ -98,14 +98,3 @@ func Errors(ctx context.Context, objectives Objectives, p physics.Pulse, threads
 	err = m.use(ctx, func() { errors = m.objective.Errors(p) })
 	return errors, err
 }
-
-// Unreachable returns a plain cost with Traits.Unreachable set.
-func Unreachable(c Cost) Cost { return unreachable{c} }
-
-type unreachable struct{ Cost }
-
-func (c unreachable) Traits() Traits {
-	traits := c.Cost.Traits()
-	traits.Unreachable = true
-	return traits
-}

@@ -152,6 +152,10 @@ func TestFiguresKeepTheirProperties(t *testing.T) {
 // Scaling all energies by s and all times by 1/s changes nothing, nor does scaling the target's operators alone.
 func checkScaling(t *testing.T, d *draft, base *verified, pulse physics.Pulse) {
 	s, h := oneOf(d, 1e-24, 3e-9, 7e8, 1e15), oneOf(d, 3.3e-24, 1e-7, 3.1e10, 1e15)
+	if base.problem.Target.Method == problem.Spectral {
+		// Rounding chooses among the modes of equal energy, so it must stay the same.
+		h = math.Exp2(math.Round(math.Log2(h)))
+	}
 	change := fmt.Sprintf("s = %g and h = %g", s, h)
 	scaled := verifyText(t, d.text(nil), model.EngineAuto, pulse, fmt.Sprint("s=", s), fmt.Sprint("h=", h))
 	if scaled == nil {

@@ -108,9 +108,9 @@ func (r *Runner) judge(best search.Candidate, report *measure.Report, cause stri
 	case cause != "":
 	case (!minimises || report.OutOfReach) && report.Shortfall(tolerance) != "":
 		o.Reason = report.Shortfall(tolerance)
-	case minimises:
+	case minimises && len(report.Violations) == 0:
 		o.Reason = fmt.Sprintf("the search was left at J = %.3g, before it had stopped improving", best.Worst)
-	case report.Judged() <= tolerance && len(report.Violations) > 0:
+	case (minimises || report.Judged() <= tolerance) && len(report.Violations) > 0:
 		o.Reason = "the pulse breaks a constraint"
 	case r.Search.IsCreeping():
 		o.Reason = fmt.Sprintf("the search gave up at J = %.3g, which was still falling, "+

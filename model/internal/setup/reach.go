@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/goal"
@@ -126,7 +125,7 @@ func (s *Setup) proveByPermutation() {
 			// Rounding must not claim more than was proved.
 			unit := math.Pow10(int(math.Floor(math.Log10(least))) - 2)
 			proof := fmt.Sprintf("The drift and each control, as summed, conserve %s, and the target does not, "+
-				"so no pulse brings %s below %.3g.", describe(p), figure, unit*math.Floor(least/unit+leastRounding))
+				"so no pulse brings %s below %.3g.", p, figure, unit*math.Floor(least/unit+leastRounding))
 			s.Target.Least, s.Target.Notes = least, slices.Concat([]string{proof}, s.Target.Notes)
 			return
 		}
@@ -157,25 +156,6 @@ func (s *Setup) distance(t problem.Target, drift pauli.Sum) float64 {
 		return math.NaN()
 	}
 	return *m.Infidelity
-}
-
-// describe names a permutation by the first sites that it moves.
-func describe(p split.Permutation) string {
-	const named = 3
-	name, verb, link := "the permutation", "takes site", "to"
-	if p.IsOwnInverse() {
-		name, verb, link = "the reflection, or mirror symmetry,", "exchanges sites", "and"
-	}
-	var moves []string
-	for site, image := range p {
-		if image > site || image < site && !p.IsOwnInverse() {
-			moves = append(moves, fmt.Sprintf("%d %s %d", site+1, link, image+1))
-		}
-	}
-	if len(moves) > named {
-		moves = append(moves[:named-1], "and so on")
-	}
-	return fmt.Sprintf("%s that %s %s", name, verb, strings.Join(moves, ", "))
 }
 
 // BarredGroundState returns the note for an energy whose Hamiltonian's ground state is proved out of reach, or "".
