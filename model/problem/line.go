@@ -161,6 +161,7 @@ func (c *compiler) readResponse(f *filterSource) {
 	}
 	response, err := table.ParseResponse(content, maxResponseLines)
 	if err != nil {
+		body.key = f.key
 		c.fail(formula{entry: body, from: from}.wrap(err))
 		return
 	}

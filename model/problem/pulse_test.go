@@ -70,6 +70,7 @@ var dialects = map[string]string{
 		"1e-03\t   4\t\n",
 	"row of units":      "t_start,t_end,a,b\nns,ns,MHz,1\n0,0.5,1.25,-2\n0.5,2,0.001,4\n",
 	"units in headings": "t_start (ns),t_end [ns],b / MHz,A (rad/s)\n0,0.5,-2,1.25\n0.5,2,4,0.001\n",
+	"Markdown":          "```csv\n" + cleanPulse + "```\n",
 	"MATLAB table":      "Var1,Var2,Var3,Var4\n0,0.5,1.25,-2\n0.5,2,0.001,4\n",
 }
 

@@ -149,6 +149,14 @@ var features = []struct {
 			d.set(`target.up_to = "z"`)
 		}
 	}},
+	{8, func(d *draft) { d.set(`pulse.interpolation = "linear"`) }},
+	{8, func(d *draft) {
+		filter := func() string {
+			return oneOf(d, `filter.gaussian = "4 s"`, `filter.one_pole = "7 s"`, `filter = "none"`)
+		}
+		d.set(`pulse.padding = "0.6/s"`, "pulse."+filter())
+		d.controlKeys = append(d.controlKeys, filter())
+	}},
 }
 
 func newDraft(seed uint64) *draft {

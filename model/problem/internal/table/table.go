@@ -163,6 +163,11 @@ const maxTitles = 200
 
 func top(lines []line) []line { return lines[:min(len(lines), maxTitles)] }
 
+var fence = regexp.MustCompile("^```\\pL*\\s*$")
+
+// isFence reports whether a line opens or closes a block of code in Markdown.
+func isFence(s string) bool { return strings.HasPrefix(s, "`") && fence.MatchString(s) }
+
 // filledLines returns the lines that hold more than delimiters.
 func filledLines(source string, maxLines int) ([]line, error) {
 	var lines []line
@@ -173,7 +178,7 @@ func filledLines(source string, maxLines int) ([]line, error) {
 			return nil, text.Errorf(0, "the file has %d lines, and the limit is %d",
 				strings.Count(source, "\n"), maxLines)
 		}
-		if strings.Trim(s, " \t,;\"'|\u00a0") != "" {
+		if strings.Trim(s, " \t,;\"'|\u00a0") != "" && !isFence(s) {
 			lines = append(lines, line{strings.Trim(s, " "), number})
 		}
 	}
