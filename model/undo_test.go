@@ -71,7 +71,11 @@ func TestCommandsThatWereUndoneLeaveNoTrace(t *testing.T) {
 	s.after("next stage", "", next)
 	exploring := s.after("step", "", step)
 	// An Undo need not wait for the command that it takes back.
-	wantSameMoment(t, s.after("step", "skip", model.Command{Action: model.SkipStage}, undo), exploring)
+	// Within a stage the pulse on show follows a moment later, so only the end can compare pulses.
+	back := s.after("step", "skip", model.Command{Action: model.SkipStage}, undo)
+	if !slices.Equal(back.History, exploring.History) || active(back) != active(exploring) {
+		t.Errorf("the run is in %q after %d evaluations", active(back), len(back.History))
+	}
 	if end, plain := s.finish(), run(t, p); !samePulse(end.Pulse, plain.Pulse) ||
 		len(end.History) != len(plain.History) {
 		t.Error("the run differs from one that was left alone")

@@ -12,6 +12,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -211,14 +212,18 @@ func TestAFigureOfAnEarlierPulseIsMarked(t *testing.T) {
 
 func TestOneKeyTakesTheAdviceOfANote(t *testing.T) {
 	t.Chdir(t.TempDir())
-	_, u := sit(t, Request{Problem: must(loadProblem("ghz", []string{"n=2", "pulse.limit=0.1*g"}))})
+	flip := must(problem.Parse("flip", []byte(`qubits = 1
+control = [{name = "x", operator = "X1"}]
+target = {kind = "state", initial = "Z1", hamiltonian = "-Z1"}
+pulse = {duration = 1, bins = 2, limit = 1}`), nil))
+	_, u := sit(t, Request{Problem: flip})
 	u.see("stalled", "[!] double the limit")
 	u.press(": tab").
-		see(`: pulse.limit=2\*`).
+		see(`: pulse.limit=2 `).
 		press("tab").
-		see(`: pulse.duration=1.5\*`).
+		see(`: pulse.duration=1.5 `).
 		press("esc !").
-		see("attempt 2/2", `to 0\.2 |from -0\.2 `)
+		see("attempt 2/2", "Converged at J")
 }
 
 func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {
