@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/physics"
 )
 
 func TestOperatorsRunFromTheConditionToItsTarget(t *testing.T) {
@@ -70,5 +72,23 @@ func TestAStartOnAnotherGridIsAdapted(t *testing.T) {
 	wantNote(t, s, "averaged onto the problem's 50")
 	if s.Pulse.Bins() != 50 || *s.Result.Infidelity > 0.05 || slices.Max(s.Pulse.Amplitudes) > 2 {
 		t.Errorf("%d bins, J = %g, up to %g", s.Pulse.Bins(), *s.Result.Infidelity, slices.Max(s.Pulse.Amplitudes))
+	}
+}
+
+// The pulse flips a qubit and then turns it about Z. Held at its mean, that turn detunes the flip.
+func TestHeldAtMeanGivesWhatEachControlLoses(t *testing.T) {
+	p, err := problem.Parse("p", []byte(`qubits = 1
+control = [{name = "u", operator = "X1/2"}, {name = "v", operator = "Z1/2"}, {name = "idle", operator = "Y1"}]
+target = {kind = "state", initial = "|0>", state = "|1>"}
+pulse = {duration = 2, bins = 2}`), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pulse := physics.Pulse{Times: []float64{0, 1, 2}, Amplitudes: []float64{math.Pi, 0, 0, 0, math.Pi, 0}}
+	gains, err := aimedSetup(t, p, model.EngineStates).HeldAtMean(t.Context(), pulse)
+	// Rabi's formula gives a flip under X at π and Z at π/2.
+	flipped := 0.8 * math.Pow(math.Sin(math.Sqrt(5)*math.Pi/4), 2)
+	if err != nil || math.Abs(gains[1]-(1-flipped)) > 1e-12 || gains[2] != 0 || gains[0] < 0.1 {
+		t.Errorf("%v (%v), want %v for v", gains, err, 1-flipped)
 	}
 }

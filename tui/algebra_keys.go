@@ -53,6 +53,8 @@ func (w *workbench) needRows() string {
 // commuteOrListConserved asks what commutes: two typed operators, or for C strings with the whole system.
 func (w *workbench) commuteOrListConserved(key string) tea.Cmd {
 	switch {
+	case key == "c" && w.about.problem == nil && w.about.algebra == nil:
+		w.say(screen.Warn, "c: the problem is not read yet")
 	case key == "c":
 		w.askCommutator()
 	case len(w.about.conserved) == 0:

@@ -207,7 +207,7 @@ func drawCurves(in *paneInput, a screen.Area, curves []curve, upToOne bool) {
 		}
 		end := a.Sub(0, 0, a.W-len(value)-1, a.H).Text(x, y, series.Ink, name)
 		a.Text(end+1, y, screen.Plain, value)
-		x += width + 1
+		x += width + 2
 		plot.Series = append([]chart.Series{series}, plot.Series...)
 	}
 	plot.Draw(a.Sub(0, y+1, a.W, a.H))

@@ -136,7 +136,7 @@ func readFollow(p *problem.Problem, text string) (func(*dynamicsView), error) {
 	}
 	return func(d *dynamicsView) {
 		others := slices.DeleteFunc(slices.Clone(d.singles), func(t typedSeries) bool { return t == typed })
-		d.singles = append(others[max(len(others)+1-mostSingles, 0):], typed)
+		d.singles = slices.Concat(others[max(len(others)+1-mostSingles, 0):], []typedSeries{typed})
 		d.show(curvesChart)
 	}, err
 }

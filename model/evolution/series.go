@@ -28,7 +28,10 @@ type Series struct {
 }
 
 // The texts that Read takes for the populations of the state that the pulse should make, and of the one it starts from.
-const Target, Initial = "target", "initial"
+const (
+	Target  = "target"
+	Initial = "initial"
+)
 
 // Read returns the expectation values of an operator, or the populations of a ket, the Target or the Initial state.
 // The text and the ranges are as for problem.Problem.ReadFamily.

@@ -193,15 +193,15 @@ func (t *fermions) population(of target.State) (reading, error) {
 		return nil, err
 	}
 	other := t.covariance(k)
-	comparable := true
+	isComparable := true
 	for _, s := range t.central.Strings() {
 		agreement := k.value(s) * t.central.Value(s)
 		if agreement < definite-1 {
 			return constant(0), nil
 		}
-		comparable = comparable && agreement > 1-definite
+		isComparable = isComparable && agreement > 1-definite
 	}
-	if !comparable || !t.isGaussian(other, k.bits) {
+	if !isComparable || !t.isGaussian(other, k.bits) {
 		return nil, errors.New("the system is free fermions, but that state is not a Gaussian state of them")
 	}
 	n := t.fermions.Modes()

@@ -218,7 +218,7 @@ func TestALongChainMatchesItsClosedForm(t *testing.T) {
 		{Operator: pt.Sum("Z30")}, {Operator: pt.Sum("Z10 Z20 Z40")}, {Operator: pt.Sum("X31")},
 		{Operator: pt.Sum("X30 Y31")}, {Sites: 30}, {State: &start},
 	}, []float64{
-		math.Pow(c*c-s*s, 2), math.Pow(c*c-s*s, 6), 0,
+		(c*c - s*s) * (c*c - s*s), math.Pow(c*c-s*s, 6), 0,
 		-2 * c * s * (c*c - s*s), -c*c*math.Log(c*c) - s*s*math.Log(s*s), math.Pow(c, 2*(n-1)),
 	}
 	record, err := observe.Follow(t.Context(), sys, start, physics.NewPulse(duration, 6, n+2), quantities,
