@@ -68,7 +68,26 @@ func (c calculator) text(s pauli.Sum, unit string, terms int) string {
 	case unit == "":
 		return c.problem.OperatorText(s)
 	}
-	return unit + " (" + c.problem.OperatorText(s) + ")"
+	unpacked := c.problem.Levels.Unpack(s)
+	var words []string
+	for _, t := range unpacked[:min(len(unpacked), terms)] {
+		words = append(words, complexText(1i*t.Coeff)+" "+t.Factors())
+	}
+	if len(unpacked) > terms {
+		words = append(words, fmt.Sprintf("… (%d terms)", len(unpacked)))
+	}
+	return strings.ReplaceAll(strings.Join(words, " + "), "+ -", "- ")
+}
+
+func complexText(z complex128) string {
+	re, im := chart.Number(real(z), 6), chart.Number(imag(z), 6)+"i"
+	switch {
+	case imag(z) == 0:
+		return re
+	case real(z) == 0:
+		return im
+	}
+	return "(" + re + " + " + im + ")"
 }
 
 // operands splits "A, B" or "[A, B]" at the commas outside any brackets.
@@ -120,6 +139,9 @@ func (c calculator) answer(text string) (title string, answer func(width int) pa
 			return "", nil, errors.New("these operators have too many terms to commute here")
 		}
 		title, name, result = "Commutator", "[A, B]", sums[0].Bracket(sums[1])
+		if c.hasLevels() && len(c.problem.Levels.Unpack(result)) == 0 {
+			result = nil // what is left acts on no level
+		}
 		bracket = "[A, B] = " + c.text(result, "i", shownTerms)
 	}
 	ink, verdict := screen.Plain, "A and B commute."

@@ -68,6 +68,8 @@ func TestTheCalculatorKnowsTheProblem(t *testing.T) {
 	u.press("c up up").see(`operators H, w1`)
 	u = open(t, transferRun(), 100, 30).press("c").write("drift").press("enter").see(`A is in the algebra`)
 	u.press("esc c").write("X1").press("enter").see(`A is not in the algebra`, `grows`)
+	u = open(t, plainRun("rydberg-cz")(), 100, 30).press("c").write("N[1], a[1] + adag[1]").press("enter")
+	u.see(`\[A, B\] = -1 \|0><1\|\[1\] \+ 1 \|1><0\|\[1\] - 1\.41421 \|1><2\|`, `for qubits only`)
 }
 
 func TestAGateShowsItsEffectiveHamiltonian(t *testing.T) {
