@@ -128,7 +128,7 @@ func (m diagonals) addTimes(y, x []complex128, width int) {
 func (m diagonals) addAfter(y, x []complex128) {
 	for _, d := range m {
 		first, end := d.span()
-		for row := 0; row < len(x); row += len(d.entries) {
+		for row := 0; row < len(x) && first < end; row += len(d.entries) {
 			to, from := y[row+first+d.offset:], x[row+first:]
 			for i, entry := range d.entries[first:end] {
 				to[i] += from[i] * cmplx.Conj(entry)

@@ -64,16 +64,11 @@ func (c Turned) Traits() Traits {
 
 // Angles returns those at which the exact model with some options is least.
 func (c Turned) Angles(ctx context.Context, p physics.Pulse, o Options) ([]float64, error) {
-	// The angles are then right to about the root of this.
-	const exactShare = 1e-13
 	m, err := c.model(o)
 	if err != nil {
 		return nil, err
 	}
-	angles, err := c.Guess(ctx, p, o.Threads)
-	if err == nil {
-		_, err = m.descend(ctx, p, angles, exactShare)
-	}
+	angles, _, err := m.fit(ctx, p)
 	return angles, err
 }
 
@@ -104,74 +99,88 @@ type turnedModel struct {
 	gradient, trial dynamics.Gradient
 }
 
-// descend moves the angles until a further step would gain less than a share of the cost.
-//
-// Near a solution each angle has a parabola of its own, whose curvature follows from the change of its
-// slope. Where that is far from the mean over all angles, they are coupled, and the mean is safer.
-func (m *turnedModel) descend(
-	ctx context.Context, p physics.Pulse, angles []float64, share float64,
-) (best dynamics.Score, err error) {
-	const mostSteps, spread, longestStep = 60, 4, 1
-	// A gain below this is the rounding error of the slopes.
-	least := 1e-28
+// secant is a step of the angles, and the change of the slopes over it.
+type secant struct{ step, change []float64 }
+
+// newtonStep returns the step of the BFGS method, by its two loops. scale is the inverse curvature
+// in the directions that the secants have not seen.
+func newtonStep(slopes []float64, secants []secant, scale float64) []float64 {
+	step, shares := floats.ScaleTo(make([]float64, len(slopes)), -1, slopes), make([]float64, len(secants))
+	for i, s := range slices.Backward(secants) {
+		shares[i] = floats.Dot(s.step, step) / floats.Dot(s.step, s.change)
+		floats.AddScaled(step, -shares[i], s.change)
+	}
+	floats.Scale(scale, step)
+	for i, s := range secants {
+		floats.AddScaled(step, shares[i]-floats.Dot(s.change, step)/floats.Dot(s.step, s.change), s.step)
+	}
+	return step
+}
+
+// descend moves the angles until a further step would gain next to nothing. Near a solution
+// they are all but independent, and that takes a step or two.
+func (m *turnedModel) descend(ctx context.Context, p physics.Pulse, angles []float64) (best dynamics.Score, err error) {
+	// No angle moves by more than longestStep at once. A step that fails is cut by the factor cut, and
+	// one along which the slope steepens grows by it.
+	const mostSteps, longestStep, cut = 200, 1, 4
+	// The gain that is left is a share of the cost, plus the rounding error of the slopes. The
+	// gradient in the pulse is then right to about the root of that share.
+	share, least := 1e-15, 1e-28
 	if m.options.Rough {
-		least = 1e-13
+		share, least = 1e-6, 1e-13
 	}
 	turned, n := Turn(p, angles), len(angles)
-	evaluate := func(at, slopes []float64) (dynamics.Score, error) {
+	evaluate := func(at []float64) (dynamics.Score, []float64, error) {
 		setAngles(turned, at)
 		m.trial.Amplitudes = slices.Grow(m.trial.Amplitudes[:0], len(turned.Amplitudes))[:len(turned.Amplitudes)]
 		score, err := m.held.Evaluate(ctx, turned, &m.trial)
-		floats.ScaleTo(slopes, 1/turned.Width(p.Bins()), lastOf(m.trial.Amplitudes, n))
+		slopes := floats.ScaleTo(make([]float64, n), 1/turned.Width(p.Bins()), lastOf(m.trial.Amplitudes, n))
 		m.trial.Duration -= floats.Dot(slopes, at) / p.Duration() // the angles do not stretch
-		return score, err
+		return score, slopes, err
 	}
-	slopes, nextSlopes, step, next := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	curvatures := slices.Repeat([]float64{m.Curvature}, n)
-	best, err = evaluate(angles, slopes)
+	best, slopes, err := evaluate(angles)
 	m.gradient, m.trial = m.trial, m.gradient
-	for i := 0; i < mostSteps && err == nil; i++ {
-		for j := range step {
-			step[j] = max(min(-slopes[j]/curvatures[j], longestStep), -longestStep)
-		}
+	var secants []secant
+	scale, length := 1/m.Curvature, 1.0
+	for i := 0; i < mostSteps && err == nil && n > 0; i++ {
+		step := newtonStep(slopes, secants, scale)
+		length = min(length, longestStep/floats.Norm(step, math.Inf(1)))
+		floats.Scale(length, step)
 		gain := -floats.Dot(step, slopes) / 2
 		if !(gain > share*math.Abs(best.Cost)+least) {
 			break
 		}
-		var score dynamics.Score
-		score, err = evaluate(floats.AddTo(next, angles, step), nextSlopes)
-		mean := (floats.Dot(step, nextSlopes) + 2*gain) / floats.Dot(step, step)
+		next := floats.AddTo(make([]float64, n), angles, step)
+		score, nextSlopes, err := evaluate(next)
+		if err != nil {
+			return best, err
+		}
 		// A cost has fewer digits than its slopes, so a step that leaves them much smaller counts as a gain too.
 		isFlatter := floats.Norm(nextSlopes, 2) < floats.Norm(slopes, 2)/2 && score.Cost < best.Cost+gain
 		if !(score.Cost < best.Cost || isFlatter) {
-			floats.Scale(spread, curvatures)
+			length /= cut
 			continue
 		}
-		for j := range curvatures {
-			switch own := (nextSlopes[j] - slopes[j]) / step[j]; {
-			case !(mean > 0):
-				curvatures[j] /= spread
-			case own > mean/spread && own < mean*spread:
-				curvatures[j] = own
-			default:
-				curvatures[j] = mean
-			}
+		change := floats.SubTo(make([]float64, n), nextSlopes, slopes)
+		if curve := floats.Dot(step, change); curve > 0 {
+			secants, scale, length = append(secants, secant{step, change}), curve/floats.Dot(change, change), 1
+		} else {
+			length *= cut
 		}
-		best, slopes, nextSlopes, m.gradient, m.trial = score, nextSlopes, slopes, m.trial, m.gradient
+		best, slopes, m.gradient, m.trial = score, nextSlopes, m.trial, m.gradient
 		copy(angles, next)
 	}
 	return best, err
 }
 
-// fit returns the best angles of a pulse, and their score. The gradient is then off by about a thousandth.
+// fit returns the best angles of a pulse, and their score.
 func (m *turnedModel) fit(ctx context.Context, p physics.Pulse) ([]float64, dynamics.Score, error) {
-	const searchShare = 1e-6
 	angles, err := m.Guess(ctx, p, m.options.Threads)
 	if err != nil {
 		return nil, dynamics.Score{}, err
 	}
 	floats.Add(angles, m.shift)
-	score, err := m.descend(ctx, p, angles, searchShare)
+	score, err := m.descend(ctx, p, angles)
 	return angles, score, err
 }
 
