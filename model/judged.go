@@ -6,6 +6,9 @@ func (f Figures) JudgedNames() (j, exact string) {
 	if f.NoisyInfidelity != nil {
 		j, exact = "noisy J", "noisy infidelity"
 	}
+	if f.IsEstimated() {
+		j = "estimate"
+	}
 	switch {
 	case f.NoisyInfidelity == nil && f.WorstExactInfidelity != nil:
 		return "worst " + j, "worst " + exact

@@ -128,6 +128,7 @@ func (s *Snapshot) addSteering(r *runner.Runner) {
 
 func (s *Snapshot) addSearch(r *runner.Runner, shown shown) {
 	s.Starts, s.Minimises, s.LowersNoise = r.Search.Starts(), r.Search.Minimises(), r.Search.IsNoisy()
+	s.LowersEstimate = r.Search.IsEstimated()
 	for _, t := range r.Search.Tried() {
 		s.Trials = append(s.Trials, Trial(t))
 	}

@@ -58,12 +58,16 @@ func (r *Report) judged() *measure.Report {
 		return &measure.Figure{Value: *value, Uncertainty: *cmp.Or(stderr, new(0.0))}
 	}
 	j, _ := r.Judged()
+	noisy := figure(r.NoisyExactInfidelity, r.NoisyExactInfidelityStderr)
+	if r.IsEstimated() {
+		noisy = figure(r.EstimatedInfidelity, nil)
+	}
 	return &measure.Report{
 		Clean: measure.Scores{
 			J:          figure(j, cmp.Or(r.WorstNoisyInfidelityStderr, r.NoisyInfidelityStderr)),
 			Infidelity: figure(r.ExactInfidelity, nil), Bound: figure(r.Bound, nil),
 		},
-		Noisy:      measure.Scores{Infidelity: figure(r.NoisyExactInfidelity, r.NoisyExactInfidelityStderr)},
+		Noisy:      measure.Scores{Infidelity: noisy},
 		Violations: r.Violations, OutOfReach: r.OutOfReach, Standard: r.standard, LacksNoise: r.lacksNoise,
 	}
 }

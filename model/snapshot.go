@@ -22,9 +22,11 @@ type Snapshot struct {
 	// Minimises is set if the run ends when it stops improving, whatever Tolerance is.
 	Minimises bool `json:"minimises,omitempty"`
 	// LowersNoise is set once the search has gone on to the J with noise, which History then records.
-	LowersNoise bool    `json:"lowers_noise,omitempty"`
-	Stages      []Stage `json:"stages"`
-	Paused      bool    `json:"paused"`
+	LowersNoise bool `json:"lowers_noise,omitempty"`
+	// LowersEstimate is set if that is the estimate of the noisy infidelity.
+	LowersEstimate bool    `json:"lowers_estimate,omitempty"`
+	Stages         []Stage `json:"stages"`
+	Paused         bool    `json:"paused"`
 	// Starts names each start of the search; Record.Start indexes it.
 	Starts []string `json:"starts,omitempty"`
 	// GradientNorm is that of the leading start, in the optimiser's variables.

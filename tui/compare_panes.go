@@ -97,7 +97,12 @@ func comparedFigures(s *model.Snapshot, plain [2]string) (rows []comparedFigure)
 	if r.NoisySource == "estimated" {
 		noisy = [2]*float64{1: r.NoisyInfidelity}
 	}
-	addError("worst noisy J", r.WorstNoisyInfidelity)
+	worst := [2]*float64{r.WorstNoisyInfidelity}
+	if r.IsEstimated() {
+		worst = [2]*float64{1: r.WorstNoisyInfidelity}
+	}
+	addError("worst noisy J", worst[0])
+	addError("worst est. J", worst[1])
 	addError("noisy J", noisy[0])
 	addError("estimated J", noisy[1])
 	addError("noisy 1-F", r.NoisyExactInfidelity)

@@ -139,6 +139,12 @@ func targetTerms(in *paneInput) []definition {
 	if in.hasNoise() {
 		terms = append(terms, definition{"noisy J", "J under the [[noise]] tables. The bars are what each alone adds."})
 	}
+	if in.noisy.IsEstimated() {
+		terms = append(
+			terms,
+			definition{"estimated J", "the noisy 1-F to leading order, where no exact figure is quick."},
+		)
+	}
 	return terms
 }
 

@@ -63,12 +63,15 @@ func hasNominal(p *problem.Problem) bool { return p != nil && len(p.Noise)+len(p
 func (in *paneInput) scores() (j, exact []score) {
 	s, noisy := in.snap, in.noisy
 	noisyName := "noisy J"
-	if noisy.NoisySource == "estimated" {
+	if noisy.IsEstimated() || s.LowersEstimate && in.computing() {
 		noisyName = "estimated J"
 	}
 	noisyJ := addScore(nil, "worst "+noisyName, noisy.WorstNoisyInfidelity, in.old.noisy)
 	noisyJ = addScore(noisyJ, noisyName, noisy.NoisyInfidelity, in.old.noisy)
 	noisyExact := addScore(nil, "noisy 1-F", noisy.NoisyExactInfidelity, in.old.noisy)
+	if noisyExact == nil && !noisy.IsEstimated() {
+		noisyExact = addScore(nil, "est. 1-F", noisy.EstimatedInfidelity, in.old.noisy)
+	}
 
 	nominal := ""
 	if hasNominal(s.Problem) {

@@ -26,8 +26,13 @@ func noisePage(in *paneInput, width int) page {
 		return page{line(screen.Faint, "Working out the noise budget…")}
 	}
 	total := "noisy J " + meanText(*f.NoisyInfidelity, f.NoisyInfidelityStderr)
-	if in.old.noisy {
+	switch {
+	case in.old.noisy && f.IsEstimated():
+		total = "estimated for an earlier pulse: " + scientific(*f.NoisyInfidelity)
+	case in.old.noisy:
 		total = "of an earlier pulse: " + scientific(*f.NoisyInfidelity)
+	case f.IsEstimated():
+		total = "estimated 1-F " + scientific(*f.NoisyInfidelity)
 	}
 	rows := page{func(a screen.Area) { a.Text(a.Text(0, 0, screen.Strong, "Budget")+2, 0, screen.Plain, total) }}
 	names, figures, largest := 0, 0, 0.0

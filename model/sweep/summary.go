@@ -77,7 +77,7 @@ func (s *Sweep) Summarise() error {
 }
 
 // These keys of result.json hold several numbers, and each of those has a column.
-const budgetKey, parametersKey, phasesKey = "budget", "parameters", "phases"
+const budgetKey, estimatedKey, parametersKey, phasesKey = "budget", "estimated_budget", "parameters", "phases"
 
 // resultKeys returns the keys of result.json, in order, with those of the rows' inner cells in place of their own.
 func resultKeys(rows []Row) []string {
@@ -85,7 +85,7 @@ func resultKeys(rows []Row) []string {
 	for _, f := range reflect.VisibleFields(reflect.TypeFor[model.Result]()) {
 		switch key, _, _ := strings.Cut(f.Tag.Get("json"), ","); key {
 		case "":
-		case budgetKey, parametersKey, phasesKey:
+		case budgetKey, estimatedKey, parametersKey, phasesKey:
 			keys = appendInnerKeys(keys, key, rows)
 		default:
 			keys = append(keys, key)
@@ -114,6 +114,9 @@ type innerCell struct {
 func innerCells(r model.Result) (cells []innerCell) {
 	for _, line := range *cmp.Or(r.Budget, new(model.Budget)) {
 		cells = append(cells, innerCell{budgetKey + "." + line.Name, line.Infidelity})
+	}
+	for _, line := range *cmp.Or(r.EstimatedBudget, new(model.Budget)) {
+		cells = append(cells, innerCell{estimatedKey + "." + line.Name, line.Infidelity})
 	}
 	for name, x := range r.Values().All() {
 		cells = append(cells, innerCell{parametersKey + "." + name, x})

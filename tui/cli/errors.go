@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -53,8 +54,10 @@ func report(w io.Writer, err error) int {
 		hint = "the disk or a quota is full; make room and give the command again"
 	}
 	fmt.Fprintf(w, "liepulse: %s\n", problem.Printable(err.Error()))
-	if hint != "" {
-		fmt.Fprintf(w, "hint: %s\n", problem.Printable(hint))
+	label := "hint: "
+	for line := range strings.Lines(hint) {
+		fmt.Fprintf(w, "%s%s\n", label, problem.Printable(strings.TrimSuffix(line, "\n")))
+		label = ""
 	}
 	return int(status)
 }

@@ -137,7 +137,9 @@ func stageProgress(s *model.Snapshot, stage model.Stage) string {
 	last := s.History[len(s.History)-1]
 	j := last.Infidelity
 	name := "J"
-	if s.LowersNoise {
+	if s.LowersEstimate {
+		name = "estimate"
+	} else if s.LowersNoise {
 		name = "noisy J"
 	} else if best, _ := s.Result.Judged(); best != nil && stage.Name != "shortest" {
 		j = min(j, *best) // a robust pulse's J at the nominal point may be far below what the tolerance judges

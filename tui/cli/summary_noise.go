@@ -14,20 +14,29 @@ func (s *summary) noise(f model.NoisyFigures, tolerance float64) {
 	if tolerance > 0 {
 		judged = fmt.Sprintf("tolerance %g", tolerance)
 	}
+	name, budget := "noisy J", "noise budget"
+	if f.IsEstimated() {
+		name, budget = "estimate", "estimated budget"
+		judged = strings.TrimSuffix("of the noisy infidelity, to leading order; "+judged, "; ")
+	}
 	if f.WorstNoisyInfidelity == nil {
-		s.mean("noisy J", f.NoisyInfidelity, f.NoisyInfidelityStderr, judged)
+		s.mean(name, f.NoisyInfidelity, f.NoisyInfidelityStderr, judged)
 	} else {
-		s.mean("worst noisy J", f.WorstNoisyInfidelity, f.WorstNoisyInfidelityStderr, judged)
-		s.mean("noisy J", f.NoisyInfidelity, f.NoisyInfidelityStderr, "nominal, as are those below")
+		s.mean("worst "+name, f.WorstNoisyInfidelity, f.WorstNoisyInfidelityStderr, judged)
+		s.mean(name, f.NoisyInfidelity, f.NoisyInfidelityStderr, "nominal, as are those below")
 	}
 	if f.NoisyEnergy != nil {
 		s.row("noisy energy", "%.10g%s", *f.NoisyEnergy, stderrText(f.NoisyEnergyStderr))
 	}
 	s.mean("noisy infidelity", f.NoisyExactInfidelity, f.NoisyExactInfidelityStderr, "of the state or gate itself")
-	if f.NoisyBound != nil && *f.NoisyBound > 1 {
-		s.row("noisy bound", "above 1, so of no use")
-	} else {
+	if !f.IsEstimated() {
+		s.mean("estimate", f.EstimatedInfidelity, nil, "of the noisy infidelity, to leading order")
+	}
+	switch {
+	case f.NoisyBound == nil || *f.NoisyBound <= 1:
 		s.mean("noisy bound", f.NoisyBound, f.NoisyBoundStderr, "")
+	case f.EstimatedInfidelity == nil:
+		s.row("noisy bound", "above 1, so of no use")
 	}
 	if !f.NoisyExactByDense {
 		s.mean("noisy dense check", f.NoisyDenseInfidelity, f.NoisyDenseInfidelityStderr, "")
@@ -46,7 +55,7 @@ func (s *summary) noise(f model.NoisyFigures, tolerance float64) {
 	for i, line := range *f.Budget {
 		label, marks := "", 0
 		if i == 0 {
-			label = "noise budget"
+			label = budget
 		}
 		if line.Infidelity > 0 {
 			marks = int(math.Round(longestBar * line.Infidelity / largest))

@@ -231,6 +231,9 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reac
 	} else if reached {
 		text = "J meets the tolerance"
 	}
+	if v.IsEstimated() {
+		text = "the estimated infidelity" + strings.TrimPrefix(text, "J")
+	}
 	if len(v.Violations) > 0 {
 		text += "; the pulse breaks the problem's constraints"
 	}

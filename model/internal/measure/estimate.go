@@ -221,6 +221,10 @@ func (s *Meter) glanceAt(ctx context.Context, r *Report, p physics.Pulse) (devic
 
 // weakAudit returns a pulse's noisy figure over the tolerance, where the exact one can be had, and else 0.
 func (s *Meter) weakAudit(ctx context.Context, p physics.Pulse, tolerance float64, threads int) (float64, error) {
+	p, err := s.Play(ctx, p, threads)
+	if err != nil {
+		return 0, err
+	}
 	d, _, err := s.followed(ctx, p, followedSeconds)
 	if err != nil || d.Noisy == nil {
 		return 0, err

@@ -83,7 +83,7 @@ func (r *Report) Shortfall(tolerance float64) string {
 	if r.Judged() > tolerance || s.excess(r.Clean.Infidelity.Number(), r.Clean.Bound.Number(), tolerance) <= 1 {
 		return ""
 	}
-	if noisy := r.Noisy.Infidelity; noisy != nil && noisy.Highest() <= s.allowed(tolerance) {
+	if noisy := cmp.Or(r.Noisy.Infidelity, r.Estimate); noisy != nil && noisy.Highest() <= s.allowed(tolerance) {
 		return "" // the noise itself leads to the target
 	}
 	what, value := "the "+s.subject+"'s infidelity", r.Clean.Infidelity.Number()
@@ -127,9 +127,12 @@ func (s *Meter) Audit(threads int) cost.Audit {
 func (s *Meter) NoisyAudit(threads int) cost.Audit {
 	clean := s.Audit(threads)
 	return func(ctx context.Context, p physics.Pulse, tolerance float64) (float64, error) {
-		ratio, err := clean(ctx, p, tolerance)
-		if err == nil && s.LeavesAlgebra() {
+		if s.LeavesAlgebra() {
 			return s.weakAudit(ctx, p, tolerance, threads)
+		}
+		ratio, err := clean(ctx, p, tolerance)
+		if noise.Gather(s.Problem.Noise...).HasMeans() {
+			ratio = 0 // a pulse that cancels a known error is wrong without it
 		}
 		if err != nil || noise.Gather(s.Problem.Noise...).Static() == 0 {
 			return ratio, err

@@ -12,6 +12,9 @@ import (
 // restores a copy of its point by a descent of the own error alone. That is cheap, and moves too little to add much
 // noise. The stage ends with a literal descent.
 
+// IsEstimated reports whether the search has gone on to descend an estimate.
+func (s *Search) IsEstimated() bool { return s.IsNoisy() && s.noisy.traits.Estimated }
+
 // isLenient reports whether a trial is.
 func (s *Search) isLenient(t *trial) bool {
 	return s.stage == Noise && s.noisy.traits.Estimated && !t.literal

@@ -95,7 +95,10 @@ func (s *Setup) open() (*Setup, error) {
 		if noEstimate != nil {
 			return nil, noEstimate
 		}
-		return nil, s.explainJumps(goal.Blame(s.Problem, s.Request.Variants, err))
+		return nil, s.adviseStrays(s.explainJumps(goal.Blame(s.Problem, s.Request.Variants, err)))
+	}
+	if note := s.strayNote(offer.Facts); note != "" {
+		offer.Notes = append(offer.Notes, note)
 	}
 	return s.take(offer)
 }

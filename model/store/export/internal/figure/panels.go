@@ -33,6 +33,9 @@ func convergence(area draw.Canvas, s *model.Snapshot) {
 	if len(s.Problem.Robust) > 0 {
 		label = "worst J of the samples"
 	}
+	if s.Result.IsEstimated() {
+		label += ", then the noisy estimate"
+	}
 	if worst != nil {
 		high = max(high, level(*worst))
 	}
