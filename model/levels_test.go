@@ -245,7 +245,7 @@ func TestConservedQuantitiesOfLevelsAreNamed(t *testing.T) {
 
 func TestTooManyLevelsAreRefusedBeforeTheyAreListed(t *testing.T) {
 	for want, c := range map[string]onLevels{
-		"30 sites of 4 levels have 1.15e+18": {30, "4", boseHubbard, drive, passage("|0>^n", "|1>^n")},
+		"the 4^30 that 30 sites of 4 levels": {30, "4", boseHubbard, drive, passage("|0>^n", "|1>^n")},
 		"the gate counts 8192 states":        {13, "3", boseHubbard, "N[1]", "kind = 'gate', gate = 'CZ'"},
 		"a ket in target.initial":            {20, "3", boseHubbard, "N[1]", passage("sum(j=1..n, N[j])", "|0>^n")},
 	} {

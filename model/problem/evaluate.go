@@ -18,6 +18,8 @@ type evaluator struct {
 	undefinedGuess *family
 	// mirrored are the keys whose bare labels mean something else from right to left.
 	mirrored []string
+	// rescaled has the parameters in another unit of time, once checkDimension has needed them.
+	rescaled *expr.Scope
 }
 
 // newEvaluator evaluates the parameters and the number of qubits. Those in fixed take the values given there.
@@ -65,6 +67,7 @@ func (v *evaluator) real(f formula) float64 {
 	if err != nil {
 		v.fail(f.wrap(err))
 	}
+	v.checkDimension(f, x)
 	return x
 }
 

@@ -3,7 +3,9 @@ package problem
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/expr"
 )
@@ -159,5 +161,41 @@ func (c *compiler) refuseFrequency(f formula) {
 	if unit := c.findUnit(f, expr.IsFrequency, angular); unit != "" {
 		c.fail(f.errorf("the value is given in %s, and for decay it is not clear whether that includes 2π", unit).
 			WithHint(`write a rate as one over a time, such as "1/30 us" or "2 pi 5/ms"`))
+	}
+}
+
+// isTime says of the keys that have a dimension, by their last word, whether it is a time or a frequency.
+var isTime = map[string]bool{
+	"duration": true, "padding": true, "t1": true, "t2": true,
+	"rate": false, "limit": false, "bandwidth": false, "gaussian": false, "one_pole": false,
+}
+
+// checkDimension fails on a frequency where a time belongs, and the other way round. It tells them apart by how the
+// value x changes with the unit of time, so bare numbers pass.
+func (v *evaluator) checkDimension(f formula, x float64) {
+	own := v.source.timeUnit
+	if own == "" || x == 0 || v.err != nil || strings.HasPrefix(f.key, "params.") {
+		return
+	}
+	wantsTime, ok := isTime[f.key[strings.LastIndexByte(f.key, '.')+1:]]
+	if !ok {
+		return
+	}
+	if v.rescaled == nil {
+		other := *v.source
+		other.timeUnit = timeUnits[(slices.Index(timeUnits, own)+1)%len(timeUnits)]
+		v.rescaled = newEvaluator(&other, nil).scope
+	}
+	scope := *v.scope
+	scope.Numbers, scope.Lists, scope.TimeUnit = v.rescaled.Numbers, v.rescaled.Lists, v.rescaled.TimeUnit
+	y, err := scope.Number(f.expr)
+	isScaledBy := func(factor float64) bool { return err == nil && math.Abs(y/x/factor-1) < 1e-9 }
+	switch time := expr.UnitValue(own, scope.TimeUnit); {
+	case wantsTime && isScaledBy(1/time):
+		v.fail(f.errorf("the value is a frequency, and must be a time").
+			WithHint(`write it as in "30 ns"; a frequency includes its 2π, so its period is 2 pi over it`))
+	case !wantsTime && isScaledBy(time):
+		v.fail(f.errorf("the value is a time, and must be a frequency or a rate").
+			WithHint(`write a frequency as in "20 MHz", and a rate as in "1/30 us"`))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/liepulse/liepulse/model/problem"
+	"github.com/liepulse/liepulse/presets"
 )
 
 func TestUnits(t *testing.T) {
@@ -201,5 +202,22 @@ func TestOperatorsOfLevelsOnQubits(t *testing.T) {
 	} {
 		_, err := problem.Parse("chain.toml", []byte(chain), []string{"system.drift=" + source})
 		wantError(t, err, want)
+	}
+}
+
+func TestATimeIsNoFrequency(t *testing.T) {
+	source, _ := presets.Source("transmon")
+	for want, overrides := range map[string][]string{
+		"pulse.duration: the value is a frequency": {"T=30 MHz"},
+		"pulse.limit: the value is a time":         {"pulse.limit=2 T"},
+		"rate: the value is a time": {
+			"params.life=['20 us']", "noise.x.operator=a[j]", "noise.x.each=j=1..1", "noise.x.rate=life[j]",
+		},
+		"": {"pulse.duration=-20/alpha", "pulse.limit=6/T", "pulse.bandwidth=3"},
+	} {
+		_, err := problem.Parse("transmon", source, overrides)
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", overrides, err, want)
+		}
 	}
 }

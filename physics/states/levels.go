@@ -29,7 +29,9 @@ func (s *Space) findOnLevels(ctx context.Context, closed []pauli.Sum) (err error
 		}
 		s.columns, starts, closed = int(columns), prepare([]ket.Ket{evenSum(g.Kept)}), append(closed, g.Exponent)
 	}
-	limit := min(mostListed, mostAmplitudes/s.columns)
+	// A listed state takes two bytes a site.
+	const listBytes = 1 << 27
+	limit := min(mostListed, mostAmplitudes/s.columns, listBytes/(2*len(s.sites)))
 	if s.jumps != nil {
 		limit = min(limit, mostMixed)
 	}
@@ -52,11 +54,8 @@ func (s *Space) findOnLevels(ctx context.Context, closed []pauli.Sum) (err error
 	if err != nil || s.basis != nil && s.basis.Rows(append(closed, g.Hamiltonian), 1) != nil {
 		return err
 	}
-	// A run holds about so many copies of each amplitude.
-	const copies = 10
-	all := s.sites.States()
-	return &TooLargeError{fmt.Sprintf("this goal needs more than the limit of %d states: %v have %.3g, "+
-		"which would take about %.2g GB", limit, s.sites, all, copies*16e-9*all*float64(s.columns))}
+	return &TooLargeError{fmt.Sprintf("this goal reaches more than the limit of %d states, of the %s that %v have",
+		limit, s.allStates(), s.sites)}
 }
 
 // evenSum returns a product with a part in each of the lowest levels of each site, and in no other.
@@ -137,6 +136,9 @@ func (s *Space) everything(mostQubits int) *basis.Basis {
 func (s *Space) allStates() string {
 	if s.goal.Levels == nil {
 		return fmt.Sprintf("2^%d", len(s.sites))
+	}
+	if slices.Min(s.sites) == slices.Max(s.sites) && len(s.sites) > 1 {
+		return fmt.Sprintf("%d^%d", s.sites[0], len(s.sites))
 	}
 	return fmt.Sprintf("%.4g", s.sites.States())
 }

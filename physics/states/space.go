@@ -367,7 +367,7 @@ func (s *Space) Bytes() (engine, objective float64) {
 		engine += s.survey.MatrixBytes()/2 + 8*float64(s.Size()) // the folded matrix, if there is a reflection
 	}
 	if !s.basis.IsWhole() {
-		engine += float64(s.Size()) * float64(64+s.system.Qubits/8)
+		engine += float64(s.Size()) * float64(64+s.basis.StateBytes())
 	}
 	objective = s.survey.WalkerBytes() + 2*vectors + min(trailBytes, 2000*vectors)
 	if s.goal.UpToZ {

@@ -98,7 +98,10 @@ func (b *Basis) Size() int {
 // Spins returns the sites of each large spin.
 func (b *Basis) Spins() [][]int { return b.groups[:b.spins] }
 
-func (b *Basis) newState() state { return make(state, 2*b.wide+(len(b.groups)-b.wide+7)/8) }
+// StateBytes returns the length of a listed state.
+func (b *Basis) StateBytes() int { return 2*b.wide + (len(b.groups)-b.wide+7)/8 }
+
+func (b *Basis) newState() state { return make(state, b.StateBytes()) }
 
 // load sets s to the state with an index.
 func (b *Basis) load(s state, index int) {
@@ -238,11 +241,14 @@ func Closure(
 		}
 	}
 	from, to := b.newState(), b.newState()
-	for next := 0; next < len(found.states); next++ {
+	// Going on from the newest state meets fewer known ones, so too many are seen to be so sooner.
+	waiting := slices.Clone(found.states)
+	for next := 0; len(waiting) > 0; next++ {
 		if next%checkEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		copy(from, found.states[next])
+		copy(from, waiting[len(waiting)-1])
+		known := len(found.states)
 		if next == 0 && math.Ldexp(b.freeLevels(moves, from), b.separateFlips(moves, from)) > float64(limit) {
 			return nil, nil
 		}
@@ -251,6 +257,7 @@ func Closure(
 				return nil, nil
 			}
 		}
+		waiting = append(waiting[:len(waiting)-1], found.states[known:]...)
 	}
 	return b.with(found), nil
 }
