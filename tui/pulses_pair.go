@@ -67,12 +67,8 @@ func (o *polarPulse) drawPhase(in *paneInput, a screen.Area, marks []chart.Rule)
 		digits--
 	}
 	for k, value := range o.Row(binAt(o.Pulse, in.cursorTime())) {
-		x = a.Text(
-			a.Text(x, 0, screen.Faint, polarNames[k])+1,
-			0,
-			screen.Plain,
-			quantity(polarUnit(in, k), digits, value),
-		) + 2
+		text := chart.Number(polarUnit(in, k).Of(value), digits) // the heading above has the unit
+		x = a.Text(a.Text(x, 0, screen.Faint, polarNames[k])+1, 0, screen.Plain, text) + 2
 	}
 	unit := in.units().Time
 	points := inUnits(controlPoints(o.Pulse, 1), unit, problem.Unit{})
