@@ -181,7 +181,9 @@ func checkAgainstDense(t *testing.T, s *setup.Setup, solver engine.Solver, jumps
 	master := func(ends dynamics.LindbladGoal) float64 {
 		return must(verify.Master(t.Context(), sys, jumps, ends, p, 1))
 	}
-	if len(jumps) > 0 {
+	if len(jumps) > 0 && goal.Levels != nil {
+		dense = must(verify.Mixed(t.Context(), sys, jumps, goal, p, 1))
+	} else if len(jumps) > 0 {
 		dense.Infidelity, dense.Energy = nil, nil
 		if ends, err := verify.Transfers(t.Context(), sys.Qubits, goal); err == nil && !goal.UpToZ {
 			dense.Infidelity = new(master(ends))
@@ -193,6 +195,9 @@ func checkAgainstDense(t *testing.T, s *setup.Setup, solver engine.Solver, jumps
 	}
 	if m.Infidelity != nil && dense.Infidelity != nil {
 		wantNear(t, "the infidelity", *m.Infidelity, *dense.Infidelity, agreement)
+	}
+	if m.Leakage != nil {
+		wantNear(t, "the leakage", *m.Leakage, *dense.Leakage, agreement)
 	}
 	if m.Bound != nil && dense.Infidelity != nil && *m.Bound < *dense.Infidelity-agreement {
 		t.Errorf("the bound %g is below the infidelity %g", *m.Bound, *dense.Infidelity)
@@ -212,6 +217,9 @@ func checkAgainstDense(t *testing.T, s *setup.Setup, solver engine.Solver, jumps
 		checkCaveat(t, s, solver, jumps, p)
 	case target.Energy != nil && dense.Energy != nil:
 		unit := float64(s.Problem.Sites()) * goal.Hamiltonian.Strength()
+		if goal.Levels != nil {
+			unit = target.Energy.Slope
+		}
 		wantNear(t, "the energy", target.Energy.At(m.J), *dense.Energy+s.Problem.Target.Offset, agreement)
 		if !strings.Contains(fmt.Sprint(target.Notes), "not known") {
 			wantNear(t, "the J of an energy", m.J, (*dense.Energy-*dense.E0)/unit, agreement)
