@@ -233,7 +233,11 @@ func checkVerdict(t *testing.T, text string, base *verified) {
 	o := model.DefaultOptions()
 	o.Threads, o.Tolerance, o.MaxEvaluations = 1, tolerance, 40
 	s := must(must(model.NewRunner(base.problem, o, nil, model.Saved{})).Run(t.Context()))
-	fresh := verifyText(t, text, model.EngineAuto, s.Pulse)
+	var found []string
+	for name, x := range s.Result.Values().All() {
+		found = append(found, fmt.Sprint(name, "=", x))
+	}
+	fresh := verifyText(t, text, model.EngineAuto, s.Pulse, found...)
 	wantSameFigures(t, "a fresh setup", fresh.figures(true, 1), (&verified{Report: s.Report}).figures(true, 1))
 	if converged := s.Result.Status == model.Converged; converged != fresh.Meets(tolerance) {
 		t.Errorf("the run is %s (%s), and verify says %t (%s)", s.Result.Status, s.Reason, !converged,

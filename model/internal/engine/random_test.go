@@ -157,6 +157,17 @@ var features = []struct {
 		d.set(`pulse.padding = "0.6/s"`, "pulse."+filter())
 		d.controlKeys = append(d.controlKeys, filter())
 	}},
+	{5, func(d *draft) {
+		d.controlKeys = append(d.controlKeys, lines("", "quadrature", oneOf(d, d.own(), d.own(), d.word()))...)
+		d.controlKeys = append(d.controlKeys, oneOf(d, "", `bounds = [0, "1.2 s"]`, `bounds = ["0.5 s", "s"]`,
+			`bounds = ["s", "s"]`))
+	}},
+	{8, func(d *draft) {
+		d.controlKeys = append(d.controlKeys, oneOf(d, `slew = "s^2"`, `bandwidth = "4 s"`, "zero_ends = true"))
+	}},
+	{6, func(d *draft) { d.controlKeys = append(d.controlKeys, `shape = "s (0.6 g + d sin(s t))"`) }},
+	{6, func(d *draft) { d.set("free.g = [0.5, 1.5]") }},
+	{8, func(d *draft) { d.set("free.d = [-0.5, 0.5]") }},
 }
 
 func newDraft(seed uint64) *draft {
