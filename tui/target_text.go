@@ -160,7 +160,9 @@ func (p *targetView) conditions(in *paneInput, compact bool) page {
 		})
 	}
 	worst := max(slices.Index(errors, chart.Largest(errors)), 0)
-	rows.add(figure("worst", 7, screen.Plain, scientific(errors[worst])+" for "+p.conditionName(in, worst)))
+	isOld := in.snap.Report == nil && (in.old.figures || p.errors.lags(pulseIdentity(in.snap.Pulse)))
+	ink, largest := scoreText(&errors[worst], isOld, screen.Plain)
+	rows.add(figure("worst", 7, ink, largest+" for "+p.conditionName(in, worst)))
 	return rows
 }
 
