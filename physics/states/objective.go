@@ -27,6 +27,8 @@ type objective[T simd.Float] struct {
 	// own are the target's starts, once for each system. starts are those, or those of the last calibration.
 	own, starts, finals [][]complex128
 	errors              []float64
+	// state is scratch for scoreSystem.
+	state []complex128
 	// scores and weights are by system, and so are slopes: the derivative of its cost in its J.
 	scores          []dynamics.Score
 	weights, slopes []float64
@@ -117,7 +119,7 @@ func (o *objective[T]) scoreFinals(watched int) dynamics.Score {
 	t, starts := o.engine.target, o.engine.Starts()
 	for i := range o.scores {
 		errors := o.errors[i*starts:][:starts]
-		o.score(errors, o.finals[i*starts:][:starts])
+		o.scoreSystem(errors, o.finals[i*starts:][:starts])
 		j := t.mean(errors)
 		o.scores[i], o.slopes[i] = dynamics.Score{Cost: j, Infidelity: j}, 2/float64(starts)
 		if o.options.Trace && !t.goal.Energy {
@@ -133,6 +135,21 @@ func (o *objective[T]) scoreFinals(watched int) dynamics.Score {
 		}
 	}
 	return o.join(o.scores, o.weights)
+}
+
+// scoreSystem is the scorer, made to resolve a small fidelity in single precision. Most of a costate then lies along
+// its state, where it has no part in the gradient but adds the rounding error of the norm. That part is left out.
+func (o *objective[T]) scoreSystem(errors []float64, finals [][]complex128) {
+	const mostCopied = 1 << 16
+	t := o.engine.target
+	if simd.Lanes[T]() == simd.Lanes[float64]() || t.goal.Energy || len(finals) > 1 || t.Size() > mostCopied {
+		o.score(errors, finals)
+		return
+	}
+	cmplxs.ScaleReal(1/math.Sqrt(weight(finals[0])), finals[0])
+	o.state = append(o.state[:0], finals[0]...)
+	o.score(errors, finals)
+	cmplxs.AddScaled(finals[0], complex(-real(cmplxs.Dot(o.state, finals[0])), 0), o.state)
 }
 
 func failed(gradient *dynamics.Gradient) dynamics.Score {
