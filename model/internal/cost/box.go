@@ -47,7 +47,7 @@ func (b Box) centre() []float64 {
 }
 
 // samplesPerRadian resolves the ripples of J along an axis, in units of its spread times the duration.
-const samplesPerRadian = 1.3
+const samplesPerRadian = 1.2
 
 // samples returns the points for a search to begin with: a grid of at most so many, if J can ripple along an axis.
 // Otherwise they are the centre and the corners, or the middles of the faces where there are too many corners.

@@ -150,7 +150,9 @@ func (s *Search) addSample(t *trial, e examination, aim float64) {
 	if !ok || e.worstAt == nil || len(t.samples) >= sampled.MostSamples() {
 		return
 	}
-	missed := e.raw.Worst > sampling.missedFactor*t.estimate && e.raw.Worst < sampling.missedBelow || t.estimate <= aim
+	missed := e.raw.Worst > sampling.missedFactor*t.estimate && e.raw.Worst < sampling.missedBelow ||
+		t.estimate <= aim ||
+		t.literal && e.raw.Worst > sampling.sharpFactor*t.estimate
 	isNear := func(point []float64) bool { return sampled.Distance(point, e.worstAt) < sampling.sameSample }
 	if missed && !slices.ContainsFunc(t.samples, isNear) {
 		t.samples, t.stuck = append(t.samples, e.worstAt), false

@@ -53,6 +53,12 @@ func (s *Search) decideConverge(ctx context.Context, winner *trial) (done bool, 
 	if s.polishing {
 		return s.endsPolish(t), nil
 	}
+	if t.samples != nil && !t.literal && (s.parked == nil || t.last.exact < sampling.contender*s.parked.last.exact) {
+		// A smooth maximum has its least near that of the worst case, but not at it.
+		t.literal, t.stuck, t.since = true, false, t.evaluations()
+		t.remodel()
+		return false, nil
+	}
 	s.giveUp(t)
 	switch {
 	case s.hasTriedEnough():

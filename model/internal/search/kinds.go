@@ -13,7 +13,7 @@ type kind struct {
 	name         string
 	level, noise float64
 	pattern      pattern
-	// size says how much there is of the pattern. For a chirp it is the direction.
+	// size says how much there is of the pattern. For a chirp its sign is the direction.
 	size float64
 }
 
@@ -40,17 +40,19 @@ var (
 	weak     = kind{name: "weak", noise: 0.03}
 	middling = kind{name: "middling", level: 0.5, noise: 0.2}
 	// noisyWeak is a weak start that leaves the saddle at the zero pulse sooner.
-	noisyWeak = kind{name: "weak", noise: 0.2}
-	wide      = kind{name: "wide", noise: 0.5}
-	reversed  = kind{name: "reversed", level: -1, noise: 0.2}
-	rough     = kind{name: "rough", level: 1, noise: 0.5}
-	broad     = kind{name: "broad", pattern: white, size: 1.2}
-	loud      = kind{name: "loud", pattern: white, size: 3}
-	bridge    = kind{name: "bridging", pattern: bridging, size: 0.5}
-	rising    = kind{name: "rising chirp", level: 1, noise: 0.03, pattern: chirped, size: 1}
-	falling   = kind{name: "falling chirp", level: 1, noise: 0.03, pattern: chirped, size: -1}
-	resonant  = kind{name: "resonant", level: 1, noise: 0.2, pattern: tuned}
-	anywhere  = kind{name: "anywhere", noise: 0.2, pattern: scattered}
+	noisyWeak   = kind{name: "weak", noise: 0.2}
+	wide        = kind{name: "wide", noise: 0.5}
+	reversed    = kind{name: "reversed", level: -1, noise: 0.2}
+	rough       = kind{name: "rough", level: 1, noise: 0.5}
+	broad       = kind{name: "broad", pattern: white, size: 1.2}
+	loud        = kind{name: "loud", pattern: white, size: 3}
+	bridge      = kind{name: "bridging", pattern: bridging, size: 0.5}
+	rising      = kind{name: "rising chirp", level: 1, noise: 0.03, pattern: chirped, size: 1}
+	falling     = kind{name: "falling chirp", level: 1, noise: 0.03, pattern: chirped, size: -1}
+	narrowChirp = kind{name: "narrow chirp", level: 1, noise: 0.2, pattern: chirped, size: 0.7}
+	wideChirp   = kind{name: "wide chirp", level: 1, noise: 0.2, pattern: chirped, size: -1.65}
+	resonant    = kind{name: "resonant", level: 1, noise: 0.2, pattern: tuned}
+	anywhere    = kind{name: "anywhere", noise: 0.2, pattern: scattered}
 )
 
 // repertoire holds the starts that suit a task.
@@ -77,9 +79,7 @@ func (s *Search) repertoire() *repertoire {
 
 func (s *Search) newRepertoire() *repertoire {
 	r := &repertoire{responses: s.survey(), kinds: []kind{strong, weak}, stride: math.Inf(1)}
-	// A range that dephases the system within the pulse is a gap for every drive.
-	spread := s.clean.traits.Spread
-	ranges := spread*s.duration > starting.widePhase
+	ranges := s.hasWideRange()
 	var detuned, bridgeable, roomy bool
 	for k := range r.responses {
 		own, bounds, scale := &r.responses[k], s.space.Bounds[k], s.space.Scale(k)
@@ -87,7 +87,7 @@ func (s *Search) newRepertoire() *repertoire {
 			own.gap = 0 // a drive as strong as an anharmonicity would climb the ladder
 		}
 		if ranges {
-			own.gap = max(own.gap, spread)
+			own.gap = max(own.gap, s.clean.traits.Spread)
 		}
 		r.stride = min(r.stride, max(own.width/scale, 1))
 		width := bounds.Upper - bounds.Lower
@@ -114,8 +114,12 @@ func (s *Search) newRepertoire() *repertoire {
 			r.kinds = append(r.kinds, kinds...)
 		}
 	}
-	add(r.tunes || ranges, chirps...)
+	add(r.tunes, chirps...)
 	r.racers = len(r.kinds)
+	if ranges && !r.tunes {
+		// Only a sweep covers a wide range, though it begins no lower than the others.
+		r.kinds = slices.Concat(chirps, []kind{wideChirp, narrowChirp}, r.kinds)
+	}
 	add(r.tunes, resonant)
 	add(detuned, bridge)
 	add(true, second, third)
@@ -125,6 +129,9 @@ func (s *Search) newRepertoire() *repertoire {
 	add(true, loud, strong, noisyWeak, reversed, rough)
 	return r
 }
+
+// hasWideRange reports whether a robust range dephases the system within the pulse. It is then a gap for every drive.
+func (s *Search) hasWideRange() bool { return s.clean.traits.Spread*s.duration > starting.widePhase }
 
 // nextKind returns the kind whose turn it is.
 func (s *Search) nextKind() kind {

@@ -43,7 +43,7 @@ var starting = struct {
 	sitesPerRadian: 4, fullNoiseSites: 20, loudNoise: 1, quietNoise: 0.05, variablesPerSpin: 2.5, perturbation: 0.2,
 	faintPhase: 2, faintNoise: 0.5, faintStarts: 4, perturbSizes: 4,
 	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000, statesEach: 16, mostTransitions: 1024,
-	wideGap: 5, widePhase: 6, roomyBounds: 8, filledBounds: 0.9, chirpMargin: 2, chirpWidth: 1.5,
+	wideGap: 5, widePhase: 6, roomyBounds: 8, filledBounds: 0.9, chirpMargin: 2, chirpWidth: 2,
 }
 
 // racing tunes Explore.
@@ -139,11 +139,13 @@ var checking = struct {
 // sampling tunes the points at which a worst case is descended.
 var sampling = struct {
 	// The samples miss the worst point if its J is missedFactor times theirs. Above missedBelow the pulse still
-	// changes so much that the point would soon be stale.
-	missedFactor, missedBelow float64
+	// changes so much that the point would soon be stale. Under the sharper maximum, sharpFactor is enough.
+	missedFactor, missedBelow, sharpFactor float64
 	// sameSample is the distance, as a fraction of the region, within which a point adds nothing to a sample.
 	sameSample float64
-}{missedFactor: 2, missedBelow: 0.1, sameSample: 0.04}
+	// A trial that stalls within contender of the best goes on with a sharper maximum, which gains about that much.
+	contender float64
+}{missedFactor: 2, missedBelow: 0.1, sharpFactor: 1.02, sameSample: 0.01, contender: 1.3}
 
 // guarding tunes the penalties that keep a pulse within its bandwidth and its slew limit.
 var guarding = struct {
