@@ -24,7 +24,7 @@ func TransferCount(qubits int, goal Goal) int {
 	} else if goal.isGate() {
 		count = strings
 	}
-	if count*strings > transferTerms || goal.UpToZ {
+	if count*strings > transferTerms || goal.UpToZ || goal.Levels != nil {
 		return 0
 	}
 	return int(count)

@@ -24,7 +24,8 @@ func (s *Setup) explainJumps(err error) error {
 			if nearest := nearestPauli(jump); len(nearest) > 1 && errors.Is(err, engine.ErrNotClosed) {
 				return p.Errorf("noise."+table.Name+".operator",
 					"on %d qubits this Lindblad operator leads to more Pauli strings than can be followed; "+
-						"it works up to 9 qubits, and a single Pauli string at any size", p.System.Qubits).
+						"it works up to 9 qubits, with --engine states on up to 2048 states, "+
+						"and a single Pauli string at any size", p.System.Qubits).
 					WithHint("the nearest Pauli noise has a table for each string of the operator; "+
 						"for its first member that is %s", ratesText(nearest))
 			}
@@ -32,8 +33,8 @@ func (s *Setup) explainJumps(err error) error {
 	}
 	return p.Errorf("noise",
 		"decoherence is followed on Pauli strings, and this goal needs too many of them on %d qubits", p.System.Qubits).
-		WithHint("that takes a system whose algebra is small, or else a state of up to 9 qubits or a gate of up to " +
-			"5; static errors, with sigma, have no such limit")
+		WithHint("that takes a system whose algebra is small, or --engine states and at most 2048 states; " +
+			"static errors, with sigma, have no such limit")
 }
 
 // nearestPauli returns the rate of each string in the Pauli noise that a jump becomes when it is averaged over
