@@ -19,7 +19,7 @@ import (
 const Format = 1
 
 // Version is the release of liepulse.
-const Version = "0.2.0"
+const Version = "0.3.0"
 
 // Engine names a way to propagate a pulse.
 type Engine string
