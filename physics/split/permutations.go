@@ -165,7 +165,8 @@ func distinct(colours []uint64) int {
 // marked returns the colours with one site set apart.
 func (c *colourer) marked(colours []uint64, site int) []uint64 {
 	colours = slices.Clone(colours)
-	colours[site] = c.mix(colours[site], colours[site])
+	// The count makes each mark new, as no refining tells apart two sites without terms.
+	colours[site] = c.mix(colours[site], uint64(distinct(colours)))
 	return c.refined(colours)
 }
 

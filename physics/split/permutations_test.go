@@ -66,3 +66,10 @@ func TestPermutationsGenerateTheSymmetries(t *testing.T) {
 		}
 	}
 }
+
+func TestSitesWithoutTermsArePermutedToo(t *testing.T) {
+	sys := physics.System{Qubits: 5, Controls: []pauli.Sum{pt.Sum("X1")}}
+	if got := order(sys.Qubits, slices.Collect(split.Permutations(sys))); got != 24 {
+		t.Errorf("got %d permutations", got)
+	}
+}
