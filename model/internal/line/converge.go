@@ -43,14 +43,20 @@ func (l Line) fitting(p physics.Pulse) int {
 	return int(max(min(mostPieces, mostAmplitudes/float64(p.Controls()))/l.Count(p, 1), 2))
 }
 
-// FirstSteps returns the fewest steps to a bin with which a system's error falls at the scheme's order.
-func (l Line) FirstSteps(sys physics.System, p physics.Pulse) int {
+// resolving returns the fewest steps to a bin with which a system's error surely falls at the scheme's order.
+func resolving(sys physics.System, p physics.Pulse) float64 {
 	const phase = 4 // radians in a step
-	steps := math.Ceil(rate(sys, p) * p.Duration() / float64(p.Bins()) / phase)
-	if !(steps > 1) {
-		return 1
+	return math.Ceil(rate(sys, p) * p.Duration() / float64(p.Bins()) / phase)
+}
+
+// FirstSteps returns the steps to a bin from which Converge begins. A stiff system often needs far fewer than
+// resolve it, as its largest terms cancel or act on empty levels.
+func (l Line) FirstSteps(sys physics.System, p physics.Pulse) int {
+	const most = 8
+	if steps := resolving(sys, p); steps > 1 {
+		return int(min(steps, most, float64(l.fitting(p)/2)))
 	}
-	return int(min(steps, float64(l.fitting(p)/2)))
+	return 1
 }
 
 // RoughSteps returns a played pulse that is good to about the digits of a screen.
@@ -91,7 +97,7 @@ func (l Line) Converge(sys physics.System, p physics.Pulse,
 			c.IsCut = true
 			break
 		}
-		coarser := c.Figures
+		coarser, isResolved := c.Figures, !(float64(c.Steps) < resolving(sys, p))
 		c.Steps, c.Pulse = 2*c.Steps, physics.Pulse{}
 		c.Pulse = l.Steps(p, c.Steps)
 		c.Figures, err = score(c.Pulse)
@@ -99,23 +105,32 @@ func (l Line) Converge(sys physics.System, p physics.Pulse,
 		for i := range min(len(c.Figures), len(coarser)) {
 			change, before := coarser[i]-c.Figures[i], changes[i]
 			changes[i], c.Errors[i] = change, errorAfter(before, change)
+			// Steps that are too long have an error that need not fall evenly, so two changes must both be small.
+			doubt := math.Abs(c.Errors[i])
+			if !isResolved {
+				doubt = max(math.Abs(change), math.Abs(before)/fastestFall)
+				stands = stands && !(math.IsNaN(before) && !math.IsNaN(change))
+			}
 			isNoise := math.Abs(change) < rounding && math.Abs(change) > math.Abs(before)/2
-			stands = stands && (isNoise || !(math.Abs(c.Errors[i]) > tolerance(c.Figures[i])))
+			stands = stands && (isNoise || !(doubt > tolerance(c.Figures[i])))
 		}
 	}
 	return c, err
 }
 
+// fastestFall is that of an error when the steps are halved, at fourth order.
+const fastestFall = 16
+
 // errorAfter estimates a figure's error from its changes in the last two halvings. before is NaN after the first.
 // Changes fall sixteen times, but less while a filter is quicker than a step. One that falls by more may be chance.
 func errorAfter(before, change float64) float64 {
-	const fastest, slowest, unknown = 16, 2, 4
+	const slowest, unknown = 2, 4
 	if math.IsNaN(before) {
 		return change / (unknown - 1)
 	}
 	fall := math.Abs(before / change)
-	if !(fall < fastest) {
-		return math.Copysign(before/fastest, change) / (fastest - 1)
+	if !(fall < fastestFall) {
+		return math.Copysign(before/fastestFall, change) / (fastestFall - 1)
 	}
 	return change / (max(fall, slowest) - 1)
 }

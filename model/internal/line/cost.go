@@ -43,7 +43,7 @@ func (c *played) fineness(rows, halvings int) fineness {
 	const (
 		phase = 6 // radians in a step: calibration makes up for the rest
 		// A stiff system seldom needs what its rate asks for, and a search halves the steps if it does.
-		mostSteps = 16
+		mostSteps = 4
 		// Fewer rows cost little, and each counts.
 		fewestToJoin = 48
 	)

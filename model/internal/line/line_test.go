@@ -336,3 +336,20 @@ func TestAModelJoinsShortBins(t *testing.T) {
 		}
 	}
 }
+
+func TestAStiffSystemConvergesToo(t *testing.T) {
+	for _, detuning := range []float64{40, 333, 1000 * math.Pi, 3e4} {
+		sys := qubit
+		sys.Drift = sys.Drift.Scale(detuning)
+		for seed, responses := range [][2]response{{}, {gaussian(6), onePole(5)}} {
+			w := newWaveform(uint64(seed), true, true, 0.5*float64(seed), responses)
+			w.rows[0][2] = detuning
+			l, p := w.line()
+			flipped := func(steps physics.Pulse) ([]float64, error) { return []float64{propagate(steps).Real}, nil }
+			c, _ := l.Converge(sys, p, func(float64) float64 { return 2e-10 }, flipped)
+			if want, _ := flipped(l.Steps(p, 4*max(c.Steps, 1000))); math.Abs(c.Figures[0]-want[0]) > 1e-9 {
+				t.Errorf("at %g, %d steps to a bin give %v, want %v", detuning, c.Steps, c.Figures, want)
+			}
+		}
+	}
+}

@@ -129,11 +129,11 @@ var checking = struct {
 	misledChecks               int
 	// worthwhileGrid is the least ratio of real to coarse bins that pays for its calibrations.
 	worthwhileGrid float64
-	// mostHalvings of a model's steps make its error 65,000 times smaller. What misleads then is something else.
+	// mostHalvings of a model's steps make its error ten million times smaller. What misleads then is not those.
 	mostHalvings int
 }{
 	fall: 300, period: 100, leastFall: 0.5, marginStep: 0.9, marginSpare: 0.95, marginLeap: 0.3, auditSpare: 0.7,
-	misledFactor: 1.5, fairProgress: 0.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 4,
+	misledFactor: 1.5, fairProgress: 0.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 6,
 }
 
 // sampling tunes the points at which a worst case is descended.
