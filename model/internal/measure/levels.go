@@ -11,9 +11,13 @@ import (
 	"github.com/liepulse/liepulse/physics"
 )
 
-// A pulse leans on the cut if one more level changes J by more than leaningShare of it. A change below
-// leastLeaning matters to no experiment, and one above mostLeaning to all.
-const leaningShare, leastLeaning, mostLeaning = 0.5, 1e-7, 0.01
+// leans reports whether a pulse depends on the cut, given its J without and with one more level. Their errors
+// add as amplitudes, so even a faint one moves J by a good share, and only a factor of two counts.
+func leans(j, with float64) bool {
+	// A change below the first matters to no experiment, and one above the second to all.
+	const least, most = 1e-7, 0.01
+	return math.Abs(with-j) > min(max(min(j, with), least), most)
+}
 
 // addMoreLevels scores the played steps with one more level on each site whose ladder the problem cuts.
 func (s *Meter) addMoreLevels(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
@@ -26,7 +30,7 @@ func (s *Meter) addMoreLevels(ctx context.Context, r *Report, p physics.Pulse, t
 		return ctx.Err()
 	}
 	j, with := r.Clean.J.Value, *more
-	r.MoreLevels, r.LeansOnCut = &with, math.Abs(with-j) > min(max(leaningShare*j, leastLeaning), mostLeaning)
+	r.MoreLevels, r.LeansOnCut = &with, leans(j, with)
 	if r.LeansOnCut {
 		r.Notes = distinct.Append(r.Notes, fmt.Sprintf("The pulse leans on the cut: with one more level J is %.3g, "+
 			"and not %.3g. Raise the key levels, or limit the drive.", with, j))
