@@ -2,7 +2,7 @@ package search
 
 import "github.com/liepulse/liepulse/physics/control"
 
-// This file has every tuned number of the search, in a group for each job, and no stage reads another's group.
+// This file has every tuned number of the search, in a group for each job, and no stage reads the group of another.
 // They never change at run time. Tune them against the suites, and not against the presets.
 //
 // Work is in the seconds that cost.Traits counts. A window is the least number of evaluations over which a pace is
