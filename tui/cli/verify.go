@@ -111,6 +111,9 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 	}
 	ctx, stop := showWork(cmd, "setting up")
 	v, err := f.score(ctx, s)
+	if err == nil && f.tolerance.given {
+		v = f.byState(ctx, s, v)
+	}
 	stop()
 	if err != nil {
 		return err
@@ -189,6 +192,28 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 		err = s.takeValues(found)
 	}
 	return s, err
+}
+
+// byState returns the verdict of the method fidelity, if that meets the tolerance and the one of auto does not.
+// A run goes on with that method in the same case.
+func (f *verifyFlags) byState(ctx context.Context, s subject, v *verdict) *verdict {
+	t, tolerance := s.problem.Target, f.tolerance.value
+	if t.Kind != problem.State || t.Method != problem.Auto || v.Meets(tolerance) || v.ExactInfidelity == nil ||
+		*v.ExactInfidelity > tolerance || *v.Infidelity == *v.ExactInfidelity {
+		return v
+	}
+	var err error
+	s.problem, err = s.problem.With("target.method=" + string(problem.Fidelity))
+	if err != nil {
+		return v
+	}
+	other, err := f.score(ctx, s)
+	if err != nil || !other.Meets(tolerance) {
+		return v
+	}
+	other.Notes = append(other.Notes, fmt.Sprintf("J is the state's own infidelity here, as with target.method = "+
+		"\"fidelity\". That of the target operator is %.3g, as it asks more than the state needs.", *v.Infidelity))
+	return other
 }
 
 func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
