@@ -24,14 +24,15 @@ import (
 // Engine is a goal's vectors and a system to move them. It is safe for concurrent use.
 type Engine struct {
 	target *target
-	system physics.System
+	// system is a pointer, so that engines can be compared.
+	system *physics.System
 	// matrix moves any vectors. quickest may move only those with the symmetry of the starts.
 	matrix, quickest *lazyMatrix
 }
 
 func (t *target) engine(sys physics.System) *Engine {
 	rows := func() *basis.Rows { return t.rows(sys, len(t.starts)) }
-	e := &Engine{target: t, system: sys, matrix: &lazyMatrix{rows: rows}}
+	e := &Engine{target: t, system: &sys, matrix: &lazyMatrix{rows: rows}}
 	e.quickest = e.matrix
 	if t.reflects(sys) {
 		e.quickest = &lazyMatrix{rows: func() *basis.Rows { return rows().Folded() }}
@@ -117,7 +118,7 @@ func Together(engines []*Engine, o dynamics.Options, join Join) dynamics.Objecti
 			width := 1 << bits.Len(uint(len(panel)*len(t.starts)-1))
 			members := make([]*basis.Rows, len(panel))
 			for i, e := range panel {
-				members[i] = t.basis.Rows(operators(e.system), width)
+				members[i] = t.basis.Rows(operators(*e.system), width)
 			}
 			return basis.Mix(members, len(t.starts))
 		}})
