@@ -154,7 +154,9 @@ func TestSolversKeepTheContract(t *testing.T) {
 func underJumps(t *testing.T, s *setup.Setup, sys physics.System) engine.Solver {
 	// A gate on more qubits has so many transfers that it is left to the long run.
 	const mostTransfers = 64
-	if *problemCount == 0 && verify.TransferCount(sys.Qubits, s.Request.Goal.Dense()) > mostTransfers {
+	goal := s.Request.Goal.Dense()
+	goal.UpToZ = false
+	if *problemCount == 0 && verify.TransferCount(sys.Qubits, goal) > mostTransfers {
 		return nil
 	}
 	tables := slices.Clone(s.Problem.Noise)
@@ -185,8 +187,11 @@ func checkAgainstDense(t *testing.T, s *setup.Setup, solver engine.Solver, jumps
 		dense = must(verify.Mixed(t.Context(), sys, jumps, goal, p, 1))
 	} else if len(jumps) > 0 {
 		dense.Infidelity, dense.Energy = nil, nil
-		if ends, err := verify.Transfers(t.Context(), sys.Qubits, goal); err == nil && !goal.UpToZ {
-			dense.Infidelity = new(master(ends))
+		if !math.IsInf(verify.MixedCost(sys, jumps, goal, p), 1) {
+			mixed := must(verify.Mixed(t.Context(), sys, jumps, goal, p, 1))
+			dense.Infidelity, dense.Energy = mixed.Infidelity, mixed.Energy
+		}
+		if ends, err := verify.Transfers(t.Context(), sys.Qubits, goal); err == nil {
 			if h := goal.Hamiltonian; target.Energy != nil {
 				ends.To = []pauli.Sum{h}
 				dense.Energy = new((1 - master(ends)) * h.Norm() * h.Norm())

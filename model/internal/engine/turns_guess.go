@@ -102,7 +102,7 @@ func guessByStructure(
 		each = append(each, g)
 	}
 	// The infidelity is the mean of the sectors', so to leading order the angles are too.
-	return joined(each, func(i int, p physics.Pulse) physics.Pulse { return p }, sys.Qubits,
+	return joined(each, func(_ int, p physics.Pulse) physics.Pulse { return p }, sys.Qubits,
 		func(i int, mean, own []float64) {
 			for site, angle := range own {
 				mean[site] += math.Remainder(angle-mean[site], 2*math.Pi) / float64(i+1)
