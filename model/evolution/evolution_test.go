@@ -169,6 +169,32 @@ func TestLevelsAndDecayMatchClosedForms(t *testing.T) {
 	}
 }
 
+// Alike sites of three levels are counted, unless a control that stays at 0 tells them apart.
+func TestCountedSitesAreFollowedAsSeparateOnes(t *testing.T) {
+	var tables [][]float64
+	for _, idle := range []string{"sum(j=1..5, N[j])", "sum(j=1..5, j N[j])"} {
+		p := must(problem.Parse("p", []byte(`qubits = 6
+levels = [3, 3, 3, 3, 3, 4]
+system.drift = "sum(j=1..5, Sz[j])^2 + sum(j=1..5, Sy[j]) (a[6] + adag[6])"
+control = [{name = "u", operator = "sum(j=1..5, Sx[j])"}, {name = "v", operator = "`+idle+`"}]
+target = {kind = "state", initial = "|0>^6", state = "|2>^5 |1>"}
+pulse = {duration = 1, bins = 1}`), nil))
+		series := []evolution.Series{
+			must(
+				evolution.Read(p, "Sx[1] Sy[4] + N[2] X6"),
+			),
+			must(evolution.Entropy(p, 2)),
+			must(evolution.Entropy(p, 5)),
+		}
+		pulse := physics.Pulse{Times: []float64{0, 0.6}, Amplitudes: []float64{1.3, 0}}
+		table := must(evolution.Follow(t.Context(), p, pulse, evolution.Starts(p)[0], series, evolution.Options{}))
+		tables = append(tables, table.Values[1])
+	}
+	if !floats.EqualApprox(tables[0], tables[1], 1e-10) || slices.Contains(tables[0], 0) {
+		t.Errorf("counted sites give %v, and separate ones %v", tables[0], tables[1])
+	}
+}
+
 // A Gaussian detuning makes ⟨X⟩ decay as exp(-2σ²t²).
 func TestStaticErrorsAreAveraged(t *testing.T) {
 	p := must(problem.Parse("p", []byte(`qubits = 1
