@@ -148,14 +148,16 @@ func levelsCost(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.
 	if len(jumps) > 0 {
 		passes, phase, columns = 2*(passes+float64(len(jumps))), 2*phase, size*columns*(columns+1)/2
 	}
-	seconds := (phase/seriesReach + float64(p.Bins())) * seriesTerms * (passes + overhead) * size * columns * masterSeconds
+	products := (phase/seriesReach + float64(p.Bins())) * seriesTerms
+	seconds := products * (passes + overhead) * size * columns * masterSeconds
 	if !goal.isGate() {
 		seconds += float64(len(goal.levels())) * 10 * math.Pow(2*size, 3) * masterSeconds
 	}
 	return seconds
 }
 
-// evolve takes a matrix of some width through a pulse: its columns as states, or under jumps itself as a density matrix.
+// evolve takes a matrix of some width through a pulse: its columns as states, or under jumps
+// itself as a density matrix.
 func (o *onLevels) evolve(ctx context.Context, p physics.Pulse, width int, matrices ...[]complex128) error {
 	var operators, jumps []diagonals
 	var decay diagonals
@@ -261,7 +263,8 @@ func (o *onLevels) gate(ctx context.Context) (starts, ends [][]complex128, rows 
 	return starts, ends, rows, nil
 }
 
-// eigenstates are those of an operator, twice over, as diagonals.spectrum gives them. The first count are its ground level.
+// eigenstates are those of an operator, twice over, as diagonals.spectrum gives them.
+// The first count are its ground level.
 type eigenstates struct {
 	energies []float64
 	states   [][]complex128
@@ -274,7 +277,8 @@ func (o *onLevels) eigenstates(operator pauli.Sum) (e eigenstates, err error) {
 	if !ok {
 		return e, errors.New("a ground level was not found")
 	}
-	for e.count < len(e.energies) && e.energies[e.count] <= e.energies[0]+max(o.goal.Window, ground.Resolution(operator)) {
+	top := e.energies[0] + max(o.goal.Window, ground.Resolution(operator))
+	for e.count < len(e.energies) && e.energies[e.count] <= top {
 		e.count++
 	}
 	return e, nil

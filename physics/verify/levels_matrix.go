@@ -75,7 +75,8 @@ func (p product) matrix(terms []levels.Term) (m diagonals) {
 				if axis != pauli.Z {
 					row += sign * p.strides[site]
 				}
-				value *= [...]complex128{pauli.X: 1, pauli.Y: complex(0, float64(sign)), pauli.Z: complex(float64(sign), 0)}[axis]
+				z := complex(float64(sign), 0)
+				value *= [...]complex128{pauli.X: 1, pauli.Y: 1i * z, pauli.Z: z}[axis]
 			}
 			m.at(row-column, p.size)[column] += value
 		})

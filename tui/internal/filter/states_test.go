@@ -26,7 +26,8 @@ func TestStates(t *testing.T) {
 func TestStatesOfLevels(t *testing.T) {
 	state, sites := []float64{2, 0, 12}, []int{3, 2, 20}
 	for query, want := range map[string]bool{
-		"|2": true, "|20>": true, "?0": true, "|?,?,12>": true, "|2,0,11": false, "0": false, "|2 w14": true, "2": false,
+		"|2": true, "|20>": true, "?0": true, "|?,?,12>": true, "|2,0,11": false, "0": false,
+		"|2 w14": true, "2": false,
 	} {
 		if f, err := filter.ParseStates(query, len(state), sites); err != nil || f.Keeps(state) != want {
 			t.Errorf("%q gives %v, want %v", query, err, want)

@@ -192,11 +192,12 @@ func (j *joiner) join(p place, t term) (joined term, isNew bool) {
 // other site take each to. The closure of a state has at least that many.
 func (b *Basis) freeLevels(moves []move, from state) float64 {
 	product, s := 1.0, slices.Clone(from)
+	readsOthers := func(t term) bool { return len(t.signs) > 0 || len(t.spins) > 1 }
+	isFree := func(p part) bool { return !slices.ContainsFunc(p.terms, readsOthers) && b.amplitude(&p, s) != 0 }
 	for group := b.spins; group < b.wide; group++ {
 		if b.isCount(group) {
 			continue
 		}
-		readsOthers := func(t term) bool { return len(t.signs) > 0 || len(t.spins) > 1 }
 		reached := []int{b.ones(from, group)}
 		for next := 0; next < len(reached); next++ {
 			b.setOnes(s, group, reached[next])
@@ -204,7 +205,6 @@ func (b *Basis) freeLevels(moves []move, from state) float64 {
 				if len(m.flips) > 0 || len(m.steps) != 1 || m.steps[0].group != group {
 					continue
 				}
-				isFree := func(p part) bool { return !slices.ContainsFunc(p.terms, readsOthers) && b.amplitude(&p, s) != 0 }
 				if level := reached[next] + m.steps[0].by; slices.ContainsFunc(m.parts, isFree) &&
 					!slices.Contains(reached, level) {
 					reached = append(reached, level)
