@@ -75,6 +75,7 @@ func (v *verified) figures(withJ bool, unit float64) map[string]figure {
 		"noisy exact":  {v.NoisyExactInfidelity, v.NoisyExactInfidelityStderr},
 		"noisy energy": {inUnit(v.NoisyEnergy), inUnit(v.NoisyEnergyStderr)},
 	}
+	all["estimate"] = figure{v.EstimatedInfidelity, nil}
 	if withJ {
 		all["J"], all["worst J"] = figure{v.Infidelity, nil}, figure{v.WorstInfidelity, nil}
 	}
@@ -199,8 +200,14 @@ func checkVanishingNoise(t *testing.T, text string, base *verified, pulse physic
 		return
 	}
 	all := v.figures(true, 1)
+	// Where noise leaves the algebra of free fermions, the noisy J is the infidelity of the state or gate itself.
+	quiet := "J"
+	if v.IsEstimated() || v.EstimatedInfidelity != nil && v.NoisyExactInfidelity != nil &&
+		*v.NoisyInfidelity == *v.NoisyExactInfidelity {
+		quiet = "exact"
+	}
 	for name, clean := range map[string]string{
-		"noisy J": "J", "worst J": "J", "noisy exact": "exact", "worst exact": "exact", "noisy energy": "energy",
+		"estimate": "exact", "noisy J": quiet, "worst J": "J", "noisy exact": "exact", "worst exact": "exact", "noisy energy": "energy",
 	} {
 		wantSame(t, "with faint noise, "+name, figure{value: all[name].value}, all[clean], 100*faint)
 	}

@@ -137,6 +137,14 @@ var features = []struct {
 	{8, func(d *draft) {
 		d.noise("decay", "operator", fmt.Sprintf("(X{%[1]d} + i Y{%[1]d})/2", d.site()), "rate", "0.05 z s")
 	}},
+	{8, func(d *draft) { d.noise("known", "operator", oneOf(d, d.own(), d.word()), "mean", "0.04 z s") }},
+	{8, func(d *draft) {
+		if d.sites > 1 {
+			d.noise("weak", "operator", "Z{1} Z{2}", "mean", "-0.02 z s", "sigma", oneOf(d, "0", "0.02 z s"))
+		}
+	}},
+	{16, func(d *draft) { d.noise("crosstalk", "operator", d.word(), "driven_by", "ua", "mean", "0.02 z") }},
+	{16, func(d *draft) { d.noise("miscalibration", "control", "ua", "mean", "0.03 z") }},
 	{8, func(d *draft) { d.set(`robust.g = ["1 - 0.05 z", "1 + 0.02 z"]`) }},
 	{12, func(d *draft) { d.set(`robust.d = ["-0.03 z", "0.03 z"]`) }},
 	{2, func(d *draft) { d.set(`pulse.limit = "2.5 s"`) }},

@@ -25,7 +25,8 @@ func (s *Search) lenience(t *trial) float64 {
 	if !s.isLenient(t) {
 		return 0
 	}
-	return s.noisy.best.Worst
+	age := 1 + float64(t.last.at)/lenient.tightening
+	return s.noisy.best.Worst * age * age
 }
 
 // restored returns the pulse of a trial's best point, with little of its own error left if the trial is lenient.
@@ -71,13 +72,16 @@ func (s *Search) literalTrial(t *trial) *trial {
 
 // lenient tunes the descent of an estimate.
 var lenient = struct {
+	// Restoring costs more as the noise gets small. So the weight of the own error also grows with the square of
+	// the evaluations, and has grown fourfold after tightening of them.
+	tightening float64
 	// Restoring ends when the own error is restoredShare of the estimate, or after restoringBudget evaluations.
 	restoredShare   float64
 	restoringBudget int
 	// The descent ends when its pace is below underNoise.fineFall, plus fallPerEvaluation for each evaluation.
 	// It takes about as many at any size.
 	fallPerEvaluation float64
-}{restoredShare: 0.04, restoringBudget: 200, fallPerEvaluation: 1e-4}
+}{tightening: 300, restoredShare: 0.04, restoringBudget: 200, fallPerEvaluation: 1e-4}
 
 // hasEstimateLevelled reports whether the descent of an estimate should end.
 func (t *trial) hasEstimateLevelled() bool {

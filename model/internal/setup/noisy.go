@@ -21,6 +21,12 @@ type Noisy struct {
 
 // Under returns the setup, which has its target, under the noise of some tables.
 func (s *Setup) Under(ctx context.Context, tables ...problem.Noise) (d *Noisy, err error) {
+	if s.onStates != nil && s.onStates.isOnlyWay {
+		s, err = cost.Abandonable(ctx, s.withStates)
+		if err != nil {
+			return nil, err
+		}
+	}
 	d = &Noisy{Setup: s, Sources: noise.Gather(tables...), open: s.Solver}
 	typical := physics.NewPulse(s.Problem.Pulse.Duration, s.Problem.Pulse.Bins, len(s.Problem.Controls))
 	space := s.space()

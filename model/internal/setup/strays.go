@@ -17,6 +17,8 @@ import (
 
 // This file advises moving the terms of a drift that break its algebra to a [[noise]] table.
 
+const driftKey = "system.drift"
+
 // weakShare is the most that such a term may be of the strongest other one.
 const weakShare = 0.2
 
@@ -57,9 +59,8 @@ func (s *Setup) strayTerms() (strays pauli.Sum, reason string) {
 	}
 	if strays.Strength() > weakShare*scale {
 		return strays, fmt.Sprintf(
-			"the terms that break the algebra are up to %.2g times the others, which is too strong for an estimate",
-			strays.Strength()/scale,
-		)
+			"the terms that break the algebra are up to %.0f%% of the others, and the limit is %.0f%%",
+			100*strays.Strength()/scale, 100*weakShare)
 	}
 	return strays, ""
 }
@@ -67,7 +68,7 @@ func (s *Setup) strayTerms() (strays pauli.Sum, reason string) {
 // adviseStrays gives the refusal of a drift the table to write, or says why there is none. Others stay as they are.
 func (s *Setup) adviseStrays(err error) error {
 	refusal, ok := errors.AsType[*problem.Error](err)
-	if !ok || refusal.Key != "system.drift" && (s.Engine == engine.Auto || !engine.MayRotate(s.Engine)) {
+	if !ok || !engine.MayRotate(s.Engine) || s.Engine == engine.Auto && !strings.HasSuffix(refusal.Key, driftKey) {
 		return err
 	}
 	strays, reason := s.strayTerms()
@@ -78,7 +79,7 @@ func (s *Setup) adviseStrays(err error) error {
 		return refusal.WithHint("%s\na [[noise]] table would not help: %s", refusal.Hint, reason)
 	}
 	m := newMove(s.Problem, strays)
-	advised := s.Problem.Errorf(refusal.Key, "%s", refusal.Cause).
+	advised := s.Problem.Errorf(driftKey, "%s", refusal.Cause).
 		WithHint("move the weak terms to a [[noise]] table, which is followed to leading order at any size:\n%s", m).
 		WithAdvice("move the weak terms to [[noise]]", m.settings()...)
 	for _, other := range refusal.Advice() {
@@ -121,7 +122,7 @@ func (m move) meanValue() string {
 
 func (m move) settings() []string {
 	table := "noise." + m.name
-	return []string{"system.drift=" + m.drift, table + ".operator=" + m.operator, table + ".mean=" + m.mean}
+	return []string{driftKey + "=" + m.drift, table + ".operator=" + m.operator, table + ".mean=" + m.mean}
 }
 
 // newMove keeps the file's own words, and so its parameters, where it can. Otherwise it writes out the terms.
@@ -132,7 +133,7 @@ func newMove(p *problem.Problem, strays pauli.Sum) move {
 		m.name = "stray" + strconv.Itoa(number)
 	}
 	settings, _ := problem.Settings(p.TOML())
-	at := slices.IndexFunc(settings, func(s problem.Setting) bool { return s.Key == "system.drift" })
+	at := slices.IndexFunc(settings, func(s problem.Setting) bool { return s.Key == driftKey })
 	if at < 0 {
 		return m
 	}
@@ -143,7 +144,9 @@ func newMove(p *problem.Problem, strays pauli.Sum) move {
 	m.drift, m.operator = drift, operator
 	for _, span := range factor.FindAllStringSubmatchIndex(operator, mostTries) {
 		mean, without := operator[span[2]:span[3]], operator[:span[2]]+operator[span[1]:]
-		if value, err := p.Eval(mean); err == nil && isClose(read(p, without).Scale(value), strays) {
+		doubled := read(p, operator[:span[2]]+"2 "+operator[span[2]:])
+		if value, err := p.Eval(mean); err == nil && isClose(doubled, strays.Scale(2)) &&
+			isClose(read(p, without).Scale(value), strays) {
 			m.mean, m.operator = mean, without
 			break
 		}

@@ -25,6 +25,9 @@ func (s *Setup) LeavesAlgebra() bool { return s.onStates != nil }
 // isSeveralStrings reports whether a jump mixes Pauli strings, and does not just damp them.
 func isSeveralStrings(j dynamics.Jump) bool { return len(pauli.Strings(j.Real, j.Imag)) > 1 }
 
+// stringQubits is the most on which the master equation can move all Pauli strings.
+const stringQubits = 9
+
 // openWeak returns the setup of such a problem, or nil for any other. With nil, a refusal that is
 // not nil says why the noise has no estimate, for the case that no engine follows it exactly.
 func (s *Setup) openWeak() (_ *Setup, refusal *problem.Error) {
@@ -69,6 +72,8 @@ func (s *Setup) openWeak() (_ *Setup, refusal *problem.Error) {
 		switch {
 		case strays == 0 && !mixes:
 			return nil, refusal
+		case strays == 0 && len(fermions.Sectors) > 0 && s.Problem.System.Qubits <= stringQubits:
+			return nil, refusal // the whole algebra follows jumps that leave a sector, and keeps J what it is
 		case len(held) > before:
 			continue
 		}
@@ -151,6 +156,15 @@ func (s *Setup) newOnStates(isOnlyWay bool) *onStates {
 	return o
 }
 
+// withStates returns the setup of the same problem on the states engine.
+func (s *Setup) withStates() (*Setup, error) {
+	opened, err := s.onStates.setup()
+	if err != nil {
+		return nil, err
+	}
+	return opened.Retimed(s.Problem), nil
+}
+
 // Followed returns the setup under all its noise, which leaves the algebra, followed exactly. With it come about the
 // seconds of one draw. Those are +Inf if no engine can do it, and the setup is nil unless they are within the
 // limit. Its only error is the context's.
@@ -195,9 +209,9 @@ func (s *Setup) followedOnStates(ctx context.Context, limit float64) (*Noisy, fl
 	if least > limit {
 		return nil, least
 	}
-	opened, err := cost.Abandonable(ctx, s.onStates.setup)
+	opened, err := cost.Abandonable(ctx, s.withStates)
 	if err != nil {
 		return nil, math.Inf(1)
 	}
-	return opened.Retimed(s.Problem).followed(ctx)
+	return opened.followed(ctx)
 }
