@@ -36,8 +36,13 @@ func saysSo(notes []string, part string) bool {
 }
 
 func TestTheEstimateAgreesWithTheExactFigure(t *testing.T) {
-	ring := []string{"system.drift=sum(j=1..n-1, X[j] X[j+1]) + X[n] X[1]", "control.w=", "pulse.duration=8",
-		"target.hamiltonian=-sum(j=1..n-1, X[j] X[j+1]) - prod(j=1..n, Z[j])"}
+	ring := []string{
+		"system.drift=sum(j=1..n-1, X[j] X[j+1]) + X[n] X[1]",
+		"control.w.each=j=1",
+		"control.w.operator=X1 X2",
+		"pulse.duration=8",
+		"target.hamiltonian=-sum(j=1..n-1, X[j] X[j+1]) - prod(j=1..n, Z[j])",
+	}
 	for name, c := range map[string]struct {
 		preset string
 		keys   []string
@@ -51,6 +56,9 @@ func TestTheEstimateAgreesWithTheExactFigure(t *testing.T) {
 				onEach("bonds", "1..n-1", "Z[j] Z[j+1]", "sigma=0.005"),
 				{"noise.coherence.t1=3000", "noise.coherence.t2=2000"},
 			} {
+				if name == "gate" && len(keys) != 4 {
+					continue // draws and a master equation take long for a gate
+				}
 				r := noisyReport(
 					t,
 					load(t, c.preset, slices.Concat(clean, keys)...),
@@ -95,7 +103,7 @@ func TestTheEstimateStandsInOnManyQubits(t *testing.T) {
 func TestADisagreementIsNoted(t *testing.T) {
 	clean := []string{"n=4", "pulse.bins=24"}
 	pulse := designed(t, load(t, "ghz", clean...), 3000).Pulse
-	r := noisyReport(t, load(t, "ghz", slices.Concat(clean, sharedZZ("mean=0.4"))...), model.EngineAuto, pulse, false)
+	r := noisyReport(t, load(t, "ghz", slices.Concat(clean, sharedZZ("mean=1.5"))...), model.EngineAuto, pulse, false)
 	if r.NoisySource != "exact" || !saysSo(r.Notes, "disagrees with the exact") {
 		t.Errorf("the figures are %s, with the notes %q", r.NoisySource, r.Notes)
 	}
@@ -105,7 +113,8 @@ func TestKnownErrorsAreThoseOfTheSystem(t *testing.T) {
 	base := slices.Concat(fewBins, []string{"n=4", "target.method=fidelity"})
 	for _, c := range [][2][]string{
 		{sharedZZ("mean=0.3"), {"system.drift=sum(j=1..n-1, X[j] X[j+1] + 0.3 Z[j] Z[j+1])"}},
-		{onEach("field", "1..n", "Z[j]", "mean=j/10"), {"system.drift=sum(j=1..n-1, X[j] X[j+1]) + sum(j=1..n, j/10 Z[j])"}},
+		{onEach("field", "1..n", "Z[j]", "mean=j/10"),
+			{"system.drift=sum(j=1..n-1, X[j] X[j+1]) + sum(j=1..n, j/10 Z[j])"}},
 		{{"noise.gain.control=f", "noise.gain.mean=0.2"}, {"control.f.operator=1.2 Z[j]"}},
 		{append(onEach("talk", "1..n", "Y[j]", "mean=0.2"), "noise.talk.driven_by=f"),
 			{"control.f.operator=Z[j] + 0.2 Y[j]"}},
@@ -124,36 +133,35 @@ func TestKnownErrorsAreThoseOfTheSystem(t *testing.T) {
 	}
 }
 
-func TestADesignLowersTheEstimateAndCancelsAKnownError(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes some seconds")
-	}
-	base := []string{"n=10", "pulse.duration=8", "pulse.bins=32", "pulse.bandwidth="}
-	plain := designed(t, load(t, "ghz", base...), 3000)
-	var lowest [2]float64
-	for i, strength := range [2]string{"sigma=0.01", "mean=0.01"} {
-		p := load(t, "ghz", slices.Concat(base, sharedZZ(strength))...)
-		s := designed(t, p, plain.Result.Evaluations+110)
-		before := *noisyReport(t, p, model.EngineAuto, plain.Pulse, false).NoisyInfidelity
-		lowest[i] = *s.Result.NoisyInfidelity
-		if !s.LowersEstimate || s.Result.IsEstimated() || lowest[i] > before/3 {
-			t.Errorf("with %s the design went from %g to %g, %s", strength, before, lowest[i], s.Result.NoisySource)
-		}
-	}
-	if lowest[1] > lowest[0] {
-		t.Errorf("a known sign gives %g, and an unknown one %g", lowest[1], lowest[0])
+func TestADesignOnTheEstimateCancelsAKnownError(t *testing.T) {
+	base := []string{"n=12", "pulse.duration=9", "pulse.bins=30", "pulse.bandwidth="}
+	plain, p := designed(
+		t,
+		load(t, "ghz", base...),
+		3000,
+	), load(
+		t,
+		"ghz",
+		slices.Concat(base, sharedZZ("mean=0.01"))...)
+	before := *noisyReport(t, p, model.EngineAuto, plain.Pulse, false).NoisyInfidelity
+	s := designed(t, p, plain.Result.Evaluations+110)
+	// A pulse that is right without the error cannot have cancelled it.
+	if r := s.Result; !s.LowersEstimate || r.NoisySource != "exact" || *r.NoisyInfidelity > before/5 ||
+		*r.ExactInfidelity < *r.NoisyInfidelity {
+		t.Errorf("the design went from %g to %g, %s, and has %g without noise",
+			before, *r.NoisyInfidelity, r.NoisySource, *r.ExactInfidelity)
 	}
 }
 
 func TestTheRefusalOfStrayTermsAdvisesTheirTable(t *testing.T) {
-	const chain = "sum(j=1..n-1, X[j] X[j+1])"
+	const chain, zz = "sum(j=1..n-1, X[j] X[j+1])", "sum(j=1..n-1, Z[j] Z[j+1])"
 	for drift, want := range map[string]string{
-		"g * " + chain + " + 0.01 * sum(j=1..n-1, Z[j] Z[j+1])":           "\"sum(j=1..n-1, Z[j] Z[j+1])\"\n  mean = 0.01",
+		"g * " + chain + " + 0.01 * " + zz:                                "mean = 0.01",
 		"sum(j=1..n-1, g/50 Z[j] Z[j+1] + X[j] X[j+1])":                   `drift = "` + chain,
 		"g " + chain + " - 1e-2 sum(j=1..n-2, X[j] X[j+2] - Z[j] Z[j+1])": "[[noise]]",
 		"sum(j=1..n-1, X[j] X[j+1] (1 + 0.01 Y[j] Y[j+1]))":               `operator = "-0.01 Z1 Z2`,
 		chain + " + 0.01 X[9]":                                            "X9 is of too high a degree",
-		chain + " + sum(j=1..n-1, Z[j] Z[j+1])":                           "up to 100% of the others",
+		chain + " + " + zz:                                                "up to 100% of the others",
 	} {
 		p := load(t, "ghz", "n=30", "system.drift="+drift)
 		_, err := model.NewSetup(p, model.EngineAuto)

@@ -207,7 +207,8 @@ func checkVanishingNoise(t *testing.T, text string, base *verified, pulse physic
 		quiet = "exact"
 	}
 	for name, clean := range map[string]string{
-		"estimate": "exact", "noisy J": quiet, "worst J": "J", "noisy exact": "exact", "worst exact": "exact", "noisy energy": "energy",
+		"estimate": "exact", "noisy J": quiet,
+		"worst J": "J", "noisy exact": "exact", "worst exact": "exact", "noisy energy": "energy",
 	} {
 		wantSame(t, "with faint noise, "+name, figure{value: all[name].value}, all[clean], 100*faint)
 	}

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/split"
@@ -44,7 +45,8 @@ func (r Request) OnStates() Request {
 // fermions returns the solver's View.Fermions.
 func (s operatorSolver) fermions() *weak.Problem {
 	exact := s.operators.Exact
-	if s.facts.Engine != rotationName || exact == nil || s.request.Goal.Describe().ByJAlone {
+	if s.facts.Engine != rotationName || exact == nil || s.request.Goal.Describe().ByJAlone ||
+		!goal.Holds(s.Algebra(), pauli.Strings(exact.Initial, exact.Hamiltonian, exact.Gate)) {
 		return nil
 	}
 	return &weak.Problem{

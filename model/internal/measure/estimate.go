@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -38,8 +39,11 @@ func (s *Meter) addNoise(ctx context.Context, r *Report, p physics.Pulse, budget
 	} else {
 		err = s.addFollowed(ctx, r, p, budget, threads)
 	}
-	if err == nil && r.Estimate == nil && s.HasEstimate() {
-		err = s.addEstimate(ctx, r, p, threads)
+	if err == nil && !s.LeavesAlgebra() && s.HasEstimate() {
+		if refusal := s.addEstimate(ctx, r, p, threads); refusal != nil && ctx.Err() == nil {
+			r.Notes = distinct.Append(r.Notes, leftOut(refusal))
+		}
+		err = ctx.Err()
 	}
 	if err == nil {
 		s.noteEstimate(r)
@@ -47,20 +51,28 @@ func (s *Meter) addNoise(ctx context.Context, r *Report, p physics.Pulse, budget
 	return err
 }
 
+// leftOut returns the note on an estimate that nothing rests on.
+func leftOut(refusal error) string {
+	return fmt.Sprintf("The estimate of the noisy infidelity is left out: %s.", causeOf(refusal))
+}
+
 // addWeak lets the estimate stand in for the noisy figures, and then replaces it if the exact ones can be had.
 func (s *Meter) addWeak(ctx context.Context, r *Report, p physics.Pulse, budget dense.Budget, threads int) error {
-	if err := s.standIn(ctx, r, p, threads); err != nil {
-		return err
-	}
-	r.LacksNoise = false
+	refusal := s.standIn(ctx, r, p, threads)
+	r.LacksNoise = refusal != nil
 	limit := float64(followedSeconds)
-	if budget == dense.Asked {
-		limit = float64(budget)
+	if budget == dense.Asked || refusal != nil {
+		limit = float64(dense.Asked)
 	}
 	d, seconds, err := s.followed(ctx, p, limit)
-	if err != nil || d.Noisy == nil {
+	switch {
+	case err != nil || d.Noisy == nil && refusal != nil:
+		return cmp.Or(err, refusal)
+	case refusal != nil:
+		r.Notes = distinct.Append(r.Notes, leftOut(refusal))
+	case d.Noisy == nil:
 		r.Notes = distinct.Append(r.Notes, s.whyEstimated(seconds))
-		return err
+		return nil
 	}
 	exact := *r
 	exact.Noisy, exact.Budget = Scores{}, nil
@@ -69,7 +81,7 @@ func (s *Meter) addWeak(ctx context.Context, r *Report, p physics.Pulse, budget 
 	}
 	err = (&Meter{Setup: d.Setup}).addFollowed(ctx, &exact, p, budget, threads)
 	if exact.Budget != nil {
-		r.Noisy, r.Budget, r.Notes = exact.Noisy, exact.Budget, exact.Notes
+		r.Noisy, r.Budget, r.Notes, r.LacksNoise = exact.Noisy, exact.Budget, exact.Notes, false
 	}
 	return err
 }
@@ -124,19 +136,15 @@ func (s *Meter) standIn(ctx context.Context, r *Report, p physics.Pulse, threads
 	return err
 }
 
-// addEstimate adds the estimate and its budget. Where nothing rests on them, it may leave them out with a note.
+// addEstimate adds the estimate and its budget.
 func (s *Meter) addEstimate(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
 	tables, sys := s.Problem.Noise, s.Problem.System
 	e, err := s.Estimator(ctx, sys, tables...)
 	if err == nil {
 		seconds, bytes := e.Work(p)
 		err = s.CheckEstimate(seconds, bytes)
-		if !s.LeavesAlgebra() && (err != nil || seconds > followedSeconds) {
-			r.Notes = distinct.Append(
-				r.Notes,
-				"The estimate of the noisy infidelity is left out for its time and memory.",
-			)
-			return nil
+		if !s.LeavesAlgebra() && seconds > followedSeconds {
+			err = errors.New("it takes over a minute")
 		}
 	}
 	if err != nil {

@@ -32,7 +32,7 @@ func (s *Setup) Estimator(ctx context.Context, sys physics.System, tables ...pro
 	inner, err := cost.Abandonable(ctx, func() (*weak.Estimator, error) {
 		e, err := weak.New(*fermions, noise.Tables(sys, tables))
 		if err != nil {
-			return nil, s.Problem.Errorf("noise", "the estimate cannot be had: %v", err)
+			return nil, s.Problem.Errorf("noise", "the leading order cannot be followed, as %v", err)
 		}
 		return e, nil
 	})
@@ -85,8 +85,8 @@ func (s *Setup) Typical() physics.Pulse {
 }
 
 const (
-	// A search descends the exact figure if an evaluation takes under cheapSeconds, or under muchCheaper times the
-	// estimate's time. Otherwise it still checks its pulses by that figure, if one takes under judgeSeconds.
+	// A search checks its pulses by the exact figure if one takes under judgeSeconds. It also descends that figure if
+	// an evaluation takes under cheapSeconds, or under muchCheaper times the estimate's time.
 	cheapSeconds, muchCheaper, judgeSeconds = 0.005, 5, 0.5
 )
 
@@ -109,6 +109,28 @@ func (s *Setup) EstimatedBox() (cost.Box, error) {
 
 // weakCost returns what a search lowers under noise that leaves the algebra.
 func (s *Setup) weakCost(ctx context.Context) (cost.Cost, error) {
+	estimated, refusal := s.searchedEstimate()
+	limit := judgeSeconds / float64(noise.Gather(s.Problem.Noise...).Rows())
+	if refusal != nil {
+		limit = math.MaxFloat64
+	}
+	followed, _, err := s.Followed(ctx, limit)
+	if followed == nil {
+		return estimated, cmp.Or(err, refusal)
+	}
+	exact, err := followed.searchedCost()
+	if err != nil {
+		return nil, err
+	}
+	if refusal != nil || exact.Traits().Seconds <= max(cheapSeconds, muchCheaper*estimated.Traits().Seconds) {
+		estimated = exact
+	}
+	clean, err := s.SearchCost()
+	return noise.Checked(estimated, exact, clean), err
+}
+
+// searchedEstimate returns the estimate of a search's pulses, at its worst over the robust ranges.
+func (s *Setup) searchedEstimate() (cost.Cost, error) {
 	tables, typical := s.Problem.Noise, s.Typical()
 	if static := s.Problem.Formulas().Static; static != nil {
 		tables, typical = tablesOn(static, tables), typicalOn(static, typical)
@@ -122,23 +144,7 @@ func (s *Setup) weakCost(ctx context.Context) (cost.Cost, error) {
 		return nil, err
 	}
 	estimated := s.searched(nominal, box)
-	own := estimated.Traits()
-	followed, _, err := s.Followed(ctx, judgeSeconds)
-	if followed == nil {
-		return estimated, cmp.Or(err, s.CheckEstimate(own.Seconds, own.Bytes))
-	}
-	exact, err := followed.searchedCost()
-	if err != nil {
-		return nil, err
-	}
-	clean, err := s.SearchCost()
-	switch seconds := exact.Traits().Seconds; {
-	case seconds <= max(cheapSeconds, muchCheaper*own.Seconds):
-		return noise.Checked(exact, exact, clean), err
-	case seconds <= judgeSeconds:
-		return noise.Checked(estimated, exact, clean), err
-	}
-	return estimated, s.CheckEstimate(own.Seconds, own.Bytes)
+	return estimated, s.CheckEstimate(estimated.Traits().Seconds, estimated.Traits().Bytes)
 }
 
 // tablesOn returns the noise of a problem's columns as that of a wider system.

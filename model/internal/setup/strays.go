@@ -144,7 +144,7 @@ func newMove(p *problem.Problem, strays pauli.Sum) move {
 	m.drift, m.operator = drift, operator
 	for _, span := range factor.FindAllStringSubmatchIndex(operator, mostTries) {
 		mean, without := operator[span[2]:span[3]], operator[:span[2]]+operator[span[1]:]
-		doubled := read(p, operator[:span[2]]+"2 "+operator[span[2]:])
+		doubled := read(p, operator[:span[2]]+"2 * "+operator[span[2]:])
 		if value, err := p.Eval(mean); err == nil && isClose(doubled, strays.Scale(2)) &&
 			isClose(read(p, without).Scale(value), strays) {
 			m.mean, m.operator = mean, without

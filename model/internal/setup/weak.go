@@ -72,7 +72,8 @@ func (s *Setup) openWeak() (_ *Setup, refusal *problem.Error) {
 		switch {
 		case strays == 0 && !mixes:
 			return nil, refusal
-		case strays == 0 && len(fermions.Sectors) > 0 && s.Problem.System.Qubits <= stringQubits:
+		case strays == 0 && len(fermions.Sectors) > 0 && s.Problem.System.Qubits <= stringQubits &&
+			s.Engine == engine.Auto:
 			return nil, refusal // the whole algebra follows jumps that leave a sector, and keeps J what it is
 		case len(held) > before:
 			continue
@@ -99,7 +100,7 @@ func (s *Setup) holding(strings []pauli.String) *Setup {
 func (s *Setup) withoutEstimate() *problem.Error {
 	return s.Problem.Errorf("noise", "the noise leaves the algebra of this system, and %s are too many to follow "+
 		"it exactly", s.Problem.Size()).
-		WithHint("the estimate that works at any size is for a state or a gate of free fermions, and not for an " +
+		WithHint("the estimate that works at any size is for a gate or two states of free fermions, and not for an " +
 			"energy, a map, a gate up to Z rotations or a system in separate blocks; try fewer qubits")
 }
 
