@@ -20,10 +20,10 @@ import (
 // moves like any other operator, so one vector serves all conditions and nothing
 // is stored. It is cheap to form at time 0, where I has few terms.
 type adjointObjective[T simd.Float] struct {
-	engine *Adjoint
-	goal   *adjointGoal
-	crew   *adjointCrew[T]
-	exact  func() *adjointCrew[float64]
+	engine  *Adjoint
+	goal    *adjointGoal
+	walkers *adjointWalkers[T]
+	exact   func() *adjointWalkers[float64]
 	// shifted stands in for the goal's targets, unless it is empty.
 	shifted [][]T
 
@@ -40,40 +40,40 @@ func (e *Adjoint) Objective(goal Goal, options Options) (Objective, error) {
 	if err != nil {
 		return nil, err
 	}
-	var exact *adjointCrew[float64]
-	exactCrew := func() *adjointCrew[float64] {
+	var exact *adjointWalkers[float64]
+	exactCrew := func() *adjointWalkers[float64] {
 		if exact == nil {
-			exact = newAdjointCrew(e, e.exact, len(g.targets), threads, options.Stop)
+			exact = newAdjointWalkers(e, e.exact, len(g.targets), threads, options.Stop)
 		}
 		return exact
 	}
 	if options.Rough {
-		return newAdjointObjective(e, g, newAdjointCrew(e, e.rough(), len(g.targets), threads, options.Stop),
+		return newAdjointObjective(e, g, newAdjointWalkers(e, e.rough(), len(g.targets), threads, options.Stop),
 			exactCrew), nil
 	}
 	return newAdjointObjective(e, g, exactCrew(), exactCrew), nil
 }
 
 func newAdjointObjective[T simd.Float](
-	e *Adjoint, g *adjointGoal, crew *adjointCrew[T], exact func() *adjointCrew[float64],
+	e *Adjoint, g *adjointGoal, walkers *adjointWalkers[T], exact func() *adjointWalkers[float64],
 ) *adjointObjective[T] {
 	return &adjointObjective[T]{
-		engine: e, goal: g, crew: crew, exact: exact, means: make([]float64, len(e.terms.strings)),
+		engine: e, goal: g, walkers: walkers, exact: exact, means: make([]float64, len(e.terms.strings)),
 	}
 }
 
 func (o *adjointObjective[T]) Evaluate(p physics.Pulse, gradient *Gradient) Score {
-	for c, v := range o.crew.vectors {
+	for c, v := range o.walkers.vectors {
 		if len(o.shifted) > 0 {
 			copy(v, o.shifted[c])
 		} else {
 			convertVector(v, o.goal.targets[c])
 		}
 	}
-	o.crew.walk(p, o.crew.vectors, (*adjointWalker[T]).backward)
+	o.walkers.walk(p, o.walkers.vectors, (*adjointWalker[T]).backward)
 	j := 0.0
-	for c, v := range o.crew.vectors {
-		j += takeResidual(o.goal, v, c) / float64(len(o.crew.vectors))
+	for c, v := range o.walkers.vectors {
+		j += takeResidual(o.goal, v, c) / float64(len(o.walkers.vectors))
 	}
 	if gradient != nil {
 		o.differentiate(p, gradient)
@@ -93,14 +93,14 @@ func addInitial[T simd.Float](g *adjointGoal, v []T, scale float64, condition in
 	}
 }
 
-// differentiate sets the gradient from the residuals in the crew's vectors. They can
+// differentiate sets the gradient from the residuals in the walkers' vectors. They can
 // stand for the targets, since I commutes with itself, and they lose fewer digits.
 func (o *adjointObjective[T]) differentiate(p physics.Pulse, gradient *Gradient) {
-	e, residuals := o.engine, o.crew.vectors
+	e, residuals := o.engine, o.walkers.vectors
 	o.start()
 	gradient.Duration = 0
 	for bin := range p.Bins() {
-		if isSet(o.crew.stop) {
+		if isSet(o.walkers.stop) {
 			return
 		}
 		o.whole.enter(p, bin, 1)
@@ -126,7 +126,7 @@ func (o *adjointObjective[T]) differentiate(p physics.Pulse, gradient *Gradient)
 func (o *adjointObjective[T]) start() {
 	e, g := o.engine, o.goal
 	if o.whole == nil {
-		o.whole, o.moving = newAdjointWalker(e, o.crew.table, o.crew.threads, o.crew.stop), newVectors[T](e, 1)
+		o.whole, o.moving = newAdjointWalker(e, o.walkers.table, o.walkers.threads, o.walkers.stop), newVectors[T](e, 1)
 		if e.places != nil && !g.dense {
 			o.bracket = adjoint.NewStepper(adjoint.NewTable[T](e.layout, g.terms.strings), 1)
 		} else {
@@ -137,7 +137,7 @@ func (o *adjointObjective[T]) start() {
 		clear(v)
 	}
 	weights := make([]float64, len(g.terms.strings))
-	for c, residual := range o.crew.vectors {
+	for c, residual := range o.walkers.vectors {
 		if o.bracket == nil {
 			addInitial(g, o.moving[c], 1, c)
 			continue
@@ -148,7 +148,7 @@ func (o *adjointObjective[T]) start() {
 	}
 }
 
-// takeBack returns the exact crew's vectors, set to the goal's targets at time 0.
+// takeBack returns the exact walkers' vectors, set to the goal's targets at time 0.
 func (o *adjointObjective[T]) takeBack(p physics.Pulse) [][]float64 {
 	exact := o.exact()
 	for c, v := range exact.vectors {
@@ -182,14 +182,14 @@ func (o *adjointObjective[T]) Calibrate(coarse, fine physics.Pulse) float64 {
 		j += takeResidual(o.goal, v, c) / float64(len(back))
 	}
 	if o.shifted != nil {
-		o.crew.walk(coarse, o.shifted, (*adjointWalker[T]).forward)
+		o.walkers.walk(coarse, o.shifted, (*adjointWalker[T]).forward)
 	}
 	return j
 }
 
-// adjointCrew moves a vector for each condition. Threads share out the conditions,
+// adjointWalkers moves a vector for each condition. Threads share out the conditions,
 // and then the rows of each; neither changes a result.
-type adjointCrew[T simd.Float] struct {
+type adjointWalkers[T simd.Float] struct {
 	table   *adjoint.Table[T]
 	threads int
 	stop    *atomic.Bool
@@ -197,17 +197,21 @@ type adjointCrew[T simd.Float] struct {
 	walkers []*adjointWalker[T]
 }
 
-func newAdjointCrew[T simd.Float](
+func newAdjointWalkers[T simd.Float](
 	e *Adjoint, table *adjoint.Table[T], conditions, threads int, stop *atomic.Bool,
-) *adjointCrew[T] {
-	c := &adjointCrew[T]{table: table, threads: threads, stop: stop, vectors: newVectors[T](e, conditions)}
+) *adjointWalkers[T] {
+	c := &adjointWalkers[T]{table: table, threads: threads, stop: stop, vectors: newVectors[T](e, conditions)}
 	for range min(threads, conditions) {
 		c.walkers = append(c.walkers, newAdjointWalker(e, table, threads/conditions, stop))
 	}
 	return c
 }
 
-func (c *adjointCrew[T]) walk(p physics.Pulse, vectors [][]T, direction func(*adjointWalker[T], physics.Pulse, [][]T)) {
+func (c *adjointWalkers[T]) walk(
+	p physics.Pulse,
+	vectors [][]T,
+	direction func(*adjointWalker[T], physics.Pulse, [][]T),
+) {
 	n := len(c.walkers)
 	parallel.For(n, n, func(_, i int) {
 		direction(c.walkers[i], p, vectors[len(vectors)*i/n:len(vectors)*(i+1)/n])

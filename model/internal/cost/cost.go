@@ -91,9 +91,9 @@ type Traits struct {
 	Minimises bool
 	// Estimated is set if models descend the estimate of weak noise.
 	Estimated bool
-	// Twins, if not nil, numbers the controls as control.Shape.Groups does. Those with
+	// Alike, if not nil, numbers the controls as control.Shape.Groups does. Those with
 	// one number drive blocks that are alike. They may as well be equal, and Seconds assumes that they are.
-	Twins []int
+	Alike []int
 	// Blocks, if not nil, numbers the controls so that the cost is a sum with a summand for each number.
 	Blocks []int
 }

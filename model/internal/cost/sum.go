@@ -24,8 +24,8 @@ type Sum struct {
 	InTurn bool
 	// Pool, if not nil, says that all summands have one cost.
 	Pool *Pool
-	// Twins and Blocks are those of Traits.
-	Twins, Blocks []int
+	// Alike and Blocks are those of Traits.
+	Alike, Blocks []int
 }
 
 // Summand is a cost of some share of the pulse.
@@ -82,10 +82,10 @@ func (c Sum) joinNext(j float64, i int, own float64) float64 {
 // Traits implements Cost.
 func (c Sum) Traits() Traits {
 	own := make([]Traits, len(c.Summands))
-	whole := Traits{Calibrates: true, CalibrationJudges: c.Pool == nil, Twins: c.Twins, Blocks: c.Blocks}
+	whole := Traits{Calibrates: true, CalibrationJudges: c.Pool == nil, Alike: c.Alike, Blocks: c.Blocks}
 	for i, s := range c.Summands {
 		own[i] = s.Cost.Traits()
-		if s.Like == nil || c.Twins == nil && !slices.Equal(s.Share.Columns, c.Summands[*s.Like].Share.Columns) {
+		if s.Like == nil || c.Alike == nil && !slices.Equal(s.Share.Columns, c.Summands[*s.Like].Share.Columns) {
 			whole.Seconds += own[i].Seconds
 		}
 		if c.Pool == nil || i == 0 {

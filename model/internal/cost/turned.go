@@ -54,7 +54,7 @@ const TurnedWork = 2.5
 func (c Turned) Traits() Traits {
 	traits := c.Held.Traits()
 	traits.Seconds, traits.CalibrationJudges = TurnedWork*traits.Seconds+c.GuessSeconds, false
-	for _, numbers := range []*[]int{&traits.Twins, &traits.Blocks} {
+	for _, numbers := range []*[]int{&traits.Alike, &traits.Blocks} {
 		if len(*numbers) > 0 {
 			*numbers = (*numbers)[:len(*numbers)-c.Count]
 		}

@@ -124,8 +124,11 @@ func (c worstCase) Model(o Options) (Model, error) {
 	if len(samples) == 0 {
 		samples = c.Samples()
 	}
-	if o.Literal {
+	switch {
+	case o.Literal:
 		power = literalPower
+	case !c.nominal.Traits().Minimises && len(c.Samples()) == len(c.samples(0)):
+		power = 1 // the corners of a narrow range go to zero together, and their mean gets there soonest
 	}
 	costs, err := c.costsAt(samples)
 	if err != nil {

@@ -98,7 +98,7 @@ func offerBlocks(r *Request) (*Offer, error) {
 		b.share, b.like = sys, b.kind
 		s.blocks = append(s.blocks, b)
 	}
-	s.twins = twins(s.blocks, p.Controls)
+	s.alike = alike(s.blocks, p.Controls)
 	return &Offer{Facts: s.facts(), Decisive: true, Open: s.open}, nil
 }
 
@@ -115,9 +115,9 @@ func (r *Request) factorable() (goal.Factorable, bool) {
 	return goal.GateFactors(exponent), ok
 }
 
-// twins returns cost.Traits.Twins. The controls of a block are tied to those of the
+// alike returns cost.Traits.Alike. The controls of a block are tied to those of the
 // first of its kind, if the two have the same bounds and share with other blocks only the same controls.
-func twins(blocks []block, controls []problem.Control) []int {
+func alike(blocks []block, controls []problem.Control) []int {
 	users, leaders := make([]int, len(controls)), make([]int, len(controls))
 	for k := range leaders {
 		leaders[k] = k
@@ -174,7 +174,7 @@ type blockSolver struct {
 	blocks  []block
 	// apart is set if the blocks are factors of a state, and not of a unitary.
 	apart bool
-	twins []int
+	alike []int
 	// exponent is a unitary's, and product returns its exact infidelity on the device, or nil.
 	exponent pauli.Sum
 	product  func() *split.Product
@@ -320,8 +320,8 @@ func (s blockSolver) sum() cost.Sum {
 	if s.target.IsInfidelity {
 		sum.Rule = cost.Multiplies
 	}
-	if controls == len(s.twins) {
-		sum.Twins = s.twins
+	if controls == len(s.alike) {
+		sum.Alike = s.alike
 	}
 	for i, b := range s.blocks {
 		summand := cost.Summand{Share: &cost.Share{Columns: b.columns}, Weight: 1}

@@ -64,12 +64,12 @@ func (c *played) Traits() cost.Traits {
 	more := c.Count(physics.NewPulse(c.duration, c.rows, 0), f.steps) / float64(f.bins*c.rows)
 	// An engine's time and memory grow partly with the bins, and partly with the phase or not at all.
 	traits.Seconds, traits.Bytes = traits.Seconds*(1+more)/2, traits.Bytes*(1+more)/2
-	traits.Stepped, traits.Twins = true, c.twins(traits.Twins)
+	traits.Stepped, traits.Alike = true, c.alike(traits.Alike)
 	return traits
 }
 
-// twins keeps those of the inner cost if they have the same filters.
-func (c *played) twins(inner []int) []int {
+// alike keeps those of the inner cost if they have the same filters.
+func (c *played) alike(inner []int) []int {
 	for k := range min(len(inner), len(c.Filters)) {
 		if c.Filters[k] != c.Filters[slices.Index(inner, inner[k])] {
 			return nil

@@ -51,10 +51,10 @@ type noisy struct {
 
 func (c noisy) Traits() cost.Traits {
 	own := c.descended.Traits()
-	// Static errors set each block apart, so a mean over them has no twins.
+	// Static errors set each block apart, so a mean over them has no controls that are alike.
 	return cost.Traits{
 		Seconds: own.Seconds, Bytes: own.Bytes, RoughFloor: max(own.RoughFloor, c.exact.Traits().RoughFloor),
-		Calibrates: own.Calibrates, Twins: own.Twins, Minimises: true,
+		Calibrates: own.Calibrates, Alike: own.Alike, Minimises: true,
 	}
 }
 

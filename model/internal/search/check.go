@@ -186,13 +186,6 @@ func (t *trial) judgeGrid(exact float64, isStepped bool) {
 func (t *trial) scheduleCheck(exact, aim float64) {
 	if t.estimate <= aim {
 		t.last.margin *= checking.marginStep
-		// A calibration has removed the model's error.
-		if !t.calibrates() {
-			t.last.margin = min(
-				t.last.margin,
-				max(checking.marginSpare*t.estimate/t.checked.Worst, checking.marginLeap*t.last.margin),
-			)
-		}
 	}
 	t.last.at, t.last.estimate, t.last.exact = t.evaluations(), t.estimate, exact
 	if t.calibrates() {

@@ -132,7 +132,7 @@ func (s *Search) anotherTry() *trial {
 
 // hasOutgrown reports whether a free duration has moved so far that the trial needs another basis.
 func (s *Search) hasOutgrown(t *trial) bool {
-	if !t.moved || t.evaluations() < retiming.swingEvaluations {
+	if !t.moved {
 		return false
 	}
 	stretch := retiming.basisStretch

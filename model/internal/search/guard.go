@@ -12,10 +12,7 @@ func (t *trial) guardBand(leak, duration float64) {
 	case g.Weight == 0:
 		g = control.Guard{Weight: guarding.firstLeakWeight, Threshold: guarding.leakToGuard}
 	case leak >= guarding.leakToRepair:
-		g.Weight, g.Threshold = min(
-			guarding.leakWeightStep*g.Weight,
-			guarding.mostLeakWeight,
-		), guarding.leakThresholdStep*g.Threshold
+		g.Weight = min(guarding.leakWeightStep*g.Weight, guarding.mostLeakWeight)
 	}
 	g.Duration = duration
 	if g != t.guard {

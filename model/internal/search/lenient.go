@@ -70,19 +70,6 @@ func (s *Search) literalTrial(t *trial) *trial {
 	return last
 }
 
-// lenient tunes the descent of an estimate.
-var lenient = struct {
-	// Restoring costs more as the noise gets small. So the weight of the own error also grows with the square of
-	// the evaluations, and has grown fourfold after tightening of them.
-	tightening float64
-	// Restoring ends when the own error is restoredShare of the estimate, or after restoringBudget evaluations.
-	restoredShare   float64
-	restoringBudget int
-	// The descent ends when its pace is below underNoise.fineFall, plus fallPerEvaluation for each evaluation.
-	// It takes about as many at any size.
-	fallPerEvaluation float64
-}{tightening: 300, restoredShare: 0.04, restoringBudget: 200, fallPerEvaluation: 1e-4}
-
 // hasEstimateLevelled reports whether the descent of an estimate should end.
 func (t *trial) hasEstimateLevelled() bool {
 	return t.pace(underNoise.window).isLevel(underNoise.fineFall + float64(t.evaluations())*lenient.fallPerEvaluation)

@@ -105,9 +105,7 @@ var retiming = struct {
 	// A basis stretches with the duration. At basisStretch either way it leaves a fifth of the band unused, or has a
 	// fifth of its functions beyond it. Free bins last until binsStretch, near the limit of control.Shape.
 	basisStretch, binsStretch float64
-	// The duration swings in a trial's first swingEvaluations.
-	swingEvaluations int
-}{step: 1.5, steps: 11, farthest: 100, basisStretch: 1.25, binsStretch: 4, swingEvaluations: 10}
+}{step: 1.5, steps: 11, farthest: 100, basisStretch: 1.25, binsStretch: 4}
 
 // checking tunes the exact checks that keep a trial's model true.
 var checking = struct {
@@ -117,9 +115,8 @@ var checking = struct {
 	period int
 	// leastFall is what a trial is taken to need even if its estimate is at the aim, as the exact J is then not.
 	leastFall float64
-	// Each check that came too early tightens the margin by marginStep. On the real grid it goes to marginSpare of
-	// the model's error, so that the next passes, but by no more than marginLeap at once, as that error may not last.
-	marginStep, marginSpare, marginLeap float64
+	// Each check that came too early tightens the margin by marginStep.
+	marginStep float64
 	// Near a solution the state's error is in proportion to J. A failed audit asks for auditSpare of that J, so as to
 	// need one more audit and not several.
 	auditSpare float64
@@ -132,7 +129,7 @@ var checking = struct {
 	// mostHalvings of a model's steps make its error ten million times smaller. What misleads then is not those.
 	mostHalvings int
 }{
-	fall: 300, period: 100, leastFall: 0.5, marginStep: 0.9, marginSpare: 0.95, marginLeap: 0.3, auditSpare: 0.7,
+	fall: 300, period: 100, leastFall: 0.5, marginStep: 0.9, auditSpare: 0.7,
 	misledFactor: 1.5, fairProgress: 0.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 6,
 }
 
@@ -153,8 +150,8 @@ var guarding = struct {
 	// begins at leakToGuard: early enough that few pulses need a repair, which costs J.
 	leakToRepair, leakToGuard float64
 	// The first weight makes a leak at the limit cost 1e-4, which is felt long before the tolerance. Each check that
-	// still needs a repair stiffens it, and lowers its threshold a little.
-	firstLeakWeight, leakWeightStep, mostLeakWeight, leakThresholdStep float64
+	// still needs a repair stiffens it.
+	firstLeakWeight, leakWeightStep, mostLeakWeight float64
 	// The penalty on steep slopes begins at slewThreshold of the limit, so that a descent ends inside it. A last polish
 	// gets the rest, which a pulse that needs all of the limit cannot do without.
 	slewThreshold, polishedSlewThreshold float64
@@ -162,7 +159,7 @@ var guarding = struct {
 	firstSteepness, steepnessStep, mostSteepness float64
 }{
 	leakToRepair: 0.99 * control.MaxLeak, leakToGuard: 0.8 * control.MaxLeak,
-	firstLeakWeight: 30, leakWeightStep: 3, mostLeakWeight: 1e5, leakThresholdStep: 0.95,
+	firstLeakWeight: 30, leakWeightStep: 3, mostLeakWeight: 1e5,
 	slewThreshold: 0.99, polishedSlewThreshold: 0.9999, firstSteepness: 10, steepnessStep: 4, mostSteepness: 1e6,
 }
 
@@ -184,8 +181,8 @@ type thinning struct{ evaluations, keep int }
 // cutting tunes Shortest.
 var cutting = struct {
 	// firstCut is the share of the duration that the search first tries to save. Five halvings take it to 1%. It ends
-	// below finestCut, or below finestQuickCut within quickWork or if an evaluation takes under quickEvaluation.
-	firstCut, finestCut, finestQuickCut, quickEvaluation, quickWork float64
+	// below finestCut, or below finestQuickCut within quickWork.
+	firstCut, finestCut, finestQuickCut, quickWork float64
 	// Near the least duration every descent is slow, so each gets a long patience, but at most budget evaluations.
 	patience       float64
 	window, budget int
@@ -193,11 +190,11 @@ var cutting = struct {
 	work          float64
 	mostDurations int
 	// A pulse that is squeezed by more than largeCut is no longer a good start. If it ends trappedFactor above the
-	// tolerance, freshTries random starts follow.
+	// tolerance, freshTries random starts follow. Within quickWork they follow any cut.
 	largeCut, trappedFactor float64
 	freshTries              int
 }{
-	firstCut: 0.32, finestCut: 0.009, finestQuickCut: 0.001, quickEvaluation: 1e-4, quickWork: 2,
+	firstCut: 0.32, finestCut: 0.009, finestQuickCut: 0.001, quickWork: 2,
 	patience: 4000, window: 50, budget: 2000, work: 60, mostDurations: 60,
 	largeCut: 0.1, trappedFactor: 100, freshTries: 2,
 }
@@ -234,6 +231,19 @@ var underNoise = struct {
 	patience: 2000, fineFall: 0.02, fallPerSecond: 0.03, window: 100, budget: 10000,
 	fairBudget: 600, fairWork: 600, earlyFall: 0.001, spoiltFactor: 1.5, stiffGuard: 270,
 }
+
+// lenient tunes the descent of an estimate.
+var lenient = struct {
+	// Restoring costs more as the noise gets small. So the weight of the own error also grows with the square of
+	// the evaluations, and has grown fourfold after tightening of them.
+	tightening float64
+	// Restoring ends when the own error is restoredShare of the estimate, or after restoringBudget evaluations.
+	restoredShare   float64
+	restoringBudget int
+	// The descent ends when its pace is below underNoise.fineFall, plus fallPerEvaluation for each evaluation.
+	// It takes about as many at any size.
+	fallPerEvaluation float64
+}{tightening: 300, restoredShare: 0.04, restoringBudget: 200, fallPerEvaluation: 1e-4}
 
 // flattening tunes Smooth.
 var flattening = struct {

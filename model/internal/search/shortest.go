@@ -68,7 +68,7 @@ func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, 
 	// The range of a free parameter may keep the pulse longer than was asked.
 	reached = reached && sameDuration(t.checked.Pulse.Duration(), t.layout.Duration)
 	short.lowest = min(short.lowest, t.checked.Worst)
-	quick, trapped := s.clean.traits.Seconds < cutting.quickEvaluation, short.lowest > cutting.trappedFactor*s.aim()
+	quick, trapped := s.work() < cutting.quickWork, short.lowest > cutting.trappedFactor*s.aim()
 	if !reached && trapped && s.givenUp < cutting.freshTries && (short.cut > cutting.largeCut || quick) {
 		s.pool[0] = s.fresh(t.layout, s.repertoire().kinds[s.givenUp])
 		s.givenUp++
@@ -79,7 +79,7 @@ func (s *Search) decideShortest(ctx context.Context, winner *trial) (done bool, 
 		short.cut /= 2
 	}
 	finest := cutting.finestCut
-	if quick || s.work() < cutting.quickWork {
+	if quick {
 		finest = cutting.finestQuickCut
 	}
 	if short.cut < finest || len(short.tried) >= cutting.mostDurations ||

@@ -113,7 +113,7 @@ func (s *Search) smoothLayout(p physics.Pulse) control.Shape {
 		}
 	}
 	return s.withSlowBasis(control.Shape{
-		Duration: p.Duration(), Bins: p.Bins(), Band: band, Groups: s.final().traits.Twins,
+		Duration: p.Duration(), Bins: p.Bins(), Band: band, Groups: s.final().traits.Alike,
 	})
 }
 

@@ -12,13 +12,13 @@ import (
 	"github.com/liepulse/liepulse/physics/control"
 )
 
-// layout returns the stage's layout at a duration. Without other groups it keeps the cost's twins equal.
+// layout returns the stage's layout at a duration. Without other groups it keeps alike controls equal.
 func (s *Search) layout(duration float64, groups []int) control.Shape {
 	if sameDuration(duration, s.duration) {
 		duration = s.duration
 	}
 	if groups == nil {
-		groups = s.objective().traits.Twins
+		groups = s.objective().traits.Alike
 	}
 	layout := control.Shape{Duration: duration, Bins: s.task.Bins, Groups: groups}
 	layout.FreeDuration = s.task.FreeDuration && (!s.stage.refines() || len(s.shortening.tried) == 0)
@@ -107,7 +107,7 @@ func (s *Search) fresh(layout control.Shape, k kind) *trial {
 // warm returns a trial from a pulse plus noise. If whole is set it keeps all of
 // the pulse, and otherwise only what the layout's basis can hold.
 func (s *Search) warm(name string, layout control.Shape, p physics.Pulse, whole bool, noise float64) *trial {
-	if twins := s.objective().traits.Twins; slices.Equal(layout.Groups, twins) && !isEqualWithin(twins, p) {
+	if alike := s.objective().traits.Alike; slices.Equal(layout.Groups, alike) && !isEqualWithin(alike, p) {
 		layout.Groups = nil
 	}
 	if whole {

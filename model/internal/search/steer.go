@@ -48,7 +48,7 @@ func (s *Search) Give(p physics.Pulse, feasible bool) {
 // within the constraints. A nil column comes from a start of the favourite kind.
 func (s *Search) Guess(columns [][]float64) {
 	layout := control.Shape{
-		Duration: s.duration, Bins: s.task.Bins, Band: s.space.Bandwidth, Groups: s.clean.traits.Twins,
+		Duration: s.duration, Bins: s.task.Bins, Band: s.space.Bandwidth, Groups: s.clean.traits.Alike,
 	}
 	m := s.space.Shape(layout, layout.Bins, s.task.Threads)
 	p := m.Pulse(s.random(m, layout, s.favourite(s.duration)))
@@ -99,7 +99,7 @@ func (s *Search) Rewind(stage Stage, name string) {
 func (s *Search) Perturb() {
 	p := s.atDuration(s.Best().Pulse)
 	layout := control.Shape{
-		Duration: p.Duration(), Bins: p.Bins(), Band: s.space.Bandwidth, Groups: s.clean.traits.Twins, Centre: p,
+		Duration: p.Duration(), Bins: p.Bins(), Band: s.space.Bandwidth, Groups: s.clean.traits.Alike, Centre: p,
 	}
 	m := s.space.Shape(layout, p.Bins(), s.task.Threads)
 	s.refit("perturbed", m.Pulse(m.Noise(s.draw(), steering.perturbation)))

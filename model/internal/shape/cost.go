@@ -39,7 +39,7 @@ type withParameters struct {
 func (c withParameters) Traits() cost.Traits {
 	traits := c.inner.Traits()
 	// Formulas may treat blocks differently that are alike, and their parameters may act on several.
-	traits.Twins, traits.Blocks = nil, nil
+	traits.Alike, traits.Blocks = nil, nil
 	return traits
 }
 
