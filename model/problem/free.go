@@ -320,7 +320,9 @@ func (v *evaluator) parameters(ranges []Range, values Values) (all []symbolic.Pa
 		for k, x := range values[i].Numbers {
 			name := values[i].name(k)
 			if x < r.Low || x > r.High {
-				v.fail(in.errorf("%s = %g lies outside its range [%g, %g]", name, x, r.Low, r.High).
+				unit := (&Problem{source: v.source}).UnitOf(r.Param)
+				v.fail(in.errorf("%s = %s lies outside its range [%s, %s]", name, unit.Text("%.12g", x),
+					unit.Text("%.12g", r.Low), unit.Text("%.12g", r.High)).
 					WithHint("the search starts from the value under [params]; --set free.%s= holds it there", r.Param))
 			}
 			all = append(all, symbolic.Parameter{Param: r.Param, Name: name, Start: x, Low: r.Low, High: r.High})

@@ -107,6 +107,8 @@ func TestErrorsOfTheInstrument(t *testing.T) {
 		"T cannot be free, as it sets a size: pulse.bins":     {"free.T=[1, 5]", "pulse.bins=3T"},
 		"g cannot be free, as pulse.limit depends on it":      {"pulse.limit=h"},
 		"g = 2 lies outside its range [0, 1]":                 {"g=2", "free.g=[0, 1]"},
+		"g = 2 MHz lies outside its range [0 MHz, 1 MHz]":     {"time_unit=ns", "g=2 MHz", `free.g=[0, "1 MHz"]`},
+		"the time t stands only in a control's shape":         {"system.drift=g t Z1 Z2"},
 		"the range [1, 1] is empty":                           {"free.g=[1, 1]"},
 		"the free parameter T sets the duration already":      {"free.T=[1, 5]", "pulse.free_duration=true"},
 		"at other values of the free parameters":              {"system.drift=Z1 Z2 + i (g - 0.5) X1"},

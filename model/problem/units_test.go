@@ -127,6 +127,8 @@ func TestCalibration(t *testing.T) {
 		"# bond J_MHz\n1 1.5\n2 -2\n":                                             MHz,
 		"bond   J (rad/ns)   T1 (us)\n1   1.5   2\n2   -2   2\n":                  1000,
 		"j,J\n1,1.5\n2,-2\n":        1,
+		"j;J / MHz\n1;1,5\n2;-2\n":  MHz,
+		"j,J/MHz\n1,1.5\n2,-2\n":    MHz,
 		"J (MHz)\n1.5\n-2\n":        MHz,
 		"T1;J\n30,5;1,500\n31;-2\n": 1,
 		"Chip 4\nDate,2025\n,J in MHz,note\n0,1.5,\"good, stable\"\n1,−2,drifting\n": MHz,

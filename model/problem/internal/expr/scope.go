@@ -301,6 +301,10 @@ func (s *Scope) unknown(n *node) error {
 		return err.WithHint("Pauli operators are capitals: did you mean %s?", strings.ToUpper(n.name))
 	case n.name == "j" && n.op == "*" && len(s.bound) == 0:
 		return err.WithHint("j is not an index here; the imaginary unit is i")
+	case n.name == "t" && s.Qubits > 0 && near != "":
+		return err.WithHint("the time t stands only in a control's shape or guess; or did you mean %s?", near)
+	case n.name == "t" && s.Qubits > 0:
+		return err.WithHint("the time t stands only in a control's shape or guess: make this term a [[control]]")
 	case near != "":
 		return err.WithHint("did you mean %s?", near)
 	case len(names) > 0:

@@ -20,8 +20,8 @@ type Calibration struct {
 	EndLine int
 }
 
-// unitSuffix matches a unit after a name without brackets, as in "T1_us" or "J in MHz".
-var unitSuffix = regexp.MustCompile(`( in |[ _])([kMG]?Hz|[mnuµμ]?s)$`)
+// unitSuffix matches a unit after a name without brackets, as in "T1_us", "J / MHz" or "J in MHz".
+var unitSuffix = regexp.MustCompile(`( in | ?/ |[ _])([kMG]?Hz|[mnuµμ]?s)$`)
 
 // parts returns a heading's name, and what follows it.
 func parts(heading string) (name, remark string) {
