@@ -30,19 +30,17 @@ func writeMAT(w io.Writer, s *model.Snapshot) error {
 	// 116 bytes of text, no subsystem data, version 0x0100, and "MI" in little-endian order.
 	header := fmt.Appendf(nil, "%-116s%s\x00\x01IM", "MATLAB 5.0 MAT-file, written by liepulse", make([]byte, 8))
 	pulse := s.Pulse
-	var cells []byte
-	for _, name := range s.Problem.ControlNames() {
-		cells = append(cells, matText(name)...)
-	}
 	parts := [][]byte{
 		header,
 		matMatrix("times", 1, s.Problem.Edges(pulse)),
 		matMatrix("amplitudes", pulse.Controls(), pulse.Amplitudes),
-		matArray("names", mxCell, 1, pulse.Controls(), cells),
+		matCells("names", s.Problem.ControlNames()),
 	}
 	if phases := s.Result.Phases; phases != nil {
-		parts = append(parts,
-			matArray("phases", mxDouble, 1, len(*phases), matElement(miDouble, appendDoubles(nil, *phases))))
+		parts = append(parts, matMatrix("phases", len(*phases), *phases))
+	}
+	if names, values := parameters(s); names != nil {
+		parts = append(parts, matCells("parameter_names", names), matMatrix("parameters", len(values), values))
 	}
 	if times, played := playedSamples(s); times != nil {
 		parts = append(parts, matMatrix("played_times", 1, times), matMatrix("played", pulse.Controls(), played))
@@ -53,6 +51,15 @@ func writeMAT(w io.Writer, s *model.Snapshot) error {
 		}
 	}
 	return nil
+}
+
+// matCells returns a row of cells that hold texts.
+func matCells(name string, texts []string) []byte {
+	var cells []byte
+	for _, text := range texts {
+		cells = append(cells, matText(text)...)
+	}
+	return matArray(name, mxCell, 1, len(texts), cells)
 }
 
 // matMatrix takes the values row by row.

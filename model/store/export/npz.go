@@ -21,11 +21,22 @@ func writeNPZ(w io.Writer, s *model.Snapshot) error {
 	if phases := s.Result.Phases; phases != nil {
 		arrays = append(arrays, numbers("phases", *phases))
 	}
+	if names, values := parameters(s); names != nil {
+		arrays = append(arrays, texts("parameter_names", names), numbers("parameters", values))
+	}
 	if times, played := playedSamples(s); times != nil {
 		arrays = append(arrays, numbers("played_times", times),
 			matrixOf("played", len(times), s.Pulse.Controls(), played))
 	}
 	return writeArrays(w, arrays...)
+}
+
+// parameters returns the free numbers that go with the pulse. Those in an operator show in no amplitude.
+func parameters(s *model.Snapshot) (names []string, values []float64) {
+	for name, value := range s.Result.Values().All() {
+		names, values = append(names, name), append(values, value)
+	}
+	return names, values
 }
 
 // playedSamples returns times and a row of played amplitudes for each, or nil if those are the programmed steps.

@@ -59,6 +59,9 @@ func convergence(area draw.Canvas, s *model.Snapshot) {
 	if worst != nil {
 		name, record = "worst case", []vg.Point{p.at(0, level(*worst)), p.at(float64(last), level(*worst))}
 	}
+	if s.Result.WorstNoisyInfidelity != nil {
+		name = "worst, with noise"
+	}
 	p.StrokeLines(best, thin(record))
 	if len(record) == 1 {
 		p.DrawGlyphNoClip(draw.GlyphStyle{Color: best.Color, Radius: 1.5, Shape: draw.CircleGlyph{}}, record[0])
