@@ -106,6 +106,12 @@ func (p *algebraView) title(in *paneInput) (name, detail string) {
 	if p.list.answered.query != p.query {
 		detail = fmt.Sprintf("… of %d", size)
 	}
+	switch isWide := in.singlePane || in.screenWidth >= 120; {
+	case p.operators.lags(pulseIdentity(in.snap.Pulse)) && p.query == "":
+		detail = "earlier pulse"
+	case in.hasNoise() && isWide:
+		detail += ", without noise"
+	}
 	switch {
 	case in.about.movesStates:
 		brief, name = "States", "States: "+in.about.space

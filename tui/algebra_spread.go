@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -70,7 +71,7 @@ func drawShares(a screen.Area, heading, detail string, shares []float64, first i
 		return
 	}
 	a.Text(a.Text(0, 0, screen.Strong, heading)+2, 0, screen.Plain, detail)
-	top, rows := chart.Number(chart.Largest(shares), 2), a.H-2
+	top, rows := chart.Number(cmp.Or(chart.Largest(shares), 1), 2), a.H-2
 	a.Text(0, 1, screen.Faint, top+"┤")
 	a.Sub(len(top), 2, 1, rows-1).Fill(screen.Faint, '│')
 	if rows > 1 {
@@ -84,5 +85,7 @@ func drawShares(a screen.Area, heading, detail string, shares []float64, first i
 	}
 	chart.Bars(a.Sub(0, 1, width, a.H-2), shares, ink)
 	a.Text(0, a.H-1, screen.Faint, fmt.Sprint(first))
-	a.Right(width, a.H-1, screen.Faint, fmt.Sprint(first+len(shares)-1))
+	if len(shares) > 1 {
+		a.Right(width, a.H-1, screen.Faint, fmt.Sprint(first+len(shares)-1))
+	}
 }

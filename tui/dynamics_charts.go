@@ -109,7 +109,9 @@ func (p *dynamicsView) drawHeat(in *paneInput, a screen.Area) {
 	}
 	for column := range width {
 		for k, v := range t.Values[rowAt(t, float64(column)/float64(max(width-1, 1)))] {
-			rows[k][column] = v
+			if math.IsNaN(v) || math.Abs(v) >= expectationNoise { // rounding must not become an end of the scale
+				rows[k][column] = v
+			}
 		}
 	}
 	p.cursor.fit(len(rows), body.H)

@@ -124,3 +124,12 @@ func TestAMapOfZerosGivesWayToTheControls(t *testing.T) {
 func TestAnEnergyIsShownWhole(t *testing.T) {
 	open(t, plainRun("energy", "n=4")(), 80, 24).see(`energy +-4\.75877\d* `, `Converged at the energy -4\.75877`)
 }
+
+func TestAConstantPulseIsDrawnFlat(t *testing.T) {
+	s := *ghzRun()
+	s.Pulse.Amplitudes = make([]float64, len(s.Pulse.Amplitudes))
+	for i := range s.Pulse.Amplitudes {
+		s.Pulse.Amplitudes[i] = 2 - 1e-7*float64(i%5)
+	}
+	open(t, &s, 80, 24).see(`from 0 to 2 `)
+}

@@ -68,7 +68,7 @@ func (p *pulsesView) gutter(in *paneInput) int {
 		width = max(width, screen.Width(in.controlName(k)))
 	}
 	if p.polar.Bins() > 0 {
-		width = max(width, len(polarNames[1]))
+		width = max(width, len(p.polar.names[1]))
 	}
 	return min(width, 10) + 2
 }

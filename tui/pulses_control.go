@@ -37,7 +37,7 @@ func (p *pulsesView) drawControl(in *paneInput, a screen.Area) {
 	// leastPlot is the fewest rows of a heading and a plot that can be read.
 	const leastPlot = 6
 	if pair := p.selectedPair(in); pair != nil {
-		magnitude := chart.Series{Points: curve(pair.Pulse, 0), Ink: screen.Plain, Tag: polarNames[0]}
+		magnitude := chart.Series{Points: curve(pair.Pulse, 0), Ink: screen.Plain, Tag: pair.names[0]}
 		plot.Series = slices.Insert(plot.Series, 0, magnitude)
 		var phase screen.Area
 		if a.H >= 2*leastPlot {

@@ -73,6 +73,11 @@ func (o *resampledPulse) shareScales(given *problem.Problem) {
 		// From the zero value, each family's scale holds 0.
 		families[familyOf(k)] = families[familyOf(k)].joined(own)
 	}
+	// A constant pulse differs only by the search's last digits, which must not fill the scale.
+	const constant = 1e-3
+	if all.high-all.low < constant*max(all.high, -all.low) {
+		all = all.joined(interval{})
+	}
 	for _, own := range families {
 		o.hasOwnScales = o.hasOwnScales || own.high > own.low && own.high-own.low < flat*(all.high-all.low)
 	}

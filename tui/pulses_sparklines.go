@@ -48,8 +48,8 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 	}
 	// The selected pair's magnitude and phase follow the controls, if that leaves room for its two parts.
 	polar := 0
-	if pair != nil && rows >= 2+len(polarNames) {
-		polar = len(polarNames)
+	if pair != nil && rows >= 2+len(pair.names) {
+		polar = len(pair.names)
 	}
 	height := min(rows/(pulse.Controls()+polar), 7)
 	if height < 3 {

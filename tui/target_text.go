@@ -179,6 +179,7 @@ func (p *targetView) verification(in *paneInput, width int) page {
 		if wide {
 			name, column = full, 16
 		}
+		column = max(column, screen.Width(name)+1)
 		if column+screen.Width(format(*v)) >= width/2 {
 			list = &long
 		}
@@ -212,11 +213,11 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	plain("energy", "energy", "E", r.Energy, eight)
 	plain("exact 1-F", "exact 1-F", "1-F", r.ExactInfidelity, scientific)
 	if !r.ExactByDense { // or else it would pass for a check of itself
-		add("dense 1-F", "dense 1-F", r.DenseInfidelity, scientific)
+		plain("dense 1-F", "dense 1-F", "dense", r.DenseInfidelity, scientific)
 	}
-	add("leakage", "leakage", r.Leakage, scientific)
-	add("+1 level", "J, a level more", r.InfidelityWithMoreLevels, scientific)
-	add("bound", "bound on 1-F", r.Bound, boundText)
+	plain("leakage", "leakage", "leakage", r.Leakage, scientific)
+	plain("+1 level", "J, a level more", "+1 lvl", r.InfidelityWithMoreLevels, scientific)
+	plain("bound", "bound on 1-F", "bound", r.Bound, boundText)
 	if wide {
 		add("E0", "E0", r.E0, number)
 		add("E1", "E1", r.E1, number)

@@ -223,7 +223,7 @@ pulse = {duration = 1, bins = 2, limit = 1}`), nil))
 		press("tab").
 		see(`: pulse.duration=1.5 `).
 		press("esc !").
-		see("attempt 2/2", "Converged at J")
+		see("attempt 2/2 .* converged") // the status line may still introduce so quick an attempt
 }
 
 func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {

@@ -53,7 +53,7 @@ func listPresets(cmd *cobra.Command, asJSON bool) error {
 				return err
 			}
 			entries = append(entries, presetEntry{name, p.Target.Kind, p.Title, group.Heading})
-			fmt.Fprintf(&text, "%-9s %-6s %s\n", name, p.Target.Kind, p.Title)
+			fmt.Fprintf(&text, "%-10s %-6s %s\n", name, p.Target.Kind, p.Title)
 		}
 	}
 	if asJSON {

@@ -33,7 +33,7 @@ func (l onLevels) Describe() Description {
 		}
 	}
 	if t.Kind == problem.Gate {
-		d.Parts = append(d.Parts, Part{Name: "counts", Text: l.counted()})
+		d.Parts = append(d.Parts, Part{Name: "gate on", Text: l.counted()})
 	}
 	return d
 }
