@@ -161,10 +161,23 @@ func (m *model) play(p physics.Pulse) physics.Pulse {
 
 func (m *model) isDirect(p physics.Pulse) bool { return !hasTimes(p) || m.lineFor(p).IsPlain() }
 
+// direct returns the steps of a pulse that isDirect. A coarse grid divides the rows of knots evenly, and half of the
+// first row and of the last lie outside the duration. Heeding that saves a third of the evaluations.
+func (m *model) direct(p physics.Pulse) physics.Pulse {
+	if !hasTimes(p) {
+		return p
+	}
+	times, rows := slices.Clone(p.Times), float64(m.rows)
+	for i := 1; i < p.Bins(); i++ {
+		times[i] = (times[i]*rows - p.Duration()/2) / (rows - 1)
+	}
+	return physics.Pulse{Times: times, Amplitudes: p.Amplitudes}
+}
+
 func (m *model) Evaluate(ctx context.Context, p physics.Pulse, gradient *dynamics.Gradient) (dynamics.Score, error) {
 	switch {
 	case m.isDirect(p):
-		return m.inner.Evaluate(ctx, p, gradient)
+		return m.inner.Evaluate(ctx, m.direct(p), gradient)
 	case gradient == nil:
 		return m.inner.Evaluate(ctx, m.play(p), nil)
 	}
@@ -205,7 +218,9 @@ func (m *model) slopeInDuration(ctx context.Context, p physics.Pulse) (slope flo
 
 func (m *model) Calibrate(ctx context.Context, coarse, fine physics.Pulse) (float64, error) {
 	calibrator := m.inner.(cost.Calibrator)
-	if !m.isDirect(coarse) {
+	if m.isDirect(coarse) {
+		coarse = m.direct(coarse)
+	} else {
 		coarse = m.play(coarse)
 	}
 	if !hasTimes(fine) {

@@ -120,8 +120,9 @@ func (l Line) cut(edges []float64, f fineness) (steps []step) {
 			count *= int(math.Ceil((to - from) / width))
 		}
 		for i := range count {
+			start := from + (to-from)*float64(i)/float64(count)
 			end := to - (to-from)*float64(count-1-i)/float64(count)
-			steps = append(steps, step{from + (to-from)*float64(i)/float64(count), end, place, even && bin+f.bins <= bins})
+			steps = append(steps, step{start, end, place, even && bin+f.bins <= bins})
 			place++
 		}
 	}
