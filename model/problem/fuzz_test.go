@@ -27,7 +27,8 @@ func FuzzProblem(f *testing.F) {
 		f.Add(string(source), "n=6")
 	}
 	for _, override := range []string{"robust.g=[0.9,2*g]", "control.w.bounds=[-inf,1]",
-		"target.initial={text='Z0',sites='from-0'}", "pulse.limit=", "title=a\nb"} {
+		"target.initial={text='Z0',sites='from-0'}", "pulse.limit=", "title=a\nb",
+		"pulse={duration=1, bins=3, interpolation='linear', padding=1, filter.text='0,1\n1,0'}"} {
 		f.Add(chain, override)
 		f.Add(pair, override)
 	}
@@ -89,7 +90,9 @@ func FuzzPulse(f *testing.F) {
 		f.Add(content)
 	}
 	f.Add("t_start,t_end,f1,f2,w1,w2\n0,0.333,1,2,3,4\n0.333,0.667,1,2,3,4")
+	f.Add("t (ns),a (MHz),b\n0,1,2\n0.1,3,4\n3142,5,6")
 	dir, problems := f.TempDir(), []*problem.Problem{mustParse(f, pair), mustParse(f, chain)}
+	problems = append(problems, mustParse(f, pair, linear, "time_unit=us"))
 	f.Fuzz(func(t *testing.T, content string) {
 		file, err := problem.ReadPulse(writeFile(t, dir, "pulse.csv", content))
 		if refused(t, err) {
