@@ -133,6 +133,8 @@ func levelsCost(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.
 	}
 	// A product also passes over the states a few times.
 	const overhead = 3
+	// Diagonalising the real form, of twice the size, takes about ten times its cube.
+	const eigenWork = 80
 	passes, _ := o.survey(slices.Concat(o.operators...))
 	phase := 0.0
 	for k, terms := range o.operators {
@@ -151,7 +153,7 @@ func levelsCost(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.
 	products := (phase/seriesReach + float64(p.Bins())) * seriesTerms
 	seconds := products * (passes + overhead) * size * columns * masterSeconds
 	if !goal.isGate() {
-		seconds += float64(len(goal.levels())) * 10 * math.Pow(2*size, 3) * masterSeconds
+		seconds += float64(len(goal.levels())) * eigenWork * size * size * size * masterSeconds
 	}
 	return seconds
 }
