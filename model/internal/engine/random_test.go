@@ -176,6 +176,7 @@ var features = []struct {
 	{6, func(d *draft) { d.controlKeys = append(d.controlKeys, `shape = "s (0.6 g + d sin(s t))"`) }},
 	{6, func(d *draft) { d.set("free.g = [0.5, 1.5]") }},
 	{8, func(d *draft) { d.set("free.d = [-0.5, 0.5]") }},
+	{10, (*draft).addLevels}, // after the others, as it sizes the sites by the noise
 }
 
 func newDraft(seed uint64) *draft {
