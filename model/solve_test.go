@@ -116,3 +116,20 @@ func TestSaysWhenTheTargetIsWorseThanTheTolerance(t *testing.T) {
 	s := run(t, load(t, "ground-d", "n=5", "target.adiabatic.duration=20"))
 	wantNote(t, s, "target's own error")
 }
+
+// A GHZ state has no mean of any fermion pair, so its energy stays 0 under any pulse, in any unit.
+func TestAnEnergyOfAStartOutsideTheAlgebraKeepsItsDigits(t *testing.T) {
+	c := onLevels{3, "2", "X1 X2 + Y1 Y2 + X2 X3 + Y2 Y3", "Z1 + 2 Z2",
+		"kind = 'energy', initial = '|000> + |111>', hamiltonian = '1e15 (Z1 + Z3 + X1 X2)'"}
+	p := c.parse(t)
+	setup, err := model.NewSetup(p, model.EngineRotation)
+	if err == nil {
+		setup, err = setup.WithTarget(t.Context(), nil)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if energy := *setup.Figures(steady(0.4)).Energy; math.Abs(energy) > 100 {
+		t.Errorf("the energy is %g, want 0 to 13 digits of 1e15", energy)
+	}
+}

@@ -262,8 +262,8 @@ func (s state) aimAtState(question target.Problem) (Target, error) {
 // excessTarget gives H the norm of the operator that moves. An engine finds J from the distance
 // of the two, in which the smaller would lose its digits.
 func excessTarget(method string, e target.Excess) Target {
-	if want := floats.Norm(e.Start, 2); want > 0 {
-		scale := want / floats.Norm(e.Hamiltonian, 2)
+	if size := floats.Norm(e.Hamiltonian, 2); size > 0 {
+		scale := cmp.Or(floats.Norm(e.Start, 2), 1) / size // a start may have no part in the algebra
 		e.Hamiltonian = floats.ScaleTo(make([]float64, len(e.Hamiltonian)), scale, e.Hamiltonian)
 		e.E0, e.Unit = scale*e.E0, scale*e.Unit
 	}
