@@ -45,7 +45,7 @@ func (r *Runner) conclude(ctx context.Context, cause string) error {
 		o.add(note)
 	}
 	if !whole {
-		o.add(unverified(best, report))
+		o.add(r.unverified(best, report))
 	}
 	if cause == "" {
 		r.Stages[r.verifyIndex()].State = Done
@@ -76,10 +76,13 @@ func (r *Runner) verify(ctx context.Context, best search.Candidate) (report *mea
 }
 
 // unverified says what the time limit has left out.
-func unverified(best search.Candidate, report *measure.Report) string {
+func (r *Runner) unverified(best search.Candidate, report *measure.Report) string {
 	switch {
 	case !best.Exists():
 		return "The time limit came before any pulse was scored. Resuming the run carries it on."
+	case report == nil && !r.Problem.IsPlayedAsProgrammed():
+		return "The time limit cut the verification short: J is good to about three digits, and the state or gate " +
+			"itself is unverified. liepulse verify gives all figures."
 	case report == nil:
 		return "The time limit cut the verification short: J is exact, but the state or gate itself is unverified. " +
 			"liepulse verify gives all figures."
