@@ -125,6 +125,9 @@ func columnHeading(in *paneInput, column order) string {
 	if column == byTarget && in.browsing {
 		return "target H"
 	}
+	if unit := in.units().Frequency.Name; column == byEffective && unit != "" {
+		return "Heff/" + unit // a column has ten cells at most
+	}
 	if in.about.movesStates {
 		return [...]string{byInitial: "P(0)", byPresent: "P(t)", byTarget: "target", byError: "error"}[column]
 	}

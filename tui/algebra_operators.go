@@ -148,6 +148,7 @@ func (p *algebraView) refreshEffective(ctx context.Context, in *paneInput) tea.C
 			// A logarithm keeps fewer digits than the evolution does.
 			noise := 1e-12 * chart.Largest(h)
 			for i, coefficient := range h {
+				h[i] = about.problem.Units.Frequency.Of(coefficient)
 				if math.Abs(coefficient) < noise {
 					h[i] = 0
 				}

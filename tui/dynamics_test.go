@@ -76,6 +76,8 @@ func TestAGateShowsItsEffectiveHamiltonian(t *testing.T) {
 	open(t, plainRun("gate-g", "n=3")(), 160, 48).press("3 z").see(`↓target`, `H eff`).
 		press("o o").see(`↓H eff`, `> (X1 X2|X2 X3|Z1..Z3) .* -0\.021 `)
 	open(t, ghzRun(), 160, 48).press("3 z").see(`error`, `!H eff`)
+	// The same -0.021 is in radians a nanosecond here.
+	open(t, plainRun("gate-g", "n=3", "time_unit=ns")(), 160, 48).press("3 z").see(`Heff/MHz`, ` -3\.3\d\d `)
 }
 
 func TestHelpExplainsTheFocusedPane(t *testing.T) {

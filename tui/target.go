@@ -104,8 +104,12 @@ func (p *targetView) charts(in *paneInput) []titledChart {
 	// A scan costs many evaluations, so it is made unasked only when the run is over, and they are quick.
 	const quick = 2 // evaluations a second
 	if s := in.snap; in.ended() && (s.Rate >= quick || len(in.verifiedScans()) > 0) {
+		title := "J against "
+		if in.hasNoise() {
+			title = "Noiseless J against "
+		}
 		for _, param := range in.scanParams() {
-			charts = append(charts, titledChart{"J against " + param, func(a screen.Area) {
+			charts = append(charts, titledChart{title + param, func(a screen.Area) {
 				p.scanShown = true
 				drawScan(in, a, param)
 			}})

@@ -258,7 +258,11 @@ func (p *targetView) notes(in *paneInput, width int) (rows page) {
 func (p *targetView) details(in *paneInput, width int) (details page) {
 	s := in.snap
 	for _, stage := range s.Stages {
-		if stage.Note != "" {
+		switch {
+		case stage.Note == "":
+		case stage.State == model.Skipped:
+			details.paragraph(width, screen.Faint, stage.Name+" was skipped: "+stage.Note)
+		default:
 			details.paragraph(width, screen.Faint, stage.Name+": "+stage.Note)
 		}
 	}
