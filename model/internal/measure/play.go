@@ -11,6 +11,7 @@ import (
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/internal/engine"
+	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -47,14 +48,23 @@ func (s *Meter) measure(ctx context.Context, p physics.Pulse, threads int) (*mea
 	c, err := l.Converge(s.Problem.System, p, stepTolerance, func(steps physics.Pulse) (figures []float64, err error) {
 		m.Measurement, err = s.Solver.Measure(ctx, steps, engine.WantAll, threads)
 		figures = []float64{m.J, *cmp.Or(m.Infidelity, &m.J), min(*cmp.Or(m.Bound, &m.J), 1)}
-		if err != nil || !isProbed {
+		if err == nil && isProbed {
+			const weaker = 0.9
+			probe := steps.Clone()
+			floats.Scale(weaker, probe.Amplitudes)
+			var other engine.Measurement
+			other, err = s.Solver.Measure(ctx, probe, engine.WantJ, threads)
+			figures = append(figures, other.J)
+		}
+		if err != nil || l.IsPlain() || m.Infidelity != nil {
 			return figures, err
 		}
-		const weaker = 0.9
-		probe := steps.Clone()
-		floats.Scale(weaker, probe.Amplitudes)
-		other, err := s.Solver.Measure(ctx, probe, engine.WantJ, threads)
-		return append(figures, other.J), err
+		// The dense check will give the infidelity, which may need shorter steps than J.
+		checked, err := dense.Often.Figures(ctx, s.Problem.System, s.Request.Goal.Dense(), steps, threads)
+		if checked.Infidelity != nil {
+			figures = append(figures, *checked.Infidelity)
+		}
+		return figures, err
 	})
 	if err != nil {
 		return nil, err
