@@ -103,7 +103,7 @@ func TestTheEstimateStandsInOnManyQubits(t *testing.T) {
 func TestADisagreementIsNoted(t *testing.T) {
 	clean := []string{"n=4", "pulse.bins=24"}
 	pulse := designed(t, load(t, "ghz", clean...), 3000).Pulse
-	r := noisyReport(t, load(t, "ghz", slices.Concat(clean, sharedZZ("mean=1.5"))...), model.EngineAuto, pulse, false)
+	r := noisyReport(t, load(t, "ghz", slices.Concat(clean, sharedZZ("mean=0.8"))...), model.EngineAuto, pulse, false)
 	if r.NoisySource != "exact" || !saysSo(r.Notes, "disagrees with the exact") {
 		t.Errorf("the figures are %s, with the notes %q", r.NoisySource, r.Notes)
 	}

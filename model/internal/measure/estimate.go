@@ -13,6 +13,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
 	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/progress"
 	"github.com/liepulse/liepulse/physics/weak"
 )
 
@@ -58,10 +59,14 @@ func leftOut(refusal error) string {
 
 // addWeak lets the estimate stand in for the noisy figures, and then replaces it if the exact ones can be had.
 func (s *Meter) addWeak(ctx context.Context, r *Report, p physics.Pulse, budget dense.Budget, threads int) error {
-	refusal := s.standIn(ctx, r, p, threads)
+	estimating, following := s.weakSeconds(ctx, p, budget)
+	share := estimating / (estimating + following)
+	first := progress.Part(ctx, "", share)
+	refusal := s.standIn(first, r, p, threads)
+	progress.Report(first, 1)
 	r.LacksNoise = refusal != nil
-	limit := float64(followedSeconds)
-	if budget == dense.Asked || refusal != nil {
+	limit := max(float64(budget), followedSeconds)
+	if refusal != nil {
 		limit = float64(dense.Asked)
 	}
 	d, seconds, err := s.followed(ctx, p, limit)
@@ -79,11 +84,28 @@ func (s *Meter) addWeak(ctx context.Context, r *Report, p physics.Pulse, budget 
 	if d.Facts.Engine != s.Facts.Engine {
 		exact.Clean.J = cmp.Or(r.Clean.Infidelity, r.Clean.J) // as the states engine has it
 	}
-	err = (&Meter{Setup: d.Setup}).addFollowed(ctx, &exact, p, budget, threads)
+	err = (&Meter{Setup: d.Setup}).addFollowed(progress.Part(ctx, "", 1-share), &exact, p, budget, threads)
 	if exact.Budget != nil {
 		r.Noisy, r.Budget, r.Notes, r.LacksNoise = exact.Noisy, exact.Budget, exact.Notes, false
 	}
 	return err
+}
+
+// weakSeconds returns about the seconds of the two parts of addWeak. They only serve to tell the time left.
+func (s *Meter) weakSeconds(ctx context.Context, p physics.Pulse, budget dense.Budget) (estimating, following float64) {
+	estimating = glanceSeconds
+	if e, err := s.Estimator(
+		ctx,
+		s.Problem.System,
+		s.Problem.Noise...); err == nil &&
+		s.Problem.IsPlayedAsProgrammed() {
+		seconds, _ := e.Work(p)
+		estimating += seconds * float64(1+worstPoints(len(s.Problem.Robust)))
+	}
+	if d, seconds, _ := s.followed(ctx, p, max(float64(budget), followedSeconds)); d.Noisy != nil {
+		following = seconds
+	}
+	return estimating, following
 }
 
 // whyEstimated says that the noisy figures are estimates, given the seconds of the exact ones.

@@ -69,6 +69,13 @@ func checksJ(s *setup.Setup) bool { return len(s.Request.Goal.Dense().From) > 0 
 func (s *Meter) addDense(ctx context.Context, r *Report, p physics.Pulse, budget dense.Budget, threads int) error {
 	goal := s.Request.Goal.Dense()
 	checked, err := budget.Figures(ctx, s.Problem.System, goal, p, threads)
+	if err != nil && s.LeavesAlgebra() {
+		// The states engine checks an estimate on more qubits than the dense check takes.
+		if d, _, _ := s.followed(ctx, p, float64(budget)); d.Noisy != nil {
+			r.Notes = distinct.Append(r.Notes, "The dense check is left out, as "+err.Error()+".")
+			return nil
+		}
+	}
 	if err != nil {
 		return cmp.Or[error](ctx.Err(), s.Problem.Errorf("", "--dense: %v", err))
 	}

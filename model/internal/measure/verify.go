@@ -33,6 +33,10 @@ func (s *Meter) Verify(ctx context.Context, p physics.Pulse, o Options) (r *Repo
 		return nil, err
 	}
 	work := s.work(p, o)
+	if s.LeavesAlgebra() {
+		estimating, following := s.weakSeconds(ctx, p, o.Budget)
+		work.noise = estimating + following
+	}
 	steps := []step{
 		{"scoring the pulse", work.nominal, func(ctx context.Context) (err error) {
 			r, p, err = s.nominal(ctx, p, o.Threads)

@@ -142,6 +142,11 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 		return t, err
 	}
 	t.Noisy, err = s.NoisyCost(ctx)
+	if err == nil && t.Noisy != nil {
+		if note := setup.SlowEstimate(t.Noisy.Traits()); note != "" {
+			r.note(note)
+		}
+	}
 	return t, err
 }
 

@@ -150,7 +150,14 @@ func (s *Search) Preview(ctx context.Context) error {
 
 // scoreLowest scores a trial's point with the lowest J, within the constraints.
 func (s *Search) scoreLowest(ctx context.Context, t *trial) (Candidate, error) {
-	c, _, err := s.score(ctx, s.space.Repair(s.lowestPulse(t)))
+	p, err := s.lowestPulse(t), error(nil)
+	if s.isLenient(t) {
+		p, err = s.restored(ctx, t)
+	}
+	if err != nil {
+		return Candidate{}, err
+	}
+	c, _, err := s.score(ctx, s.space.Repair(p))
 	return c, err
 }
 

@@ -3,6 +3,7 @@ package setup
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -66,6 +67,16 @@ func (s *Setup) CheckEstimate(seconds, bytes float64) error {
 				"an error that each bond has for itself is cheaper than one that all share")
 	}
 	return checkBytes(s.Problem, s.Facts.Bytes+bytes)
+}
+
+// SlowEstimate returns the note on what a search's noisy cost will take, if that is a slow estimate, and else "".
+func SlowEstimate(t cost.Traits) string {
+	const slowSeconds = 0.5
+	if !t.Estimated || t.Seconds < slowSeconds {
+		return ""
+	}
+	return fmt.Sprintf("An evaluation of the noise's estimate takes about %.2g s on one core, and %s. "+
+		"A design takes a few hundred for most of its gain, and about a thousand in all.", t.Seconds, byteText(t.Bytes))
 }
 
 // Typical returns a pulse that sizes the work of a system's: the problem's grid, with strong amplitudes.
