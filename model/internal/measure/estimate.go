@@ -84,7 +84,17 @@ func (s *Meter) addWeak(ctx context.Context, r *Report, p physics.Pulse, budget 
 	if d.Facts.Engine != s.Facts.Engine {
 		exact.Clean.J = cmp.Or(r.Clean.Infidelity, r.Clean.J) // as the states engine has it
 	}
-	err = (&Meter{Setup: d.Setup}).addFollowed(progress.Part(ctx, "", 1-share), &exact, p, budget, threads)
+	ctx = progress.Part(ctx, "", 1-share)
+	if d.Facts.Engine != s.Facts.Engine && r.Clean.Dense == nil && d.isExact(&exact) {
+		// Only the bound would be new, and the two lowest energies of so many states take longer than all else.
+		err = d.addMeans(progress.Part(ctx, "", 0.5), &exact, p, threads)
+		if err == nil {
+			exact.Noisy.Infidelity = exact.Noisy.J
+			err = d.addBudget(progress.Part(ctx, "", 0.5), &exact, p, budgetSeconds, threads)
+		}
+	} else {
+		err = (&Meter{Setup: d.Setup}).addFollowed(ctx, &exact, p, budget, threads)
+	}
 	if exact.Budget != nil {
 		r.Noisy, r.Budget, r.Notes, r.LacksNoise = exact.Noisy, exact.Budget, exact.Notes, false
 	}

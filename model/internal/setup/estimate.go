@@ -98,7 +98,7 @@ func (s *Setup) Typical() physics.Pulse {
 const (
 	// A search checks its pulses by the exact figure if one takes under judgeSeconds. It also descends that figure if
 	// an evaluation takes under cheapSeconds, or under muchCheaper times the estimate's time.
-	cheapSeconds, muchCheaper, judgeSeconds = 0.005, 5, 0.5
+	cheapSeconds, muchCheaper, judgeSeconds = 0.005, 2, 0.5
 )
 
 // estimateOn returns a function that gives the estimate under some tables as the cost of a system.

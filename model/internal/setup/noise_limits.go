@@ -72,7 +72,11 @@ func checkNoise(p *problem.Problem) error {
 	for _, table := range p.Noise {
 		strength, key := 0.0, "sigma"
 		for _, shift := range table.Shifts {
-			strength = max(strength, (shift.Sigma+math.Abs(shift.Mean))*shift.Operator.Strength())
+			own := (shift.Sigma + math.Abs(shift.Mean)) * shift.Operator.Strength()
+			if shift.Driven { // it is a share of an amplitude, as a gain is
+				own *= max(p.System.Drift.Strength(), 1/p.Pulse.Duration)
+			}
+			strength = max(strength, own)
 			if math.Abs(shift.Mean) > shift.Sigma {
 				key = "mean"
 			}
