@@ -38,6 +38,8 @@ var releasedRuns = []struct {
 	{"format2/sectors", "converge", 11},
 	{"format2/smooth", "smooth", 9},
 	{"format2/states", "converge", 16},
+	{"format2-instrument/mixed", "converge", 9},
+	{"format2-instrument/phase", "converge", 8},
 }
 
 func copyOf(t *testing.T, folder string) string {
@@ -116,6 +118,7 @@ func TestReleasedPulsesKeepTheirScores(t *testing.T) {
 		}
 		setup := must(model.NewSetup(old.Problem, old.Result.Engine))(t)
 		setup = must(setup.WithTarget(t.Context(), Target(dir)))(t)
+		setup = must(setup.At(t.Context(), old.Result.Values()))(t)
 		if got, want := *setup.Figures(old.Pulse).Infidelity, *old.Result.Infidelity; math.Abs(got-want) > 1e-10 {
 			t.Errorf("%s: its pulse now scores %g, but it scored %g", dir, got, want)
 		}
@@ -127,13 +130,14 @@ func TestReleasedPulsesKeepTheirScores(t *testing.T) {
 func TestReleasedFormatsKeepTheirStoredFields(t *testing.T) {
 	wantStoredFields(t, "testdata/format1-stops/adiabatic-built", map[string]int{checkpointFile: 16, targetFile: 3})
 	wantStoredFields(t, "testdata/format2/adiabatic", map[string]int{checkpointFile: 19, targetFile: 3})
+	wantStoredFields(t, "testdata/format2-instrument/mixed", map[string]int{checkpointFile: 19})
 }
 
 // wantStoredFields takes a run, and how many structs each of its files declares.
 func wantStoredFields(t *testing.T, released string, counts map[string]int) {
 	t.Helper()
 	dir := copyOf(t, released)
-	check(t, os.Remove(filepath.Join(dir, targetFile)))
+	check(t, os.RemoveAll(filepath.Join(dir, targetFile)))
 	saveAgain(t, dir)
 	structs := func(dir, name string) []formattest.Struct {
 		const fingerprintSize = 8

@@ -11,7 +11,7 @@ import (
 
 // joined is the shape of several groups and of the formulas. Its variables are those of each group in turn, then one
 // that stretches a free duration, and then the free parameters. The stretch is there even if it is not used, so
-// there is always a variable.
+// there is always a variable. Checkpoints hold the variables, so this order is part of their format.
 type joined struct {
 	space   *Space
 	layout  control.Shape
