@@ -137,7 +137,14 @@ func targetTerms(in *paneInput) []definition {
 		)
 	}
 	if in.hasNoise() {
-		terms = append(terms, definition{"noisy J", "J under the [[noise]] tables. The bars are what each alone adds."})
+		terms = append(
+			terms,
+			definition{
+				"noisy J",
+				"J under the [[noise]] tables. The bars are what each alone adds: " +
+					"less than zero if the pulse relies on a known error.",
+			},
+		)
 	}
 	if in.noisy.IsEstimated() {
 		terms = append(

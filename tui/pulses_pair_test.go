@@ -15,7 +15,7 @@ func TestAPairShowsMagnitudeAndPhaseAndARunItsParameters(t *testing.T) {
 
 func TestFiguresWithoutNoiseSaySo(t *testing.T) {
 	s := finished("transmon", func(o *model.Options) { o.MaxEvaluations = 60 })()
-	showSnapshot(t, s, 160, 48).see(`nominal dense +\d`, `nominal leakage +\d`, `nominal \+1 lvl +\d`, `!dense 1-F`,
+	showSnapshot(t, s, 160, 48).see(`nominal dense +\d`, `nominal leak +\d`, `nominal \+1 lvl +\d`, `!dense 1-F`,
 		`4 of 4, without noise`, `Noiseless J against alpha`).press("4 z").see(`gate on +the lowest two levels`)
-	showSnapshot(t, s, 80, 24).press("4 j j j").see(`nom\. leakage \d`)
+	showSnapshot(t, s, 80, 24).press("4 j j j").see(`nom\.dense \d`, `nom\. leak \d`)
 }

@@ -170,12 +170,13 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	r := in.snap.Report
 	// A figure that half the width would cut short, as it does an energy, has a line of its own.
 	var figures, long page
+	const briefColumn = 10
 	wide := width >= 50
 	add := func(brief, full string, v *float64, format func(float64) string) {
 		if v == nil {
 			return
 		}
-		name, column, list := brief, 10, &figures
+		name, column, list := brief, briefColumn, &figures
 		if wide {
 			name, column = full, 16
 		}
@@ -206,6 +207,9 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	plain := func(brief, full, nominal string, v *float64, format func(float64) string) {
 		if hasNominal(in.snap.Problem) {
 			brief, full = "nom. "+nominal, "nominal "+nominal
+			if len(brief) >= briefColumn {
+				brief = "nom." + nominal
+			}
 		}
 		add(brief, full, v, format)
 	}
@@ -215,7 +219,7 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	if !r.ExactByDense { // or else it would pass for a check of itself
 		plain("dense 1-F", "dense 1-F", "dense", r.DenseInfidelity, scientific)
 	}
-	plain("leakage", "leakage", "leakage", r.Leakage, scientific)
+	plain("leakage", "leakage", "leak", r.Leakage, scientific)
 	plain("+1 level", "J, a level more", "+1 lvl", r.InfidelityWithMoreLevels, scientific)
 	plain("bound", "bound on 1-F", "bound", r.Bound, boundText)
 	if wide {
