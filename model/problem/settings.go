@@ -20,11 +20,11 @@ func Settings(file []byte) ([]Setting, error) {
 	var settings []Setting
 	for _, key := range keysOf(root, "") {
 		node := root.Child(key)
-		switch {
-		case key == "format":
-		case key == "params":
+		switch key {
+		case "format":
+		case "params":
 			settings = appendTable(settings, "", node, key)
-		case key == "control" || key == "noise":
+		case "control", "noise":
 			for _, table := range s.tables(key) {
 				settings = appendTable(settings, table.key+".", table.node, key)
 			}
