@@ -52,6 +52,24 @@ func TestAConservedStringIsFoundAtAnySize(t *testing.T) {
 	}
 }
 
+func TestAParityThatTheTargetLacksHalvesTheFidelity(t *testing.T) {
+	// Without its end drives, the chain keeps Π Z. A cluster state has both values of that.
+	for _, n := range []string{"n=6", "n=40"} {
+		s := run(t, load(t, "cluster", n, "control.w.operator=Z[j]"), atMost(20))
+		wantStatus(t, s, model.Stopped)
+		wantNote(t, s, "no definite value in the target state, so no pulse brings the infidelity below 0.5.")
+		if !s.Report.OutOfReach {
+			t.Errorf("%s: the report does not say so", n)
+		}
+	}
+	// Here Z1 and Z2 are each conserved, and the one state that can be made has the least infidelity.
+	s := run(t, load(t, "ghz", "n=2", "system.drift=Z1 Z2", "control.w.operator=Z[j]", "target.state=|++>"))
+	wantNote(t, s, "no pulse brings the infidelity below 0.75")
+	if math.Abs(*s.Result.DenseInfidelity-0.75) > 1e-12 {
+		t.Errorf("the infidelity is %g", *s.Result.DenseInfidelity)
+	}
+}
+
 func TestAnAdiabaticTargetThatIsOffIsNeitherASuccessNorAProof(t *testing.T) {
 	// Without a bridge the levels cross, and the path stays in the initial state.
 	crossing := []string{"n=3", "target.hamiltonian=-Z1 + Z2 + Z3", "target.adiabatic.bridge=0"}

@@ -90,6 +90,7 @@ func TestBadOverrides(t *testing.T) {
 		"pulse.bin=":                "--set pulse.bin: unknown key",
 		"puls.bins=2":               "unknown key | did you mean pulse?",
 		"pulse.zero_ends=yes":       "--set pulse.zero_ends: the value must be true or false",
+		"control.v.operator=X1":     "the names are f, w; a new control needs a [[control]] table in the file",
 		"control.v.bounds=[0,1]":    `there is no [[control]] named "v" | the names are f, w`,
 		"control.w=1":               "does not name a control and one of its keys",
 		"control.w.bounds=[1]":      "a list of two numbers",

@@ -66,6 +66,9 @@ func (c *compiler) override(assignment string) {
 			table = c.addNoise(path[1], err)
 		}
 		if table == nil {
+			if path[0] == "control" && path[len(path)-1] == "operator" {
+				err.Hint += "; a new control needs a [[control]] table in the file"
+			}
 			c.fail(err)
 			return
 		}

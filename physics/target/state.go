@@ -3,6 +3,7 @@ package target
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -189,4 +190,30 @@ func Conserved(terms []pauli.String, from, to State) string {
 		}
 	}
 	return ""
+}
+
+// Indefinite returns an infidelity that no pulse falls below, and a sentence with the reason: strings that commute with
+// all the terms have one value in the first state, and both values equally in the second. Each independent one halves
+// the fidelity. It returns 0 if it finds none.
+func Indefinite(terms []pauli.String, from, to State) (least float64, proof string) {
+	start, _ := from.group()
+	start = start.Commuting(terms)
+	if start.Rank() == 0 {
+		return 0, ""
+	}
+	end, _ := to.group()
+	definite := start.Commuting(end.Strings())
+	for _, s := range start.Strings() {
+		if definite.Value(s) == 0 {
+			least = 1 - math.Ldexp(1, definite.Rank()-start.Rank())
+			return least, fmt.Sprintf(
+				"The system conserves the parity %s, which is %+.0f in the initial state and has "+
+					"no definite value in the target state, so no pulse brings the infidelity below %.3g.",
+				ground.Brief(s),
+				start.Value(s),
+				math.Floor(1000*least)/1000,
+			)
+		}
+	}
+	return 0, ""
 }

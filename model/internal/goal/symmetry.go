@@ -6,11 +6,22 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/split"
+	"github.com/liepulse/liepulse/physics/target"
 )
 
-// This file says what a permutation of the sites forbids, if every pulse commutes with it.
+// This file says how near a pulse can come, if it commutes with a string or with a permutation of the sites.
 
-// Permutable is a goal that such a permutation can keep out of reach.
+// Bounded is a goal of which a conserved string can forbid a part.
+type Bounded interface {
+	// Bound returns Target.Least and its proof, or 0.
+	Bound(terms []pauli.String) (least float64, proof string)
+}
+
+func (s state) Bound(terms []pauli.String) (least float64, proof string) {
+	return target.Indefinite(terms, start(s.problem), s.end())
+}
+
+// Permutable is a goal that a permutation can keep out of reach.
 type Permutable interface {
 	// Least returns Target.Least, which is 0 if it has no proof.
 	Least(split.Permutation, Distance) float64

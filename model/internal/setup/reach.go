@@ -29,6 +29,11 @@ func (s *Setup) addProofs() {
 	if t.Unreachable {
 		t.Least = 1
 	}
+	if g, ok := s.Request.Goal.(goal.Bounded); ok && t.Least == 0 {
+		if least, proof := g.Bound(s.Request.Terms()); least > 0 {
+			t.Least, t.Notes = least, slices.Concat([]string{proof}, t.Notes)
+		}
+	}
 	if t.Least == 0 {
 		s.proveByPermutation()
 	}

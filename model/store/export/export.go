@@ -30,9 +30,19 @@ func Write(path string, s *model.Snapshot, controls ...string) error {
 	s.Problem = solved
 	extension := strings.ToLower(filepath.Ext(path))
 	write, isData := dataFormats[extension]
+	const noFormat = "the name does not end in a format of export"
 	switch {
+	case extension == ".csv":
+		return &problem.Error{
+			File:  path,
+			Cause: noFormat,
+			Hint: "the run's folder has the table already, as pulse.csv; the formats are " + strings.Join(
+				Formats(),
+				", ",
+			),
+		}
 	case !slices.Contains(Formats(), extension):
-		return &problem.Error{File: path, Cause: "the name does not end in a format of export",
+		return &problem.Error{File: path, Cause: noFormat,
 			Hint: "the formats are " + strings.Join(Formats(), ", ")}
 	case s.Pulse.Bins() == 0:
 		return &problem.Error{Cause: "the run has no pulse to export yet"}
@@ -81,6 +91,10 @@ func choose(p *problem.Problem, names []string) ([]int, error) {
 		if len(families[c.Family]) > len(largest) {
 			largest = families[c.Family]
 		}
+	}
+	const fewControls = 4 // two pairs of I and Q
+	if len(chosen) <= fewControls {
+		return chosen, nil
 	}
 	if len(largest) >= 3 {
 		chosen = largest
