@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -55,7 +56,7 @@ func TestAConservedStringIsFoundAtAnySize(t *testing.T) {
 func TestAParityThatTheTargetLacksHalvesTheFidelity(t *testing.T) {
 	// Without its end drives, the chain keeps Π Z. A cluster state has both values of that.
 	for _, n := range []string{"n=6", "n=40"} {
-		s := run(t, load(t, "cluster", n, "control.w.operator=Z[j]"), atMost(20))
+		s := run(t, load(t, "cluster", n, "control.w.operator=Z[j]", "target.method=auto"), atMost(20))
 		wantStatus(t, s, model.Stopped)
 		wantNote(t, s, "no definite value in the target state, so no pulse brings the infidelity below 0.5.")
 		if !s.Report.OutOfReach {
@@ -266,6 +267,15 @@ func randomPassage(r *rand.Rand) string {
 	return text
 }
 
+// claimedLeast returns the least infidelity that the proof of an unreachable target claims: 1, unless it names another.
+func claimedLeast(notes []string) float64 {
+	_, number, _ := strings.Cut(notes[0], "no pulse brings the infidelity below ")
+	if least, err := strconv.ParseFloat(strings.TrimSuffix(number, "."), 64); err == nil {
+		return least
+	}
+	return 1
+}
+
 func TestVerdictsHoldByDenseEvolution(t *testing.T) {
 	const problems = 250
 	counts := map[string]int{}
@@ -287,14 +297,17 @@ func TestVerdictsHoldByDenseEvolution(t *testing.T) {
 		switch {
 		case err != nil && strings.Contains(err.Error(), "unreachable"), err == nil && s.Report.OutOfReach:
 			counts["unreachable"]++
+			least := 1.0
+			if err == nil {
+				least = claimedLeast(s.Report.Notes)
+			}
 			for range 3 {
 				pulse := physics.NewPulse(3, 4, len(p.Controls))
 				for i := range pulse.Amplitudes {
 					pulse.Amplitudes[i] = r.NormFloat64()
 				}
-				if miss := denseInfidelity(t, p, pulse); miss < 1-1e-9 {
-					t.Errorf("the target is called unreachable, and a random pulse has the fidelity %g\n%s",
-						1-miss, text)
+				if miss := denseInfidelity(t, p, pulse); miss < least-1e-9 {
+					t.Errorf("the least infidelity is called %g, and a random pulse has %g\n%s", least, miss, text)
 				}
 			}
 		case err == nil && s.Result.Status == model.Converged:

@@ -197,6 +197,7 @@ func TestOperatorsOfLevelsOnQubits(t *testing.T) {
 			"conjugate, as in a[1]",
 		"|1><2|[1]":                  "site 1 has no level 2: its 2 levels run from 0 to 1",
 		"|1><1|":                     "|1><1| has no site",
+		"N1":                         "the operator N takes its site in brackets, as in N[1]",
 		"N X1":                       "the operator of that name needs a site",
 		"sum(j=1..n, X[j-1] X[j])":   "(at j = 1) | the index runs past the end of the chain",
 		"sum(j=1..n, N[j] N[j + 1])": "(at j = 3) | the index runs past the end of the chain",

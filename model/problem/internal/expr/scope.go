@@ -292,7 +292,10 @@ func (s *Scope) unknown(n *node) error {
 			unitLike = name
 		}
 	}
+	stem := strings.TrimRight(n.name, "0123456789")
 	switch {
+	case isSiteOperator(stem) && stem != n.name && s.Qubits > 0 && !strings.HasPrefix(near, stem):
+		return err.WithHint("the operator %s takes its site in brackets, as in %[1]s[%s]", stem, n.name[len(stem):])
 	case isSiteOperator(n.name) && s.Qubits > 0:
 		return err.WithHint("the operator of that name needs a site, as in %s[1] or %[1]s[j]", n.name)
 	case unitLike != "" && s.TimeUnit != "":
