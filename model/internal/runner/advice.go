@@ -173,7 +173,8 @@ func bindingAdvice(
 			"Try more of those, or turn a shape into a guess.", higherTolerance(best.Worst))
 	case b.Creeps:
 		said.add("No limit on the pulse binds, and J was still falling. Starting from this pulse carries that on; "+
-			"another --seed"+orLonger+" may be quicker.", advice("try another seed", fmt.Sprint("--seed=", seed+1)), p.longer())
+			"another --seed"+orLonger+" may be quicker.",
+			advice("try another seed", fmt.Sprint("--seed=", seed+1)), p.longer())
 	case b.Longer && !p.Pulse.FreeDuration:
 		said.add("The duration binds: J would fall if the pulse were longer. Try a longer pulse.duration.", p.longer())
 	default:

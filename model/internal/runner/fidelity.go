@@ -25,7 +25,7 @@ func (r *Runner) turnToState(ctx context.Context) (turned bool, err error) {
 	if err == nil {
 		turned, err = next.Promises(ctx)
 	}
-	if !turned {
+	if err != nil || !turned {
 		r.Problem, r.Meter = before.Problem, before
 		// A method that cannot take the problem is no way out, and no failure of the run.
 		return false, ctx.Err()

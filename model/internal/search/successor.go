@@ -23,7 +23,8 @@ func (s *Search) Successor(task Task) *Search {
 	return next
 }
 
-// Promises reports whether a successor would reach the tolerance, or gain much, in a short descent. It leaves s as it is.
+// Promises reports whether a successor would reach the tolerance, or gain much, in a short descent.
+// It leaves s as it is.
 func (s *Search) Promises(ctx context.Context) (bool, error) {
 	probe := New(s.task, s.duration, s.tolerance, s.seed)
 	probe.next = s.next
