@@ -22,7 +22,7 @@ const (
 	// mostPhase is that of a whole pulse, beyond which it counts as not finite.
 	mostPhase = 1e8
 	// plentySeconds is the counted work up to which a figure takes more points than it needs for three digits.
-	plentySeconds = 1
+	plentySeconds = 0.5
 )
 
 // phases returns that of each bin, and their sum.

@@ -52,7 +52,7 @@ func wedgesOf(terms []term) (all []wedge) {
 const (
 	// batchWedges is about the depth of a product, and tileColumns the width of the part that one task takes.
 	// That part of the second factor then stays in the second-level cache.
-	batchWedges, tileColumns = 512, 64
+	batchWedges, tileColumns = 256, 128
 	// tileRows of a product are added to the sum while they are in the first-level cache.
 	tileRows = 16
 )

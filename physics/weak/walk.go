@@ -136,9 +136,10 @@ func (w *walk) begin(points int) (norms []quarticNorm, all []integral) {
 	for i, q := range w.quartics {
 		var method quarticNorm
 		if w.takesTensor(q, points) {
-			if w.tensors[i] == nil && w.rough {
+			switch _, wasSingle := w.tensors[i].(*tensor[float32]); {
+			case w.isSingle(q, points, w.rough) && !wasSingle:
 				w.tensors[i] = newTensor[float32](w.ends.layout, w.workers)
-			} else if w.tensors[i] == nil {
+			case !w.isSingle(q, points, w.rough) && (wasSingle || w.tensors[i] == nil):
 				w.tensors[i] = newTensor[float64](w.ends.layout, w.workers)
 			}
 			method = w.tensors[i]

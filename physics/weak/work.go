@@ -48,6 +48,13 @@ func (s *sector) takesTensor(q *quartic, points int) bool {
 	return tensor < overlaps && bytes <= float64(s.tensorBytes)
 }
 
+// isSingle reports whether a tensor is in single precision. A slow one is even for a figure: it then keeps
+// five digits, and its rule has fewer.
+func (s *sector) isSingle(q *quartic, points int, rough bool) bool {
+	seconds, _ := s.ends.tensorWork(q, points)
+	return rough || seconds > plentySeconds
+}
+
 // chunkLength returns how many of a rule's points are held at once.
 func (s *sector) chunkLength(points int) int {
 	for _, q := range s.quartics {
@@ -80,7 +87,7 @@ func (s *sector) work(p physics.Pulse, points int, rough bool) (seconds, bytes f
 			continue
 		}
 		own, room := l.tensorWork(q, points)
-		if rough {
+		if s.isSingle(q, points, rough) {
 			own, room = own/2, room/2
 		}
 		seconds, bytes = seconds+own, bytes+room
