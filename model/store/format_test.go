@@ -38,8 +38,8 @@ var releasedRuns = []struct {
 	{"format2/sectors", "converge", 11},
 	{"format2/smooth", "smooth", 9},
 	{"format2/states", "converge", 16},
-	{"format2-instrument/mixed", "converge", 9},
-	{"format2-instrument/phase", "converge", 8},
+	{"format3/mixed", "converge", 9},
+	{"format3/phase", "converge", 8},
 }
 
 func copyOf(t *testing.T, folder string) string {
@@ -130,7 +130,7 @@ func TestReleasedPulsesKeepTheirScores(t *testing.T) {
 func TestReleasedFormatsKeepTheirStoredFields(t *testing.T) {
 	wantStoredFields(t, "testdata/format1-stops/adiabatic-built", map[string]int{checkpointFile: 16, targetFile: 3})
 	wantStoredFields(t, "testdata/format2/adiabatic", map[string]int{checkpointFile: 19, targetFile: 3})
-	wantStoredFields(t, "testdata/format2-instrument/mixed", map[string]int{checkpointFile: 19})
+	wantStoredFields(t, "testdata/format3/mixed", map[string]int{checkpointFile: 19})
 }
 
 // wantStoredFields takes a run, and how many structs each of its files declares.

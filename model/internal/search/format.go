@@ -116,7 +116,7 @@ type storedTrial struct {
 	Dip                   []float64
 	DipEstimate           float64
 
-	// These are zero unless the pulse goes through a line, which no earlier release had.
+	// Since format 3. These are zero unless the pulse goes through a line.
 	Halvings int
 	Stepped  bool
 }

@@ -10,11 +10,12 @@ import (
 )
 
 // checkpointLabels holds the label of each format, from 1. The last is the one that is written.
-var checkpointLabels = []string{"liepulse checkpoint 1\n", "liepulse checkpoint 2\n"}
+var checkpointLabels = []string{"liepulse checkpoint 1\n", "liepulse checkpoint 2\n", "liepulse checkpoint 3\n"}
 
 // These structs are the stored form of a runner's progress, and nothing else uses
 // them. Gob goes by the names of their fields, so none may be renamed, removed or
-// given another meaning. Format 2 only adds to format 1.
+// given another meaning. Each format only adds to the one before, so an earlier
+// one is read with the later fields at zero. Format 3 adds those of a line, and the variables of pairs and formulas.
 
 // Head begins a checkpoint. The search follows if Path is empty.
 type Head struct {
