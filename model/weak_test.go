@@ -160,6 +160,7 @@ func TestTheRefusalOfStrayTermsAdvisesTheirTable(t *testing.T) {
 		"sum(j=1..n-1, g/50 Z[j] Z[j+1] + X[j] X[j+1])":                   `drift = "` + chain,
 		"g " + chain + " - 1e-2 sum(j=1..n-2, X[j] X[j+2] - Z[j] Z[j+1])": "[[noise]]",
 		"sum(j=1..n-1, X[j] X[j+1] (1 + 0.01 Y[j] Y[j+1]))":               `operator = "-0.01 Z1 Z2`,
+		chain + " + 0.04 sum(j=1..n-1, N[j] N[j+1])":                      `"sum(j=1..n-1, N[j] N[j+1])"`,
 		chain + " + 0.01 X[9]":                                            "X9 is of too high a degree",
 		chain + " + " + zz:                                                "up to 100% of the others",
 	} {

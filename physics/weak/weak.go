@@ -202,7 +202,8 @@ func (e Estimate) Infidelity(own float64) float64 {
 	return max(-math.Expm1(math.Log1p(-own)-e.Known-floats.Sum(e.Tables)), 0)
 }
 
-// Estimate scores a pulse to at least three digits, and to more where that is quick. It heeds the options' Threads and Stop.
+// Estimate scores a pulse to at least three digits, and to more where that is quick.
+// It heeds the options' Threads and Stop.
 // The result is NaN for a pulse that is not finite.
 func (e *Estimator) Estimate(p physics.Pulse, options dynamics.Options) Estimate {
 	options.Rough = false

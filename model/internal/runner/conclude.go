@@ -69,6 +69,10 @@ func (r *Runner) verify(ctx context.Context, best search.Candidate) (report *mea
 	if report != nil && len(r.Problem.Robust) > 0 && !r.Search.IsNoisy() {
 		report.Clean.WorstJ = cmp.Or(report.Clean.WorstJ, &measure.Figure{Value: best.Worst, Source: measure.Exact})
 	}
+	if report != nil && report.Noisy.J == nil && len(r.Problem.Robust) == 0 && r.Search.IsEstimated() {
+		report.Estimate = &measure.Figure{Value: best.Worst, Source: measure.Estimated}
+		report.Noisy.J = report.Estimate
+	}
 	if report != nil && report.Meets(r.Options.Tolerance) && !r.Search.Meets(best) {
 		return nil, false, nil // the part that is missing is the one that would object
 	}

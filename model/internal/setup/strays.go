@@ -137,16 +137,24 @@ func newMove(p *problem.Problem, strays pauli.Sum) move {
 	if at < 0 {
 		return m
 	}
-	drift, operator := keep(p, settings[at].Value, rest), keep(p, settings[at].Value, strays)
-	if drift == "" || operator == "" {
+	hasStray := func(part pauli.Sum) bool {
+		return slices.ContainsFunc(part, func(t pauli.Term) bool { return strays.Coeff(t.String) != 0 })
+	}
+	// A summand moves as a whole, with any terms of the algebra that it has, as N N has fields.
+	drift := prune(p, settings[at].Value, func(part pauli.Sum) bool {
+		return hasStray(part) && part.Strength() <= weakShare*rest.Strength()
+	})
+	operator := prune(p, settings[at].Value, func(part pauli.Sum) bool { return !hasStray(part) })
+	kept, moved := read(p, drift), read(p, operator)
+	if hasStray(kept) || !isClose(kept.Add(moved), p.System.Drift) {
 		return m
 	}
 	m.drift, m.operator = drift, operator
 	for _, span := range factor.FindAllStringSubmatchIndex(operator, mostTries) {
 		mean, without := operator[span[2]:span[3]], operator[:span[2]]+operator[span[1]:]
 		doubled := read(p, operator[:span[2]]+"2 * "+operator[span[2]:])
-		if value, err := p.Eval(mean); err == nil && isClose(doubled, strays.Scale(2)) &&
-			isClose(read(p, without).Scale(value), strays) {
+		if value, err := p.Eval(mean); err == nil && isClose(doubled, moved.Scale(2)) &&
+			isClose(read(p, without).Scale(value), moved) {
 			m.mean, m.operator = mean, without
 			break
 		}
@@ -177,20 +185,15 @@ func isClose(a, b pauli.Sum) bool {
 	return len(a) == len(b) && a.Add(b.Scale(-1)).Strength() <= rounding*b.Strength()
 }
 
-// keep drops summands of a text, at any depth, until it stands for the wanted terms. It returns "" if it cannot.
-func keep(p *problem.Problem, text string, wanted pauli.Sum) string {
-	have := read(p, text)
-	for tries, next := 0, 0; !isClose(have, wanted); tries++ {
-		shorter := withoutEach(text)
-		if next >= len(shorter) || tries == mostTries {
-			return ""
-		}
-		left := read(p, shorter[next])
-		kept := slices.DeleteFunc(slices.Clone(left), func(t pauli.Term) bool { return wanted.Coeff(t.String) == 0 })
-		if len(left) < len(have) && isClose(kept, wanted) {
-			text, have, next = shorter[next], left, 0
+// prune drops the summands of a text, at any depth, whose operators goes is true of.
+func prune(p *problem.Problem, text string, goes func(pauli.Sum) bool) string {
+	have, shorter := read(p, text), withoutEach(text)
+	for tries := 0; len(shorter) > 0 && tries < mostTries; tries++ {
+		left := read(p, shorter[0])
+		if part := have.Add(left.Scale(-1)); len(left) > 0 && len(part) > 0 && goes(part) {
+			text, have, shorter = shorter[0], left, withoutEach(shorter[0])
 		} else {
-			next++
+			shorter = shorter[1:]
 		}
 	}
 	return strings.Join(strings.Fields(text), " ")
