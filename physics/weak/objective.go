@@ -2,7 +2,6 @@ package weak
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -128,12 +127,17 @@ func (o *Objective) addPhases(p physics.Pulse, s *scores, gradient *dynamics.Gra
 	}
 	s.own += variance(o.OwnWeight, func(s *sector) []term { return s.numbers }, func() {
 		// The rotations leave a sector's phase open by quarter turns.
-		for i, sector := range slices.Backward(o.estimator.sectors) {
-			phases[i] = math.Remainder(phases[i]-sector.ends.phase-phases[0]+o.estimator.sectors[0].ends.phase, math.Pi/2)
+		first := phases[0] - o.estimator.sectors[0].ends.phase
+		for i, sector := range o.estimator.sectors {
+			phases[i] = math.Remainder(phases[i]-sector.ends.phase-first, math.Pi/2)
 		}
 	})
 	for i, e := range o.estimator.random {
-		s.random[i] += e.variance * variance(e.variance, func(s *sector) []term { return s.operators[i].numbers }, func() {})
+		s.random[i] += e.variance * variance(
+			e.variance,
+			func(s *sector) []term { return s.operators[i].numbers },
+			func() {},
+		)
 	}
 	if gradient == nil {
 		return

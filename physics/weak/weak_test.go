@@ -289,7 +289,8 @@ func TestGradientMatchesDifferences(t *testing.T) {
 			lenient.OwnWeight = 0.25
 			checkGradient(t, r, lenient, p, 1e-3, 1e-3)
 			checkGradient(t, r, own, p, 1e-3, 1e-3)
-			if got, want := whole-lenient.Evaluate(p, nil).Cost, 0.75*own.Evaluate(p, nil).Cost; math.Abs(got/want-1) > 1e-6 {
+			got, want := whole-lenient.Evaluate(p, nil).Cost, 0.75*own.Evaluate(p, nil).Cost
+			if math.Abs(got/want-1) > 1e-6 {
 				t.Errorf("the weight takes %g off the cost, and its part is %g", got, want)
 			}
 		})
@@ -311,7 +312,12 @@ func TestMethodsChunksAndThreadsAgree(t *testing.T) {
 		change(e.sectors[0])
 		gradient := dynamics.Gradient{Amplitudes: make([]float64, len(p.Amplitudes))}
 		s := e.Objective(p, dynamics.Options{Threads: threads}).score(p, rule, &gradient)
-		return slices.Concat(gradient.Amplitudes, s.random, s.decay, []float64{s.own, s.knownPairs, s.knownFours, gradient.Duration})
+		return slices.Concat(
+			gradient.Amplitudes,
+			s.random,
+			s.decay,
+			[]float64{s.own, s.knownPairs, s.knownFours, gradient.Duration},
+		)
 	}
 	want := evaluate(1, func(*sector) {})
 	for name, change := range map[string]func(*sector){

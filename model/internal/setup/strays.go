@@ -83,7 +83,7 @@ func (s *Setup) adviseStrays(err error) error {
 		WithHint("move the weak terms to a [[noise]] table, which is followed to leading order at any size:\n%s", m).
 		WithAdvice("move the weak terms to [[noise]]", m.settings()...)
 	for _, other := range refusal.Advice() {
-		advised.WithAdvice(other.Does, other.Settings...)
+		advised = advised.WithAdvice(other.Does, other.Settings...)
 	}
 	return advised
 }
