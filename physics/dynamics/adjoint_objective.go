@@ -41,7 +41,7 @@ func (e *Adjoint) Objective(goal Goal, options Options) (Objective, error) {
 		return nil, err
 	}
 	var exact *adjointWalkers[float64]
-	exactCrew := func() *adjointWalkers[float64] {
+	exactWalkers := func() *adjointWalkers[float64] {
 		if exact == nil {
 			exact = newAdjointWalkers(e, e.exact, len(g.targets), threads, options.Stop)
 		}
@@ -49,9 +49,9 @@ func (e *Adjoint) Objective(goal Goal, options Options) (Objective, error) {
 	}
 	if options.Rough {
 		return newAdjointObjective(e, g, newAdjointWalkers(e, e.rough(), len(g.targets), threads, options.Stop),
-			exactCrew), nil
+			exactWalkers), nil
 	}
-	return newAdjointObjective(e, g, exactCrew(), exactCrew), nil
+	return newAdjointObjective(e, g, exactWalkers(), exactWalkers), nil
 }
 
 func newAdjointObjective[T simd.Float](

@@ -167,7 +167,7 @@ func (t *target) aimAtGate(ctx context.Context, threads int) error {
 		defer context.AfterFunc(ctx, func() { stop.Store(true) })()
 		m := evolve.Compile(t.rows(physics.System{Drift: g.Exponent}, count), stop.Load)
 		if m == nil ||
-			!newCrew[float64](m, count, threads, &stop).forward(columns, t.starts, physics.NewPulse(1, 1, 0), false) {
+			!newMovers[float64](m, count, threads, &stop).forward(columns, t.starts, physics.NewPulse(1, 1, 0), false) {
 			return errors.Join(ctx.Err(), errors.New("the gate's exponent could not be followed"))
 		}
 		t.end = newKetsEnd(columns)

@@ -159,7 +159,7 @@ func (e *Engine) move(
 	defer context.AfterFunc(ctx, func() { stop.Store(true) })()
 	finals := newVectors(len(starts), e.target.Size())
 	if m := e.matrix.get(&stop); m != nil && e.fits(p) &&
-		e.forward(ctx, newCrew[float64](m, len(starts), threads, &stop), finals, starts, p) {
+		e.forward(ctx, newMovers[float64](m, len(starts), threads, &stop), finals, starts, p) {
 		return finals, nil
 	}
 	if err := ctx.Err(); err != nil {

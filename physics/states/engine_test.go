@@ -3,6 +3,7 @@ package states_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -77,7 +78,7 @@ func TestAStiffSpaceIsDiagonalisedToTheSameResult(t *testing.T) {
 		}
 		o := e.Objective(dynamics.Options{})
 		got, fine := evaluation(o, p), evaluation(o, cut)
-		want := append(fine[:2:2], make([]float64, len(p.Amplitudes))...)
+		want := slices.Concat(fine[:2], make([]float64, len(p.Amplitudes)))
 		for i, slope := range fine[2:] {
 			want[2+i/(2*pieces)*2+i%2] += slope
 		}

@@ -109,7 +109,7 @@ func divided(p physics.Pulse) (physics.Pulse, int) {
 type firstOrder struct {
 	*mixedObjective
 	// watched moves the kets, and shows each panel at each edge.
-	watched *crew[float64]
+	watched *movers[float64]
 	pulse   physics.Pulse
 	// shares has each panel's moments at the end of each bin, and then totals has their sums.
 	shares [][]complex128
@@ -148,7 +148,7 @@ func (o *firstOrder) watch(panel int) func(bin int, states, costates [][]complex
 func (o *firstOrder) dose() (x float64, ok bool) {
 	kets, count := o.kets, o.moments()
 	if o.watched == nil {
-		o.watched = crewOf[float64](kets) // they are ready, so it cannot be stopped
+		o.watched = moversOf[float64](kets) // they are ready, so it cannot be stopped
 		o.shares = make([][]complex128, len(o.watched.trails))
 		for panel := range o.shares {
 			o.watched.trails[panel].Watch = o.watch(panel)

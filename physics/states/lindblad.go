@@ -167,8 +167,8 @@ type mixedObjective struct {
 	kets *objective[float64]
 	// offset is what that calibration adds to J.
 	offset float64
-	// crew is nil until the matrix is compiled.
-	crew   *crew[float64]
+	// movers is nil until the matrix is compiled.
+	movers *movers[float64]
 	finals [][]complex128
 	score  mixedScorer
 }
@@ -190,19 +190,19 @@ func (o *mixedObjective) evaluate(
 	if m == nil || !o.closed.fits(p) {
 		return failed(gradient).Infidelity
 	}
-	if o.crew == nil {
-		o.crew = newCrew[float64](m, t.densities(), o.options.Threads, o.options.Stop)
+	if o.movers == nil {
+		o.movers = newMovers[float64](m, t.densities(), o.options.Threads, o.options.Stop)
 		o.finals, o.score = newVectors(t.densities(), m.Size), o.end().scorer()
 	}
-	for _, walker := range o.crew.walkers {
+	for _, walker := range o.movers.walkers {
 		walker.Roughen(rough)
 	}
 	t.setDensities(o.finals, starts)
-	if !o.crew.forward(o.finals, o.finals, p, gradient != nil) {
+	if !o.movers.forward(o.finals, o.finals, p, gradient != nil) {
 		return failed(gradient).Infidelity
 	}
 	j, costates := o.score(o.finals)
-	if gradient != nil && !o.crew.differentiate(gradient, costates, p) {
+	if gradient != nil && !o.movers.differentiate(gradient, costates, p) {
 		return failed(gradient).Infidelity
 	}
 	return j

@@ -23,7 +23,7 @@ type objective[T simd.Float] struct {
 	options  dynamics.Options
 	score    scorer
 	join     Join
-	crew     *crew[T] // nil until the matrices are compiled
+	movers   *movers[T] // nil until the matrices are compiled
 	// own are the target's starts, once for each system. starts are those, or those of the last calibration.
 	own, starts, finals [][]complex128
 	errors              []float64
@@ -48,8 +48,8 @@ func newObjective[T simd.Float](e *Engine, matrices []*lazyMatrix, systems int, 
 	}
 }
 
-// crewOf returns a crew for the objective's matrices in a precision, or nil if their compiling was stopped.
-func crewOf[U, T simd.Float](o *objective[T]) *crew[U] {
+// moversOf returns the movers of the objective's matrices in a precision, or nil if their compiling was stopped.
+func moversOf[U, T simd.Float](o *objective[T]) *movers[U] {
 	matrices := make([]*evolve.Matrix, len(o.matrices))
 	for i, lazy := range o.matrices {
 		matrices[i] = lazy.get(o.options.Stop)
@@ -58,23 +58,23 @@ func crewOf[U, T simd.Float](o *objective[T]) *crew[U] {
 		}
 	}
 	if len(matrices) == 1 {
-		return newCrew[U](matrices[0], len(o.own), o.options.Threads, o.options.Stop)
+		return newMovers[U](matrices[0], len(o.own), o.options.Threads, o.options.Stop)
 	}
-	return newMixedCrew[U](matrices, simd.Tile-simd.Tile%o.engine.Starts(), o.options.Threads, o.options.Stop)
+	return newMixedMovers[U](matrices, simd.Tile-simd.Tile%o.engine.Starts(), o.options.Threads, o.options.Stop)
 }
 
-// ready reports whether there is a crew, and the pulse is one for it.
+// ready reports whether there are movers, and the pulse is one for them.
 func (o *objective[T]) ready(p physics.Pulse) bool {
-	if o.crew == nil {
-		o.crew = crewOf[T](o)
-		if t := o.engine.target; o.crew != nil && o.options.Trace && t.guarded != nil {
+	if o.movers == nil {
+		o.movers = moversOf[T](o)
+		if t := o.engine.target; o.movers != nil && o.options.Trace && t.guarded != nil {
 			o.guard = &guard{t.guarded, make([]float64, len(o.own)), make([]float64, len(o.own))}
-			for panel := range o.crew.trails {
-				o.crew.trails[panel].Watch = o.guard.watch(panel * o.crew.width)
+			for panel := range o.movers.trails {
+				o.movers.trails[panel].Watch = o.guard.watch(panel * o.movers.width)
 			}
 		}
 	}
-	return o.crew != nil && o.engine.fits(p)
+	return o.movers != nil && o.engine.fits(p)
 }
 
 // leastFidelity keeps the logarithm finite, and above the rounding error of single precision.
@@ -87,7 +87,7 @@ func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dy
 	if o.guard != nil {
 		clear(o.guard.sums)
 	}
-	if !o.crew.forward(o.finals, o.starts, p, gradient != nil || o.guard != nil) {
+	if !o.movers.forward(o.finals, o.starts, p, gradient != nil || o.guard != nil) {
 		return failed(gradient)
 	}
 	score := o.scoreFinals(p.Bins())
@@ -105,7 +105,7 @@ func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dy
 			}
 		}
 	}
-	if !o.crew.differentiate(gradient, o.finals, p) {
+	if !o.movers.differentiate(gradient, o.finals, p) {
 		return failed(gradient)
 	}
 	floats.Scale(slope, gradient.Amplitudes[:len(p.Amplitudes)])
@@ -165,9 +165,9 @@ func (o *objective[T]) moveExactly(p physics.Pulse) bool {
 	if !o.ready(p) {
 		return false
 	}
-	exact, ok := any(o.crew).(*crew[float64])
+	exact, ok := any(o.movers).(*movers[float64])
 	if !ok {
-		exact = crewOf[float64](o)
+		exact = moversOf[float64](o)
 	}
 	return exact.forward(o.finals, o.own, p, false)
 }
@@ -189,14 +189,14 @@ func (o *objective[T]) Calibrate(coarse, fine physics.Pulse) float64 {
 	}
 	if coarse.Bins() > 0 && fine.Bins() > 0 && o.engine.fits(coarse) {
 		o.starts = cloneVectors(o.finals)
-		o.crew.backward(o.starts, coarse)
+		o.movers.backward(o.starts, coarse)
 	}
 	return o.scoreFinals(0).Infidelity
 }
 
-// crew moves vectors in panels. Threads share out the panels, and then the rows of each;
+// movers move vectors in panels. Threads share out the panels, and then the rows of each;
 // neither changes a result.
-type crew[T simd.Float] struct {
+type movers[T simd.Float] struct {
 	// width is the number of vectors in a panel. If mixed is set, each panel has a walker with a matrix of its own.
 	width   int
 	mixed   bool
@@ -206,9 +206,9 @@ type crew[T simd.Float] struct {
 	parts   []dynamics.Gradient
 }
 
-func newCrew[T simd.Float](m *evolve.Matrix, vectors, threads int, stop *atomic.Bool) *crew[T] {
+func newMovers[T simd.Float](m *evolve.Matrix, vectors, threads int, stop *atomic.Bool) *movers[T] {
 	panels := (vectors + m.Width - 1) / m.Width
-	c := &crew[T]{width: m.Width, threads: threads,
+	c := &movers[T]{width: m.Width, threads: threads,
 		trails: slices.Repeat([]evolve.Trail[T]{{Bytes: trailBytes / panels}}, panels)}
 	for range max(min(threads, panels), 1) {
 		c.walkers = append(c.walkers, evolve.NewWalker[T](m, threads/panels, stop))
@@ -217,8 +217,8 @@ func newCrew[T simd.Float](m *evolve.Matrix, vectors, threads int, stop *atomic.
 	return c
 }
 
-func newMixedCrew[T simd.Float](matrices []*evolve.Matrix, width, threads int, stop *atomic.Bool) *crew[T] {
-	c := &crew[T]{width: width, mixed: true, threads: threads, parts: make([]dynamics.Gradient, len(matrices))}
+func newMixedMovers[T simd.Float](matrices []*evolve.Matrix, width, threads int, stop *atomic.Bool) *movers[T] {
+	c := &movers[T]{width: width, mixed: true, threads: threads, parts: make([]dynamics.Gradient, len(matrices))}
 	for _, m := range matrices {
 		c.walkers = append(c.walkers, evolve.NewWalker[T](m, 1, stop))
 		c.trails = append(c.trails, evolve.Trail[T]{Bytes: trailBytes / len(matrices)})
@@ -226,12 +226,12 @@ func newMixedCrew[T simd.Float](matrices []*evolve.Matrix, width, threads int, s
 	return c
 }
 
-func (c *crew[T]) panel(vectors [][]complex128, i int) [][]complex128 {
+func (c *movers[T]) panel(vectors [][]complex128, i int) [][]complex128 {
 	return vectors[i*c.width : min((i+1)*c.width, len(vectors))]
 }
 
 // each reports whether work succeeds on every panel from first up to end.
-func (c *crew[T]) each(first, end int, work func(w *evolve.Walker[T], panel int) bool) bool {
+func (c *movers[T]) each(first, end int, work func(w *evolve.Walker[T], panel int) bool) bool {
 	var failed atomic.Bool
 	parallel.For(max(min(c.threads, len(c.walkers)), 1), end-first, func(worker, i int) {
 		if c.mixed {
@@ -244,7 +244,7 @@ func (c *crew[T]) each(first, end int, work func(w *evolve.Walker[T], panel int)
 	return !failed.Load()
 }
 
-func (c *crew[T]) forward(to, from [][]complex128, p physics.Pulse, trailing bool) bool {
+func (c *movers[T]) forward(to, from [][]complex128, p physics.Pulse, trailing bool) bool {
 	return c.each(0, len(c.trails), func(w *evolve.Walker[T], i int) bool {
 		var trail *evolve.Trail[T]
 		if trailing {
@@ -254,14 +254,14 @@ func (c *crew[T]) forward(to, from [][]complex128, p physics.Pulse, trailing boo
 	})
 }
 
-func (c *crew[T]) backward(vectors [][]complex128, p physics.Pulse) {
+func (c *movers[T]) backward(vectors [][]complex128, p physics.Pulse) {
 	c.each(0, len(c.trails), func(w *evolve.Walker[T], i int) bool {
 		return w.Backward(c.panel(vectors, i), c.panel(vectors, i), p)
 	})
 }
 
 // differentiate takes a panel for each walker at a time, and adds their gradients in order.
-func (c *crew[T]) differentiate(gradient *dynamics.Gradient, costates [][]complex128, p physics.Pulse) bool {
+func (c *movers[T]) differentiate(gradient *dynamics.Gradient, costates [][]complex128, p physics.Pulse) bool {
 	sum := gradient.Amplitudes[:len(p.Amplitudes)]
 	clear(sum)
 	gradient.Duration = 0

@@ -23,7 +23,7 @@ type Trajectory struct {
 	vectors [][]complex128
 	threads int
 	stop    atomic.Bool
-	crew    *crew[float64]
+	movers  *movers[float64]
 	// damped is nil without jumps. With them density is what moves, and the vectors follow from it.
 	damped  *Lindblad
 	density [][]complex128
@@ -41,14 +41,14 @@ func (t *Trajectory) Advance(ctx context.Context, p physics.Pulse) error {
 	if t.damped != nil {
 		moving, compiled = t.density, t.damped.compiled
 	}
-	if t.crew == nil {
+	if t.movers == nil {
 		m := compiled(&t.stop)
 		if m == nil {
 			return ctx.Err()
 		}
-		t.crew = newCrew[float64](m, len(moving), t.threads, &t.stop)
+		t.movers = newMovers[float64](m, len(moving), t.threads, &t.stop)
 	}
-	if !t.engine.fits(p) || !t.crew.forward(moving, moving, p, false) {
+	if !t.engine.fits(p) || !t.movers.forward(moving, moving, p, false) {
 		return errors.Join(ctx.Err(), errPulse)
 	}
 	if t.damped != nil {

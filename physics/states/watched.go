@@ -11,7 +11,7 @@ import (
 const watchedAmplitudes = 1 << 14
 
 // forward moves vectors along a pulse, and reports its progress if they are large and someone watches.
-func (e *Engine) forward(ctx context.Context, c *crew[float64], to, from [][]complex128, p physics.Pulse) bool {
+func (e *Engine) forward(ctx context.Context, c *movers[float64], to, from [][]complex128, p physics.Pulse) bool {
 	if !progress.IsWatched(ctx) || len(from)*e.target.Size() < watchedAmplitudes || p.Bins() == 0 {
 		return c.forward(to, from, p, false)
 	}

@@ -50,7 +50,7 @@ func TestAWrongProblemIsMendedChangedComparedAndExportedWithoutLeaving(t *testin
 	first := fileText(t, "runs/flip-n1-1", "pulse.csv") + fileText(t, "runs/flip-n1-1", "problem.toml")
 
 	c.press(":pulse.limt=3\r").see(`pulse.limt: unknown key; did you mean "?limit`)
-	c.press("\x15lim\t3 --tol 1e-8\r").see("attempt 2/2").see("Converged at J")
+	c.press("\x15lim\t3 --tol 1e-8\r").see("attempt 2/2.* converged ")
 	c.press("=").see(`pulse.limit  a 1  b 3`).see(`--tol  a 1e-06  b 1e-08`).see("Only b has converged")
 	c.press("a").see("attempt 1/2").press("]").see("attempt 2/2").press("e\x15best.npz\r").see("Wrote best.npz")
 
@@ -59,7 +59,7 @@ func TestAWrongProblemIsMendedChangedComparedAndExportedWithoutLeaving(t *testin
 	c.press("E").see("attempt 3/3")
 	edited := strings.Replace(mended, "limit = 1", "limit = 4", 1)
 	saveNext(t, edited)
-	c.press("E").see("attempt 4/4").see("Converged at J").press("q").wantStatus(0).wantClean().see("flip-n1-4")
+	c.press("E").see("attempt 4/4.* converged ").press("q").wantStatus(0).wantClean().see("flip-n1-4")
 	for k, limit := range []float64{1, 3, 3, 4} {
 		if got := saved(t, fmt.Sprint("runs/flip-n1-", k+1)).Problem.Pulse.Limit; got != limit {
 			t.Errorf("attempt %d has the limit %g, want %g", k+1, got, limit)

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/charmbracelet/x/ansi"
 )
 
 // projectRoot is where the README is, from this package.
@@ -126,17 +128,21 @@ func typeCommand(t *testing.T, dir, line string) {
 	t.Helper()
 	t.Log("$ " + strings.TrimSpace(line))
 	const alternateScreen = "\x1b[?1049h"
-	outcome := regexp.MustCompile(`Converged|stopped|refused|Presets`)
+	outcome := regexp.MustCompile(`Converged|stopped|refused|enter choose`)
 	c, want := openConsole(t, "bash", "-c", `cd "$0" || exit; `+line, dir), "0"
 	if status := statusPattern.FindStringSubmatch(line); status != nil {
 		want = status[1]
 	}
 	for hasQuit := false; ; {
 		all, _ := c.written()
-		if _, screen, opened := strings.Cut(all, alternateScreen); opened && !hasQuit && outcome.MatchString(screen) {
+		if _, screen, opened := strings.Cut(
+			all,
+			alternateScreen,
+		); opened && !hasQuit &&
+			outcome.MatchString(ansi.Strip(screen)) {
 			hasQuit = true
 			c.press("q")
-			if outcome.FindString(screen) == "refused" {
+			if outcome.FindString(ansi.Strip(screen)) == "refused" {
 				want = "2"
 			}
 		}
@@ -148,7 +154,7 @@ func typeCommand(t *testing.T, dir, line string) {
 			}
 			return
 		case <-c.grown:
-		case <-time.After(10 * time.Minute):
+		case <-time.After(5 * time.Minute):
 			t.Fatalf("nothing more happens after:\n%s", all[max(len(all)-3000, 0):])
 		}
 	}

@@ -321,10 +321,12 @@ func checkChangedDevice(t *testing.T, text string, s *setup.Setup, p physics.Pul
 			if got.Infidelity != nil && want.Infidelity != nil {
 				wantNear(t, "the infidelity at another "+param, *got.Infidelity, *want.Infidelity, agreement)
 			}
-			// J is the same where the algebra is, or where it does not depend on one.
+			// J is the same where the algebra is, or where it does not depend on one. Rounding may choose a
+			// spectral target among several.
 			a, b := pair[0].Target(), pair[1].Target()
 			if a.Caveat+b.Caveat == "" && (a.IsInfidelity && b.IsInfidelity ||
-				param == "g" && a.Method == b.Method && s.Facts.Space == fresh.Facts.Space) {
+				param == "g" && a.Method == b.Method && s.Problem.Target.Method != problem.Spectral &&
+					s.Facts.Space == fresh.Facts.Space) {
 				wantNear(t, "J at another "+param, got.J, want.J, agreement)
 			}
 		}

@@ -73,7 +73,9 @@ func (s operatorSolver) follow(t goal.Target) Solver {
 
 func (s operatorSolver) Target() goal.Target { return s.target }
 
-func (s operatorSolver) View() View { return View{Operators: s, Follow: s.follow, Fermions: s.fermions()} }
+func (s operatorSolver) View() View {
+	return View{Operators: s, Follow: s.follow, Fermions: s.fermions()}
+}
 
 func (s operatorSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
 	if len(d.Jumps) > 0 {

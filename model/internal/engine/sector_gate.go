@@ -2,7 +2,9 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"math"
+	"strings"
 	"sync"
 
 	"gonum.org/v1/gonum/stat"
@@ -33,10 +35,15 @@ func offerSectorGate(r *Request, _ float64) (*Offer, error) {
 		return nil, nil
 	}
 	p, sectors := r.Problem, r.sectors()
-	if term, outside := sectors.Outside(exponent); outside {
-		return nil, nearMiss{error: goal.Explain(p, &algebra.OutsideError{Term: term})}
-	}
 	if err := sectors.CheckGate(exponent); err != nil {
+		if _, outside := errors.AsType[*algebra.OutsideError](err); outside {
+			return nil, nearMiss{error: goal.Explain(p, err)}
+		}
+		// A term outside the algebra says more than the number of sectors.
+		_, own := r.operators()
+		if bad, ok := errors.AsType[*problem.Error](own); ok && strings.HasSuffix(bad.Key, "target.hamiltonian") {
+			return nil, nearMiss{error: own}
+		}
 		return nil, nearMiss{error: p.Errorf("target.kind", "%v",
 			err).WithHint("a state target needs only the sector of its initial state, however many there are")}
 	}
@@ -100,7 +107,9 @@ func (s sectorGateSolver) Aim(int) (Solver, *target.Adiabatic, error) {
 
 func (s sectorGateSolver) Target() goal.Target { return s.target }
 
-func (s sectorGateSolver) View() View { return View{Operators: s, InSector: true, Fermions: s.fermions()} }
+func (s sectorGateSolver) View() View {
+	return View{Operators: s, InSector: true, Fermions: s.fermions()}
+}
 
 func (s sectorGateSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
 	if len(d.Jumps) > 0 {

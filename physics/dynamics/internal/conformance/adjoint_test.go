@@ -51,8 +51,8 @@ func TestAdjointRefusals(t *testing.T) {
 		"the target is zero": objective(dynamics.Goal{
 			Conditions: c.goal.Conditions, State: make([]float64, 28),
 		}),
-		"a commutator leaves the algebra":  engine(pt.Chain(3), pt.Sum("Z1 Z2")),
-		"1282401 elements, 233825 more":    engine(pt.Chain(800), nil),
+		"a commutator leaves the algebra": engine(pt.Chain(3), pt.Sum("Z1 Z2")),
+		"1282401 elements, 233825 more":   engine(pt.Chain(800), nil),
 		"than the adjoint engine's limit": engine(full, pt.Total(must(algebra.Close(full)).Elements())),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
