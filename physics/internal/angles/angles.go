@@ -33,7 +33,8 @@ func Wrap(angle float64) float64 {
 }
 
 const (
-	// A peak that reaches clearPeak of Σ|c| is the highest: at any other the terms are far from aligned.
+	// A peak that reaches clearPeak of Σ|c| is the highest: at any other the terms are far from aligned. The
+	// largest term is left out of both, as it is there at any angles.
 	clearPeak = 0.95
 	// Otherwise there are startsPerAngle starts for each angle.
 	startsPerAngle = 6
@@ -82,12 +83,13 @@ func NewFitter(numbers [][]int) *Fitter {
 // Fit returns the angles at which |f| is largest, each in (-π, π]. They depend on the coefficients alone.
 func (f *Fitter) Fit(coefficients []complex128) []float64 {
 	best, angles := make([]float64, len(f.least)), make([]float64, len(f.least))
-	bound, highest := 0.0, 0.0
+	bound, largest, highest := 0.0, 0.0, 0.0
 	for _, c := range coefficients {
-		bound += cmplx.Abs(c)
+		bound, largest = bound+cmplx.Abs(c), max(largest, cmplx.Abs(c))
 	}
+	enough := largest + clearPeak*(bound-largest)
 	random := rand.New(rand.NewPCG(1, 1))
-	for start := 0; start < startsPerAngle*len(angles) && highest < clearPeak*bound; start++ {
+	for start := 0; start < startsPerAngle*len(angles) && highest < enough; start++ {
 		f.turn(coefficients, angles)
 		for range sweeps {
 			f.sweep(angles)
