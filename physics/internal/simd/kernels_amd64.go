@@ -17,21 +17,13 @@ func dot32AVX512(x *float32, y *float32, blocks int) float64
 func axpy32AVX512(alpha float32, x *float32, y *float32, lines int)
 
 //go:noescape
-func sparse32AVX512(
-	out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int,
-	alpha float32, beta float32,
-)
+func sparse32AVX512(out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int, alpha float32, beta float32)
 
 //go:noescape
-func turn32AVX512(
-	out *float32, v *float32, x *float32, values *float32, code *uint32, flips *uint32, tiles int, plane int,
-	collect bool, alpha float32, beta float32,
-)
+func turn32AVX512(out *float32, v *float32, x *float32, values *float32, code *uint32, flips *uint32, tiles int, plane int, collect bool, alpha float32, beta float32)
 
 //go:noescape
-func tiledOuter32AVX512(
-	y *float32, x *float32, sums *float32, code *uint32, flips *uint32, tiles int, plane int, alpha float32,
-)
+func tiledOuter32AVX512(y *float32, x *float32, sums *float32, code *uint32, flips *uint32, tiles int, plane int, alpha float32)
 
 //go:noescape
 func outer32AVX512(sums *float32, x *float32, y *float32, code *uint32, strips int, alpha float32)
@@ -67,21 +59,13 @@ func dot32AVX2(x *float32, y *float32, blocks int) float64
 func axpy32AVX2(alpha float32, x *float32, y *float32, lines int)
 
 //go:noescape
-func sparse32AVX2(
-	out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int,
-	alpha float32, beta float32,
-)
+func sparse32AVX2(out *float32, values *float32, x *float32, v *float32, y *float32, code *uint32, strips int, alpha float32, beta float32)
 
 //go:noescape
-func turn32AVX2(
-	out *float32, v *float32, x *float32, values *float32, code *uint32, flips *uint32, tiles int, plane int,
-	collect bool, alpha float32, beta float32,
-)
+func turn32AVX2(out *float32, v *float32, x *float32, values *float32, code *uint32, flips *uint32, tiles int, plane int, collect bool, alpha float32, beta float32)
 
 //go:noescape
-func tiledOuter32AVX2(
-	y *float32, x *float32, sums *float32, code *uint32, flips *uint32, tiles int, plane int, alpha float32,
-)
+func tiledOuter32AVX2(y *float32, x *float32, sums *float32, code *uint32, flips *uint32, tiles int, plane int, alpha float32)
 
 //go:noescape
 func outer32AVX2(sums *float32, x *float32, y *float32, code *uint32, strips int, alpha float32)
@@ -123,21 +107,13 @@ func dot64AVX512(x *float64, y *float64, blocks int) float64
 func axpy64AVX512(alpha float64, x *float64, y *float64, lines int)
 
 //go:noescape
-func sparse64AVX512(
-	out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int,
-	alpha float64, beta float64,
-)
+func sparse64AVX512(out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int, alpha float64, beta float64)
 
 //go:noescape
-func turn64AVX512(
-	out *float64, v *float64, x *float64, values *float64, code *uint32, flips *uint32, tiles int, plane int,
-	collect bool, alpha float64, beta float64,
-)
+func turn64AVX512(out *float64, v *float64, x *float64, values *float64, code *uint32, flips *uint32, tiles int, plane int, collect bool, alpha float64, beta float64)
 
 //go:noescape
-func tiledOuter64AVX512(
-	y *float64, x *float64, sums *float64, code *uint32, flips *uint32, tiles int, plane int, alpha float64,
-)
+func tiledOuter64AVX512(y *float64, x *float64, sums *float64, code *uint32, flips *uint32, tiles int, plane int, alpha float64)
 
 //go:noescape
 func outer64AVX512(sums *float64, x *float64, y *float64, code *uint32, strips int, alpha float64)
@@ -176,21 +152,13 @@ func dot64AVX2(x *float64, y *float64, blocks int) float64
 func axpy64AVX2(alpha float64, x *float64, y *float64, lines int)
 
 //go:noescape
-func sparse64AVX2(
-	out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int,
-	alpha float64, beta float64,
-)
+func sparse64AVX2(out *float64, values *float64, x *float64, v *float64, y *float64, code *uint32, strips int, alpha float64, beta float64)
 
 //go:noescape
-func turn64AVX2(
-	out *float64, v *float64, x *float64, values *float64, code *uint32, flips *uint32, tiles int, plane int,
-	collect bool, alpha float64, beta float64,
-)
+func turn64AVX2(out *float64, v *float64, x *float64, values *float64, code *uint32, flips *uint32, tiles int, plane int, collect bool, alpha float64, beta float64)
 
 //go:noescape
-func tiledOuter64AVX2(
-	y *float64, x *float64, sums *float64, code *uint32, flips *uint32, tiles int, plane int, alpha float64,
-)
+func tiledOuter64AVX2(y *float64, x *float64, sums *float64, code *uint32, flips *uint32, tiles int, plane int, alpha float64)
 
 //go:noescape
 func outer64AVX2(sums *float64, x *float64, y *float64, code *uint32, strips int, alpha float64)
