@@ -332,3 +332,19 @@ func checkChangedDevice(t *testing.T, text string, s *setup.Setup, p physics.Pul
 		}
 	}
 }
+
+// Few random problems are a gate in sectors under jumps, so this one is fixed.
+func TestALargeGateInSectorsFeelsDecoherence(t *testing.T) {
+	defer engine.LowerThresholds()()
+	s := aimed(t, `qubits = 3
+		system.drift = "X1 X2 + 0.8 X2 X3 + X3 X1"
+		control = [{ name = "f", each = "j=1..3", operator = "Z[j]" }]
+		target = { kind = "gate", hamiltonian = "Z1 + 0.6 X1 X2", angle = 0.7 }
+		pulse = { duration = 3, bins = 8 }
+		noise = [{ name = "dephasing", operator = "Z2", rate = 0.05 }]`, "rotation")
+	open := underJumps(t, s, s.Problem.System)
+	if open == nil || open.Target().Caveat == "" {
+		t.Fatal("the problem does not take the branch of a large gate")
+	}
+	checkCaveat(t, s, open, noise.Gather(s.Problem.Noise...).Jumps, randomPulse(rand.New(rand.NewPCG(1, 2)), 3, 3, 3))
+}
