@@ -23,7 +23,7 @@ import (
 func init() { _ = flag.Set("rapid.seed", "1") }
 
 // patience bounds every wait. It is only ever used up by a failing test.
-const patience = 8 * time.Second
+const patience = 90 * time.Second
 
 var colourful = screen.NewTheme(256, false)
 

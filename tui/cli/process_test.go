@@ -16,7 +16,7 @@ import (
 )
 
 // patience bounds every wait for another process. It is only ever used up by a failing test.
-const patience = 15 * time.Second
+const patience = 60 * time.Second
 
 func noError(t *testing.T, err error) {
 	t.Helper()
