@@ -9,6 +9,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/internal/ground"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 	"github.com/liepulse/liepulse/physics/verify"
 )
 
@@ -125,8 +126,8 @@ func (s Sector) obstacle(sectors []Sector, lowest []int, whole bool) string {
 		with = fmt.Sprintf(", with %d more such strings reversed", len(flipped)-1)
 	}
 	value := s.Value(flipped[0])
-	return fmt.Sprintf("The target is unreachable: the system conserves %s, which is %+.0f in the initial state, "+
-		"and the Hamiltonian has a lower energy than any of this sector where it is %+.0f%s.", ground.Brief(flipped[0]),
+	return proof.Unreachable("the system conserves %s, which is %+.0f in the initial state, "+
+		"and the Hamiltonian has a lower energy than any of this sector where it is %+.0f%s", ground.Brief(flipped[0]),
 		value, -value, with)
 }
 

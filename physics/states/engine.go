@@ -53,11 +53,7 @@ func (t *target) reflects(sys physics.System) bool {
 			}
 		}
 	}
-	image := make([]int, t.system.Qubits)
-	for site := range image {
-		image[site] = len(image) - 1 - site
-	}
-	return basis.Unchanged(t.sites, operators(sys), image)
+	return basis.Unchanged(t.sites, operators(sys), reflection(len(t.sites), len(t.sites)-1))
 }
 
 // For returns the engine of another system with the same goal and vectors. The system may

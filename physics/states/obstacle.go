@@ -3,7 +3,6 @@ package states
 import (
 	"context"
 	"fmt"
-	"iter"
 	"maps"
 	"math"
 	"math/bits"
@@ -13,6 +12,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 	"github.com/liepulse/liepulse/physics/split"
 	"github.com/liepulse/liepulse/physics/states/internal/basis"
 )
@@ -34,8 +34,7 @@ func (t *target) findObstacle(ctx context.Context) error {
 	}
 	consider := func(fidelity float64, cause string) {
 		if floor := 1 - fidelity; floor > t.floor+leastFloor {
-			t.floor = floor
-			t.obstacle = fmt.Sprintf("%s, so no pulse brings the infidelity below %.3g.", cause, roundedDown(floor))
+			t.floor, t.obstacle = floor, proof.Floor(cause, "the infidelity", floor)
 		}
 	}
 	const differs = ", which the target would have to change"
@@ -47,14 +46,13 @@ func (t *target) findObstacle(ctx context.Context) error {
 		consider(t.bestFidelity(byLabel(func(index int) int { return int(numbers[index]) })),
 			conservesExcitations+differs)
 	}
-	for name, symmetry := range t.symmetries(ctx) {
-		if t.goal.UpToZ {
-			break // the rotations may break it
-		}
-		if t.goal.isGate() {
-			consider(t.symmetricShare(symmetry), name+", and the gate does not")
-		} else {
-			consider(t.bestFidelity(byValue(symmetry)), name+differs)
+	for _, s := range t.symmetries(ctx) {
+		switch name := "The system conserves " + s.name; {
+		case s.operator == nil || ctx.Err() != nil:
+		case t.goal.isGate():
+			consider(t.symmetricShare(s.operator), name+", and the gate does not")
+		default:
+			consider(t.bestFidelity(byValue(s.operator)), name+differs)
 		}
 	}
 	components, err := t.basis.Components(ctx, system)
@@ -64,12 +62,6 @@ func (t *target) findObstacle(ctx context.Context) error {
 	consider(t.bestFidelity(byLabel(func(index int) int { return int(components[index]) })),
 		"The system's operators do not lead from the basis states of the start to all those of the target")
 	return ctx.Err()
-}
-
-// roundedDown keeps three digits of a floor, so that a sentence claims no more than was proved.
-func roundedDown(floor float64) float64 {
-	unit := math.Pow10(int(math.Floor(math.Log10(floor))) - 2)
-	return unit * math.Floor(floor/unit+1e-7) // the sum keeps 0.4999999999999 at 0.5
 }
 
 const conservesExcitations = "The system conserves the number of excitations"
@@ -145,71 +137,61 @@ func (t *target) conserves(s pauli.String) bool {
 	return !slices.ContainsFunc(t.system.Terms(), func(term pauli.String) bool { return !term.Commutes(s) })
 }
 
-// symmetries yields some that the system has, each with the beginning of a sentence: strings,
-// reflections, and exchanges of two sites.
-func (t *target) symmetries(ctx context.Context) iter.Seq2[string, basis.Involution] {
-	return func(yield func(string, basis.Involution) bool) {
-		offer := func(name string, symmetry basis.Involution) bool {
-			return ctx.Err() == nil && (symmetry == nil || yield(name, symmetry))
-		}
-		n, system := len(t.sites), operators(t.system)
-		for _, s := range t.conservedStrings() {
-			if !offer("The system conserves "+abridged(s), t.basis.String(s)) {
-				return
-			}
-		}
-		for _, sum := range []int{n - 1, n} {
-			image := make([]int, n)
-			for site := range image {
-				image[site] = (sum - site) % n
-			}
-			name := fmt.Sprintf("The system conserves the mirror symmetry that exchanges sites %d and %d", sum-n+2, n)
-			if sum-n+2 < n && basis.Unchanged(t.sites, system, image) && !offer(name, t.basis.Exchange(image)) {
-				return
-			}
-		}
-		if !t.basis.IsComplete() && len(t.basis.Spins()) > 0 {
-			return
-		}
-		for image := range t.otherReflections() {
-			site := slices.IndexFunc(image, func(to int) bool { return image[to] != to })
-			if !offer(fmt.Sprintf("The system conserves a mirror symmetry that exchanges sites %d and %d",
-				min(site, image[site])+1, max(site, image[site])+1), t.basis.Exchange(image)) {
-				return
-			}
-		}
-		if !t.basis.IsComplete() {
-			return
-		}
-		alike, _ := basis.Alike(ctx, t.sites, system, nil, nil)
-		for _, sites := range alike {
-			for _, other := range sites[1:] {
-				image := make([]int, n)
-				for site := range image {
-					image[site] = site
-				}
-				image[sites[0]], image[other] = other, sites[0]
-				if !offer(fmt.Sprintf("The system conserves the symmetry that exchanges sites %d and %d",
-					sites[0]+1, other+1), t.basis.Exchange(image)) {
-					return
-				}
-			}
-		}
-	}
+// symmetry is one of the system's. Its operator is nil if it cannot be written in the basis.
+type symmetry struct {
+	name     string
+	operator basis.Involution
 }
 
-// otherReflections yields those of a system of qubits that is no chain or ring, or is numbered in another order.
-func (t *target) otherReflections() iter.Seq[split.Permutation] {
-	return func(yield func(split.Permutation) bool) {
-		if t.goal.Levels != nil {
-			return
+// symmetries returns some that the system has: strings, reflections, and exchanges of two sites.
+func (t *target) symmetries(ctx context.Context) (found []symmetry) {
+	if t.goal.UpToZ {
+		return nil // the rotations may break them
+	}
+	for _, s := range t.conservedStrings() {
+		found = append(found, symmetry{abridged(s), t.basis.String(s)})
+	}
+	add := func(kind string, image []int) {
+		if site := slices.IndexFunc(image, func(to int) bool { return image[to] != to }); site >= 0 {
+			name := fmt.Sprintf("%s that exchanges sites %d and %d", kind, site+1, image[site]+1)
+			found = append(found, symmetry{name, t.basis.Exchange(image)})
 		}
+	}
+	n, system := len(t.sites), operators(t.system)
+	for _, image := range [][]int{reflection(n, n-1), reflection(n, n)} {
+		if basis.Unchanged(t.sites, system, image) {
+			add("the mirror symmetry", image)
+		}
+	}
+	// Permutations has those of a system that is no chain or ring, or is numbered in another order, but only of qubits.
+	if t.goal.Levels == nil && (t.basis.IsComplete() || len(t.basis.Spins()) == 0) {
 		for image := range split.Permutations(t.system) {
-			if image.IsOwnInverse() && !yield(image) {
-				return
+			if image.IsOwnInverse() {
+				add("a mirror symmetry", image)
 			}
 		}
 	}
+	if !t.basis.IsComplete() {
+		return found
+	}
+	alike, _ := basis.Alike(ctx, t.sites, system, nil, nil)
+	for _, sites := range alike {
+		for _, other := range sites[1:] {
+			image := slices.Concat(basis.Apart(n)...)
+			image[sites[0]], image[other] = other, sites[0]
+			add("the symmetry", image)
+		}
+	}
+	return found
+}
+
+// reflection returns the image of each site on a ring, where the numbers of the two add up to a sum.
+func reflection(sites, sum int) []int {
+	image := make([]int, sites)
+	for site := range image {
+		image[site] = (sum - site) % sites
+	}
+	return image
 }
 
 // conservedStrings returns those of the three parities that are conserved, and on few

@@ -13,6 +13,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/ground"
 	"github.com/liepulse/liepulse/physics/internal/skew"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 )
 
 // ErrNotFermions is Spectral's answer to an algebra without Fermions.
@@ -85,8 +86,8 @@ func (p Problem) surveyFermions(initial, hamiltonian []float64) fermionSurvey {
 		s.parities = level.Parities()
 	}
 	if s.Error != nil && *s.Error > 1-1e-9 {
-		if proof := p.obstacle(s, charged); proof != "" {
-			s.Error, s.Unreachable, s.Notes = new(1.0), true, slices.Insert(s.Notes, 0, proof)
+		if note := p.obstacle(s, charged); note != "" {
+			s.Error, s.Unreachable, s.Notes = new(1.0), true, slices.Insert(s.Notes, 0, note)
 		}
 	}
 	return s
@@ -119,8 +120,8 @@ func (p Problem) obstacle(s fermionSurvey, charged bool) string {
 	if !charged {
 		return ""
 	}
-	return fmt.Sprintf("The target is unreachable: the system conserves a number of excitations%s, "+
-		"in which the initial state and the target state differ.", p.chargeName())
+	return proof.Unreachable("the system conserves a number of excitations%s, "+
+		"in which the initial state and the target state differ", p.chargeName())
 }
 
 // chargeName returns a phrase such as " (the sum of all Z)" if that is conserved, or else "".

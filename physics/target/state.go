@@ -16,6 +16,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/stabiliser"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 )
 
 // State is one end of a passage: Ket, or else the ground level of Operator.
@@ -195,7 +196,7 @@ func Conserved(terms []pauli.String, from, to State) string {
 // Indefinite returns an infidelity that no pulse falls below, and a sentence with the reason: strings that commute with
 // all the terms have one value in the first state, and both values equally in the second. Each independent one halves
 // the fidelity. It returns 0 if it finds none.
-func Indefinite(terms []pauli.String, from, to State) (least float64, proof string) {
+func Indefinite(terms []pauli.String, from, to State) (least float64, note string) {
 	start, _ := from.group()
 	start = start.Commuting(terms)
 	if start.Rank() == 0 {
@@ -206,13 +207,9 @@ func Indefinite(terms []pauli.String, from, to State) (least float64, proof stri
 	for _, s := range start.Strings() {
 		if definite.Value(s) == 0 {
 			least = 1 - math.Ldexp(1, definite.Rank()-start.Rank())
-			return least, fmt.Sprintf(
-				"The system conserves the parity %s, which is %+.0f in the initial state and has "+
-					"no definite value in the target state, so no pulse brings the infidelity below %.3g.",
-				ground.Brief(s),
-				start.Value(s),
-				math.Floor(1000*least)/1000,
-			)
+			cause := fmt.Sprintf("The system conserves the parity %s, which is %+.0f in the initial state and has "+
+				"no definite value in the target state", ground.Brief(s), start.Value(s))
+			return least, proof.Floor(cause, "the infidelity", least)
 		}
 	}
 	return 0, ""

@@ -205,22 +205,23 @@ func (r *Request) lastResort() *Offer {
 	return nil
 }
 
-// Aimed returns the solver of a problem that only answers a question about another, or nil if there is none at once.
-func Aimed(p *problem.Problem) Solver {
+// Aimed returns the goal and the solver of a problem that only answers a question about another.
+// The solver is nil if there is none at once.
+func Aimed(p *problem.Problem) (goal.Goal, Solver) {
 	g, err := goal.New(p, goal.Options{})
 	if err != nil {
-		return nil
+		return nil, nil
 	}
 	offer, err := Choose(Request{Problem: p, Goal: g, Engine: Auto})
 	// A larger one would take seconds to build, and might not fit beside the problem's own.
 	const mostBytes = 200e6
 	if err != nil || offer.Bytes > mostBytes {
-		return nil
+		return g, nil
 	}
 	solver, err := offer.Open()
 	if err != nil {
-		return nil
+		return g, nil
 	}
 	solver, _, _ = solver.Aim(1)
-	return solver
+	return g, solver
 }

@@ -1,7 +1,6 @@
 package goal
 
 import (
-	"fmt"
 	"math/bits"
 	"math/cmplx"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 )
 
 // ClosesQuickly reports whether the Lie algebra of some terms takes next to no time to find.
@@ -46,8 +46,8 @@ func (u unitary) Obstacle(terms []pauli.String) string {
 			}
 		}
 		if outside > leastOutside {
-			return fmt.Sprintf("The target is unreachable: every pulse conserves %s, "+
-				"and the gate takes its element %v to an operator with the term %v, which lies outside it.",
+			return proof.Unreachable("every pulse conserves %s, "+
+				"and the gate takes its element %v to an operator with the term %v, which lies outside it",
 				algebraName(alg.Name()), term, largest.String)
 		}
 	}

@@ -1,10 +1,9 @@
 package goal
 
 import (
-	"strings"
-
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 	"github.com/liepulse/liepulse/physics/target"
 	"github.com/liepulse/liepulse/physics/verify"
 )
@@ -71,12 +70,6 @@ func (e energy) Operators(terms []pauli.String) (*Operators, error) {
 }
 
 // NoGroundState returns the note of an energy target, given the proof that H's ground state is out of reach.
-func NoGroundState(proof string) string {
-	return "J cannot fall to 0, as no pulse makes the Hamiltonian's ground state: " + Cause(proof)
-}
-
-// Cause returns the sentence of a proof as a clause, without its verdict.
-func Cause(proof string) string {
-	cause := strings.Replace(proof, "The target is unreachable: ", "", 1)
-	return strings.ToLower(cause[:1]) + cause[1:]
+func NoGroundState(obstacle string) string {
+	return "J cannot fall to 0, as no pulse makes the Hamiltonian's ground state: " + proof.Cause(obstacle)
 }

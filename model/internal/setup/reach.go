@@ -13,6 +13,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/proof"
 	"github.com/liepulse/liepulse/physics/split"
 )
 
@@ -22,16 +23,16 @@ import (
 func (s *Setup) addProofs() {
 	t := &s.Target
 	if !t.Unreachable {
-		if proof := s.Request.Goal.Obstacle(s.Request.Terms()); proof != "" {
-			t.Unreachable, t.Notes = true, slices.Concat([]string{proof}, t.Notes)
+		if note := s.Request.Goal.Obstacle(s.Request.Terms()); note != "" {
+			t.Unreachable, t.Notes = true, slices.Concat([]string{note}, t.Notes)
 		}
 	}
 	if t.Unreachable {
 		t.Least = 1
 	}
 	if g, ok := s.Request.Goal.(goal.Bounded); ok && t.Least == 0 {
-		if least, proof := g.Bound(s.Request.Terms()); least > 0 {
-			t.Least, t.Notes = least, slices.Concat([]string{proof}, t.Notes)
+		if least, note := g.Bound(s.Request.Terms()); least > 0 {
+			t.Least, t.Notes = least, slices.Concat([]string{note}, t.Notes)
 		}
 	}
 	if t.Least == 0 {
@@ -52,7 +53,7 @@ func (s *Setup) prove() {
 		if s.Problem.Formulas().Static != nil {
 			means = "Only other values of the free parameters, or noise,"
 		}
-		t.Notes[0] = means + " can lead to the target. Otherwise " + goal.Cause(t.Notes[0])
+		t.Notes[0] = means + " can lead to the target. Otherwise " + proof.Cause(t.Notes[0])
 	}
 }
 
@@ -87,11 +88,10 @@ func (s *Setup) leastOnAnyDevice() float64 {
 		t.Method = problem.Fidelity
 	}
 	wide := s.question(t, s.Problem.System.Drift, s.otherOperators()...)
-	solver := engine.Aimed(wide)
+	g, solver := engine.Aimed(wide)
 	if solver == nil {
 		return 0
 	}
-	g, _ := goal.New(wide, goal.Options{}) // the solver has made it too
 	other := Setup{Problem: wide, Request: engine.Request{Problem: wide, Goal: g}, Solver: solver}
 	other.Target = solver.Target()
 	other.addProofs()
@@ -127,11 +127,9 @@ func (s *Setup) proveByPermutation() {
 			if s.Request.Goal.Describe().ByJAlone {
 				figure = "J"
 			}
-			// Rounding must not claim more than was proved.
-			unit := math.Pow10(int(math.Floor(math.Log10(least))) - 2)
-			proof := fmt.Sprintf("The drift and each control, as summed, conserve %s, and the target does not, "+
-				"so no pulse brings %s below %.3g.", p, figure, unit*math.Floor(least/unit+leastRounding))
-			s.Target.Least, s.Target.Notes = least, slices.Concat([]string{proof}, s.Target.Notes)
+			cause := fmt.Sprintf("The drift and each control, as summed, conserve %s, and the target does not", p)
+			note := proof.Floor(cause, figure, least)
+			s.Target.Least, s.Target.Notes = least, slices.Concat([]string{note}, s.Target.Notes)
 			return
 		}
 		tried++
@@ -144,13 +142,13 @@ func (s *Setup) proveByPermutation() {
 // distance is a goal.Distance on the problem's sites.
 func (s *Setup) distance(t problem.Target, drift pauli.Sum) float64 {
 	p, ctx := s.question(t, drift, s.Problem.System.Drift), context.Background()
-	solver, still := engine.Aimed(p), physics.NewPulse(1, 1, len(p.Controls))
+	g, solver := engine.Aimed(p)
 	if solver == nil {
 		return math.NaN()
 	}
+	still := physics.NewPulse(1, 1, len(p.Controls))
 	m, err := solver.Measure(ctx, still, engine.WantInfidelity, 1)
 	if err == nil && m.Infidelity == nil {
-		g, _ := goal.New(p, goal.Options{}) // the solver has made it too
 		m.Figures, err = dense.Often.Figures(ctx, p.System, g.Dense(), still, 1)
 	}
 	// A state's notes, apart from a proof, say that a level is degenerate or that the figure is a sector's.
@@ -171,7 +169,7 @@ func (s *Setup) BarredGroundState() string {
 	}
 	t := s.Problem.Target
 	t.Kind, t.Method = problem.State, problem.Fidelity
-	if solver := engine.Aimed(s.question(t, s.Problem.System.Drift)); solver != nil {
+	if _, solver := engine.Aimed(s.question(t, s.Problem.System.Drift)); solver != nil {
 		if own := solver.Target(); own.Unreachable || own.Least > 0 {
 			return goal.NoGroundState(own.Notes[0])
 		}

@@ -2,11 +2,13 @@ package ground
 
 import (
 	"fmt"
-	"github.com/liepulse/liepulse/physics/internal/skew"
 	"math"
 	"math/big"
 	"slices"
 	"strings"
+
+	"github.com/liepulse/liepulse/physics/internal/skew"
+	"github.com/liepulse/liepulse/physics/proof"
 
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/gauss"
@@ -107,8 +109,8 @@ func Brief(p pauli.String) string {
 
 // ParityNote says that a conserved string, with its value in the initial state, bars the way.
 func ParityNote(symmetry pauli.String, value float64) string {
-	return fmt.Sprintf("The target is unreachable: the system conserves the parity %s, "+
-		"which is %+.0f in the initial state and %+.0f in the target state.", Brief(symmetry), value, -value)
+	return proof.Unreachable("the system conserves the parity %s, "+
+		"which is %+.0f in the initial state and %+.0f in the target state", Brief(symmetry), value, -value)
 }
 
 // Compare returns the figures of one operator's ground state against a Hamiltonian.
