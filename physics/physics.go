@@ -25,11 +25,11 @@ type System struct {
 	Controls []pauli.Sum
 }
 
-// Terms returns the distinct strings of the drift and then of the controls,
-// without the identity.
-func (s System) Terms() []pauli.String {
-	return pauli.Strings(append([]pauli.Sum{s.Drift}, s.Controls...)...)
-}
+// Operators returns the drift and then the controls.
+func (s System) Operators() []pauli.Sum { return append([]pauli.Sum{s.Drift}, s.Controls...) }
+
+// Terms returns the distinct strings of the Operators, without the identity.
+func (s System) Terms() []pauli.String { return pauli.Strings(s.Operators()...) }
 
 // Pulse is a set of piecewise-constant amplitudes. The zero value has no bins.
 type Pulse struct {

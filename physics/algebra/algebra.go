@@ -164,6 +164,27 @@ func (a *Algebra) Elements() []pauli.String {
 // Index returns the index of a string, and whether it is an element.
 func (a *Algebra) Index(s pauli.String) (int, bool) { return a.basis.index(s) }
 
+// Holds reports whether all the strings are elements.
+func (a *Algebra) Holds(all ...pauli.String) bool {
+	for _, s := range all {
+		if _, ok := a.Index(s); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// Operator returns the one with a coefficient on each element.
+func (a *Algebra) Operator(coordinates []float64) pauli.Sum {
+	var terms []pauli.Term
+	for i, c := range coordinates {
+		if c != 0 {
+			terms = append(terms, pauli.Term{Coeff: c, String: a.Element(i)})
+		}
+	}
+	return pauli.NewSum(terms...)
+}
+
 // Coordinates returns an operator's coefficient on each element, leaving out any
 // multiple of the identity. Its only error is an *OutsideError.
 func (a *Algebra) Coordinates(operator pauli.Sum) ([]float64, error) {

@@ -38,6 +38,15 @@ func NewSum(terms ...Term) Sum {
 	return sum
 }
 
+// Total returns the sum of some strings.
+func Total(all ...String) Sum {
+	terms := make([]Term, len(all))
+	for i, s := range all {
+		terms[i] = Term{Coeff: 1, String: s}
+	}
+	return NewSum(terms...)
+}
+
 // Strings returns the distinct strings of the sums in order of appearance,
 // without the identity.
 func Strings(sums ...Sum) []String {
@@ -90,6 +99,14 @@ func (s Sum) Strength() float64 {
 		}
 	}
 	return largest
+}
+
+// Bound returns the sum of the sizes of the coefficients, which that of no eigenvalue exceeds.
+func (s Sum) Bound() (bound float64) {
+	for _, t := range s {
+		bound += math.Abs(t.Coeff)
+	}
+	return bound
 }
 
 // Norm returns sqrt(tr(s²)/2ⁿ).

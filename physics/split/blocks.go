@@ -42,7 +42,7 @@ func FindBlocks(strings []pauli.String, apart bool, sys physics.System, operator
 	}
 	// A role is a term's operator, counted among those that the block has terms of, and its coefficient.
 	roles, counts := map[pauli.String]string{}, make([]int, len(blocks))
-	for _, operator := range slices.Concat([]pauli.Sum{sys.Drift}, sys.Controls, operators) {
+	for _, operator := range append(sys.Operators(), operators...) {
 		met := map[int]bool{}
 		for _, t := range operator {
 			if b, ok := blockOf[t.String]; ok {

@@ -13,7 +13,6 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/gauss"
 	"github.com/liepulse/liepulse/physics/internal/skew"
 	"github.com/liepulse/liepulse/physics/internal/spin"
-	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // unitary is W = U_T† U in one sector, without the phase of the offsets. It is immutable.
@@ -58,7 +57,7 @@ func newFollower(s *Sectors, p part) (*follower, error) {
 		skew.Block(f.start.rotation, f.components[c]).Copy(form.Exp(-2))
 		f.start.factors = append(f.start.factors, spin.Exp(form, -1))
 	}
-	for k, operator := range append([]pauli.Sum{p.system.Drift}, p.system.Controls...) {
+	for k, operator := range p.system.Operators() {
 		for _, t := range operator {
 			a, b, _, _ := fermions.Pair(t.String)
 			if size := math.Abs(t.Coeff); k == 0 {

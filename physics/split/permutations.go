@@ -63,7 +63,7 @@ const permutationWork = 1e7
 // one site to another, each is marked in a colouring of its own, and so on until the two tell all sites apart.
 func Permutations(sys physics.System) iter.Seq[Permutation] {
 	return func(yield func(Permutation) bool) {
-		operators := append([]pauli.Sum{sys.Drift}, sys.Controls...)
+		operators := sys.Operators()
 		c := newColourer(operators)
 		colours := c.refined(make([]uint64, sys.Qubits))
 		for site := range colours {

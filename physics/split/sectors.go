@@ -83,11 +83,7 @@ func (s *Sectors) Outside(operator pauli.Sum) (term pauli.String, found bool) {
 }
 
 func (s *Sectors) holds(image pauli.String) bool {
-	if s.tapered.Algebra == nil {
-		return false
-	}
-	_, ok := s.tapered.Algebra.Index(image)
-	return ok
+	return s.tapered.Algebra != nil && s.tapered.Algebra.Holds(image)
 }
 
 // forOperators returns the split that also has the conserved strings which some

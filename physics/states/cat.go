@@ -24,7 +24,7 @@ func catLevel(qubits int, operator pauli.Sum, width float64) (ket.Ket, energies)
 	}) {
 		return nil, energies{}
 	}
-	e := energies{lowest: leastPossible(operator), next: math.NaN()}
+	e := energies{lowest: -operator.Bound(), next: math.NaN()}
 	if independent {
 		e.next = math.Inf(1)
 		for _, t := range operator {

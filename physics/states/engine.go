@@ -53,13 +53,13 @@ func (t *target) reflects(sys physics.System) bool {
 			}
 		}
 	}
-	return basis.Unchanged(t.sites, operators(sys), reflection(len(t.sites), len(t.sites)-1))
+	return basis.Unchanged(t.sites, sys.Operators(), reflection(len(t.sites), len(t.sites)-1))
 }
 
 // For returns the engine of another system with the same goal and vectors. The system may
 // have any controls, but must keep to the space, as sums of the operators that Recognise had do.
 func (e *Engine) For(sys physics.System) (*Engine, error) {
-	if pauli.Qubits(sys.Terms()) > e.target.system.Qubits || !e.target.basis.Holds(operators(sys)) {
+	if pauli.Qubits(sys.Terms()) > e.target.system.Qubits || !e.target.basis.Holds(sys.Operators()) {
 		return nil, fmt.Errorf("the system does not keep to the space of %s", e.target.Name())
 	}
 	return e.target.engine(sys), nil
@@ -114,7 +114,7 @@ func Together(engines []*Engine, o dynamics.Options, join Join) dynamics.Objecti
 			width := 1 << bits.Len(uint(len(panel)*len(t.starts)-1))
 			members := make([]*basis.Rows, len(panel))
 			for i, e := range panel {
-				members[i] = t.basis.Rows(operators(*e.system), width)
+				members[i] = t.basis.Rows((*e.system).Operators(), width)
 			}
 			return basis.Mix(members, len(t.starts))
 		}})

@@ -141,7 +141,7 @@ func (s *Space) trueEnergies(ctx context.Context, inside level.Level, threads in
 	if s.basis.IsComplete() {
 		return energiesOf([]level.Level{inside}, s.goal.width(h)), nil
 	}
-	attained := inside.Lowest <= leastPossible(h)+ground.Resolution(h)
+	attained := inside.Lowest <= -h.Bound()+ground.Resolution(h)
 	mostQubits := MaxQubits
 	if attained {
 		mostQubits = quickQubits
@@ -161,14 +161,6 @@ func (s *Space) trueEnergies(ctx context.Context, inside level.Level, threads in
 
 // quickQubits is the most on which a ground level is sought that a goal can do without.
 const quickQubits = 16
-
-// leastPossible returns the energy with every term at its least.
-func leastPossible(operator pauli.Sum) (energy float64) {
-	for _, t := range operator {
-		energy -= math.Abs(t.Coeff)
-	}
-	return energy
-}
 
 var errTooManyStates = errors.New("there are too many states to search")
 
@@ -217,7 +209,7 @@ func energiesOf(levels []level.Level, width float64) energies {
 // aimAtEnergy counts J from the ground energy where that is quick to find, and else from a bound on it.
 func (t *target) aimAtEnergy(ctx context.Context, threads int) error {
 	n, h := len(t.sites), t.goal.Hamiltonian
-	e := energyEnd{hamiltonian: t.observable, zero: leastPossible(h), unit: float64(n) * t.strength(h)}
+	e := energyEnd{hamiltonian: t.observable, zero: -h.Bound(), unit: float64(n) * t.strength(h)}
 	if t.goal.Levels == nil && fieldsOf(n, h) != nil {
 		e.zero = fieldEnergies(n, h).lowest
 		t.energies.lowest = e.zero

@@ -79,7 +79,7 @@ func (l Lindblad) on(closed *Engine, sys physics.System) *Lindblad {
 	s := closed.target.Space
 	l.closed, l.matrix = closed, new(atomic.Pointer[evolve.Matrix])
 	l.rows = func() (forth, back *basis.Rows) {
-		return s.basis.DensityRows(operators(sys), l.dissipator, panelWidth(s.Size()*s.Size(), s.densities()))
+		return s.basis.DensityRows(sys.Operators(), l.dissipator, panelWidth(s.Size()*s.Size(), s.densities()))
 	}
 	return &l
 }

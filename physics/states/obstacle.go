@@ -38,7 +38,7 @@ func (t *target) findObstacle(ctx context.Context) error {
 		}
 	}
 	const differs = ", which the target would have to change"
-	system := operators(t.system)
+	system := t.system.Operators()
 	consider(t.bestFidelity(byLabel(func(int) int { return 0 })), t.whyOutside())
 	if basis.ConservesExcitations(t.sites, system) {
 		numbers := make([]int32, t.Size())
@@ -88,7 +88,7 @@ func (t *target) whyOutside() string {
 		return ""
 	}
 	switch {
-	case basis.ConservesExcitations(t.sites, operators(t.system)) && (len(t.to) == 0 || changes(1)):
+	case basis.ConservesExcitations(t.sites, t.system.Operators()) && (len(t.to) == 0 || changes(1)):
 		return fmt.Sprintf("%s, and the target lies outside the start's space (%s)", conservesExcitations, t.Name())
 	case t.conserves(t.parity()) && changes(math.Pi):
 		return "The system conserves the parity of the number of excitations, which the target would have to change"
@@ -157,7 +157,7 @@ func (t *target) symmetries(ctx context.Context) (found []symmetry) {
 			found = append(found, symmetry{name, t.basis.Exchange(image)})
 		}
 	}
-	n, system := len(t.sites), operators(t.system)
+	n, system := len(t.sites), t.system.Operators()
 	for _, image := range [][]int{reflection(n, n-1), reflection(n, n)} {
 		if basis.Unchanged(t.sites, system, image) {
 			add("the mirror symmetry", image)

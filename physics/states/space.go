@@ -80,7 +80,7 @@ func recognise(
 	s.from, s.to, s.columns = prepare(s.goal.From), prepare(s.goal.To), max(len(s.goal.From), 1)
 	switch n := sys.Qubits; {
 	case goal.Levels != nil:
-		if err := s.findOnLevels(ctx, slices.Concat(operators(sys), extra)); err != nil {
+		if err := s.findOnLevels(ctx, slices.Concat(sys.Operators(), extra)); err != nil {
 			return nil, err
 		}
 	case goal.isGate() && 2*n > MaxQubits:
@@ -89,7 +89,7 @@ func recognise(
 	case goal.isGate():
 		s.basis, s.columns = basis.Whole(n), 1<<n
 	default:
-		if err := s.findBasis(ctx, slices.Concat(operators(sys), extra)); err != nil {
+		if err := s.findBasis(ctx, slices.Concat(sys.Operators(), extra)); err != nil {
 			return nil, err
 		}
 	}
@@ -101,12 +101,8 @@ func recognise(
 // it has far fewer states and summed operators than Pauli strings.
 func IsCollective(sys physics.System) bool {
 	// it fails only with its context
-	partition, _ := basis.Alike(context.Background(), basis.Qubits(sys.Qubits), operators(sys), nil, nil)
+	partition, _ := basis.Alike(context.Background(), basis.Qubits(sys.Qubits), sys.Operators(), nil, nil)
 	return 2*len(partition) < sys.Qubits
-}
-
-func operators(sys physics.System) []pauli.Sum {
-	return append([]pauli.Sum{sys.Drift}, sys.Controls...)
 }
 
 func prepare(kets []ket.Ket) (prepared []basis.Ket) {
@@ -120,7 +116,7 @@ func prepare(kets []ket.Ket) (prepared []basis.Ket) {
 func check(sys physics.System, g Goal, extra []pauli.Sum) error {
 	n, kept := len(g.sites(sys)), g.kept(sys)
 	sites := slices.Compact(slices.Sorted(slices.Values(g.Sites)))
-	terms := pauli.Strings(slices.Concat(operators(sys), extra, []pauli.Sum{g.Initial, g.Hamiltonian, g.Exponent})...)
+	terms := pauli.Strings(slices.Concat(sys.Operators(), extra, []pauli.Sum{g.Initial, g.Hamiltonian, g.Exponent})...)
 	rows := 1
 	for _, site := range sites {
 		if site >= 0 && site < len(kept) {
@@ -250,7 +246,7 @@ func panelWidth(size, columns int) int {
 }
 
 func (s *Space) rows(sys physics.System, columns int) *basis.Rows {
-	return s.basis.Rows(operators(sys), panelWidth(s.Size(), columns))
+	return s.basis.Rows(sys.Operators(), panelWidth(s.Size(), columns))
 }
 
 func (s *Space) panels() float64 {
@@ -319,7 +315,7 @@ func (s *Space) restriction() string {
 	switch {
 	case len(numbers) == 1 && present[1]:
 		return "1 excitation"
-	case len(numbers) <= mostNamed && basis.ConservesExcitations(s.sites, operators(s.system)):
+	case len(numbers) <= mostNamed && basis.ConservesExcitations(s.sites, s.system.Operators()):
 		return listed(numbers, "or") + " excitations"
 	case len(parities) == 1 && parities[0]:
 		return "even numbers of excitations"

@@ -12,7 +12,6 @@ import (
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/dynamics"
-	"github.com/liepulse/liepulse/physics/internal/ground"
 	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
@@ -152,7 +151,7 @@ func TestDefaultPath(t *testing.T) {
 			got, n := finish(t, p, target.Path{}).Target(), p.System.Qubits
 			near(t, "error", got.Error, 0, 1e-10)
 			near(t, "error", got.Error, miss(p, got), 1e-12)
-			if have, want := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates)).Spectrum,
+			if have, want := pt.Ground(n, p.Algebra.Operator(got.Coordinates)).Spectrum,
 				pt.Ground(n, p.Initial).Spectrum; !floats.EqualApprox(have, want, 1e-10) {
 				t.Errorf("spectrum %v, want %v", have, want)
 			}

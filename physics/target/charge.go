@@ -29,7 +29,7 @@ func (p Problem) newChargeFinder(norm float64) *chargeFinder {
 	f := p.Algebra.Fermions()
 	finder := &chargeFinder{Problem: p, norm: norm, turned: make([]int, f.Modes())}
 	seen := map[[2]int]bool{}
-	for _, operator := range p.operators() {
+	for _, operator := range p.System.Operators() {
 		if len(operator) != 1 {
 			continue
 		}
@@ -82,7 +82,7 @@ func (f *chargeFinder) shift(modes [2]int) *mat.Dense {
 func (f *chargeFinder) mix() bool {
 	random := rand.New(rand.NewPCG(1, 2))
 	for len(f.generic) < 2 {
-		sum := blend(append(f.operators(), f.Initial, f.Hamiltonian), func(int) float64 {
+		sum := blend(append(f.System.Operators(), f.Initial, f.Hamiltonian), func(int) float64 {
 			return 0.5 + random.Float64()
 		})
 		a, err := gauss.Matrix(f.Algebra, sum)

@@ -25,7 +25,7 @@ func Conditions(sys physics.System, alg *algebra.Algebra) []pauli.Sum {
 	terms, rest := conditions(sys, alg)
 	sums := make([]pauli.Sum, len(terms))
 	for i, s := range terms {
-		sums[i] = sumOf(s)
+		sums[i] = pauli.Total(s)
 	}
 	return append(sums, rest...)
 }
@@ -58,7 +58,7 @@ func Reduced(sys physics.System, alg *algebra.Algebra) []pauli.Sum {
 	}
 	sums := make([]pauli.Sum, len(classes))
 	for i, members := range classes {
-		sums[i] = sumOf(members...)
+		sums[i] = pauli.Total(members...)
 	}
 	slices.SortStableFunc(sums, func(a, b pauli.Sum) int { return a[0].String.Compare(b[0].String) })
 	return append(sums, rest...)
@@ -86,18 +86,18 @@ func layers(terms []pauli.String, finder *clash.Finder, first int) [][]int {
 
 // conditions returns the terms that are conditions on their own, and the other conditions.
 func conditions(sys physics.System, alg *algebra.Algebra) (terms []pauli.String, rest []pauli.Sum) {
-	all := pauli.Strings(append(slices.Clone(sys.Controls), sys.Drift, sumOf(alg.Generators()...))...)
+	all := pauli.Strings(append(slices.Clone(sys.Controls), sys.Drift, pauli.Total(alg.Generators()...))...)
 	var merged, flips []pauli.String
 	if f := alg.Fermions(); f != nil {
 		for _, ends := range drivenEnds(f, all) {
-			merged, rest = append(merged, ends...), append(rest, sumOf(ends...))
+			merged, rest = append(merged, ends...), append(rest, pauli.Total(ends...))
 		}
 		flips = modeFlips(f, all, sys.Qubits)
 	} else {
 		flips = siteFlips(all, sys.Qubits)
 	}
 	for _, s := range flips {
-		rest = append(rest, sumOf(s))
+		rest = append(rest, pauli.Total(s))
 	}
 	finder := clash.New(all)
 	for _, s := range all {
@@ -106,14 +106,6 @@ func conditions(sys physics.System, alg *algebra.Algebra) (terms []pauli.String,
 		}
 	}
 	return terms, rest
-}
-
-func sumOf(strings ...pauli.String) pauli.Sum {
-	terms := make([]pauli.Term, len(strings))
-	for i, s := range strings {
-		terms[i] = pauli.Term{Coeff: 1, String: s}
-	}
-	return pauli.NewSum(terms...)
 }
 
 // termsAt returns, for each mode, the positions of the terms that turn it.

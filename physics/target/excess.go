@@ -60,9 +60,7 @@ func Energy(alg *algebra.Algebra, from State, hamiltonian pauli.Sum) (e Excess, 
 
 // lowest returns Operator's E0, or else a lower bound.
 func (s State) lowest(alg *algebra.Algebra) (e0 float64, known bool) {
-	for _, t := range s.Operator {
-		e0 -= math.Abs(t.Coeff)
-	}
+	e0 = -s.Operator.Bound()
 	if _, whole := stabiliser.OfOperator(s.Operator, 0); whole {
 		return e0, true
 	}
@@ -82,7 +80,7 @@ func (s State) lowest(alg *algebra.Algebra) (e0 float64, known bool) {
 // Hamiltonian, and otherwise the paper's bound. The algebra must hold the Hamiltonian.
 // Outside free fermions p.Initial is not used, and from says where the passage begins.
 func Fidelity(p Problem, from State) (Excess, error) {
-	if p.Algebra.Fermions() != nil && len(p.Initial) > 0 && holds(p.Algebra, p.Initial) {
+	if p.Algebra.Fermions() != nil && len(p.Initial) > 0 && p.Algebra.Holds(pauli.Strings(p.Initial)...) {
 		return p.excitations()
 	}
 	e, err := Energy(p.Algebra, from, p.Hamiltonian)

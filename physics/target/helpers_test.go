@@ -10,7 +10,6 @@ import (
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
-	"github.com/liepulse/liepulse/physics/internal/ground"
 	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
@@ -68,7 +67,7 @@ func randomOperator(r *rand.Rand, alg *algebra.Algebra) pauli.Sum {
 // miss returns the infidelity of a target's ground state, by full diagonalisation.
 func miss(p target.Problem, t target.Target) float64 {
 	n := p.System.Qubits
-	return 1 - pt.Ground(n, ground.Operator(p.Algebra, t.Coordinates)).Mean(nil, pt.Ground(n, p.Hamiltonian).Projector)
+	return 1 - pt.Ground(n, p.Algebra.Operator(t.Coordinates)).Mean(nil, pt.Ground(n, p.Hamiltonian).Projector)
 }
 
 func mentions(t target.Target, text string) bool {

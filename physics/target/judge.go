@@ -109,5 +109,5 @@ func (j sectorJudge) gap(h pauli.Sum) float64 {
 }
 
 func (j sectorJudge) miss(coordinates []float64) *float64 {
-	return j.sectors.Compare(ground.Operator(j.Algebra, coordinates), j.Hamiltonian).Infidelity
+	return j.sectors.Compare(j.Algebra.Operator(coordinates), j.Hamiltonian).Infidelity
 }

@@ -49,9 +49,9 @@ func (p Problem) bridges(path Path) []pauli.Sum {
 	}
 	random := rand.New(rand.NewPCG(3, 4))
 	return []pauli.Sum{
-		blend(p.operators(), func(int) float64 { return p.rate() }),
+		blend(p.System.Operators(), func(int) float64 { return p.rate() }),
 		nil,
-		blend(p.operators(), func(int) float64 { return p.rate() * (4*random.Float64() - 2) }),
+		blend(p.System.Operators(), func(int) float64 { return p.rate() * (4*random.Float64() - 2) }),
 	}
 }
 

@@ -16,7 +16,7 @@ func Setting(sys physics.System, operator pauli.Sum) []float64 {
 	// Beyond this many controls the solution would take seconds, and a search has freedom enough.
 	const mostControls = 300
 	const rounding = 1e-9
-	terms, columns := sys.Terms(), append([]pauli.Sum{sys.Drift}, sys.Controls...)
+	terms, columns := sys.Terms(), sys.Operators()
 	rows := map[pauli.String]int{}
 	for i, s := range terms {
 		rows[s] = i

@@ -127,12 +127,12 @@ func (p Problem) obstacle(s fermionSurvey, charged bool) string {
 // chargeName returns a phrase such as " (the sum of all Z)" if that is conserved, or else "".
 func (p Problem) chargeName() string {
 	for _, axis := range [...]pauli.Axis{pauli.Z, pauli.X, pauli.Y} {
-		var terms []pauli.Term
+		var fields []pauli.String
 		for site := range p.System.Qubits {
-			terms = append(terms, pauli.Term{Coeff: 1, String: pauli.Single(site, axis)})
+			fields = append(fields, pauli.Single(site, axis))
 		}
-		total := pauli.NewSum(terms...)
-		if !slices.ContainsFunc(p.operators(), func(h pauli.Sum) bool { return len(h.Bracket(total)) > 0 }) {
+		total := pauli.Total(fields...)
+		if !slices.ContainsFunc(p.System.Operators(), func(h pauli.Sum) bool { return len(h.Bracket(total)) > 0 }) {
 			return fmt.Sprintf(" (the sum of all %v)", axis)
 		}
 	}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
-	"github.com/liepulse/liepulse/physics/internal/ground"
 	pt "github.com/liepulse/liepulse/physics/internal/physicstest"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/target"
@@ -72,7 +71,7 @@ func TestSpectralOnRandomSystems(t *testing.T) {
 			}
 		}
 		want := pt.Ground(n, p.Initial.Add(parities)).Spectrum
-		if have := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates).Add(
+		if have := pt.Ground(n, p.Algebra.Operator(got.Coordinates).Add(
 			parities)).Spectrum; !floats.EqualApprox(have, want, 1e-11) {
 			t.Errorf("%s: spectrum %v, want %v", what, have, want)
 		}
@@ -138,7 +137,7 @@ func TestConservedMagnetisation(t *testing.T) {
 		got := must(target.Spectral(p))
 		near(t, "infidelity", new(miss(p, got)), 0, 1e-13)
 		split := magnetisation.Scale(100)
-		have := pt.Ground(n, ground.Operator(p.Algebra, got.Coordinates).Add(split)).Spectrum
+		have := pt.Ground(n, p.Algebra.Operator(got.Coordinates).Add(split)).Spectrum
 		want := pt.Ground(n, initial.Add(split)).Spectrum
 		if !floats.EqualApprox(have, want, 1e-11) {
 			t.Errorf("n = %d: spectrum %v, want %v", n, have, want)

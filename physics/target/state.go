@@ -53,7 +53,7 @@ func (s State) Stabilisers() pauli.Sum {
 // are multiplied with each other until they are elements, and a ket of free
 // fermions gives its covariance. Window does not widen the level of either.
 func (s State) Within(alg *algebra.Algebra) pauli.Sum {
-	if s.Ket == nil && holds(alg, s.Operator) {
+	if s.Ket == nil && alg.Holds(pauli.Strings(s.Operator)...) {
 		return s.Operator
 	}
 	if g, whole := s.group(); whole {
@@ -79,14 +79,7 @@ func (s State) Within(alg *algebra.Algebra) pauli.Sum {
 		!gauss.NewSpace(alg.Fermions(), s.Qubits).IsFilled() {
 		return nil
 	}
-	return s.clear(ground.Operator(alg, covariance))
-}
-
-func holds(alg *algebra.Algebra, operator pauli.Sum) bool {
-	return !slices.ContainsFunc(pauli.Strings(operator), func(s pauli.String) bool {
-		_, ok := alg.Index(s)
-		return !ok
-	})
+	return s.clear(alg.Operator(covariance))
 }
 
 // elementsIn returns the algebra's elements that are in the group, the shortest first.
@@ -115,7 +108,7 @@ func elementsIn(g *stabiliser.Group, alg *algebra.Algebra) (elements []pauli.Str
 // opposite returns minus the expectation value of each element, as a mean over the
 // level, or nil if that cannot be had. As an operator it is lowest in the state.
 func (s State) opposite(alg *algebra.Algebra) []float64 {
-	if s.Ket == nil && alg.Fermions() != nil && holds(alg, s.Operator) {
+	if s.Ket == nil && alg.Fermions() != nil && alg.Holds(pauli.Strings(s.Operator)...) {
 		if level, err := s.level(alg); err == nil {
 			return alg.Fermions().Coordinates(level.Covariance())
 		}
@@ -163,7 +156,7 @@ func (s State) meter(values int) func(pauli.String) float64 {
 	if err != nil {
 		return nil
 	}
-	return func(p pauli.String) float64 { return hilbert.Mean(hilbert.FromSum(s.Qubits, sumOf(p)), states) }
+	return func(p pauli.String) float64 { return hilbert.Mean(hilbert.FromSum(s.Qubits, pauli.Total(p)), states) }
 }
 
 // vectorLevel returns Operator's ground level on state vectors, or nil if that is beyond reach.

@@ -147,7 +147,7 @@ func (p Problem) inLieAlgebra(operators ...pauli.Sum) error {
 		}
 	}
 	for _, s := range pauli.Strings(operators...) {
-		if _, ok := lie.Index(s); !ok {
+		if !lie.Holds(s) {
 			return &algebra.OutsideError{Term: s, Algebra: lie.Name()}
 		}
 	}
@@ -196,9 +196,4 @@ func blend(operators []pauli.Sum, weight func(k int) float64) pauli.Sum {
 		}
 	}
 	return pauli.NewSum(slices.DeleteFunc(terms, func(t pauli.Term) bool { return t.String.IsIdentity() })...)
-}
-
-// operators returns the drift and then the controls.
-func (p Problem) operators() []pauli.Sum {
-	return append([]pauli.Sum{p.System.Drift}, p.System.Controls...)
 }

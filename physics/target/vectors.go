@@ -39,11 +39,11 @@ func (p Problem) newVectorJudge() vectorJudge {
 	}
 	j.able = true
 	for _, symmetry := range gf2.Centre(p.System.Terms()) {
-		value := from.Expectation(hilbert.FromSum(qubits, sumOf(symmetry)))
+		value := from.Expectation(hilbert.FromSum(qubits, pauli.Total(symmetry)))
 		if math.Abs(value) < 1-1e-9 {
 			continue
 		}
-		j.sector = append(j.sector, hilbert.FromSum(qubits, sumOf(symmetry).Scale(math.Round(value))))
+		j.sector = append(j.sector, hilbert.FromSum(qubits, pauli.Total(symmetry).Scale(math.Round(value))))
 		if meets, err := to.Meets(ctx, j.sector); err == nil && !meets && !j.found.Unreachable {
 			j.found = Target{Unreachable: true, Notes: []string{ground.ParityNote(symmetry, value)}}
 		}
@@ -82,7 +82,7 @@ func (j vectorJudge) miss(coordinates []float64) *float64 {
 	if !j.able {
 		return nil
 	}
-	reached := ground.Operator(j.Algebra, coordinates)
+	reached := j.Algebra.Operator(coordinates)
 	if ground.Entries(j.System.Qubits, reached) > vectorEntries {
 		return nil
 	}

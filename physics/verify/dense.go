@@ -94,7 +94,7 @@ func DenseCost(sys physics.System, goal Goal, p physics.Pulse) float64 {
 		return filling + (entries+passes*terms*rows)*rows/2*stateSeconds
 	}
 	if goal.isGate() {
-		entries += hilbert.Products(weight(goal.Gate)) * (ground.Entries(sys.Qubits, goal.Gate) + overhead*rows)
+		entries += hilbert.Products(goal.Gate.Bound()) * (ground.Entries(sys.Qubits, goal.Gate) + overhead*rows)
 		return filling + entries*rows/2*panelSeconds
 	}
 	entries *= float64(max(len(goal.FromKets), 1))
@@ -143,7 +143,7 @@ func (h *hamiltonian) check(goal Goal, p physics.Pulse) error {
 		return fmt.Errorf("an operator has too many terms for dense evolution: its matrix would take %.1f GB",
 			entries*8e-9)
 	}
-	phase := weight(goal.Gate)
+	phase := goal.Gate.Bound()
 	for bin := range p.Bins() {
 		phase += h.phase(p, bin)
 	}
@@ -181,15 +181,6 @@ func (h *hamiltonian) coefficients(p physics.Pulse, bin int) []float64 {
 // phase bounds the radians that a bin turns a state by.
 func (h *hamiltonian) phase(p physics.Pulse, bin int) float64 {
 	return floats.Norm(h.coefficients(p, bin), 1) * p.Width(bin)
-}
-
-// weight bounds the eigenvalues of an operator.
-func weight(operator pauli.Sum) float64 {
-	sum := 0.0
-	for _, t := range operator {
-		sum += math.Abs(t.Coeff)
-	}
-	return sum
 }
 
 func (h *hamiltonian) evolve(ctx context.Context, e *hilbert.Evolver, p physics.Pulse) error {

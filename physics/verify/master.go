@@ -154,7 +154,7 @@ func newMaster(qubits int, jumps []dynamics.Jump, threads int) *master {
 		root := math.Sqrt(jump.Rate)
 		l.add(complex(root, 0), jump.Real, m.size)
 		l.add(complex(0, root), jump.Imag, m.size)
-		m.jumps, m.damping = append(m.jumps, l), m.damping+2*jump.Rate*math.Pow(weight(jump.Real)+weight(jump.Imag), 2)
+		m.jumps, m.damping = append(m.jumps, l), m.damping+2*jump.Rate*math.Pow(jump.Real.Bound()+jump.Imag.Bound(), 2)
 		for _, a := range l {
 			for _, b := range l {
 				entries := m.decay.part(a.mask^b.mask, m.size)
@@ -184,7 +184,7 @@ func (m *master) matrix(operator pauli.Sum) []complex128 {
 }
 
 // norm bounds that of the generator.
-func (m *master) norm(h pauli.Sum) float64 { return 2*weight(h) + m.damping }
+func (m *master) norm(h pauli.Sum) float64 { return 2*h.Bound() + m.damping }
 
 // advance takes ρ through a time under a constant H, by Taylor's series.
 func (m *master) advance(ctx context.Context, ρ []complex128, h pauli.Sum, time float64) error {

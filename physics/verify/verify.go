@@ -193,7 +193,7 @@ func byFinalOperator(
 	if !finite(floats.Sum(coordinates)) {
 		return ground.Figures{}, errOverflow
 	}
-	final := ground.Operator(alg, coordinates)
+	final := alg.Operator(coordinates)
 	if sectors != nil {
 		return sectors.Compare(final, goal.Hamiltonian), nil
 	}

@@ -85,7 +85,7 @@ func adjointSpan(r *Request, operators *goal.Operators) (*algebra.Algebra, error
 			WithHint("--engine auto takes the rotation engine here").WithAdvice("take another engine", "--engine="+Auto)
 	}
 	seeds := pauli.Strings(operators.Conditions...)
-	if goal.Holds(alg, seeds) {
+	if alg.Holds(seeds...) {
 		return alg, nil
 	}
 	generators := alg.Generators()

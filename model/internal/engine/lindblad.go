@@ -144,9 +144,9 @@ func (c closed) expectation(
 	}
 	ends := dynamics.LindbladGoal{From: []pauli.Sum{{{Coeff: -1}}}, To: []pauli.Sum{operator}}
 	if alg != nil {
-		ends.From[0] = ends.From[0].Add(sumOf(alg, opposite))
+		ends.From[0] = ends.From[0].Add(alg.Operator(opposite))
 		l, err := newLindblad(ctx, d, ends)
-		if err != nil || goal.Holds(alg, slices.DeleteFunc(l.engine.Strings(), pauli.String.IsIdentity)) {
+		if err != nil || alg.Holds(slices.DeleteFunc(l.engine.Strings(), pauli.String.IsIdentity)...) {
 			return l, err
 		}
 	}
@@ -156,14 +156,4 @@ func (c closed) expectation(
 	}
 	ends.From = []pauli.Sum{whole.From[0].Scale(-1)}
 	return newLindblad(ctx, d, ends)
-}
-
-func sumOf(alg *algebra.Algebra, coordinates []float64) pauli.Sum {
-	var terms []pauli.Term
-	for i, c := range coordinates {
-		if c != 0 {
-			terms = append(terms, pauli.Term{Coeff: c, String: alg.Element(i)})
-		}
-	}
-	return pauli.NewSum(terms...)
 }

@@ -51,7 +51,7 @@ func statesOffer(r *Request, form *goal.States) (*Offer, error) {
 	p := r.Problem
 	var extra []pauli.Sum
 	for _, variant := range r.Variants {
-		extra = append(append(extra, variant.Drift), variant.Controls...)
+		extra = append(extra, variant.Operators()...)
 	}
 	space, err := states.Recognise(context.Background(), p.System, form.Goal, extra...)
 	if err != nil {

@@ -47,7 +47,7 @@ func (r *Request) findOutside() (pauli.String, bool) {
 	}
 	alg, err := algebra.Close(r.quiet().Terms())
 	for _, s := range own {
-		if err != nil || !goal.Holds(alg, []pauli.String{s}) {
+		if err != nil || !alg.Holds(s) {
 			return s, true
 		}
 	}

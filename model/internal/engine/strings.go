@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/model/internal/cost"
@@ -43,9 +42,7 @@ func onStrings(ctx context.Context, c closed, d Device) (_ Solver, err error) {
 		c.rival < quickSeconds && d.System.Qubits > judgedQubits {
 		return nil, nil
 	}
-	for _, t := range c.request.Goal.Dense().Hamiltonian {
-		s.lift += math.Abs(t.Coeff)
-	}
+	s.lift = c.request.Goal.Dense().Hamiltonian.Bound()
 	s.energy = &lazyLindblad{build: func(ctx context.Context) (*lindblad, error) {
 		return c.excess(ctx, d, -s.lift, 1)
 	}}
@@ -75,12 +72,12 @@ func onStrings(ctx context.Context, c closed, d Device) (_ Solver, err error) {
 func lindbladGoal(alg *algebra.Algebra, ends dynamics.Goal) dynamics.LindbladGoal {
 	g := dynamics.LindbladGoal{From: ends.Conditions, Gate: ends.Gate}
 	if ends.State != nil {
-		g.To = []pauli.Sum{sumOf(alg, ends.State)}
+		g.To = []pauli.Sum{alg.Operator(ends.State)}
 	}
 	if ends.Pairs != nil {
 		g = dynamics.LindbladGoal{}
 		for _, pair := range ends.Pairs {
-			g.From, g.To = append(g.From, sumOf(alg, pair.From)), append(g.To, sumOf(alg, pair.To))
+			g.From, g.To = append(g.From, alg.Operator(pair.From)), append(g.To, alg.Operator(pair.To))
 		}
 	}
 	return g
@@ -89,7 +86,7 @@ func lindbladGoal(alg *algebra.Algebra, ends dynamics.Goal) dynamics.LindbladGoa
 // followExcess makes J an energy, or the infidelity that an energy bounds.
 func (s *stringsSolver) followExcess(ctx context.Context) error {
 	t, alg := s.closed.Target(), s.operators.Algebra
-	excess, err := s.expectation(ctx, s.device, sumOf(alg, t.Ends.Pairs[0].To), alg, t.Ends.Pairs[0].From)
+	excess, err := s.expectation(ctx, s.device, alg.Operator(t.Ends.Pairs[0].To), alg, t.Ends.Pairs[0].From)
 	if err != nil {
 		return err
 	}

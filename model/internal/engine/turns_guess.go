@@ -201,7 +201,7 @@ func guessByFermions(
 	}
 	var images []pauli.Sum
 	for _, s := range strings {
-		images = append(images, restrict(pauli.Sum{{Coeff: 1, String: s}}))
+		images = append(images, restrict(pauli.Total(s)))
 	}
 	if !algebra.IsFree(pauli.Strings(images...)) {
 		return guesser{}, false
@@ -219,7 +219,7 @@ func guessByFermions(
 	var planes []plane
 	turned := make([]bool, f.Modes())
 	for site, z := range goal.Fields(sys.Qubits) {
-		for _, t := range restrict(pauli.Sum{{Coeff: 1, String: z}}) {
+		for _, t := range restrict(pauli.Total(z)) {
 			if a, b, sign, ok := f.Pair(t.String); ok && !turned[a] && slices.Contains(strings, z) {
 				turned[a], turned[b] = true, true
 				if sign*t.Coeff < 0 {

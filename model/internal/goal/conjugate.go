@@ -37,7 +37,7 @@ func (u unitary) Obstacle(terms []pauli.String) string {
 		var largest pauli.Term
 		outside := 0.0
 		for _, t := range conjugate(g, term) {
-			if _, ok := alg.Index(t.String); ok {
+			if alg.Holds(t.String) {
 				continue
 			}
 			outside += t.Coeff * t.Coeff
@@ -80,7 +80,7 @@ func conjugate(u *problem.Unitary, s pauli.String) pauli.Sum {
 		own = localString{own.flips<<1 | axis&1, own.signs<<1 | axis>>1}
 	}
 	if own == (localString{}) {
-		return pauli.Sum{{Coeff: 1, String: s}}
+		return pauli.Total(s)
 	}
 	size := 1 << len(u.Sites)
 	image := make([]complex128, size*size)

@@ -40,7 +40,7 @@ func (g gate) States() *States { return gateStates(g.problem, states.Goal{Expone
 func gateStates(p *problem.Problem, g states.Goal) *States {
 	g.UpToZ = p.Target.UpToZ
 	return &States{
-		Goal: g, Start: "column", Operators: append([]pauli.Sum{p.System.Drift}, p.System.Controls...),
+		Goal: g, Start: "column", Operators: p.System.Operators(),
 		Target: Target{Method: gateMethod, IsInfidelity: true, Summary: "J is the gate's own infidelity."},
 	}
 }

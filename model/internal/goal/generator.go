@@ -22,14 +22,14 @@ const (
 	generatorError = 1e-10
 )
 
-// generator returns a sum G of allowed strings on the gate's sites, with exp(-iG) the
-// gate up to a phase, and whether it found one. A gate has many logarithms, and only some may
+// generator returns a sum G of the algebra's elements and of some more strings on the gate's sites, with exp(-iG)
+// the gate up to a phase, and whether it found one. A gate has many logarithms, and only some may
 // be allowed. It tries the principal ones, and then Newton's method from them and from seeded starts.
-func generator(u *problem.Unitary, isAllowed func(pauli.String) bool) (pauli.Sum, bool) {
+func generator(u *problem.Unitary, alg *algebra.Algebra, more ...pauli.String) (pauli.Sum, bool) {
 	if len(u.Sites) > mostGeneratorSites {
 		return nil, false
 	}
-	f := newFit(u, isAllowed)
+	f := newFit(u, func(s pauli.String) bool { return alg.Holds(s) || slices.Contains(more, s) })
 	starts := f.logarithms()
 	for _, c := range starts {
 		if floats.Norm(f.residual(c), 2) < generatorError {
@@ -54,14 +54,6 @@ func generator(u *problem.Unitary, isAllowed func(pauli.String) bool) (pauli.Sum
 		}
 	}
 	return nil, false
-}
-
-// heldBy returns the test of whether an algebra has a string.
-func heldBy(alg *algebra.Algebra) func(pauli.String) bool {
-	return func(s pauli.String) bool {
-		_, ok := alg.Index(s)
-		return ok
-	}
 }
 
 // fit holds complex matrices as real ones of twice the size, [Re -Im; Im Re].

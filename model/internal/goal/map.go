@@ -61,7 +61,7 @@ func (m mapping) Operators(terms []pauli.String) (*Operators, error) {
 		return nil, Explain(p, err)
 	}
 	for _, s := range pauli.Strings(t.To...) {
-		if _, ok := alg.Index(s); !ok {
+		if !alg.Holds(s) {
 			return nil, p.Errorf("target.to",
 				"no commutator of the system's terms leads from target.from to the term %v, so no pulse makes it", s).
 				WithHint("liepulse algebra PROBLEM --list shows the system's algebra")

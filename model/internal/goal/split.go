@@ -1,7 +1,6 @@
 package goal
 
 import (
-	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/model/internal/distinct"
@@ -56,7 +55,7 @@ func (u unitary) Exponent(terms []pauli.String) (pauli.Sum, bool) {
 	if err != nil {
 		return nil, false
 	}
-	return generator(u.problem.Target.Unitary, heldBy(alg))
+	return generator(u.problem.Target.Unitary, alg)
 }
 
 // GateFactors is the goal exp(-i·exponent) as a Factorable.
@@ -134,10 +133,7 @@ func (e energy) InSector(sectors *split.Sectors) (*Restricted, error) {
 	// lowest stays nil where the other sectors are too many to compare, and none is known to lie lower.
 	lowest := survey.Figures(verify.Figures{}).E0
 	if lowest == nil && (survey.Obstacle != "" || survey.Doubtful) {
-		lowest = new(0.0)
-		for _, term := range t.Hamiltonian {
-			*lowest -= math.Abs(term.Coeff)
-		}
+		lowest = new(-t.Hamiltonian.Bound())
 		notes = []string{"The Hamiltonian's lowest energy over all sectors is not known, so J counts from minus the " +
 			"sum of its coefficients' sizes, which no energy lies below."}
 	}

@@ -205,7 +205,7 @@ func (s state) operators(
 	o.Conditions = []pauli.Sum{hamiltonian}
 	if initial != nil {
 		o.Exact = &verify.Goal{Initial: initial, Hamiltonian: hamiltonian, Window: s.problem.Target.Window}
-		if Holds(alg, pauli.Strings(initial)) {
+		if alg.Holds(pauli.Strings(initial)...) {
 			o.Conditions[0] = initial
 		}
 	}
@@ -215,21 +215,14 @@ func (s state) operators(
 // holding returns the Lie algebra of the terms if it holds the operators, and else the set that they reach.
 func holding(terms []pauli.String, operators ...pauli.Sum) (*algebra.Algebra, error) {
 	seeds := pauli.Strings(operators...)
-	if alg, err := algebra.Close(terms); err == nil && Holds(alg, seeds) {
+	if alg, err := algebra.Close(terms); err == nil && alg.Holds(seeds...) {
 		return alg, nil
 	}
 	return algebra.Span(seeds, terms)
 }
 
 // Holds reports whether all the strings are elements.
-func Holds(alg *algebra.Algebra, strings []pauli.String) bool {
-	for _, s := range strings {
-		if _, ok := alg.Index(s); !ok {
-			return false
-		}
-	}
-	return true
-}
+func Holds(alg *algebra.Algebra, strings []pauli.String) bool { return alg.Holds(strings...) }
 
 // aim takes the method asked for. auto takes the spectral target where its J is
 // faithful to the state, else the fidelity, and the paper's other targets only where that cannot be had.

@@ -29,12 +29,9 @@ func Fields(qubits int) (all []pauli.String) {
 // Within returns an exponent in an algebra whose gate is exp(i Σ phase·N[j]) times the problem's, as Z Z gives a CZ.
 // It returns false if it finds none. It takes out only the fields that commute with the rest of the exponent.
 func Within(p *problem.Problem, alg *algebra.Algebra) (exponent pauli.Sum, phases []float64, ok bool) {
-	fields, holds := Fields(p.System.Qubits), heldBy(alg)
-	whole := gate{p}.exponent()
+	fields, whole := Fields(p.System.Qubits), gate{p}.exponent()
 	if p.Target.Unitary != nil {
-		whole, ok = generator(p.Target.Unitary, func(s pauli.String) bool {
-			return holds(s) || slices.Contains(fields, s)
-		})
+		whole, ok = generator(p.Target.Unitary, alg, fields...)
 		if !ok {
 			return nil, nil, false
 		}
@@ -44,7 +41,7 @@ func Within(p *problem.Problem, alg *algebra.Algebra) (exponent pauli.Sum, phase
 		site := slices.Index(fields, t.String)
 		clashes := func(other pauli.Term) bool { return !other.String.Commutes(t.String) }
 		switch {
-		case holds(t.String):
+		case alg.Holds(t.String):
 			exponent = append(exponent, t)
 		case site < 0 || slices.ContainsFunc(whole, clashes):
 			return nil, nil, false

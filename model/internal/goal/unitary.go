@@ -80,7 +80,7 @@ func (u unitary) Operators(terms []pauli.String) (*Operators, error) {
 	if err != nil {
 		return nil, Explain(p, err)
 	}
-	exponent, ok := generator(p.Target.Unitary, heldBy(alg))
+	exponent, ok := generator(p.Target.Unitary, alg)
 	if !ok {
 		key := "target.gate"
 		if p.Target.Unitary.Name == "" {

@@ -96,11 +96,11 @@ func targetFingerprint(p *problem.Problem, label string, alg *algebra.Algebra) u
 	t := p.Target
 	operators := []pauli.Sum{t.Initial, t.Hamiltonian, t.Bridge}
 	for i := 0; i < alg.Dim(); i += alg.Dim()/elements + 1 {
-		operators = append(operators, pauli.Sum{{Coeff: 1, String: alg.Element(i)}})
+		operators = append(operators, pauli.Total(alg.Element(i)))
 	}
 	settings := fmt.Sprint(t.Method, t.HasBridge, alg.Dim())
 	if label != firstTargetLabel {
-		operators = append(append(operators, p.System.Drift), p.System.Controls...)
+		operators = append(operators, p.System.Operators()...)
 		settings += laterTargetKeys(t)
 	}
 	return fingerprint(settings, operators, t.AdiabaticDuration)

@@ -15,14 +15,3 @@ func Decompose(space *gauss.Space, alg *algebra.Algebra, operator pauli.Sum) (Mo
 	}
 	return Modes{Forms: space.Forms(a), Resolution: Resolution(operator)}, nil
 }
-
-// Operator returns the operator with these coordinates.
-func Operator(alg *algebra.Algebra, coordinates []float64) pauli.Sum {
-	var terms []pauli.Term
-	for i, c := range coordinates {
-		if c != 0 {
-			terms = append(terms, pauli.Term{Coeff: c, String: alg.Element(i)})
-		}
-	}
-	return pauli.NewSum(terms...)
-}

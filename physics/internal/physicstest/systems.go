@@ -8,12 +8,7 @@ import (
 )
 
 // Total returns the sum of the strings.
-func Total(list []pauli.String) (sum pauli.Sum) {
-	for _, s := range list {
-		sum = append(sum, pauli.Term{Coeff: 1, String: s})
-	}
-	return pauli.NewSum(sum...)
-}
+func Total(list []pauli.String) pauli.Sum { return pauli.Total(list...) }
 
 // Each returns an operator for each string.
 func Each(list []pauli.String) (sums []pauli.Sum) {
