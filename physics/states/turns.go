@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/internal/angles"
 	"github.com/liepulse/liepulse/physics/states/internal/basis"
@@ -44,6 +46,7 @@ func (e ketsEnd) fitter() func(finals [][]complex128) []float64 {
 				overlaps[k] += cmplx.Conj(ket[row]) * finals[c][row]
 			}
 		}
+		cmplxs.ScaleReal(1/float64(len(e.kets)), overlaps)
 		return fitter.Fit(overlaps)
 	}
 }

@@ -407,7 +407,7 @@ func (o *onLevels) together(
 	overlaps := make([]complex128, len(rows))
 	for c, final := range finals {
 		for k, row := range rows {
-			overlaps[k] += cmplx.Conj(ends[c][row]) * final[row]
+			overlaps[k] += cmplx.Conj(ends[c][row]) * final[row] / complex(count, 0)
 		}
 	}
 	phases, turns := o.goal.bestTurns(overlaps, func(k int) []int { return o.levels(rows[k]) })

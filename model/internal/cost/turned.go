@@ -62,19 +62,55 @@ func (c Turned) Traits() Traits {
 	return traits
 }
 
-// Angles returns those at which the exact model with some options is least.
-func (c Turned) Angles(ctx context.Context, p physics.Pulse, o Options) ([]float64, error) {
-	m, err := c.model(o)
+// Angles returns those at which J is least.
+func (c Turned) Angles(ctx context.Context, p physics.Pulse, threads int) ([]float64, error) {
+	m, err := c.model(Options{Threads: threads, Literal: true})
 	if err != nil {
 		return nil, err
 	}
-	angles, _, err := m.fit(ctx, p)
+	angles, score, err := m.fit(ctx, p)
+	// A model may only estimate J, as in sectors. Its best angles are then right to leading order near the gate, and
+	// are refined on J itself if one pass over them takes at most so many seconds.
+	const affordable, rounding = 2e-3, 1e-12
+	traits := c.Held.Traits()
+	if err != nil || traits.CalibrationJudges || float64(c.Count)*traits.Seconds > affordable {
+		return angles, err
+	}
+	verdict, err := c.Held.Judge(ctx, Turn(p, angles), threads)
+	if err != nil || math.Abs(verdict.Worst-score.Cost) < rounding {
+		return angles, err
+	}
+	m.held = judgedAngles{c, threads}
+	_, err = m.descend(ctx, p, angles)
 	return angles, err
+}
+
+// judgedAngles is a Model of J itself, whose gradient has only the angles.
+type judgedAngles struct {
+	Turned
+	threads int
+}
+
+// Evaluate takes each slope from a quarter turn to either side, as J is a sinusoid in each angle.
+func (m judgedAngles) Evaluate(
+	ctx context.Context, turned physics.Pulse, gradient *dynamics.Gradient,
+) (dynamics.Score, error) {
+	verdict, err := m.Held.Judge(ctx, turned, m.threads)
+	width, slopes := turned.Width(turned.Bins()-1), lastOf(gradient.Amplitudes, m.Count)
+	clear(slopes)
+	for i := 0; i < 2*m.Count && err == nil; i++ {
+		shifted, side := turned.Clone(), float64(1-2*(i%2))
+		lastOf(shifted.Amplitudes, m.Count)[i/2] += side * math.Pi / 2 / width
+		var there Verdict
+		there, err = m.Held.Judge(ctx, shifted, m.threads)
+		slopes[i/2] += side * there.Worst / 2 * width
+	}
+	return dynamics.Score{Cost: verdict.Worst}, err
 }
 
 // Judge implements Cost. Its Verdict.Nominal has the angles of its Worst.
 func (c Turned) Judge(ctx context.Context, p physics.Pulse, threads int) (Verdict, error) {
-	angles, err := c.Angles(ctx, p, Options{Threads: threads, Literal: true})
+	angles, err := c.Angles(ctx, p, threads)
 	if err != nil {
 		return Verdict{}, err
 	}

@@ -281,7 +281,7 @@ func (s turnedSolver) Measure(ctx context.Context, p physics.Pulse, want Want, t
 		if err != nil {
 			return m, err
 		}
-		angles, err := turned.Angles(ctx, p, cost.Options{Threads: threads, Literal: true})
+		angles, err := turned.Angles(ctx, p, threads)
 		if err != nil {
 			return m, err
 		}

@@ -33,9 +33,8 @@ func Wrap(angle float64) float64 {
 }
 
 const (
-	// A peak that reaches clearPeak of Σ|c| is the highest: at any other the terms are far from aligned. The
-	// largest term is left out of both, as it is there at any angles.
-	clearPeak = 0.95
+	// A peak that reaches clearPeak is the highest: two rotations that both come so near the gate share a slope.
+	clearPeak = 0.9
 	// Otherwise there are startsPerAngle starts for each angle.
 	startsPerAngle = 6
 	// sweeps of the angles, one at a time, lead from a start to the slope of a peak.
@@ -80,16 +79,13 @@ func NewFitter(numbers [][]int) *Fitter {
 	return f
 }
 
-// Fit returns the angles at which |f| is largest, each in (-π, π]. They depend on the coefficients alone.
+// Fit returns the angles at which |f| is largest, each in (-π, π]. They depend on the coefficients alone,
+// which are scaled so that |f| is 1 for the gate itself.
 func (f *Fitter) Fit(coefficients []complex128) []float64 {
 	best, angles := make([]float64, len(f.least)), make([]float64, len(f.least))
-	bound, largest, highest := 0.0, 0.0, 0.0
-	for _, c := range coefficients {
-		bound, largest = bound+cmplx.Abs(c), max(largest, cmplx.Abs(c))
-	}
-	enough := largest + clearPeak*(bound-largest)
+	highest := 0.0
 	random := rand.New(rand.NewPCG(1, 1))
-	for start := 0; start < startsPerAngle*len(angles) && highest < enough; start++ {
+	for start := 0; start < startsPerAngle*len(angles) && highest < clearPeak; start++ {
 		f.turn(coefficients, angles)
 		for range sweeps {
 			f.sweep(angles)

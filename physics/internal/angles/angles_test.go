@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/cmplxs"
 )
 
 // lattice returns every list of so many numbers below levels.
@@ -52,6 +54,9 @@ func TestFitIsNoWorseThanAGrid(t *testing.T) {
 			for k := range coefficients {
 				coefficients[k] = complex(random.NormFloat64(), random.NormFloat64())
 			}
+			// A few terms may be far larger than the rest, and leave the choice of the peak to those.
+			coefficients[len(numbers)-1] *= complex(math.Pow(100, random.Float64()), 0)
+			cmplxs.ScaleReal(0.9/cmplxs.Norm(coefficients, 1), coefficients)
 			found, angles := height(numbers, coefficients, fitter.Fit(coefficients)), make([]float64, size[0])
 			for _, point := range grid {
 				for j, i := range point {
