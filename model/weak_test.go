@@ -46,7 +46,10 @@ func TestTheEstimateAgreesWithTheExactFigure(t *testing.T) {
 	for name, c := range map[string]struct {
 		preset string
 		keys   []string
-	}{"state": {"ghz", nil}, "gate": {"gate-c", nil}, "sector": {"ghz", ring}} {
+	}{
+		"state": {"ghz", nil}, "gate": {"gate-c", nil}, "turned gate": {"gate-c", []string{upToZ}},
+		"sector": {"ghz", ring},
+	} {
 		t.Run(name, func(t *testing.T) {
 			clean := slices.Concat([]string{"n=4", "pulse.bins=24", "pulse.bandwidth="}, c.keys)
 			pulse := designed(t, load(t, c.preset, clean...), 3000).Pulse
@@ -56,7 +59,7 @@ func TestTheEstimateAgreesWithTheExactFigure(t *testing.T) {
 				onEach("bonds", "1..n-1", "Z[j] Z[j+1]", "sigma=0.005"),
 				{"noise.coherence.t1=3000", "noise.coherence.t2=2000"},
 			} {
-				if name == "gate" && len(keys) != 4 {
+				if c.preset == "gate-c" && len(keys) != 4 {
 					continue // draws and a master equation take long for a gate
 				}
 				r := noisyReport(
@@ -73,6 +76,35 @@ func TestTheEstimateAgreesWithTheExactFigure(t *testing.T) {
 				wantFigure(t, keys[0], r.EstimatedInfidelity, exact, 0.03*exact)
 			}
 		})
+	}
+}
+
+// Sites 1 and 5 are driven, and each makes a block with its neighbour. A ZZ of 2 and 4 belongs to neither.
+const twoBlocks = `qubits = 5
+system.drift = "Z1 Z2 + 0.8 Z4 Z5"
+control = [{ name = "x", each = "j={1,5}", operator = "X[j]" }]
+target = { kind = "gate", hamiltonian = "X1 + X5", angle = 0.5 }
+pulse = { duration = 6, bins = 24 }
+`
+
+func TestEnergiesAndBlocksHaveAnEstimateToo(t *testing.T) {
+	gain := func(control string) []string {
+		return []string{"noise.gain.control=" + control, "noise.gain.sigma=0.002"}
+	}
+	for name, p := range map[string]*problem.Problem{
+		"an energy": load(t, "energy", append(gain("f2"), "n=4", "pulse.bins=24")...),
+		"blocks":    parseText(t, twoBlocks, gain("x1")...),
+	} {
+		r := designed(t, p, 300).Report
+		if r.NoisyExactInfidelity == nil {
+			t.Fatalf("%s: there is no exact figure: %q", name, r.Notes)
+		}
+		wantFigure(t, name, r.EstimatedInfidelity, *r.NoisyExactInfidelity, 0.03**r.NoisyExactInfidelity)
+	}
+	// An infidelity cannot stand in for an energy.
+	_, err := model.NewSetup(load(t, "energy", append(sharedZZ("mean=0.01"), "n=40")...), model.EngineAuto)
+	if refusal, ok := errors.AsType[*problem.Error](err); !ok || !strings.Contains(refusal.Hint, "for an energy") {
+		t.Errorf("the error is %v", err)
 	}
 }
 
@@ -135,14 +167,8 @@ func TestKnownErrorsAreThoseOfTheSystem(t *testing.T) {
 
 func TestADesignOnTheEstimateCancelsAKnownError(t *testing.T) {
 	base := []string{"n=12", "pulse.duration=9", "pulse.bins=30", "pulse.bandwidth="}
-	plain, p := designed(
-		t,
-		load(t, "ghz", base...),
-		3000,
-	), load(
-		t,
-		"ghz",
-		slices.Concat(base, sharedZZ("mean=0.01"))...)
+	plain := designed(t, load(t, "ghz", base...), 3000)
+	p := load(t, "ghz", slices.Concat(base, sharedZZ("mean=0.01"))...)
 	before := *noisyReport(t, p, model.EngineAuto, plain.Pulse, false).NoisyInfidelity
 	s := designed(t, p, plain.Result.Evaluations+110)
 	// A pulse that is right without the error cannot have cancelled it.
@@ -150,6 +176,16 @@ func TestADesignOnTheEstimateCancelsAKnownError(t *testing.T) {
 		*r.ExactInfidelity < *r.NoisyInfidelity {
 		t.Errorf("the design went from %g to %g, %s, and has %g without noise",
 			before, *r.NoisyInfidelity, r.NoisySource, *r.ExactInfidelity)
+	}
+}
+
+func TestAKnownErrorLeavesNoMoreThanOneOfEitherSign(t *testing.T) {
+	left := func(strength string) float64 {
+		p := load(t, "ghz", append(sharedZZ(strength), "n=4", "pulse.bins=20", "pulse.bandwidth=")...)
+		return *designed(t, p, 400).Result.NoisyInfidelity
+	}
+	if known, either := left("mean=0.03"), left("sigma=0.03"); known > either {
+		t.Errorf("a known error leaves %g, and one of either sign %g", known, either)
 	}
 }
 

@@ -7,8 +7,8 @@ import (
 )
 
 // bestTurns returns the angles of Goal.UpToZ, and the diagonal of their rotation D, at which
-// |Σ conj(D[b])·overlaps[b]| is largest. That is 1 for the gate itself. levels gives that of each site in the basis state b.
-// Without UpToZ there are no angles, and D is 1.
+// |Σ conj(D[b])·overlaps[b]| is largest. That is 1 for the gate itself. levels gives that of each site
+// in the basis state b. Without UpToZ there are no angles, and D is 1.
 func (g Goal) bestTurns(overlaps []complex128, levels func(b int) []int) (phases []float64, turns []complex128) {
 	turns = slices.Repeat([]complex128{1}, len(overlaps))
 	if !g.UpToZ {

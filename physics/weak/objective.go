@@ -70,16 +70,7 @@ func (o *Objective) score(p physics.Pulse, r rule, gradient *dynamics.Gradient) 
 		s.own, s.knownPairs = math.NaN(), math.NaN()
 		return s
 	}
-	if o.walks == nil {
-		team, memory := parallel.NewTeam(o.options.Threads), &chunk{}
-		for _, sector := range o.estimator.sectors {
-			o.walks = append(o.walks, newWalk(sector, o.estimator, memory, team, o.options))
-		}
-	}
-	for _, w := range o.walks {
-		w.ownWeight = o.OwnWeight
-		w.run(p, r, &s, gradient)
-	}
+	o.walk(p, r, &s, gradient)
 	if gradient != nil {
 		floats.Scale(1/float64(len(o.walks)), gradient.Amplitudes)
 		gradient.Duration += floats.Sum(o.estimator.gateDecay) * p.Duration() * float64(len(o.walks))
@@ -97,6 +88,35 @@ func (o *Objective) score(p physics.Pulse, r rule, gradient *dynamics.Gradient) 
 		gradient.Duration /= p.Duration() // so far it was the derivative in its logarithm
 	}
 	return s
+}
+
+// walk adds up the sectors. They go one after another and share their frames' memory, unless turns join them.
+func (o *Objective) walk(p physics.Pulse, r rule, s *scores, gradient *dynamics.Gradient) {
+	isJoined := len(o.estimator.sectors[0].turns) > 0
+	if o.walks == nil {
+		team, memory := parallel.NewTeam(o.options.Threads), &chunk{}
+		for _, sector := range o.estimator.sectors {
+			o.walks = append(o.walks, newWalk(sector, o.estimator, memory, team, o.options))
+			if isJoined {
+				memory = &chunk{}
+			}
+		}
+	}
+	for _, w := range o.walks {
+		w.ownWeight = o.OwnWeight
+		w.forward(p, r, gradient != nil)
+		if !isJoined {
+			w.backward(r, s, gradient)
+		}
+	}
+	if !isJoined {
+		return
+	}
+	aim(o.walks)
+	undoTurns(o.walks, len(o.estimator.random))
+	for _, w := range o.walks {
+		w.backward(r, s, gradient)
+	}
 }
 
 // addPhases adds the variance of the phases that terms which are numbers give the sectors of a gate.

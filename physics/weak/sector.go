@@ -14,6 +14,7 @@ type sector struct {
 	// numbers are the system's terms that turn only the sector's phase.
 	numbers []term
 	ends    *ends
+	turns   []plane
 	// operators has the random errors, and then the sum of the known ones if there are any.
 	operators []operator
 	fields    *fields
@@ -56,6 +57,10 @@ func newSector(p Problem, t translator, known, random []Static, tables []Table) 
 		return nil, err
 	}
 	s.ends, err = newEnds(p, t)
+	if err != nil {
+		return nil, err
+	}
+	s.turns, err = t.planes(p.Turns)
 	if err != nil {
 		return nil, err
 	}

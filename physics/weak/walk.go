@@ -107,10 +107,16 @@ type walk struct {
 	tensors  []quarticNorm
 	overlaps []quarticNorm
 	rooms    overlapRooms
+	// The rest is what forward leaves. The final frame should be the target of aimed.
+	way       *route
+	norms     []quarticNorm
+	integrals []integral
+	final     []float64
+	aimed     *ends
 }
 
 func newWalk(s *sector, e *Estimator, memory *chunk, team *parallel.Team, options dynamics.Options) *walk {
-	w := &walk{sector: s, workers: workers{team, options.Stop}, rough: options.Rough, chunk: memory}
+	w := &walk{sector: s, workers: workers{team, options.Stop}, rough: options.Rough, chunk: memory, aimed: s.ends}
 	for _, r := range e.random {
 		w.factors = append(w.factors, r.variance)
 	}
@@ -176,9 +182,16 @@ type route struct {
 	weights, weightAdjoints []float64
 }
 
-// run adds the sector's scores to s, and to gradient its derivatives: in the amplitudes, and in the
-// logarithm of the duration.
-func (w *walk) run(p physics.Pulse, r rule, s *scores, gradient *dynamics.Gradient) {
+// last returns the steps after the last point, which end in a frame.
+func (way *route) last(frame []float64) []rotate.Step {
+	way.steps[len(way.steps)-1].Frame = frame
+	return way.steps[way.stops[len(way.stops)-1]+1:]
+}
+
+func (way *route) chunks() int { return (len(way.stops) + way.length - 1) / way.length }
+
+// forward walks to the end of a pulse, and integrates on the way.
+func (w *walk) forward(p physics.Pulse, r rule, wantsGradient bool) {
 	points, columns := len(r.times), 1+p.Controls()
 	way := &route{pulse: p, length: w.chunkLength(points), starts: [][]float64{w.ends.start}}
 	way.steps, way.stops = r.steps(p, w.graph.Angles(p))
@@ -187,37 +200,42 @@ func (w *walk) run(p physics.Pulse, r rule, s *scores, gradient *dynamics.Gradie
 		way.weights[point*columns] += time
 		floats.AddScaled(way.weights[point*columns+1:][:columns-1], time, p.Row(bin))
 	})
-	norms, integrals := w.begin(points)
-	w.chunk.layout, w.chunk.columns, w.chunk.wantsGradient = w.ends.layout, columns, gradient != nil
+	w.norms, w.integrals = w.begin(points)
+	w.way, w.final = way, make([]float64, w.ends.size())
+	w.chunk.layout, w.chunk.columns, w.chunk.wantsGradient = w.ends.layout, columns, wantsGradient
 	w.walker.Start(w.ends.start)
-	chunks := (points + way.length - 1) / way.length
-	for i := 0; i < chunks && !w.stopped(); i++ {
+	for i := 0; i < way.chunks() && !w.stopped(); i++ {
 		w.advance(way, i)
-		for _, part := range integrals {
+		for _, part := range w.integrals {
 			part.add(w.chunk)
 		}
-		if gradient != nil {
+		if wantsGradient {
 			way.starts = append(way.starts, slices.Clone(w.chunk.frames[(w.chunk.points-1)*w.chunk.size():]))
 		}
 	}
+	if !w.stopped() {
+		w.walker.Advance(p, way.last(w.final))
+	}
+}
+
+// backward follows forward. It adds the sector's scores to s, and to gradient its derivatives: in the
+// amplitudes, and in the logarithm of the duration.
+func (w *walk) backward(r rule, s *scores, gradient *dynamics.Gradient) {
 	if w.stopped() {
 		return
 	}
-	last, final := way.steps[way.stops[points-1]+1:], make([]float64, w.ends.size())
-	last[len(last)-1].Frame = final
-	w.walker.Advance(p, last)
-	finalAdjoint := w.finish(final, norms, s, gradient != nil)
+	finalAdjoint := w.finish(s, gradient != nil)
 	if gradient == nil {
 		return
 	}
-	last[len(last)-1].Frame = finalAdjoint
-	gradient.Duration += w.walker.Retreat(p, last, gradient.Amplitudes)
-	for i := chunks - 1; i >= 0 && !w.stopped(); i-- {
-		if i < chunks-1 {
+	way, p, columns := w.way, w.way.pulse, w.chunk.columns
+	gradient.Duration += w.walker.Retreat(p, way.last(finalAdjoint), gradient.Amplitudes)
+	for i := way.chunks() - 1; i >= 0 && !w.stopped(); i-- {
+		if i < way.chunks()-1 {
 			w.walker.Seek(way.starts[i])
 			w.advance(way, i)
 		}
-		for _, part := range integrals {
+		for _, part := range w.integrals {
 			part.pull(w.chunk)
 		}
 		gradient.Duration += w.walker.Retreat(p, w.stepsOf(way, i, w.chunk.frameAdjoints), gradient.Amplitudes)
@@ -255,8 +273,8 @@ func (w *walk) stepsOf(way *route, i int, frames []float64) []rotate.Step {
 }
 
 // finish adds the scores to s, readies the integrals to pull, and returns the adjoint of the final frame if asked to.
-func (w *walk) finish(final []float64, norms []quarticNorm, s *scores, wantsGradient bool) []float64 {
-	m := w.ends.missOf(final)
+func (w *walk) finish(s *scores, wantsGradient bool) []float64 {
+	m := w.aimed.missOf(w.final)
 	known := w.quadratic.zero()
 	if w.known {
 		known = w.quadratic.turn(len(w.factors) - 1)
@@ -272,7 +290,7 @@ func (w *walk) finish(final []float64, norms []quarticNorm, s *scores, wantsGrad
 		s.knownPairs, variances[last] = s.knownPairs+variances[last], 0
 	}
 	for i, q := range w.quartics {
-		norm := norms[i].norm()
+		norm := w.norms[i].norm()
 		for k, user := range q.users {
 			variances[user] += q.factors[k] * q.factors[k] * norm
 		}

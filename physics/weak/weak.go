@@ -46,6 +46,9 @@ type Problem struct {
 	Window               float64
 	// Gate is the exponent of the gate exp(-i·Gate), which is the goal if there is no Initial.
 	Gate pauli.Sum
+	// Turns are commuting terms of the algebra. The gate counts up to a rotation about each of them after the pulse.
+	// Every draw of the errors has its own best angles.
+	Turns []pauli.String
 }
 
 func (p Problem) isGate() bool { return len(p.Initial) == 0 }

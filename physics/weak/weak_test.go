@@ -186,7 +186,9 @@ func exact(problem Problem, p physics.Pulse, errors ...Static) float64 {
 			sys.Controls[d.Control] = sys.Controls[d.Control].Add(d.Operator.Scale(s.Mean))
 		}
 	}
-	goal := verify.Goal{Gate: problem.Gate, Initial: problem.Initial, Hamiltonian: problem.Hamiltonian}
+	goal := verify.Goal{
+		Gate: problem.Gate, Initial: problem.Initial, Hamiltonian: problem.Hamiltonian, UpToZ: problem.Turns != nil,
+	}
 	return *must(verify.Dense(context.Background(), sys, goal, p, 1)).Infidelity
 }
 
@@ -228,6 +230,34 @@ func TestKnownErrorsApproachTheExactFigure(t *testing.T) {
 				last = miss
 			}
 		})
+	}
+}
+
+// The pulse ends with strong fields, which the turns undo, as they do a part of each error.
+func TestTurnsAreFittedToEachDraw(t *testing.T) {
+	const n, size = 5, 1e-4
+	r, fields := rand.New(rand.NewPCG(15, 16)), Repeated(n, "Z")
+	for name, sys := range map[string]physics.System{
+		"chain": ChainSystem(n),
+		"ring":  {Qubits: n, Drift: Total(Ring(n)), Controls: Each(fields)},
+	} {
+		problem, p := stillGate(r, sys, 4)
+		problem.Turns = fields
+		const instant = 1e-9
+		p.Times = append(p.Times, p.Duration()+instant)
+		p.Amplitudes = append(p.Amplitudes, make([]float64, len(sys.Controls))...)
+		for site := range n {
+			p.Row(4)[site] = 3 * r.NormFloat64() / instant
+		}
+		e := Static{Operator: RandomSum(r, Repeated(n, "Z", "XX"), 2*n).Add(Sum("Z1 Z2")), Mean: size}
+		want := exact(problem, p, e)
+		e.Mean, e.Sigma = 0, size
+		got := must(New(problem, []Table{{Errors: []Static{e}}})).Estimate(p, dynamics.Options{})
+		problem.Turns = nil
+		held := must(New(problem, []Table{{Errors: []Static{e}}})).Estimate(p, dynamics.Options{})
+		if math.Abs(got.Tables[0]/want-1) > 1e-3 || got.Own > 1e-12 || held.Tables[0] < 1.05*want || held.Own < 0.1 {
+			t.Errorf("%s: the estimate is %+v, and %+v without turns; the exact figure is %g", name, got, held, want)
+		}
 	}
 }
 
@@ -274,7 +304,10 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	parity := Sum("Z1 Z2 Z3 Z4 Z5 Z6 Z7")
 	ring, _ := stillGate(r, physics.System{Qubits: n, Drift: Total(Ring(n)).Add(parity),
 		Controls: append(Each(Repeated(n, "Z")), parity)}, 1)
+	turnedGate, turnedRing := gate, ring
+	turnedGate.Turns, turnedRing.Turns = Repeated(n, "Z")[1:], Repeated(n, "Z")
 	for name, problem := range map[string]Problem{"state": state, "degenerate": degenerate, "gate": gate, "ring": ring,
+		"turned gate": turnedGate, "turned ring": turnedRing,
 		"odd": passage(oneEnd, state.Initial, RandomPulse(r, 3, n+1, 0.4))} {
 		t.Run(name, func(t *testing.T) {
 			r := rand.New(rand.NewPCG(9, 10))

@@ -77,6 +77,7 @@ func (s *sector) work(p physics.Pulse, points int, rough bool) (seconds, bytes f
 	for _, f := range s.fields.operators {
 		seconds += count * width * (2*float64(f.leads)*width/productRate + 8*float64(len(f.entries))/sparseRate)
 		seconds += 40 * float64(s.fields.shares()) * width * width / sparseRate
+		seconds += 4 * float64(len(s.turns)) * width * width / sparseRate
 		bytes += word * float64(s.fields.shares()) * width * width
 	}
 	shared := 0.0

@@ -50,7 +50,7 @@ func offerBlocks(r *Request) (*Offer, error) {
 	if len(slices.DeleteFunc(slices.Clone(found), func(b split.Block) bool { return len(b.Strings) == 1 })) < 2 {
 		return nil, nil
 	}
-	s := blockSolver{request: r, device: Device{System: p.System}, apart: apart}
+	s := blockSolver{request: r, device: Device{System: p.System}, apart: apart, joined: sync.OnceValue(r.inSectors)}
 	if exponent, ok := r.exponent(); ok {
 		// Where the blocks give only a bound, a few sectors give the infidelity itself.
 		s.exponent = exponent
@@ -182,6 +182,8 @@ type blockSolver struct {
 	transfers *lazyLindblad
 	target    goal.Target
 	inspector Inspector
+	// joined returns the solver that takes all the blocks as one system in sectors, or nil.
+	joined func() Solver
 }
 
 func (s blockSolver) facts() (whole Facts) {
@@ -210,6 +212,7 @@ func (s blockSolver) facts() (whole Facts) {
 		}
 	}
 	const named = 3
+	whole.InBlocks = true
 	slices.SortStableFunc(spaces, func(a, b string) int { return copies[b] - copies[a] })
 	for i, space := range spaces {
 		spaces[i] = fmt.Sprintf("%d with %s", copies[space], space)
@@ -267,7 +270,7 @@ func (s blockSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
 
 func (s blockSolver) Target() goal.Target { return s.target }
 
-func (s blockSolver) View() View { return View{Operators: s.inspector} }
+func (s blockSolver) View() View { return View{Operators: s.inspector, fermions: s.fermions} }
 
 func (s blockSolver) For(ctx context.Context, d Device) (Solver, error) {
 	blocks, held := s.split(), map[pauli.String]bool{}

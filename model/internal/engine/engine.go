@@ -120,6 +120,8 @@ type Facts struct {
 	Seconds float64
 	// Bytes is about the memory of the solver with one model, and ModelBytes that of each further one.
 	Bytes, ModelBytes float64
+	// InBlocks is set if the problem was cut into blocks.
+	InBlocks bool
 	// Conserved holds the strings of a solver that works in sectors.
 	Conserved []Conserved
 	// Notes tell the user why a quicker engine was not taken, a sentence each.

@@ -74,7 +74,7 @@ func (s operatorSolver) follow(t goal.Target) Solver {
 func (s operatorSolver) Target() goal.Target { return s.target }
 
 func (s operatorSolver) View() View {
-	return View{Operators: s, Follow: s.follow, Fermions: s.fermions()}
+	return View{Operators: s, Follow: s.follow, fermions: s.fermions}
 }
 
 func (s operatorSolver) For(ctx context.Context, d Device) (_ Solver, err error) {

@@ -179,7 +179,7 @@ func (s sectorSolver) Aim(threads int) (Solver, *target.Adiabatic, error) {
 func (s sectorSolver) Target() goal.Target { return s.target }
 
 func (s sectorSolver) View() (v View) {
-	v.Fermions = s.fermions()
+	v.fermions = s.fermions
 	if s.liftedInspector != nil {
 		v.Operators, v.InSector = s, true
 	}

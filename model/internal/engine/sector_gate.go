@@ -108,7 +108,7 @@ func (s sectorGateSolver) Aim(int) (Solver, *target.Adiabatic, error) {
 func (s sectorGateSolver) Target() goal.Target { return s.target }
 
 func (s sectorGateSolver) View() View {
-	return View{Operators: s, InSector: true, Fermions: s.fermions()}
+	return View{Operators: s, InSector: true, fermions: s.fermions}
 }
 
 func (s sectorGateSolver) For(ctx context.Context, d Device) (_ Solver, err error) {

@@ -82,8 +82,8 @@ type View struct {
 	// Follow returns the solver with the target at the end of the path that Aim gave.
 	// That target has its coordinates in the algebra of Operators.
 	Follow func(goal.Target) Solver
-	// Fermions is the goal as an estimate of noise takes it, without its System. It is the caller's own.
-	Fermions *weak.Problem
+	// fermions serves Fermions.
+	fermions func() *weak.Problem
 }
 
 // Inspector shows the operators that a solver moves.

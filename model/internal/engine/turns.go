@@ -183,7 +183,7 @@ func (s turnedSolver) View() View {
 	if v.Operators != nil {
 		v.Operators = turnedInspector{v.Operators, s}
 	}
-	return View{Operators: v.Operators, InSector: v.InSector}
+	return View{Operators: v.Operators, InSector: v.InSector, fermions: s.fermions}
 }
 
 // turnedInspector shows the operators after the rotations.

@@ -42,10 +42,17 @@ func (r Request) OnStates() Request {
 	return r
 }
 
-// fermions returns the solver's View.Fermions.
+// Fermions returns the goal as an estimate of noise takes it, without its System, or nil. It is the caller's own.
+func (v View) Fermions() *weak.Problem {
+	if v.fermions == nil {
+		return nil
+	}
+	return v.fermions()
+}
+
 func (s operatorSolver) fermions() *weak.Problem {
 	exact := s.operators.Exact
-	if s.facts.Engine != rotationName || exact == nil || s.request.Goal.Describe().ByJAlone ||
+	if s.facts.Engine != rotationName || exact == nil ||
 		!goal.Holds(s.Algebra(), pauli.Strings(exact.Initial, exact.Hamiltonian, exact.Gate)) {
 		return nil
 	}
@@ -56,7 +63,7 @@ func (s operatorSolver) fermions() *weak.Problem {
 }
 
 func (s sectorSolver) fermions() *weak.Problem {
-	inner := s.inner.View().Fermions
+	inner := s.inner.View().Fermions()
 	if inner == nil || len(inner.Sectors) > 0 {
 		return nil
 	}
@@ -66,4 +73,36 @@ func (s sectorSolver) fermions() *weak.Problem {
 
 func (s sectorGateSolver) fermions() *weak.Problem {
 	return &weak.Problem{Algebra: s.own, Sectors: s.sectors.Some(1 << len(s.sectors.Conserved())), Gate: s.exponent}
+}
+
+func (s turnedSolver) fermions() *weak.Problem {
+	held := s.held.View().Fermions()
+	if held != nil {
+		held.Turns = s.fields
+	}
+	return held
+}
+
+func (s blockSolver) fermions() *weak.Problem {
+	if s.facts().Engine != rotationName || s.joined() == nil {
+		return nil
+	}
+	return s.joined().View().Fermions()
+}
+
+// inSectors returns a solver of the request, without its jumps, on free fermions in sectors, or nil.
+func (r *Request) inSectors() Solver {
+	whole := r.OnRotations()
+	offer, _ := offerSectorGate(&whole, 0)
+	if offer == nil {
+		offer, _ = offerSector(&whole)
+	}
+	if offer == nil {
+		return nil
+	}
+	solver, err := offer.Open()
+	if err != nil {
+		return nil
+	}
+	return solver
 }

@@ -24,11 +24,11 @@ type Estimator struct {
 }
 
 // HasEstimate reports whether the setup's goal and engine allow an Estimator.
-func (s *Setup) HasEstimate() bool { return s.Solver.View().Fermions != nil }
+func (s *Setup) HasEstimate() bool { return s.Solver.View().Fermions() != nil }
 
 // Estimator returns that of a system, for a setup that has its target and an estimate.
 func (s *Setup) Estimator(ctx context.Context, sys physics.System, tables ...problem.Noise) (*Estimator, error) {
-	fermions := s.Solver.View().Fermions
+	fermions := s.Solver.View().Fermions()
 	fermions.System = sys
 	inner, err := cost.Abandonable(ctx, func() (*weak.Estimator, error) {
 		e, err := weak.New(*fermions, noise.Tables(sys, tables))

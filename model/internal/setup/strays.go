@@ -43,10 +43,10 @@ func (s *Setup) strayTerms() (strays pauli.Sum, reason string) {
 	clean.Problem, clean.Request.Problem, clean.Request.Variants, clean.Request.HasErrors = &rest, &rest, nil, false
 	clean.Request.Goal, _ = goal.New(&rest, goal.Options{}) // the whole problem has made one
 	opened := clean.holding(nil)
-	if opened == nil || !opened.HasEstimate() {
+	if opened == nil || !opened.canStandIn() {
 		return nil, ""
 	}
-	fermions := opened.Solver.View().Fermions
+	fermions := opened.Solver.View().Fermions()
 	fermions.System = rest.System
 	for i, degree := range fermions.Degrees(excess.Terms) {
 		if degree < 0 || degree > 2 {

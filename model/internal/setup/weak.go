@@ -45,11 +45,11 @@ func (s *Setup) openWeak() (_ *Setup, refusal *problem.Error) {
 	}
 	for {
 		opened := s.holding(held)
-		if opened == nil {
+		if opened == nil || opened.Facts.InBlocks && s.staysInBlocks() {
 			return nil, refusal
 		}
-		fermions, strays := opened.Solver.View().Fermions, 0
-		if fermions == nil {
+		fermions, strays := opened.Solver.View().Fermions(), 0
+		if !opened.canStandIn() {
 			return nil, s.withoutEstimate()
 		}
 		fermions.System = s.Problem.System
@@ -96,12 +96,22 @@ func (s *Setup) holding(strings []pauli.String) *Setup {
 	return result
 }
 
+// staysInBlocks reports whether the problem falls into blocks with all its noise, which they then follow exactly.
+func (s *Setup) staysInBlocks() bool {
+	offer, err := engine.Choose(s.Request)
+	return err == nil && offer.InBlocks
+}
+
+// canStandIn reports whether an estimate is there, and is of the figure that the goal asks for.
+func (s *Setup) canStandIn() bool { return !s.Request.Goal.Describe().ByJAlone && s.HasEstimate() }
+
 // withoutEstimate returns the refusal for a goal on the rotation engine that has no estimate.
 func (s *Setup) withoutEstimate() *problem.Error {
 	return s.Problem.Errorf("noise", "the noise leaves the algebra of this system, and %s are too many to follow "+
 		"it exactly", s.Problem.Size()).
-		WithHint("the estimate that works at any size is for a gate or two states of free fermions, and not for an " +
-			"energy, a map, a gate up to Z rotations or a system in separate blocks; try fewer qubits")
+		WithHint("the estimate that works at any size is the infidelity of a gate in up to 256 sectors, or of a " +
+			"passage between two states of free fermions; for an energy, target.kind = \"state\" aims at its " +
+			"ground state; or try fewer qubits")
 }
 
 // degreeRefusal says that a string of a static error is not a product of two terms of the algebra.

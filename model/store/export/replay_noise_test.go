@@ -74,6 +74,20 @@ func TestTheMasterEquationAgreesWithMesolve(t *testing.T) {
 	}
 }
 
+func TestTheReplayAgreesOnKnownErrors(t *testing.T) {
+	run := python(t)
+	s := snapshot(t, "ghz", append(slices.Clone(brief), "noise.stray.operator=Z1 Z2", "noise.stray.mean=0.2",
+		"noise.talk.operator=Y2", "noise.talk.driven_by=w1", "noise.talk.mean=0.3",
+		"noise.gain.control=f2", "noise.gain.mean=-0.25")...)
+	path, _ := write(t, "replay.py", s)
+	out, err := run(path)
+	r := verified(t, s)
+	if got, want := lastNumber(t, out, err), *r.NoisyExactInfidelity; math.Abs(got-want) > 1e-9 ||
+		math.Abs(want-*r.ExactInfidelity) < 1e-3 {
+		t.Errorf("liepulse has %.12g, and %g without the errors; the script printed\n%s", want, *r.ExactInfidelity, out)
+	}
+}
+
 func TestTheReplayDrawsStaticErrorsOnRequest(t *testing.T) {
 	run := python(t)
 	// Site 1 turns by 0.3 times its gain, plus a shift. The mean of sin² over a Gaussian angle has a closed form.
