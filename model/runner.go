@@ -18,7 +18,7 @@ type Runner struct {
 	run     *runner.Runner
 
 	// The rest belongs to Run.
-	progress
+	published
 	// reported is the report that the latest snapshot has.
 	reported *measure.Report
 	// rewrites is the runner's count, as of History.
@@ -26,8 +26,8 @@ type Runner struct {
 	shown    shown
 }
 
-// progress is that of the latest snapshot.
-type progress struct {
+// published is the progress of the latest snapshot.
+type published struct {
 	// Deprecated: only Run may touch it. Use the Stages of Latest.
 	Stages []Stage
 	// Deprecated: only Run may touch it. Use the Result of Latest.

@@ -14,6 +14,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // Setup is a problem with its engine and, once WithTarget has built it, its
@@ -63,12 +64,14 @@ func (s *Setup) WithTarget(ctx context.Context, saved []byte) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	for path != nil && !path.Step() {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-	}
 	if path != nil {
+		following := progress.Plan(ctx, "the adiabatic target", 0)
+		for !path.Step() {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			progress.Report(following, path.Progress())
+		}
 		built = s.meter.WithAdiabatic(path)
 	}
 	return &Setup{&measure.Meter{Setup: built}}, nil

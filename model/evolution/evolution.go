@@ -12,6 +12,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/observe"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // Options tune Follow. The zero value gives a row for each edge of the bins, without noise, on one thread.
@@ -118,9 +119,12 @@ func (t *Table) fill(
 	var steps physics.Pulse
 	record, steps, t.Doubt, err = play(p, pulse, quantities, o.Tolerance,
 		func(steps physics.Pulse) (observe.Record, error) {
-			return follow(ctx, sources.Undisturbed(steps), o.Threads)
+			// How often the steps of a line must be halved is not known, so each pass has its own time left.
+			pass := progress.Plan(ctx, fmt.Sprintf("following %d steps", steps.Bins()), 0)
+			return follow(pass, sources.Undisturbed(steps), o.Threads)
 		})
 	if err == nil && sources.Static() > 0 {
+		ctx = progress.Plan(ctx, "averaging over the static errors", 0)
 		record.Values, t.Stderr, err = average(ctx, sources, follow, steps, len(t.Times), o)
 	}
 	return record, err

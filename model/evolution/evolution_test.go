@@ -17,6 +17,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 	"github.com/liepulse/liepulse/presets"
 )
 
@@ -259,6 +260,27 @@ pulse = {duration = 2, bins = 2, `
 			if got, want := table.Values[row][0], math.Cos(c.area(time)); !(math.Abs(got-want) < 1e-9) {
 				t.Errorf("%s: at %v Z is %v, want %v", c.keys, time, got, want)
 			}
+		}
+	}
+}
+
+func TestFollowingReportsItsProgress(t *testing.T) {
+	p := preset("noisy", "n=3")
+	for draws, want := range map[int]string{0: "following 4 steps", 16: "averaging over the static errors"} {
+		ctx, watcher := progress.Watch(t.Context())
+		series := []evolution.Series{must(evolution.Read(p, "Z1"))}
+		must(
+			evolution.Follow(
+				ctx,
+				p,
+				randomPulse(p, 4),
+				evolution.Starts(p)[0],
+				series,
+				evolution.Options{Draws: draws},
+			),
+		)
+		if doing, done, _ := watcher.State(); doing != want || math.Abs(done-1) > 1e-9 {
+			t.Errorf("with %d draws, %g is done of %q", draws, done, doing)
 		}
 	}
 }

@@ -8,6 +8,7 @@
 package algebra
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -79,6 +80,11 @@ type Algebra struct {
 
 // Close returns the Lie algebra of the generators. Its only error is a *TooLargeError.
 func Close(generators []pauli.String) (*Algebra, error) {
+	return CloseContext(context.Background(), generators)
+}
+
+// CloseContext is Close for work that may be stopped, and whose progress may be watched.
+func CloseContext(ctx context.Context, generators []pauli.String) (*Algebra, error) {
 	generators = distinct(generators)
 	if f := recognise(generators); f != nil {
 		return &Algebra{basis: f, name: f.name(), generators: generators}, nil
@@ -86,11 +92,11 @@ func Close(generators []pauli.String) (*Algebra, error) {
 	if err := checkSize(generators, generators, MaxDimension); err != nil {
 		return nil, err
 	}
-	return closeExplicitly(generators)
+	return closeExplicitly(ctx, generators)
 }
 
-func closeExplicitly(generators []pauli.String) (*Algebra, error) {
-	o, err := newOrbit(generators, generators, MaxDimension)
+func closeExplicitly(ctx context.Context, generators []pauli.String) (*Algebra, error) {
+	o, err := newOrbit(ctx, generators, generators, MaxDimension)
 	if err != nil {
 		return nil, err
 	}
@@ -103,6 +109,11 @@ func closeExplicitly(generators []pauli.String) (*Algebra, error) {
 // Lie algebra or lie outside it, and then has neither a name nor Fermions. If it
 // is the Lie algebra, it is exactly what Close returns.
 func Span(seeds, generators []pauli.String) (*Algebra, error) {
+	return SpanContext(context.Background(), seeds, generators)
+}
+
+// SpanContext is Span for work that may be stopped, and whose progress may be watched.
+func SpanContext(ctx context.Context, seeds, generators []pauli.String) (*Algebra, error) {
 	seeds, generators = distinct(seeds), distinct(generators)
 	f := recognise(generators)
 	if f != nil && f.spannedBy(seeds) {
@@ -111,15 +122,18 @@ func Span(seeds, generators []pauli.String) (*Algebra, error) {
 	if err := checkSize(seeds, generators, MaxDimension); err != nil {
 		return nil, err
 	}
-	o, err := newOrbit(seeds, generators, MaxDimension)
+	o, err := newOrbit(ctx, seeds, generators, MaxDimension)
 	if err != nil {
 		return nil, err
 	}
 	missing := func(s pauli.String) bool { _, ok := o.index(s); return !ok }
 	if f == nil && !slices.ContainsFunc(generators, missing) {
 		// The span holds the generators, and so their whole algebra.
-		if lie, err := closeExplicitly(generators); err == nil && lie.Dim() == o.dim() {
+		if lie, err := closeExplicitly(ctx, generators); err == nil && lie.Dim() == o.dim() {
 			return lie, nil
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 	}
 	return &Algebra{basis: o, generators: generators, span: true}, nil

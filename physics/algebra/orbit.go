@@ -1,11 +1,13 @@
 package algebra
 
 import (
+	"context"
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/internal/clash"
 	"github.com/liepulse/liepulse/physics/internal/fingerprint"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // orbit is an explicit basis: the seeds, then all that commutators with the
@@ -24,11 +26,11 @@ type step struct{ parent, generator int32 }
 
 // SpansAtMost reports whether Span would have at most limit elements. Its work is bounded by that.
 func SpansAtMost(seeds, generators []pauli.String, limit int) bool {
-	_, err := newOrbit(distinct(seeds), distinct(generators), limit)
+	_, err := newOrbit(context.Background(), distinct(seeds), distinct(generators), limit)
 	return err == nil
 }
 
-func newOrbit(seeds, generators []pauli.String, limit int) (*orbit, error) {
+func newOrbit(ctx context.Context, seeds, generators []pauli.String, limit int) (*orbit, error) {
 	if len(seeds) > limit {
 		return nil, &TooLargeError{Limit: limit, Units: "elements"}
 	}
@@ -37,7 +39,7 @@ func newOrbit(seeds, generators []pauli.String, limit int) (*orbit, error) {
 		o.numbers.Add(o.hasher.Of(s))
 		o.steps = append(o.steps, step{parent: -1})
 	}
-	if err := o.search(seeds, limit); err != nil {
+	if err := o.search(ctx, seeds, limit); err != nil {
 		return nil, err
 	}
 	o.elements = append(make([]pauli.String, 0, len(o.steps)), seeds...)
@@ -48,9 +50,12 @@ func newOrbit(seeds, generators []pauli.String, limit int) (*orbit, error) {
 	return o, nil
 }
 
+// heedEvery is the number of elements between two looks at the context. They take some milliseconds at most.
+const heedEvery = 256
+
 // search finds the steps. It builds the strings of two depths at a time, and only
 // as it expands them, so a closure that is given up has cost little memory.
-func (o *orbit) search(seeds []pauli.String, limit int) error {
+func (o *orbit) search(ctx context.Context, seeds []pauli.String, limit int) error {
 	keys := o.hasher.All(o.generators)
 	finder, everything := clash.New(o.generators), allStrings(seeds, o.generators)
 	var above, level []pauli.String
@@ -58,6 +63,12 @@ func (o *orbit) search(seeds []pauli.String, limit int) error {
 	for aboveStart, start := 0, 0; start < len(o.steps); {
 		end := len(o.steps)
 		for i := start; i < end && len(o.steps) != everything; i++ {
+			if i%heedEvery == 0 {
+				progress.Say(ctx, "closing: %d strings so far, of at most %d", len(o.steps), limit)
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+			}
 			var s pauli.String
 			if from := o.steps[i]; from.parent < 0 {
 				s = seeds[i]

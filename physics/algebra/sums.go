@@ -2,6 +2,7 @@ package algebra
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"iter"
@@ -29,8 +30,16 @@ type Sums struct {
 // are simple fractions, as those of short decimals are. With other numbers, such as
 // square roots, a relation counts if it holds to about 1e-11.
 func CloseSums(generators []pauli.Sum) (*Sums, error) {
+	return CloseSumsContext(context.Background(), generators)
+}
+
+// CloseSumsContext is CloseSums for work that may be stopped, and whose progress may be watched.
+func CloseSumsContext(ctx context.Context, generators []pauli.Sum) (*Sums, error) {
 	if slices.ContainsFunc(generators, func(g pauli.Sum) bool { return len(pauli.Strings(g)) > 1 }) {
-		r := closure.Close(generators, MaxDimension)
+		r := closure.Close(ctx, generators, MaxDimension)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if !r.Complete {
 			return nil, fmt.Errorf("the closure of the sums is too large: "+
 				"it was given up at %d elements on %d strings, with commutators nested %d deep",
@@ -40,7 +49,7 @@ func CloseSums(generators []pauli.Sum) (*Sums, error) {
 			return newSums(r), nil
 		}
 	}
-	terms, err := Close(pauli.Strings(generators...))
+	terms, err := CloseContext(ctx, pauli.Strings(generators...))
 	if err != nil {
 		return nil, err
 	}

@@ -21,6 +21,7 @@ import (
 	"github.com/liepulse/liepulse/physics/dynamics"
 	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 	"github.com/liepulse/liepulse/physics/target"
 )
 
@@ -204,6 +205,7 @@ func play(ctx context.Context, p physics.Pulse, edges []int, advance func(physic
 			return err
 		}
 		visit()
+		progress.Report(ctx, float64(edge)/float64(p.Bins()))
 		last = edge
 	}
 	return nil

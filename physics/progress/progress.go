@@ -3,6 +3,7 @@ package progress
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"time"
 )
@@ -62,11 +63,18 @@ func Part(ctx context.Context, doing string, share float64) context.Context {
 		return ctx
 	}
 	if doing != "" {
-		p.watcher.mu.Lock()
-		p.watcher.doing = doing
-		p.watcher.mu.Unlock()
+		Say(ctx, "%s", doing)
 	}
 	return context.WithValue(ctx, key{}, &part{watcher: p.watcher, parent: p, share: share})
+}
+
+// Say tells what is being done. Work whose total cannot be known tells its count so far in this way.
+func Say(ctx context.Context, format string, args ...any) {
+	if p := partOf(ctx); p != nil {
+		p.watcher.mu.Lock()
+		defer p.watcher.mu.Unlock()
+		p.watcher.doing = fmt.Sprintf(format, args...)
+	}
 }
 
 // Report says that so much of a context's work is done, from 0 to 1. Progress never goes back.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -15,6 +16,7 @@ import (
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 	"github.com/liepulse/liepulse/physics/states"
 )
 
@@ -80,7 +82,9 @@ func (f *algebraFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.check(cmd, args); err != nil {
 		return err
 	}
+	_, stop := showWork(cmd.Context(), cmd, "reading the operators")
 	g, err := f.read(args)
+	stop()
 	if err != nil {
 		return err
 	}
@@ -97,25 +101,39 @@ func (f *algebraFlags) run(cmd *cobra.Command, args []string) error {
 		g.notes = appendNew(g.notes, notes...)
 	}
 	printNotes(cmd.ErrOrStderr(), g.notes)
-	if g.problem != nil && f.closure == closeTerms {
-		// A problem that no engine takes still has an algebra.
-		g.setup, err = model.NewSetupFor(cmd.Context(), g.problem, model.Options{Engine: f.engine})
-		if err != nil && f.sector {
-			return err
-		}
-		if f.sector && !g.setup.Describe().ShowsSector {
-			return usageError("leave out --sector", "--sector: this problem is not solved in sectors of one algebra")
-		}
-	}
-	c, err := f.close(g)
-	needsElements := f.list || f.browse || f.span || f.structure != "" || f.contains != ""
-	if err != nil && (needsElements || f.closure == closeSums || g.setup == nil && sectorsOf(g) == nil) {
+	ctx, stop := showWork(cmd.Context(), cmd, "choosing the engine")
+	defer stop()
+	c, err := f.find(ctx, g)
+	if err != nil {
 		return err
 	}
 	if f.browse {
+		stop()
 		return f.explore(cmd, c)
 	}
-	return unlessGone(f.answer(cmd, c, asked))
+	facts := f.facts(ctx, c)
+	stop()
+	return unlessGone(f.answer(cmd, c, facts, asked))
+}
+
+// find returns the closure, with the problem's setup. One that is too large is no error if there is more to tell.
+func (f *algebraFlags) find(ctx context.Context, g generatorSet) (c closed, err error) {
+	if g.problem != nil && f.closure == closeTerms {
+		// A problem that no engine takes still has an algebra.
+		g.setup, err = model.NewSetupFor(ctx, g.problem, model.Options{Engine: f.engine})
+		if err != nil && f.sector {
+			return c, err
+		}
+		if f.sector && !g.setup.Describe().ShowsSector {
+			return c, usageError("leave out --sector", "--sector: this problem is not solved in sectors of one algebra")
+		}
+	}
+	c, err = f.close(progress.Plan(ctx, "closing", 0), g)
+	needsElements := f.list || f.browse || f.span || f.structure != "" || f.contains != ""
+	if err != nil && (needsElements || f.closure == closeSums || g.setup == nil && sectorsOf(g) == nil) {
+		return c, err
+	}
+	return c, nil
 }
 
 // check refuses flags that contradict each other.
@@ -214,13 +232,13 @@ type closed struct {
 	basis    func() (algebra.Basis, error) // nil if the closure was given up
 }
 
-func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
+func (f *algebraFlags) close(ctx context.Context, g generatorSet) (c closed, err error) {
 	c = closed{generatorSet: g}
 	terms, hint := pauli.Strings(g.sums...), ""
 	switch {
 	case f.closure == closeSums:
 		var sums *algebra.Sums
-		sums, err = algebra.CloseSums(g.sums)
+		sums, err = algebra.CloseSumsContext(ctx, g.sums)
 		if err == nil {
 			c.dim, c.strings, c.basis = sums.Dim(), sums.Terms(), sums.Basis
 			return c, nil
@@ -228,7 +246,7 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 	case f.span && len(g.initial()) == 0:
 		return c, usageError("", "--span needs a state target: a gate has no target.initial")
 	case f.span:
-		c.strings, err = algebra.Span(pauli.Strings(g.initial()), terms)
+		c.strings, err = algebra.SpanContext(ctx, pauli.Strings(g.initial()), terms)
 	case f.takesSector(g):
 		c.strings, c.inSector = g.setup.Algebra(), true
 		if f.structure != "" {
@@ -236,7 +254,7 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 				"--structure needs the whole algebra, and this problem is solved in %s", g.setup.Describe().Space)
 		}
 	default:
-		c.strings, err = algebra.Close(terms)
+		c.strings, err = algebra.CloseContext(ctx, terms)
 		if len(g.initial()) > 0 {
 			hint = "a run needs only what target.initial reaches, which --span shows"
 		} else if len(terms) > len(g.sums) {
@@ -248,6 +266,7 @@ func (f *algebraFlags) close(g generatorSet) (c closed, err error) {
 		large.Exponential = false // only the strings multiply, and not the operators that they add up to
 		hint = "the sites are alike, so a run can take --engine states, and needs no algebra"
 	} else if ok {
+		progress.Say(ctx, "finding the terms that make the algebra large")
 		if excess := algebra.FindExcess(g.parts()); excess != nil {
 			err = fmt.Errorf("%w; without %v the algebra is %s", err, excess, excess.Name)
 		}

@@ -19,7 +19,9 @@ func (f *algebraFlags) answerOnLevels(cmd *cobra.Command, p *problem.Problem) er
 		}
 	}
 	printNotes(cmd.ErrOrStderr(), p.Notes)
-	setup, err := model.NewSetupFor(cmd.Context(), p, model.Options{Engine: f.engine})
+	ctx, stop := showWork(cmd.Context(), cmd, "choosing the engine")
+	setup, err := model.NewSetupFor(ctx, p, model.Options{Engine: f.engine})
+	stop()
 	if err != nil {
 		return err
 	}

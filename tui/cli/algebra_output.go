@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"slices"
@@ -89,8 +90,8 @@ func sectorsOf(g generatorSet) *split.Sectors {
 	return nil
 }
 
-func (f *algebraFlags) facts(c closed) algebraFacts {
-	facts := f.closureFacts(c)
+func (f *algebraFlags) facts(ctx context.Context, c closed) algebraFacts {
+	facts := f.closureFacts(ctx, c)
 	if c.setup != nil && !f.span {
 		run := c.setup.Describe()
 		facts.Engine = c.setup.Engine()
@@ -105,7 +106,7 @@ func (f *algebraFlags) facts(c closed) algebraFacts {
 }
 
 // closureFacts returns those that follow from the operators alone.
-func (f *algebraFlags) closureFacts(c closed) algebraFacts {
+func (f *algebraFlags) closureFacts(ctx context.Context, c closed) algebraFacts {
 	facts := algebraFacts{Qubits: c.qubits, Closure: f.closure}
 	if c.basis == nil {
 		return facts
@@ -129,7 +130,7 @@ func (f *algebraFlags) closureFacts(c closed) algebraFacts {
 	case c.setup != nil && c.setup.Describe().ShowsSector: // there the conserved terms of target.initial are numbers
 	case len(c.strings.Basis().Remainder(c.initial())) > 0:
 		facts.Engine = ""
-		if span, err := algebra.Span(pauli.Strings(c.initial()), c.strings.Generators()); err == nil {
+		if span, err := algebra.SpanContext(ctx, pauli.Strings(c.initial()), c.strings.Generators()); err == nil {
 			facts.Engine, facts.Span = model.EngineFor(span), span.Dim()
 		}
 	}
@@ -137,8 +138,8 @@ func (f *algebraFlags) closureFacts(c closed) algebraFacts {
 }
 
 // answer does what the flags ask. A list or a table has stdout to itself, and the summary then goes to stderr.
-func (f *algebraFlags) answer(cmd *cobra.Command, c closed, asked pauli.Sum) (err error) {
-	facts, stdout := f.facts(c), cmd.OutOrStdout()
+func (f *algebraFlags) answer(cmd *cobra.Command, c closed, facts algebraFacts, asked pauli.Sum) (err error) {
+	stdout := cmd.OutOrStdout()
 	var basis algebra.Basis
 	if f.list || f.structure != "" || f.contains != "" {
 		basis, err = c.basis()
@@ -156,23 +157,34 @@ func (f *algebraFlags) answer(cmd *cobra.Command, c closed, asked pauli.Sum) (er
 	switch f.structure {
 	case "":
 	case "-":
-		_, err = export.WriteStructure(stdout, basis, f.json)
+		ctx, stop := showOutput(cmd, "listing the elements")
+		defer stop()
+		_, err = export.WriteStructure(stdout, watchedBasis{basis, ctx}, f.json)
 		return err
 	default:
-		count, err := export.Structure(f.structure, basis)
+		ctx, stop := showWork(cmd.Context(), cmd, "listing the elements")
+		count, err := export.Structure(f.structure, watchedBasis{basis, ctx})
+		stop()
 		if err != nil {
 			return err
 		}
 		facts.Constants = &count
 	}
 	switch {
-	case f.json:
-		for i := 0; f.list && i < basis.Dim(); i++ {
-			facts.Elements = append(facts.Elements, basis.Operator(i).String())
+	case f.json && f.list:
+		ctx, stop := showWork(cmd.Context(), cmd, "listing the elements")
+		for i := range basis.Dim() {
+			facts.Elements = append(facts.Elements, watchedBasis{basis, ctx}.Operator(i).String())
 		}
+		stop()
+		fallthrough
+	case f.json:
 		return printJSON(stdout, facts)
 	case f.list:
-		if err := listElements(stdout, basis); err != nil {
+		ctx, stop := showOutput(cmd, "listing the elements")
+		err := listElements(stdout, watchedBasis{basis, ctx})
+		stop()
+		if err != nil {
 			return err
 		}
 		return f.print(cmd.ErrOrStderr(), c, facts)

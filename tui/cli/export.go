@@ -45,7 +45,9 @@ func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 		return usageError("its extension chooses the format: "+strings.Join(export.Formats(), ", "),
 			"export needs --to FILE")
 	}
+	_, stop := showWork(cmd.Context(), cmd, "reading the run")
 	s, err := store.Read(dir)
+	stop()
 	if err != nil {
 		return err
 	}
@@ -55,8 +57,8 @@ func exportRun(cmd *cobra.Command, dir string, paths, controls []string) error {
 			fmt.Sprintf("the run is %s, not converged: this is its best pulse so far", s.Result.Status))
 	}
 	for _, path := range paths {
-		_, stop := showWork(cmd, "writing "+path)
-		err := export.Write(path, s, controls...)
+		ctx, stop := showWork(cmd.Context(), cmd, "writing "+path)
+		err := export.WriteContext(ctx, path, s, controls...)
 		stop()
 		if err != nil {
 			return err

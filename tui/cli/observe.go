@@ -89,6 +89,8 @@ func (f *observeFlags) observe(cmd *cobra.Command, arg string) error {
 	if err := f.check(cmd); err != nil {
 		return err
 	}
+	ctx, stop := showWork(cmd.Context(), cmd, "setting up")
+	defer stop()
 	s, err := f.read(arg)
 	if err != nil {
 		return err
@@ -113,7 +115,6 @@ func (f *observeFlags) observe(cmd *cobra.Command, arg string) error {
 	if f.noisy && !f.draws.given && evolution.HasDraws(s.problem) {
 		options.Seconds = drawsSeconds
 	}
-	ctx, stop := showWork(cmd, "following the pulse")
 	table, err := evolution.Follow(ctx, s.problem, s.pulse, start, series, options)
 	stop()
 	if err != nil {
@@ -244,7 +245,10 @@ func (f *observeFlags) notes(p *problem.Problem, t *evolution.Table) (notes []st
 
 func (f *observeFlags) write(cmd *cobra.Command, p *problem.Problem, t *evolution.Table) error {
 	for _, path := range f.to {
-		if err := export.WriteTable(path, p, t); err != nil {
+		ctx, stop := showWork(cmd.Context(), cmd, "writing "+path)
+		err := export.WriteTableContext(ctx, path, p, t)
+		stop()
+		if err != nil {
 			return err
 		}
 		if !f.json {

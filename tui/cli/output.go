@@ -58,14 +58,14 @@ func isTerminal(w io.Writer) bool {
 }
 
 // sameFile reports whether two streams lead to one terminal, file or pipe.
-func sameFile(a, b io.Writer) bool {
-	stat := func(w io.Writer) (info os.FileInfo) {
-		if f, ok := w.(*os.File); ok {
-			info, _ = f.Stat()
-		}
-		return info
+func sameFile(a, b io.Writer) bool { return os.SameFile(statOf(a), statOf(b)) }
+
+// statOf returns nil for a stream that is no open file.
+func statOf(w io.Writer) (info os.FileInfo) {
+	if f, ok := w.(*os.File); ok {
+		info, _ = f.Stat()
 	}
-	return os.SameFile(stat(a), stat(b))
+	return info
 }
 
 // shellWord quotes s so that a POSIX shell reads it as one word of plain text.

@@ -68,7 +68,9 @@ func runProblem(cmd *cobra.Command, f *runFlags, arg string) error {
 
 // conclude prints how a run ended, and returns the exit status for that.
 func conclude(ctx context.Context, cmd *cobra.Command, s *model.Snapshot, dir string, asJSON bool) error {
-	scored := withReadings(ctx, s, dir)
+	scoring, stop := showWork(ctx, cmd, "the other readings of the problem")
+	scored := withReadings(scoring, s, dir)
+	stop()
 	newNotes := appendNew(s.Notes, scored.Notes...)[len(s.Notes):]
 	s = scored
 	var err error

@@ -22,7 +22,9 @@ import (
 func (f *sweepFlags) submit(cmd *cobra.Command, s *sweep.Sweep, options sbatchOptions) (err error) {
 	job := slurmJob{running: f.jobs.value, threads: f.threads.or(1)}
 	var notes []string
-	job.tasks, notes, err = arrayTasks(cmd.Context(), s.Pieces(), f.arraySize.value, options)
+	ctx, stop := showWork(cmd.Context(), cmd, "asking Slurm for its limits")
+	job.tasks, notes, err = arrayTasks(ctx, s.Pieces(), f.arraySize.value, options)
+	stop()
 	if err != nil {
 		return err
 	}

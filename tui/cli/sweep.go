@@ -134,6 +134,8 @@ func (f *sweepFlags) create(args []string) (*sweep.Sweep, error) {
 			return nil, err
 		}
 	}
+	_, stop := showWork(f.cmd.Context(), f.cmd, "preparing the sweep")
+	defer stop()
 	return sweep.Create(f.out, spec)
 }
 

@@ -105,11 +105,12 @@ type subject struct {
 }
 
 func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
+	ctx, stop := showWork(cmd.Context(), cmd, "setting up")
+	defer stop()
 	s, err := f.read(arg)
 	if err != nil {
 		return err
 	}
-	ctx, stop := showWork(cmd, "setting up")
 	v, err := f.score(ctx, s)
 	if err == nil && f.tolerance.given {
 		v = f.byState(ctx, s, v)

@@ -3,8 +3,10 @@
 package export
 
 import (
+	"context"
 	"fmt"
 	"io"
+	"iter"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,6 +15,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/atomicfile"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store/export/internal/figure"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // Formats returns the extensions that Write knows, each with its dot.
@@ -22,6 +25,11 @@ func Formats() []string { return []string{".npz", ".mat", ".py", ".png", ".svg",
 // existing file is replaced only by a complete one. A figure draws the named
 // controls as curves, or three of its own choice. Bad arguments give a *problem.Error.
 func Write(path string, s *model.Snapshot, controls ...string) error {
+	return WriteContext(context.Background(), path, s, controls...)
+}
+
+// WriteContext is Write for work whose progress may be watched.
+func WriteContext(ctx context.Context, path string, s *model.Snapshot, controls ...string) error {
 	solved, err := s.Problem.At(s.Result.Values())
 	if err != nil {
 		return err
@@ -49,7 +57,7 @@ func Write(path string, s *model.Snapshot, controls ...string) error {
 	case isData && len(controls) > 0:
 		return &problem.Error{File: path, Cause: "only a figure can choose controls; this format holds them all"}
 	case isData:
-		return atomicfile.Write(path, func(w io.Writer) error { return write(w, s) })
+		return atomicfile.Write(path, func(w io.Writer) error { return write(ctx, w, s) })
 	}
 	chosen, err := choose(s.Problem, controls)
 	if err != nil {
@@ -58,7 +66,7 @@ func Write(path string, s *model.Snapshot, controls ...string) error {
 	return atomicfile.Write(path, func(w io.Writer) error { return figure.Write(w, extension, s, chosen) })
 }
 
-var dataFormats = map[string]func(io.Writer, *model.Snapshot) error{
+var dataFormats = map[string]func(context.Context, io.Writer, *model.Snapshot) error{
 	".npz": writeNPZ, ".mat": writeMAT, ".py": writeReplay,
 }
 
@@ -100,4 +108,16 @@ func choose(p *problem.Problem, names []string) ([]int, error) {
 		chosen = largest
 	}
 	return slices.Compact([]int{chosen[0], chosen[(len(chosen)-1)/2], chosen[len(chosen)-1]}), nil
+}
+
+// reported yields the pieces of some work, and reports each as done when the next is asked for.
+func reported[T any](ctx context.Context, pieces []T) iter.Seq2[int, T] {
+	return func(yield func(int, T) bool) {
+		for i, piece := range pieces {
+			if !yield(i, piece) {
+				return
+			}
+			progress.Report(ctx, float64(i+1)/float64(len(pieces)))
+		}
+	}
 }

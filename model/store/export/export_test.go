@@ -19,9 +19,11 @@ import (
 	"testing"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/evolution"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store/export"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/progress"
 	"github.com/liepulse/liepulse/presets"
 )
 
@@ -229,6 +231,24 @@ func TestBadRequestsLeaveTheFileAlone(t *testing.T) {
 		}
 		if content, _ := os.ReadFile(path); string(content) != "old" {
 			t.Errorf("%s was changed", c.name)
+		}
+	}
+}
+
+func TestWritingReportsItsProgress(t *testing.T) {
+	s := awkward(t)
+	table := &evolution.Table{Times: []float64{0, 1}, Names: []string{"Z1"}, Values: [][]float64{{1}, {0}}}
+	for _, name := range []string{"pulse.npz", "pulse.mat", "pulse.py", "table.csv", "table.npz"} {
+		ctx, watcher := progress.Watch(t.Context())
+		ctx, path := progress.Plan(ctx, "writing", 0), filepath.Join(t.TempDir(), name)
+		var err error
+		if strings.HasPrefix(name, "table") {
+			err = export.WriteTableContext(ctx, path, s.Problem, table)
+		} else {
+			err = export.WriteContext(ctx, path, s)
+		}
+		if _, done, _ := watcher.State(); err != nil || math.Abs(done-1) > 1e-9 {
+			t.Errorf("%s: %g is reported as done, with the error %v", name, done, err)
 		}
 	}
 }

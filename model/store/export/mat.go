@@ -1,6 +1,7 @@
 package export
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -26,7 +27,7 @@ const (
 )
 
 // writeMAT writes times as a column, amplitudes as a matrix and names as a row of cells.
-func writeMAT(w io.Writer, s *model.Snapshot) error {
+func writeMAT(ctx context.Context, w io.Writer, s *model.Snapshot) error {
 	// 116 bytes of text, no subsystem data, version 0x0100, and "MI" in little-endian order.
 	header := fmt.Appendf(nil, "%-116s%s\x00\x01IM", "MATLAB 5.0 MAT-file, written by liepulse", make([]byte, 8))
 	pulse := s.Pulse
@@ -45,7 +46,7 @@ func writeMAT(w io.Writer, s *model.Snapshot) error {
 	if times, played := playedSamples(s); times != nil {
 		parts = append(parts, matMatrix("played_times", 1, times), matMatrix("played", pulse.Controls(), played))
 	}
-	for _, part := range parts {
+	for _, part := range reported(ctx, parts) {
 		if _, err := w.Write(part); err != nil {
 			return err
 		}

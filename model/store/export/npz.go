@@ -2,6 +2,7 @@ package export
 
 import (
 	"archive/zip"
+	"context"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -10,9 +11,10 @@ import (
 	"unicode/utf8"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
-func writeNPZ(w io.Writer, s *model.Snapshot) error {
+func writeNPZ(ctx context.Context, w io.Writer, s *model.Snapshot) error {
 	arrays := []array{
 		numbers("times", s.Problem.Edges(s.Pulse)),
 		matrixOf("amplitudes", s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes),
@@ -28,7 +30,7 @@ func writeNPZ(w io.Writer, s *model.Snapshot) error {
 		arrays = append(arrays, numbers("played_times", times),
 			matrixOf("played", len(times), s.Pulse.Controls(), played))
 	}
-	return writeArrays(w, arrays...)
+	return writeArrays(ctx, w, arrays...)
 }
 
 // parameters returns the free numbers that go with the pulse. Those in an operator show in no amplitude.
@@ -89,15 +91,23 @@ func (a array) header() []byte {
 }
 
 // writeArrays writes an .npz file.
-func writeArrays(w io.Writer, arrays ...array) error {
+func writeArrays(ctx context.Context, w io.Writer, arrays ...array) error {
+	const chunk = 1 << 20 // bytes, which take some hundredths of a second to compress
+	total := 0
+	for _, a := range arrays {
+		total += len(a.data)
+	}
 	z := zip.NewWriter(w)
 	for _, a := range arrays {
 		member, err := z.Create(a.name + ".npy")
 		if err != nil {
 			return err
 		}
-		if _, err := member.Write(slices.Concat(a.header(), a.data)); err != nil {
-			return err
+		part := progress.Part(ctx, "", float64(len(a.data))/float64(total))
+		for _, piece := range reported(part, slices.AppendSeq([][]byte{a.header()}, slices.Chunk(a.data, chunk))) {
+			if _, err := member.Write(piece); err != nil {
+				return err
+			}
 		}
 	}
 	return z.Close()

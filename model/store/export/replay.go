@@ -1,9 +1,11 @@
 package export
 
 import (
+	"context"
 	_ "embed"
 	"fmt"
 	"io"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -80,7 +82,7 @@ const stateQubits, gateQubits = 20, 11
 // The master equation holds a matrix for a state, and a superoperator for a gate.
 const mixedQubits, channelQubits = 10, 5
 
-func writeReplay(w io.Writer, s *model.Snapshot) error {
+func writeReplay(ctx context.Context, w io.Writer, s *model.Snapshot) error {
 	rows := make([][]float64, s.Pulse.Bins())
 	for l := range rows {
 		rows[l] = s.Pulse.Row(l)
@@ -90,7 +92,7 @@ func writeReplay(w io.Writer, s *model.Snapshot) error {
 		return err
 	}
 	script := replay{Problem: s.Problem, Goal: g.Dense(), Subject: g.Describe().Subject, MostQubits: stateQubits,
-		Times: s.Problem.Edges(s.Pulse), Rows: rows}
+		Times: s.Problem.Edges(s.Pulse), Rows: reported(ctx, rows)}
 	script.HoldsGate = len(script.Goal.Initial)+len(script.Goal.FromKets) == 0
 	if script.HoldsGate {
 		script.MostQubits = gateQubits
@@ -118,7 +120,7 @@ type replay struct {
 	Noise        noise.Sources
 	MasterQubits int
 	Times        []float64
-	Rows         [][]float64
+	Rows         iter.Seq2[int, []float64]
 }
 
 // A filtered is some columns with one filter, which may be nil.

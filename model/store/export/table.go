@@ -1,6 +1,7 @@
 package export
 
 import (
+	"context"
 	"encoding/csv"
 	"io"
 	"path/filepath"
@@ -29,15 +30,20 @@ func CheckTablePath(path string) error {
 // WriteTable writes values along a pulse of a problem in the format of the path's extension.
 // An existing file is replaced only by a complete one.
 func WriteTable(path string, p *problem.Problem, t *evolution.Table) error {
+	return WriteTableContext(context.Background(), path, p, t)
+}
+
+// WriteTableContext is WriteTable for work whose progress may be watched.
+func WriteTableContext(ctx context.Context, path string, p *problem.Problem, t *evolution.Table) error {
 	if err := CheckTablePath(path); err != nil {
 		return err
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
 		switch extension := strings.ToLower(filepath.Ext(path)); extension {
 		case ".csv":
-			return WriteCSV(w, t)
+			return writeCSV(ctx, w, t)
 		case ".npz":
-			return writeArrays(w, numbers("times", t.Times), texts("names", t.Names),
+			return writeArrays(ctx, w, numbers("times", t.Times), texts("names", t.Names),
 				matrixOf("values", len(t.Times), len(t.Names), slices.Concat(t.Values...)))
 		default:
 			return figure.WriteTable(w, extension, p, t)
@@ -46,14 +52,16 @@ func WriteTable(path string, p *problem.Problem, t *evolution.Table) error {
 }
 
 // WriteCSV writes a table with a first column t, and numbers that read back exactly.
-func WriteCSV(w io.Writer, t *evolution.Table) error {
+func WriteCSV(w io.Writer, t *evolution.Table) error { return writeCSV(context.Background(), w, t) }
+
+func writeCSV(ctx context.Context, w io.Writer, t *evolution.Table) error {
 	out, row := csv.NewWriter(w), []string{"t"}
 	for _, name := range t.Names {
 		row = append(row, heading(name))
 	}
 	// The writer keeps its first error.
 	_ = out.Write(row)
-	for i, values := range t.Values {
+	for i, values := range reported(ctx, t.Values) {
 		for k, x := range append([]float64{t.Times[i]}, values...) {
 			row[k] = strconv.FormatFloat(x+0, 'g', -1, 64)
 		}

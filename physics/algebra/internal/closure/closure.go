@@ -8,6 +8,7 @@
 package closure
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -32,11 +33,11 @@ type Result struct {
 }
 
 // Close returns the Lie algebra of the generators, whose identity terms it ignores.
-// It gives up after some seconds' worth of operations, or past maxStrings.
-func Close(generators []pauli.Sum, maxStrings int) Result {
+// It gives up after some seconds' worth of operations, or past maxStrings. If ctx ends, the result is of no use.
+func Close(ctx context.Context, generators []pauli.Sum, maxStrings int) Result {
 	s := newSpace(generators)
 	exact := &echelon{space: s}
-	depth, complete := exact.close(maxStrings)
+	depth, complete := exact.close(ctx, maxStrings)
 	result := Result{Complete: complete, Dim: len(exact.rows), Strings: len(s.strings), Depth: depth}
 	if !complete {
 		return result
@@ -44,7 +45,7 @@ func Close(generators []pauli.Sum, maxStrings int) Result {
 	result.Basis = exact.basis()
 	if result.Basis == nil || !s.simple {
 		// With simple fractions the exact dimension stands, and only a basis is wanted.
-		if basis, ok := closeNumerically(s, exact.support(), result.Dim); ok &&
+		if basis, ok := closeNumerically(ctx, s, exact.support(), result.Dim); ok &&
 			(len(basis) < result.Dim && !s.simple || len(basis) == result.Dim && result.Basis == nil) {
 			result.Dim, result.Basis = len(basis), basis
 		}

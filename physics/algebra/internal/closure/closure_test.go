@@ -48,7 +48,7 @@ func TestFractions(t *testing.T) {
 }
 
 func TestExponentialGrowthIsGivenUp(t *testing.T) {
-	r := Close([]pauli.Sum{pt.Total(pt.Repeated(30, "XX", "YY", "ZZ")), pt.Sum("X1"), pt.Sum("Z1")}, 5000)
+	r := Close(t.Context(), []pauli.Sum{pt.Total(pt.Repeated(30, "XX", "YY", "ZZ")), pt.Sum("X1"), pt.Sum("Z1")}, 5000)
 	if r.Complete || r.Basis != nil || r.Strings > 5100 || r.Depth < 3 {
 		t.Errorf("%+v", r)
 	}

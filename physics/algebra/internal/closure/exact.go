@@ -2,9 +2,11 @@ package closure
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 // exactBudget is the most operations that the exact search takes: some seconds.
@@ -34,7 +36,7 @@ type echelon struct {
 }
 
 // close adds the generators, and then their brackets with each row in turn.
-func (e *echelon) close(maxStrings int) (depth int, complete bool) {
+func (e *echelon) close(ctx context.Context, maxStrings int) (depth int, complete bool) {
 	candidates := make([][]entry, e.generators)
 	var filled []int32
 	collect := func(uses []use, factor residue) {
@@ -60,7 +62,9 @@ func (e *echelon) close(maxStrings int) (depth int, complete bool) {
 		collect(uses, 1)
 	}
 	insertAll()
-	for i, depthEnd := 0, 0; i < len(e.rows) && !tooLarge(); i++ {
+	for i, depthEnd := 0, 0; i < len(e.rows) && !tooLarge() && ctx.Err() == nil; i++ {
+		progress.Say(ctx, "closing: %d elements so far, with %.0f%% of the work allowed",
+			len(e.rows), 100*float64(e.work)/exactBudget)
 		if i == depthEnd {
 			depth, depthEnd = depth+1, len(e.rows)
 		}

@@ -1,12 +1,14 @@
 package closure
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics/pauli"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 const (
@@ -32,7 +34,7 @@ type search struct {
 }
 
 // closeNumerically returns a basis of at most limit elements on the given columns, if it finds one.
-func closeNumerically(sp *space, columns []int32, limit int) ([]Element, bool) {
+func closeNumerically(ctx context.Context, sp *space, columns []int32, limit int) ([]Element, bool) {
 	s := &search{space: sp, places: map[int32]int{}}
 	for place, column := range columns {
 		s.places[column] = place
@@ -41,7 +43,8 @@ func closeNumerically(sp *space, columns []int32, limit int) ([]Element, bool) {
 	for _, uses := range s.uses {
 		s.scatter(fresh, uses, 1)
 	}
-	for s.enqueue(fresh); !s.exhausted; s.enqueue(fresh) {
+	for s.enqueue(fresh); !s.exhausted && ctx.Err() == nil; s.enqueue(fresh) {
+		progress.Say(ctx, "closing in floating point: %d elements so far, of at most %d", len(s.basis), limit)
 		best, size := s.largest()
 		if size <= noise || len(s.basis) == limit {
 			return s.elements(columns), size <= leak
