@@ -10,6 +10,7 @@ package algebra
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -96,11 +97,11 @@ func CloseContext(ctx context.Context, generators []pauli.String) (*Algebra, err
 }
 
 func closeExplicitly(ctx context.Context, generators []pauli.String) (*Algebra, error) {
-	o, err := newOrbit(ctx, generators, generators, MaxDimension)
+	name, dimension := Identify(generators)
+	o, err := newOrbit(ctx, generators, generators, MaxDimension, dimension)
 	if err != nil {
 		return nil, err
 	}
-	name, _ := Identify(generators)
 	return &Algebra{basis: o, name: name, generators: generators}, nil
 }
 
@@ -122,7 +123,7 @@ func SpanContext(ctx context.Context, seeds, generators []pauli.String) (*Algebr
 	if err := checkSize(seeds, generators, MaxDimension); err != nil {
 		return nil, err
 	}
-	o, err := newOrbit(ctx, seeds, generators, MaxDimension)
+	o, err := newOrbit(ctx, seeds, generators, MaxDimension, math.Inf(1))
 	if err != nil {
 		return nil, err
 	}

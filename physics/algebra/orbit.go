@@ -2,6 +2,7 @@ package algebra
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/liepulse/liepulse/physics/internal/clash"
@@ -26,11 +27,12 @@ type step struct{ parent, generator int32 }
 
 // SpansAtMost reports whether Span would have at most limit elements. Its work is bounded by that.
 func SpansAtMost(seeds, generators []pauli.String, limit int) bool {
-	_, err := newOrbit(context.Background(), distinct(seeds), distinct(generators), limit)
+	_, err := newOrbit(context.Background(), distinct(seeds), distinct(generators), limit, math.Inf(1))
 	return err == nil
 }
 
-func newOrbit(ctx context.Context, seeds, generators []pauli.String, limit int) (*orbit, error) {
+// newOrbit takes the number of elements to expect, or +Inf. That only serves to tell the time left.
+func newOrbit(ctx context.Context, seeds, generators []pauli.String, limit int, expected float64) (*orbit, error) {
 	if len(seeds) > limit {
 		return nil, &TooLargeError{Limit: limit, Units: "elements"}
 	}
@@ -39,7 +41,7 @@ func newOrbit(ctx context.Context, seeds, generators []pauli.String, limit int) 
 		o.numbers.Add(o.hasher.Of(s))
 		o.steps = append(o.steps, step{parent: -1})
 	}
-	if err := o.search(ctx, seeds, limit); err != nil {
+	if err := o.search(ctx, seeds, limit, expected); err != nil {
 		return nil, err
 	}
 	o.elements = append(make([]pauli.String, 0, len(o.steps)), seeds...)
@@ -55,7 +57,7 @@ const heedEvery = 256
 
 // search finds the steps. It builds the strings of two depths at a time, and only
 // as it expands them, so a closure that is given up has cost little memory.
-func (o *orbit) search(ctx context.Context, seeds []pauli.String, limit int) error {
+func (o *orbit) search(ctx context.Context, seeds []pauli.String, limit int, expected float64) error {
 	keys := o.hasher.All(o.generators)
 	finder, everything := clash.New(o.generators), allStrings(seeds, o.generators)
 	var above, level []pauli.String
@@ -64,7 +66,8 @@ func (o *orbit) search(ctx context.Context, seeds []pauli.String, limit int) err
 		end := len(o.steps)
 		for i := start; i < end && len(o.steps) != everything; i++ {
 			if i%heedEvery == 0 {
-				progress.Say(ctx, "closing: %d strings so far, of at most %d", len(o.steps), limit)
+				progress.Say(ctx, "closing: %d strings of at most %d, %d tried", len(o.steps), limit, i)
+				progress.Report(ctx, float64(i)/expected)
 				if err := ctx.Err(); err != nil {
 					return err
 				}

@@ -16,15 +16,15 @@ func TestClosuresTellTheirCountAndCanBeStopped(t *testing.T) {
 	sums := []pauli.Sum{pt.Total(pt.Repeated(5, "ZZ")), pt.Total(pt.Repeated(5, "X")), pt.Total(pt.Repeated(5, "Z"))}
 	terms := pauli.Strings(sums...)
 	for want, find := range map[string]func(context.Context) error{
-		`closing: \d{3,} strings so far, of at most 1048576`: func(ctx context.Context) error {
+		`closing: \d{3,} strings of at most 1048576, \d{3} tried`: func(ctx context.Context) error {
 			_, err := algebra.CloseContext(ctx, terms)
 			return err
 		},
-		`closing: \d+ strings so far, of at most 1048576`: func(ctx context.Context) error {
+		`closing: \d+ strings of at most 1048576`: func(ctx context.Context) error {
 			_, err := algebra.SpanContext(ctx, terms[:1], terms)
 			return err
 		},
-		`closing.*: \d+ elements so far`: func(ctx context.Context) error {
+		`closing.*: \d+ elements`: func(ctx context.Context) error {
 			_, err := algebra.CloseSumsContext(ctx, sums)
 			return err
 		},

@@ -63,7 +63,7 @@ func (e *echelon) close(ctx context.Context, maxStrings int) (depth int, complet
 	}
 	insertAll()
 	for i, depthEnd := 0, 0; i < len(e.rows) && !tooLarge() && ctx.Err() == nil; i++ {
-		progress.Say(ctx, "closing: %d elements so far, with %.0f%% of the work allowed",
+		progress.Say(ctx, "closing: %d elements, %.0f%% of the work allowed",
 			len(e.rows), 100*float64(e.work)/exactBudget)
 		if i == depthEnd {
 			depth, depthEnd = depth+1, len(e.rows)

@@ -44,7 +44,7 @@ func closeNumerically(ctx context.Context, sp *space, columns []int32, limit int
 		s.scatter(fresh, uses, 1)
 	}
 	for s.enqueue(fresh); !s.exhausted && ctx.Err() == nil; s.enqueue(fresh) {
-		progress.Say(ctx, "closing in floating point: %d elements so far, of at most %d", len(s.basis), limit)
+		progress.Say(ctx, "closing in floating point: %d elements of at most %d", len(s.basis), limit)
 		best, size := s.largest()
 		if size <= noise || len(s.basis) == limit {
 			return s.elements(columns), size <= leak
