@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/liepulse/liepulse/model/internal/measure"
+	"github.com/liepulse/liepulse/model/problem"
 )
 
 // Report is the verification of a pulse.
@@ -57,17 +58,19 @@ func (r *Report) judged() *measure.Report {
 		}
 		return &measure.Figure{Value: *value, Uncertainty: *cmp.Or(stderr, new(0.0))}
 	}
-	j, _ := r.Judged()
 	noisy := figure(r.NoisyExactInfidelity, r.NoisyExactInfidelityStderr)
 	if r.IsEstimated() {
 		noisy = figure(r.EstimatedInfidelity, nil)
 	}
 	return &measure.Report{
 		Clean: measure.Scores{
-			J:          figure(j, cmp.Or(r.WorstNoisyInfidelityStderr, r.NoisyInfidelityStderr)),
+			J: figure(r.Infidelity, nil), WorstJ: figure(r.WorstInfidelity, nil),
 			Infidelity: figure(r.ExactInfidelity, nil), Bound: figure(r.Bound, nil),
 		},
-		Noisy:      measure.Scores{Infidelity: noisy},
+		Noisy: measure.Scores{
+			J: figure(r.NoisyInfidelity, r.NoisyInfidelityStderr), Infidelity: noisy,
+			WorstJ: figure(r.WorstNoisyInfidelity, r.WorstNoisyInfidelityStderr),
+		},
 		Violations: r.Violations, OutOfReach: r.OutOfReach, Standard: r.standard, LacksNoise: r.lacksNoise,
 	}
 }
@@ -82,3 +85,12 @@ func (r *Report) Meets(tolerance float64) bool { return r.judged().Meets(toleran
 // Shortfall says in a phrase why the pulse does not solve the problem, if its target
 // is out of reach, or if J meets the tolerance and the state or gate is wrong. Otherwise it is "".
 func (r *Report) Shortfall(tolerance float64) string { return r.judged().Shortfall(tolerance) }
+
+// IsWithin is the part of Meets that asks about J alone.
+func (r *Report) IsWithin(tolerance float64) bool { return r.judged().Judged() <= tolerance }
+
+// ByState returns the problem with target.method = "fidelity", if the pulse misses the tolerance by the target
+// operator of the method auto although its state meets it. Otherwise it is nil. A run goes on in the same way.
+func (r *Report) ByState(p *problem.Problem, tolerance float64) *problem.Problem {
+	return r.judged().ByState(p, tolerance)
+}

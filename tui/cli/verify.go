@@ -120,9 +120,6 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 		return err
 	}
 	tolerance := f.tolerance.or(s.options.Tolerance)
-	j, _ := v.Judged()
-	// The uncertainty of a mean counts against the pulse.
-	reached := j != nil && *j+2**cmp.Or(v.WorstNoisyInfidelityStderr, v.NoisyInfidelityStderr, new(0.0)) <= tolerance
 	if f.json {
 		printNotes(cmd.ErrOrStderr(), v.Notes)
 		err = printJSON(cmd.OutOrStdout(), v)
@@ -130,7 +127,7 @@ func (f *verifyFlags) verify(cmd *cobra.Command, arg string) error {
 		if v.NoisyInfidelity != nil && !f.tolerance.given && !s.options.ToleranceGiven {
 			tolerance = 0 // noise leaves no zero to reach
 		}
-		err = v.print(cmd.OutOrStdout(), noting(s.problem, v.Notes), tolerance, reached)
+		err = v.print(cmd.OutOrStdout(), noting(s.problem, v.Notes), tolerance)
 	}
 	if err == nil && f.tolerance.given && !v.Meets(tolerance) {
 		return exitAbove
@@ -196,20 +193,13 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 }
 
 // byState returns the verdict of the method fidelity, if that meets the tolerance and the one of auto does not.
-// A run goes on with that method in the same case.
 func (f *verifyFlags) byState(ctx context.Context, s subject, v *verdict) *verdict {
-	t, tolerance := s.problem.Target, f.tolerance.value
-	if t.Kind != problem.State || t.Method != problem.Auto || v.Meets(tolerance) || v.ExactInfidelity == nil ||
-		*v.ExactInfidelity > tolerance || *v.Infidelity == *v.ExactInfidelity {
-		return v
-	}
-	var err error
-	s.problem, err = s.problem.With("target.method=" + string(problem.Fidelity))
-	if err != nil {
+	s.problem = v.ByState(s.problem, f.tolerance.value)
+	if s.problem == nil {
 		return v
 	}
 	other, err := f.score(ctx, s)
-	if err != nil || !other.Meets(tolerance) {
+	if err != nil || !other.Meets(f.tolerance.value) {
 		return v
 	}
 	other.Notes = append(other.Notes, fmt.Sprintf("J is the state's own infidelity here, as with target.method = "+
@@ -248,13 +238,13 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	}, nil
 }
 
-func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64, reached bool) error {
+func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64) error {
 	var out summary
 	text := "J is above the tolerance"
 	if tolerance == 0 {
 		j, _ := v.Judged()
 		text = fmt.Sprintf("J is %.3g with its noise", *j)
-	} else if reached {
+	} else if v.IsWithin(tolerance) {
 		text = "J meets the tolerance"
 	}
 	if v.IsEstimated() {

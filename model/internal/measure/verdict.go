@@ -73,6 +73,21 @@ func (r *Report) Meets(tolerance float64) bool {
 	return r.Judged() <= tolerance && len(r.Violations) == 0 && r.Shortfall(tolerance) == ""
 }
 
+// ByState returns the problem with the method fidelity, if a pulse misses the tolerance by the target operator of the
+// method auto although its state meets it. Otherwise it is nil. A run goes on with that method in the same case.
+func (r *Report) ByState(p *problem.Problem, tolerance float64) *problem.Problem {
+	exact := r.Clean.Infidelity
+	if p.Target.Kind != problem.State || p.Target.Method != problem.Auto || r.Meets(tolerance) || exact == nil ||
+		exact.Value > tolerance || r.Clean.J == nil || r.Clean.J.Value == exact.Value {
+		return nil
+	}
+	other, err := p.With("target.method=" + string(problem.Fidelity))
+	if err != nil {
+		return nil
+	}
+	return other
+}
+
 // Shortfall says in a phrase why the pulse does not solve the problem, if its target
 // is out of reach, or if J meets the tolerance and the state or gate is wrong. Otherwise it is "".
 func (r *Report) Shortfall(tolerance float64) string {
