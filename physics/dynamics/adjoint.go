@@ -18,59 +18,14 @@ import (
 // It serves any algebra or span of up to algebra.MaxDimension elements, and its
 // memory does not grow with the number of bins.
 type Adjoint struct {
-	algebra  *algebra.Algebra
-	layout   *adjoint.Layout
-	terms    termList
-	drift    []weightedTerm
-	controls [][]weightedTerm
-	exact    *adjoint.Table[float64]
-	rough    func() *adjoint.Table[float32]
+	hamiltonian
+	algebra *algebra.Algebra
+	layout  *adjoint.Layout
+	exact   *adjoint.Table[float64]
+	rough   func() *adjoint.Table[float32]
 	// places says where each term is in a vector. It is nil if the algebra lacks
 	// one that matters. A term that moves nothing has the place of a constant zero.
 	places []int
-}
-
-// termList numbers distinct strings.
-type termList struct {
-	strings []pauli.String
-	numbers map[pauli.String]int
-}
-
-// weightedTerm is a multiple of a string of a termList.
-type weightedTerm struct {
-	number int
-	coeff  float64
-}
-
-func newTermList(strings []pauli.String) termList {
-	l := termList{strings, make(map[pauli.String]int, len(strings))}
-	for g, s := range strings {
-		l.numbers[s] = g
-	}
-	return l
-}
-
-// split returns the terms of an operator that are in the list.
-func (l termList) split(operator pauli.Sum) (terms []weightedTerm) {
-	for _, t := range operator {
-		if g, ok := l.numbers[t.String]; ok {
-			terms = append(terms, weightedTerm{g, t.Coeff})
-		}
-	}
-	return terms
-}
-
-func addTerms(weights []float64, scale float64, terms []weightedTerm) {
-	for _, t := range terms {
-		weights[t.number] += scale * t.coeff
-	}
-}
-
-func dotTerms(weights []float64, terms []weightedTerm) (sum float64) {
-	for _, t := range terms {
-		sum += weights[t.number] * t.coeff
-	}
-	return sum
 }
 
 // NewAdjoint returns the engine for operators in alg, which commutators with the
@@ -80,7 +35,7 @@ func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
 		return nil, fmt.Errorf("the algebra has %d elements, %d more than the adjoint engine's limit of %d",
 			d, d-algebra.MaxDimension, algebra.MaxDimension)
 	}
-	e := &Adjoint{algebra: alg, terms: newTermList(sys.Terms())}
+	e := &Adjoint{algebra: alg, hamiltonian: newHamiltonian(newTermList(sys.Terms()), sys)}
 	err := adjoint.Fits(alg, e.terms.strings)
 	if err != nil {
 		return nil, err
@@ -93,7 +48,6 @@ func NewAdjoint(alg *algebra.Algebra, sys physics.System) (*Adjoint, error) {
 	e.rough = sync.OnceValue(func() *adjoint.Table[float32] {
 		return adjoint.NewTable[float32](e.layout, e.terms.strings)
 	})
-	e.setCoefficients(sys)
 	e.places = make([]int, len(e.terms.strings))
 	for g, s := range e.terms.strings {
 		if i, ok := alg.Index(s); ok {
@@ -113,15 +67,8 @@ func (e *Adjoint) For(sys physics.System) (*Adjoint, error) {
 		return NewAdjoint(e.algebra, sys)
 	}
 	other := *e
-	other.setCoefficients(sys)
+	other.hamiltonian = newHamiltonian(e.terms, sys)
 	return &other, nil
-}
-
-func (e *Adjoint) setCoefficients(sys physics.System) {
-	e.drift, e.controls = e.terms.split(sys.Drift), nil
-	for _, control := range sys.Controls {
-		e.controls = append(e.controls, e.terms.split(control))
-	}
 }
 
 // closedTable returns the table of terms that keep the algebra to itself.
@@ -137,34 +84,30 @@ func (e *Adjoint) closedTable(terms []pauli.String) (*adjoint.Table[float64], er
 // Evolve implements Engine.
 func (e *Adjoint) Evolve(p physics.Pulse, operator []float64, threads int) []float64 {
 	v := e.layout.Pack(operator)
-	newAdjointWalker(e, e.exact, threads, nil).forward(p, [][]float64{v})
+	newAdjointWalker(&e.hamiltonian, e.exact, threads, nil).forward(p, [][]float64{v})
 	return e.layout.Unpack(v)
 }
 
 // adjointWalker takes vectors through the bins of a pulse.
 type adjointWalker[T simd.Float] struct {
 	*adjoint.Stepper[T]
-	engine  *Adjoint
+	*hamiltonian
 	weights []float64 // of the terms, in the present bin
 }
 
 func newAdjointWalker[T simd.Float](
-	e *Adjoint, table *adjoint.Table[T], threads int, stop *atomic.Bool,
+	h *hamiltonian, table *adjoint.Table[T], threads int, stop *atomic.Bool,
 ) *adjointWalker[T] {
 	stepper := adjoint.NewStepper(table, threads)
 	stepper.Stop = stop
-	return &adjointWalker[T]{stepper, e, make([]float64, len(e.terms.strings))}
+	return &adjointWalker[T]{stepper, h, make([]float64, len(h.terms.strings))}
 }
 
 func isSet(stop *atomic.Bool) bool { return stop != nil && stop.Load() }
 
 // enter sets the step to a bin, with the direction 1 or -1.
 func (w *adjointWalker[T]) enter(p physics.Pulse, bin int, direction float64) {
-	clear(w.weights)
-	addTerms(w.weights, 1, w.engine.drift)
-	for k, u := range p.Row(bin) {
-		addTerms(w.weights, u, w.engine.controls[k])
-	}
+	w.weigh(w.weights, p, bin)
 	w.Set(w.weights, direction*p.Width(bin))
 }
 

@@ -122,28 +122,23 @@ func (g *adjointGoal) addTarget(e *Adjoint, state []float64, initialNorm float64
 
 // setGate sets the targets to the initial operators as the gate leaves them.
 func (g *adjointGoal) setGate(e *Adjoint, gate pauli.Sum, threads int, stop *atomic.Bool) error {
-	terms := newTermList(pauli.Strings(gate))
-	if _, err := e.placesOf(terms.strings); err != nil {
+	terms := pauli.Strings(gate)
+	if _, err := e.placesOf(terms); err != nil {
 		return err
 	}
-	table, err := e.closedTable(terms.strings)
+	table, err := e.closedTable(terms)
 	if err != nil {
 		return err
 	}
-	weights := make([]float64, len(terms.strings))
-	addTerms(weights, 1, terms.split(gate))
 	g.targets = make([][]float64, len(g.initial))
 	steppers := make([]*adjoint.Stepper[float64], max(threads, 1))
 	parallel.For(threads, len(g.targets), func(worker, c int) {
 		if steppers[worker] == nil {
-			steppers[worker] = adjoint.NewStepper(table, 1)
-			steppers[worker].Set(weights, 1)
+			steppers[worker] = gateStepper(table, gate, stop)
 		}
 		g.targets[c] = adjoint.NewVector[float64](e.layout)
 		addInitial(g, g.targets[c], 1, c)
-		if !isSet(stop) {
-			steppers[worker].Advance(g.targets[c])
-		}
+		steppers[worker].Advance(g.targets[c])
 	})
 	return nil
 }

@@ -1,6 +1,7 @@
 package dynamics
 
 import (
+	"sync"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
@@ -40,26 +41,14 @@ func (e *Adjoint) Objective(goal Goal, options Options) (Objective, error) {
 	if err != nil {
 		return nil, err
 	}
-	var exact *adjointWalkers[float64]
-	exactWalkers := func() *adjointWalkers[float64] {
-		if exact == nil {
-			exact = newAdjointWalkers(e, e.exact, len(g.targets), threads, options.Stop)
-		}
-		return exact
-	}
+	exact := sync.OnceValue(func() *adjointWalkers[float64] {
+		return newAdjointWalkers(e, e.exact, len(g.targets), threads, options.Stop)
+	})
 	if options.Rough {
-		return newAdjointObjective(e, g, newAdjointWalkers(e, e.rough(), len(g.targets), threads, options.Stop),
-			exactWalkers), nil
+		rough := newAdjointWalkers(e, e.rough(), len(g.targets), threads, options.Stop)
+		return &adjointObjective[float32]{engine: e, goal: g, walkers: rough, exact: exact}, nil
 	}
-	return newAdjointObjective(e, g, exactWalkers(), exactWalkers), nil
-}
-
-func newAdjointObjective[T simd.Float](
-	e *Adjoint, g *adjointGoal, walkers *adjointWalkers[T], exact func() *adjointWalkers[float64],
-) *adjointObjective[T] {
-	return &adjointObjective[T]{
-		engine: e, goal: g, walkers: walkers, exact: exact, means: make([]float64, len(e.terms.strings)),
-	}
+	return &adjointObjective[float64]{engine: e, goal: g, walkers: exact(), exact: exact}, nil
 }
 
 func (o *adjointObjective[T]) Evaluate(p physics.Pulse, gradient *Gradient) Score {
@@ -126,7 +115,8 @@ func (o *adjointObjective[T]) differentiate(p physics.Pulse, gradient *Gradient)
 func (o *adjointObjective[T]) start() {
 	e, g := o.engine, o.goal
 	if o.whole == nil {
-		o.whole, o.moving = newAdjointWalker(e, o.walkers.table, o.walkers.threads, o.walkers.stop), newVectors[T](e, 1)
+		o.whole = newAdjointWalker(&e.hamiltonian, o.walkers.table, o.walkers.threads, o.walkers.stop)
+		o.moving, o.means = newVectors[T](e, 1), make([]float64, len(e.terms.strings))
 		if e.places != nil && !g.dense {
 			o.bracket = adjoint.NewStepper(adjoint.NewTable[T](e.layout, g.terms.strings), 1)
 		} else {
@@ -202,19 +192,15 @@ func newAdjointWalkers[T simd.Float](
 ) *adjointWalkers[T] {
 	c := &adjointWalkers[T]{table: table, threads: threads, stop: stop, vectors: newVectors[T](e, conditions)}
 	for range min(threads, conditions) {
-		c.walkers = append(c.walkers, newAdjointWalker(e, table, threads/conditions, stop))
+		c.walkers = append(c.walkers, newAdjointWalker(&e.hamiltonian, table, threads/conditions, stop))
 	}
 	return c
 }
 
-func (c *adjointWalkers[T]) walk(
-	p physics.Pulse,
-	vectors [][]T,
-	direction func(*adjointWalker[T], physics.Pulse, [][]T),
-) {
+func (c *adjointWalkers[T]) walk(p physics.Pulse, vectors [][]T, way func(*adjointWalker[T], physics.Pulse, [][]T)) {
 	n := len(c.walkers)
 	parallel.For(n, n, func(_, i int) {
-		direction(c.walkers[i], p, vectors[len(vectors)*i/n:len(vectors)*(i+1)/n])
+		way(c.walkers[i], p, vectors[len(vectors)*i/n:len(vectors)*(i+1)/n])
 	})
 }
 

@@ -35,11 +35,9 @@ type LindbladGoal struct {
 // string adds none, as it only damps those that it anticommutes with, and nor does a
 // Hermitian one within the algebra. Most others lead to all 4ⁿ. It is safe for concurrent use.
 type Lindblad struct {
-	channel  *adjoint.Channel
-	goal     LindbladGoal
-	terms    termList
-	drift    []weightedTerm
-	controls [][]weightedTerm
+	hamiltonian
+	channel *adjoint.Channel
+	goal    LindbladGoal
 	// unitary is the table without the jumps.
 	unitary func() *adjoint.Table[float64]
 	aims    *lindbladAims
@@ -67,7 +65,7 @@ func NewLindblad(ctx context.Context, sys physics.System, jumps []Jump, goal Lin
 			return nil, fmt.Errorf("a jump has the rate %v, which is negative or not finite", jump.Rate)
 		}
 	}
-	l := &Lindblad{goal: goal, terms: newTermList(sys.Terms()), aims: &lindbladAims{}}
+	l := &Lindblad{hamiltonian: newHamiltonian(newTermList(sys.Terms()), sys), goal: goal, aims: &lindbladAims{}}
 	var seeds []pauli.String
 	for _, operator := range goal.ends() {
 		for _, t := range operator {
@@ -82,7 +80,7 @@ func NewLindblad(ctx context.Context, sys physics.System, jumps []Jump, goal Lin
 	l.unitary = sync.OnceValue(func() *adjoint.Table[float64] {
 		return adjoint.NewTable[float64](l.channel.Layout(), l.terms.strings)
 	})
-	return l.For(sys)
+	return l, nil
 }
 
 // ends returns the targets, or for a gate the operators that it turns into them.
@@ -113,10 +111,7 @@ func (l *Lindblad) For(sys physics.System) (*Lindblad, error) {
 		}
 	}
 	other := *l
-	other.drift, other.controls = l.terms.split(sys.Drift), nil
-	for _, control := range sys.Controls {
-		other.controls = append(other.controls, l.terms.split(control))
-	}
+	other.hamiltonian = newHamiltonian(l.terms, sys)
 	return &other, nil
 }
 
@@ -126,29 +121,18 @@ func (l *Lindblad) Strings() []pauli.String { return slices.Clone(l.channel.Elem
 // Evolve returns the expectation values of the Strings after a pulse, given those before it. It returns nil for a
 // pulse that is not finite, or too strong to follow.
 func (l *Lindblad) Evolve(p physics.Pulse, values []float64, threads int) []float64 {
-	layout := l.channel.Layout()
-	w := &lindbladWalker{
-		Lindblad: l, flow: l.channel.NewFlow(threads), weights: make([]float64, len(l.terms.strings)),
-		pulse: p, bin: -1,
-	}
+	w := l.newWalker(threads, nil)
 	bins, ok := w.cut(p)
 	if !ok {
 		return nil
 	}
-	w.bins = bins
-	v := adjoint.NewVector[float64](layout)
-	for i, value := range values {
-		v[layout.Place(i)] = value
-	}
+	w.pulse, w.bins, w.bin = p, bins, -1
+	v := l.channel.Layout().Pack(values)
 	for piece := range bins {
 		w.enter(piece)
 		w.flow.Advance(v)
 	}
-	after := make([]float64, len(values))
-	for i := range after {
-		after[i] = v[layout.Place(i)]
-	}
-	return after
+	return l.channel.Layout().Unpack(v)
 }
 
 // multiplyAddSeconds is the time of one entry of a sparse product, on a core with vector kernels.
@@ -175,15 +159,6 @@ func (l *Lindblad) Estimate(p physics.Pulse) (seconds, bytes float64) {
 	return seconds, l.channel.Bytes() + history + (2*conditions+4*together+series)*vector
 }
 
-// weigh sets the weights of the terms in a bin.
-func (l *Lindblad) weigh(weights []float64, p physics.Pulse, bin int) {
-	clear(weights)
-	addTerms(weights, 1, l.drift)
-	for k, u := range p.Row(bin) {
-		addTerms(weights, u, l.controls[k])
-	}
-}
-
 // aim makes the goal's vectors unless they exist, and reports whether they do: options may stop it.
 func (l *Lindblad) aim(options Options) bool {
 	a, layout := l.aims, l.channel.Layout()
@@ -196,7 +171,8 @@ func (l *Lindblad) aim(options Options) bool {
 		addTerms(target, 1, l.placed(end, scale))
 		if l.goal.To == nil {
 			if gate == nil {
-				gate = l.gateStepper(options)
+				table := adjoint.NewTable[float64](layout, pauli.Strings(l.goal.Gate))
+				gate = gateStepper(table, l.goal.Gate, options.Stop)
 			}
 			gate.Advance(target)
 		}
@@ -216,14 +192,4 @@ func (l *Lindblad) placed(operator pauli.Sum, scale float64) (terms []weightedTe
 		}
 	}
 	return terms
-}
-
-func (l *Lindblad) gateStepper(options Options) *adjoint.Stepper[float64] {
-	terms := newTermList(pauli.Strings(l.goal.Gate))
-	weights := make([]float64, len(terms.strings))
-	addTerms(weights, 1, terms.split(l.goal.Gate))
-	stepper := adjoint.NewStepper(adjoint.NewTable[float64](l.channel.Layout(), terms.strings), 1)
-	stepper.Stop = options.Stop
-	stepper.Set(weights, 1)
-	return stepper
 }

@@ -44,10 +44,7 @@ func (o *lindbladObjective) prepare() bool {
 	if o.walkers == nil && o.aim(o.options) {
 		threads, groups := max(o.options.Threads, 1), (len(o.goal.From)+lindbladGroup-1)/lindbladGroup
 		for range min(threads, groups) {
-			o.walkers = append(o.walkers, &lindbladWalker{
-				Lindblad: o.Lindblad, stop: o.options.Stop, flow: o.channel.NewFlow(threads / groups),
-				weights: make([]float64, len(o.terms.strings)), slopes: make([]float64, len(o.terms.strings)),
-			})
+			o.walkers = append(o.walkers, o.newWalker(threads/groups, o.options.Stop))
 		}
 	}
 	return o.walkers != nil
@@ -116,7 +113,9 @@ func (o *lindbladObjective) Calibrate(coarse, fine physics.Pulse) float64 {
 			o.shifted[c] = adjoint.NewVector[float64](o.channel.Layout())
 			copy(o.shifted[c], o.aims.targets[c])
 		}
-		o.walkers[i].shift(o.shifted[from:to], coarse, fine)
+		w := newAdjointWalker(&o.hamiltonian, o.unitary(), 1, o.options.Stop)
+		w.backward(fine, o.shifted[from:to])
+		w.forward(coarse, o.shifted[from:to])
 	})
 	o.offset = exact - o.Evaluate(coarse, nil).Infidelity
 	return exact
@@ -141,6 +140,13 @@ type lindbladWalker struct {
 	fronts  [lindbladGroup]adjoint.Front
 	// gradient is that of the sum of the group's overlaps.
 	gradient Gradient
+}
+
+func (l *Lindblad) newWalker(threads int, stop *atomic.Bool) *lindbladWalker {
+	return &lindbladWalker{
+		Lindblad: l, stop: stop, flow: l.channel.NewFlow(threads),
+		weights: make([]float64, len(l.terms.strings)), slopes: make([]float64, len(l.terms.strings)),
+	}
 }
 
 // cut returns the bin of each piece of a pulse, unless that is not finite or has too many.
@@ -278,24 +284,5 @@ func (w *lindbladWalker) retreat(observables, states [][]float64, piece int) {
 	w.gradient.Duration += w.flow.Collect(w.slopes) / w.pulse.Duration()
 	for k, control := range w.controls {
 		w.gradient.Amplitudes[w.bin*len(w.controls)+k] += dotTerms(w.slopes, control)
-	}
-}
-
-// shift takes vectors back through fine and forward through coarse, without the jumps.
-func (w *lindbladWalker) shift(vectors [][]float64, coarse, fine physics.Pulse) {
-	stepper := adjoint.NewStepper(w.unitary(), 1)
-	stepper.Stop = w.stop
-	step := func(p physics.Pulse, bin int, direction float64) {
-		w.weigh(w.weights, p, bin)
-		stepper.Set(w.weights, direction*p.Width(bin))
-		for _, v := range vectors {
-			stepper.Advance(v)
-		}
-	}
-	for bin := fine.Bins() - 1; bin >= 0 && !isSet(w.stop); bin-- {
-		step(fine, bin, -1)
-	}
-	for bin := 0; bin < coarse.Bins() && !isSet(w.stop); bin++ {
-		step(coarse, bin, 1)
 	}
 }
