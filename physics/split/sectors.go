@@ -40,18 +40,11 @@ func FindSectors(qubits int, terms []pauli.String) *Sectors {
 // finer returns the split by more strings, which commute with the terms, the old
 // strings and each other. Those that are products of earlier ones are left out.
 func (s *Sectors) finer(more []pauli.String) *Sectors {
-	f := &Sectors{qubits: s.qubits, terms: s.terms}
-	var independent gf2.Span
-	for _, c := range slices.Concat(s.conserved, more) {
-		if independent.Add(gf2.Vector(c), len(f.conserved)) == nil {
-			f.conserved = append(f.conserved, c)
-		}
-	}
-	if s.tapered != nil && len(f.conserved) == len(s.conserved) {
+	conserved := gf2.Independent(slices.Concat(s.conserved, more), gf2.Vector)
+	if s.tapered != nil && len(conserved) == len(s.conserved) {
 		return s
 	}
-	f.tapered = ground.NewSectors(f.qubits, f.terms, f.conserved)
-	return f
+	return &Sectors{s.qubits, s.terms, conserved, ground.NewSectors(s.qubits, s.terms, conserved)}
 }
 
 // Conserved returns the strings, which are independent. n of them make 2ⁿ sectors.

@@ -26,10 +26,7 @@ func catLevel(qubits int, operator pauli.Sum, width float64) (ket.Ket, energies)
 	}
 	e := energies{lowest: -operator.Bound(), next: math.NaN()}
 	if independent {
-		e.next = math.Inf(1)
-		for _, t := range operator {
-			e.next = min(e.next, e.lowest+2*math.Abs(t.Coeff))
-		}
+		e.next = e.lowest + group.Gap(operator)
 	}
 	for _, axis := range []pauli.Axis{pauli.Z, pauli.X, pauli.Y} {
 		if k := catAlong(qubits, group, axis); k != nil {

@@ -3,12 +3,11 @@ package states
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/cmplxs"
 
-	"github.com/liepulse/liepulse/physics/internal/gf2"
+	"github.com/liepulse/liepulse/physics/internal/stabiliser"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/states/internal/basis"
 	"github.com/liepulse/liepulse/physics/states/internal/evolve"
@@ -155,20 +154,12 @@ type stabilisersEnd struct {
 // takeStabilisers makes the end a stabilisersEnd, if the Hamiltonian's terms are independent and commute.
 func (t *target) takeStabilisers() bool {
 	h := t.goal.Hamiltonian
-	var span gf2.Span
-	lowest, gap := 0.0, math.Inf(1)
-	for i, term := range h {
-		if span.Add(gf2.Vector(term.String), i) != nil || slices.ContainsFunc(h[:i], func(other pauli.Term) bool {
-			return !other.String.Commutes(term.String)
-		}) {
-			return false
-		}
-		lowest, gap = lowest-math.Abs(term.Coeff), min(gap, 2*math.Abs(term.Coeff))
-	}
-	if !t.basis.IsWhole() || gap <= t.goal.width(h) {
+	group, _ := stabiliser.OfOperator(h, t.goal.width(h))
+	gap := group.Gap(h)
+	if !t.basis.IsWhole() || gap == 0 {
 		return false
 	}
-	t.end, t.energies = stabilisersEnd{t.basis, h}, energies{lowest, lowest + gap, true}
+	t.end, t.energies = stabilisersEnd{t.basis, h}, energies{-h.Bound(), gap - h.Bound(), true}
 	return true
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/big"
 	"math/bits"
 	"math/cmplx"
 	"slices"
@@ -197,22 +198,17 @@ func reflection(sites, sum int) []int {
 // conservedStrings returns those of the three parities that are conserved, and on few
 // sites also generators of all strings that are. They act on the sites of two levels.
 func (t *target) conservedStrings() (conserved []pauli.String) {
-	n, terms, firsts := len(t.sites), t.system.Terms(), t.sites.FirstQubits()
+	n, clashes, firsts := len(t.sites), gf2.Clashes(t.system.Terms()), t.sites.FirstQubits()
 	var singles []pauli.String
-	var patterns gf2.Span
 	for site := 0; site < n && n <= MaxQubits; site++ {
-		if t.sites[site] > 2 {
-			continue
-		}
-		for _, axis := range []pauli.Axis{pauli.Z, pauli.X} {
-			singles = append(singles, pauli.Single(site, axis))
-			pattern := gf2.Pattern(pauli.Single(firsts[site], axis), terms)
-			if relation := patterns.Add(pattern, len(singles)-1); relation != nil {
-				s, _ := gf2.Product(singles, relation)
-				conserved = append(conserved, s)
-			}
+		if t.sites[site] == 2 {
+			singles = append(singles, pauli.Single(site, pauli.Z), pauli.Single(site, pauli.X))
 		}
 	}
+	conserved = gf2.Kernel(singles, func(single pauli.String) *big.Int {
+		site := single.Qubits() - 1
+		return clashes(pauli.Single(firsts[site], single.At(site)))
+	})
 	for _, axis := range []pauli.Axis{pauli.Z, pauli.X, pauli.Y} {
 		if s := everywhere(n, axis); t.goal.Levels == nil && t.conserves(s) && !slices.Contains(conserved, s) {
 			conserved = append(conserved, s)

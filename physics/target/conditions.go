@@ -188,26 +188,18 @@ func modeFlips(f *algebra.Fermions, terms []pauli.String, qubits int) (flips []p
 
 // siteFlips returns single-site strings that no conserved product of the terms
 // commutes with all of. It prefers those with small spans.
-func siteFlips(terms []pauli.String, qubits int) (flips []pauli.String) {
+func siteFlips(terms []pauli.String, qubits int) []pauli.String {
 	centre := gf2.Centre(terms)
 	if len(centre) == 0 {
 		return nil
 	}
-	finder, sizes := clash.New(terms), map[pauli.String]int{}
-	candidates := slices.DeleteFunc(singles(qubits), func(s pauli.String) bool {
-		return gf2.Pattern(s, centre).Sign() == 0
-	})
+	finder, flipped, sizes := clash.New(terms), gf2.Clashes(centre), map[pauli.String]int{}
+	candidates := slices.DeleteFunc(singles(qubits), func(s pauli.String) bool { return flipped(s).Sign() == 0 })
 	for _, s := range candidates {
 		sizes[s] = spanSize(s, terms, finder)
 	}
 	slices.SortStableFunc(candidates, func(a, b pauli.String) int { return cmp.Compare(sizes[a], sizes[b]) })
-	var patterns gf2.Span
-	for i, s := range candidates {
-		if patterns.Add(gf2.Pattern(s, centre), i) == nil {
-			flips = append(flips, s)
-		}
-	}
-	return flips
+	return gf2.Independent(candidates, flipped)
 }
 
 // spanSize counts the strings that commutators with the terms lead to from s, up to a limit.

@@ -9,7 +9,6 @@ import (
 	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/gauss"
 	"github.com/liepulse/liepulse/physics/internal/ground"
-	"github.com/liepulse/liepulse/physics/internal/skew"
 	"github.com/liepulse/liepulse/physics/internal/stabiliser"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
@@ -87,15 +86,12 @@ func Fidelity(p Problem, from State) (Excess, error) {
 	if err != nil {
 		return e, err
 	}
-	to := State{Qubits: from.Qubits, Operator: p.Hamiltonian, Window: p.Window}
-	if g, whole := to.group(); whole && g.Rank() == len(p.Hamiltonian) {
-		e.Unit = math.Inf(1)
-		for _, t := range p.Hamiltonian {
-			e.Unit = min(e.Unit, 2*math.Abs(t.Coeff))
-		}
+	group, _ := stabiliser.OfOperator(p.Hamiltonian, p.Window)
+	if gap := group.Gap(p.Hamiltonian); gap > 0 {
+		e.Unit = gap
 		return e, nil
 	}
-	level := to.vectorLevel()
+	level := State{Qubits: from.Qubits, Operator: p.Hamiltonian, Window: p.Window}.vectorLevel()
 	if level == nil || math.IsInf(level.E1, 1) {
 		return e, errors.New("the Hamiltonian's two lowest energies cannot be had: " +
 			"it is not one of free fermions or a set of stabilisers, and has too many qubits to solve for")
@@ -147,12 +143,7 @@ func Faithful(p Problem) bool {
 		if err != nil {
 			return false
 		}
-		var forms []skew.Form
-		for _, modes := range space.Components() {
-			energies, sign := skew.Energies(skew.Block(a, modes))
-			forms = append(forms, skew.Form{Energies: energies, Sign: sign})
-		}
-		level, err := space.Ground(forms, max(ground.Resolution(operator), p.Window))
+		level, err := space.Ground(space.Spectra(a), max(ground.Resolution(operator), p.Window))
 		if err != nil || !level.IsSingle() || i == 0 && !level.IsEven() {
 			return false
 		}

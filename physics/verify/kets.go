@@ -33,7 +33,7 @@ func stateFigures(ctx context.Context, qubits int, goal Goal, move func(states [
 	}
 	states, ends := vectors(goal.FromKets), vectors(goal.ToKets)
 	if len(ends) == 0 {
-		return ground.Given(ctx, qubits, states, goal.Hamiltonian, goal.Window, move)
+		return ground.Given(ctx, qubits, states, false, goal.Hamiltonian, goal.Window, move)
 	}
 	var err error
 	if len(states) == 0 {

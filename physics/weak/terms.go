@@ -39,9 +39,8 @@ func (p Problem) Degrees(strings []pauli.String) []int {
 
 // translator writes strings in the modes of one sector.
 type translator struct {
-	algebra    *algebra.Algebra
-	space      *gauss.Space
-	factoriser *gauss.Factoriser
+	algebra *algebra.Algebra
+	space   *gauss.Space
 	// sector is nil for a system that is free as it is.
 	sector    *split.Sector
 	conserved []pauli.String
@@ -64,7 +63,7 @@ func (t translator) products(s pauli.String) []gauss.Product {
 	if a, b, own, ok := t.algebra.Fermions().Pair(s); ok {
 		return []gauss.Product{{Modes: []int{a, b}, Sign: sign * own}}
 	}
-	products := t.factoriser.Products(s)
+	products := t.space.Products(s)
 	for i := range products {
 		products[i].Sign *= sign
 	}

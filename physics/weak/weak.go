@@ -153,7 +153,7 @@ func (p Problem) translators() []translator {
 		qubits = p.Sectors[0].Qubits()
 	}
 	space := gauss.NewSpace(p.Algebra.Fermions(), qubits)
-	whole := translator{algebra: p.Algebra, space: space, factoriser: space.Factoriser()}
+	whole := translator{algebra: p.Algebra, space: space}
 	if len(p.Sectors) == 0 {
 		return []translator{whole}
 	}

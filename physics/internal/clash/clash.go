@@ -75,61 +75,51 @@ func (f *Finder) With(s pauli.String) []int {
 // component, and each generator but a component's first after a neighbour.
 func Connected(generators []pauli.String) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
-		finder, seen := New(generators), make([]bool, len(generators))
-		component, unseen := 0, len(generators)
-		for first := range generators {
-			if seen[first] {
-				continue
-			}
-			seen[first], unseen = true, unseen-1
-			for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
-				if !yield(component, queue[0]) {
-					return
-				}
-				if unseen == 0 {
-					continue
-				}
-				for _, g := range finder.With(generators[queue[0]]) {
-					if !seen[g] {
-						seen[g], unseen = true, unseen-1
-						queue = append(queue, g)
-					}
-				}
-			}
-			component++
-		}
+		finder := New(generators)
+		walk(len(generators), func(i int) []int { return finder.With(generators[i]) }, yield)
 	}
 }
 
 // Overlapping is Connected for the graph in which strings that share a site are neighbours.
 func Overlapping(strings []pauli.String) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
-		at, seen := make([][]int, pauli.Qubits(strings)), make([]bool, len(strings))
+		at := make([][]int, pauli.Qubits(strings))
 		for i, s := range strings {
 			for site := range s.Factors() {
 				at[site] = append(at[site], i)
 			}
 		}
-		component := 0
-		for first := range strings {
-			if seen[first] {
+		walk(len(strings), func(i int) (neighbours []int) {
+			for site := range strings[i].Factors() {
+				neighbours, at[site] = append(neighbours, at[site]...), nil // each site counts once
+			}
+			return neighbours
+		}, yield)
+	}
+}
+
+// walk yields the components of a graph with so many nodes, each breadth first.
+func walk(nodes int, neighbours func(node int) []int, yield func(component, node int) bool) {
+	seen, unseen, component := make([]bool, nodes), nodes, 0
+	for first := range nodes {
+		if seen[first] {
+			continue
+		}
+		seen[first], unseen = true, unseen-1
+		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+			if !yield(component, queue[0]) {
+				return
+			}
+			if unseen == 0 {
 				continue
 			}
-			seen[first] = true
-			for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
-				if !yield(component, queue[0]) {
-					return
-				}
-				for site := range strings[queue[0]].Factors() {
-					for _, i := range at[site] {
-						if !seen[i] {
-							seen[i], queue = true, append(queue, i)
-						}
-					}
-					at[site] = nil
+			for _, next := range neighbours(queue[0]) {
+				if !seen[next] {
+					seen[next], unseen = true, unseen-1
+					queue = append(queue, next)
 				}
 			}
-			component++
 		}
+		component++
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/internal/skew"
 )
 
@@ -121,14 +120,10 @@ func (s *Space) GateInfidelity(r, exponent *mat.Dense) (float64, error) {
 
 	logs, factors := make([]float64, 1<<len(s.relations)), make([]complex128, 1<<len(s.relations))
 	for choice := range logs {
-		set := new(big.Int)
-		factors[choice] = 1
-		for i := range gf2.Ones(big.NewInt(int64(choice))) {
-			set.Xor(set, s.relations[i].components)
-			factors[choice] *= complex(s.relations[i].sign, 0)
-		}
+		relation := s.combine(choice)
+		factors[choice] = complex(relation.sign, 0)
 		for c := range count {
-			if set.Bit(c) == 0 {
+			if relation.components.Bit(c) == 0 {
 				logs[choice] += cosines[c]
 				continue
 			}

@@ -9,6 +9,7 @@ import (
 	"math/big"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/liepulse/liepulse/physics/internal/gf2"
@@ -160,12 +161,8 @@ func (l *Level) Parities() []float64 {
 	free, _ := l.repair(l.fillings[0])
 	parities := make([]float64, len(l.forms))
 	for c, signs := range l.fill(l.fillings[0], free) {
-		if !l.space.even(c) {
-			continue
-		}
-		parities[c] = vacuumParity(len(signs), l.forms[c].Sign)
-		for _, sign := range signs {
-			parities[c] *= sign
+		if l.space.even(c) {
+			parities[c] = vacuumParity(len(signs), l.forms[c].Sign) * floats.Prod(signs)
 		}
 	}
 	return parities

@@ -15,27 +15,9 @@ type Product struct {
 	Sign  float64
 }
 
-// Factoriser writes strings as products of an algebra's elements. It is immutable.
-type Factoriser struct {
-	space    *Space
-	parities gf2.Span // labelled by component
-}
-
-// Factoriser returns that of the space.
-func (s *Space) Factoriser() *Factoriser {
-	f := &Factoriser{space: s}
-	for c := range s.components {
-		if parity, _, even := s.fermions.Parity(c); even {
-			f.parities.Add(gf2.Vector(parity), c)
-		}
-	}
-	return f
-}
-
-// Products returns the shortest ways to write q, of which a relation can make several. There is
+// Products returns the shortest ways to write q in elements, of which a relation can make several. There is
 // none if q changes a parity, or acts on qubits that the algebra leaves alone.
-func (f *Factoriser) Products(q pauli.String) []Product {
-	s := f.space
+func (s *Space) Products(q pauli.String) []Product {
 	// The support is right but for whole components.
 	set := gf2.Set(s.fermions.Support(q)...)
 	counts := make([]int, len(s.components))
@@ -53,7 +35,7 @@ func (f *Factoriser) Products(q pauli.String) []Product {
 	}
 	have, _ := s.multiply(set)
 	missing, _ := have.Mul(q)
-	rest, components := f.parities.Reduce(gf2.Vector(missing))
+	rest, components := s.parities.Reduce(gf2.Vector(missing))
 	if rest.Sign() != 0 {
 		return nil
 	}

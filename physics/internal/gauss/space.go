@@ -24,6 +24,7 @@ type Space struct {
 	components [][2]int
 	relations  []relation
 	member     []*big.Int // for each component, the relations that it is in
+	parities   gf2.Span   // labelled by component
 	// spare is the number of qubits that no element of the algebra acts on, after
 	// a change of basis. Each doubles every level.
 	spare int
@@ -39,7 +40,6 @@ type relation struct {
 func NewSpace(f *algebra.Fermions, qubits int) *Space {
 	s := &Space{fermions: f, components: f.Components(), spare: qubits}
 	parities, signs := make([]pauli.String, len(s.components)), make([]float64, len(s.components))
-	var independent gf2.Span
 	for c, modes := range s.components {
 		s.spare -= (modes[1] - modes[0]) / 2
 		s.member = append(s.member, new(big.Int))
@@ -48,7 +48,7 @@ func NewSpace(f *algebra.Fermions, qubits int) *Space {
 		if !even {
 			continue
 		}
-		if components := independent.Add(gf2.Vector(parities[c]), c); components != nil {
+		if components := s.parities.Add(gf2.Vector(parities[c]), c); components != nil {
 			_, phase := gf2.Product(parities, components) // 0 or 2: parities commute
 			r := relation{components: components, sign: float64(1 - phase)}
 			for m := range gf2.Ones(components) {
@@ -81,6 +81,25 @@ func (s *Space) Forms(a *mat.Dense) []skew.Form {
 		forms[c] = skew.Decompose(skew.Block(a, modes))
 	}
 	return forms
+}
+
+// Spectra is Forms without the bases, which is several times cheaper.
+func (s *Space) Spectra(a *mat.Dense) []skew.Form {
+	forms := make([]skew.Form, len(s.components))
+	for c, modes := range s.components {
+		forms[c].Energies, forms[c].Sign = skew.Energies(skew.Block(a, modes))
+	}
+	return forms
+}
+
+// combine returns the relation that follows from those whose bits are set in a number.
+func (s *Space) combine(choice int) relation {
+	all := relation{new(big.Int), 1}
+	for i := range gf2.Ones(big.NewInt(int64(choice))) {
+		all.components.Xor(all.components, s.relations[i].components)
+		all.sign *= s.relations[i].sign
+	}
+	return all
 }
 
 // vacuumParity returns the product of iγ(2k)γ(2k+1) in the vacuum of a form with

@@ -1,11 +1,5 @@
 package gauss
 
-import (
-	"math/big"
-
-	"github.com/liepulse/liepulse/physics/internal/gf2"
-)
-
 // Traceable reports whether the relations are few enough for Trace and GateInfidelity.
 func (s *Space) Traceable() bool { return len(s.relations) <= relationLimit }
 
@@ -16,14 +10,11 @@ func (s *Space) Related(component int) bool { return s.member[component].Sign() 
 // holds that factor's coefficient of the identity, and tops the same after
 // multiplying it by all the component's modes in order; it counts only where Related.
 func (s *Space) Trace(scalars, tops []float64) (trace complex128) {
-	for choice := range int64(1) << len(s.relations) {
-		set, term := new(big.Int), complex(1, 0)
-		for i := range gf2.Ones(big.NewInt(choice)) {
-			set.Xor(set, s.relations[i].components)
-			term *= complex(s.relations[i].sign, 0)
-		}
+	for choice := range 1 << len(s.relations) {
+		r := s.combine(choice)
+		term := complex(r.sign, 0)
 		for c, modes := range s.components {
-			if set.Bit(c) == 0 {
+			if r.components.Bit(c) == 0 {
 				term *= complex(scalars[c], 0)
 			} else { // the parity has a factor i for each pair of modes
 				term *= complex(tops[c], 0) * [4]complex128{1, 1i, -1, -1i}[(modes[1]-modes[0])/2%4]

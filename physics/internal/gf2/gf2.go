@@ -80,15 +80,17 @@ func Vector(s pauli.String) *big.Int {
 	return v
 }
 
-// Pattern returns the positions of the strings that anticommute with s.
-func Pattern(s pauli.String, strings []pauli.String) *big.Int {
-	v := new(big.Int)
-	for i, t := range strings {
-		if !s.Commutes(t) {
-			v.SetBit(v, i, 1)
+// Clashes returns the linear map from a string to the positions of those in a list that anticommute with it.
+func Clashes(strings []pauli.String) func(pauli.String) *big.Int {
+	return func(s pauli.String) *big.Int {
+		v := new(big.Int)
+		for i, t := range strings {
+			if !s.Commutes(t) {
+				v.SetBit(v, i, 1)
+			}
 		}
+		return v
 	}
-	return v
 }
 
 // Product returns p and k such that the chosen strings, in order, multiply to iᵏ p.
@@ -101,21 +103,32 @@ func Product(strings []pauli.String, chosen *big.Int) (p pauli.String, phase int
 	return p, phase % 4
 }
 
+// Independent returns, in order, the strings whose images under a linear map are independent of those before.
+func Independent(strings []pauli.String, image func(pauli.String) *big.Int) (independent []pauli.String) {
+	var images Span
+	for _, s := range strings {
+		if images.Add(image(s), len(independent)) == nil {
+			independent = append(independent, s)
+		}
+	}
+	return independent
+}
+
+// Kernel returns generators of those products of some independent strings that a linear map takes to zero.
+func Kernel(strings []pauli.String, image func(pauli.String) *big.Int) (kernel []pauli.String) {
+	var images Span
+	for i, s := range strings {
+		if relation := images.Add(image(s), i); relation != nil {
+			product, _ := Product(strings, relation)
+			kernel = append(kernel, product)
+		}
+	}
+	return kernel
+}
+
 // Centre returns independent generators of the products of strings that commute
 // with all of them, the identity aside.
 func Centre(strings []pauli.String) []pauli.String {
-	var basis, centre []pauli.String
-	var vectors, patterns Span
-	for _, s := range strings {
-		if vectors.Add(Vector(s), len(basis)) == nil {
-			basis = append(basis, s)
-		}
-	}
-	for i, s := range basis {
-		if relation := patterns.Add(Pattern(s, basis), i); relation != nil {
-			p, _ := Product(basis, relation)
-			centre = append(centre, p)
-		}
-	}
-	return centre
+	basis := Independent(strings, Vector)
+	return Kernel(basis, Clashes(basis))
 }

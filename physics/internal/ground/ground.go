@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/liepulse/liepulse/physics/algebra"
 	"github.com/liepulse/liepulse/physics/internal/gauss"
 	"github.com/liepulse/liepulse/physics/internal/hilbert"
 	"github.com/liepulse/liepulse/physics/internal/skew"
@@ -73,6 +74,16 @@ func (f Figures) with(infidelity, excess float64, err error) Figures {
 type Modes struct {
 	Forms      []skew.Form
 	Resolution float64
+}
+
+// Decompose returns the modes of an operator in an algebra that has Fermions. Its
+// only error is an *algebra.OutsideError.
+func Decompose(space *gauss.Space, alg *algebra.Algebra, operator pauli.Sum) (Modes, error) {
+	a, err := gauss.Matrix(alg, operator)
+	if err != nil {
+		return Modes{}, err
+	}
+	return Modes{Forms: space.Forms(a), Resolution: Resolution(operator)}, nil
 }
 
 // Fermions returns the figures of initial's ground state after the rotation r,
@@ -148,18 +159,11 @@ func Vectors(
 	if err != nil {
 		move = func([][]float64) error { return err }
 	}
-	return against(ctx, qubits, states, from.Degenerate, hamiltonian, window, move)
+	return Given(ctx, qubits, states, from.Degenerate, hamiltonian, window, move)
 }
 
-// Given is Vectors from the mean over some states, which it overwrites.
+// Given is Vectors from the mean over some states, which it overwrites. degenerate says that they are a level's.
 func Given(
-	ctx context.Context, qubits int, states [][]float64, hamiltonian pauli.Sum, window float64,
-	move func(states [][]float64) error,
-) Figures {
-	return against(ctx, qubits, states, false, hamiltonian, window, move)
-}
-
-func against(
 	ctx context.Context, qubits int, states [][]float64, degenerate bool, hamiltonian pauli.Sum, window float64,
 	move func(states [][]float64) error,
 ) Figures {

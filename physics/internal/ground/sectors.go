@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/liepulse/liepulse/physics/internal/skew"
 	"github.com/liepulse/liepulse/physics/proof"
 
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -66,16 +65,11 @@ func (s *Sectors) Level(sector *big.Int, operator pauli.Sum, resolution float64,
 	if err != nil {
 		return nil, err
 	}
-	var forms []skew.Form
+	forms := s.Space.Spectra
 	if modes {
-		forms = s.Space.Forms(a)
-	} else {
-		for _, component := range s.Space.Components() {
-			energies, sign := skew.Energies(skew.Block(a, component))
-			forms = append(forms, skew.Form{Energies: energies, Sign: sign})
-		}
+		forms = s.Space.Forms
 	}
-	level, err := s.Space.Ground(forms, resolution)
+	level, err := s.Space.Ground(forms(a), resolution)
 	if err != nil {
 		return nil, err
 	}

@@ -124,51 +124,13 @@ func scalar(factors ...Element) (log, sign float64) {
 			vectors = append(vectors, v...)
 		}
 	}
-	if count == 0 {
+	switch {
+	case count == 0:
 		return 0, sign
-	}
-	rows := mat.NewDense(count, len(vectors)/count, vectors)
-	log, orientation := pfaffian(skew.Mul(rows, skew.Transpose(rows)).RawMatrix().Data, count)
-	return log, sign * orientation
-}
-
-// pfaffian returns the logarithm of the size, and the sign, of the Pfaffian of the
-// antisymmetric matrix that has a's upper triangle. It is Parlett and Reid's
-// elimination with pivoting, and destroys a.
-func pfaffian(a []float64, n int) (log, sign float64) {
-	if n%2 == 1 { // only a rotation that is not finite gives that
+	case count%2 == 1: // only a rotation that is not finite gives that
 		return math.NaN(), math.NaN()
 	}
-	sign = 1
-	for k := 0; k < n; k += 2 {
-		first, second, best := a[k*n:(k+1)*n], a[(k+1)*n:(k+2)*n], k+1
-		for j := k + 2; j < n; j++ {
-			if math.Abs(first[j]) > math.Abs(first[best]) {
-				best = j
-			}
-		}
-		if best > k+1 {
-			sign, first[k+1], first[best], second[best] = -sign, first[best], first[k+1], -second[best]
-			for j := k + 2; j < best; j++ {
-				second[j], a[j*n+best] = -a[j*n+best], -second[j]
-			}
-			for j := best + 1; j < n; j++ {
-				second[j], a[best*n+j] = a[best*n+j], second[j]
-			}
-		}
-		pivot := first[k+1]
-		if pivot == 0 {
-			return math.Inf(-1), 0
-		}
-		log, sign = log+math.Log(math.Abs(pivot)), sign*math.Copysign(1, pivot)
-		for j := k + 2; j < n; j++ {
-			first[j] /= pivot
-		}
-		for i := k + 2; i < n-1; i++ {
-			row := a[i*n+i+1 : (i+1)*n]
-			simd.Axpy(second[i], first[i+1:], row)
-			simd.Axpy(-first[i], second[i+1:], row)
-		}
-	}
-	return log, sign
+	rows := mat.NewDense(count, len(vectors)/count, vectors)
+	log, orientation := skew.LogPfaffian(skew.Mul(rows, skew.Transpose(rows)).RawMatrix().Data, count)
+	return log, sign * orientation
 }

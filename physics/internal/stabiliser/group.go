@@ -3,10 +3,11 @@
 package stabiliser
 
 import (
-	"github.com/liepulse/liepulse/physics/internal/clash"
 	"math"
 	"math/big"
 	"slices"
+
+	"github.com/liepulse/liepulse/physics/internal/clash"
 
 	"github.com/liepulse/liepulse/physics/internal/gf2"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -40,9 +41,12 @@ func (g *Group) Value(s pauli.String) float64 {
 }
 
 // Coset returns a key that two strings share just if their product is in the group.
-func (g *Group) Coset(s pauli.String) string {
+func (g *Group) Coset(s pauli.String) string { return string(g.beyond(s).Bytes()) }
+
+// beyond is a linear map that takes just the group's strings to zero.
+func (g *Group) beyond(s pauli.String) *big.Int {
 	rest, _ := g.span.Reduce(gf2.Vector(s))
-	return string(rest.Bytes())
+	return rest
 }
 
 // Add takes in a string that commutes with the group. It reports false, and
@@ -73,22 +77,13 @@ func (g *Group) Commuting(strings []pauli.String) *Group {
 }
 
 // Shared returns the subgroup of the strings that other has too, with this group's values.
-func (g *Group) Shared(other *Group) *Group {
-	return g.kernel(func(s pauli.String) *big.Int {
-		rest, _ := other.span.Reduce(gf2.Vector(s))
-		return rest
-	})
-}
+func (g *Group) Shared(other *Group) *Group { return g.kernel(other.beyond) }
 
 // kernel returns the subgroup that a linear map takes to zero.
 func (g *Group) kernel(image func(pauli.String) *big.Int) *Group {
-	var images gf2.Span
 	subgroup := &Group{}
-	for i, s := range g.strings {
-		if relation := images.Add(image(s), i); relation != nil {
-			product, _ := gf2.Product(g.strings, relation)
-			subgroup.Add(product, g.Value(product))
-		}
+	for _, s := range gf2.Kernel(g.strings, image) {
+		subgroup.Add(s, g.Value(s))
 	}
 	return subgroup
 }
@@ -135,4 +130,17 @@ func OfOperator(operator pauli.Sum, window float64) (g *Group, whole bool) {
 		}
 	}
 	return g, false
+}
+
+// Gap returns the distance from the ground level of the operator that gave the group to the next, if its terms
+// are the group's independent strings. Otherwise it returns 0.
+func (g *Group) Gap(operator pauli.Sum) float64 {
+	if g.Rank() < len(operator) {
+		return 0
+	}
+	gap := math.Inf(1)
+	for _, t := range operator {
+		gap = min(gap, 2*math.Abs(t.Coeff))
+	}
+	return gap
 }

@@ -250,21 +250,10 @@ func stringsOn(sites []int, only []pauli.Axis) []pauli.String {
 }
 
 // logical returns strings on the sites that commute with the group, and are independent of it and of each other.
-func (g *Group) logical(sites []int) (logical []pauli.String) {
+func (g *Group) logical(sites []int) []pauli.String {
 	var singles []pauli.String
-	var patterns, found gf2.Span
 	for _, site := range sites {
 		singles = append(singles, pauli.Single(site, pauli.X), pauli.Single(site, pauli.Z))
 	}
-	for i, s := range singles {
-		relation := patterns.Add(gf2.Pattern(s, g.strings), i)
-		if relation == nil {
-			continue
-		}
-		product, _ := gf2.Product(singles, relation)
-		if rest, _ := g.span.Reduce(gf2.Vector(product)); found.Add(rest, i) == nil {
-			logical = append(logical, product)
-		}
-	}
-	return logical
+	return gf2.Independent(gf2.Kernel(singles, gf2.Clashes(g.strings)), g.beyond)
 }
