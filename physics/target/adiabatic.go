@@ -132,7 +132,7 @@ func (a *Adiabatic) advance() {
 	count := r.cuts(passage)
 	s.Operator = r.advance(s.Operator, passage, s.Slice, count)
 	s.Slice++
-	for samples := a.judge.samples(); samples > 0 && s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
+	for samples := a.judge.samples; samples > 0 && s.Sampled[s.Route] <= samples; s.Sampled[s.Route]++ {
 		at := float64(s.Sampled[s.Route]) / float64(samples)
 		if at > passage.at(float64(s.Slice)/float64(count))+1e-9 {
 			break
@@ -174,7 +174,7 @@ func (a *Adiabatic) conclude() {
 	floats.Scale(floats.Norm(a.initial, 2)/floats.Norm(o.Operator, 2), o.Operator)
 	o.Distance = infidelity(o.Operator, a.hamiltonian)
 	// Where no state is right, the nearest operator is the one to keep.
-	if miss := a.judge.miss(o.Operator); miss != nil && !a.judge.findings().Unreachable {
+	if miss := a.judge.miss(o.Operator); miss != nil && !a.judge.findings.Unreachable {
 		o.Error, o.HasError = *miss, true
 	}
 	if o.beats(s.Best) {
@@ -223,7 +223,7 @@ func (a *Adiabatic) worthSlowing() bool {
 		return false
 	}
 	if !best.HasError {
-		return best.Estimate > negligible && !a.judge.findings().Unreachable
+		return best.Estimate > negligible && !a.judge.findings.Unreachable
 	}
 	// Where levels cross, more time neither lowers the error nor raises the fidelity.
 	return s.Round+1 < openRounds || best.Error < 0.99*s.Earlier || 1-best.Error > 2*(1-s.Earlier)+negligible
@@ -260,9 +260,9 @@ func (a *Adiabatic) Target() Target {
 	if best.HasError {
 		t.Error = new(best.Error)
 	}
-	t.adopt(a.judge.findings())
+	t.adopt(a.judge.findings)
 	switch {
-	case a.judge.samples() == 0:
+	case a.judge.samples == 0:
 		t.Notes = append(t.Notes,
 			"This system is not free fermions and is too large for state vectors, so the gap along the adiabatic path "+
 				"and the target's exact error are unknown; the estimate cannot see a crossing of levels.")

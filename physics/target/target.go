@@ -82,7 +82,7 @@ func Direct(p Problem) (Target, error) {
 		return Target{}, err
 	}
 	t := Target{Coordinates: coordinates, Error: new(0.0)}
-	findings := p.newJudge(initial, coordinates).findings()
+	findings := p.newJudge(initial, coordinates).findings
 	t.adopt(findings)
 
 	const otherSpectrum = "The Hamiltonian's spectrum is not the initial operator's, so "

@@ -15,17 +15,9 @@ import (
 const vectorEntries = 1 << 23
 
 // vectorJudge serves any system, and knows its states if it has few qubits.
-type vectorJudge struct {
-	Problem
-	found Target
-	// able is false if the problem is beyond state vectors.
-	able bool
-	// sector is given by the conserved strings that have a value in the initial state.
-	sector hilbert.Sector
-}
-
-func (p Problem) newVectorJudge() vectorJudge {
-	j, ctx, qubits := vectorJudge{Problem: p}, context.Background(), p.System.Qubits
+func (p Problem) vectorJudge() judge {
+	j := judge{miss: func([]float64) *float64 { return nil }}
+	ctx, qubits := context.Background(), p.System.Qubits
 	if ground.Entries(qubits, p.Initial, p.Hamiltonian) > vectorEntries {
 		return j
 	}
@@ -37,54 +29,45 @@ func (p Problem) newVectorJudge() vectorJudge {
 	if err != nil {
 		return j
 	}
-	j.able = true
+	// The sector is given by the conserved strings that have a value in the initial state.
+	var sector hilbert.Sector
 	for _, symmetry := range gf2.Centre(p.System.Terms()) {
 		value := from.Expectation(hilbert.FromSum(qubits, pauli.Total(symmetry)))
 		if math.Abs(value) < 1-1e-9 {
 			continue
 		}
-		j.sector = append(j.sector, hilbert.FromSum(qubits, pauli.Total(symmetry).Scale(math.Round(value))))
-		if meets, err := to.Meets(ctx, j.sector); err == nil && !meets && !j.found.Unreachable {
-			j.found = Target{Unreachable: true, Notes: []string{ground.ParityNote(symmetry, value)}}
+		sector = append(sector, hilbert.FromSum(qubits, pauli.Total(symmetry).Scale(math.Round(value))))
+		if meets, err := to.Meets(ctx, sector); err == nil && !meets && !j.findings.Unreachable {
+			j.findings = Target{Unreachable: true, Notes: []string{ground.ParityNote(symmetry, value)}}
 		}
 	}
-	j.found.Notes = append(j.found.Notes, ground.DegeneracyNotes(from.Degenerate, to.Degenerate)...)
+	j.findings.Notes = append(j.findings.Notes, ground.DegeneracyNotes(from.Degenerate, to.Degenerate)...)
+	j.gap = func(h pauli.Sum) float64 { return vectorGap(qubits, h, sector) }
+	j.samples, j.miss = 50, p.vectorMiss
+	if qubits > 10 {
+		j.samples = 20
+	}
 	return j
 }
 
-func (j vectorJudge) findings() Target { return j.found }
-
-func (j vectorJudge) samples() int {
-	switch {
-	case !j.able:
-		return 0
-	case j.System.Qubits > 10:
-		return 20
-	}
-	return 50
-}
-
-func (j vectorJudge) gap(h pauli.Sum) float64 {
+func vectorGap(qubits int, h pauli.Sum, sector hilbert.Sector) float64 {
 	if len(h) == 0 {
 		return 0
 	}
-	if ground.Entries(j.System.Qubits, h) > vectorEntries {
+	if ground.Entries(qubits, h) > vectorEntries {
 		return math.Inf(1)
 	}
-	gap, err := hilbert.Gap(context.Background(), hilbert.FromSum(j.System.Qubits, h), ground.Resolution(h), j.sector)
+	gap, err := hilbert.Gap(context.Background(), hilbert.FromSum(qubits, h), ground.Resolution(h), sector)
 	if err != nil {
 		return math.Inf(1)
 	}
 	return gap
 }
 
-func (j vectorJudge) miss(coordinates []float64) *float64 {
-	if !j.able {
+func (p Problem) vectorMiss(coordinates []float64) *float64 {
+	reached := p.Algebra.Operator(coordinates)
+	if ground.Entries(p.System.Qubits, reached) > vectorEntries {
 		return nil
 	}
-	reached := j.Algebra.Operator(coordinates)
-	if ground.Entries(j.System.Qubits, reached) > vectorEntries {
-		return nil
-	}
-	return ground.Vectors(context.Background(), j.System.Qubits, reached, j.Hamiltonian, j.Window, nil).Infidelity
+	return ground.Vectors(context.Background(), p.System.Qubits, reached, p.Hamiltonian, p.Window, nil).Infidelity
 }
