@@ -121,7 +121,7 @@ func (t *target) findStarts(ctx context.Context, threads int) (err error) {
 func (t *target) findEnd(ctx context.Context, threads int) error {
 	g := t.goal
 	if len(g.Hamiltonian) > 0 {
-		t.observable = &lazyMatrix{rows: func() *basis.Rows { return t.basis.Rows([]pauli.Sum{g.Hamiltonian}, 1) }}
+		t.observable = lazyRows(func() *basis.Rows { return t.basis.Rows([]pauli.Sum{g.Hamiltonian}, 1) })
 	}
 	if t.known != nil {
 		t.energies = *t.known

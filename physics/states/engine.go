@@ -32,10 +32,10 @@ type Engine struct {
 
 func (t *target) engine(sys physics.System) *Engine {
 	rows := func() *basis.Rows { return t.rows(sys, len(t.starts)) }
-	e := &Engine{target: t, system: &sys, matrix: &lazyMatrix{rows: rows}}
+	e := &Engine{target: t, system: &sys, matrix: lazyRows(rows)}
 	e.quickest = e.matrix
 	if t.reflects(sys) {
-		e.quickest = &lazyMatrix{rows: func() *basis.Rows { return rows().Folded() }}
+		e.quickest = lazyRows(func() *basis.Rows { return rows().Folded() })
 	}
 	return e
 }
@@ -110,14 +110,14 @@ func Together(engines []*Engine, o dynamics.Options, join Join) dynamics.Objecti
 	t := engines[0].target
 	var matrices []*lazyMatrix
 	for panel := range slices.Chunk(engines, simd.Tile/len(t.starts)) {
-		matrices = append(matrices, &lazyMatrix{rows: func() *basis.Rows {
+		matrices = append(matrices, lazyRows(func() *basis.Rows {
 			width := 1 << bits.Len(uint(len(panel)*len(t.starts)-1))
 			members := make([]*basis.Rows, len(panel))
 			for i, e := range panel {
 				members[i] = t.basis.Rows((*e.system).Operators(), width)
 			}
 			return basis.Mix(members, len(t.starts))
-		}})
+		}))
 	}
 	return engines[0].objective(matrices, len(engines), o, join)
 }
@@ -217,14 +217,18 @@ func (t *target) mean(errors []float64) float64 {
 
 // lazyMatrix compiles a matrix when it is first needed, so that the wait can be stopped.
 type lazyMatrix struct {
-	rows     func() *basis.Rows
+	compile  func(stopped func() bool) *evolve.Matrix
 	compiled atomic.Pointer[evolve.Matrix]
+}
+
+func lazyRows(rows func() *basis.Rows) *lazyMatrix {
+	return &lazyMatrix{compile: func(stopped func() bool) *evolve.Matrix { return evolve.Compile(rows(), stopped) }}
 }
 
 // get returns nil if it was stopped. Callers that come at once each compile, and then share the first result.
 func (l *lazyMatrix) get(stop *atomic.Bool) *evolve.Matrix {
 	if l.compiled.Load() == nil {
-		l.compiled.CompareAndSwap(nil, evolve.Compile(l.rows(), stop.Load))
+		l.compiled.CompareAndSwap(nil, l.compile(stop.Load))
 	}
 	return l.compiled.Load()
 }

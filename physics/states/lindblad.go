@@ -29,9 +29,7 @@ type Lindblad struct {
 	closed     *Engine
 	dissipator *basis.Dissipator
 	end        func() *mixedEnd
-	// rows lists those of the system's master equation and of its adjoint.
-	rows   func() (forth, back *basis.Rows)
-	matrix *atomic.Pointer[evolve.Matrix]
+	matrix     *lazyMatrix
 }
 
 // NewLindblad finds the space and the goal's vectors, and builds no density matrix yet. The space is also
@@ -65,7 +63,7 @@ func NewLindblad(
 		return nil, err
 	}
 	l := Lindblad{dissipator: space.basis.Dissipator(scaled), end: sync.OnceValue(closed.target.mixedEnd)}
-	return l.on(closed, sys), nil
+	return l.on(closed), nil
 }
 
 func partsOf(jumps []basis.Jump) (parts []pauli.Sum) {
@@ -75,13 +73,19 @@ func partsOf(jumps []basis.Jump) (parts []pauli.Sum) {
 	return parts
 }
 
-func (l Lindblad) on(closed *Engine, sys physics.System) *Lindblad {
-	s := closed.target.Space
-	l.closed, l.matrix = closed, new(atomic.Pointer[evolve.Matrix])
-	l.rows = func() (forth, back *basis.Rows) {
-		return s.basis.DensityRows(sys.Operators(), l.dissipator, panelWidth(s.Size()*s.Size(), s.densities()))
-	}
+func (l Lindblad) on(closed *Engine) *Lindblad {
+	l.closed = closed
+	l.matrix = &lazyMatrix{compile: func(stopped func() bool) *evolve.Matrix {
+		forth, back := l.rows()
+		return evolve.CompileDamped(forth, back, l.dissipator.Norm, stopped)
+	}}
 	return &l
+}
+
+// rows lists those of the system's master equation and of its adjoint.
+func (l *Lindblad) rows() (forth, back *basis.Rows) {
+	t := l.closed.target
+	return t.basis.DensityRows(l.closed.system.Operators(), l.dissipator, panelWidth(t.Size()*t.Size(), t.densities()))
 }
 
 // For returns the same for another system, which must keep to the space as for Engine.For.
@@ -90,16 +94,7 @@ func (l *Lindblad) For(sys physics.System) (*Lindblad, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l.on(closed, sys), nil
-}
-
-// compiled returns nil if it was stopped. Callers that come at once each compile, and then share the first result.
-func (l *Lindblad) compiled(stop *atomic.Bool) *evolve.Matrix {
-	if l.matrix.Load() == nil {
-		forth, back := l.rows()
-		l.matrix.CompareAndSwap(nil, evolve.CompileDamped(forth, back, l.dissipator.Norm, stop.Load))
-	}
-	return l.matrix.Load()
+	return l.on(closed), nil
 }
 
 // Size returns the number of basis states.
@@ -186,7 +181,7 @@ func (l *Lindblad) newObjective(o dynamics.Options) *mixedObjective {
 func (o *mixedObjective) evaluate(
 	starts [][]complex128, p physics.Pulse, gradient *dynamics.Gradient, rough bool,
 ) float64 {
-	t, m := o.closed.target, o.compiled(o.options.Stop)
+	t, m := o.closed.target, o.matrix.get(o.options.Stop)
 	if m == nil || !o.closed.fits(p) {
 		return failed(gradient).Infidelity
 	}

@@ -269,23 +269,18 @@ func (t *target) bestFidelity(sectors partition) float64 {
 		}
 		return best * best
 	case levelEnd:
+		if e.rows != nil {
+			return t.bestInRows(e.rows, sectors)
+		}
 		level := map[int]float64{}
 		for _, v := range e.states {
 			for sector, w := range sectors(v) {
 				level[sector] += w
 			}
 		}
-		if e.rows != nil {
-			return t.bestInRows(e.rows, sectors)
-		}
 		for _, v := range t.starts {
-			from, met := sectors(v), 0.0
-			for _, sector := range slices.Sorted(maps.Keys(from)) {
-				if level[sector] > rounding {
-					met += from[sector]
-				}
-			}
-			best += e.inside * min(met, math.Pow(overlap(from, level), 2)) / count
+			from := sectors(v)
+			best += e.inside * min(weightMet(from, level, rounding), math.Pow(overlap(from, level), 2)) / count
 		}
 		return best
 	}
@@ -303,14 +298,19 @@ func (t *target) bestInRows(rows []bool, sectors partition) (best float64) {
 	}
 	level := sectors(sum)
 	for _, v := range t.starts {
-		from := sectors(v)
-		for _, sector := range slices.Sorted(maps.Keys(from)) {
-			if level[sector] > 0 {
-				best += from[sector] / float64(len(t.starts))
-			}
-		}
+		best += weightMet(sectors(v), level, 0) / float64(len(t.starts))
 	}
 	return best
+}
+
+// weightMet returns that of a state in the sectors where a level has more than the least.
+func weightMet(state, level map[int]float64, least float64) (met float64) {
+	for _, sector := range slices.Sorted(maps.Keys(state)) {
+		if level[sector] > least {
+			met += state[sector]
+		}
+	}
+	return met
 }
 
 // symmetricShare returns the weight of the part of the gate V that commutes with a symmetry

@@ -67,31 +67,26 @@ func recognise(
 	if err := check(sys, goal, slices.Concat(extra, partsOf(jumps))); err != nil {
 		return nil, err
 	}
-	s := &Space{
-		system: sys,
-		sites:  goal.sites(sys),
-		goal:   goal,
-		jumps:  jumps,
-		mixed:  len(goal.From) == 0 && !goal.isGate(),
-	}
+	s := &Space{system: sys, sites: goal.sites(sys), goal: goal, jumps: jumps}
+	s.mixed = len(goal.From) == 0 && !goal.isGate()
 	if goal.Levels == nil {
 		s.takeKets()
 	}
 	s.from, s.to, s.columns = prepare(s.goal.From), prepare(s.goal.To), max(len(s.goal.From), 1)
-	switch n := sys.Qubits; {
+	var err error
+	switch n, closed := sys.Qubits, slices.Concat(sys.Operators(), extra); {
 	case goal.Levels != nil:
-		if err := s.findOnLevels(ctx, slices.Concat(sys.Operators(), extra)); err != nil {
-			return nil, err
-		}
+		err = s.findOnLevels(ctx, closed)
 	case goal.isGate() && 2*n > MaxQubits:
 		return nil, &TooLargeError{fmt.Sprintf("a gate on %d qubits has 4^%d amplitudes, and the limit is %d qubits",
 			n, n, MaxQubits/2)}
 	case goal.isGate():
 		s.basis, s.columns = basis.Whole(n), 1<<n
 	default:
-		if err := s.findBasis(ctx, slices.Concat(sys.Operators(), extra)); err != nil {
-			return nil, err
-		}
+		err = s.findBasis(ctx, closed)
+	}
+	if err != nil {
+		return nil, err
 	}
 	s.survey = evolve.NewSurvey(s.rows(sys, s.columns))
 	return s, nil

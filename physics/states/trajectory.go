@@ -37,12 +37,12 @@ func (e *Engine) Trajectory(threads int) *Trajectory {
 // Advance plays a pulse from where the state is. After an error the state means nothing.
 func (t *Trajectory) Advance(ctx context.Context, p physics.Pulse) error {
 	defer context.AfterFunc(ctx, func() { t.stop.Store(true) })()
-	moving, compiled := t.vectors, t.engine.matrix.get
+	moving, matrix := t.vectors, t.engine.matrix
 	if t.damped != nil {
-		moving, compiled = t.density, t.damped.compiled
+		moving, matrix = t.density, t.damped.matrix
 	}
 	if t.movers == nil {
-		m := compiled(&t.stop)
+		m := matrix.get(&t.stop)
 		if m == nil {
 			return ctx.Err()
 		}

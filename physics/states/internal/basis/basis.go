@@ -240,6 +240,18 @@ func Closure(
 			return nil, nil
 		}
 	}
+	if last := len(found.states) - 1; last >= 0 {
+		from := state(found.states[last])
+		if math.Ldexp(b.freeLevels(moves, from), b.separateFlips(moves, from)) > float64(limit) {
+			return nil, ctx.Err()
+		}
+	}
+	return b.close(ctx, found, moves, nil)
+}
+
+// close returns b with the states of a collection and all that some moves lead to, or nil if they are too many.
+// falls has the moves of each jump L, and both L and L†L lead on.
+func (b *Basis) close(ctx context.Context, found *collection, moves []move, falls [][]move) (*Basis, error) {
 	from, to := b.newState(), b.newState()
 	// Going on from the newest state meets fewer known ones, so too many are seen to be so sooner.
 	waiting := slices.Clone(found.states)
@@ -249,13 +261,19 @@ func Closure(
 		}
 		copy(from, waiting[len(waiting)-1])
 		known := len(found.states)
-		if next == 0 && math.Ldexp(b.freeLevels(moves, from), b.separateFlips(moves, from)) > float64(limit) {
-			return nil, nil
-		}
 		for i := 1; i < len(moves); i++ {
-			if b.makes(&moves[i], from, to) && !found.add(to) {
-				return nil, nil
+			if b.makes(&moves[i], from, to) {
+				found.add(to)
 			}
+		}
+		for _, fall := range falls {
+			b.image(fall, 1i, from, func(fallen state, _ complex128) {
+				found.add(fallen)
+				b.image(fall, -1i, fallen, func(risen state, _ complex128) { found.add(risen) })
+			})
+		}
+		if len(found.states) > found.limit {
+			return nil, nil
 		}
 		waiting = append(waiting[:len(waiting)-1], found.states[known:]...)
 	}

@@ -63,15 +63,8 @@ func (r *Rows) listDensity(first int) {
 	g, size := r.generator, r.basis.Size()
 	for row := first / r.Width; row < min((first+simd.Tile)/r.Width, r.Size); row++ {
 		add := func(operator, column int, value complex128) {
-			for i, part := range [...]float64{real(value), imag(value)} {
-				if part == 0 {
-					continue
-				}
-				values := r.diagonal(simd.Hop{Source: first + (column-row)*r.Width, Imaginary: i == 1}).values(operator)
-				for c := range r.Width {
-					values[row*r.Width-first+c] += part
-				}
-			}
+			r.add(first, operator, row, column, real(value), false)
+			r.add(first, operator, row, column, imag(value), true)
 		}
 		a, b := row/size, row%size
 		for k, operator := range g.operators {

@@ -49,33 +49,14 @@ func (b *Basis) Under(ctx context.Context, operators []pauli.Sum, jumps []Jump, 
 	for k := 0; ok && k < len(jumps); k++ {
 		falls[k], ok = b.moves([]pauli.Sum{jumps[k].Real, jumps[k].Imag})
 	}
+	if !ok {
+		return nil, nil
+	}
 	found := &collection{index: map[string]int32{}, limit: limit}
 	for _, s := range b.states {
 		found.add(state(s))
 	}
-	add := func(s state, _ complex128) { ok = ok && found.add(s) }
-	to := b.newState()
-	for next := 0; ok && next < len(found.states); next++ {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		from := state(found.states[next])
-		for i := 1; i < len(moves); i++ {
-			if b.makes(&moves[i], from, to) {
-				add(to, 0)
-			}
-		}
-		for _, fall := range falls {
-			b.image(fall, 1i, from, func(fallen state, _ complex128) {
-				add(fallen, 0)
-				b.image(fall, -1i, fallen, add)
-			})
-		}
-	}
-	if !ok {
-		return nil, nil
-	}
-	return b.with(found), nil
+	return b.close(ctx, found, moves, falls)
 }
 
 // Sparse is a square matrix, as the entries of each row that are not zero.

@@ -171,10 +171,8 @@ func (b *Basis) spread(k Ket) spreadKet {
 				for _, member := range b.groups[group][1:] {
 					amplitudes = join(amplitudes, k.factors[p.sites[member]].Amplitudes)
 				}
-				t.blocks = append(
-					t.blocks,
-					block{groups: []int{group}, sizes: []int{len(amplitudes)}, amplitudes: amplitudes},
-				)
+				spin := block{groups: []int{group}, sizes: []int{len(amplitudes)}, amplitudes: amplitudes}
+				t.blocks = append(t.blocks, spin)
 			}
 		}
 		s.terms = append(s.terms, t)

@@ -241,15 +241,20 @@ func (r *Rows) listShifts(first int, offsets []float64) {
 				} else if number == 0 {
 					value -= offsets[p.operator]
 				}
-				if value != 0 {
-					values := r.diagonal(simd.Hop{Source: first + (column-row)*r.Width, Imaginary: p.imaginary}).values(
-						p.operator)
-					for c := range r.Width {
-						values[row*r.Width-first+c] = value
-					}
-				}
+				r.add(first, p.operator, row, column, value, p.imaginary)
 			}
 		}
+	}
+}
+
+// add adds to the real or the imaginary part of an operator's entry, in the tile with a first row.
+func (r *Rows) add(first, operator, row, column int, value float64, imaginary bool) {
+	if value == 0 {
+		return
+	}
+	values := r.diagonal(simd.Hop{Source: first + (column-row)*r.Width, Imaginary: imaginary}).values(operator)
+	for c := range r.Width {
+		values[row*r.Width-first+c] += value
 	}
 }
 
