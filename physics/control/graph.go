@@ -6,41 +6,14 @@ import (
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// termGraph joins the strings that anticommute. Operators spread along its edges, however the sites are numbered.
-type termGraph struct {
-	strings []pauli.String
-	// onSite lists the strings that act on each site.
-	onSite map[int][]int
-}
-
-func newTermGraph(strings []pauli.String) termGraph {
-	g := termGraph{strings, map[int][]int{}}
-	for i, s := range strings {
-		for site := range s.Factors() {
-			g.onSite[site] = append(g.onSite[site], i)
-		}
-	}
-	return g
-}
-
-// neighbours returns the strings that anticommute with s, in order.
-func (g termGraph) neighbours(s pauli.String) (found []int) {
-	for site := range s.Factors() {
-		for _, i := range g.onSite[site] {
-			if !s.Commutes(g.strings[i]) {
-				found = append(found, i)
-			}
-		}
-	}
-	slices.Sort(found)
-	return slices.Compact(found)
-}
+// This file measures the graph that joins the strings which anticommute. Operators spread along its edges, however
+// the sites are numbered.
 
 // diameter returns the longest distance in any component, by two searches. That is exact
 // for a tree, and otherwise at least half the truth.
-func (g termGraph) diameter() (longest int) {
-	first, second := g.newWalk(), g.newWalk()
-	for i := range g.strings {
+func diameter(strings []pauli.String) (longest int) {
+	first, second := newWalk(strings), newWalk(strings)
+	for i := range strings {
 		if !first.seen[i] {
 			end, _ := first.farthest(i)
 			_, distance := second.farthest(end)
@@ -52,11 +25,21 @@ func (g termGraph) diameter() (longest int) {
 
 // walk is a breadth-first search. It drops what it has seen from onSite, so that a dense graph is quick too.
 type walk struct {
-	termGraph
-	seen []bool
+	strings []pauli.String
+	// onSite lists the strings that act on each site.
+	onSite map[int][]int
+	seen   []bool
 }
 
-func (g termGraph) newWalk() walk { return walk{newTermGraph(g.strings), make([]bool, len(g.strings))} }
+func newWalk(strings []pauli.String) walk {
+	w := walk{strings, map[int][]int{}, make([]bool, len(strings))}
+	for i, s := range strings {
+		for site := range s.Factors() {
+			w.onSite[site] = append(w.onSite[site], i)
+		}
+	}
+	return w
+}
 
 // farthest returns a string that is as far as any from the given one, and how far.
 func (w walk) farthest(from int) (end, distance int) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/internal/clash"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
@@ -45,15 +46,15 @@ func physicalUnits(sys physics.System, c Constraints, duration float64) units {
 	idle, fixed := cancelDrift(sys, c)
 	u := units{drifts: len(fixed) > 0, idle: idle, rates: make([]float64, len(sys.Controls))}
 	// A site of a chain has two terms, a field and a coupling.
-	u.length = math.Max(
-		math.Ceil(float64(newTermGraph(pauli.Strings(append([]pauli.Sum{fixed}, sys.Controls...)...)).diameter())/2), 1)
-	graph, coupled := newTermGraph(stringsOf(fixed)), slices.ContainsFunc(fixed, isCoupling)
+	steps := diameter(physics.System{Drift: fixed, Controls: sys.Controls}.Terms())
+	u.length = float64(max((steps+1)/2, 1))
+	finder, coupled := clash.New(pauli.Strings(fixed)), slices.ContainsFunc(fixed, isCoupling)
 	var known []float64
 	for k, operator := range sys.Controls {
 		var rates []float64
 		for _, t := range operator {
 			var beside pauli.Sum
-			for _, i := range graph.neighbours(t.String) {
+			for _, i := range slices.Sorted(slices.Values(finder.With(t.String))) {
 				beside = append(beside, fixed[i])
 			}
 			// Where there are couplings, it is they that a pulse must keep pace with.
@@ -207,11 +208,4 @@ func sizesOf(s pauli.Sum) (sizes []float64) {
 		sizes = append(sizes, math.Abs(t.Coeff))
 	}
 	return sizes
-}
-
-func stringsOf(s pauli.Sum) (strings []pauli.String) {
-	for _, t := range s {
-		strings = append(strings, t.String)
-	}
-	return strings
 }

@@ -47,17 +47,19 @@ const (
 // NewProduct returns the infidelity of the gate exp(-i·exponent) on the given blocks
 // of a system, or nil if that is beyond reach.
 func NewProduct(blocks []Block, sys physics.System, exponent pauli.Sum) *Product {
-	users, axes := map[int]int{}, map[int]map[pauli.Axis]bool{}
+	users, axes := map[int]int{}, map[int]pauli.Axis{}
 	for _, b := range blocks {
 		for _, site := range b.Sites {
 			users[site]++
-			if axes[site] == nil {
-				axes[site] = map[pauli.Axis]bool{}
-			}
 		}
+	}
+	for _, b := range blocks {
 		for _, s := range b.Strings {
 			for site, axis := range s.Factors() {
-				axes[site][axis] = true
+				if users[site] > 1 && axes[site] != pauli.I && axes[site] != axis {
+					return nil
+				}
+				axes[site] = axis
 			}
 		}
 	}
@@ -67,30 +69,22 @@ func NewProduct(blocks []Block, sys physics.System, exponent pauli.Sum) *Product
 		var f blockTraces
 		var conserved []pauli.String
 		for qubit, site := range b.Sites {
-			if users[site] > 1 && len(axes[site]) > 1 {
-				return nil
-			}
-			for axis := range axes[site] {
-				if users[site] > 1 {
-					f.shared, conserved = append(f.shared, site), append(conserved, pauli.Single(qubit, axis))
-				}
+			if users[site] > 1 {
+				f.shared, conserved = append(f.shared, site), append(conserved, pauli.Single(qubit, axes[site]))
 			}
 		}
 		var share physics.System
 		share, f.columns = b.System(sys)
 		own := b.Take(exponent)
 		key := fmt.Sprint(share, own, conserved)
-		var known bool
-		f.kind, known = kinds[key]
-		if known {
-			f.traces = p.factors[f.kind].traces
+		if kind, known := kinds[key]; known {
+			f.kind, f.traces = kind, p.factors[kind].traces
 		} else {
-			f.traces = newTraces(share, own, conserved)
-			if f.traces != nil {
-				f.kind, kinds[key] = len(p.factors), len(p.factors)
-			} else {
-				return nil
-			}
+			f.kind, f.traces = len(p.factors), newTraces(share, own, conserved)
+			kinds[key] = f.kind
+		}
+		if f.traces == nil {
+			return nil
 		}
 		p.factors, scopes = append(p.factors, f), append(scopes, f.shared)
 	}
@@ -145,11 +139,7 @@ func (p part) denseTrace(ctx context.Context, pulse physics.Pulse) trace {
 	if qubits == 0 {
 		return trace{value: p.phase(pulse)}
 	}
-	columns := make([][]float64, 1<<qubits)
-	for b := range columns {
-		columns[b] = make([]float64, 2<<qubits)
-		columns[b][2*b] = 1
-	}
+	columns := hilbert.BasisStates(qubits)
 	e := hilbert.NewEvolver(columns, 1)
 	h := hilbert.NewOperator(qubits, terms)
 	coefficients := make([]float64, len(terms))
@@ -200,7 +190,7 @@ func (p *Product) Infidelity(ctx context.Context, pulse physics.Pulse, threads i
 
 // Columns returns the pulse of some controls. Its times are p's, and its amplitudes use room if that is enough.
 func Columns(p physics.Pulse, columns []int, room []float64) physics.Pulse {
-	room, width := room[:0], p.Controls()
+	room, width := slices.Grow(room[:0], p.Bins()*len(columns)), p.Controls()
 	for l := range p.Bins() {
 		for _, k := range columns {
 			room = append(room, p.Amplitudes[l*width+k])

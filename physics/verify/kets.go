@@ -10,6 +10,7 @@ import (
 	"github.com/liepulse/liepulse/physics/internal/ground"
 	"github.com/liepulse/liepulse/physics/internal/hilbert"
 	"github.com/liepulse/liepulse/physics/ket"
+	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // vectors returns kets as states of package hilbert, where the first site is the lowest bit.
@@ -26,23 +27,34 @@ func vectors(kets []ket.Ket) [][]float64 {
 	return states
 }
 
+// statesOf returns some kets as states, or without any those of an operator's ground level.
+func statesOf(
+	ctx context.Context,
+	qubits int,
+	kets []ket.Ket,
+	operator pauli.Sum,
+	window float64,
+) ([][]float64, error) {
+	if len(kets) > 0 {
+		return vectors(kets), nil
+	}
+	level, err := ground.Level(ctx, qubits, operator, window)
+	if err != nil {
+		return nil, err
+	}
+	return level.States(ctx)
+}
+
 // stateFigures returns those of a goal that starts from kets or a level, given what moves its states.
 func stateFigures(ctx context.Context, qubits int, goal Goal, move func(states [][]float64) error) ground.Figures {
 	if len(goal.FromKets) == 0 && len(goal.ToKets) == 0 {
 		return ground.Vectors(ctx, qubits, goal.Initial, goal.Hamiltonian, goal.Window, move)
 	}
-	states, ends := vectors(goal.FromKets), vectors(goal.ToKets)
+	ends := vectors(goal.ToKets)
 	if len(ends) == 0 {
-		return ground.Given(ctx, qubits, states, false, goal.Hamiltonian, goal.Window, move)
+		return ground.Given(ctx, qubits, vectors(goal.FromKets), false, goal.Hamiltonian, goal.Window, move)
 	}
-	var err error
-	if len(states) == 0 {
-		var level *hilbert.Level
-		level, err = ground.Level(ctx, qubits, goal.Initial, goal.Window)
-		if err == nil {
-			states, err = level.States(ctx)
-		}
-	}
+	states, err := statesOf(ctx, qubits, goal.FromKets, goal.Initial, goal.Window)
 	if err == nil {
 		err = move(states)
 	}

@@ -198,21 +198,28 @@ const seriesReach, seriesTerms = 2, 24
 
 // flow takes x along dx/dt = G x for a time. add adds G x to its first argument, and norm bounds that of G.
 func flow(ctx context.Context, x []complex128, add func(y, x []complex128), norm, time float64) error {
-	steps := math.Ceil(norm * time / seriesReach)
+	term, next := make([]complex128, len(x)), make([]complex128, len(x))
+	return taylor(ctx, x, term, seriesReach, norm, time, func(scale float64) {
+		clear(next)
+		add(next, term)
+		cmplxs.ScaleRealTo(term, scale, next)
+	})
+}
+
+// taylor is flow by series that each cover some reach. derive sets term to scale times G applied to it.
+func taylor(ctx context.Context, x, term []complex128, reach, norm, time float64, derive func(scale float64)) error {
+	steps := math.Ceil(norm * time / reach)
 	if !finite(steps) {
 		return errOverflow
 	}
-	term, next := make([]complex128, len(x)), make([]complex128, len(x))
 	for step := 0.0; step < steps; step++ {
 		copy(term, x)
 		negligible := 1e-34 * real(cmplxs.Dot(x, x))
-		for k := 1.0; k <= seriesReach || real(cmplxs.Dot(term, term)) > negligible; k++ {
+		for k := 1.0; k <= reach || real(cmplxs.Dot(term, term)) > negligible; k++ {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			clear(next)
-			add(next, term)
-			cmplxs.ScaleRealTo(term, time/steps/k, next)
+			derive(time / steps / k)
 			cmplxs.Add(x, term)
 		}
 	}

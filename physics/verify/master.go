@@ -117,21 +117,11 @@ func (f *flips) part(mask, size int) []complex128 {
 // add adds scale times an operator.
 func (f *flips) add(scale complex128, operator pauli.Sum, size int) {
 	for _, t := range operator {
-		mask, signs, value := 0, 0, scale*complex(t.Coeff, 0)
-		for site, axis := range t.String.Factors() {
-			if axis != pauli.Z {
-				mask |= 1 << site
-			}
-			if axis != pauli.X {
-				signs |= 1 << site
-			}
-			if axis == pauli.Y {
-				value *= -1i
-			}
-		}
-		entries := f.part(mask, size)
+		a := newAction(t.String)
+		// A row of a string is the conjugate of its column.
+		entries, value := f.part(a.flips, size), scale*complex(t.Coeff, 0)*cmplx.Conj(a.factor)
 		for r := range entries {
-			entries[r] += [2]complex128{value, -value}[bits.OnesCount(uint(r&signs))%2]
+			entries[r] += [2]complex128{value, -value}[bits.OnesCount(uint(r&a.signs))%2]
 		}
 	}
 }
@@ -193,25 +183,10 @@ func (m *master) advance(ctx context.Context, ρ []complex128, h pauli.Sum, time
 		copy(g.part(part.mask, m.size), part.entries)
 	}
 	g.add(-1i, h, m.size)
-	steps := math.Ceil(m.norm(h) * time / taylorReach)
-	if !finite(steps) {
-		return errOverflow
-	}
 	if m.term == nil {
 		m.term, m.next = make([]complex128, len(ρ)), make([]complex128, len(ρ))
 	}
-	for step := 0.0; step < steps; step++ {
-		copy(m.term, ρ)
-		negligible := 1e-34 * real(cmplxs.Dot(ρ, ρ))
-		for k := 1.0; k <= taylorReach || real(cmplxs.Dot(m.term, m.term)) > negligible; k++ {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			m.derive(g, time/steps/k)
-			cmplxs.Add(ρ, m.term)
-		}
-	}
-	return nil
+	return taylor(ctx, ρ, m.term, taylorReach, m.norm(h), time, func(scale float64) { m.derive(g, scale) })
 }
 
 // derive sets term to scale times its derivative. That is M + M†, with M = G ρ + Σ L ρ L†/2.

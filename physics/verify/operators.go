@@ -15,12 +15,7 @@ import (
 // mapError returns the paper's J for a map of operators, from the columns of U. As
 // |B U - U A|² = |A|² + |B|² - 2 tr(U A U† B), a small J is a small distance and keeps its digits.
 func (h *hamiltonian) mapError(ctx context.Context, goal Goal, p physics.Pulse, threads int) (float64, error) {
-	dim := 1 << h.Qubits
-	columns := make([][]float64, dim)
-	for b := range columns {
-		columns[b] = make([]float64, 2*dim)
-		columns[b][2*b] = 1
-	}
+	dim, columns := 1<<h.Qubits, hilbert.BasisStates(h.Qubits)
 	if err := h.evolve(ctx, hilbert.NewEvolver(columns, threads), p); err != nil {
 		return 0, err
 	}

@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 
 	"github.com/liepulse/liepulse/physics/dynamics"
-	"github.com/liepulse/liepulse/physics/internal/ground"
+	"github.com/liepulse/liepulse/physics/internal/hilbert"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/pauli"
 )
@@ -45,7 +45,7 @@ func Transfers(ctx context.Context, qubits int, goal Goal) (dynamics.LindbladGoa
 	size := 1 << qubits
 	switch {
 	case goal.Matrix != nil:
-		return coherences(goal.columns(size)), nil
+		return coherences(hilbert.BasisStates(qubits), goal.columns(size)), nil
 	case goal.isGate():
 		transfers := dynamics.LindbladGoal{Gate: goal.Gate}
 		for i := range size * size {
@@ -65,16 +65,9 @@ func Transfers(ctx context.Context, qubits int, goal Goal) (dynamics.LindbladGoa
 
 // density returns Σ ⟨s⟩·s for a ket, or without one as a mean over the ground level of an operator.
 func density(ctx context.Context, qubits int, kets []ket.Ket, operator pauli.Sum, window float64) (pauli.Sum, error) {
-	states := vectors(kets)
-	if len(states) == 0 {
-		level, err := ground.Level(ctx, qubits, operator, window)
-		if err != nil {
-			return nil, err
-		}
-		states, err = level.States(ctx)
-		if err != nil {
-			return nil, err
-		}
+	states, err := statesOf(ctx, qubits, kets, operator, window)
+	if err != nil {
+		return nil, err
 	}
 	return expand(1<<qubits, func(r, c int) (sum complex128) {
 		for _, state := range states {
@@ -84,8 +77,8 @@ func density(ctx context.Context, qubits int, kets []ket.Ket, operator pauli.Sum
 	}), nil
 }
 
-// columns returns the basis states, and what the goal's matrix makes of them.
-func (g Goal) columns(size int) (from, to [][]float64) {
+// columns returns what the goal's matrix makes of each basis state.
+func (g Goal) columns(size int) (to [][]float64) {
 	index := func(b int) (onSites, rest int) {
 		for _, site := range g.Sites {
 			onSites, b = onSites<<1|b>>site&1, b&^(1<<site)
@@ -93,8 +86,7 @@ func (g Goal) columns(size int) (from, to [][]float64) {
 		return onSites, b
 	}
 	for b := range size {
-		from, to = append(from, make([]float64, 2*size)), append(to, make([]float64, 2*size))
-		from[b][2*b] = 1
+		to = append(to, make([]float64, 2*size))
 		column, rest := index(b)
 		for r := range size {
 			if row, others := index(r); others == rest {
@@ -103,7 +95,7 @@ func (g Goal) columns(size int) (from, to [][]float64) {
 			}
 		}
 	}
-	return from, to
+	return to
 }
 
 // coherences returns the goal whose J is 1 less the mean over i and j of ⟨to(i)| Λ(|from(i)⟩⟨from(j)|) |to(j)⟩,
@@ -152,8 +144,8 @@ func expand(size int, entry func(r, c int) complex128) pauli.Sum {
 			}
 		}
 		for signs, trace := range traces {
-			if c := real(
-				trace * [4]complex128{1, -1i, -1, 1i}[bits.OnesCount(uint(mask&signs))%4]); math.Abs(c) > dust {
+			phase := [4]complex128{1, -1i, -1, 1i}[bits.OnesCount(uint(mask&signs))%4]
+			if c := real(trace * phase); math.Abs(c) > dust {
 				terms = append(terms, pauli.Term{Coeff: c, String: stringOf(mask, signs)})
 			}
 		}

@@ -1,7 +1,6 @@
 package goal
 
 import (
-	"math/bits"
 	"math/cmplx"
 	"slices"
 
@@ -54,50 +53,44 @@ func (u unitary) Obstacle(terms []pauli.String) string {
 	return ""
 }
 
-// localString is a Pauli string on a gate's sites, as masks over the indices of its matrix. Y is in both.
-type localString struct{ flips, signs int }
-
-// entry returns the one entry of a column that is not zero. It is in the row column^flips.
-func (l localString) entry(column int) complex128 {
-	quarters := bits.OnesCount(uint(l.flips&l.signs)) + 2*bits.OnesCount(uint(column&l.signs))
-	return [...]complex128{1, 1i, -1, -1i}[quarters%4]
+// actionOf returns one of the 4^sites strings on a gate's sites, by its number, given the rows of its matrix.
+func actionOf(number, size int) pauli.Action {
+	return pauli.Action{Flips: number / size, Signs: number % size}
 }
 
-// on returns the string on the whole system.
-func (l localString) on(sites []int) (s pauli.String) {
+// stringOn returns the string that has an action on some sites.
+func stringOn(sites []int, a pauli.Action) (s pauli.String) {
 	for i, site := range sites {
 		bit := len(sites) - 1 - i
-		s, _ = s.Mul(pauli.Single(site, pauli.Axis(l.flips>>bit&1|l.signs>>bit&1<<1)))
+		s, _ = s.Mul(pauli.Single(site, pauli.Axis(a.Flips>>bit&1|a.Signs>>bit&1<<1)))
 	}
 	return s
 }
 
 // conjugate returns U·s·U†.
 func conjugate(u *problem.Unitary, s pauli.String) pauli.Sum {
-	var own localString
-	for _, site := range u.Sites {
-		axis := int(s.At(site))
-		own = localString{own.flips<<1 | axis&1, own.signs<<1 | axis>>1}
-	}
-	if own == (localString{}) {
+	own := s.ActionOn(u.Sites)
+	if own == (pauli.Action{}) {
 		return pauli.Total(s)
 	}
 	size := 1 << len(u.Sites)
 	image := make([]complex128, size*size)
 	for i := range image {
-		for k := range size {
-			image[i] += u.Matrix[i/size*size+(k^own.flips)] * own.entry(k) * cmplx.Conj(u.Matrix[i%size*size+k])
+		for column := range size {
+			row, entry := own.Apply(column)
+			image[i] += u.Matrix[i/size*size+row] * entry * cmplx.Conj(u.Matrix[i%size*size+column])
 		}
 	}
-	rest, _ := s.Mul(own.on(u.Sites))
+	rest, _ := s.Mul(stringOn(u.Sites, own))
 	var terms []pauli.Term
 	for number := range image {
-		l := localString{number / size, number % size}
+		action := actionOf(number, size)
 		var trace complex128
 		for column := range size {
-			trace += l.entry(column) * image[column*size+(column^l.flips)]
+			row, entry := action.Apply(column)
+			trace += entry * image[column*size+row]
 		}
-		whole, _ := rest.Mul(l.on(u.Sites))
+		whole, _ := rest.Mul(stringOn(u.Sites, action))
 		terms = append(terms, pauli.Term{Coeff: real(trace) / float64(size), String: whole})
 	}
 	return pauli.NewSum(terms...)

@@ -79,14 +79,15 @@ func newFit(u *problem.Unitary, isAllowed func(pauli.String) bool) fit {
 		setComplex(f.gate, i/size, i%size, z)
 	}
 	for number := range size * size {
-		l := localString{number / size, number % size}
-		s := l.on(u.Sites)
+		action := actionOf(number, size)
+		s := stringOn(u.Sites, action)
 		if number > 0 && !isAllowed(s) {
 			continue
 		}
 		turn := mat.NewDense(2*size, 2*size, nil)
 		for column := range size {
-			setComplex(turn, column^l.flips, column, -1i*l.entry(column))
+			row, entry := action.Apply(column)
+			setComplex(turn, row, column, -1i*entry)
 		}
 		f.strings, f.turns = append(f.strings, s), append(f.turns, turn)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/control"
+	"github.com/liepulse/liepulse/physics/split"
 )
 
 // kind is what the controls of a group have in common. Its limits are for rows that share the duration equally.
@@ -57,24 +58,14 @@ func (g group) within(units *control.Space) group {
 func (g *group) width() int { return len(g.columns) / len(g.bounds) }
 
 // take returns a copy of the group's columns of p. It shares p's times.
-func (g *group) take(p physics.Pulse) physics.Pulse {
-	own := physics.Pulse{Times: p.Times, Amplitudes: make([]float64, p.Bins()*len(g.columns))}
-	g.gather(own.Amplitudes, p.Amplitudes)
-	return own
+func (g *group) take(p physics.Pulse) physics.Pulse { return split.Columns(p, g.columns, nil) }
+
+// gather returns the group's columns of a gradient in p. It uses room if that is enough.
+func (g *group) gather(gradient []float64, p physics.Pulse, room []float64) []float64 {
+	return split.Columns(physics.Pulse{Times: p.Times, Amplitudes: gradient}, g.columns, room).Amplitudes
 }
 
-// gather copies the group's columns out of rows that have all columns.
-func (g *group) gather(own, all []float64) {
-	rows := len(own) / len(g.columns)
-	for l := range rows {
-		from, to := all[l*(len(all)/rows):], own[l*len(g.columns):]
-		for i, k := range g.columns {
-			to[i] = from[k]
-		}
-	}
-}
-
-// scatter is the reverse of gather.
+// scatter copies the group's columns into rows that have all columns.
 func (g *group) scatter(all, own []float64) {
 	rows := len(own) / len(g.columns)
 	for l := range rows {
@@ -87,8 +78,7 @@ func (g *group) scatter(all, own []float64) {
 
 // penalise calls add with the group's columns of a gradient and of p, and keeps what it adds to the gradient.
 func (g *group) penalise(gradient []float64, p physics.Pulse, add func(gradient []float64, own physics.Pulse)) {
-	own := make([]float64, p.Bins()*len(g.columns))
-	g.gather(own, gradient)
+	own := g.gather(gradient, p, nil)
 	add(own, g.take(p))
 	g.scatter(gradient, own)
 }

@@ -35,10 +35,8 @@ type member struct {
 }
 
 func (s *Space) newJoined(groups []*group, layout control.Shape, grid, threads int) *joined {
-	j := &joined{
-		space: s, layout: layout, sampler: s.newSampler(grid), pulse: physics.NewPulse(layout.Duration,
-			grid, s.Columns()),
-	}
+	j := &joined{space: s, layout: layout, sampler: s.newSampler(grid)}
+	j.pulse = physics.NewPulse(layout.Duration, grid, s.Columns())
 	for _, g := range groups {
 		own := g.shape(g.layout(layout), grid, threads)
 		j.members = append(j.members, member{
@@ -105,8 +103,7 @@ func (j *joined) Pull(dst, amplitudes []float64, duration float64) {
 		return
 	}
 	for _, m := range j.members {
-		m.group.gather(m.gradient, amplitudes)
-		m.Pull(dst[m.from:m.to], m.gradient, 0)
+		m.Pull(dst[m.from:m.to], m.group.gather(amplitudes, j.pulse, m.gradient), 0)
 	}
 	slopes := j.sampler.pull(amplitudes)
 	duration += slopes.duration

@@ -12,6 +12,16 @@ import (
 // longestPhase is the most radians that one series covers.
 const longestPhase = 64
 
+// BasisStates returns those of so many qubits, in order.
+func BasisStates(qubits int) [][]float64 {
+	states := make([][]float64, 1<<qubits)
+	for b := range states {
+		states[b] = make([]float64, 2<<qubits)
+		states[b][2*b] = 1
+	}
+	return states
+}
+
 // Evolver moves a set of states, or of panels, through time.
 type Evolver struct {
 	blocks  [][]float64
