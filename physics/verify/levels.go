@@ -37,11 +37,16 @@ type onLevels struct {
 	jumps     [][]levels.Term
 }
 
-func newOnLevels(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.Pulse) (*onLevels, error) {
-	states, width := goal.Levels.States(), float64(max(len(goal.FromKets), 1))
-	if goal.isGate() {
-		width = goal.Kept.States()
+// starts returns the number of states that move. A ground level counts as one.
+func (g Goal) starts() float64 {
+	if g.isGate() {
+		return g.Kept.States()
 	}
+	return float64(max(len(g.FromKets), 1))
+}
+
+func newOnLevels(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.Pulse) (*onLevels, error) {
+	states, width := goal.Levels.States(), goal.starts()
 	if len(jumps) > 0 {
 		width = states
 	}
@@ -62,7 +67,7 @@ func newOnLevels(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics
 			spectrumStates, goal.Levels, states)
 	}
 	o := &onLevels{product: newProduct(goal.Levels), goal: goal}
-	for _, sum := range append([]pauli.Sum{sys.Drift}, sys.Controls...) {
+	for _, sum := range sys.Operators() {
 		o.operators = append(o.operators, o.terms(sum))
 	}
 	for _, jump := range jumps {
@@ -76,10 +81,8 @@ func newOnLevels(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics
 		entries += count * states
 	}
 	if entries > 2*levelEntries {
-		return nil, fmt.Errorf(
-			"the operators are too large for dense evolution: they would take %.1f GB",
-			entries*16e-9,
-		)
+		return nil, fmt.Errorf("the operators are too large for dense evolution: they would take %.1f GB",
+			entries*16e-9)
 	}
 	return o, nil
 }
@@ -143,10 +146,7 @@ func levelsCost(sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.
 			phase += norm * p.Width(bin) * math.Abs(append([]float64{1}, p.Row(bin)...)[k])
 		}
 	}
-	size, columns := float64(o.size), float64(max(len(goal.FromKets), 1))
-	if goal.isGate() {
-		columns = goal.Kept.States()
-	}
+	size, columns := float64(o.size), goal.starts()
 	if len(jumps) > 0 {
 		passes, phase, columns = 2*(passes+float64(len(jumps))), 2*phase, size*columns*(columns+1)/2
 	}
@@ -287,31 +287,19 @@ func (o *onLevels) eigenstates(operator pauli.Sum) (e eigenstates, err error) {
 }
 
 // figures returns those of a final state, given its population of any state of norm 1.
-func (e eigenstates) figures(population func(state []complex128) float64, notes []string) Figures {
-	outside, excess := 0.0, 0.0
+func (e eigenstates) figures(population func(state []complex128) float64, degenerateInitial bool) Figures {
+	outside, excess, next := 0.0, 0.0, math.Inf(1)
 	for k := e.count; k < len(e.states); k++ {
 		share := population(e.states[k]) / 2
 		outside, excess = outside+share, excess+share*(e.energies[k]-e.energies[0])
+		next = min(next, e.energies[k])
 	}
-	f := Figures{
-		Infidelity: new(min(outside, 1)),
-		E0:         &e.energies[0],
-		Energy:     new(e.energies[0] + excess),
-		Notes:      notes,
-	}
-	if e.count < len(e.energies) {
-		f.E1, f.Bound = &e.energies[e.count], new(max(excess/(e.energies[e.count]-e.energies[0]), outside))
-	}
-	return f
+	return Figures(ground.Of(min(outside, 1), excess, e.energies[0], next, degenerateInitial, e.count > 2))
 }
 
 // levelsDense is Dense for a goal with Levels, under jumps if there are any.
 func levelsDense(
-	ctx context.Context,
-	sys physics.System,
-	jumps []dynamics.Jump,
-	goal Goal,
-	p physics.Pulse,
+	ctx context.Context, sys physics.System, jumps []dynamics.Jump, goal Goal, p physics.Pulse,
 ) (Figures, error) {
 	o, err := newOnLevels(sys, jumps, goal, p)
 	if err != nil {
@@ -349,14 +337,12 @@ func levelsDense(
 	if err != nil {
 		return Figures{}, err
 	}
-	return target.figures(population, ground.DegeneracyNotes(len(starts) > 2, target.count > 2)), nil
+	return target.figures(population, len(starts) > 2), nil
 }
 
 // mixture returns the population of any state after a pulse, from the equal mixture of some starts.
 func (o *onLevels) mixture(
-	ctx context.Context,
-	starts [][]complex128,
-	p physics.Pulse,
+	ctx context.Context, starts [][]complex128, p physics.Pulse,
 ) (func([]complex128) float64, error) {
 	count := float64(len(starts))
 	if o.jumps != nil {
@@ -390,10 +376,7 @@ func outer(a, b []complex128) []complex128 {
 // together returns the figures of starts that should reach their ends with one common phase. rows are
 // the basis states that a gate counts.
 func (o *onLevels) together(
-	ctx context.Context,
-	starts, ends [][]complex128,
-	rows []int,
-	p physics.Pulse,
+	ctx context.Context, starts, ends [][]complex128, rows []int, p physics.Pulse,
 ) (Figures, error) {
 	count := float64(len(starts))
 	if o.jumps != nil {
@@ -403,7 +386,6 @@ func (o *onLevels) together(
 	if err != nil {
 		return Figures{}, err
 	}
-	var f Figures
 	overlaps := make([]complex128, len(rows))
 	for c, final := range finals {
 		for k, row := range rows {
@@ -425,13 +407,10 @@ func (o *onLevels) together(
 			rest[row] = 0
 		}
 		cmplxs.AddScaled(final, -τ, ends[c])
-		infidelity, leakage = infidelity+real(
-			cmplxs.Dot(final, final),
-		)/count, leakage+real(
-			cmplxs.Dot(rest, rest),
-		)/count
+		infidelity += real(cmplxs.Dot(final, final)) / count
+		leakage += real(cmplxs.Dot(rest, rest)) / count
 	}
-	f.Infidelity, f.Phases = new(min(infidelity, 1)), phases
+	f := Figures{Infidelity: new(min(infidelity, 1)), Phases: phases}
 	if rows != nil && len(rows) < o.size {
 		f.Leakage = &leakage
 	}

@@ -118,13 +118,8 @@ func (m *sumModel) Evaluate(
 func (m *sumModel) weigh(first int, sources []int, sum *dynamics.Score) []float64 {
 	m.scores, m.weights = m.scores[:0], m.weights[:0]
 	for i, source := range sources {
-		m.scores, m.weights = append(
-			m.scores,
-			m.workspaces[source].score,
-		), append(
-			m.weights,
-			m.Summands[first+i].Weight,
-		)
+		m.scores = append(m.scores, m.workspaces[source].score)
+		m.weights = append(m.weights, m.Summands[first+i].Weight)
 		sum.Cost += m.weights[i] * m.scores[i].Cost
 	}
 	if m.Descends != nil {

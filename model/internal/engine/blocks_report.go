@@ -223,7 +223,7 @@ func (s blockSolver) inspected() Inspector {
 		for _, condition := range inspector.Conditions() {
 			conditions = append(conditions, b.Place(condition))
 		}
-		terms = append(terms, pauli.Strings(b.Place(total(inspector.Algebra().Generators())))...)
+		terms = append(terms, pauli.Strings(b.Place(pauli.Total(inspector.Algebra().Generators()...)))...)
 	}
 	return inspectedBlocks{conditions, sync.OnceValue(func() operatorSolver {
 		alg, _ := algebra.Close(terms) // it has as many elements as the blocks

@@ -40,7 +40,7 @@ func offerSector(r *Request) (*Offer, error) {
 		return nil, err
 	}
 	// Terms that cancel in this system need not in a variant, so one more variant has them all.
-	variants := []physics.System{{Qubits: sector.Qubits(), Drift: total(sector.Terms())}}
+	variants := []physics.System{{Qubits: sector.Qubits(), Drift: pauli.Total(sector.Terms()...)}}
 	for _, variant := range r.Variants {
 		variants = append(variants, sector.System(variant))
 	}
@@ -90,15 +90,6 @@ func (r *Request) part(
 	return Request{
 		Problem: &p, Goal: g, Variants: variants, Engine: engine, blockEngine: cmp.Or(r.blockEngine, r.Engine),
 	}, err
-}
-
-// total returns an operator that has all the strings.
-func total(all []pauli.String) pauli.Sum {
-	terms := make([]pauli.Term, len(all))
-	for i, s := range all {
-		terms[i] = pauli.Term{Coeff: 1, String: s}
-	}
-	return pauli.NewSum(terms...)
 }
 
 // sectorsName returns text such as "2 sectors of so(100)", for so many conserved strings.
@@ -191,7 +182,7 @@ func (s sectorSolver) View() (v View) {
 
 func (s sectorSolver) For(ctx context.Context, d Device) (Solver, error) {
 	sector := s.restricted.Sector
-	operators := []pauli.Sum{total(d.System.Terms())}
+	operators := []pauli.Sum{pauli.Total(d.System.Terms()...)}
 	for _, jump := range d.Jumps {
 		operators = append(operators, jump.Real, jump.Imag)
 	}

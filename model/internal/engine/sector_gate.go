@@ -118,7 +118,7 @@ func (s sectorGateSolver) For(ctx context.Context, d Device) (_ Solver, err erro
 	if isSame(d.System, s.system) {
 		return s, nil
 	}
-	if term, outside := s.sectors.Outside(total(d.System.Terms())); outside {
+	if term, outside := s.sectors.Outside(pauli.Total(d.System.Terms()...)); outside {
 		return nil, &algebra.OutsideError{Term: term, Algebra: s.facts.Space}
 	}
 	s.system = d.System

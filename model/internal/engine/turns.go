@@ -10,6 +10,7 @@ import (
 	"github.com/liepulse/liepulse/model/internal/cost"
 	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
+	"github.com/liepulse/liepulse/model/internal/shape"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/algebra"
@@ -63,7 +64,7 @@ func offerSomeTurns(r *Request) *Offer {
 		return nil
 	}
 	fields := slices.DeleteFunc(goal.Fields(len(phases)), func(z pauli.String) bool {
-		return !goal.Holds(alg, []pauli.String{z})
+		return !alg.Holds(z)
 	})
 	offer, _ := offerTurned(r, problem.Target{Kind: problem.Gate, Hamiltonian: exponent, Angle: 1}, fields, phases)
 	return offer
@@ -75,13 +76,8 @@ func offerTurned(r *Request, t problem.Target, fields []pauli.String, phases []f
 	s := turnedSolver{request: r, fields: fields, offsets: phases, system: p.System}
 	free := problem.Control{Lower: math.Inf(-1), Upper: math.Inf(1)}
 	t.UpToZ = false
-	held, err := r.part(
-		s.widen(p.System),
-		slices.Concat(p.Controls, slices.Repeat([]problem.Control{free}, len(fields))),
-		t,
-		r.Variants,
-		r.Engine,
-	)
+	controls := slices.Concat(p.Controls, slices.Repeat([]problem.Control{free}, len(fields)))
+	held, err := r.part(s.widen(p.System), controls, t, r.Variants, r.Engine)
 	if err != nil {
 		return nil, err
 	}
@@ -210,7 +206,7 @@ func (s turnedSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
 		return nil, err
 	}
 	if !isSame(d.System, s.system) {
-		s.system, s.typical = d.System, withControls(s.typical, len(d.System.Controls))
+		s.system, s.typical = d.System, shape.WithWidth(s.typical, len(d.System.Controls))
 		s.guesser = s.newGuesser()
 	}
 	switch {
@@ -226,15 +222,6 @@ func (s turnedSolver) For(ctx context.Context, d Device) (_ Solver, err error) {
 	}
 	s.jumps = d.Jumps
 	return s, cmp.Or(err, ctx.Err())
-}
-
-// withControls returns a pulse cut to so many controls, or filled with zeros.
-func withControls(p physics.Pulse, controls int) physics.Pulse {
-	changed := physics.NewPulse(p.Duration(), p.Bins(), controls)
-	for bin := range p.Bins() {
-		copy(changed.Row(bin), p.Row(bin))
-	}
-	return changed
 }
 
 func (s turnedSolver) turned() (cost.Turned, error) {

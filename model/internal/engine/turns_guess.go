@@ -137,17 +137,9 @@ func joined(
 func guessByBlocks(
 	sys physics.System, exponent pauli.Sum, fields []pauli.String, blocks []split.Block, typical physics.Pulse,
 ) guesser {
-	parts, columns, turned := make(
-		[]guesser,
-		len(blocks),
-	), make(
-		[][]int,
-		len(blocks),
-	), make(
-		[][]pauli.String,
-		len(blocks),
-	)
-	all := total(fields)
+	parts := make([]guesser, len(blocks))
+	columns, turned := make([][]int, len(blocks)), make([][]pauli.String, len(blocks))
+	all := pauli.Total(fields...)
 	for i, b := range blocks {
 		var share physics.System
 		share, columns[i] = b.System(sys)

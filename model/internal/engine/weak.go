@@ -3,7 +3,6 @@ package engine
 import (
 	"slices"
 
-	"github.com/liepulse/liepulse/model/internal/goal"
 	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/physics/pauli"
 	"github.com/liepulse/liepulse/physics/split"
@@ -20,7 +19,7 @@ func (r Request) Holding(strings []pauli.String) Request {
 	held := *r.quiet()
 	if len(strings) > 0 {
 		wide := r.Problem.System
-		wide.Controls = append(slices.Clip(wide.Controls), total(strings))
+		wide.Controls = append(slices.Clip(wide.Controls), pauli.Total(strings...))
 		held.Variants, held.HasErrors = slices.Concat(held.Variants, []physics.System{wide}), true
 	}
 	return held
@@ -53,7 +52,7 @@ func (v View) Fermions() *weak.Problem {
 func (s operatorSolver) fermions() *weak.Problem {
 	exact := s.operators.Exact
 	if s.facts.Engine != rotationName || exact == nil ||
-		!goal.Holds(s.Algebra(), pauli.Strings(exact.Initial, exact.Hamiltonian, exact.Gate)) {
+		!s.Algebra().Holds(pauli.Strings(exact.Initial, exact.Hamiltonian, exact.Gate)...) {
 		return nil
 	}
 	return &weak.Problem{

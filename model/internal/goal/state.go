@@ -221,9 +221,6 @@ func holding(terms []pauli.String, operators ...pauli.Sum) (*algebra.Algebra, er
 	return algebra.Span(seeds, terms)
 }
 
-// Holds reports whether all the strings are elements.
-func Holds(alg *algebra.Algebra, strings []pauli.String) bool { return alg.Holds(strings...) }
-
 // aim takes the method asked for. auto takes the spectral target where its J is
 // faithful to the state, else the fidelity, and the paper's other targets only where that cannot be had.
 func (s state) aim(question target.Problem) (Target, *target.Adiabatic, error) {

@@ -61,19 +61,17 @@ func stagesOf(p *problem.Problem, o Options) []Stage {
 	return stages
 }
 
-// activeStage returns the index of the first stage that has not ended, or the number of stages.
-func activeStage(stages []Stage) int {
-	if i := slices.IndexFunc(stages, func(s Stage) bool { return s.State == Pending || s.State == Active }); i >= 0 {
+// active returns the index of the first stage that has not ended, or the number of stages.
+func (r *Runner) active() int {
+	if i := slices.IndexFunc(r.Stages, func(s Stage) bool { return s.State == Pending || s.State == Active }); i >= 0 {
 		return i
 	}
-	return len(stages)
+	return len(r.Stages)
 }
 
 func stageIndex(stages []Stage, name string) int {
 	return slices.IndexFunc(stages, func(s Stage) bool { return s.Name == name })
 }
-
-func (r *Runner) active() int { return activeStage(r.Stages) }
 
 // lastOfPlan returns the index of the plan's last stage.
 func (r *Runner) lastOfPlan() int { return planIndex + len(planStages[r.Options.Plan]) - 1 }

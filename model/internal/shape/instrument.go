@@ -126,11 +126,11 @@ func (in *Instrument) Split(p physics.Pulse) (physics.Pulse, problem.Values) {
 	if name := in.formulas.DurationName; name != "" && p.Duration() != in.problem.Pulse.Duration {
 		values = append(values, problem.Value{Param: name, Numbers: []float64{p.Duration()}})
 	}
-	return withWidth(p, controls), values
+	return WithWidth(p, controls), values
 }
 
-// withWidth returns p with columns cut off its end, or zero columns added.
-func withWidth(p physics.Pulse, columns int) physics.Pulse {
+// WithWidth returns p with columns cut off its end, or zero columns added.
+func WithWidth(p physics.Pulse, columns int) physics.Pulse {
 	if p.Controls() == columns {
 		return p
 	}

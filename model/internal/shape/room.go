@@ -49,7 +49,7 @@ type Use struct {
 // Fullest returns the freely shaped controls that use the most of their slew limit, and of their bandwidth.
 func (s *Space) Fullest(p physics.Pulse, threads int) (slew, band Use) {
 	slew.Control, band.Control = -1, -1
-	usage := control.Measure(withWidth(p, len(s.Bounds)), threads)
+	usage := control.Measure(WithWidth(p, len(s.Bounds)), threads)
 	for _, first := range s.Pairs() {
 		usage[first].Steepest = measurePair(p, first).Steepest
 	}
@@ -73,7 +73,7 @@ func HeldShape(p *problem.Problem, pulse physics.Pulse) (column int, limit strin
 	if p.Free == nil {
 		return 0, ""
 	}
-	usage := measureColumns(p, withWidth(pulse, len(p.Controls)), 1)
+	usage := measureColumns(p, WithWidth(pulse, len(p.Controls)), 1)
 	for _, k := range p.Formulas().Columns {
 		c, u, limits := p.Controls[k], usage[k], p.LimitsOf(k)
 		isFixed := c.Lower == c.Upper || c.Least == c.Upper

@@ -105,7 +105,7 @@ func (in *Instrument) findAnchor() error {
 func (in *Instrument) refusal(start physics.Pulse) error {
 	p := in.problem
 	k, broken := in.formulas.Columns[0], "it is at the very edge of its bandwidth"
-	for _, b := range breaches(p, measureColumns(p, withWidth(start, len(p.Controls)), 1)) {
+	for _, b := range breaches(p, measureColumns(p, WithWidth(start, len(p.Controls)), 1)) {
 		if slices.Contains(in.formulas.Columns, b.column) {
 			k, broken = b.column, b.text
 			break
@@ -143,7 +143,7 @@ func (in *Instrument) Start(p physics.Pulse, values problem.Values) physics.Puls
 	if in.formulas.Duration != nil {
 		at.duration = newTimer(in.formulas).hold(at.parameters, at.duration)
 	}
-	start := withWidth(p, s.Columns()).Clone()
+	start := WithWidth(p, s.Columns()).Clone()
 	s.newSampler(p.Bins()).write(start, at)
 	if !isDefined(start) {
 		s.newSampler(p.Bins()).write(start, in.anchor)

@@ -184,7 +184,7 @@ func (s *Space) Clip(p physics.Pulse) physics.Pulse {
 		return s.Space.Clip(p)
 	}
 	at := s.settingOf(p)
-	p = withWidth(p, s.Columns()).Clone()
+	p = WithWidth(p, s.Columns()).Clone()
 	s.newSampler(p.Bins()).write(p, at)
 	for _, g := range s.free {
 		g.scatter(p.Amplitudes, g.clip(g.take(p)).Amplitudes)

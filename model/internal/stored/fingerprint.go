@@ -110,16 +110,8 @@ func instrumentKeys(p *problem.Problem) string {
 	for k, c := range p.Controls {
 		if c.Part != problem.Whole || c.HasLimits {
 			limits := p.LimitsOf(k)
-			fmt.Fprintf(
-				&text,
-				" %d %d %.9g %.9g %.9g %t",
-				k,
-				c.Part,
-				c.Least,
-				limits.Bandwidth,
-				limits.Slew,
-				limits.ZeroEnds,
-			)
+			fmt.Fprintf(&text, " %d %d %.9g", k, c.Part, c.Least)
+			fmt.Fprintf(&text, " %.9g %.9g %t", limits.Bandwidth, limits.Slew, limits.ZeroEnds)
 		}
 	}
 	if l := p.Line(); !l.IsPlain() {

@@ -70,6 +70,12 @@ func (f Figures) with(infidelity, excess float64, err error) Figures {
 	return f
 }
 
+// Of returns the figures of a state, given its weight outside a level with the energy e0 and its energy above that.
+// e1 is the next energy, or +Inf.
+func Of(infidelity, excess, e0, e1 float64, degenerateInitial, degenerateTarget bool) Figures {
+	return newFigures(e0, e1, degenerateInitial, degenerateTarget).with(infidelity, excess, nil)
+}
+
 // Modes is an operator of free fermions in canonical form.
 type Modes struct {
 	Forms      []skew.Form
