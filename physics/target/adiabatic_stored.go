@@ -17,14 +17,12 @@ type storedProgress struct {
 	Round, Route, Slice, Tried int
 	Waiting                    bool
 	Operator                   []float64
-	Gaps                       [][]storedGap
+	Gaps                       [][]Gap
 	Sampled                    []int
 	Best                       *storedOutcome
 	Earlier, Progress          float64
 	Done                       bool
 }
-
-type storedGap struct{ At, Gap float64 }
 
 type storedOutcome struct {
 	Round, Route          int
@@ -35,32 +33,19 @@ type storedOutcome struct {
 }
 
 func (p progress) stored() storedProgress {
-	s := storedProgress{
+	return storedProgress{
 		Round: p.Round, Route: p.Route, Slice: p.Slice, Tried: p.Tried, Waiting: p.Waiting, Operator: p.Operator,
-		Gaps: make([][]storedGap, len(p.Gaps)), Sampled: p.Sampled, Earlier: p.Earlier,
-		Progress: p.Progress, Done: p.Done,
+		Gaps: p.Gaps, Sampled: p.Sampled, Best: (*storedOutcome)(p.Best), Earlier: p.Earlier, Progress: p.Progress,
+		Done: p.Done,
 	}
-	for route, gaps := range p.Gaps {
-		for _, g := range gaps {
-			s.Gaps[route] = append(s.Gaps[route], storedGap(g))
-		}
-	}
-	s.Best = (*storedOutcome)(p.Best)
-	return s
 }
 
 func (s storedProgress) progress() progress {
-	p := progress{
+	return progress{
 		Round: s.Round, Route: s.Route, Slice: s.Slice, Tried: s.Tried, Waiting: s.Waiting, Operator: s.Operator,
-		Gaps: make([][]Gap, len(s.Gaps)), Sampled: s.Sampled, Earlier: s.Earlier, Progress: s.Progress, Done: s.Done,
+		Gaps: s.Gaps, Sampled: s.Sampled, Best: (*outcome)(s.Best), Earlier: s.Earlier, Progress: s.Progress,
+		Done: s.Done,
 	}
-	for route, gaps := range s.Gaps {
-		for _, g := range gaps {
-			p.Gaps[route] = append(p.Gaps[route], Gap(g))
-		}
-	}
-	p.Best = (*outcome)(s.Best)
-	return p
 }
 
 // MarshalBinary saves the work so far.

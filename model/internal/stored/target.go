@@ -27,7 +27,7 @@ type storedTarget struct {
 	Info struct {
 		Method             string
 		Progress, Duration float64
-		Gaps               []struct{ At, Gap float64 }
+		Gaps               []target.Gap
 		Estimate, Error    *float64
 	}
 	Coordinates []float64
@@ -44,11 +44,9 @@ func EncodeTarget(s *setup.Setup) ([]byte, error) {
 	info.Method = t.Method
 	info.Progress = t.Path.Progress
 	info.Duration = t.Path.Duration
+	info.Gaps = t.Path.Gaps
 	info.Estimate = t.Estimate
 	info.Error = t.Error
-	for _, g := range t.Path.Gaps {
-		info.Gaps = append(info.Gaps, g)
-	}
 	var data bytes.Buffer
 	sum := targetFingerprint(s.Problem, targetLabel, s.Inspector().Algebra())
 	_, err := seal(&data, targetLabel, sum, func(e *gob.Encoder) error { return e.Encode(stored) })
@@ -80,11 +78,7 @@ func decodeTarget(s *setup.Setup, data []byte) (goal.Target, error) {
 	if d.Decode(&stored) != nil || len(stored.Coordinates) != view.Operators.Algebra().Dim() {
 		return goal.Target{}, ErrDamaged
 	}
-	path := goal.Path{Duration: stored.Info.Duration}
-	for _, g := range stored.Info.Gaps {
-		path.Gaps = append(path.Gaps, g)
-	}
-	return goal.Followed(path, target.Target{
+	return goal.Followed(goal.Path{Duration: stored.Info.Duration, Gaps: stored.Info.Gaps}, target.Target{
 		Coordinates: stored.Coordinates, Error: stored.Info.Error, Estimate: stored.Info.Estimate,
 		Floor: stored.Floor, Unreachable: stored.Unreachable, Notes: stored.Notes,
 	}), nil
