@@ -114,7 +114,7 @@ func Together(engines []*Engine, o dynamics.Options, join Join) dynamics.Objecti
 			width := 1 << bits.Len(uint(len(panel)*len(t.starts)-1))
 			members := make([]*basis.Rows, len(panel))
 			for i, e := range panel {
-				members[i] = t.basis.Rows((*e.system).Operators(), width)
+				members[i] = t.basis.Rows(e.system.Operators(), width)
 			}
 			return basis.Mix(members, len(t.starts))
 		}))
