@@ -202,7 +202,7 @@ func Indefinite(terms []pauli.String, from, to State) (least float64, note strin
 			least = 1 - math.Ldexp(1, definite.Rank()-start.Rank())
 			cause := fmt.Sprintf("The system conserves the parity %s, which is %+.0f in the initial state and has "+
 				"no definite value in the target state", ground.Brief(s), start.Value(s))
-			return least, proof.Floor(cause, "the infidelity", least)
+			return least, proof.Floor(cause, "the infidelity", min(least, 0.999)) // it never reaches 1
 		}
 	}
 	return 0, ""
