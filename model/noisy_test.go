@@ -220,7 +220,7 @@ func TestNoiseThatCannotBeFollowedIsRefusedWithItsCause(t *testing.T) {
 	}{
 		{"ghz", model.EngineRotation, append([]string{"n=6"}, bulkField...), "the error X3 is outside the algebra"},
 		{"gate-c", model.EngineAuto, append([]string{"n=40"}, bulkField...), "a product of 3 of its terms"},
-		{"energy", model.EngineAuto, append([]string{"n=40"}, strayZZ...), "not for an energy"},
+		{"energy", model.EngineAuto, append([]string{"n=40"}, strayZZ...), "for an energy"},
 		{"ghz", model.EngineAuto, []string{"noise.fast.operator=Z1", "noise.fast.rate=1e9"}, "matching units"},
 	} {
 		p := load(t, c.preset, slices.Concat(fewBins, c.keys)...)

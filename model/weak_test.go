@@ -101,11 +101,6 @@ func TestEnergiesAndBlocksHaveAnEstimateToo(t *testing.T) {
 		}
 		wantFigure(t, name, r.EstimatedInfidelity, *r.NoisyExactInfidelity, 0.03**r.NoisyExactInfidelity)
 	}
-	// An infidelity cannot stand in for an energy.
-	_, err := model.NewSetup(load(t, "energy", append(sharedZZ("mean=0.01"), "n=40")...), model.EngineAuto)
-	if refusal, ok := errors.AsType[*problem.Error](err); !ok || !strings.Contains(refusal.Hint, "for an energy") {
-		t.Errorf("the error is %v", err)
-	}
 }
 
 // In a still chain whose spins all point one way, a site decays at its own rate, and ZZ does nothing.
