@@ -146,3 +146,47 @@ func TestSystemsThatMoveTogetherScoreAsEachAlone(t *testing.T) {
 		wantClose(t, "calibrated", evaluation(o, other)[:1], want[:1], 1e-12)
 	}
 }
+
+// Without a drive the unitary is exp(-i·detuning·Z·T), and its overlap with the identity a cosine of either sign.
+func TestAQubitsSamplesDescendTowardsOneSign(t *testing.T) {
+	at := func(detuning float64) physics.System {
+		return physics.System{Qubits: 1, Drift: pt.Sum("Z1").Scale(detuning), Controls: []pauli.Sum{pt.Sum("X1")}}
+	}
+	_, nominal := engine(t, at(1), states.Goal{Exponent: pt.Sum("Y1").Scale(math.Pi)})
+	var engines []*states.Engine
+	p, cosines := physics.NewPulse(2, 4, 1), 0.0
+	for i := range 21 {
+		e, err := nominal.For(at(0.1 + float64(i)/9))
+		if err != nil {
+			t.Fatal(err)
+		}
+		engines, cosines = append(engines, e), cosines+math.Cos(2*(0.1+float64(i)/9))
+	}
+	o := states.Together(engines, dynamics.Options{Trace: true},
+		func(scores []dynamics.Score, weights []float64) (sum dynamics.Score) {
+			for i, s := range scores {
+				weights[i], sum.Cost = 1, sum.Cost+s.Cost
+			}
+			return sum
+		})
+	wantClose(t, "the cost", evaluation(o, p)[:1], []float64{2 * (21 - math.Abs(cosines))}, 1e-11)
+	const step = 1e-5
+	p.Amplitudes = []float64{0.3, -0.5, 0.9, 0.2}
+	moved := func(x, stretch float64) float64 {
+		q := p.Clone()
+		q.Amplitudes[2] += x
+		floats.Scale(1+stretch/p.Duration(), q.Times)
+		return o.Evaluate(q, nil).Cost
+	}
+	got := evaluation(o, p)
+	wantClose(
+		t,
+		"the slopes",
+		[]float64{got[1], got[4]},
+		[]float64{
+			(moved(0, step) - moved(0, -step)) / (2 * step),
+			(moved(step, 0) - moved(-step, 0)) / (2 * step),
+		},
+		1e-7,
+	)
+}

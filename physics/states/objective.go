@@ -116,7 +116,7 @@ func (o *objective[T]) Evaluate(p physics.Pulse, gradient *dynamics.Gradient) dy
 // scoreFinals sets the errors and what follows from them, and replaces the finals by their costates.
 // The guard counts if it has watched some bins.
 func (o *objective[T]) scoreFinals(watched int) dynamics.Score {
-	t, starts := o.engine.target, o.engine.Starts()
+	t, starts, traces := o.engine.target, o.engine.Starts(), o.signedTraces()
 	for i := range o.scores {
 		errors := o.errors[i*starts:][:starts]
 		o.scoreSystem(errors, o.finals[i*starts:][:starts])
@@ -133,6 +133,9 @@ func (o *objective[T]) scoreFinals(watched int) dynamics.Score {
 			}
 			o.scores[i].Cost, o.slopes[i] = factor*o.scores[i].Cost, factor*o.slopes[i]
 		}
+	}
+	if traces != nil {
+		return o.joinSigned(traces)
 	}
 	return o.join(o.scores, o.weights)
 }
