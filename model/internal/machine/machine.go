@@ -31,14 +31,30 @@ func Memory() (bytes float64, owner string) {
 			bytes, owner = limit, name
 		}
 	}
-	consider(physicalMemory(), "this machine")
-	consider(cgroupMemory("/proc/self/cgroup", "/sys/fs/cgroup"), "this job's cgroup")
-	if limit := number(field("/proc/self/limits", "Max address space")); limit > 0 {
-		consider(max(limit-reservedAddresses(), 1e6), "this shell's ulimit -v that the Go runtime leaves free")
+	limits := systemLimits()
+	consider(limits.physical, "this machine")
+	consider(limits.cgroup, "this job's cgroup")
+	if limits.addresses > 0 {
+		consider(
+			max(limits.addresses-reservedAddresses(), 1e6),
+			"this shell's ulimit -v that the Go runtime leaves free",
+		)
 	}
 	consider(slurmMemory(), "this Slurm job")
 	return bytes, owner
 }
+
+// limits are bytes, or 0 where there is none.
+type limits struct{ physical, cgroup, addresses float64 }
+
+// systemLimits reads them once, as that takes a tenth of a small solve.
+var systemLimits = sync.OnceValue(func() limits {
+	return limits{
+		physical:  physicalMemory(),
+		cgroup:    cgroupMemory("/proc/self/cgroup", "/sys/fs/cgroup"),
+		addresses: number(field("/proc/self/limits", "Max address space")),
+	}
+})
 
 // reservedAddresses returns the address space that the process holds without using it, which is over a gigabyte.
 // It is read once, as memory that is freed later stays reserved but can be used again.
