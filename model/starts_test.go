@@ -68,6 +68,24 @@ func TestABroadbandInversionMeetsItsWorstCase(t *testing.T) {
 	}
 }
 
+// Samples that each take the nearer sign of the gate leave points between them that miss it wholly.
+func TestABroadbandGateKeepsOneSign(t *testing.T) {
+	p := load(t, "inversion-box", `target={ kind = "gate", gate = "X" }`, "pulse.duration=400e-6")
+	wantStatus(t, run(t, p, tolerance(0.15), atMost(300)), model.Converged)
+}
+
+// From a start of the controls' typical size this takes 700 evaluations or more.
+func TestAFewControlsStirALargeUnitary(t *testing.T) {
+	spin := publishedProblem{
+		file: "docs/published/spin.toml", overrides: "d=8 M=60 T=8 target.matrix.file=random-8.npy", tolerance: 2e-4,
+	}
+	for seed := range uint64(3) {
+		if s := spin.solve(t, seed); s.Result.Evaluations > 300 || s.Starts[0] != "stirring" {
+			t.Errorf("seed %d: it took %d evaluations from the starts %q", seed, s.Result.Evaluations, s.Starts)
+		}
+	}
+}
+
 func TestAutoGoesOnWithTheStatesOwnCost(t *testing.T) {
 	p := load(t, "bell")
 	whole := run(t, p)

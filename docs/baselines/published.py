@@ -242,7 +242,7 @@ def solve(name, seconds, seed):
         minimize(descended, start.ravel(), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     except StopIteration:
         pass
-    print(f"{name}\t{min(errors):.3g}\t{len(errors)}\t{time.process_time() - began:.2f}", flush=True)
+    print(f"{name}\t{min(errors):.3g}\t{len(errors)}\t{time.process_time() - began:.3f}", flush=True)
 
 
 for problem in sys.argv[3:] or PROBLEMS:

@@ -83,8 +83,8 @@ type Traits struct {
 	CalibrationJudges bool
 	// Stepped is set if a model takes a continuous waveform in steps, and so is approximate on the real grid too.
 	Stepped bool
-	// Mixes is set if the goal asks for much of a unitary on the states of an interacting system.
-	Mixes bool
+	// States counts those that the goal asks to move together, if they are of an interacting system, and is else 0.
+	States int
 	// Unreachable is set if it is proved that no pulse solves the problem.
 	Unreachable bool
 	// Minimises is set if the cost has no zero to reach, as with an energy or with noise.

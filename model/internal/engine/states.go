@@ -177,8 +177,7 @@ func (s statesSolver) Cost() (cost.Cost, error) {
 	if isSame(s.system, s.request.Problem.System) { // the proof is about that system alone
 		traits.Floor, traits.Unreachable = s.target.Floor, s.target.Unreachable
 	}
-	const manyStates = 8
-	traits.Minimises, traits.Mixes = s.target.Energy != nil, s.engine.Starts() >= manyStates
+	traits.Minimises, traits.States = s.target.Energy != nil, s.engine.Starts()
 	if traits.Minimises {
 		// An energy is no sum of squares, so single precision leaves it only so many digits.
 		traits.RoughFloor = math.Sqrt(traits.RoughFloor)

@@ -131,6 +131,7 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 		),
 		NoisyAudit:   s.OfSearch((*measure.Meter).NoisyAudit, threads),
 		HasCut:       p.Cut() != nil,
+		Levels:       slices.Max(append([]int{2}, p.Levels...)),
 		HasCavity:    len(goal.Guarded(p)) > 0,
 		AlwaysSmooth: r.Options.Smooth == SmoothOn,
 		Threads:      threads,

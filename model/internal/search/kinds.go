@@ -26,6 +26,8 @@ const (
 	white
 	// bridging adds that noise, at size times the amplitude that matches the gaps which a control drives.
 	bridging
+	// stirring adds white noise that is strong enough for a few controls to reach every direction of a large unitary.
+	stirring
 	// chirped sweeps the controls that can close a gap across their resonances. Without any, it sweeps the frequency
 	// of the drives across their gaps.
 	chirped
@@ -47,6 +49,7 @@ var (
 	broad       = kind{name: "broad", pattern: white, size: 1.2}
 	loud        = kind{name: "loud", pattern: white, size: 3}
 	bridge      = kind{name: "bridging", pattern: bridging, size: 0.5}
+	stirred     = kind{name: "stirring", pattern: stirring}
 	rising      = kind{name: "rising chirp", level: 1, noise: 0.03, pattern: chirped, size: 1}
 	falling     = kind{name: "falling chirp", level: 1, noise: 0.03, pattern: chirped, size: -1}
 	narrowChirp = kind{name: "narrow chirp", level: 1, noise: 0.2, pattern: chirped, size: 0.7}
@@ -102,10 +105,12 @@ func (s *Search) newRepertoire() *repertoire {
 		r.kinds[1], second = middling, weak
 	}
 	third := wide
-	switch {
+	switch states := s.clean.traits.States; {
+	case s.wantsStirring():
+		r.kinds[0], third = stirred, stirred
 	case bridgeable && !r.tunes && !ranges:
 		r.kinds[0] = broad
-	case s.clean.traits.Mixes && s.space.Drifts():
+	case states >= starting.manyStates && s.space.Drifts():
 		// Constant levels leave such a system too orderly to answer in every direction.
 		r.kinds[0], third = wide, strong
 	}
@@ -128,6 +133,26 @@ func (s *Search) newRepertoire() *repertoire {
 	add(detuned && !r.tunes && !ranges, chirps...)
 	add(true, loud, strong, noisyWeak, reversed, rough)
 	return r
+}
+
+// wantsStirring reports whether the goal is a large unitary with fewer than two controls for each of its qubits.
+// With more, a strong noise would only average the couplings away.
+func (s *Search) wantsStirring() bool {
+	states := float64(s.clean.traits.States)
+	return states >= starting.stirredStates && s.space.Drifts() && !s.task.HasCut &&
+		float64(len(s.task.System.Controls)) < 2*math.Log2(states)
+}
+
+// stir returns the noise of a stirring start for one control. The controls have a number to choose for each half
+// period of the frequencies at which the system answers, and the unitary needs the square of its states. A drive
+// makes the system answer up to about its own Rabi frequency.
+func (s *Search) stir(control int, p physics.Pulse) (deviation float64, hold int) {
+	sys, states := s.task.System, float64(s.clean.traits.States)
+	needed := math.Pi * states * states / (float64(len(sys.Controls)) * p.Duration())
+	rabi := min(starting.stirredShare*needed, 1/p.Width(0))
+	// A spin's largest Pauli term is about a quarter of its levels, for a unit of frequency.
+	frequency := 4 * sys.Controls[control].Strength() / float64(s.task.Levels)
+	return max(rabi/frequency, s.space.Scale(control)), int(1/rabi/p.Width(0) + 0.5)
 }
 
 // hasWideRange reports whether a robust range dephases the system within the pulse. It is then a gap for every drive.
@@ -173,6 +198,9 @@ func (s *Search) draft(k kind, duration float64, bins int, rng *rand.Rand) physi
 		switch {
 		case k.pattern == white:
 			at = jumps(rng, level, min(k.size*scale, (bounds.Upper-bounds.Lower)/4), hold)
+		case k.pattern == stirring:
+			deviation, hold := s.stir(c, p)
+			at = jumps(rng, level, min(deviation, (bounds.Upper-bounds.Lower)/4), hold)
 		case k.pattern == bridging:
 			at = jumps(rng, level, k.size*matching, hold)
 		case k.pattern == scattered && !math.IsInf(bounds.Upper-bounds.Lower, 0):

@@ -37,6 +37,8 @@ type Task struct {
 	// HasCut is set if the system has a ladder of levels that is cut short, which a strong drive would climb.
 	// HasCavity is set if even a moderate one would, as its levels are all near resonance.
 	HasCut, HasCavity bool
+	// Levels is the most that a site has.
+	Levels int
 	// WrittenUnits keeps the units of release 0.1, on which the meaning of its stored variables depends.
 	WrittenUnits bool
 	Threads      int

@@ -39,11 +39,16 @@ var starting = struct {
 	roomyBounds, filledBounds float64
 	// A chirp passes the outermost resonances by chirpMargin typical amplitudes, or covers chirpWidth times the gaps.
 	chirpMargin, chirpWidth float64
+	// A unitary on manyStates or more wants a wide start, and one on stirredStates with few controls a stirring one.
+	// That has stirredShare of the frequency that would just give it enough numbers.
+	manyStates                  int
+	stirredStates, stirredShare float64
 }{
 	sitesPerRadian: 4, fullNoiseSites: 20, loudNoise: 1, quietNoise: 0.05, variablesPerSpin: 2.5, perturbation: 0.2,
 	faintPhase: 2, faintNoise: 0.5, faintStarts: 4, perturbSizes: 4,
 	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000, statesEach: 16, mostTransitions: 1024,
 	wideGap: 5, widePhase: 6, roomyBounds: 8, filledBounds: 0.9, chirpMargin: 2, chirpWidth: 2,
+	manyStates: 8, stirredStates: 6, stirredShare: 0.7,
 }
 
 // racing tunes Explore.
