@@ -46,11 +46,9 @@ func (s *Scope) siteWords(letters string) (words []string) {
 	return words
 }
 
-func (s *Scope) letters(n *node) (value, error) {
+func (s *Scope) letters(n *node) value {
 	words := s.siteWords(n.name)
-	if len(words) > s.Qubits {
-		return value{}, s.wrongLength(n, float64(len(words)))
-	}
+	s.checkLength(n, float64(len(words)))
 	factors := make([]ket.Factor, len(words))
 	for i, word := range words {
 		var ok bool
@@ -60,32 +58,31 @@ func (s *Scope) letters(n *node) (value, error) {
 		}
 		level, err := strconv.Atoi(word)
 		if err != nil || level >= levels.Most {
-			return value{}, noSuchLevel(n, text.Excerpt(word))
+			panic(noSuchLevel(n, text.Excerpt(word)))
 		}
 		factors[i] = levelFactor(level)
 	}
-	return productOf(factors...), s.spend(n, float64(len(factors)/termsPerStep))
+	s.spend(n, float64(len(factors)/termsPerStep))
+	return productOf(factors...)
 }
 
-func noSuchLevel(n *node, level string) error {
+func noSuchLevel(n *node, level string) *text.Error {
 	return text.Errorf(n.line, "no site has a level %s: levels run from 0 to at most %d", level, levels.Most-1)
 }
 
 // oscillator returns fock(level) or coherent(amplitude).
-func (s *Scope) oscillator(n *node) (value, error) {
+func (s *Scope) oscillator(n *node) value {
 	if n.name == "fock" {
-		level, err := s.whole(n.args[0], "the level of fock")
-		switch {
-		case err != nil:
-			return value{}, err
-		case level < 0 || level >= levels.Most:
-			return value{}, noSuchLevel(n, strconv.Itoa(level))
+		level := s.whole(n.args[0], "the level of fock")
+		if level < 0 || level >= levels.Most {
+			panic(noSuchLevel(n, strconv.Itoa(level)))
 		}
-		return productOf(levelFactor(level)), s.spend(n, float64(level/termsPerStep))
+		s.spend(n, float64(level/termsPerStep))
+		return productOf(levelFactor(level))
 	}
-	α, err := s.number(n.args[0], "the amplitude of coherent")
-	if err != nil || α == 0 {
-		return productOf(levelFactor(0)), err
+	α := s.number(n.args[0], "the amplitude of coherent")
+	if α == 0 {
+		return productOf(levelFactor(0))
 	}
 	amplitudes, size := make([]complex128, endless), cmplx.Abs(α)
 	for k := range amplitudes {
@@ -93,9 +90,8 @@ func (s *Scope) oscillator(n *node) (value, error) {
 		amplitudes[k] = complex(math.Exp(float64(k)*math.Log(size)-(size*size+logFactorial)/2), 0)
 	}
 	if cmplxs.Norm(amplitudes, 2) < 1-notedCut {
-		return value{},
-			text.Errorf(n.line, "a coherent state of size %.4g does not fit: it needs more than the %d levels "+
-				"that a site can have", size, levels.Most)
+		panic(text.Errorf(n.line, "a coherent state of size %.4g does not fit: it needs more than the %d levels "+
+			"that a site can have", size, levels.Most))
 	}
 	// Multiplying keeps the signs of a real or an imaginary amplitude exact, so that a cat's odd levels cancel.
 	phase := complex(1, 0)
@@ -103,13 +99,14 @@ func (s *Scope) oscillator(n *node) (value, error) {
 		amplitudes[k] *= phase
 		phase *= α / complex(size, 0)
 	}
-	return productOf(ket.Factor{Sites: 1, Amplitudes: amplitudes}), s.spend(n, endless)
+	s.spend(n, endless)
+	return productOf(ket.Factor{Sites: 1, Amplitudes: amplitudes})
 }
 
 func reachesAbove(f ket.Factor) bool { return f.Sites == 1 && len(f.Amplitudes) > 2 }
 
 // fit cuts each factor of a ket to the levels of its site.
-func (s *Scope) fit(k ket.Ket) error {
+func (s *Scope) fit(k ket.Ket) {
 	for i, t := range k {
 		if !slices.ContainsFunc(t.Factors, reachesAbove) {
 			continue
@@ -118,19 +115,14 @@ func (s *Scope) fit(k ket.Ket) error {
 		site := 0
 		for j, f := range t.Factors {
 			if f.Sites == 1 && len(f.Amplitudes) > s.Levels.Of(site) {
-				var err error
-				k[i].Factors[j].Amplitudes, err = s.cut(f.Amplitudes, site)
-				if err != nil {
-					return err
-				}
+				k[i].Factors[j].Amplitudes = s.cut(f.Amplitudes, site)
 			}
 			site += f.Sites
 		}
 	}
-	return nil
 }
 
-func (s *Scope) cut(amplitudes []complex128, site int) ([]complex128, error) {
+func (s *Scope) cut(amplitudes []complex128, site int) []complex128 {
 	d := s.Levels.Of(site)
 	beyond := func(level int) float64 { return math.Pow(cmplxs.Norm(amplitudes[level:], 2), 2) }
 	switch lost := beyond(d); {
@@ -139,20 +131,19 @@ func (s *Scope) cut(amplitudes []complex128, site int) ([]complex128, error) {
 		if s.Levels == nil {
 			err.Hint = "a qubit's ket has the letters 0, 1, + and -; " + err.Hint
 		}
-		return nil, err
+		panic(err)
 	case lost > mostCut:
 		needed := d
 		for beyond(needed) > notedCut {
 			needed++
 		}
-		return nil,
-			text.Errorf(0, "the coherent state does not fit on site %d: %.2g of its weight lies beyond the site's "+
-				"%d levels", site+1, lost, d).WithHint("give the site %d levels or more", needed)
+		panic(text.Errorf(0, "the coherent state does not fit on site %d: %.2g of its weight lies beyond the site's "+
+			"%d levels", site+1, lost, d).WithHint("give the site %d levels or more", needed))
 	case lost > notedCut:
 		s.Notes = append(s.Notes, fmt.Sprintf("a coherent state on site %d was cut to its %d levels and normalised, "+
 			"which took %.2g of its weight", site+1, d, lost))
 	}
 	kept := slices.Clone(amplitudes[:d])
 	cmplxs.ScaleReal(1/cmplxs.Norm(kept, 2), kept)
-	return kept, nil
+	return kept
 }

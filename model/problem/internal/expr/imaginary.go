@@ -37,10 +37,8 @@ func WithImaginaryUnits(source string, names []string) (rewritten, word string) 
 		switch {
 		case t.is("[") || t.is("(") || t.is("{"):
 			_, isCall := functions[before.text]
-			isReal = append(
-				isReal,
-				isReal[len(isReal)-1] || !t.is("(") || before.is("^") || isCall && before.text != "exp",
-			)
+			wantsReal := !t.is("(") || before.is("^") || isCall && before.text != "exp"
+			isReal = append(isReal, isReal[len(isReal)-1] || wantsReal)
 		case t.is("]") || t.is(")") || t.is("}"):
 			isReal = isReal[:max(len(isReal)-1, 1)]
 		case t.is("="):

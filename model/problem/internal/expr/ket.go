@@ -40,20 +40,17 @@ func IsKet(source string) bool {
 }
 
 // Ket evaluates e to a ket of norm 1 on all the sites.
-func (s *Scope) Ket(e *Expr) (ket.Ket, error) {
-	v, err := s.eval(e.root)
+func (s *Scope) Ket(e *Expr) (_ ket.Ket, err error) {
+	defer catch(&err)
+	v := s.eval(e.root)
 	switch {
-	case err != nil:
-		return nil, err
 	case !v.isKet():
 		return nil, text.Errorf(0, "the value must be a ket, such as |0>^n or |01> - |10>")
 	case v.sites() != s.Qubits:
 		return nil, s.wrongLength(&node{}, float64(v.sites()))
 	}
 	k, _ := v.commonScale()
-	if err := s.fit(k); err != nil {
-		return nil, err
-	}
+	s.fit(k)
 	weight := 0.0
 	for _, t := range k {
 		weight += real(t.Coeff * cmplx.Conj(t.Coeff))
@@ -75,7 +72,8 @@ func (s *Scope) Ket(e *Expr) (ket.Ket, error) {
 }
 
 // Overlap returns ⟨a|b⟩, and counts its work.
-func (s *Scope) Overlap(a, b ket.Ket) (complex128, error) {
+func (s *Scope) Overlap(a, b ket.Ket) (_ complex128, err error) {
+	defer catch(&err)
 	// Most pairs of terms are seen to be orthogonal early on, and a pair of plain factors takes a small part of a step.
 	const factorsPerStep = 64
 	work := func(k ket.Ket) (factors float64) {
@@ -89,13 +87,18 @@ func (s *Scope) Overlap(a, b ket.Ket) (complex128, error) {
 		}
 		return factors
 	}
-	if err := s.spend(&node{}, (work(a)*float64(len(b))+work(b)*float64(len(a)))/(2*factorsPerStep)); err != nil {
-		return 0, err
-	}
+	s.spend(&node{}, (work(a)*float64(len(b))+work(b)*float64(len(a)))/(2*factorsPerStep))
 	return a.Overlap(b), nil
 }
 
-func (s *Scope) wrongLength(n *node, sites float64) error {
+// checkLength fails on a part of a ket that has more sites than there are.
+func (s *Scope) checkLength(n *node, sites float64) {
+	if sites > float64(s.Qubits) {
+		panic(s.wrongLength(n, sites))
+	}
+}
+
+func (s *Scope) wrongLength(n *node, sites float64) *text.Error {
 	noun := "sites"
 	if sites == 1 {
 		noun = "site"
@@ -149,82 +152,68 @@ var letterFactors = map[string]ket.Factor{
 	"-": {Sites: 1, Amplitudes: []complex128{math.Sqrt2 / 2, -math.Sqrt2 / 2}},
 }
 
-func (s *Scope) dicke(n *node) (value, error) {
-	sites, err := s.whole(n.args[0], "the number of sites of dicke")
-	if err != nil {
-		return value{}, err
+func (s *Scope) dicke(n *node) value {
+	sites := s.whole(n.args[0], "the number of sites of dicke")
+	ones := s.whole(n.args[1], "the number of ones of dicke")
+	if ones < 0 || ones > sites {
+		panic(misfit(n, "dicke(%d, %d) is no state: the number of ones must lie between 0 and the "+
+			"number of sites%s", sites, ones, s.Where()))
 	}
-	switch ones, err := s.whole(n.args[1], "the number of ones of dicke"); {
-	case err != nil:
-		return value{}, err
-	case ones < 0 || ones > sites:
-		return value{}, misfit(n, "dicke(%d, %d) is no state: the number of ones must lie between 0 and the "+
-			"number of sites%s", sites, ones, s.Where())
-	case sites > s.Qubits:
-		return value{}, s.wrongLength(n, float64(sites))
-	case ones == 0:
+	s.checkLength(n, float64(sites))
+	switch ones {
+	case 0:
 		return s.repeat(n, productOf(letterFactors["0"]), sites)
-	case ones == sites:
+	case sites:
 		return s.repeat(n, productOf(letterFactors["1"]), sites)
-	default:
-		return productOf(ket.Factor{Sites: sites, Ones: ones}), nil
 	}
+	return productOf(ket.Factor{Sites: sites, Ones: ones})
 }
 
-func mixedWithOperator(n *node) error {
+func mixedWithOperator(n *node) *text.Error {
 	return text.Errorf(n.line, "a ket cannot be combined with an operator").WithHint(
 		"write the state out, with the letters 0, 1, + and -")
 }
 
-func (s *Scope) addKets(n *node, a, b value) (value, error) {
+func (s *Scope) addKets(n *node, a, b value) value {
 	if !a.isKet() {
 		a, b = b, a
 	}
 	switch {
 	case b.isOperator:
-		return a, mixedWithOperator(n)
+		panic(mixedWithOperator(n))
 	case !b.isKet() && b.number == 0: // an empty sum
-		return a, nil
+		return a
 	case !b.isKet():
-		return a, text.Errorf(n.line, "a number cannot be added to a ket").WithHint(
-			"an exponent needs its brackets, as in |0>^(n-1)")
+		panic(text.Errorf(n.line, "a number cannot be added to a ket").WithHint(
+			"an exponent needs its brackets, as in |0>^(n-1)"))
 	case a.sites() != b.sites():
-		return a, misfit(n, "kets of %d and of %d sites cannot be added%s", a.sites(), b.sites(), s.Where())
+		panic(misfit(n, "kets of %d and of %d sites cannot be added%s", a.sites(), b.sites(), s.Where()))
 	}
 	a.products = append(a.products, b.products...)
-	if err := checkKetSize(n, float64(len(a.products)), a.sites()); err != nil {
-		return a, err
-	}
-	return a, s.spend(n, float64((len(b.products)+a.sites())/termsPerStep))
+	checkKetSize(n, float64(len(a.products)), a.sites())
+	s.spend(n, float64((len(b.products)+a.sites())/termsPerStep))
+	return a
 }
 
-func checkKetSize(n *node, terms float64, sites int) error {
+func checkKetSize(n *node, terms float64, sites int) {
 	if terms*float64(max(sites, 1)) > maxKetFactors {
-		return text.Errorf(n.line, "the ket comes to at least %.0f terms of %d sites, "+
+		panic(text.Errorf(n.line, "the ket comes to at least %.0f terms of %d sites, "+
 			"and the limit on their product is %d", terms, sites, maxKetFactors).
-			WithHint("dicke(n, k) is one term, and so is a product of sums on up to %d sites each", denseSites)
+			WithHint("dicke(n, k) is one term, and so is a product of sums on up to %d sites each", denseSites))
 	}
-	return nil
 }
 
-func (s *Scope) multiplyKets(n *node, a, b value) (value, error) {
-	switch {
-	case a.isOperator || b.isOperator:
-		return a, mixedWithOperator(n)
-	case !a.isKet():
-		return b.scale(a.number), s.spend(n, float64(len(b.products)/termsPerStep))
-	case !b.isKet():
-		return a.scale(b.number), s.spend(n, float64(len(a.products)/termsPerStep))
+// multiplyKets takes a ket, and another value that is no number.
+func (s *Scope) multiplyKets(n *node, a, b value) value {
+	if a.isOperator || b.isOperator {
+		panic(mixedWithOperator(n))
 	}
 	sites := a.sites() + b.sites()
-	if sites > s.Qubits {
-		return a, s.wrongLength(n, float64(sites))
-	}
+	s.checkLength(n, float64(sites))
 	a, b = s.asFactor(a), s.asFactor(b)
 	terms := float64(len(a.products)) * float64(len(b.products))
-	if err := checkKetSize(n, terms, sites); err != nil {
-		return a, err
-	}
+	checkKetSize(n, terms, sites)
+	s.spend(n, terms*float64(1+sites/termsPerStep))
 	products := make([]ketProduct, 0, int(terms))
 	for _, p := range a.products {
 		for _, q := range b.products {
@@ -234,7 +223,7 @@ func (s *Scope) multiplyKets(n *node, a, b value) (value, error) {
 			}, p.scale + q.scale})
 		}
 	}
-	return value{products: products}, s.spend(n, terms*float64(1+sites/termsPerStep))
+	return value{products: products}
 }
 
 // asFactor makes one factor of a sum on a few sites, and leaves any other ket as it is.
@@ -267,38 +256,31 @@ func (s *Scope) asFactor(v value) value {
 	for i := range amplitudes {
 		amplitudes[i] /= complex(norm, 0)
 	}
-	return value{
-		products: []ketProduct{{ket.Term{
-			Coeff: complex(norm, 0), Factors: []ket.Factor{{Sites: sites, Amplitudes: amplitudes}},
-		}, scale}},
-	}
+	term := ket.Term{Coeff: complex(norm, 0), Factors: []ket.Factor{{Sites: sites, Amplitudes: amplitudes}}}
+	return value{products: []ketProduct{{term, scale}}}
 }
 
-func (s *Scope) ketPower(n *node, base value) (value, error) {
-	times, err := s.whole(n.args[1], "the power of a ket")
-	switch sites := float64(times) * float64(base.sites()); {
-	case err != nil:
-		return base, err
-	case times < 0:
-		return base, misfit(n, "the power of a ket is %d, and must not be negative%s", times, s.Where())
-	case sites > float64(s.Qubits):
-		return base, s.wrongLength(n, sites)
+func (s *Scope) ketPower(n *node, base value) value {
+	times := s.whole(n.args[1], "the power of a ket")
+	if times < 0 {
+		panic(misfit(n, "the power of a ket is %d, and must not be negative%s", times, s.Where()))
 	}
+	s.checkLength(n, float64(times)*float64(base.sites()))
 	return s.repeat(n, base, times)
 }
 
 // repeat returns a tensor power, by squaring.
-func (s *Scope) repeat(n *node, base value, times int) (total value, err error) {
+func (s *Scope) repeat(n *node, base value, times int) (total value) {
 	if times == 1 {
-		return base, nil
+		return base
 	}
-	for total, base = productOf(), s.asFactor(base); times > 0 && err == nil; times /= 2 {
+	for total, base = productOf(), s.asFactor(base); times > 0; times /= 2 {
 		if times%2 == 1 {
-			total, err = s.multiplyKets(n, total, base)
+			total = s.multiplyKets(n, total, base)
 		}
-		if times > 1 && err == nil {
-			base, err = s.multiplyKets(n, base, base)
+		if times > 1 {
+			base = s.multiplyKets(n, base, base)
 		}
 	}
-	return total, err
+	return total
 }

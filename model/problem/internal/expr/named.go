@@ -12,12 +12,13 @@ func (s *Scope) hasOperator(name string) bool {
 	return has
 }
 
-func (s *Scope) namedOperator(n *node, name string) (value, error) {
+func (s *Scope) namedOperator(n *node, name string) value {
 	v := value{isOperator: true}
 	for _, t := range s.Levels.Unpack(s.Operators[name]) {
 		v.terms = append(v.terms, term{t.Coeff, t.String, t.Transitions})
 	}
-	return v, s.spend(n, float64(len(v.terms)))
+	s.spend(n, float64(len(v.terms)))
+	return v
 }
 
 // hasFamily reports whether some operator's name is this one and a number, as f3 is.
@@ -32,14 +33,10 @@ func (s *Scope) hasFamily(family string) bool {
 }
 
 // member returns f3 for f[3].
-func (s *Scope) member(n *node) (value, error) {
-	k, err := s.whole(n.args[0], "the index of "+n.name)
-	if err != nil {
-		return value{}, err
-	}
-	name := n.name + strconv.Itoa(k)
+func (s *Scope) member(n *node) value {
+	name := n.name + strconv.Itoa(s.whole(n.args[0], "the index of "+n.name))
 	if !s.hasOperator(name) {
-		return value{}, misfit(n, "there is no control %s%s", name, s.Where())
+		panic(misfit(n, "there is no control %s%s", name, s.Where()))
 	}
 	return s.namedOperator(n, name)
 }

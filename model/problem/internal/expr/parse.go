@@ -290,7 +290,7 @@ func (p *parser) atom() *node {
 		p.advance()
 	case t.kind == siteToken:
 		p.advance()
-		n.kind, n.axis = pauliNode, axisOf(t.text)
+		n.kind, n.axis = pauliNode, axes[t.text[0]]
 	case t.kind == ketToken:
 		p.advance()
 		n.kind, n.name = ketNode, t.text[1:len(t.text)-1]
@@ -308,17 +308,7 @@ func (p *parser) atom() *node {
 	return n
 }
 
-func axisOf(word string) pauli.Axis {
-	switch word[0] {
-	case 'X':
-		return pauli.X
-	case 'Y':
-		return pauli.Y
-	case 'Z':
-		return pauli.Z
-	}
-	return pauli.I
-}
+var axes = map[byte]pauli.Axis{'I': pauli.I, 'X': pauli.X, 'Y': pauli.Y, 'Z': pauli.Z}
 
 // named completes an atom whose name has been read.
 func (p *parser) named(n *node) {
@@ -346,7 +336,7 @@ func (p *parser) named(n *node) {
 	case p.accept("["):
 		n.kind, n.args = elementNode, []*node{p.sum()}
 		if isPauli(n.name) {
-			n.kind, n.axis = pauliNode, axisOf(n.name)
+			n.kind, n.axis = pauliNode, axes[n.name[0]]
 		}
 		p.expect("]")
 	case n.name == "I":

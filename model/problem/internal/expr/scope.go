@@ -62,23 +62,30 @@ func (s *Scope) Fork() *Scope {
 func (s *Scope) Steps() int { return s.steps }
 
 // Number evaluates e to a finite real number.
-func (s *Scope) Number(e *Expr) (float64, error) { return s.real(e.root, "the value") }
+func (s *Scope) Number(e *Expr) (_ float64, err error) {
+	defer catch(&err)
+	return s.real(e.root, "the value"), nil
+}
 
 // Whole evaluates e to a whole number.
-func (s *Scope) Whole(e *Expr) (int, error) { return s.whole(e.root, "the value") }
+func (s *Scope) Whole(e *Expr) (_ int, err error) {
+	defer catch(&err)
+	return s.whole(e.root, "the value"), nil
+}
 
 // hermiticity is the imaginary part, relative to the largest coefficient, that passes for rounding error.
 const hermiticity = 1e-12
 
 // Complex evaluates e to a finite number.
-func (s *Scope) Complex(e *Expr) (complex128, error) { return s.number(e.root, "the value") }
+func (s *Scope) Complex(e *Expr) (_ complex128, err error) {
+	defer catch(&err)
+	return s.number(e.root, "the value"), nil
+}
 
 // Operator evaluates e to a Hermitian operator. It returns the identity's coefficient apart.
 func (s *Scope) Operator(e *Expr) (sum pauli.Sum, identity float64, err error) {
-	terms, rounding, err := s.operator(e)
-	if err != nil {
-		return nil, 0, err
-	}
+	defer catch(&err)
+	terms, rounding := s.operator(e)
 	if s.Levels != nil {
 		return s.hermitianOnLevels(terms, rounding)
 	}
@@ -112,14 +119,13 @@ func (s *Scope) notHermitian(e *Expr, t term) error {
 
 // Parts evaluates e to any operator, as re + i·im. Both are Hermitian, and keep their identity terms.
 func (s *Scope) Parts(e *Expr) (re, im pauli.Sum, err error) {
-	terms, _, err := s.operator(e)
-	if err != nil {
-		return nil, nil, err
-	}
-	return s.parts(terms)
+	defer catch(&err)
+	terms, _ := s.operator(e)
+	re, im = s.parts(terms)
+	return re, im, nil
 }
 
-func (s *Scope) parts(terms []term) (re, im pauli.Sum, err error) {
+func (s *Scope) parts(terms []term) (re, im pauli.Sum) {
 	if s.Levels != nil {
 		return s.pack(terms)
 	}
@@ -131,43 +137,38 @@ func (s *Scope) parts(terms []term) (re, im pauli.Sum, err error) {
 			}
 		}
 	}
-	return pauli.NewSum(parts[0]...), pauli.NewSum(parts[1]...), nil
+	return pauli.NewSum(parts[0]...), pauli.NewSum(parts[1]...)
 }
 
 // operator returns e's distinct terms, and the size of an imaginary part that passes for rounding error.
-func (s *Scope) operator(e *Expr) (terms []term, rounding float64, err error) {
-	v, err := s.eval(e.root)
-	if err != nil {
-		return nil, 0, err
-	}
-	terms = collect(v.operator())
+func (s *Scope) operator(e *Expr) (terms []term, rounding float64) {
+	terms = collect(s.eval(e.root).operator())
 	s.terms += len(terms)
-	if s.terms > MaxTerms {
-		return nil, 0, tooManyTerms(0, float64(s.terms))
-	}
+	checkTerms(0, float64(s.terms))
 	largest := 0.0
 	for _, t := range terms {
 		// Above this, the square of a norm would overflow.
 		if size := cmplx.Abs(t.coeff); !(size <= 1e150) {
 			factors := levels.Term{String: t.string, Transitions: t.transitions}.Factors()
-			return nil, 0, text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(factors))
+			panic(text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(factors)))
 		}
 		largest = max(largest, cmplx.Abs(t.coeff))
 	}
-	return terms, hermiticity * largest, nil
+	return terms, hermiticity * largest
 }
 
-func tooManyTerms(line int, terms float64) error {
-	return text.Errorf(line, "the operators come to at least %.0f terms, and the limit is %d", terms, MaxTerms)
+func checkTerms(line int, terms float64) {
+	if terms > MaxTerms {
+		panic(text.Errorf(line, "the operators come to at least %.0f terms, and the limit is %d", terms, MaxTerms))
+	}
 }
 
-func (s *Scope) spend(n *node, steps float64) error {
+func (s *Scope) spend(n *node, steps float64) {
 	if total := float64(s.steps) + steps; total > MaxSteps {
-		return text.Errorf(n.line, "the expressions take at least %.0f steps to evaluate, and the limit is %d",
-			total, MaxSteps)
+		panic(text.Errorf(n.line, "the expressions take at least %.0f steps to evaluate, and the limit is %d",
+			total, MaxSteps))
 	}
 	s.steps += int(steps)
-	return nil
 }
 
 // Names returns the names of the indices.
@@ -185,55 +186,54 @@ func (indices Indices) Uses(visit func(name string, structural bool)) {
 	w.indices(indices)
 }
 
-// Each calls body for each combination of the indices' values, with the indices in scope.
-// The slice is only valid during the call.
-func (s *Scope) Each(indices Indices, body func(values []int) error) error {
+// Each calls body for each combination of the indices' values, with the indices in scope. The slice is only valid
+// during the call. An error of body ends the loop, and must be a *text.Error.
+func (s *Scope) Each(indices Indices, body func(values []int) error) (err error) {
+	defer catch(&err)
 	values, outer := make([]int, len(indices)), len(s.bound)
-	return s.loop(indices, func() error {
+	s.loop(indices, func() {
 		for i := range values {
 			values[i] = s.bound[outer+i].value
 		}
-		return body(values)
+		if err := body(values); err != nil {
+			panic(err)
+		}
 	})
-}
-
-func (s *Scope) loop(indices Indices, body func() error) error {
-	if len(indices) == 0 {
-		return body()
-	}
-	x := indices[0]
-	for _, span := range x.spans {
-		from, step, count, err := s.span(span, x.name)
-		for k := 0; k < count && err == nil; k++ {
-			s.bound = append(s.bound, binding{x.name, from + k*step})
-			err = s.loop(indices[1:], body)
-			s.bound = s.bound[:len(s.bound)-1]
-		}
-		if err != nil {
-			return err
-		}
-	}
 	return nil
 }
 
-func (s *Scope) span(span span, name string) (from, step, count int, err error) {
-	from, err = s.whole(span.from, "the index "+name)
-	if err != nil || span.to == nil {
-		return from, 1, 1, err
+func (s *Scope) loop(indices Indices, body func()) {
+	if len(indices) == 0 {
+		body()
+		return
 	}
-	to, err := s.whole(span.to, "the last value of "+name)
-	step = 1
-	if err == nil && span.step != nil {
-		step, err = s.whole(span.step, "the step of "+name)
+	x, outer := indices[0], len(s.bound)
+	defer func() { s.bound = s.bound[:outer] }() // a fault leaves no index in scope
+	for _, span := range x.spans {
+		from, step, count := s.span(span, x.name)
+		for k := range count {
+			s.bound = append(s.bound, binding{x.name, from + k*step})
+			s.loop(indices[1:], body)
+			s.bound = s.bound[:outer]
+		}
 	}
-	switch {
-	case err != nil:
-		return 0, 0, 0, err
-	case step == 0:
-		return 0, 0, 0, text.Errorf(span.step.line, "the step of %s is 0", name)
+}
+
+func (s *Scope) span(span span, name string) (from, step, count int) {
+	from, step = s.whole(span.from, "the index "+name), 1
+	if span.to == nil {
+		return from, step, 1
+	}
+	to := s.whole(span.to, "the last value of "+name)
+	if span.step != nil {
+		step = s.whole(span.step, "the step of "+name)
+	}
+	if step == 0 {
+		panic(text.Errorf(span.step.line, "the step of %s is 0", name))
 	}
 	values := max(math.Floor(float64(to-from)/float64(step))+1, 0)
-	return from, step, int(values), s.spend(span.from, values)
+	s.spend(span.from, values)
+	return from, step, int(values)
 }
 
 // named returns the value of an index, or else of a parameter that is a number.
@@ -254,29 +254,29 @@ func (s *Scope) defines(name string) bool {
 	return isNumber || isList
 }
 
-func (s *Scope) lookup(n *node) (value, error) {
+func (s *Scope) lookup(n *node) value {
 	if x, ok := s.named(n.name); ok {
-		return value{number: complex(x, 0)}, nil
+		return value{number: complex(x, 0)}
 	}
 	switch _, isList := s.Lists[n.name]; {
 	case isList:
-		return value{},
-			text.Errorf(n.line, "%s is a list", n.name).WithHint("choose an element, as in %s[1] or %[1]s[j]", n.name)
+		panic(text.Errorf(n.line, "%s is a list", n.name).
+			WithHint("choose an element, as in %s[1] or %[1]s[j]", n.name))
 	case n.name == "pi":
-		return value{number: math.Pi}, nil
+		return value{number: math.Pi}
 	case n.name == "i":
-		return value{number: 1i}, nil
+		return value{number: 1i}
 	case s.hasOperator(n.name):
 		return s.namedOperator(n, n.name)
 	case IsUnit(n.name):
 		return s.unit(n)
 	}
-	return value{}, s.unknown(n)
+	panic(s.unknown(n))
 }
 
 var lowerCaseSite = regexp.MustCompile(`^[xyz][0-9]*$`)
 
-func (s *Scope) unknown(n *node) error {
+func (s *Scope) unknown(n *node) *text.Error {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(s.Numbers)), maps.Keys(s.Lists))
 	slices.Sort(names)
 	names = append(names, slices.Sorted(maps.Keys(s.Operators))...)

@@ -59,14 +59,10 @@ const transitionName = "|><|"
 func isSiteOperator(name string) bool { return siteOperators[name].entries != nil || isFermion(name) }
 
 // site returns the site, from 0, of an operator that errors call name.
-func (s *Scope) site(n *node, name string) (int, error) {
+func (s *Scope) site(n *node, name string) int {
 	site, first := real(n.value), 1
 	if n.args != nil {
-		k, err := s.whole(n.args[0], "the site")
-		if err != nil {
-			return 0, err
-		}
-		site = float64(k)
+		site = float64(s.whole(n.args[0], "the site"))
 	}
 	if n.fromZero {
 		first = 0
@@ -74,7 +70,7 @@ func (s *Scope) site(n *node, name string) (int, error) {
 	last := first + s.Qubits - 1
 	switch {
 	case s.Qubits == 0:
-		return 0, text.Errorf(n.line, "the value must be a number, not an operator")
+		panic(text.Errorf(n.line, "the value must be a number, not an operator"))
 	case site < float64(first) || site > float64(last):
 		err := misfit(n, "site %.15g of %s is out of range: the sites run from %d to %d%s",
 			site, name, first, last, s.Where())
@@ -85,25 +81,22 @@ func (s *Scope) site(n *node, name string) (int, error) {
 		case site == 0:
 			err.Hint = `count from 1, or give the option sites = "from-0" (--sites from-0 on the command line)`
 		}
-		return 0, err
+		panic(err)
 	}
-	return int(site) - first, nil
+	return int(site) - first
 }
 
-func (s *Scope) pauli(n *node) (value, error) {
-	site, err := s.site(n, n.axis.String())
-	if err == nil && n.axis != pauli.I && s.Levels.Of(site) > 2 {
+func (s *Scope) pauli(n *node) value {
+	site := s.site(n, n.axis.String())
+	if n.axis != pauli.I && s.Levels.Of(site) > 2 {
 		return s.matrix(n, site, 0, pauliEntries[n.axis])
 	}
-	return value{terms: []term{{coeff: 1, string: pauli.Single(site, n.axis)}}, isOperator: true}, err
+	return value{terms: []term{{coeff: 1, string: pauli.Single(site, n.axis)}}, isOperator: true}
 }
 
 // ofLevels returns one of the siteOperators.
-func (s *Scope) ofLevels(n *node) (value, error) {
-	site, err := s.site(n, n.name)
-	if err != nil {
-		return value{}, err
-	}
+func (s *Scope) ofLevels(n *node) value {
+	site := s.site(n, n.name)
 	operator, d := siteOperators[n.name], s.Levels.Of(site)
 	var entries []entry
 	for level := range d {
@@ -114,17 +107,14 @@ func (s *Scope) ofLevels(n *node) (value, error) {
 }
 
 // transition returns |args[1]><args[2]| on the site args[0].
-func (s *Scope) transition(n *node) (value, error) {
-	site, err := s.site(n, n.name)
+func (s *Scope) transition(n *node) value {
+	site := s.site(n, n.name)
 	var ends [2]int
-	for i := 0; i < len(ends) && err == nil; i++ {
-		ends[i], err = s.whole(n.args[i+1], "a level")
-		if err == nil && (ends[i] < 0 || ends[i] >= s.Levels.Of(site)) {
-			err = s.lacksLevel(n.line, site, ends[i])
+	for i := range ends {
+		ends[i] = s.whole(n.args[i+1], "a level")
+		if ends[i] < 0 || ends[i] >= s.Levels.Of(site) {
+			panic(s.lacksLevel(n.line, site, ends[i]))
 		}
-	}
-	if err != nil {
-		return value{}, err
 	}
 	return s.matrix(n, site, 0, []entry{{ends[0], ends[1], 1}})
 }
@@ -140,7 +130,7 @@ func (s *Scope) lacksLevel(line, site, level int) *text.Error {
 }
 
 // matrix returns the operator with some entries on a site.
-func (s *Scope) matrix(n *node, site int, action Action, entries []entry) (value, error) {
+func (s *Scope) matrix(n *node, site int, action Action, entries []entry) value {
 	var terms []term
 	for _, e := range entries {
 		if max(e.to, e.from) > 1 {
@@ -161,20 +151,18 @@ func (s *Scope) matrix(n *node, site int, action Action, entries []entry) (value
 	if s.Actions != nil {
 		s.Actions[site] |= action
 	}
-	return value{terms: collect(terms), isOperator: true}, s.spend(n, float64(len(terms)))
+	s.spend(n, float64(len(terms)))
+	return value{terms: collect(terms), isOperator: true}
 }
 
 func isFermion(name string) bool { return name == "c" || name == "cdag" }
 
 // fermion returns c[j] = Z1 ... Z[j-1] (X[j] + i Y[j])/2, or its adjoint. The Zs pass over sites of more levels.
-func (s *Scope) fermion(n *node) (value, error) {
-	site, err := s.site(n, n.name)
-	if err != nil {
-		return value{}, err
-	}
+func (s *Scope) fermion(n *node) value {
+	site := s.site(n, n.name)
 	if d := s.Levels.Of(site); d > 2 {
-		return value{}, text.Errorf(n.line, "site %d has %d levels, and a fermion's has 2%s", site+1, d, s.Where()).
-			WithHint("a[j] and adag[j] lower and raise any site")
+		panic(text.Errorf(n.line, "site %d has %d levels, and a fermion's has 2%s", site+1, d, s.Where()).
+			WithHint("a[j] and adag[j] lower and raise any site"))
 	}
 	before := slices.Repeat([]pauli.Axis{pauli.Z}, site)
 	for other := range before {
@@ -189,7 +177,8 @@ func (s *Scope) fermion(n *node) (value, error) {
 	if n.name == "cdag" {
 		terms[1].coeff = -0.5i
 	}
-	return value{terms: terms, isOperator: true}, s.spend(n, float64(site/sitesPerStep))
+	s.spend(n, float64(site/sitesPerStep))
+	return value{terms: terms, isOperator: true}
 }
 
 // uses reports whether e names an operator that no parameter hides.
@@ -214,22 +203,19 @@ func onLevels(terms []term) []levels.Term {
 }
 
 // pack returns terms as re + i·im, on the qubits that hold the sites.
-func (s *Scope) pack(terms []term) (re, im pauli.Sum, err error) {
-	re, im, err = s.Levels.Pack(onLevels(terms))
+func (s *Scope) pack(terms []term) (re, im pauli.Sum) {
+	re, im, err := s.Levels.Pack(onLevels(terms))
 	s.terms += max(len(re)+len(im)-len(terms), 0)
 	if err != nil || s.terms > MaxTerms {
-		return nil, nil, text.Errorf(0, "the operators are too large: their products join too many levels").
-			WithHint("use fewer levels, or fewer sites in a product")
+		panic(text.Errorf(0, "the operators are too large: their products join too many levels").
+			WithHint("use fewer levels, or fewer sites in a product"))
 	}
-	return re, im, nil
+	return re, im
 }
 
 // hermitianOnLevels is Operator for sites of more than two levels.
 func (s *Scope) hermitianOnLevels(terms []term, rounding float64) (sum pauli.Sum, identity float64, err error) {
-	re, im, err := s.pack(terms)
-	if err != nil {
-		return nil, 0, err
-	}
+	re, im := s.pack(terms)
 	if im.Norm() > rounding {
 		unmatched := s.Levels.Unpack(im)
 		t := unmatched[len(unmatched)-1]

@@ -27,9 +27,7 @@ func (s *Scope) Tracer() *Tracer {
 // Bind makes a name a symbol, for a number or for the elements of a list.
 func (t *Tracer) Bind(name string, refs ...Ref) { t.symbols[name], t.varying = refs, map[*node]bool{} }
 
-// Varies reports whether e uses a symbol.
-func (t *Tracer) Varies(e *Expr) bool { return t.varies(e.root) }
-
+// varies reports whether n uses a symbol.
 func (t *Tracer) varies(n *node) bool {
 	found, known := t.varying[n]
 	if known || len(t.symbols) == 0 {
@@ -55,38 +53,32 @@ func (t *Tracer) walker(visit func(symbol string)) walker {
 }
 
 // loop is Scope.loop for indices that must not depend on a symbol.
-func (t *Tracer) loop(n *node, body func() error) (err error) {
-	w := t.walker(func(symbol string) { err = text.Errorf(n.line, "%s cannot set the range of an index", symbol) })
+func (t *Tracer) loop(n *node, body func()) {
+	w := t.walker(func(symbol string) { panic(text.Errorf(n.line, "%s cannot set the range of an index", symbol)) })
 	w.indices(n.indices)
-	if err != nil {
-		return err
-	}
-	return t.scope.loop(n.indices, body)
+	t.scope.loop(n.indices, body)
 }
 
 // Number traces an expression whose value is a number.
-func (t *Tracer) Number(e *Expr) (Ref, error) { return t.number(e.root) }
+func (t *Tracer) Number(e *Expr) (_ Ref, err error) {
+	defer catch(&err)
+	return t.number(e.root), nil
+}
 
 var operations = map[string]operation{
 	"+": addOp, "-": subtractOp, "*": multiplyOp, "/": divideOp, "//": quotientOp, "%": remainderOp,
 }
 
 // number keeps the order of the scope's arithmetic, so that floor and ceil step at the same places.
-func (t *Tracer) number(n *node) (total Ref, err error) {
+func (t *Tracer) number(n *node) Ref {
 	if !t.varies(n) {
-		c, err := t.scope.number(n, "the value")
-		return t.Constant(c), err
+		return t.Constant(t.scope.number(n, "the value"))
 	}
-	if err := t.scope.spend(n, 1); err != nil {
-		return 0, err
-	}
+	t.scope.spend(n, 1)
 	switch n.kind {
 	case nameNode:
-		_, err := t.scope.lookup(n)
-		if err != nil {
-			return 0, err
-		}
-		return t.symbols[n.name][0], nil
+		t.scope.lookup(n) // a list is a fault here
+		return t.symbols[n.name][0]
 	case elementNode:
 		return t.element(n)
 	case loopNode:
@@ -94,33 +86,22 @@ func (t *Tracer) number(n *node) (total Ref, err error) {
 	case callNode, sumNode, productNode, powerNode:
 		return t.fold(n)
 	}
-	return 0, text.Errorf(n.line, "the value must be a number")
+	panic(text.Errorf(n.line, "the value must be a number"))
 }
 
-func (t *Tracer) reduce(n *node) (total Ref, err error) {
+func (t *Tracer) reduce(n *node) Ref {
 	total, op := t.Constant(0), addOp
 	if n.name == "prod" {
 		total, op = t.Constant(1), multiplyOp
 	}
-	err = t.loop(n, func() error {
-		r, err := t.number(n.args[0])
-		total = t.apply(op, total, r)
-		return err
-	})
-	return total, err
+	t.loop(n, func() { total = t.apply(op, total, t.number(n.args[0])) })
+	return total
 }
 
 // fold joins the arguments of a call, a sum, a product or a power, from left to right.
-func (t *Tracer) fold(n *node) (total Ref, err error) {
-	args, err := t.scope.factors(n)
-	if err != nil {
-		return 0, err
-	}
-	for k, arg := range args {
-		r, err := t.number(arg)
-		switch {
-		case err != nil:
-			return 0, err
+func (t *Tracer) fold(n *node) (total Ref) {
+	for k, arg := range t.scope.factors(n) {
+		switch r := t.number(arg); {
 		case n.kind == sumNode && k == 0 && arg.op == "-":
 			total = t.apply(subtractOp, t.Constant(0), r)
 		case n.kind == callNode && len(n.args) == 1:
@@ -135,22 +116,17 @@ func (t *Tracer) fold(n *node) (total Ref, err error) {
 			total = t.apply(operations[arg.op], total, r)
 		}
 	}
-	return total, nil
+	return total
 }
 
-func (t *Tracer) element(n *node) (Ref, error) {
+func (t *Tracer) element(n *node) Ref {
 	numbers, isList := t.scope.Lists[n.name]
 	if !isList {
-		return 0, text.Errorf(n.line, "%s is not a list of numbers", n.name)
+		panic(text.Errorf(n.line, "%s is not a list of numbers", n.name))
 	}
 	list, isSymbol := t.symbols[n.name]
 	if !t.varies(n.args[0]) {
-		// The scope checks the position.
-		if _, err := t.scope.element(n); err != nil {
-			return 0, err
-		}
-		k, err := t.scope.whole(n.args[0], "the position")
-		return list[k-1], err
+		return list[t.scope.position(n)]
 	}
 	if _, known := t.lists[n.name]; !known {
 		for k := 0; !isSymbol && k < len(numbers); k++ {
@@ -158,8 +134,8 @@ func (t *Tracer) element(n *node) (Ref, error) {
 		}
 		t.lists[n.name] = list
 	}
-	position, err := t.number(n.args[0])
-	return t.push(step{op: elementOp, a: position, b: position, name: n.name}), err
+	position := t.number(n.args[0])
+	return t.push(step{op: elementOp, a: position, b: position, name: n.name})
 }
 
 // Piece is a Hermitian operator, without its identity term, times a real number of the tape.
@@ -170,16 +146,10 @@ type Piece struct {
 
 // Operator traces a Hermitian operator, and returns it as a part without symbols plus pieces with.
 func (t *Tracer) Operator(e *Expr) (fixed pauli.Sum, pieces []Piece, err error) {
-	all, err := t.operator(e.root)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, p := range all {
+	defer catch(&err)
+	for _, p := range t.operator(e.root) {
 		// The whole is Hermitian, so it is the sum of its pieces' Hermitian parts: Re(f) Re(O) - Im(f) Im(O).
-		re, im, err := t.scope.parts(collect(p.value.operator()))
-		if err != nil {
-			return nil, nil, err
-		}
+		re, im := t.scope.parts(collect(p.value.operator()))
 		rounding := hermiticity * max(re.Strength(), im.Strength())
 		isIdle := func(t pauli.Term) bool { return t.String.IsIdentity() }
 		re, im = slices.DeleteFunc(re, isIdle), slices.DeleteFunc(im, isIdle)
@@ -203,57 +173,41 @@ type piece struct {
 	value  value
 }
 
-func (t *Tracer) operator(n *node) (total []piece, err error) {
+func (t *Tracer) operator(n *node) (total []piece) {
 	if !t.varies(n) {
-		v, err := t.scope.eval(n)
-		return []piece{{t.Constant(1), v}}, err
+		return []piece{{t.Constant(1), t.scope.eval(n)}}
 	}
 	switch n.kind {
 	case sumNode:
 		for _, arg := range n.args {
-			total, err = t.join(arg, total, arg.op)
-			if err != nil {
-				break
-			}
+			total = t.join(arg, total, arg.op)
 		}
-		return total, err
+		return total
 	case productNode:
-		factors, err := t.scope.factors(n)
-		if err != nil {
-			return nil, err
-		}
-		total, err = t.operator(factors[0])
+		factors := t.scope.factors(n)
+		total = t.operator(factors[0])
 		for _, arg := range factors[1:] {
-			if err == nil {
-				total, err = t.join(arg, total, arg.op)
-			}
+			total = t.join(arg, total, arg.op)
 		}
-		return total, err
+		return total
 	case loopNode:
 		op := "+"
 		if n.name == "prod" {
 			total, op = t.symbol(t.Constant(1)), "*"
 		}
-		err = t.loop(n, func() (err error) {
-			total, err = t.join(n.args[0], total, op)
-			return err
-		})
-		return total, err
+		t.loop(n, func() { total = t.join(n.args[0], total, op) })
+		return total
 	case powerNode:
 		return t.power(n)
 	}
-	r, err := t.number(n)
-	return t.symbol(r), err
+	return t.symbol(t.number(n))
 }
 
 func (t *Tracer) symbol(r Ref) []piece { return []piece{{r, value{number: 1}}} }
 
 // join returns total with n added, subtracted, multiplied or divided, as op says.
-func (t *Tracer) join(n *node, total []piece, op string) ([]piece, error) {
-	right, err := t.operator(n)
-	if err != nil {
-		return nil, err
-	}
+func (t *Tracer) join(n *node, total []piece, op string) []piece {
+	right := t.operator(n)
 	switch op {
 	case "*":
 		return t.multiply(n, total, right)
@@ -263,52 +217,43 @@ func (t *Tracer) join(n *node, total []piece, op string) ([]piece, error) {
 		}
 		return t.multiply(n, total, t.symbol(t.apply(divideOp, t.Constant(1), t.collapse(right))))
 	case "//", "%":
-		return t.symbol(t.apply(operations[op], t.collapse(total), t.collapse(right))), nil
+		return t.symbol(t.apply(operations[op], t.collapse(total), t.collapse(right)))
 	}
 	for _, p := range right {
 		if op == "-" {
 			p.value = p.value.scale(-1)
 		}
-		total, err = t.add(n, total, p)
-		if err != nil {
-			break
-		}
+		total = t.add(n, total, p)
 	}
-	return total, err
+	return total
 }
 
-func (t *Tracer) add(n *node, total []piece, p piece) (_ []piece, err error) {
+func (t *Tracer) add(n *node, total []piece, p piece) []piece {
 	i := slices.IndexFunc(total, func(q piece) bool { return q.factor == p.factor })
 	switch {
 	case i >= 0:
-		total[i].value, err = t.scope.add(n, total[i].value, p.value)
-		return total, err
+		total[i].value = t.scope.add(n, total[i].value, p.value)
+		return total
 	case len(total) == maxPieces:
-		return nil, text.Errorf(n.line, "the operator has more than %d distinct functions of free parameters",
-			maxPieces)
+		panic(text.Errorf(n.line, "the operator has more than %d distinct functions of free parameters", maxPieces))
 	}
-	return append(total, p), t.scope.spend(n, float64(len(total)/termsPerStep))
+	t.scope.spend(n, float64(len(total)/termsPerStep))
+	return append(total, p)
 }
 
-func (t *Tracer) multiply(n *node, left, right []piece) (total []piece, err error) {
+func (t *Tracer) multiply(n *node, left, right []piece) (total []piece) {
 	if len(left) > 1 && len(right) > 1 && isNumber(left) && isNumber(right) {
-		return t.symbol(t.apply(multiplyOp, t.collapse(left), t.collapse(right))), nil
+		return t.symbol(t.apply(multiplyOp, t.collapse(left), t.collapse(right)))
 	}
 	for _, a := range left {
 		for _, b := range right {
 			x, y := a.value, b.value
 			x.terms, y.terms = slices.Clone(x.terms), slices.Clone(y.terms)
-			v, err := t.scope.multiply(n, x, y)
-			if err == nil {
-				factor := t.apply(multiplyOp, min(a.factor, b.factor), max(a.factor, b.factor))
-				total, err = t.add(n, total, piece{factor, v})
-			}
-			if err != nil {
-				return nil, err
-			}
+			factor := t.apply(multiplyOp, min(a.factor, b.factor), max(a.factor, b.factor))
+			total = t.add(n, total, piece{factor, t.scope.multiply(n, x, y)})
 		}
 	}
-	return total, nil
+	return total
 }
 
 func isNumber(pieces []piece) bool {
@@ -324,21 +269,17 @@ func (t *Tracer) collapse(pieces []piece) Ref {
 	return total
 }
 
-func (t *Tracer) power(n *node) ([]piece, error) {
-	base, err := t.operator(n.args[0])
+func (t *Tracer) power(n *node) []piece {
+	base := t.operator(n.args[0])
 	switch {
-	case err != nil:
-		return nil, err
 	case isNumber(base):
-		r, err := t.number(n)
-		return t.symbol(r), err
+		return t.symbol(t.number(n))
 	case t.varies(n.args[1]):
-		return nil, text.Errorf(n.line, "a free parameter cannot set the power of an operator")
+		panic(text.Errorf(n.line, "a free parameter cannot set the power of an operator"))
 	}
 	total := t.symbol(t.Constant(1))
-	k, err := t.scope.whole(n.args[1], "the power of an operator")
-	for ; k > 0 && err == nil; k-- {
-		total, err = t.multiply(n, total, base)
+	for range t.scope.whole(n.args[1], "the power of an operator") {
+		total = t.multiply(n, total, base)
 	}
-	return total, err
+	return total
 }

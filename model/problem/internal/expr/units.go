@@ -70,19 +70,19 @@ func (s *Scope) isUnit(n *node) bool {
 	return n.kind == nameNode && IsUnit(n.name) && !s.defines(n.name)
 }
 
-func (s *Scope) unit(n *node) (value, error) {
+func (s *Scope) unit(n *node) value {
 	if s.TimeUnit == "" {
-		return value{}, text.Errorf(n.line, "%s is a unit, and the problem has no time_unit", n.name).
-			WithHint(`write time_unit = "ns", or "us", "ms" or "s", at the top of the file`)
+		panic(text.Errorf(n.line, "%s is a unit, and the problem has no time_unit", n.name).
+			WithHint(`write time_unit = "ns", or "us", "ms" or "s", at the top of the file`))
 	}
-	return value{number: complex(UnitValue(n.name, s.TimeUnit), 0)}, nil
+	return value{number: complex(UnitValue(n.name, s.TimeUnit), 0)}
 }
 
 // factors returns those of a product, with each unit bound to a divisor before it, so that 1/30 us is a rate.
 // It leaves out a unit that only repeats that of a list, as in J[j] MHz.
-func (s *Scope) factors(product *node) ([]*node, error) {
+func (s *Scope) factors(product *node) []*node {
 	if !product.hasUnitName {
-		return product.args, nil
+		return product.args
 	}
 	stated := ""
 	for _, arg := range product.args {
@@ -96,15 +96,15 @@ func (s *Scope) factors(product *node) ([]*node, error) {
 		dividesBefore := arg.juxtaposed && factors[last].op != "*" && factors[last].op != ""
 		switch own := s.Columns[stated].Unit; {
 		case arg.ambiguity != nil && !s.isUnit(arg):
-			return nil, text.Errorf(arg.line, "%s", arg.ambiguity.Cause).WithHint("%s", arg.ambiguity.Hint)
+			panic(new(*arg.ambiguity)) // a copy, as the tree is shared
 		case !s.isUnit(arg):
 			factors = append(factors, arg)
 		case own != "" && arg.kind == nameNode && (arg.op == "*" || last < 0) &&
 			IsFrequency(own) == IsFrequency(arg.name):
 			if units[own] != units[arg.name] {
-				return nil, text.Errorf(arg.line, "the list %s is in %s already, and is multiplied by %s",
+				panic(text.Errorf(arg.line, "the list %s is in %s already, and is multiplied by %s",
 					stated, own, arg.name).
-					WithHint("leave the unit out here")
+					WithHint("leave the unit out here"))
 			}
 			factors, stated = append(factors, &node{op: arg.op, value: 1}), ""
 		case dividesBefore:
@@ -115,5 +115,5 @@ func (s *Scope) factors(product *node) ([]*node, error) {
 			factors = append(factors, arg)
 		}
 	}
-	return factors, nil
+	return factors
 }
