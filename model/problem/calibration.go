@@ -2,7 +2,6 @@ package problem
 
 import (
 	"fmt"
-	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -24,21 +23,10 @@ var headingUnit = regexp.MustCompile(
 func (c *compiler) calibrate(e entry) (end string) {
 	c.table(e, "calibration")
 	file := c.require(e.child("file"), `"calibration.csv"`)
-	name, heading := c.text(file), c.text(c.require(e.child("column"), `"J"`))
+	heading := c.text(c.require(e.child("column"), `"J"`))
+	content, path := c.readFile(file, readText)
 	if c.err != nil {
 		return ""
-	}
-	path := c.locate(name, file.overridden())
-	content, note, fault := readText(path, maxTextBytes)
-	if fault != nil {
-		if fault.Hint == "" && !filepath.IsAbs(name) {
-			fault.Hint = "the path starts from the folder of the problem file"
-		}
-		c.fail(file.errorf("%s: %v", Printable(path), fault.Cause).WithHint("%s", fault.Hint))
-		return ""
-	}
-	if note != "" {
-		c.notef("%s", note)
 	}
 	column, err := table.ParseCalibration(content, heading, maxCalibrationLines)
 	if err != nil {

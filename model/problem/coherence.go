@@ -14,10 +14,8 @@ func (c *compiler) compileLifetimes(n *noiseSource) {
 			continue
 		}
 		c.giveWay(n.entry, key, "t1", "t2")
-		if e := n.child(key); e.given() {
-			c.fail(e.errorf("the key does not go with t1 and t2, which choose their own operators and rates").
-				WithHint("write a [[noise]] table of its own for it"))
-		}
+		c.forbid(n.child(key), "the key does not go with t1 and t2, which choose their own operators and rates",
+			"write a [[noise]] table of its own for it")
 	}
 	n.each = c.indices(n.child("each"))
 	if len(n.each) > 1 {
@@ -32,9 +30,7 @@ func (c *compiler) compileLifetimes(n *noiseSource) {
 func (v *evaluator) lifetimeJumps(s noiseSource) (jumps []Jump) {
 	add := func(operator string, site int, rate float64) {
 		re, im, err := v.scope.OnSite(operator, site)
-		if err != nil {
-			v.fail(s.child("each").wrap(err))
-		}
+		v.check(s.child("each"), err)
 		jumps = append(jumps, Jump{Real: re, Imag: im, Rate: rate})
 	}
 	visit := func(site int) {
@@ -57,19 +53,14 @@ func (v *evaluator) lifetimeJumps(s noiseSource) (jumps []Jump) {
 			add("N", site, max(2/t2-decay, 0))
 		}
 	}
-	for site := 1; s.each == nil && site <= v.scope.Qubits; site++ {
-		visit(site)
-	}
 	if s.each == nil {
+		for site := range v.scope.Qubits {
+			visit(site + 1)
+		}
 		return jumps
 	}
-	err := v.scope.Each(s.each, func(values []int) error {
-		visit(values[0])
-		return nil
-	})
-	if err != nil {
-		v.fail(s.child("each").wrap(err))
-	} else if len(jumps) == 0 {
+	v.each(s.child("each"), s.each, func(values []int) { visit(values[0]) })
+	if len(jumps) == 0 {
 		v.misfit(s.child("each").errorf("the table has no members, as the range is empty"))
 	}
 	return jumps

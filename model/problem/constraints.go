@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/liepulse/liepulse/model/problem/internal/document"
 	"github.com/liepulse/liepulse/model/problem/internal/text"
 )
 
@@ -15,6 +16,20 @@ type interval struct {
 func (c *compiler) interval(e entry, end func(entry) formula) interval {
 	low, high := c.ends(e)
 	return interval{e, end(low), end(high)}
+}
+
+// ranges compiles the table robust or free, which has an interval for each of some parameters.
+func (c *compiler) ranges(table entry) (all []interval) {
+	if c.is(table, document.Table) {
+		for _, name := range table.node.Keys() {
+			all = append(all, c.interval(table.child(name), c.number))
+		}
+	}
+	return all
+}
+
+func (in interval) empty(r Range) *Error {
+	return in.errorf("the range [%g, %g] is empty", r.Low, r.High).WithHint("write [low, high], with low below high")
 }
 
 // bound is a number that may be infinite, in which case it has no expression.
@@ -91,8 +106,7 @@ func (v *evaluator) robust(params []Param) []Range {
 			v.fail(in.errorf("%s cannot have a range: it must scale terms of the drift or the controls, "+
 				"and decide no site or index", r.Param))
 		case r.Low >= r.High:
-			v.fail(in.errorf("the range [%g, %g] is empty", r.Low, r.High).WithHint(
-				"write [low, high], with low below high"))
+			v.fail(in.empty(r))
 		case params[i].Value < r.Low || params[i].Value > r.High:
 			v.notef("%s = %g lies outside its robust range [%g, %g], which holds values, not factors",
 				r.Param, params[i].Value, r.Low, r.High)

@@ -70,27 +70,31 @@ func badName(name string) string {
 	return ""
 }
 
+// A column is one of the pulse, from 0, with the part of its family's member that it holds.
+type column struct {
+	*family
+	index   int
+	heading string
+	part    Part
+}
+
 // columns calls visit for each column in order, with its family's indices in scope.
-func (v *evaluator) columns(visit func(f *family, name string)) {
+func (v *evaluator) columns(visit func(column)) {
 	count := 0
 	for i := range v.source.families {
 		if v.err != nil {
 			return
 		}
 		f := &v.source.families[i]
-		err := v.scope.Each(f.each, func(values []int) error {
+		v.each(f.child("each"), f.each, func(values []int) {
 			for _, part := range f.parts() {
-				count++
-				if count <= MaxControls && v.err == nil {
-					visit(f, columnName(f.name, values)+suffixes[part])
+				if count < MaxControls && v.err == nil {
+					visit(column{f, count, columnName(f.name, values) + suffixes[part], part})
 				}
+				count++
 			}
-			return nil
 		})
-		switch {
-		case err != nil:
-			v.fail(f.child("each").wrap(err))
-		case count > MaxControls:
+		if count > MaxControls {
 			v.fail(f.child("each").errorf("%d controls are %d more than the limit of %d",
 				count, count-MaxControls, MaxControls))
 		}
@@ -99,21 +103,17 @@ func (v *evaluator) columns(visit func(f *family, name string)) {
 
 // columnName returns names such as f3 and J1_2.
 func columnName(family string, values []int) string {
-	parts := make([]string, len(values))
-	for i, x := range values {
-		parts[i] = strconv.Itoa(x)
-	}
-	return family + strings.Join(parts, "_")
+	return family + text.Join(values, "_", strconv.Itoa)
 }
 
 // system evaluates the drift and the controls. It calls also, if not nil, for each control.
-func (v *evaluator) system(also func(f *family, name string, operator pauli.Sum)) physics.System {
+func (v *evaluator) system(also func(c column, operator pauli.Sum)) physics.System {
 	sys := physics.System{Qubits: v.qubits(), Drift: v.operator(v.source.drift)}
-	v.columns(func(f *family, name string) {
-		operator := v.operator(f.operatorOf(name))
+	v.columns(func(c column) {
+		operator := v.operator(c.operatorOf(c.part))
 		sys.Controls = append(sys.Controls, operator)
 		if also != nil {
-			also(f, name, operator)
+			also(c, operator)
 		}
 	})
 	return sys
@@ -122,17 +122,17 @@ func (v *evaluator) system(also func(f *family, name string, operator pauli.Sum)
 func (v *evaluator) controls(pulse Pulse) (physics.System, []Control) {
 	var controls []Control
 	seen, free := map[string]bool{}, v.source.followers(keysOfRanges(v.source.free)...)
-	sys := v.system(func(f *family, name string, operator pauli.Sum) {
-		if seen[name] {
-			v.misfit(f.child("name").errorf("the control name %s is repeated", text.Quote(name)).WithHint(
+	sys := v.system(func(c column, operator pauli.Sum) {
+		if seen[c.heading] {
+			v.misfit(c.child("name").errorf("the control name %s is repeated", text.Quote(c.heading)).WithHint(
 				"every column of a pulse needs a name of its own"))
 		}
-		if written := f.operatorOf(name); len(operator) == 0 && !usesAny(written, f.each, free) {
+		if written := c.operatorOf(c.part); len(operator) == 0 && !usesAny(written, c.each, free) {
 			v.fail(written.errorf("the control %s does nothing: its operator is zero or the identity",
-				text.Excerpt(name)))
+				text.Excerpt(c.heading)))
 		}
-		seen[name] = true
-		controls = append(controls, v.control(f, name, pulse))
+		seen[c.heading] = true
+		controls = append(controls, v.control(c, pulse))
 	})
 	switch amplitudes := len(controls) * pulse.Bins; {
 	case len(controls) == 0:

@@ -113,6 +113,20 @@ func (c *checker) fail(err *Error) {
 	}
 }
 
+// check fails with an error, unless that is nil, as one of an entry or a formula.
+func (c *checker) check(at interface{ wrap(error) *Error }, err error) {
+	if err != nil {
+		c.fail(at.wrap(err))
+	}
+}
+
+// forbid fails if a key is present.
+func (c *checker) forbid(e entry, cause, hint string) {
+	if e.given() {
+		c.fail(e.errorf("%s", cause).WithHint("%s", hint))
+	}
+}
+
 func (c *checker) notef(format string, args ...any) {
 	if note := fmt.Sprintf(format, args...); !slices.Contains(c.notes, note) {
 		c.notes = append(c.notes, note)
@@ -185,9 +199,7 @@ func (c *checker) numberIn(e entry, d expr.Dialect) formula {
 	case e.node.Kind == document.String:
 		var err error
 		f.expr, err = expr.Parse(e.node.Text, d)
-		if err != nil {
-			c.fail(e.wrap(err))
-		}
+		c.check(e, err)
 	default:
 		c.fail(e.errorf("the value must be a number or an expression, not %s", e.node.Kind))
 	}

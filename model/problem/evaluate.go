@@ -64,11 +64,17 @@ func (v *evaluator) real(f formula) float64 {
 		return 0
 	}
 	x, err := v.scope.Number(f.expr)
-	if err != nil {
-		v.fail(f.wrap(err))
-	}
+	v.check(f, err)
 	v.checkDimension(f, x)
 	return x
+}
+
+// each calls visit for all values of the indices of a key, with those in scope.
+func (v *evaluator) each(key entry, indices expr.Indices, visit func(values []int)) {
+	v.check(key, v.scope.Each(indices, func(values []int) error {
+		visit(values)
+		return nil
+	}))
 }
 
 // positive returns 0 for an absent key.
@@ -109,11 +115,14 @@ func (v *evaluator) fits(f formula) bool {
 		return false
 	}
 	if f.width != 0 && f.width != v.scope.Qubits {
-		v.fail(f.wrap(text.Errorf(0, "the labels are for %s, and the problem has %d",
-			plural(f.width, "qubit"), v.scope.Qubits).
-			WithHint("give each label a letter for each site, or number the sites, as in X1 Z2")))
+		v.fail(f.wrap(otherLabels(f.width, v.scope.Qubits)))
 	}
 	return v.err == nil
+}
+
+func otherLabels(width, sites int) *text.Error {
+	return text.Errorf(0, "the labels are for %s, and the problem has %d", plural(width, "qubit"), sites).
+		WithHint("give each label a letter for each site, or number the sites, as in X1 Z2")
 }
 
 // hermitian returns an operator, and its identity's coefficient apart.
@@ -173,7 +182,7 @@ func (v *evaluator) problem() *Problem {
 		p.System, p.Controls = v.controls(p.Pulse)
 		p.Target = v.target()
 	}))
-	p.Noise = v.noise(p.Controls)
+	p.Noise = v.noise(p)
 	p.Guesses = v.guesses(p)
 	p.Robust, p.filters = v.robust(p.Params), v.filters(p)
 	p.formulas = v.formulas(p)

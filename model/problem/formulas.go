@@ -151,19 +151,15 @@ func (v *evaluator) traceSystem(set *symbolic.Set, free []string) {
 			return nil, nil
 		}
 		fixed, pieces, err := t.Operator(f.expr)
-		if err != nil {
-			v.fail(f.wrap(err))
-		}
+		v.check(f, err)
 		return fixed, pieces
 	}
-	column := 0
-	v.columns(func(f *family, name string) {
-		fixed, pieces := split(f.operatorOf(name))
+	v.columns(func(c column) {
+		fixed, pieces := split(c.operatorOf(c.part))
 		if len(fixed) > 0 || len(pieces) == 0 {
-			add(column, expr.Piece{Factor: t.Constant(1), Operator: fixed})
+			add(c.index, expr.Piece{Factor: t.Constant(1), Operator: fixed})
 		}
-		add(column, pieces...)
-		column++
+		add(c.index, pieces...)
 	})
 	fixed, pieces := split(v.source.drift)
 	static.System.Drift = fixed
@@ -196,13 +192,6 @@ func (v *evaluator) checkSystemElsewhere(set *symbolic.Set, values Values) {
 	}
 }
 
-// A shapedColumn is a column that a formula gives, with what an error must say of it.
-type shapedColumn struct {
-	family *family
-	Control
-	zeroEnds bool
-}
-
 // traceShapes gives the set its Columns and Shapes, and checks them at the start.
 func (v *evaluator) traceShapes(set *symbolic.Set, p *Problem, free []string) {
 	t, inputs := v.tracer(free), free
@@ -217,33 +206,30 @@ func (v *evaluator) traceShapes(set *symbolic.Set, p *Problem, free []string) {
 	delete(v.scope.Lists, timeName)
 	v.scope.Numbers[timeName] = 0
 	var outputs, imaginary []expr.Ref
-	var shaped []shapedColumn
-	column := 0
-	v.columns(func(f *family, _ string) {
-		if f.shape.given() {
-			re, im := t.Parts(v.trace(t, f.shape))
-			if p.Controls[column].Part == Quadrature {
+	var shaped []column
+	v.columns(func(c column) {
+		if c.shape.given() {
+			re, im := t.Parts(v.trace(t, c.shape))
+			if c.part == Quadrature {
 				re = im
 			}
 			outputs, imaginary = append(outputs, re), append(imaginary, im)
-			set.Columns = append(set.Columns, column)
-			shaped = append(shaped, shapedColumn{f, p.Controls[column], p.LimitsOf(column).ZeroEnds})
+			set.Columns, shaped = append(set.Columns, c.index), append(shaped, c)
 		}
-		column++
 	})
 	if v.err != nil {
 		return
 	}
 	if steps := t.Steps(outputs) * p.Pulse.Rows(); steps > maxShapeSteps {
-		v.fail(shaped[0].family.shape.errorf("the shapes take %d steps over all bins, and the limit is %d",
+		v.fail(shaped[0].shape.errorf("the shapes take %d steps over all bins, and the limit is %d",
 			steps, maxShapeSteps))
 		return
 	}
 	set.Shapes = program(set, t, outputs)
 	set.Text += fmt.Sprint(set.Columns)
 	run := t.Run(slices.Concat(outputs, imaginary))
-	v.checkShapes(run, shaped, p.Pulse, set.Starts(), true)
-	v.checkShapes(run, shaped, p.Pulse, elsewhere(set), false)
+	v.checkShapes(run, shaped, p, set.Starts(), true)
+	v.checkShapes(run, shaped, p, elsewhere(set), false)
 }
 
 // negligible is the share of a shape's peak that passes for rounding.
@@ -251,9 +237,9 @@ const negligible = 1e-9
 
 // checkShapes refuses a shape that is complex without a quadrature, or at the start one that is not finite.
 // run has an output for each column, and then the imaginary part of each.
-func (v *evaluator) checkShapes(run *expr.Run, shaped []shapedColumn, pulse Pulse, parameters []float64, isStart bool) {
+func (v *evaluator) checkShapes(run *expr.Run, shaped []column, p *Problem, parameters []float64, isStart bool) {
 	type sizes struct{ peak, imaginary, ends float64 }
-	found := make([]sizes, len(shaped))
+	found, pulse := make([]sizes, len(shaped)), p.Pulse
 	inputs := slices.Concat(parameters, []float64{0, pulse.Duration})
 	for row := 0; row < pulse.Rows() && v.err == nil; row++ {
 		inputs[len(parameters)] = pulse.SampleTime(row)
@@ -262,7 +248,7 @@ func (v *evaluator) checkShapes(run *expr.Run, shaped []shapedColumn, pulse Puls
 			u, im := math.Abs(outputs[k]), math.Abs(outputs[len(shaped)+k])
 			if !(u+im <= math.MaxFloat64) {
 				if isStart {
-					v.failNotFinite(c, pulse.SampleTime(row))
+					v.failNotFinite(c, p.Controls[c.index].PairName(), pulse.SampleTime(row))
 				}
 				continue
 			}
@@ -273,27 +259,27 @@ func (v *evaluator) checkShapes(run *expr.Run, shaped []shapedColumn, pulse Puls
 		}
 	}
 	for k, c := range shaped {
-		f, size := c.family, found[k]
-		if c.Part == Whole && size.imaginary > negligible*size.peak {
-			v.fail(f.shape.errorf("the shape is complex, and the control %s has no quadrature", c.Name).
+		size := found[k]
+		if c.part == Whole && size.imaginary > negligible*size.peak {
+			v.fail(c.shape.errorf("the shape is complex, and the control %s has no quadrature", c.heading).
 				WithHint("add quadrature, the operator that the imaginary part drives; i is the imaginary unit"))
 		}
-		if isStart && c.zeroEnds && size.ends > negligible*size.peak {
-			v.notef("%s is not zero at its first or last sample, which zero_ends sets to zero", f.shape.key)
+		if isStart && p.LimitsOf(c.index).ZeroEnds && size.ends > negligible*size.peak {
+			v.notef("%s is not zero at its first or last sample, which zero_ends sets to zero", c.shape.key)
 		}
 	}
 }
 
 // failNotFinite evaluates a shape again in the scope, which knows the cause.
-func (v *evaluator) failNotFinite(c shapedColumn, time float64) {
-	fault := c.family.shape.errorf("the shape of %s is not finite at t = %.6g", c.PairName(), time)
+func (v *evaluator) failNotFinite(c column, name string, time float64) {
+	fault := c.shape.errorf("the shape of %s is not finite at t = %.6g", name, time)
 	v.scope.Numbers[timeName] = time
-	v.columns(func(f *family, name string) {
-		if name != c.Name {
+	v.columns(func(other column) {
+		if other != c {
 			return
 		}
-		if _, err := v.scope.Complex(f.shape.expr); err != nil {
-			fault.Cause += ": " + f.shape.wrap(err).Cause
+		if _, err := v.scope.Complex(c.shape.expr); err != nil {
+			fault.Cause += ": " + c.shape.wrap(err).Cause
 		}
 	})
 	v.fail(fault)

@@ -93,28 +93,21 @@ func (values *Values) UnmarshalJSON(data []byte) error {
 }
 
 // text writes the value with all its digits, as JSON and TOML both read it.
-func (v Value) text() string {
-	numbers := make([]string, len(v.Numbers))
-	for i, x := range v.Numbers {
-		numbers[i] = exact(x)
-	}
+func (v Value) text() string { return v.join(",", exact) }
+
+// join writes a list in brackets, and a single number bare.
+func (v Value) join(separator string, write func(float64) string) string {
+	written := text.Join(v.Numbers, separator, write)
 	if v.IsList {
-		return "[" + strings.Join(numbers, ",") + "]"
+		return "[" + written + "]"
 	}
-	return strings.Join(numbers, ",")
+	return written
 }
 
 // ValueText writes a value for people, in the unit in which the file gives its parameter.
 func (p *Problem) ValueText(v Value, verb string) string {
 	unit := p.UnitOf(v.Param)
-	numbers := make([]string, len(v.Numbers))
-	for i, x := range v.Numbers {
-		numbers[i] = fmt.Sprintf(verb, unit.Of(x))
-	}
-	written := strings.Join(numbers, ", ")
-	if v.IsList {
-		written = "[" + written + "]"
-	}
+	written := v.join(", ", func(x float64) string { return fmt.Sprintf(verb, unit.Of(x)) })
 	return strings.TrimSpace(written + " " + unit.Name)
 }
 
@@ -174,15 +167,6 @@ func (s *source) choosing(values Values) *source {
 	other := *s
 	other.chosen = values
 	return &other
-}
-
-func (c *compiler) compileFree() {
-	table := c.root.child("free")
-	if c.is(table, document.Table) {
-		for _, name := range table.node.Keys() {
-			c.free = append(c.free, c.interval(table.child(name), c.number))
-		}
-	}
 }
 
 // followers returns some parameters and those that are defined by them, each with one of the first that it follows.
@@ -301,10 +285,7 @@ func (v *evaluator) free() (ranges []Range, values Values) {
 		}
 		switch {
 		case !(r.Low < r.High):
-			v.fail(
-				in.errorf("the range [%g, %g] is empty", r.Low, r.High).
-					WithHint("write [low, high], with low below high"),
-			)
+			v.fail(in.empty(r))
 		case len(value.Numbers) == 0:
 			v.fail(in.errorf("%s is an empty list", r.Param))
 		}

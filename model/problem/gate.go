@@ -91,18 +91,11 @@ func (c *compiler) compileGate(t entry) {
 		"gate", "matrix")
 	if key == "hamiltonian" {
 		c.giveWay(t, "sites", key)
-		if t.child("sites").given() {
-			c.fail(t.child("sites").errorf("the key goes with gate or matrix; a hamiltonian names its own sites"))
-		}
+		c.forbid(t.child("sites"), "the key goes with gate or matrix; a hamiltonian names its own sites", "")
 		c.target.hamiltonian, c.target.angle = c.operator(t.child(key)), c.number(c.require(t.child("angle"), `"pi/8"`))
 		return
 	}
-	c.giveWay(t, "angle", key)
-	if t.child("angle").given() {
-		c.fail(t.child("angle").errorf("the key goes with hamiltonian, and not with %s",
-			key).WithHint("remove the key, or give --set target.angle= with no value").
-			WithAdvice("drop the key", "target.angle="))
-	}
+	c.drop(t, "angle", []string{key}, "the key goes with hamiltonian, and not with "+key)
 	u := &unitarySource{formula: formula{entry: t.child(key)}, sitesKey: t.child("sites")}
 	switch {
 	case c.err != nil:
@@ -168,9 +161,8 @@ func (c *compiler) compileRows(u *unitarySource) {
 		}
 	}
 	u.size = len(rows)
-	if _, err := matrix.Sites(u.size, len(u.cells)/max(u.size, 1)); err != nil {
-		c.fail(u.wrap(err))
-	}
+	_, err := matrix.Sites(u.size, len(u.cells)/max(u.size, 1))
+	c.check(u, err)
 }
 
 func (v *evaluator) gate(t *Target) {

@@ -49,8 +49,8 @@ func (v *evaluator) guesses(p *Problem) [][]float64 {
 	var all [][]float64
 	var last *family
 	first := 0 // of its columns
-	v.columns(func(f *family, _ string) {
-		k := len(all)
+	v.columns(func(at column) {
+		f, k := at.family, at.index
 		c, width := p.Controls[k], len(f.parts())
 		if f != last {
 			last, first = f, k

@@ -83,12 +83,8 @@ func (v *evaluator) doubtImaginary(p *Problem) {
 	for _, d := range v.source.imaginaryDoubts() {
 		if other := d.problem(v.source); other != nil && !other.Same(p) {
 			v.doubt(Reading{
-				Subject: text.Quote(
-					d.word,
-				) + " in " + d.key,
-				Taken:  "having the index or parameter " + d.word[len(d.word)-1:],
-				Other:  "imaginary",
-				Choice: d.choice(),
+				Subject: text.Quote(d.word) + " in " + d.key, Choice: d.choice(),
+				Taken: "having the index or parameter " + d.word[len(d.word)-1:], Other: "imaginary",
 			}, d.override)
 			p.Notes = append(p.Notes, v.doubts[len(v.doubts)-1].Warning)
 		}

@@ -30,9 +30,7 @@ func (c *compiler) operator(e entry) formula {
 		return f
 	}
 	op, err := foreign.Parse(body.node.Text, sites)
-	if err != nil {
-		c.fail(f.wrap(err))
-	}
+	c.check(f, err)
 	if op.Assumed != "" {
 		c.notef("%s was read as %s", e.key, op.Assumed)
 	}
@@ -44,6 +42,7 @@ func (c *compiler) operator(e entry) formula {
 type reader func(path string, limit int64) (content, note string, fault *Error)
 
 // body returns e itself, or if that is a table, its text and the path of the file that it came from, if any.
+// The text then takes the place of the file in the document.
 func (c *compiler) body(e entry, section string, read reader) (body entry, path string) {
 	if e.node.Kind != document.Table {
 		return e, ""
@@ -53,19 +52,22 @@ func (c *compiler) body(e entry, section string, read reader) (body entry, path 
 		c.fail(e.errorf("the table needs either file or text").WithHint(`for example, { file = "%s.txt" }`, section))
 	}
 	if e.child("file").given() {
-		path = c.inline(e, read)
+		var content string
+		content, path = c.readFile(e.child("file"), read)
+		line := e.child("file").node.Line
+		e.node.Set("file", nil)
+		e.node.Set("text", &document.Node{Kind: document.String, Text: content, Line: line})
 	}
 	return e.child("text"), path
 }
 
-// inline replaces the file of a table by the text that read makes of it, and returns the file's path.
-func (c *compiler) inline(table entry, read reader) string {
-	e := table.child("file")
+// readFile returns the text that read makes of the file that a key names, and the file's path.
+func (c *compiler) readFile(e entry, read reader) (content, path string) {
 	name := c.text(e)
 	if c.err != nil {
-		return ""
+		return "", ""
 	}
-	path := c.locate(name, e.overridden())
+	path = c.locate(name, e.overridden())
 	content, note, err := read(path, maxTextBytes)
 	if err != nil {
 		fault := e.errorf("%s: %v", Printable(path), err.Cause).WithHint("%s", err.Hint)
@@ -77,9 +79,7 @@ func (c *compiler) inline(table entry, read reader) string {
 	if note != "" {
 		c.notef("%s", note)
 	}
-	table.node.Set("file", nil)
-	table.node.Set("text", &document.Node{Kind: document.String, Text: content, Line: e.node.Line})
-	return path
+	return content, path
 }
 
 // locate finds a file beside the problem's. One named on the

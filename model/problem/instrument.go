@@ -60,9 +60,9 @@ func (c *compiler) compileInstrument(f *family) {
 	c.giveWay(f.entry, "guess", "shape")
 	c.giveWay(f.entry, "shape", "guess")
 	f.shape = c.timed(*f, "shape").formula
-	if guess := f.child("guess"); guess.given() && f.shape.given() {
-		c.fail(guess.errorf("a control with a shape has no use for a guess").
-			WithHint("its free parameters start from their values under [params]"))
+	if f.shape.given() {
+		c.forbid(f.child("guess"), "a control with a shape has no use for a guess",
+			"its free parameters start from their values under [params]")
 	}
 }
 
@@ -74,28 +74,17 @@ func (f *family) parts() []Part {
 	return []Part{Whole}
 }
 
-// partOf returns the part that one of the family's columns holds.
-func (f *family) partOf(column string) Part {
-	switch {
-	case !f.quadrature.given():
-		return Whole
-	case strings.HasSuffix(column, suffixes[InPhase]):
-		return InPhase
-	}
-	return Quadrature
-}
-
-// operatorOf returns the operator of one of the family's columns.
-func (f *family) operatorOf(column string) formula {
-	if f.partOf(column) == Quadrature {
+// operatorOf returns the operator of a part of the family's members.
+func (f *family) operatorOf(part Part) formula {
+	if part == Quadrature {
 		return f.quadrature
 	}
 	return f.operator
 }
 
 // control returns a column of a family, whose indices are in scope.
-func (v *evaluator) control(f *family, name string, pulse Pulse) Control {
-	c, own := Control{Name: name, Family: f.name, Part: f.partOf(name)}, pulse
+func (v *evaluator) control(f column, pulse Pulse) Control {
+	c, own := Control{Name: f.heading, Family: f.name, Part: f.part}, pulse
 	own.Slew, own.Bandwidth = v.ownLimit(f.slew, pulse.Slew), v.ownLimit(f.bandwidth, pulse.Bandwidth)
 	ends, band := v.source.find("pulse.zero_ends"), "pulse.bandwidth"
 	if e := f.child("zero_ends"); e.given() {
@@ -152,22 +141,15 @@ func (v *evaluator) checkEnds(p Pulse, ends entry, band string) {
 	}
 }
 
-// of returns the part of an amplitude.
-func (part Part) of(amplitude complex128) float64 {
-	if part == Quadrature {
-		return imag(amplitude)
-	}
-	return real(amplitude)
-}
-
 // amplitude evaluates a guess or a shape for a column. For a pair it is complex.
 func (v *evaluator) amplitude(f formula, part Part) float64 {
 	if part == Whole || v.err != nil {
 		return v.real(f)
 	}
 	z, err := v.scope.Complex(f.expr)
-	if err != nil {
-		v.fail(f.wrap(err))
+	v.check(f, err)
+	if part == Quadrature {
+		return imag(z)
 	}
-	return part.of(z)
+	return real(z)
 }

@@ -24,17 +24,12 @@ func (p *Problem) knots(f *PulseFile) (pulse physics.Pulse, notes []string, fits
 	if origin := f.table.Instants[0]; origin != 0 {
 		notes = append(notes, originNote(f.Path, origin))
 	}
-	times, last := f.Pulse.Times[:f.Pulse.Bins()], f.Pulse.Bins()-1
-	for _, duration := range []float64{p.Pulse.Duration, times[last]} {
-		if even := physics.NewPulse(duration, last, 0).Times; f.table.Precision.Rounds(even, times) {
-			times, notes = even, append(notes, roundedNote(f.Path, last, duration))
-			break
-		}
-	}
+	times, rounded := p.unrounded(f, f.Pulse.Times[:f.Pulse.Bins()])
+	notes = append(notes, rounded...)
 	const rounding = 1e-6
 	if math.Abs(f.Pulse.Duration()/p.Pulse.Duration-1) < rounding && !p.Pulse.FreeDuration {
 		notes = append(notes, fmt.Sprintf("%s%s ends at %v, a step short of the duration: with linear segments "+
-			"each edge of the bins needs a row, the last too", WarningPrefix, f.Path, times[last]))
+			"each edge of the bins needs a row, the last too", WarningPrefix, f.Path, times[len(times)-1]))
 	}
 	return line.Knots(times, f.Pulse.Amplitudes), notes, true
 }

@@ -51,10 +51,7 @@ func (p *Problem) formulaOf(operator pauli.Sum) formula {
 		return s.drift
 	case k >= 0:
 		f := s.families[slices.IndexFunc(s.families, func(f family) bool { return f.name == p.Controls[k].Family })]
-		if p.Controls[k].Part == Quadrature {
-			return f.quadrature
-		}
-		return f.operator
+		return f.operatorOf(p.Controls[k].Part)
 	}
 	return formula{}
 }

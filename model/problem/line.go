@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/liepulse/liepulse/model/internal/line"
 	"github.com/liepulse/liepulse/model/problem/internal/document"
 	"github.com/liepulse/liepulse/model/problem/internal/expr"
@@ -183,10 +185,8 @@ func (v *evaluator) filter(f filterSource) *line.Filter {
 	case f.kind == line.OnePole:
 		return line.NewOnePole(frequency)
 	case f.kind == line.Measured:
-		times, unit := slices.Clone(f.response.Times), v.positive(f.unit)
-		for i := range times {
-			times[i] *= unit
-		}
+		times := slices.Clone(f.response.Times)
+		floats.Scale(v.positive(f.unit), times)
 		measured := line.NewMeasured(times, f.response.Values)
 		if measured == nil {
 			v.fail(formula{entry: f.entry, from: f.from}.wrap(text.Errorf(0,
@@ -213,8 +213,8 @@ func (v *evaluator) filters(p *Problem) []*line.Filter {
 	var filters, distinct []*line.Filter
 	// A response does not depend on a family's indices, and is long.
 	measured := map[*table.Response]*line.Filter{}
-	v.columns(func(f *family, _ string) {
-		written := f.filter
+	v.columns(func(c column) {
+		written := c.filter
 		if !written.given() {
 			written = v.source.line.filter
 		}

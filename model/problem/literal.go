@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/liepulse/liepulse/model/problem/internal/document"
+	"github.com/liepulse/liepulse/model/problem/internal/text"
 	"github.com/liepulse/liepulse/physics/ket"
 	"github.com/liepulse/liepulse/physics/levels"
 	"github.com/liepulse/liepulse/physics/pauli"
@@ -133,7 +134,7 @@ func (t Target) writtenOut(sites levels.Sites) *document.Node {
 // writtenOut returns a table for each member. If there are several, their names are numbered.
 func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Node {
 	var tables []*document.Node
-	add := func(key, value, strength string, x float64) {
+	add := func(key, value, strength string, x, mean float64) tableWriter {
 		t, name := newTable(), n.Name
 		if len(n.Shifts)+len(n.Gains)+len(n.Jumps) > 1 {
 			name += strconv.Itoa(len(tables) + 1)
@@ -141,22 +142,18 @@ func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Nod
 		t.text("name", name)
 		t.text(key, value)
 		t.put(strength, numberNode(x))
+		t.number("mean", mean)
 		tables = append(tables, t.Node)
-	}
-	addMean := func(mean float64) {
-		if mean != 0 {
-			tables[len(tables)-1].Set("mean", numberNode(mean))
-		}
+		return t
 	}
 	for _, s := range n.Shifts {
-		add("operator", operatorText(sites, s.Operator), "sigma", s.Sigma)
-		addMean(s.Mean)
+		t := add("operator", operatorText(sites, s.Operator), "sigma", s.Sigma, s.Mean)
 		if s.Driven && s.Control >= 0 && s.Control < len(controls) {
-			tables[len(tables)-1].Set("driven_by", &document.Node{Kind: document.String, Text: controls[s.Control]})
+			t.text("driven_by", controls[s.Control])
 		}
 	}
 	for _, j := range n.Jumps {
-		add("operator", operatorText(sites, j.Real)+" + i ("+operatorText(sites, j.Imag)+")", "rate", j.Rate)
+		add("operator", operatorText(sites, j.Real)+" + i ("+operatorText(sites, j.Imag)+")", "rate", j.Rate, 0)
 	}
 	for _, g := range n.Gains {
 		name := strconv.Itoa(g.Control)
@@ -166,8 +163,7 @@ func (n Noise) writtenOut(sites levels.Sites, controls []string) []*document.Nod
 		if g.Further > 0 {
 			name = strings.TrimSuffix(name, suffixes[InPhase])
 		}
-		add("control", name, "sigma", g.Sigma)
-		addMean(g.Mean)
+		add("control", name, "sigma", g.Sigma, g.Mean)
 	}
 	return tables
 }
@@ -177,11 +173,9 @@ func operatorText(sites levels.Sites, sum pauli.Sum) string {
 	if sites == nil || len(sum) == 0 {
 		return sum.String()
 	}
-	var terms []string
-	for _, t := range sites.Unpack(sum) {
-		terms = append(terms, exactComplex(t.Coeff)+" "+t.Factors())
-	}
-	return strings.Join(terms, " + ")
+	return text.Join(sites.Unpack(sum), " + ", func(t levels.Term) string {
+		return exactComplex(t.Coeff) + " " + t.Factors()
+	})
 }
 
 // ketText returns an expression with all of k's digits.

@@ -43,9 +43,9 @@ func Parse(name string, source []byte, overrides []string) (*Problem, error) {
 }
 
 func parse(name, file, dir string, data []byte, overrides []string) (*Problem, error) {
-	content, note, err := text.Decode(data)
-	if err != nil {
-		return nil, inFile(file, err)
+	content, note, fault := decode(file, data)
+	if fault != nil {
+		return nil, fault
 	}
 	root, err := document.Parse(content)
 	if err != nil {
@@ -53,7 +53,7 @@ func parse(name, file, dir string, data []byte, overrides []string) (*Problem, e
 	}
 	p, err := build(name, file, dir, root, overrides)
 	if err == nil && note != "" {
-		p.Notes = slices.Insert(p.Notes, 0, file+" "+note)
+		p.Notes = slices.Insert(p.Notes, 0, note)
 	}
 	return p, err
 }

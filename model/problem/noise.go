@@ -50,24 +50,17 @@ func (c *compiler) compileNoise() {
 		if c.oneOf(n.entry, `give an operator such as "Z[j]", or the name of a control for an error of its gain`,
 			"operator", "control") == "control" {
 			n.control = c.text(n.child("control"))
-			if e := n.child("rate"); e.given() {
-				c.fail(
-					e.errorf("the gain of a control has a sigma, and no rate").WithHint("a rate goes with an operator"))
-			}
+			c.forbid(n.child("rate"), "the gain of a control has a sigma, and no rate", "a rate goes with an operator")
 			c.giveWay(n.entry, "each", "control")
-			if n.child("each").given() {
-				c.fail(n.child("each").errorf("the key goes with an operator, and not with a control").
-					WithHint("the name of a family stands for all its members, and sigma may use their indices"))
-			}
+			c.forbid(n.child("each"), "the key goes with an operator, and not with a control",
+				"the name of a family stands for all its members, and sigma may use their indices")
 		}
 		n.each, n.operator = c.indices(n.child("each")), c.operator(n.child("operator"))
 		n.sigma, n.mean, n.rate = c.number(n.child("sigma")), c.number(n.child("mean")), c.number(n.child("rate"))
-		if e := n.child("driven_by"); e.given() {
-			n.drivenBy = c.text(e)
-			if n.control != "" || n.rate.given() {
-				c.fail(e.errorf("the key goes with an operator that has a sigma or a mean").
-					WithHint("it makes that operator the crosstalk of a control"))
-			}
+		n.drivenBy = c.text(n.child("driven_by"))
+		if n.control != "" || n.rate.given() {
+			c.forbid(n.child("driven_by"), "the key goes with an operator that has a sigma or a mean",
+				"it makes that operator the crosstalk of a control")
 		}
 		c.refuseFrequency(n.rate)
 		c.noise = append(c.noise, n)
@@ -86,7 +79,7 @@ func (c *compiler) checkStrength(table entry) {
 	}
 }
 
-func (v *evaluator) noise(controls []Control) []Noise {
+func (v *evaluator) noise(p *Problem) []Noise {
 	var all []Noise
 	members := 0
 	for _, s := range v.source.noise {
@@ -98,9 +91,9 @@ func (v *evaluator) noise(controls []Control) []Noise {
 		case s.lifetimes != nil:
 			n.Jumps = v.lifetimeJumps(s)
 		case s.operator.given():
-			v.operatorNoise(s, &n, controls, maxNoise-members)
+			v.operatorNoise(s, &n, p, maxNoise-members)
 		default:
-			n.Gains = v.gains(s, controls)
+			n.Gains = v.gains(s, p.Controls)
 		}
 		members += len(n.Shifts) + len(n.Gains) + len(n.Jumps)
 		if members > maxNoise {
@@ -112,9 +105,9 @@ func (v *evaluator) noise(controls []Control) []Noise {
 }
 
 // operatorNoise gives n its shifts or jumps, without those that do nothing. It stops once they are more than room.
-func (v *evaluator) operatorNoise(s noiseSource, n *Noise, controls []Control, room int) {
+func (v *evaluator) operatorNoise(s noiseSource, n *Noise, p *Problem, room int) {
 	isEmpty := true
-	err := v.scope.Each(s.each, func(indices []int) error {
+	v.each(s.child("each"), s.each, func(indices []int) {
 		isEmpty = false
 		switch {
 		case len(n.Shifts)+len(n.Jumps) > room:
@@ -126,16 +119,13 @@ func (v *evaluator) operatorNoise(s noiseSource, n *Noise, controls []Control, r
 			if operator := v.static(s.operator); len(operator) > 0 {
 				shift := Shift{Operator: operator, Sigma: v.strength(s.sigma), Mean: v.real(s.mean)}
 				if s.child("driven_by").given() {
-					shift.Driven, shift.Control = true, v.driver(s, indices, controls)
+					shift.Driven, shift.Control = true, v.driver(s, indices, p)
 				}
 				n.Shifts = append(n.Shifts, shift)
 			}
 		}
-		return nil
 	})
 	switch {
-	case err != nil:
-		v.fail(s.child("each").wrap(err))
 	case isEmpty:
 		v.misfit(s.child("each").errorf("the table has no members, as the range is empty"))
 	case len(n.Shifts)+len(n.Jumps) == 0:
@@ -145,25 +135,21 @@ func (v *evaluator) operatorNoise(s noiseSource, n *Noise, controls []Control, r
 
 // driver returns the column that drives a member of a table: the one of that name, or else the member of
 // that family which the first indices choose.
-func (v *evaluator) driver(s noiseSource, indices []int, controls []Control) int {
+func (v *evaluator) driver(s noiseSource, indices []int, p *Problem) int {
 	for count := range len(indices) + 1 {
 		name := columnName(s.drivenBy, indices[:count])
-		column := slices.IndexFunc(controls, func(c Control) bool {
+		column := slices.IndexFunc(p.Controls, func(c Control) bool {
 			return c.Name == name && (count == 0 || c.Family == s.drivenBy)
 		})
 		if column >= 0 {
 			return column
 		}
 	}
-	names := make([]string, len(controls))
-	for k, c := range controls {
-		names[k] = c.Name
-	}
 	e := s.child("driven_by").errorf("no control is named %s%s", text.Quote(s.drivenBy), v.scope.Where())
-	if slices.ContainsFunc(controls, func(c Control) bool { return c.Family == s.drivenBy }) {
+	if slices.ContainsFunc(p.Controls, func(c Control) bool { return c.Family == s.drivenBy }) {
 		v.fail(e.WithHint("name one column of the family, or choose its members with the first indices of each"))
 	} else {
-		v.fail(e.WithHint("%s", text.Suggest(s.drivenBy, names, "controls")))
+		v.fail(e.WithHint("%s", text.Suggest(s.drivenBy, p.ControlNames(), "controls")))
 	}
 	return 0
 }
@@ -183,9 +169,7 @@ func (v *evaluator) parts(f formula) (re, im pauli.Sum) {
 		return nil, nil
 	}
 	re, im, err := v.scope.Parts(f.expr)
-	if err != nil {
-		v.fail(f.wrap(err))
-	}
+	v.check(f, err)
 	v.checkMirror(f, re)
 	v.checkMirror(f, im)
 	return re, im
@@ -207,16 +191,14 @@ func (v *evaluator) strength(f formula) float64 {
 func (v *evaluator) gains(s noiseSource, controls []Control) []Gain {
 	isFamily := slices.ContainsFunc(controls, func(c Control) bool { return c.Family == s.control })
 	var gains []Gain
-	column := 0
-	v.columns(func(f *family, name string) {
-		switch c := controls[min(column, len(controls)-1)]; {
-		case !isFamily && name == s.control:
-			gains = append(gains, Gain{Control: column, Sigma: v.strength(s.sigma), Mean: v.real(s.mean)})
-		case c.Part == Quadrature:
-		case isFamily && f.name == s.control || !isFamily && c.PairName() == s.control:
-			gains = append(gains, Gain{column, v.strength(s.sigma), len(f.parts()) - 1, v.real(s.mean)})
+	v.columns(func(c column) {
+		switch {
+		case !isFamily && c.heading == s.control:
+			gains = append(gains, Gain{Control: c.index, Sigma: v.strength(s.sigma), Mean: v.real(s.mean)})
+		case c.part == Quadrature:
+		case isFamily && c.name == s.control || !isFamily && controls[c.index].PairName() == s.control:
+			gains = append(gains, Gain{c.index, v.strength(s.sigma), len(c.parts()) - 1, v.real(s.mean)})
 		}
-		column++
 	})
 	if len(gains) == 0 {
 		var families, names []string

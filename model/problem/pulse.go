@@ -65,12 +65,8 @@ func parsePulse(path, content string) (*PulseFile, error) {
 	t, err := table.Parse(content, maxLines, maxCells)
 	var untimed *table.Grid
 	if err != nil || !t.HasTimeHeading {
-		if g, other := table.Columns(
-			content,
-			maxLines,
-			maxCells,
-		); other == nil && !g.HasTimes() &&
-			g.Rows <= MaxBins+1 {
+		g, other := table.Columns(content, maxLines, maxCells)
+		if other == nil && !g.HasTimes() && g.Rows <= MaxBins+1 {
 			untimed = g
 		}
 	}

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -54,11 +55,8 @@ func (p *Problem) convert(l *layout, f *PulseFile) {
 			converted = append(converted, remark)
 		}
 	}
-	if f.writtenTime != "" {
-		sort(f.writtenTime, p.unitIn(f.writtenTime, true))
-	} else {
-		sort(f.table.TimeRemark, p.unitIn(f.table.TimeRemark, true))
-	}
+	timeRemark := cmp.Or(f.writtenTime, f.table.TimeRemark)
+	sort(timeRemark, p.unitIn(timeRemark, true))
 	for k, c := range l.columns {
 		// What ends a control's own name is no unit.
 		if c >= len(f.table.Remarks) || f.Names != nil && f.table.Remarks[c] != "" &&

@@ -32,17 +32,20 @@ func (p *Problem) timed(f *PulseFile) (pulse physics.Pulse, notes []string, fits
 		}
 		return pulse, append(notes, f.Path+" has one column of times, and its rows were taken as "+how), fits
 	}
-	for _, duration := range []float64{p.Pulse.Duration, pulse.Duration()} {
-		if even := physics.NewPulse(duration, pulse.Bins(), 0).Times; f.table.Precision.Rounds(even, pulse.Times) {
-			pulse.Times = even
-			return pulse, []string{roundedNote(f.Path, pulse.Bins(), duration)}, true
-		}
-	}
-	return pulse, nil, true
+	pulse.Times, notes = p.unrounded(f, pulse.Times)
+	return pulse, notes, true
 }
 
-func roundedNote(path string, bins int, duration float64) string {
-	return fmt.Sprintf("%s has rounded times, which were taken as %d equal bins up to %v", path, bins, duration)
+// unrounded returns the equal bins of which some edges are a rounding, with a note, or else the edges themselves.
+func (p *Problem) unrounded(f *PulseFile, edges []float64) (_ []float64, notes []string) {
+	bins := len(edges) - 1
+	for _, duration := range []float64{p.Pulse.Duration, edges[bins]} {
+		if even := physics.NewPulse(duration, bins, 0).Times; f.table.Precision.Rounds(even, edges) {
+			const note = "%s has rounded times, which were taken as %d equal bins up to %v"
+			return even, []string{fmt.Sprintf(note, f.Path, bins, duration)}
+		}
+	}
+	return edges, nil
 }
 
 // binned is timed for one column of times. The duration tells what the rows stand for, and how says it.

@@ -118,13 +118,9 @@ func compile(file, dir string, root *document.Node, overrides []string) (*source
 	c.compileControls()
 	c.compileTarget(c.table(c.root.child("target"), "target"))
 	c.compilePulse(c.table(c.root.child("pulse"), "pulse"))
-	if robust := c.root.child("robust"); c.is(robust, document.Table) {
-		for _, name := range robust.node.Keys() {
-			c.robust = append(c.robust, c.interval(robust.child(name), c.number))
-		}
-	}
+	c.robust = c.ranges(c.root.child("robust"))
 	c.compileNoise()
-	c.compileFree()
+	c.free = c.ranges(c.root.child("free"))
 	c.checkFree()
 	c.checkAddedParams()
 	c.assumed = c.notes

@@ -116,9 +116,7 @@ func (c *compiler) ket(e entry) formula {
 	}
 	var err error
 	f.expr, err = expr.Parse(e.node.Text, expr.Dialect{Kets: true})
-	if err != nil {
-		c.fail(e.wrap(err))
-	}
+	c.check(e, err)
 	return c.use(f)
 }
 
@@ -134,9 +132,7 @@ func (v *evaluator) ket(f formula) ket.Ket {
 		return nil
 	}
 	k, err := v.scope.Ket(f.expr)
-	if err != nil {
-		v.fail(f.wrap(err))
-	}
+	v.check(f, err)
 	return k
 }
 
@@ -164,14 +160,15 @@ func (c *compiler) compileState(t entry) {
 		}
 	}
 	if len(kets) > 0 {
+		why := ", and target." + kets[0] + " is a ket"
 		if s.method != Auto && s.method != Fidelity {
-			c.refuseWithKets(t, "method", kets, "the "+string(s.method)+" method needs two operators")
+			c.drop(t, "method", kets, "the "+string(s.method)+" method needs two operators"+why)
 			s.method = Auto
 		}
-		c.refuseWithKets(t, "adiabatic", kets, "an adiabatic path needs two operators")
-	}
-	if len(kets) == 2 {
-		c.refuseWithKets(t, "window", kets, "a window needs an operator with levels")
+		c.drop(t, "adiabatic", kets, "an adiabatic path needs two operators"+why)
+		if len(kets) == 2 {
+			c.drop(t, "window", kets, "a window needs an operator with levels"+why)
+		}
 	}
 	path := c.table(t.child("adiabatic"), "target.adiabatic")
 	s.adiabaticDuration = c.number(path.child("duration"))
@@ -179,13 +176,12 @@ func (c *compiler) compileState(t entry) {
 	s.window = c.number(t.child("window"))
 }
 
-// refuseWithKets fails on a key that has no meaning for the kets in some others, unless it gives way to an override.
-func (c *compiler) refuseWithKets(t entry, key string, kets []string, cause string) {
-	c.giveWay(t, key, kets...)
-	if t.child(key).given() {
-		c.fail(t.child(key).errorf("%s, and target.%s is a ket", cause, kets[0]).WithHint(
-			"remove the key, or give --set target.%s= with no value", key).
-			WithAdvice("drop the key", "target."+key+"="))
+// drop fails on a key of the target that has no meaning beside some others, unless it gives way to an override.
+func (c *compiler) drop(t entry, key string, others []string, cause string) {
+	c.giveWay(t, key, others...)
+	if e := t.child(key); e.given() {
+		c.fail(e.errorf("%s", cause).WithHint("remove the key, or give --set %s= with no value", e.key).
+			WithAdvice("drop the key", e.key+"="))
 	}
 }
 

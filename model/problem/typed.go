@@ -55,10 +55,7 @@ func (p *Problem) ReadFamily(source string, ranges ...string) (f Family, err err
 	}
 	scope := p.typedScope()
 	if op.Qubits != 0 && op.Qubits != scope.Qubits {
-		return f, &Error{Cause: "the labels are for " + plural(op.Qubits, "qubit") + ", and the problem has " +
-			strconv.Itoa(
-				scope.Qubits,
-			), Hint: "give each label a letter for each site, or number the sites, as in X1 Z2"}
+		return f, inFile("", otherLabels(op.Qubits, scope.Qubits))
 	}
 	err = scope.Each(indices, func(values []int) (err error) {
 		if len(f.Members) == mostMembers {

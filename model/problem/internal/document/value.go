@@ -1,6 +1,9 @@
 package document
 
-import "strings"
+import (
+	"strconv"
+	"strings"
+)
 
 // ParseValue reads a value from a command line: TOML if it is that, else a
 // list whose elements lack their quotes, else plain text.
@@ -62,4 +65,15 @@ func splitOutsideBrackets(s string) []string {
 		}
 	}
 	return append(parts, s[start:])
+}
+
+// Setting writes a value as one would type it after KEY=: text without quotes, and a number in its shortest form.
+func (n *Node) Setting() string {
+	switch n.Kind {
+	case String:
+		return n.Text
+	case Number:
+		return strconv.FormatFloat(n.Float(), 'g', -1, 64)
+	}
+	return n.inline()
 }

@@ -11,17 +11,21 @@ import (
 // This file has the forms of fermion operators. Mode j becomes c[j], whose Jordan-Wigner string is that of all
 // these tools.
 
-func ladder(creates bool, mode string) string {
-	if creates {
-		return " cdag[" + mode + "] "
-	}
-	return " c[" + mode + "] "
+// ladders rewrites each operator that mode finds: a number, with one of ^, ⁺ and + if it creates.
+func ladders(source string, mode *regexp.Regexp) string {
+	return mode.ReplaceAllStringFunc(source, func(operator string) string {
+		name := "c"
+		if strings.ContainsAny(operator, "^⁺+") {
+			name = "cdag"
+		}
+		return " " + name + "[" + digits.FindString(operator) + "] "
+	})
 }
 
 var (
 	openFermionModesMark = regexp.MustCompile(`FermionOperator:|\[\s*([0-9]+\s+)*[0-9]+\^[0-9^\s]*\]`)
 	openFermionModes     = regexp.MustCompile(`\[((?:\s*[0-9]+\^?)*)\s*\]`)
-	openFermionMode      = regexp.MustCompile(`([0-9]+)(\^?)`)
+	openFermionMode      = regexp.MustCompile(`[0-9]+\^?`)
 	fermionHeader        = regexp.MustCompile(`^\s*FermionOperator:`)
 )
 
@@ -32,28 +36,25 @@ func (*rewriter) openFermionModes(source string) (string, error) {
 	}
 	source = fermionHeader.ReplaceAllStringFunc(numpyScalar.ReplaceAllString(source, ""), lineBreaks)
 	return replace(source, openFermionModes, func(g []string) (string, error) {
-		product, err := replace(g[1], openFermionMode, func(g []string) (string, error) {
-			return ladder(g[2] != "", g[1]), nil
-		})
-		return "(I " + product + ")", err
+		return "(I " + ladders(g[1], openFermionMode) + ")", nil
 	})
 }
 
 var (
 	pennyLaneModesMark = regexp.MustCompile(`\ba⁺\([0-9]+\)`)
-	pennyLaneMode      = regexp.MustCompile(`\ba(⁺?)\(([0-9]+)\)`)
+	pennyLaneMode      = regexp.MustCompile(`\ba⁺?\([0-9]+\)`)
 )
 
 // pennyLaneModes reads a FermiSentence: -1.0 * a⁺(0) a(1) + ...
 func (*rewriter) pennyLaneModes(source string) (string, error) {
-	return replace(source, pennyLaneMode, func(g []string) (string, error) { return ladder(g[1] != "", g[2]), nil })
+	return ladders(source, pennyLaneMode), nil
 }
 
 var (
 	natureMark   = regexp.MustCompile(`Fermionic Operator|\(\s*[-+]_[0-9]+[\s)]`)
 	natureHeader = regexp.MustCompile(`Fermionic Operator\s*number spin orbitals=[0-9]+, number terms=([0-9]+)`)
 	natureTerm   = regexp.MustCompile(`\(((?:\s*[-+]_[0-9]+)*)\s*\)`)
-	natureMode   = regexp.MustCompile(`([-+])_([0-9]+)`)
+	natureMode   = regexp.MustCompile(`[-+]_[0-9]+`)
 )
 
 // nature reads Qiskit Nature's FermionicOp, whose header counts its terms: -1.0 * ( +_0 -_1 ) + ...
@@ -66,10 +67,7 @@ func (*rewriter) nature(source string) (string, error) {
 		}
 	}
 	return replace(natureHeader.ReplaceAllStringFunc(source, lineBreaks), natureTerm, func(g []string) (string, error) {
-		product, err := replace(g[1], natureMode, func(g []string) (string, error) {
-			return ladder(g[1] == "+", g[2]), nil
-		})
-		return "(I " + product + ")", err
+		return "(I " + ladders(g[1], natureMode) + ")", nil
 	})
 }
 

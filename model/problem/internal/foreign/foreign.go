@@ -163,18 +163,19 @@ func lineOf(source string, number int) string {
 }
 
 func (f form) checkOrder(order string) error {
+	suited := []string{FromZero, FromOne}
+	if f.labelled() {
+		suited = []string{LeftToRight, RightToLeft}
+	}
 	switch {
 	case order == "":
 		return nil
 	case !slices.Contains(Orders, order):
 		return text.Errorf(0, "unknown site order %s", text.Quote(order)).WithHint("%s",
 			text.Suggest(order, Orders, "orders"))
-	case f.labelled() && (order == FromZero || order == FromOne):
-		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).WithHint("choose %s or %s",
-			LeftToRight, RightToLeft)
-	case !f.labelled() && (order == LeftToRight || order == RightToLeft):
-		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).WithHint("choose %s or %s",
-			FromZero, FromOne)
+	case !slices.Contains(suited, order):
+		return text.Errorf(0, "the site order %s does not suit %s", order, f.name).
+			WithHint("choose %s or %s", suited[0], suited[1])
 	}
 	return nil
 }

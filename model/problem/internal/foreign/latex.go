@@ -33,7 +33,7 @@ var latexSymbols = map[string]string{
 
 func (*rewriter) latex(source string) (string, error) {
 	source = hattedLadder.ReplaceAllString(source, " $1")
-	source = latexLayout.ReplaceAllStringFunc(source, func(s string) string { return " " + lineBreaks(s) })
+	source = latexLayout.ReplaceAllStringFunc(source, blank)
 	if left := latexLeftSide.FindString(source); strings.Count(left, "{") == strings.Count(left, "}") &&
 		strings.Count(left, "(") == strings.Count(left, ")") {
 		if left != "" && !latexName.MatchString(left) {

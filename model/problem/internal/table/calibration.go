@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"regexp"
 	"slices"
@@ -99,19 +100,11 @@ func (h header) fit() (rows int) {
 	return rows
 }
 
-func isNumber(cell string) bool {
-	_, ok := number(cell)
-	return ok
-}
-
 // ParseCalibration reads the column of a name from a table of at most maxLines lines.
 func ParseCalibration(source, name string, maxLines int) (*Calibration, error) {
 	lines, err := filledLines(source, maxLines)
-	if err != nil {
-		if e, ok := err.(*text.Error); ok { //nolint:errorlint // it is not wrapped
-			e.Hint = calibrationShape
-		}
-		return nil, err
+	if fault, ok := errors.AsType[*text.Error](err); ok {
+		return nil, fault.WithHint(calibrationShape)
 	}
 	var named, likeliest header
 	namedFit, bestFit := -1, 1

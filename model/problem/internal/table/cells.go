@@ -72,13 +72,16 @@ func number(cell string) (float64, bool) {
 	return x, err == nil || math.IsInf(x, 0)
 }
 
+func isNumber(cell string) bool {
+	_, ok := number(cell)
+	return ok
+}
+
 // isNumbers reports whether a line holds numbers and nothing else, and enough of them for a bin.
 func isNumbers(s string) bool {
 	cells := split(s, delimiter(s))
-	return len(cells) >= 3 && !slices.ContainsFunc(cells, func(cell string) bool {
-		_, ok := number(cell)
-		return !ok && cell != ""
-	})
+	return len(cells) >= 3 &&
+		!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && !isNumber(cell) })
 }
 
 // A grid is the numbers of a table.
@@ -87,8 +90,6 @@ type grid struct {
 	headings []string
 	width    int
 	values   []float64
-	// lines has the line of each row.
-	lines []int
 	// skipped marks the columns that hold no number in any row.
 	skipped []bool
 	// rows and delimiter give the cells as they were written.
@@ -100,7 +101,7 @@ func (g *grid) at(row, column int) float64 { return g.values[row*g.width+column]
 
 // counts reports whether a column numbers the rows.
 func (g *grid) counts(column int) bool {
-	for r := range g.lines {
+	for r := range g.rows {
 		if x := g.at(r, column); x != math.Trunc(x) || r > 0 && x <= g.at(r-1, column) {
 			return false
 		}
@@ -156,16 +157,14 @@ func (g *grid) findSkipped() {
 	for r := 0; r < len(g.rows) && slices.Contains(g.skipped, true); r++ {
 		cells := g.cells(g.rows[r])
 		for c, cell := range cells[:min(len(cells), g.width)] {
-			if _, ok := number(cell); ok {
-				g.skipped[c] = false
-			}
+			g.skipped[c] = g.skipped[c] && !isNumber(cell)
 		}
 	}
 }
 
 // carriesOn reports whether a row begins at time 1, where a first row 0, 1, 2 would end.
-func carriesOn(row string) bool {
-	cells := split(row, delimiter(row))
+func carriesOn(row line) bool {
+	cells := row.cells()
 	return len(cells) > 0 && cells[0] == "1"
 }
 
@@ -245,7 +244,6 @@ func (g *grid) add(row line, marks *decimalMarks) error {
 		marks.see(cell, row.number)
 		g.values = append(g.values, x)
 	}
-	g.lines = append(g.lines, row.number)
 	return nil
 }
 

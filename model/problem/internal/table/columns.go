@@ -26,10 +26,6 @@ func Columns(source string, maxLines, maxCells int) (*Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	isNumber := func(cell string) bool {
-		_, ok := number(cell)
-		return ok
-	}
 	// A lone number above wider rows is a title.
 	first := slices.IndexFunc(top(lines), isRow)
 	if first < 0 {

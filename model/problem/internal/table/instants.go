@@ -26,7 +26,7 @@ func isInstant(heading string) bool { return instantHeading.MatchString(BareName
 func isRow(l line) bool {
 	numbers := 0
 	for _, cell := range l.cells() {
-		if _, ok := number(cell); ok {
+		if isNumber(cell) {
 			numbers++
 		} else if cell != "" {
 			break
@@ -70,7 +70,7 @@ func parseInstants(lines []line, notBins *text.Error, maxCells int) (*Table, err
 		return nil, err
 	}
 	time, controls := t.instantLayout(g, indexed)
-	if err := needControls(controls, g.lines[0]); err != nil {
+	if err := needControls(controls, g.rows[0].number); err != nil {
 		return nil, err
 	}
 	if len(controls) > 1 && (names == nil || !isInstant(g.headings[time])) &&
@@ -98,8 +98,7 @@ func (t *Table) findNames(titles []line, width int) (names []string, first int, 
 		if len(names) != width {
 			continue
 		}
-		_, damaged := number(names[0])
-		switch {
+		switch damaged := isNumber(names[0]); {
 		case damaged && !isComment(l.text):
 			return nil, 0, text.Errorf(l.number, "the row holds text: %s", text.Quote(l.text))
 		case unitOfTime.MatchString(names[0]):
@@ -152,12 +151,12 @@ func (t *Table) instantLayout(g *grid, indexed bool) (time int, controls []int) 
 // mostlyChained reports whether most rows start where the row before ends, as in a table of bins with a flaw.
 func (g *grid) mostlyChained(start, end int) bool {
 	chained := 0
-	for r := 1; r < len(g.lines); r++ {
+	for r := 1; r < len(g.rows); r++ {
 		if g.at(r, start) == g.at(r-1, end) && g.at(r, start) > g.at(r-1, start) {
 			chained++
 		}
 	}
-	return 2*chained > len(g.lines)-1
+	return 2*chained > len(g.rows)-1
 }
 
 // readInstants reads the column of times, and takes the rows as the starts of bins until Bins is told the duration.

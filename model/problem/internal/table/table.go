@@ -119,18 +119,9 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 			return nil, text.Errorf(header.number, "the file has a header but no rows")
 		}
 		names = headings(header.text, len(rows[0].cells()))
-		for _, time := range []string{Start, End} {
-			if !slices.ContainsFunc(names, func(s string) bool { return TimeColumn(s) == time }) {
-				if c := slices.IndexFunc(names, func(s string) bool {
-					return TimeColumn(BareName(s)) == time
-				}); c >= 0 {
-					t.units = append(t.units, unit{names[c], names[c][len(BareName(names[c])):], header.number})
-					t.TimeRemark = cmp.Or(t.TimeRemark, strings.TrimSpace(names[c][len(BareName(names[c])):]))
-					names[c], t.HasUnits = time, true
-				}
-			}
-		}
-	case len(rows) > 1 && isNumbering(rows[0].cells(), 3) && !carriesOn(rows[1].text):
+		t.takeUnitOf(Start, names)
+		t.takeUnitOf(End, names)
+	case len(rows) > 1 && isNumbering(rows[0].cells(), 3) && !carriesOn(rows[1]):
 		rows = rows[1:]
 	}
 	g, err := newGrid(names, rows, maxCells)
@@ -144,6 +135,17 @@ func parseBins(header line, lines []line, first, maxCells int) (*Table, error) {
 	t.Amplitudes = g.columns(controls...)
 	t.keepRemarks(g, start, controls)
 	return t, t.join(g, start, end)
+}
+
+// takeUnitOf makes a heading such as "t_start (ns)" bare, unless the header has that one as it is.
+func (t *Table) takeUnitOf(time string, names []string) {
+	c := slices.IndexFunc(names, func(s string) bool { return TimeColumn(BareName(s)) == time })
+	if c < 0 || slices.ContainsFunc(names, func(s string) bool { return TimeColumn(s) == time }) {
+		return
+	}
+	remark := names[c][len(BareName(names[c])):]
+	t.units = append(t.units, unit{names[c], remark, t.HeaderLine})
+	t.TimeRemark, t.HasUnits, names[c] = cmp.Or(t.TimeRemark, strings.TrimSpace(remark)), true, time
 }
 
 var (
@@ -213,7 +215,7 @@ func (t *Table) withoutUnits(rows []line) []line {
 	}
 	words := 0
 	for _, cell := range rows[0].cells() {
-		if _, ok := number(cell); ok && (cell != "1" || words == 0) {
+		if isNumber(cell) && (cell != "1" || words == 0) {
 			return rows
 		} else if cell != "" {
 			words++
@@ -245,7 +247,7 @@ func checkTitles(titles []line, width int) error {
 			return text.Errorf(l.number, "the column %s is missing", End).WithHint(shape)
 		case endHeading.MatchString(s),
 			len(named) >= max(width-1, 2) && len(named) <= width && (delimiter(s) != ' ' || len(named) == width):
-			if _, ok := number(cells[0]); ok {
+			if isNumber(cells[0]) {
 				return text.Errorf(l.number, "the row holds text: %s", text.Quote(s))
 			}
 			return text.Errorf(l.number, "the column %s is missing from the header %s",
@@ -262,13 +264,13 @@ func (t *Table) layout(g *grid) (start, end int, controls []int, err error) {
 	if g.headings == nil {
 		// Times that count 0, 1, 2 are not an index: the next column then carries on from them.
 		if g.width > 3 && g.counts(0) &&
-			(len(g.lines) > 1 && g.at(0, 1) != g.at(1, 0) || len(g.lines) == 1 && g.at(0, 1) <= g.at(0, 0)) {
+			(len(g.rows) > 1 && g.at(0, 1) != g.at(1, 0) || len(g.rows) == 1 && g.at(0, 1) <= g.at(0, 0)) {
 			start = 1
 		}
 		for c := start + 2; c < g.width; c++ {
 			controls = append(controls, c)
 		}
-		return start, start + 1, controls, needControls(controls, g.lines[0])
+		return start, start + 1, controls, needControls(controls, g.rows[0].number)
 	}
 	at := map[string]int{}
 	for c, heading := range g.headings {

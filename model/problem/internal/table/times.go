@@ -70,10 +70,10 @@ func (t *Table) join(g *grid, start, end int) error {
 		ends.see(cells[end])
 	}
 	t.Precision, t.Times = ends, []float64{g.at(0, start)}
-	for r, line := range g.lines {
+	for r, row := range g.rows {
 		from, to, last := g.at(r, start), g.at(r, end), t.Times[r]
 		if to <= from {
-			err := text.Errorf(line, "the bin ends at %v, which is not after its start at %v", to, from)
+			err := text.Errorf(row.number, "the bin ends at %v, which is not after its start at %v", to, from)
 			if to == from {
 				err.Hint = "if the times were rounded, save them with more digits"
 			}
@@ -82,11 +82,11 @@ func (t *Table) join(g *grid, start, end int) error {
 		allowed := max(min(starts.slack(from)+ends.slack(last), shareOfGap*(to-from)), noise*math.Abs(last))
 		switch {
 		case from-last > allowed:
-			return t.explain(text.Errorf(line,
+			return t.explain(text.Errorf(row.number,
 				"there is a gap in time: the bin starts at %v, and the one before ends at %v", from, last).
 				WithHint("each bin must start where the one before ends; look for a missing row"))
 		case last-from > allowed || to <= last:
-			return t.explain(text.Errorf(line,
+			return t.explain(text.Errorf(row.number,
 				"the bins overlap in time: this one starts at %v, and the one before ends at %v", from, last).
 				WithHint("each bin must start where the one before ends; look for a repeated or misplaced row"))
 		}

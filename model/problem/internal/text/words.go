@@ -43,14 +43,20 @@ func Quote(s string) string { return `"` + Printable(Excerpt(s)) + `"` }
 // List joins the first few words with commas, and counts the rest.
 func List(words []string) string {
 	const most = 8
-	shown := make([]string, min(len(words), most))
-	for i := range shown {
-		shown[i] = Excerpt(words[i])
-	}
+	shown := Join(words[:min(len(words), most)], ", ", Excerpt)
 	if len(words) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(words)-most)
+		return fmt.Sprintf("%s and %d more", shown, len(words)-most)
 	}
-	return strings.Join(shown, ", ")
+	return shown
+}
+
+// Join writes each value, with a separator between them.
+func Join[T any](values []T, separator string, write func(T) string) string {
+	words := make([]string, len(values))
+	for i, x := range values {
+		words[i] = write(x)
+	}
+	return strings.Join(words, separator)
 }
 
 // Nearest returns the candidate that word is most likely a slip for, or "".
