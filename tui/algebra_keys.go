@@ -4,37 +4,32 @@ import (
 	"cmp"
 	"fmt"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
 func (w *workbench) algebraKeys() keyTable {
 	listShown := func() bool { return w.focus == algebraPane && !w.inspecting() }
 	// These keys work from any pane, and bring the list forward.
-	inList := func(change func()) func(string) tea.Cmd {
-		return act(func() {
+	inList := func(change func()) func() {
+		return func() {
 			w.focus, w.algebra.opened = algebraPane, nil
 			change()
-		})
+		}
 	}
 	keys := keyTable{
-		{keys: "/", label: "/", help: "filter: Y3 Z4, site 5, w<3", short: hintWord("filter", listShown),
-			why: w.needRows, do: inList(w.askFilter)},
-		{keys: "o", label: "o", help: "sort by the next column", short: hintWord("sort", listShown),
+		{keys: "/", help: "filter: Y3 Z4, site 5, w<3", short: hintWord("filter", listShown),
+			why: w.needRows, do: inList(w.askAlgebraFilter)},
+		{keys: "o", help: "sort by the next column", short: hintWord("sort", listShown),
 			why: w.needColumns, do: inList(w.nextOrder)},
-		{keys: "enter", label: "enter", help: "open, or follow", short: w.enterWord, why: w.needSelection,
-			do: act(w.enter)},
-		{
-			keys: "c C", label: "c, C", help: "commute; list the conserved", short: hintWord("commute",
-				w.focused(algebraPane)),
-			do: w.commuteOrListConserved,
-		},
+		{keys: "enter", help: "open, or follow", short: w.enterWord, why: w.needSelection,
+			do: w.enter},
+		{keys: "c C", label: "c, C", help: "commute; list the conserved",
+			short: hintWord("commute", w.focused(algebraPane)), doKey: w.commuteOrListConserved},
 	}
 	if w.subject == nil {
 		keys = append(keys, binding{
 			keys: "i I", label: "i, I", help: "next, previous condition", short: hintWord("condition", listShown),
-			why: w.needConditions, do: w.nextCondition,
+			why: w.needConditions, doKey: w.nextCondition,
 		})
 	}
 	return grouped("Algebra", keys)
@@ -51,7 +46,7 @@ func (w *workbench) needRows() string {
 }
 
 // commuteOrListConserved asks what commutes: two typed operators, or for C strings with the whole system.
-func (w *workbench) commuteOrListConserved(key string) tea.Cmd {
+func (w *workbench) commuteOrListConserved(key string) {
 	switch {
 	case key == "c" && w.about.problem == nil && w.about.algebra == nil:
 		w.say(screen.Warn, "c: the problem is not read yet")
@@ -62,7 +57,6 @@ func (w *workbench) commuteOrListConserved(key string) tea.Cmd {
 	default:
 		w.dialog = &dialog{title: "Conserved strings", width: 72, page: w.about.conservedPage}
 	}
-	return nil
 }
 
 func (w *workbench) needAlgebra() string {
@@ -73,17 +67,11 @@ func (w *workbench) needAlgebra() string {
 }
 
 func (w *workbench) needColumns() string {
-	if len(w.algebra.columns()) == 0 {
-		return cmp.Or(w.needRows(), "there are no coefficients to sort by")
-	}
-	return ""
+	return unless(len(w.algebra.columns()) > 0, cmp.Or(w.needRows(), "there are no coefficients to sort by"))
 }
 
 func (w *workbench) needConditions() string {
-	if max(len(w.about.conditions), w.about.starts) < 2 {
-		return "there is no other condition to show"
-	}
-	return ""
+	return unless(max(len(w.about.conditions), w.about.starts) > 1, "there is no other condition to show")
 }
 
 func (w *workbench) needSelection() string {
@@ -105,9 +93,7 @@ func (w *workbench) enterWord() string {
 	return hintWord("open", w.focused(algebraPane))()
 }
 
-func (w *workbench) askFilter() {
-	before := w.algebra.query
-	set := func(query string) error { return w.algebra.setQuery(query, w.input()) }
+func (w *workbench) askAlgebraFilter() {
 	advice := "factors Y3 Z4, site 5, weight 2 or w<=3"
 	if w.about.movesStates {
 		advice = "digits 01?1, site 5, or the number of ones: w2, w<=3"
@@ -115,12 +101,7 @@ func (w *workbench) askFilter() {
 	if w.input().levels() != nil {
 		advice = "levels |?2 or |1,12>, site 5, or the excitations: w2, w<=3"
 	}
-	w.prompt = &prompt{
-		field: newField(before), label: "filter", advice: advice,
-		change: set,
-		cancel: func() { _ = set(before) }, // It was accepted before.
-		submit: func(text string) (tea.Cmd, error) { return nil, set(text) },
-	}
+	w.askFilter(w.algebra.query, advice, func(query string) error { return w.algebra.setQuery(query, w.input()) })
 }
 
 func (w *workbench) nextOrder() {
@@ -132,7 +113,7 @@ func (w *workbench) nextOrder() {
 	}
 }
 
-func (w *workbench) nextCondition(key string) tea.Cmd {
+func (w *workbench) nextCondition(key string) {
 	conditions, step := w.about.conditions, 1
 	if key == "I" {
 		step = -1
@@ -142,12 +123,11 @@ func (w *workbench) nextCondition(key string) tea.Cmd {
 	i := w.algebra.condition(w.about)
 	if w.about.movesStates {
 		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.", w.about.start, i+1, w.about.starts))
-		return nil
+		return
 	}
 	text := fmt.Sprintf("Condition %d of %d: I(0) = %s", i+1, len(conditions), operator(conditions[i], "", 4))
 	if len(termsOutside(w.about.algebra, conditions[i])) > 0 {
 		text += ", which lies outside the algebra"
 	}
 	w.say(screen.Accent, text)
-	return nil
 }

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/attempt"
 	"github.com/liepulse/liepulse/tui/internal/screen"
@@ -22,14 +20,8 @@ type origin struct {
 	refusal error
 }
 
-// changeKeys start the next attempt. advice is nil for a view that never has any.
-func (n *navigator) changeKeys(from origin, advice func() []problem.Advice) keyTable {
-	offered := func() []problem.Advice {
-		if advice == nil {
-			return nil
-		}
-		return advice()
-	}
+// changeKeys start the next attempt.
+func (n *navigator) changeKeys(from origin, offered func() []problem.Advice) keyTable {
 	// The key line of a run has room for these once it has ended.
 	idle := func() bool {
 		w, isRun := n.view.(*workbench)
@@ -37,7 +29,7 @@ func (n *navigator) changeKeys(from origin, advice func() []problem.Advice) keyT
 	}
 	return keyTable{
 		{
-			keys: "!", label: "!", help: "take the advice",
+			keys: "!", help: "take the advice",
 			short: func() string {
 				if advice := offered(); len(advice) > 0 {
 					return advice[0].Does
@@ -45,26 +37,17 @@ func (n *navigator) changeKeys(from origin, advice func() []problem.Advice) keyT
 				return ""
 			},
 			why: func() string { return unless(len(offered()) > 0, "no note advises a setting") },
-			do: act(func() {
-				n.change(from, attempt.Change{Settings: offered()[0].Settings}, n.refuse)
-			}),
+			do:  func() { n.change(from, attempt.Change{Settings: offered()[0].Settings}, n.refuse) },
 		},
 		{
-			keys: ":", label: ":", help: "set KEY=VALUE, and run anew", short: hintWord("change", idle),
-			do: act(func() { n.askChange(from, offered()) }),
+			keys: ":", help: "set KEY=VALUE, and run anew", short: hintWord("change", idle),
+			do: func() { n.askChange(from, offered()) },
 		},
 		{
-			keys: "E", label: "E", help: "edit the problem, and run it", short: hintWord("edit", idle),
-			do: act(func() { n.edit(from) }),
+			keys: "E", help: "edit the problem, and run it", short: hintWord("edit", idle),
+			do: func() { n.edit(from) },
 		},
 	}
-}
-
-func unless(holds bool, why string) string {
-	if holds {
-		return ""
-	}
-	return why
 }
 
 // neighbour returns the attempt some steps from a, or nil.
@@ -79,9 +62,9 @@ func (n *navigator) neighbour(a *attempt.Attempt, steps int) *attempt.Attempt {
 func (n *navigator) stepKeys(a *attempt.Attempt) keyTable {
 	several := func() bool { return len(n.series.All()) > 1 }
 	return keyTable{{
-		keys: "[ ]", label: "[ ]", help: "the attempt before, after", short: hintWord("attempts", several),
+		keys: "[ ]", help: "the attempt before, after", short: hintWord("attempts", several),
 		why: func() string { return unless(several(), "this is the only attempt; : or E makes the next") },
-		do: func(key string) tea.Cmd {
+		doKey: func(key string) {
 			steps, end := 1, "]: this is the last attempt"
 			if key == "[" {
 				steps, end = -1, "[: this is the first attempt"
@@ -93,7 +76,6 @@ func (n *navigator) stepKeys(a *attempt.Attempt) keyTable {
 			} else {
 				n.visit(n.attemptPlace(other, back), n.introduce(other))
 			}
-			return nil
 		},
 	}}
 }
@@ -111,11 +93,11 @@ func (n *navigator) compareKeys(a *attempt.Attempt) keyTable {
 		return dirs
 	}
 	return keyTable{{
-		keys: "=", label: "=", help: "compare with the one before", short: hintWord("compare"),
+		keys: "=", help: "compare with the one before", short: hintWord("compare"),
 		why: func() string {
 			return unless(pair()[0] != "", "there is no other attempt, and no run is marked in a list")
 		},
-		do: act(func() { n.visit(n.comparisonPlace(pair(), n.here), reply{}) }),
+		do: func() { n.visit(n.comparisonPlace(pair(), n.here), reply{}) },
 	}}
 }
 
@@ -144,16 +126,16 @@ func (n *navigator) askChange(from origin, advice []problem.Advice) {
 	if len(advice) > 0 {
 		asked.advice = "KEY=VALUE or a flag; tab goes through the advice"
 	}
-	asked.submit = func(line string) (tea.Cmd, error) {
+	asked.submit = func(line string) error {
 		c, err := attempt.Read(line)
 		if err != nil || line == "" {
-			return nil, typedError(err)
+			return typedError(err)
 		}
 		n.change(from, c, func(err error) {
 			d.clearReply()
 			d.prompt, asked.refusal = asked, typedError(err)
 		})
-		return nil, nil
+		return nil
 	}
 	n.await(func() func() {
 		var settings []problem.Setting
@@ -238,7 +220,7 @@ func (n *navigator) edit(from origin) {
 		}
 		return func() {
 			n.waiting = true
-			n.due = append(n.due, lendTerminal(visit.Command(), func(err error) { n.runEdited(from, visit, err) }))
+			n.post(lendTerminal(visit.Command(), func(err error) { n.runEdited(from, visit, err) }))
 		}
 	})
 }

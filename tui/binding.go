@@ -1,17 +1,16 @@
 package tui
 
 import (
+	"cmp"
 	"slices"
 	"strings"
-
-	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
 // binding is a row of a key table, from which dispatch, the key line and the help all come.
 type binding struct {
-	// keys are Bubble Tea's names, separated by spaces, and label is how we print them.
+	// keys are Bubble Tea's names, separated by spaces, and label is how we print them if that differs.
 	keys, label string
 	group, help string
 	// short is the key line's word for the binding, or nothing to leave it out just now.
@@ -20,7 +19,9 @@ type binding struct {
 	only func() bool
 	// why says what keeps the key from working now, or nothing if it works.
 	why func() string
-	do  func(key string) tea.Cmd
+	// A binding has do, or doKey if its keys differ in what they do.
+	do    func()
+	doKey func(key string)
 }
 
 type keyTable []binding
@@ -31,17 +32,22 @@ func (t keyTable) present() keyTable {
 }
 
 // press runs the binding of a key, or says why not.
-func (t keyTable) press(key string) (cmd tea.Cmd, refusal string) {
+func (t keyTable) press(key string) (refusal string) {
 	for _, b := range t.present() {
 		if !slices.Contains(strings.Fields(b.keys), key) {
 			continue
 		}
 		if why := b.refusal(); why != "" {
-			return nil, key + ": " + why
+			return key + ": " + why
 		}
-		return b.do(key), ""
+		if b.do != nil {
+			b.do()
+		} else {
+			b.doKey(key)
+		}
+		return ""
 	}
-	return nil, key + " does nothing here; ? lists the keys"
+	return key + " does nothing here; ? lists the keys"
 }
 
 func (b binding) refusal() string {
@@ -58,7 +64,7 @@ func (t keyTable) hints() []hint {
 	var hints []hint
 	for _, b := range t.present() {
 		if b.short != nil && b.short() != "" && b.refusal() == "" {
-			label, _, _ := strings.Cut(b.label, ", ")
+			label, _, _ := strings.Cut(cmp.Or(b.label, b.keys), ", ")
 			hints = append(hints, hint{label, b.short()})
 		}
 	}
@@ -100,7 +106,7 @@ func (t keyTable) helpPage(width int) page {
 			keyInk, ink = screen.Faint, screen.Faint
 		}
 		groups[len(groups)-1].add(func(a screen.Area) {
-			a.Text(0, 0, keyInk, b.label)
+			a.Text(0, 0, keyInk, cmp.Or(b.label, b.keys))
 			a.Text(10, 0, ink, b.help)
 		})
 	}
@@ -116,12 +122,12 @@ func (t keyTable) helpPage(width int) page {
 	return beside(columns[0], columns[1])
 }
 
-// act adapts a change that needs no command to a binding.
-func act(change func()) func(string) tea.Cmd {
-	return func(string) tea.Cmd {
-		change()
-		return nil
+// unless returns a binding's reason not to work, or nothing if a condition holds.
+func unless(holds bool, why string) string {
+	if holds {
+		return ""
 	}
+	return why
 }
 
 // hintWord returns a key line's word that shows while all the conditions hold.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -48,14 +47,6 @@ type pair struct {
 	curves      [2][]chart.Point
 	// controls names those of both runs, and then those that only one has.
 	controls []string
-}
-
-// pairMsg brings a newer pair to the comparison that asked for it.
-type pairMsg struct {
-	pair
-	to   *comparison
-	took time.Duration
-	err  error
 }
 
 // newComparison reads both runs, so it must not run on the goroutine that answers keys.
@@ -113,30 +104,22 @@ func thinnedHistory(records []model.Record) (points []chart.Point) {
 
 func (c *comparison) begin(ctx context.Context) { c.ctx = ctx }
 
-func (c *comparison) Init() tea.Cmd { return c.poll(0) }
-
-// poll reads the runs again while one of them is under way.
-func (c *comparison) poll(took time.Duration) tea.Cmd {
-	if c.runs[0].Result.Status != model.Running && c.runs[1].Result.Status != model.Running {
-		return nil
-	}
-	return after(c.ctx, max(time.Second, 10*took), func() tea.Msg {
-		began := time.Now()
-		p, err := c.read()
-		return pairMsg{p, c, time.Since(began), err}
-	})
-}
-
-func (c *comparison) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	var poll tea.Cmd
-	if news, ok := msg.(pairMsg); ok && news.to == c {
-		if news.err == nil {
-			c.pair = news.pair
+// Init has the runs read again while one of them is under way.
+func (c *comparison) Init() tea.Cmd {
+	last := c.pair
+	c.poll(c.ctx, folderSlowdown, func() func() {
+		if last.runs[0].Result.Status != model.Running && last.runs[1].Result.Status != model.Running {
+			return nil
 		}
-		poll = c.poll(news.took)
-	}
-	return c, tea.Batch(c.update(msg, c.draw), poll)
+		if p, err := c.read(); err == nil {
+			last = p
+		}
+		return func() { c.pair = last }
+	})
+	return c.takeDue()
 }
+
+func (c *comparison) Update(msg tea.Msg) (tea.Model, tea.Cmd) { return c, c.update(msg, c.draw) }
 
 func (c *comparison) comparisonKeys() keyTable {
 	keys := keyTable{
@@ -145,21 +128,17 @@ func (c *comparison) comparisonKeys() keyTable {
 				return "control"
 			}
 			return "scroll"
-		}, do: func(key string) tea.Cmd {
-			c.cursors[max(c.focus, overlayPane)].move(key)
-			return nil
-		}},
-		{keys: "1 2 3 4", label: "1-4", help: "focus a pane", short: hintWord("pane"), do: func(key string) tea.Cmd {
-			c.focus = int(key[0] - '1')
-			return nil
-		}},
-		{keys: "tab", label: "tab", help: "focus the next pane", do: act(func() {
-			c.focus = (c.focus + 1) % comparisonPanes
-		})},
-		{keys: "z enter", label: "z", help: "zoom the pane", short: hintWord("zoom"), do: act(func() {
-			c.zoomed = !c.zoomed
-		})},
-		{keys: "=", label: "=", help: "close the comparison", do: act(c.goBack)},
+		}, doKey: func(key string) { c.cursors[max(c.focus, overlayPane)].move(key) }},
+		paneKeys(&c.focus),
+		{keys: "tab", help: "focus the next pane", do: func() { c.focus = (c.focus + 1) % comparisonPanes }},
+		{
+			keys:  "z enter",
+			label: "z",
+			help:  "zoom the pane",
+			short: hintWord("zoom"),
+			do:    func() { c.zoomed = !c.zoomed },
+		},
+		{keys: "=", help: "close the comparison", do: c.goBack},
 	}
 	return grouped("Comparison", append(keys, c.leavingKeys(func() {
 		if !c.zoomed {

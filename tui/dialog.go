@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -20,7 +18,7 @@ type dialog struct {
 
 type menuItem struct {
 	text string
-	do   func() tea.Cmd
+	do   func()
 }
 
 func helpDialog(keys keyTable) *dialog {
@@ -35,15 +33,14 @@ func noticeDialog(title string, ink screen.Ink, text string) *dialog {
 }
 
 // press reports whether the dialog stays open.
-func (d *dialog) press(key string) (cmd tea.Cmd, open bool) {
+func (d *dialog) press(key string) (open bool) {
 	if slices.Contains(strings.Fields(moveKeys), key) {
 		d.cursor.move(key)
-		return nil, true
 	}
 	if key == "enter" && len(d.choices) > 0 {
-		return d.choices[d.cursor.at].do(), false
+		d.choices[d.cursor.at].do()
 	}
-	return nil, key != "esc" && key != "enter" && key != "q" && key != "?"
+	return key != "esc" && key != "enter" && key != "q" && key != "?"
 }
 
 func (d *dialog) hints() []hint {

@@ -18,6 +18,7 @@ const (
 // display is what every screen has: the last frame, a key table, a dialog, and
 // the two bottom lines.
 type display struct {
+	outbox
 	theme         *screen.Theme
 	width, height int
 	lines         []string
@@ -79,45 +80,55 @@ func terminalKey(msg tea.KeyMsg) tea.Cmd {
 }
 
 // press gives a key to the prompt, or else the dialog, or else the key table.
-func (d *display) press(msg tea.KeyMsg) tea.Cmd {
+func (d *display) press(msg tea.KeyMsg) {
 	if cmd := terminalKey(msg); cmd != nil {
-		return cmd
+		d.post(cmd)
+		return
 	}
 	d.clearReply()
 	switch {
 	case d.prompt != nil:
-		cmd, open := d.prompt.press(msg)
-		if !open {
+		if !d.prompt.press(msg) {
 			d.prompt = nil
 		}
-		return cmd
 	case d.dialog != nil:
-		cmd, open := d.dialog.press(keyName(msg))
-		if !open {
+		if !d.dialog.press(keyName(msg)) {
 			d.dialog = nil
 		}
-		return cmd
+	default:
+		if refusal := d.keys.press(keyName(msg)); refusal != "" {
+			d.say(screen.Warn, refusal)
+		}
 	}
-	cmd, refusal := d.keys.press(keyName(msg))
-	if refusal != "" {
-		d.say(screen.Warn, refusal)
-	}
-	return cmd
 }
 
-// update is all of Update for a view that only draws and answers keys.
-func (d *display) update(msg tea.Msg, draw func(screen.Area)) tea.Cmd {
-	var cmds []tea.Cmd
+// receive obeys the messages that all views get, and gives each key to press.
+func (d *display) receive(msg tea.Msg, press func(tea.KeyMsg)) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		d.resize(msg)
 	case tea.KeyMsg:
 		for _, key := range keystrokes(msg) {
-			cmds = append(cmds, d.press(key))
+			press(key)
 		}
+	case doneMsg:
+		msg()
 	}
+}
+
+// update is all of Update for a view that only draws and answers keys.
+func (d *display) update(msg tea.Msg, draw func(screen.Area)) tea.Cmd {
+	d.receive(msg, d.press)
 	d.render(draw)
-	return tea.Batch(cmds...)
+	return d.takeDue()
+}
+
+func (d *display) quit() { d.post(tea.Quit) }
+
+// askFilter prompts for a query that set applies as it is typed. Esc brings back the one before.
+func (d *display) askFilter(before, advice string, set func(query string) error) {
+	d.prompt = &prompt{field: newField(before), label: "filter", advice: advice, change: set, submit: set}
+	d.prompt.cancel = func() { _ = set(before) } // It was accepted before.
 }
 
 func (d *display) goBack() {
@@ -132,12 +143,12 @@ func (d *display) leavingKeys(escape func()) keyTable {
 	return keyTable{
 		{
 			keys: "esc backspace", label: "esc", help: "back out",
-			short: hintWord("back", func() bool { return d.canGoBack }), do: act(escape),
+			short: hintWord("back", func() bool { return d.canGoBack }), do: escape,
 		},
-		{keys: "?", label: "?", help: "list the keys", short: hintWord("help"), do: act(func() {
+		{keys: "?", help: "list the keys", short: hintWord("help"), do: func() {
 			d.dialog = helpDialog(d.keys)
-		})},
-		{keys: "q", label: "q", help: "quit", short: hintWord("quit"), do: func(string) tea.Cmd { return tea.Quit }},
+		}},
+		{keys: "q", help: "quit", short: hintWord("quit"), do: d.quit},
 	}
 }
 

@@ -21,28 +21,23 @@ func (w *workbench) dynamicsKeys() keyTable {
 	open, d := w.focused(dynamicsPane), &w.dynamics
 	return grouped("Dynamics", keyTable{
 		{keys: "f enter", label: "f, enter", help: "follow what you type", short: hintWord("follow"), only: open,
-			why: w.needPulse, do: act(w.askFollow)},
-		{keys: "x", label: "x", help: "clear all that was typed", only: open, do: act(func() {
+			why: w.needPulse, do: w.askFollow},
+		{keys: "x", help: "clear all that was typed", only: open, do: func() {
 			d.typedDynamics, d.cursor.at, d.start = typedDynamics{}, 0, 0
-		}), short: hintWord("clear", func() bool {
+		}, short: hintWord("clear", func() bool {
 			return d.family.text != "" || d.singles != nil || d.from != "" || d.cutAfter > 0
 		})},
-		{keys: "v", label: "v", help: "the next chart", only: open, do: act(func() {
+		{keys: "v", help: "the next chart", only: open, do: func() {
 			d.firstChart = (d.firstChart + 1) % chartCount
-		}), short: hintWord("chart", func() bool { return slices.Contains(d.chartsShown[:], false) })},
+		}, short: hintWord("chart", func() bool { return slices.Contains(d.chartsShown[:], false) })},
 		{keys: "i I", label: "i, I", help: "next, previous start", short: hintWord("start"), only: open,
-			why: w.needStarts, do: func(key string) tea.Cmd {
-				d.start += map[string]int{"i": 1, "I": -1}[key]
-				return nil
-			}},
+			why: w.needStarts, doKey: func(key string) { d.start += map[string]int{"i": 1, "I": -1}[key] }},
 	})
 }
 
 func (w *workbench) needStarts() string {
-	if w.about.problem == nil || len(w.dynamics.starts(w.about.problem)) < 2 {
-		return "there is no other start; f takes one, as in from |01>"
-	}
-	return ""
+	return unless(w.about.problem != nil && len(w.dynamics.starts(w.about.problem)) > 1,
+		"there is no other start; f takes one, as in from |01>")
 }
 
 // openDynamics opens the view, with a curve for what pane 3 has selected.
@@ -73,9 +68,9 @@ func (w *workbench) askFollow() {
 // askSlowly opens a prompt whose text is worked on in the background. work returns what is then to be done,
 // or an error, which opens the prompt again.
 func (w *workbench) askSlowly(asked *prompt, work func(text string) (func(), error)) {
-	asked.submit = func(text string) (tea.Cmd, error) {
+	asked.submit = func(text string) error {
 		w.say(screen.Faint, "Working it out…")
-		return func() tea.Msg {
+		w.post(func() tea.Msg {
 			finish, err := work(text)
 			return doneMsg(func() {
 				w.reply = reply{}
@@ -87,7 +82,8 @@ func (w *workbench) askSlowly(asked *prompt, work func(text string) (func(), err
 					finish()
 				}
 			})
-		}, nil
+		})
+		return nil
 	}
 	w.prompt = asked
 }

@@ -14,19 +14,16 @@ import (
 )
 
 func (w *workbench) askExport() {
-	formats := slices.Clone(export.Formats())
-	for i, format := range formats {
-		formats[i] = "." + strings.TrimPrefix(format, ".")
-	}
+	formats := export.Formats()
 	extensions := strings.Join(formats, " ")
 	// The proposal is not fresh, so that its extension can be edited.
 	w.prompt = &prompt{
 		field: newField(filepath.Join(w.feed.Dir(), "pulse.npz")), label: "export to", advice: extensions,
 	}
 	w.prompt.fresh = false
-	w.prompt.submit = func(path string) (tea.Cmd, error) {
+	w.prompt.submit = func(path string) error {
 		if !slices.Contains(formats, strings.ToLower(filepath.Ext(path))) {
-			return nil, errors.New("the name must end in one of " + extensions)
+			return errors.New("the name must end in one of " + extensions)
 		}
 		if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
 			path = filepath.Join(home, path[2:])
@@ -34,7 +31,7 @@ func (w *workbench) askExport() {
 		w.say(screen.Faint, "Writing "+path)
 		snap, done := w.snap, make(chan error, 1)
 		w.exports.Go(func() { done <- export.Write(path, snap) })
-		return func() tea.Msg {
+		w.post(func() tea.Msg {
 			err := <-done
 			return doneMsg(func() {
 				w.say(screen.Good, "Wrote "+path)
@@ -42,6 +39,7 @@ func (w *workbench) askExport() {
 					w.say(screen.Bad, "Not exported: "+err.Error())
 				}
 			})
-		}, nil
+		})
+		return nil
 	}
 }

@@ -1,8 +1,6 @@
 package tui
 
 import (
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
@@ -13,10 +11,7 @@ func (w *workbench) needRoom() string {
 	if w.focus == dynamicsPane {
 		return "this view always has the whole screen; esc leaves it"
 	}
-	if w.fitsOnlyOnePane() {
-		return "only one pane fits; all four need 80x24"
-	}
-	return ""
+	return unless(!w.fitsOnlyOnePane(), "only one pane fits; all four need 80x24")
 }
 
 func (w *workbench) zoom() {
@@ -35,10 +30,7 @@ func (w *workbench) enter() {
 	}
 }
 
-func (w *workbench) move(key string) tea.Cmd {
-	w.panes()[w.focus].move(key)
-	return nil
-}
+func (w *workbench) move(key string) { w.panes()[w.focus].move(key) }
 
 func (w *workbench) nextChart() {
 	if w.infidelity.nextChart(w.input()) {
@@ -72,14 +64,12 @@ func (w *workbench) backOut() func() {
 
 const nothingToBackOutOf = "Nothing to back out of; q quits."
 
-func (w *workbench) escape(string) tea.Cmd {
+func (w *workbench) escape() {
 	if w.snap.Revisited != nil && !w.zoomed && !w.inspecting() && w.playing == nil && w.algebra.query == "" {
-		return w.send(model.Command{Action: model.Undo}, "")
-	}
-	if undo := w.backOut(); undo != nil {
+		w.send(model.Command{Action: model.Undo}, "")
+	} else if undo := w.backOut(); undo != nil {
 		undo()
 	} else {
 		w.say(screen.Faint, nothingToBackOutOf)
 	}
-	return nil
 }

@@ -50,6 +50,7 @@ func (p *place) list() *place {
 // outlasts a view.
 type navigator struct {
 	Request
+	outbox
 	ctx       context.Context
 	theme     *screen.Theme
 	clipboard io.Writer
@@ -69,8 +70,6 @@ type navigator struct {
 	// waiting is set while work is under way that decides what the next key means. Keys wait in typedAhead.
 	waiting    bool
 	typedAhead []tea.KeyMsg
-	// due holds the commands for Update to return.
-	due []tea.Cmd
 	// over is a view whose run this process has stopped computing.
 	over view
 
@@ -135,16 +134,10 @@ func (n *navigator) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return n, n.takeDue()
 }
 
-func (n *navigator) takeDue() tea.Cmd {
-	due := n.due
-	n.due = nil
-	return tea.Batch(due...)
-}
-
 // pass gives a message to the view, and then goes where the view asks to.
 func (n *navigator) pass(msg tea.Msg) {
 	_, cmd := n.view.Update(msg)
-	n.due = append(n.due, cmd)
+	n.post(cmd)
 	if n.waiting {
 		return
 	}
@@ -166,7 +159,7 @@ func (n *navigator) pass(msg tea.Msg) {
 // await does work in the background, and holds the keys back until what it returns has been done in the foreground.
 func (n *navigator) await(work func() (then func())) {
 	n.waiting = true
-	n.due = append(n.due, n.work.add(func() doneMsg {
+	n.post(n.work.add(func() doneMsg {
 		then := work()
 		return func() {
 			n.waiting = false
@@ -221,7 +214,7 @@ func (n *navigator) show(to *place, v view) {
 	switch v := v.(type) {
 	case *workbench:
 		v.focus, v.zoomed = n.focus, n.zoomed
-		n.due = append(n.due, func() tea.Msg {
+		n.post(func() tea.Msg {
 			select {
 			case <-v.feed.Ended():
 				return doneMsg(func() { n.over = v })
@@ -235,7 +228,7 @@ func (n *navigator) show(to *place, v view) {
 		}
 	}
 	v.shared().resize(n.size)
-	n.due = append(n.due, v.Init())
+	n.post(v.Init())
 }
 
 // close saves and ends all runs, or with Detach lets them finish. Call it once the program has ended.

@@ -74,110 +74,53 @@ func (p *picker) begin(ctx context.Context) {
 	}
 }
 
-// runsMsg brings the runs to the showing of a picker that asked for them, and says how long they took to read.
-type runsMsg struct {
-	table runTable
-	took  time.Duration
-	shown context.Context
-}
-
+// Init has the lists kept up to date. The problems are read again only when their files change.
 func (p *picker) Init() tea.Cmd {
-	if len(p.problems) == 0 {
-		return p.poll(0)
-	}
-	return tea.Batch(p.poll(0), p.pollProblems(0))
-}
-
-// after returns a command that does some work after a delay, unless ctx ends first.
-func after(ctx context.Context, delay time.Duration, work func() tea.Msg) tea.Cmd {
-	return func() tea.Msg {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-time.After(delay):
-			return work()
-		}
-	}
-}
-
-func (p *picker) poll(delay time.Duration) tea.Cmd {
-	ctx, folders, before := p.ctx, p.runs.folders, p.runs.runTable
-	return after(ctx, delay, func() tea.Msg {
-		began := time.Now()
-		return runsMsg{readRuns(folders, before), time.Since(began), ctx}
+	folders, table := p.runs.folders, p.runs.runTable
+	p.poll(p.ctx, folderSlowdown, func() func() {
+		table = readRuns(folders, table)
+		return func() { p.runs.take(table, p.focus == runsPane) }
 	})
-}
-
-// problemsMsg brings the problems, which are nil if their files have not changed.
-type problemsMsg struct {
-	problems []problemEntry
-	files    string
-	shown    context.Context
-}
-
-func (p *picker) pollProblems(delay time.Duration) tea.Cmd {
-	ctx, overrides, before := p.ctx, p.form.overrides, p.files
-	return after(ctx, delay, func() tea.Msg {
-		msg := problemsMsg{shown: ctx}
-		_, msg.files = problemFiles()
-		if msg.files != before {
-			msg.problems = readProblems(overrides)
-		}
-		return msg
-	})
+	if len(p.problems) > 0 {
+		overrides, files := p.form.overrides, p.files
+		p.poll(p.ctx, 0, func() func() {
+			_, now := problemFiles()
+			if now == files {
+				return func() {}
+			}
+			files = now
+			problems := readProblems(overrides)
+			return func() { p.takeProblems(problems, now) }
+		})
+	}
+	return p.takeDue()
 }
 
 // takeProblems keeps the cursor on its problem.
-func (p *picker) takeProblems(msg problemsMsg) {
-	if msg.problems == nil {
-		return
-	}
+func (p *picker) takeProblems(problems []problemEntry, files string) {
 	name := p.problems[p.cursor.at].name
-	if i := slices.IndexFunc(msg.problems, func(e problemEntry) bool { return e.name == name }); i >= 0 {
+	if i := slices.IndexFunc(problems, func(e problemEntry) bool { return e.name == name }); i >= 0 {
 		p.cursor.at = i
 	}
-	p.problems, p.files, p.cursor.at = msg.problems, msg.files, min(p.cursor.at, len(msg.problems)-1)
+	p.problems, p.files, p.cursor.at = problems, files, min(p.cursor.at, len(problems)-1)
 }
 
 func (p *picker) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	var cmds []tea.Cmd
-	switch msg := msg.(type) {
-	case tea.WindowSizeMsg:
-		p.resize(msg)
-	case tea.KeyMsg:
-		for _, key := range keystrokes(msg) {
-			if p.focus == formPane && p.dialog == nil && terminalKey(key) == nil {
-				p.fillIn(key)
-			} else {
-				cmds = append(cmds, p.press(key))
-			}
+	p.receive(msg, func(key tea.KeyMsg) {
+		if p.focus == formPane && p.dialog == nil && terminalKey(key) == nil {
+			p.fillIn(key)
+		} else {
+			p.press(key)
 		}
-	case runsMsg:
-		if msg.shown != p.ctx {
-			return p, nil
-		}
-		p.runs.take(msg.table, p.focus == runsPane)
-		// A large sweep on a shared file system is read less often.
-		cmds = append(cmds, p.poll(max(time.Second, 10*msg.took)))
-	case problemsMsg:
-		if msg.shown != p.ctx {
-			return p, nil
-		}
-		p.takeProblems(msg)
-		cmds = append(cmds, p.pollProblems(time.Second))
-	case doneMsg:
-		msg()
-	default:
-		return p, nil
-	}
+	})
 	if len(p.problems) > 0 {
 		p.form.show(p.problems[p.cursor.at])
 		p.openForm()
-		cmds = append(cmds, p.form.refresh(p.ctx))
+		p.post(p.form.refresh(p.ctx))
 		p.startIfReady()
 	}
 	p.render(p.draw)
-	return p, tea.Batch(cmds...)
+	return p, p.takeDue()
 }
 
 // fillIn takes the keys while the form has them, as most are then text.
@@ -218,14 +161,14 @@ func (p *picker) startIfReady() {
 
 func (p *picker) pickerKeys() keyTable {
 	keys := keyTable{
-		{keys: "enter", label: "enter", help: "set up a problem, open a run", short: p.enterWord,
+		{keys: "enter", help: "set up a problem, open a run", short: p.enterWord,
 			why: p.needChoice, do: p.enter},
-		{keys: moveKeys, label: "↑↓, k j", help: "move; also pgup, pgdn, g, G", short: hintWord("move"), do: p.move},
+		{keys: moveKeys, label: "↑↓, k j", help: "move; also pgup, pgdn, g, G", short: hintWord("move"), doKey: p.move},
 	}
 	if len(p.problems) > 0 {
 		keys = append(keys, binding{
 			keys: "tab shift+tab", label: "tab", help: "problems or runs", short: hintWord("problems or runs"),
-			do: act(func() { p.focus = runsPane - p.focus }),
+			do: func() { p.focus = runsPane - p.focus },
 		})
 	}
 	return slices.Concat(grouped("Lists", keys), p.runsKeys(), grouped("Everywhere", p.leavingKeys(p.escape)))
@@ -253,16 +196,15 @@ func (p *picker) needChoice() string {
 	return ""
 }
 
-func (p *picker) enter(string) tea.Cmd {
+func (p *picker) enter() {
 	if p.focus == runsPane {
 		r, _ := p.runs.selected()
 		p.chosen = choice{dir: r.Dir}
-		return nil
+		return
 	}
 	p.focus, p.formOpening = formPane, true
 	p.form.show(p.problems[p.cursor.at])
 	p.openForm()
-	return nil
 }
 
 // openForm selects the form's field once the parameters are known, and gives it the keys that came before.
@@ -279,7 +221,7 @@ func (p *picker) openForm() {
 }
 
 // move also steps from the last problem to the first run, and back.
-func (p *picker) move(key string) tea.Cmd {
+func (p *picker) move(key string) {
 	switch {
 	case p.focus == problemsPane && (key == "down" || key == "j") && p.cursor.at == len(p.problems)-1 &&
 		len(p.runs.rows) > 0:
@@ -292,7 +234,6 @@ func (p *picker) move(key string) tea.Cmd {
 	default:
 		p.runs.cursor.move(key)
 	}
-	return nil
 }
 
 func (p *picker) escape() {

@@ -113,7 +113,7 @@ func TestPickerKeepsKeysTypedBeforeItHasReadAnything(t *testing.T) {
 	if p.form.problem != nil {
 		t.Error("a key read the problem")
 	}
-	p.Update(problemsMsg{problems: readProblems(nil), shown: p.ctx})
+	p.Update(doneMsg(func() { p.takeProblems(readProblems(nil), "") }))
 	if got := p.form.settings(); len(got) != 1 || got[0] != "n=12" {
 		t.Errorf("the form holds %q", got)
 	}

@@ -97,8 +97,7 @@ func (n *navigator) attemptPlace(a *attempt.Attempt, back *place) *place {
 		if all := n.series.All(); len(all) > 1 {
 			w.attempt = fmt.Sprintf("%d/%d", slices.Index(all, a)+1, len(all))
 		}
-		next := origin{parent: a, plan: func() (attempt.Plan, error) { return n.series.Next(a) }}
-		keys := slices.Concat(n.changeKeys(next, w.advice), n.stepKeys(a), n.compareKeys(a))
+		keys := slices.Concat(n.changeKeys(n.after(a), w.advice), n.stepKeys(a), n.compareKeys(a))
 		w.keys = w.keys.with("Run", grouped("Attempts", keys))
 		return w, nil
 	}}
@@ -110,16 +109,19 @@ func (n *navigator) listPlace(p *picker, a *attempt.Attempt, back *place) *place
 	var keys keyTable
 	switch {
 	case a != nil:
-		next := origin{parent: a, plan: func() (attempt.Plan, error) { return n.series.Next(a) }}
-		keys = append(n.changeKeys(next, nil), n.stepKeys(a)...)
+		keys = append(n.changeKeys(n.after(a), func() []problem.Advice { return nil }), n.stepKeys(a)...)
 	case len(p.problems) > 0:
 		keys = keyTable{{
-			keys: "E", label: "E", help: "edit the problem, and run it", short: hintWord("edit"), why: p.needProblem,
-			do: act(func() { n.edit(n.pickedOrigin(p.problems[p.cursor.at], p.form.settings())) }),
+			keys: "E", help: "edit the problem, and run it", short: hintWord("edit"), why: p.needProblem,
+			do: func() { n.edit(n.pickedOrigin(p.problems[p.cursor.at], p.form.settings())) },
 		}}
 	}
 	p.keys = p.keys.with("Runs", grouped("Attempts", keys))
 	return &place{attempt: a, isList: true, back: back, open: func() (view, error) { return p, nil }}
+}
+
+func (n *navigator) after(a *attempt.Attempt) origin {
+	return origin{parent: a, plan: func() (attempt.Plan, error) { return n.series.Next(a) }}
 }
 
 // pickedOrigin is a problem of the picker, which may have an error.
@@ -145,6 +147,13 @@ func (n *navigator) folderPlace(dir string, back *place) (*place, error) {
 	return n.attemptPlace(a, back), nil
 }
 
+func (n *navigator) openFolder(dir string, back *place) {
+	n.move(func() (*place, reply, error) {
+		to, err := n.folderPlace(dir, back)
+		return to, reply{}, err
+	}, n.refuse)
+}
+
 // follow goes where the user has chosen to in a list.
 func (n *navigator) follow(c choice) {
 	from := n.here
@@ -152,10 +161,7 @@ func (n *navigator) follow(c choice) {
 	case c.against != "":
 		n.visit(n.comparisonPlace([2]string{c.against, c.dir}, from), reply{})
 	case c.dir != "":
-		n.move(func() (*place, reply, error) {
-			to, err := n.folderPlace(c.dir, from)
-			return to, reply{}, err
-		}, n.refuse)
+		n.openFolder(c.dir, from)
 	default:
 		form := &n.view.(*picker).form
 		file, settings := form.file(), form.settings()
@@ -190,7 +196,7 @@ func (n *navigator) leaveEndedRun() {
 		return n.refusalPlace(a.Plan, err, a.Parent, back), reply{}, nil
 	}, func(err error) {
 		n.err, n.typedAhead = err, nil
-		n.due = append(n.due, tea.Quit)
+		n.post(tea.Quit)
 	})
 }
 
@@ -212,14 +218,7 @@ func (n *navigator) comparisonPlace(dirs [2]string, back *place) *place {
 		}
 		c.keys = append(grouped("Attempts", keyTable{{
 			keys: "a b [ ]", label: "a/b, [ ]", help: "open that run", short: hintWord("open"),
-			do: func(key string) tea.Cmd {
-				dir := dirs[strings.Index("a[b]", key)/2]
-				n.move(func() (*place, reply, error) {
-					to, err := n.folderPlace(dir, back.list())
-					return to, reply{}, err
-				}, n.refuse)
-				return nil
-			},
+			doKey: func(key string) { n.openFolder(dirs[strings.Index("a[b]", key)/2], back.list()) },
 		}}), c.keys...)
 		return c, nil
 	}}

@@ -70,7 +70,7 @@ type prompt struct {
 	field
 	label, advice string
 	// submit acts on the text, or refuses it and leaves the prompt open.
-	submit func(text string) (tea.Cmd, error)
+	submit func(text string) error
 	// change, if set, follows each edit; cancel, if set, undoes those.
 	change  func(text string) error
 	cancel  func()
@@ -90,7 +90,7 @@ type prompt struct {
 }
 
 // press reports whether the prompt stays open.
-func (p *prompt) press(msg tea.KeyMsg) (cmd tea.Cmd, open bool) {
+func (p *prompt) press(msg tea.KeyMsg) (open bool) {
 	if msg.Type != tea.KeyTab {
 		p.cycled = nil
 	}
@@ -99,12 +99,12 @@ func (p *prompt) press(msg tea.KeyMsg) (cmd tea.Cmd, open bool) {
 		if p.cancel != nil {
 			p.cancel()
 		}
-		return nil, false
+		return false
 	case msg.Type == tea.KeyEnter:
 		p.history.add(p.text())
 		p.recalled = 0
-		cmd, p.refusal = p.submit(p.text())
-		return cmd, p.refusal != nil
+		p.refusal = p.submit(p.text())
+		return p.refusal != nil
 	case msg.Type == tea.KeyUp && p.history != nil:
 		p.recall(p.recalled + 1)
 	case msg.Type == tea.KeyDown && p.history != nil:
@@ -118,7 +118,7 @@ func (p *prompt) press(msg tea.KeyMsg) (cmd tea.Cmd, open bool) {
 	if p.change != nil {
 		p.refusal = p.change(p.text())
 	}
-	return nil, true
+	return true
 }
 
 func (p *prompt) recall(back int) {

@@ -28,20 +28,15 @@ type rankedControl struct {
 func (w *workbench) rankingKeys() keyTable {
 	ranked := &w.pulses.ranking.shown
 	return grouped("Pulses", keyTable{{
-		keys: "o", label: "o", help: "rank the controls, or not", only: w.focused(pulsesPane),
+		keys: "o", help: "rank the controls, or not", only: w.focused(pulsesPane),
 		short: func() string {
 			if *ranked {
 				return "own order"
 			}
 			return "rank"
 		},
-		why: func() string {
-			if !w.scorable() {
-				return "there is no pulse yet"
-			}
-			return ""
-		},
-		do: act(func() { *ranked = !*ranked }),
+		why: func() string { return unless(w.scorable(), "there is no pulse yet") },
+		do:  func() { *ranked = !*ranked },
 	}})
 }
 

@@ -34,10 +34,7 @@ func newRefusalView(plan attempt.Plan, err error, theme *screen.Theme) *refusalV
 		v.first = max(v.fault-around, 1)
 		v.lines = lines[v.first-1 : min(v.fault+around, len(lines))]
 	}
-	scroll := binding{keys: moveKeys, label: "↑↓, k j", help: "scroll", do: func(key string) tea.Cmd {
-		v.cursor.move(key)
-		return nil
-	}}
+	scroll := binding{keys: moveKeys, label: "↑↓, k j", help: "scroll", doKey: v.cursor.move}
 	v.theme, v.keys = theme, grouped("Everywhere", append(keyTable{scroll}, v.leavingKeys(v.goBack)...))
 	return v
 }

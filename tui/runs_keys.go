@@ -1,7 +1,7 @@
 package tui
 
 import (
-	tea "github.com/charmbracelet/bubbletea"
+	"cmp"
 
 	"github.com/liepulse/liepulse/model/sweep"
 	"github.com/liepulse/liepulse/tui/internal/screen"
@@ -11,31 +11,31 @@ import (
 func (p *picker) runsKeys() keyTable {
 	focused := func() bool { return p.focus == runsPane }
 	needRuns := func() string { return unless(len(p.runs.all) > 0, "there are no runs yet") }
-	inList := func(change func()) func(string) tea.Cmd {
-		return act(func() {
+	inList := func(change func()) func() {
+		return func() {
 			p.focus = runsPane
 			change()
-		})
+		}
 	}
 	return grouped("Runs", keyTable{
 		{
-			keys: "/", label: "/", help: "filter: ghz, J<1e-6, n=10..20", short: hintWord("filter", focused),
-			why: needRuns, do: inList(p.askFilter),
+			keys: "/", help: "filter: ghz, J<1e-6, n=10..20", short: hintWord("filter", focused),
+			why: needRuns, do: inList(p.askRunFilter),
 		},
 		{
-			keys: "o", label: "o", help: "sort by the next column", short: hintWord("sort", focused),
+			keys: "o", help: "sort by the next column", short: hintWord("sort", focused),
 			why: needRuns, do: inList(p.nextOrder),
 		},
 		{
-			keys: "space", label: "space", help: "mark a run to compare with", short: hintWord("mark", focused),
-			why: p.needRun, do: act(p.mark),
+			keys: "space", help: "mark a run to compare with", short: hintWord("mark", focused),
+			why: p.needRun, do: p.mark,
 		},
 		{
-			keys: "=", label: "=", help: "compare with the marked run", short: hintWord("compare", focused),
-			why: p.needTwoRuns, do: act(func() {
+			keys: "=", help: "compare with the marked run", short: hintWord("compare", focused),
+			why: p.needTwoRuns, do: func() {
 				r, _ := p.runs.selected()
 				p.chosen = choice{dir: r.Dir, against: p.runs.against()}
-			}),
+			},
 		},
 	})
 }
@@ -48,10 +48,7 @@ func (p *picker) needRun() string {
 }
 
 func (p *picker) needTwoRuns() string {
-	if why := p.needRun(); why != "" {
-		return why
-	}
-	return unless(p.runs.against() != "", "mark another run with space")
+	return cmp.Or(p.needRun(), unless(p.runs.against() != "", "mark another run with space"))
 }
 
 // against returns the run to compare the selected one with: the marked one, or else its neighbour, or else "".
@@ -82,14 +79,8 @@ func (p *picker) mark() {
 	p.say(screen.Accent, "Marked; = compares any other run with this one.")
 }
 
-func (p *picker) askFilter() {
-	before := p.runs.query
-	p.prompt = &prompt{
-		field: newField(before), label: "filter", advice: "words, and tests such as J<1e-6, n=10..20 or limit=3",
-		change: p.runs.setQuery,
-		cancel: func() { _ = p.runs.setQuery(before) }, // It was accepted before.
-		submit: func(text string) (tea.Cmd, error) { return nil, p.runs.setQuery(text) },
-	}
+func (p *picker) askRunFilter() {
+	p.askFilter(p.runs.query, "words, and tests such as J<1e-6, n=10..20 or limit=3", p.runs.setQuery)
 }
 
 func (p *picker) nextOrder() {

@@ -5,8 +5,6 @@ import (
 	"math"
 	"strconv"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/tui/internal/screen"
@@ -15,13 +13,13 @@ import (
 // steer queues work that sends commands to the run. Sending may parse the problem or lock
 // the run folder, so it is kept off the goroutine that answers keys, and work must not touch the workbench.
 // A refusal is always shown, and reopens the prompt that was asked, if there is one and no key has come since.
-func (w *workbench) steer(asked *prompt, work func(feed) (reply, error)) tea.Cmd {
+func (w *workbench) steer(asked *prompt, work func(feed) (reply, error)) {
 	run, turn := w.feed, w.replyTurn
 	writer := run.Writer()
 	if writer != nil {
 		w.say(screen.Faint, "Asking "+writerName(writer)+"…")
 	}
-	return w.commands.add(func() doneMsg {
+	w.post(w.commands.add(func() doneMsg {
 		answer, err := work(run)
 		return func() {
 			awaited := w.replyTurn == turn
@@ -40,12 +38,12 @@ func (w *workbench) steer(asked *prompt, work func(feed) (reply, error)) tea.Cmd
 				w.reply = answer
 			}
 		}
-	})
+	}))
 }
 
 // send passes a command on, and then says either done or why the run refused it.
-func (w *workbench) send(c model.Command, done string) tea.Cmd {
-	return w.steer(nil, func(run feed) (reply, error) { return reply{text: done, ink: screen.Accent}, run.Send(c) })
+func (w *workbench) send(c model.Command, done string) {
+	w.steer(nil, func(run feed) (reply, error) { return reply{text: done, ink: screen.Accent}, run.Send(c) })
 }
 
 func (w *workbench) pauseWord() string {
@@ -85,7 +83,7 @@ func (t *pauseToggle) send(run feed) (reply, error) {
 	return answer, err
 }
 
-func (w *workbench) togglePause(string) tea.Cmd { return w.steer(nil, w.pauseToggle.send) }
+func (w *workbench) togglePause() { w.steer(nil, w.pauseToggle.send) }
 
 // undoWord leaves out a pause, which Space takes back as well.
 func (w *workbench) undoWord() string {
@@ -99,10 +97,9 @@ func (w *workbench) chooseStage() {
 	var choices []menuItem
 	for _, s := range w.snap.Stages {
 		if s.Infidelity != nil {
-			choices = append(choices,
-				menuItem{fmt.Sprintf("%-10s J = %s", s.Name, scientific(*s.Infidelity)), func() tea.Cmd {
-					return w.send(model.Command{Action: model.Revisit, Stage: s.Name}, revisitText(s.Name))
-				}})
+			choices = append(choices, menuItem{fmt.Sprintf("%-10s J = %s", s.Name, scientific(*s.Infidelity)), func() {
+				w.send(model.Command{Action: model.Revisit, Stage: s.Name}, revisitText(s.Name))
+			}})
 		}
 	}
 	w.dialog = &dialog{title: "Show the pulse after", width: 40, choices: choices}
@@ -111,16 +108,17 @@ func (w *workbench) chooseStage() {
 // askNumber prompts for the new value of a setting, and sends it to the run unless it is unchanged.
 func (w *workbench) askNumber(name, advice string, unit problem.Unit, now, limit float64, action model.Action) {
 	asked := &prompt{field: newField(strconv.FormatFloat(now, 'g', -1, 64)), label: name, advice: advice}
-	asked.submit = func(text string) (tea.Cmd, error) {
+	asked.submit = func(text string) error {
 		p := w.snap.Problem
-		return w.steer(asked, func(run feed) (reply, error) {
+		w.steer(asked, func(run feed) (reply, error) {
 			value, err := readPositive(name, text, limit, p)
 			if err != nil || value == now {
 				return reply{}, err
 			}
 			done := reply{text: fmt.Sprintf("The %s is now %s.", name, quantity(unit, 4, value)), ink: screen.Accent}
 			return done, run.Send(model.Command{Action: action, Value: value})
-		}), nil
+		})
+		return nil
 	}
 	w.prompt = asked
 }
@@ -144,14 +142,8 @@ func readPositive(name, text string, limit float64, p *problem.Problem) (float64
 }
 
 func (w *workbench) askTolerance() {
-	w.askNumber(
-		"tolerance",
-		"a lower one continues a finished run",
-		problem.Unit{},
-		w.snap.Tolerance,
-		1,
-		model.SetTolerance,
-	)
+	const advice = "a lower one continues a finished run"
+	w.askNumber("tolerance", advice, problem.Unit{}, w.snap.Tolerance, 1, model.SetTolerance)
 }
 
 func (w *workbench) askDuration() {
@@ -159,8 +151,7 @@ func (w *workbench) askDuration() {
 	if units.TimeUnit != "" {
 		advice += "; a bare number is in " + units.TimeUnit
 	}
-	w.askNumber("duration", advice, units.Time, w.snap.Result.Duration, math.Inf(1),
-		model.SetDuration)
+	w.askNumber("duration", advice, units.Time, w.snap.Result.Duration, math.Inf(1), model.SetDuration)
 }
 
 // advice returns the settings that the run's notes propose, the most promising first.

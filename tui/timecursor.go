@@ -23,7 +23,7 @@ func (w *workbench) binsAcross() int {
 	return int(math.Round(float64(s.Problem.BinsOf(s.Pulse)) * (timeAt(s, 1) - timeAt(s, 0)) / s.Pulse.Duration()))
 }
 
-func (w *workbench) moveTime(key string) tea.Cmd {
+func (w *workbench) moveTime(key string) {
 	w.playing = nil
 	switch key {
 	case "left", "h":
@@ -35,37 +35,36 @@ func (w *workbench) moveTime(key string) tea.Cmd {
 	default:
 		w.stepTime(1, w.binsAcross())
 	}
-	return nil
 }
 
-// playMsg is the tick of one animation. Its address tells it from one that was stopped.
-type playMsg struct{ interval time.Duration }
-
-func (m *playMsg) tick() tea.Cmd { return tea.Tick(m.interval, func(time.Time) tea.Msg { return m }) }
-
-func (w *workbench) play(string) tea.Cmd {
+// play starts the animation, or stops it.
+func (w *workbench) play() {
 	if w.playing != nil {
 		w.playing = nil
-		return nil
+		return
 	}
 	if w.timeCursor == 1 {
 		w.timeCursor = 0
 	}
-	w.playing = &playMsg{w.frameTime}
-	return w.playing.tick()
+	w.playing = new(playMsg(w.frameTime))
+	w.post(w.playing.tick())
+}
+
+// playMsg is the tick of one animation, with its interval. Its address tells it from one that was stopped.
+type playMsg time.Duration
+
+func (m *playMsg) tick() tea.Cmd {
+	return tea.Tick(time.Duration(*m), func(time.Time) tea.Msg { return m })
 }
 
 // advance moves the cursor on, no faster than I(t) can be worked out.
-func (w *workbench) advance(m *playMsg) tea.Cmd {
-	if m != w.playing {
-		return nil
-	}
+func (w *workbench) advance() {
 	if !w.algebra.operators.busy() && !w.algebra.effective.busy() {
 		w.stepTime(1, timeSteps)
 	}
 	if w.timeCursor == 1 {
 		w.playing = nil
-		return nil
+	} else {
+		w.post(w.playing.tick())
 	}
-	return m.tick()
 }

@@ -97,16 +97,12 @@ func (w *workbench) Init() tea.Cmd {
 }
 
 func (w *workbench) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	var cmds []tea.Cmd
 	switch msg := msg.(type) {
-	case tea.WindowSizeMsg:
-		w.resize(msg)
 	case tea.KeyMsg:
 		for _, key := range keystrokes(msg) {
-			cmds = append(cmds, w.press(key))
+			w.press(key)
 			w.render(w.draw) // The next key may depend on what this one brought into view.
 		}
-		return w, tea.Batch(append(cmds, w.refresh())...)
 	case snapshotMsg:
 		if msg.to != w {
 			return w, nil // it was on its way when its view was left
@@ -114,18 +110,21 @@ func (w *workbench) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		w.take(msg.observation)
 		w.bytesDrawn += w.render(w.draw)
 		if !msg.last {
-			cmds = append(cmds, w.await())
+			w.post(w.await())
 		}
-		return w, tea.Batch(append(cmds, w.refresh())...)
-	case doneMsg:
-		msg()
 	case *playMsg:
-		cmds = append(cmds, w.advance(msg))
+		if msg == w.playing {
+			w.advance()
+		}
+		w.bytesDrawn += w.render(w.draw)
+	case tea.WindowSizeMsg, doneMsg:
+		w.receive(msg, w.press)
+		w.bytesDrawn += w.render(w.draw)
 	default:
 		return w, nil
 	}
-	w.bytesDrawn += w.render(w.draw)
-	return w, tea.Batch(append(cmds, w.refresh())...)
+	w.refresh()
+	return w, w.takeDue()
 }
 
 // watching reports whether another process has the run.
@@ -145,20 +144,19 @@ func (w *workbench) input() *paneInput {
 }
 
 // refresh starts background work for what is on the screen, and for nothing else.
-func (w *workbench) refresh() tea.Cmd {
+func (w *workbench) refresh() {
 	if w.ctx.Err() != nil {
-		return nil
+		return
 	}
 	in := w.input()
-	var cmds []tea.Cmd
 	for i, p := range w.panes() {
 		if w.shown[i] {
-			cmds = append(cmds, p.refresh(w.ctx, in))
+			w.post(p.refresh(w.ctx, in))
 		}
 	}
 	if !w.shown[dynamicsPane] {
 		w.dynamics.rest()
 	}
 	scanShown := w.shown[infidelityPane] && w.infidelity.scanShown || w.shown[targetPane] && w.target.scanShown
-	return tea.Batch(append(cmds, w.scores.refresh(w.ctx, w.observation, scanShown))...)
+	w.post(w.scores.refresh(w.ctx, w.observation, scanShown))
 }
