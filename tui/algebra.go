@@ -50,7 +50,7 @@ func (p *algebraView) selected(in *paneInput) (pauli.String, bool) {
 
 // condition returns the index of the one that is shown. Steps go round the ends.
 func (p *algebraView) condition(d description) int {
-	count := max(len(d.conditions), d.starts, 1)
+	count := max(len(d.conditions), d.Starts, 1)
 	return ((d.firstCondition+p.steps)%count + count) % count
 }
 
@@ -113,10 +113,10 @@ func (p *algebraView) title(in *paneInput) (name, detail string) {
 		detail += ", without noise"
 	}
 	switch {
-	case in.about.movesStates:
-		brief, name = "States", "States: "+in.about.space
-	case in.about.showsSector:
-		name = "Algebra: " + in.about.space
+	case in.about.MovesStates:
+		brief, name = "States", "States: "+in.about.Space
+	case in.about.ShowsSector:
+		name = "Algebra: " + in.about.Space
 	default:
 		name = strings.TrimSpace("Algebra " + in.about.algebra.Name())
 	}
@@ -130,17 +130,13 @@ func (p *algebraView) title(in *paneInput) (name, detail string) {
 func (p *algebraView) draw(in *paneInput, a screen.Area, focused bool) {
 	p.meanWeightsShown = false
 	inspecting := focused && len(p.opened) > 0
-	spread := p.drawSpread
-	if in.about.movesStates {
-		spread = p.drawOccupations
-	}
-	drawSpread := func(weights, sites screen.Area) { spread(in, weights, sites) }
+	drawSpread := func(weights, sites screen.Area) { p.drawSpread(in, weights, sites) }
 	if structure := in.about.structure(a.H / 6); in.about.size() > 0 && !inspecting && a.H >= 8 {
 		structure.draw(a)
 		_, a = a.SplitY(len(structure), 0)
 	}
 	switch ops := p.operators.value; {
-	case in.about.size() == 0 && in.about.dimension > 0:
+	case in.about.size() == 0 && in.about.Dimension > 0:
 		in.about.conservedPage(a.W).scroll(a, &p.cursor)
 	case in.about.size() == 0:
 		a.Centre(screen.Faint, "The algebra's elements are listed here once it is built.")
@@ -154,7 +150,7 @@ func (p *algebraView) draw(in *paneInput, a screen.Area, focused bool) {
 	case ops.present != nil && a.W >= 110:
 		list, side := a.SplitX(a.W*13/20, 3)
 		p.drawList(in, list, focused)
-		if in.singlePane && side.H >= 24 && !in.about.movesStates {
+		if in.singlePane && side.H >= 24 && !in.about.MovesStates {
 			var meanWeights screen.Area
 			meanWeights, side = side.SplitY(side.H*2/5, 1)
 			p.drawMeanWeights(in, meanWeights)

@@ -164,14 +164,6 @@ func (c calculator) answer(text string) (title string, answer func(width int) pa
 	}, nil
 }
 
-// termsOutside returns the terms of s that are not elements.
-func termsOutside(a *algebra.Algebra, s pauli.Sum) pauli.Sum {
-	return slices.DeleteFunc(slices.Clone(s), func(term pauli.Term) bool {
-		_, ok := a.Index(term.String)
-		return ok
-	})
-}
-
 // membership says whether an operator is in the algebra, and if not what the algebra becomes with it.
 // Without an algebra at hand the generators are classified, which takes no list of elements.
 func (c calculator) membership(name string, s pauli.Sum) (screen.Ink, string) {
@@ -189,7 +181,7 @@ func (c calculator) membership(name string, s pauli.Sum) (screen.Ink, string) {
 	where, missing := "the algebra "+before, pauli.Sum(nil)
 	isIn := after == before && grown == size
 	if c.algebra != nil {
-		where, missing = strings.TrimSpace("the algebra "+c.algebra.Name()), termsOutside(c.algebra, s)
+		where, missing = strings.TrimSpace("the algebra "+c.algebra.Name()), c.algebra.Basis().Remainder(s)
 		isIn = len(missing) == 0
 	}
 	if why := c.outsideSums(s, size); isIn && why != "" {
@@ -227,7 +219,7 @@ func (c calculator) outsideSums(s pauli.Sum, size float64) string {
 	if size > quick {
 		return ""
 	}
-	sums, err := algebra.CloseSums(append([]pauli.Sum{sys.Drift}, sys.Controls...))
+	sums, err := algebra.CloseSums(sys.Operators())
 	if err != nil {
 		return ""
 	}

@@ -115,8 +115,8 @@ func (p *algebraView) drawElement(in *paneInput, a screen.Area) {
 		head.add(func(a screen.Area) {
 			x := 0
 			for _, column := range columns {
-				x = a.Text(x, 0, screen.Faint, columnHeading(in, column)) + 1
-				x = a.Text(x, 0, screen.Plain, number(e.sign*p.values().value(column, e.index))) + 3
+				value := number(e.sign * p.values().value(column, e.index))
+				x = a.Figure(x, 0, columnHeading(in, column), screen.Plain, value) + 3
 			}
 		})
 	}

@@ -39,7 +39,7 @@ func (w *workbench) needRows() string {
 	switch {
 	case w.about.size() > 0:
 		return ""
-	case w.about.dimension > 0:
+	case w.about.Dimension > 0:
 		return "each block has an engine of its own, so there is no one list"
 	}
 	return "the algebra is not built yet"
@@ -52,7 +52,7 @@ func (w *workbench) commuteOrListConserved(key string) {
 		w.say(screen.Warn, "c: the problem is not read yet")
 	case key == "c":
 		w.askCommutator()
-	case len(w.about.conserved) == 0:
+	case len(w.about.Conserved) == 0:
 		w.say(screen.Warn, "This problem is not split into sectors.")
 	default:
 		w.dialog = &dialog{title: "Conserved strings", width: 72, page: w.about.conservedPage}
@@ -60,7 +60,7 @@ func (w *workbench) commuteOrListConserved(key string) {
 }
 
 func (w *workbench) needAlgebra() string {
-	if w.about.movesStates {
+	if w.about.MovesStates {
 		return "this run moves states, and has no algebra"
 	}
 	return w.needRows()
@@ -71,7 +71,7 @@ func (w *workbench) needColumns() string {
 }
 
 func (w *workbench) needConditions() string {
-	return unless(max(len(w.about.conditions), w.about.starts) > 1, "there is no other condition to show")
+	return unless(max(len(w.about.conditions), w.about.Starts) > 1, "there is no other condition to show")
 }
 
 func (w *workbench) needSelection() string {
@@ -95,10 +95,10 @@ func (w *workbench) enterWord() string {
 
 func (w *workbench) askAlgebraFilter() {
 	advice := "factors Y3 Z4, site 5, weight 2 or w<=3"
-	if w.about.movesStates {
+	if w.about.MovesStates {
 		advice = "digits 01?1, site 5, or the number of ones: w2, w<=3"
 	}
-	if w.input().levels() != nil {
+	if w.input().given().Levels != nil {
 		advice = "levels |?2 or |1,12>, site 5, or the excitations: w2, w<=3"
 	}
 	w.askFilter(w.algebra.query, advice, func(query string) error { return w.algebra.setQuery(query, w.input()) })
@@ -121,12 +121,12 @@ func (w *workbench) nextCondition(key string) {
 	w.focus, w.algebra.cursor.at = algebraPane, 0
 	w.algebra.steps += step
 	i := w.algebra.condition(w.about)
-	if w.about.movesStates {
-		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.", w.about.start, i+1, w.about.starts))
+	if w.about.MovesStates {
+		w.say(screen.Accent, fmt.Sprintf("Showing %s %d of %d.", w.about.Start, i+1, w.about.Starts))
 		return
 	}
 	text := fmt.Sprintf("Condition %d of %d: I(0) = %s", i+1, len(conditions), operator(conditions[i], "", 4))
-	if len(termsOutside(w.about.algebra, conditions[i])) > 0 {
+	if len(w.about.algebra.Basis().Remainder(conditions[i])) > 0 {
 		text += ", which lies outside the algebra"
 	}
 	w.say(screen.Accent, text)

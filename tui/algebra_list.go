@@ -52,8 +52,8 @@ func (p *algebraView) index(in *paneInput, position int) int {
 func (p *algebraView) setQuery(query string, in *paneInput) (err error) {
 	var elements filter.Filter
 	var states filter.States
-	if in.about.movesStates {
-		states, err = filter.ParseStates(query, in.qubits(), in.levels())
+	if in.about.MovesStates {
+		states, err = filter.ParseStates(query, in.qubits(), in.given().Levels)
 	} else {
 		elements, err = filter.Parse(query, in.qubits())
 	}
@@ -66,7 +66,7 @@ func (p *algebraView) setQuery(query string, in *paneInput) (err error) {
 // keeps returns the test of a row's index, or nil if all pass.
 func (p *algebraView) keeps(in *paneInput) func(int) bool {
 	switch a, setup, elements, states := in.about.algebra, in.snap.Setup, p.filter, p.stateFilter; {
-	case len(states) > 0 && in.about.movesStates:
+	case len(states) > 0 && in.about.MovesStates:
 		return func(i int) bool { return states.Keeps(setup.Occupations(i)) }
 	case len(elements) > 0 && a != nil:
 		return func(i int) bool { return elements.Keeps(a.Element(i)) }
@@ -128,7 +128,7 @@ func columnHeading(in *paneInput, column order) string {
 	if unit := in.units().Frequency.Name; column == byEffective && unit != "" {
 		return "Heff/" + unit // a column has ten cells at most
 	}
-	if in.about.movesStates {
+	if in.about.MovesStates {
 		return [...]string{byInitial: "P(0)", byPresent: "P(t)", byTarget: "target", byError: "error"}[column]
 	}
 	return [...]string{byInitial: "I(0)", byPresent: "I(t)", byTarget: "target", byError: "error",
@@ -156,7 +156,7 @@ func (p *algebraView) drawList(in *paneInput, a screen.Area, focused bool) {
 	}
 	names := a.Sub(2, 0, a.W-width*len(columns)-2, a.H)
 	noun := "element"
-	if in.about.movesStates {
+	if in.about.MovesStates {
 		noun = "state"
 	}
 	if p.query == "" {
@@ -182,7 +182,7 @@ func (p *algebraView) drawList(in *paneInput, a screen.Area, focused bool) {
 		y, i := 1+position-from, p.index(in, position)
 		var name string
 		write := population
-		if in.about.movesStates {
+		if in.about.MovesStates {
 			name = stateName(in.snap.Setup.BasisState(i), names.W)
 		} else {
 			element := in.about.algebra.Element(i)

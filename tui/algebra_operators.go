@@ -34,21 +34,19 @@ type operators struct {
 	// norm in strings of each weight, and in strings that touch each site.
 	at             float64
 	weights, sites []float64
+	// least is the weight, or the number of ones, with which weights begins.
+	least int
 }
 
-func (o operators) has(column order) bool {
-	switch column {
-	case byInitial:
-		return o.initial != nil
-	case byPresent:
-		return o.present != nil
-	case byTarget:
-		return o.target != nil
-	case byEffective:
-		return o.effective != nil
-	default:
-		return column == byError && o.present != nil && o.target != nil
-	}
+// stored returns the numbers of any column but the error, or nil.
+func (o *operators) stored(column order) []float64 {
+	return [orderCount][]float64{
+		byInitial: o.initial, byPresent: o.present, byTarget: o.target, byEffective: o.effective,
+	}[column]
+}
+
+func (o *operators) has(column order) bool {
+	return o.stored(column) != nil || column == byError && o.present != nil && o.target != nil
 }
 
 // value returns an element's entry in a column, or zero if it has none.
@@ -59,19 +57,9 @@ func (o *operators) value(column order, i int) float64 {
 		}
 		return 0
 	}
-	var v float64
-	switch column {
-	case byInitial:
-		v = at(o.initial)
-	case byPresent:
-		v = at(o.present)
-	case byTarget:
-		v = at(o.target)
-	case byEffective:
-		v = at(o.effective)
-	case byError:
+	v := at(o.stored(column))
+	if column == byError {
 		v = at(o.present) - at(o.target)
-	default:
 	}
 	if math.Abs(v) < o.noise {
 		return 0
@@ -86,7 +74,7 @@ func (o *operators) measure(a *algebra.Algebra, qubits int) {
 	for _, c := range o.present {
 		total += c * c
 	}
-	o.weights, o.sites = make([]float64, qubits), make([]float64, qubits)
+	o.least, o.weights, o.sites = 1, make([]float64, qubits), make([]float64, qubits)
 	for i, c := range o.present {
 		share := c * c / total
 		if !(share > 1e-4/float64(len(o.present))) {
@@ -103,26 +91,29 @@ func (o *operators) measure(a *algebra.Algebra, qubits int) {
 
 func (p *algebraView) refreshOperators(ctx context.Context, in *paneInput) tea.Cmd {
 	a, qubits, s := in.about.algebra, in.qubits(), in.snap
-	if in.about.movesStates {
-		return p.refreshPopulations(ctx, in)
-	}
 	if in.browsing {
 		return p.operators.want(ctx, operatorsQuery{}, nil, false, func(context.Context) (o operators, _ error) {
-			o.initial, o.target = coordinatesIn(a, in.about.initial), coordinatesIn(a, in.about.final)
+			t := in.given().Target
+			o.initial, o.target = coordinatesIn(a, t.Initial), coordinatesIn(a, t.Hamiltonian)
 			return o, nil
 		})
 	}
 	question, t := operatorsQuery{s.Setup, p.condition(in.about), in.timeCursor, s.Pulse.Bins() > 0}, in.cursorTime()
-	if question.condition >= len(in.about.conditions) {
+	movesStates := in.about.MovesStates
+	if movesStates && in.about.Starts == 0 || !movesStates && question.condition >= len(in.about.conditions) {
 		return nil
 	}
-	return p.operators.want(ctx, question, pulseIdentity(s.Pulse), in.computing(),
-		func(context.Context) (operators, error) {
-			o := operators{at: t}
+	return p.operators.follow(ctx, question, in.snap, func(ctx context.Context) (o operators, err error) {
+		o.at = t
+		if movesStates {
+			o.initial, o.present, o.target, err = s.Setup.Populations(ctx, s.Pulse, question.condition, t)
+			o.measureStates(s.Setup, qubits)
+		} else {
 			o.initial, o.present, o.target = s.Setup.Operators(s.Pulse, question.condition, t)
 			o.measure(a, qubits)
-			return o, nil
-		})
+		}
+		return o, err
+	})
 }
 
 // showsEffective reports whether the list has a column for the effective Hamiltonian.
@@ -136,25 +127,24 @@ func (p *algebraView) refreshEffective(ctx context.Context, in *paneInput) tea.C
 	}
 	about, pulse, t := in.about, in.snap.Pulse, in.cursorTime()
 	var conserved []pauli.String
-	for _, c := range about.conserved {
-		if about.showsSector {
+	for _, c := range about.Conserved {
+		if about.ShowsSector {
 			conserved = append(conserved, c.String)
 		}
 	}
 	question := operatorsQuery{setup: in.snap.Setup, time: in.timeCursor}
-	return p.effective.want(ctx, question, pulseIdentity(pulse), in.computing(),
-		func(ctx context.Context) ([]float64, error) {
-			h, err := evolution.EffectiveHamiltonian(ctx, about.problem, pulse, t, about.algebra, conserved)
-			// A logarithm keeps fewer digits than the evolution does.
-			noise := 1e-12 * chart.Largest(h)
-			for i, coefficient := range h {
-				h[i] = about.problem.Units.Frequency.Of(coefficient)
-				if math.Abs(coefficient) < noise {
-					h[i] = 0
-				}
+	return p.effective.follow(ctx, question, in.snap, func(ctx context.Context) ([]float64, error) {
+		h, err := evolution.EffectiveHamiltonian(ctx, about.problem, pulse, t, about.algebra, conserved)
+		// A logarithm keeps fewer digits than the evolution does.
+		noise := 1e-12 * chart.Largest(h)
+		for i, coefficient := range h {
+			h[i] = about.problem.Units.Frequency.Of(coefficient)
+			if math.Abs(coefficient) < noise {
+				h[i] = 0
 			}
-			return h, err
-		})
+		}
+		return h, err
+	})
 }
 
 // coordinatesIn returns the coordinates of the part of s that lies in the algebra, or nil if s is zero.
@@ -162,6 +152,6 @@ func coordinatesIn(a *algebra.Algebra, s pauli.Sum) []float64 {
 	if len(s) == 0 {
 		return nil
 	}
-	coordinates, _ := a.Coordinates(s.Add(termsOutside(a, s).Scale(-1)))
+	coordinates, _ := a.Coordinates(s.Add(a.Basis().Remainder(s).Scale(-1)))
 	return coordinates
 }

@@ -23,7 +23,7 @@ func conservedLines(conserved []model.Conserved, most int) (lines []string) {
 func (d description) structure(lines int) (p page) {
 	const most = 3
 	name := "conserved"
-	for _, text := range conservedLines(d.conserved, min(max(lines, 1), most)) {
+	for _, text := range conservedLines(d.Conserved, min(max(lines, 1), most)) {
 		p.add(figure(name, len("conserved "), screen.Plain, text))
 		name = ""
 	}
@@ -32,14 +32,14 @@ func (d description) structure(lines int) (p page) {
 
 // conservedPage says what the run works in, and lists all the strings.
 func (d description) conservedPage(width int) (p page) {
-	text := "A run works in " + d.space + "."
-	if d.showsSector {
+	text := "A run works in " + d.Space + "."
+	if d.ShowsSector {
 		text += " The list shows one sector, with +1 for ±1. Strings that differ by conserved ones are one " +
 			"element there."
 	}
 	p.paragraph(width, screen.Strong, text)
 	p.gap()
-	for _, text := range conservedLines(d.conserved, len(d.conserved)) {
+	for _, text := range conservedLines(d.Conserved, len(d.Conserved)) {
 		p.paragraph(width, screen.Plain, text)
 	}
 	return p

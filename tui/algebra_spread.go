@@ -13,7 +13,7 @@ import (
 
 func (o *operators) meanWeight() (mean float64) {
 	for i, share := range o.weights {
-		mean += float64(i+1) * share
+		mean += float64(o.least+i) * share
 	}
 	return mean
 }
@@ -58,11 +58,17 @@ func (p *algebraView) drawMeanWeights(in *paneInput, a screen.Area) {
 	}
 }
 
-// drawSpread shows how far I(t) has spread: over long strings, and over the sites.
+// drawSpread shows how far I(t) or the state has spread: over long strings or many ones, and over the sites.
 func (p *algebraView) drawSpread(in *paneInput, weights, sites screen.Area) {
-	o := p.operators.value
-	drawShares(weights, "I(t) by weight", fmt.Sprintf("mean %.1f", o.meanWeight()), o.weights, 1, screen.Accent)
-	drawShares(sites, "I(t) by site", "t="+quantity(in.units().Time, 4, o.at), o.sites, 1, screen.Negative)
+	o, byWeight, bySite := p.operators.value, "I(t) by weight", "I(t) by site"
+	switch {
+	case in.about.MovesStates && in.given().Levels != nil:
+		byWeight, bySite = "By excitations", "Mean level by site"
+	case in.about.MovesStates:
+		byWeight, bySite = "By number of ones", "Ones by site"
+	}
+	drawShares(weights, byWeight, fmt.Sprintf("mean %.1f", o.meanWeight()), o.weights, o.least, screen.Accent)
+	drawShares(sites, bySite, "t="+quantity(in.units().Time, 4, o.at), o.sites, 1, screen.Negative)
 }
 
 // drawShares draws bars that are numbered from first, on a scale from 0 to the largest.

@@ -29,10 +29,7 @@ func (p *pair) overlayPlot(control string) chart.Plot {
 		if k < 0 || s.Pulse.Bins() == 0 {
 			continue
 		}
-		points, units := controlPoints(s.Pulse, k), s.Problem.Units
-		for l, point := range points {
-			points[l] = chart.Point{X: units.Time.Of(point.X), Y: units.Amplitude.Of(point.Y)}
-		}
+		points := inUnits(controlPoints(s.Pulse, k), s.Problem.Units.Time, s.Problem.Units.Amplitude)
 		plot.Series = append(plot.Series, chart.Series{Points: points, Ink: sideInks[i], Tag: sideTags[i]})
 	}
 	return plot
@@ -90,21 +87,19 @@ func comparedFigures(s *model.Snapshot, plain [2]string) (rows []comparedFigure)
 	add := func(name string, unit problem.Unit, digits int, v *float64) {
 		rows = append(rows, comparedFigure{name: name})
 		if v != nil {
-			rows[len(rows)-1].text = strings.TrimSpace(chart.Number(unit.Of(*v), digits) + " " + unit.Name)
+			rows[len(rows)-1].text = quantity(unit, digits, *v)
 		}
 	}
-	noisy := [2]*float64{r.NoisyInfidelity}
-	if r.NoisySource == "estimated" {
-		noisy = [2]*float64{1: r.NoisyInfidelity}
-	}
-	worst := [2]*float64{r.WorstNoisyInfidelity}
+	var exact, estimated model.NoisyFigures
 	if r.IsEstimated() {
-		worst = [2]*float64{1: r.WorstNoisyInfidelity}
+		estimated = r.NoisyFigures
+	} else {
+		exact = r.NoisyFigures
 	}
-	addError("worst noisy J", worst[0])
-	addError("worst est. J", worst[1])
-	addError("noisy J", noisy[0])
-	addError("estimated J", noisy[1])
+	addError("worst noisy J", exact.WorstNoisyInfidelity)
+	addError("worst est. J", estimated.WorstNoisyInfidelity)
+	addError("noisy J", exact.NoisyInfidelity)
+	addError("estimated J", estimated.NoisyInfidelity)
 	addError("noisy 1-F", r.NoisyExactInfidelity)
 	addError("worst J", r.WorstInfidelity)
 	addError("worst 1-F", r.WorstExactInfidelity)

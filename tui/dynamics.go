@@ -20,7 +20,7 @@ import (
 type dynamicsView struct {
 	typedDynamics
 	// cursor is the row of the heat map, and firstChart the leftmost of the charts below it.
-	cursor     cursor
+	cursor
 	firstChart int
 	// start counts on from the first start that moves.
 	start int
@@ -103,12 +103,8 @@ func (p *dynamicsView) starts(given *problem.Problem) (names []string) {
 		return []string{"|1" + strings.Repeat("0", n-1) + ">", "|" + strings.Repeat("1", n) + ">",
 			"|" + strings.Repeat("+", n) + ">", "|" + strings.Repeat("0", n) + ">"}
 	default:
-		return []string{
-			fmt.Sprintf("|1> |0>^%d", n-1),
-			fmt.Sprint("|1>^", n),
-			fmt.Sprint("|+>^", n),
-			fmt.Sprint("|0>^", n),
-		}
+		every := fmt.Sprint("^", n)
+		return []string{fmt.Sprintf("|1> |0>^%d", n-1), "|1>" + every, "|+>" + every, "|0>" + every}
 	}
 }
 
@@ -177,8 +173,6 @@ func (p *dynamicsView) title(in *paneInput) (name, detail string) {
 	return "Dynamics", detail
 }
 
-func (p *dynamicsView) move(key string) { p.cursor.move(key) }
-
 // rest gives up the work of a view that has been left.
 func (p *dynamicsView) rest() {
 	for _, j := range []*dynamicsJob{&p.heat, &p.curves, &p.populations, &p.entropy} {
@@ -197,19 +191,13 @@ func (p *dynamicsView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 		return nil
 	}
 	want := func(j *dynamicsJob, q dynamicsQuery, follow follower) tea.Cmd {
-		return j.want(
-			ctx,
-			q,
-			pulseIdentity(pulse),
-			in.computing(),
-			func(ctx context.Context) (*evolution.Table, error) {
-				start, err := q.resolve()
-				if err != nil {
-					return nil, err
-				}
-				return follow(ctx, q.problem, pulse, start)
-			},
-		)
+		return j.follow(ctx, q, in.snap, func(ctx context.Context) (*evolution.Table, error) {
+			start, err := q.resolve()
+			if err != nil {
+				return nil, err
+			}
+			return follow(ctx, q.problem, pulse, start)
+		})
 	}
 	cmds := []tea.Cmd{
 		want(&p.heat, p.heatQuestion(in), followFamily(p.shownFamily(in.about.problem), p.family.text == "")),

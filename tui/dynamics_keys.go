@@ -48,7 +48,7 @@ func (w *workbench) openDynamics() {
 	}
 	d.selected = selection{}
 	d.selected.element, _ = w.algebra.selected(in)
-	if n, _ := w.algebra.rows(in); w.about.movesStates && w.algebra.cursor.at < n {
+	if n, _ := w.algebra.rows(in); w.about.MovesStates && w.algebra.cursor.at < n {
 		d.selected.label = w.snap.Setup.BasisState(w.algebra.index(in, w.algebra.cursor.at))
 	}
 }

@@ -43,14 +43,11 @@ func coefficient(v float64) string {
 	case size >= 0.01 && size < 99:
 		return fmt.Sprintf("%+.3f", v)
 	}
-	return strings.NewReplacer("e+0", "e", "e-0", "e-", "e+", "e").Replace(fmt.Sprintf("%+.*e", digitsFor(v), v))
-}
-
-func digitsFor(v float64) int {
+	digits := 1
 	if math.Abs(v) < 1e-9 {
-		return 0
+		digits = 0
 	}
-	return 1
+	return strings.NewReplacer("e+0", "e", "e-0", "e-", "e+", "e").Replace(fmt.Sprintf("%+.*e", digits, v))
 }
 
 // clock formats seconds as 0.4s, 12s, 3:07 or 1:03:07.
@@ -179,4 +176,32 @@ func boundText(v float64) string {
 		return "no use"
 	}
 	return scientific(v)
+}
+
+// The rest writes a problem's numbers and operators as its file does: in its units, and on its sites.
+
+// quantity writes a number of the problem in a unit, with the unit's name.
+func quantity(unit problem.Unit, digits int, v float64) string {
+	return strings.TrimSpace(chart.Number(unit.Of(v), digits) + " " + unit.Name)
+}
+
+// inUnits converts points in place, and returns them.
+func inUnits(points []chart.Point, x, y problem.Unit) []chart.Point {
+	for i, p := range points {
+		points[i] = chart.Point{X: x.Of(p.X), Y: y.Of(p.Y)}
+	}
+	return points
+}
+
+// ownOperator writes about so many terms of one of a problem's operators.
+func ownOperator(p *problem.Problem, s pauli.Sum, terms int) string {
+	if p.Levels == nil || len(s) == 0 {
+		return operator(s, "", terms)
+	}
+	const termLetters = 24
+	text := []rune(p.OperatorText(s))
+	if len(text) > terms*termLetters {
+		return string(text[:terms*termLetters]) + "…"
+	}
+	return string(text)
 }

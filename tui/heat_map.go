@@ -51,9 +51,7 @@ func (m heatMap) draw(in *paneInput, a, key screen.Area) screen.Area {
 			label.Text(1, 0, screen.Faint, m.name(from))
 		}
 	}
-	if in.timeCursor < 1 {
-		a.Sub(m.gutter+cursorColumn(in, width), 0, 1, lines).Fill(screen.Strong, '│')
-	}
+	drawTimeCursor(in, a.Sub(m.gutter, 0, width, lines))
 	drawTimeAxis(in, a.Sub(m.gutter, lines, width, 1), width)
 
 	// The ends of a fitted scale may differ by only a thousandth.

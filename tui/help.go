@@ -56,7 +56,7 @@ func meaningOfJ(in *paneInput) definition {
 	switch {
 	case in.about.kind == string(problem.Energy):
 		return definition{"J", "what the search lowers: the energy, shifted and scaled. Pane 4 has the energy itself."}
-	case in.about.movesStates:
+	case in.about.MovesStates:
 		return definition{"J", "what the search lowers; 0 is perfect. On states it is 1-F."}
 	}
 	return definition{"J", "what the search lowers: how far the operator I(t) ends from its target; 0 is perfect."}
@@ -72,10 +72,8 @@ func infidelityTerms(in *paneInput) []definition {
 			`"weak" near zero, and "middling" between.`},
 		{"stage", "a phase of the run, in the second line and between the dotted lines. " +
 			"In smooth the faint curve is calmer drafts; the pulse that is kept stays within the tolerance."},
-		{
-			"grad",
-			"the slope of J. rate is evaluations a second, and left the time to the tolerance. ~ marks an estimate.",
-		},
+		{"grad", "the slope of J. rate is evaluations a second, and left the time to the tolerance. " +
+			"~ marks an estimate."},
 	}
 }
 
@@ -90,7 +88,7 @@ func pulsesTerms(*paneInput) []definition {
 }
 
 func (p *algebraView) terms(in *paneInput) []definition {
-	if in.about.movesStates {
+	if in.about.MovesStates {
 		return []definition{
 			{"state", "a basis state that the pulse can reach, with a digit for each site."},
 			{"P(t)", "its population at the time cursor. P(0) is that at the start, target what it should end as, " +
@@ -110,11 +108,8 @@ func (p *algebraView) terms(in *paneInput) []definition {
 	}
 	terms[1].meaning = "U(t) I(0) U(t)†, for each of some conditions I(0) that together fix the gate. " +
 		"The columns are its coefficients at the start and at the time cursor."
-	effective := definition{
-		"H eff",
-		"the constant Hamiltonian that makes U(t) in the time t, turning nothing by over half " +
-			"a circle. A narrow pane shows it once you zoom, or sort by it.",
-	}
+	effective := definition{"H eff", "the constant Hamiltonian that makes U(t) in the time t, " +
+		"turning nothing by over half a circle. A narrow pane shows it once you zoom, or sort by it."}
 	if err := p.effective.err; err != nil {
 		effective.meaning = "the constant Hamiltonian that makes U(t). It is left out here, as " + err.Error() + "."
 	}
@@ -126,32 +121,17 @@ func targetTerms(in *paneInput) []definition {
 		{"dense", "1-F found again by plain Schrödinger evolution, as a check."},
 		{"bound", "an upper limit on 1-F from the final energy and the two lowest levels, E0 and E1."},
 	}
-	if in.about.hasPath {
-		terms = append(terms, definition{"path", "the slow change from I(0) to H that builds the target. " +
-			"The smaller its gap, the longer it must take."})
+	add := func(isShown bool, word, meaning string) {
+		if isShown {
+			terms = append(terms, definition{word, meaning})
+		}
 	}
-	if in.about.scoresConditions {
-		terms = append(
-			terms,
-			definition{"condition", "an operator that must end at its own target. J is their mean error."},
-		)
-	}
-	if in.hasNoise() {
-		terms = append(
-			terms,
-			definition{
-				"noisy J",
-				"J under the [[noise]] tables. The bars are what each alone adds: " +
-					"less than zero if the pulse relies on a known error.",
-			},
-		)
-	}
-	if in.noisy.IsEstimated() {
-		terms = append(
-			terms,
-			definition{"estimated J", "the noisy 1-F to leading order, where no exact figure is quick."},
-		)
-	}
+	add(in.about.hasPath, "path",
+		"the slow change from I(0) to H that builds the target. The smaller its gap, the longer it must take.")
+	add(in.about.ScoresConditions, "condition", "an operator that must end at its own target. J is their mean error.")
+	add(in.hasNoise(), "noisy J", "J under the [[noise]] tables. The bars are what each alone adds: "+
+		"less than zero if the pulse relies on a known error.")
+	add(in.noisy.IsEstimated(), "estimated J", "the noisy 1-F to leading order, where no exact figure is quick.")
 	return terms
 }
 

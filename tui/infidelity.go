@@ -14,7 +14,7 @@ import (
 type infidelityView struct {
 	// chosen is the axis that the user asked for. While it is zero, or not on offer, the stage decides.
 	chosen xAxis
-	cursor cursor
+	cursor
 	// scanShown says that the last frame held a scan.
 	scanShown bool
 }
@@ -80,8 +80,6 @@ func (p *infidelityView) title(in *paneInput) (name, detail string) {
 }
 
 func (p *infidelityView) refresh(context.Context, *paneInput) tea.Cmd { return nil }
-
-func (p *infidelityView) move(key string) { p.cursor.move(key) }
 
 func (p *infidelityView) draw(in *paneInput, a screen.Area, _ bool) {
 	const sideWidth = 21

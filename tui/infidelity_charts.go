@@ -134,7 +134,7 @@ func drawScan(in *paneInput, a screen.Area, param string) {
 	switch {
 	case i >= 0:
 		curve := chart.Series{Ink: screen.Accent, Points: points(in.scans[i].Values, in.scans[i].Infidelities)}
-		unit := in.unitOf(param)
+		unit := in.given().UnitOf(param)
 		curve.Points = inUnits(curve.Points, unit, problem.Unit{})
 		label := unit.Label(param)
 		if in.old.scans {

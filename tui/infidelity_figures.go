@@ -106,7 +106,7 @@ func drawRunFigures(in *paneInput, a screen.Area) {
 	s := in.snap
 	x := [3]int{0, a.W * 11 / 36, a.W * 24 / 36}
 	put := func(column, y int, name string, ink screen.Ink, value string) {
-		a.Text(a.Text(x[column], y, screen.Faint, name)+1, y, ink, value)
+		a.Figure(x[column], y, name, ink, value)
 	}
 	js, exacts := in.scores()
 	j, exact := js[0], exacts[0]
@@ -115,12 +115,12 @@ func drawRunFigures(in *paneInput, a screen.Area) {
 		put(1, 0, exact.name, exact.ink, exact.text)
 		put(2, 0, "grad", screen.Plain, gradientText(in))
 	} else {
-		end := a.Text(a.Text(0, 0, screen.Faint, j.name)+1, 0, j.ink, j.text) + 2
+		end := a.Figure(0, 0, j.name, j.ink, j.text) + 2
 		if end+len(exact.name)+1+len(exact.text) > a.W {
 			exact.name = strings.Replace(exact.name, "nominal", "nom.", 1)
 		}
 		if end+len(exact.name)+1+len(exact.text) <= a.W {
-			a.Text(a.Text(end, 0, screen.Faint, exact.name)+1, 0, exact.ink, exact.text)
+			a.Figure(end, 0, exact.name, exact.ink, exact.text)
 		}
 	}
 	put(0, 1, "eval", screen.Plain, fmt.Sprint(s.Result.Evaluations))

@@ -6,6 +6,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/physics"
 )
 
@@ -64,6 +65,13 @@ func (j *job[Q, V]) want(ctx context.Context, question Q, data *float64, computi
 			}
 		})
 	}
+}
+
+// follow is want for an answer that is drawn from a run's best pulse.
+func (j *job[Q, V]) follow(
+	ctx context.Context, question Q, s *model.Snapshot, work func(context.Context) (V, error),
+) tea.Cmd {
+	return j.want(ctx, question, pulseIdentity(s.Pulse), computing(s), work)
 }
 
 func (j *job[Q, V]) busy() bool { return j.cancel != nil }

@@ -1,12 +1,13 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
-	"github.com/liepulse/liepulse/physics/levels"
+	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // observation is a snapshot with what is slow to derive from it. It is immutable.
@@ -100,44 +101,23 @@ func (o *observation) scanParams() []string {
 	return names
 }
 
-func (o *observation) qubits() (qubits int) {
-	if p := o.snap.Problem; p != nil {
-		return p.Sites()
-	}
-	if a := o.about.algebra; a != nil {
-		for _, g := range a.Generators() {
-			qubits = max(qubits, g.Qubits())
-		}
-	}
-	return qubits
-}
+// given returns the problem, or an empty one where there is none.
+func (o *observation) given() *problem.Problem { return cmp.Or(o.snap.Problem, &problem.Problem{}) }
 
-// levels returns those of each site, or nil for qubits.
-func (o *observation) levels() levels.Sites {
-	if p := o.snap.Problem; p != nil {
-		return p.Levels
+func (o *observation) qubits() int {
+	if a := o.about.algebra; o.snap.Problem == nil && a != nil {
+		return pauli.Qubits(a.Generators())
 	}
-	return nil
+	return o.given().Sites()
 }
 
 // units returns those that the problem's numbers are shown in.
-func (o *observation) units() problem.Units {
-	if p := o.snap.Problem; p != nil {
-		return p.Units
-	}
-	return problem.Units{}
-}
+func (o *observation) units() problem.Units { return o.given().Units }
 
-// unitOf returns that of a parameter.
-func (o *observation) unitOf(param string) problem.Unit {
-	if p := o.snap.Problem; p != nil {
-		return p.UnitOf(param)
-	}
-	return problem.Unit{}
-}
+func (o *observation) hasNoise() bool { return len(o.given().Noise) > 0 }
 
 func (o *observation) controlName(control int) string {
-	if p := o.snap.Problem; p != nil && control < len(p.Controls) {
+	if p := o.given(); control < len(p.Controls) {
 		return p.Controls[control].Name
 	}
 	return fmt.Sprint("u", control+1)

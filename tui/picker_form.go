@@ -175,20 +175,20 @@ func (f *form) facts(width, column int) page {
 	}
 	p := v.problem
 	add(v.about.spaceWord(), screen.Strong,
-		strings.TrimPrefix(fmt.Sprintf("%s, dimension %d", v.about.space, v.about.dimension), ", "))
-	if len(v.about.conserved) > 0 {
-		add("conserves", screen.Plain, conservedLines(v.about.conserved, 1)[0])
+		strings.TrimPrefix(fmt.Sprintf("%s, dimension %d", v.about.Space, v.about.Dimension), ", "))
+	if len(v.about.Conserved) > 0 {
+		add("conserves", screen.Plain, conservedLines(v.about.Conserved, 1)[0])
 	}
 	add("system", screen.Plain, p.Size()+", "+count(len(p.Controls), "control"))
 	add("pulse", screen.Plain, "T = "+quantity(p.Units.Time, 4, p.Pulse.Duration)+" in "+count(p.Pulse.Bins, "bin"))
-	add("engine", screen.Plain, v.about.engine+", "+v.about.effort)
+	add("engine", screen.Plain, v.about.engine+", "+v.about.Effort())
 	facts.gap()
 	terms := max(width/16, 2)
 	add("drift", screen.Plain, ownOperator(p, p.System.Drift, terms))
-	if v.about.formula != "" {
-		add(v.about.kind, screen.Plain, v.about.formula)
+	if v.about.Formula != "" {
+		add(v.about.kind, screen.Plain, v.about.Formula)
 	}
-	for _, part := range v.about.parts {
+	for _, part := range v.about.Parts {
 		add(part.Name, screen.Plain, cmp.Or(part.Text, operator(part.Operator, "", terms)))
 	}
 	return facts

@@ -174,6 +174,13 @@ func cursorColumn(in *paneInput, width int) int {
 	return min(int(in.timeCursor*float64(width)), width-1)
 }
 
+// drawTimeCursor draws it across a strip, unless it rests at the end.
+func drawTimeCursor(in *paneInput, strip screen.Area) {
+	if in.timeCursor < 1 {
+		strip.Sub(cursorColumn(in, strip.W), 0, 1, strip.H).Fill(screen.Strong, '│')
+	}
+}
+
 // drawTimeAxis marks the cursor under a strip, and the ends where the mark leaves room.
 func drawTimeAxis(in *paneInput, a screen.Area, width int) {
 	unit := in.units().Time
@@ -210,7 +217,7 @@ func drawPulseFigures(in *paneInput, a screen.Area) {
 	} {
 		text := optional(d.value, func(v float64) string { return quantity(d.unit, 3, v) })
 		if x+len(d.name)+1+len(text) <= a.W {
-			x = a.Text(a.Text(x, 0, screen.Faint, d.name)+1, 0, screen.Plain, text) + 2
+			x = a.Figure(x, 0, d.name, screen.Plain, text) + 2
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/liepulse/liepulse/model/problem"
@@ -49,16 +50,11 @@ func (o *polarPulse) drawStrips(in *paneInput, a screen.Area, gutter, width int)
 	for k, name := range o.names {
 		band, values := a.Sub(0, k*height, a.W, height), o.resampled.controls[k]
 		label, strip := band.Row(height/2), band.Sub(gutter, 0, width, height)
-		low, high := 0.0, 0.0
-		for _, v := range values {
-			low, high = min(low, v), max(high, v)
-		}
+		low, high := min(slices.Min(values), 0), max(slices.Max(values), 0)
 		label.Sub(1, 0, gutter-2, 1).Text(0, 0, screen.Faint, name)
 		chart.Signed(strip, values, low, high)
 		label.Right(a.W, 0, screen.Plain, coefficient(polarUnit(in, k).Of(present[k])))
-		if in.timeCursor < 1 {
-			strip.Sub(cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
-		}
+		drawTimeCursor(in, strip)
 	}
 }
 
@@ -70,7 +66,7 @@ func (o *polarPulse) drawPhase(in *paneInput, a screen.Area, marks []chart.Rule)
 	}
 	for k, value := range o.Row(binAt(o.Pulse, in.cursorTime())) {
 		text := chart.Number(polarUnit(in, k).Of(value), digits) // the heading above has the unit
-		x = a.Text(a.Text(x, 0, screen.Faint, o.names[k])+1, 0, screen.Plain, text) + 2
+		x = a.Figure(x, 0, o.names[k], screen.Plain, text) + 2
 	}
 	unit := in.units().Time
 	points := inUnits(controlPoints(o.Pulse, 1), unit, problem.Unit{})

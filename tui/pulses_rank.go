@@ -45,15 +45,14 @@ func (r *ranking) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 	if !in.scorable() {
 		return nil
 	}
-	return r.job.want(ctx, setup, pulseIdentity(pulse), in.computing(),
-		func(ctx context.Context) (ranked []rankedControl, _ error) {
-			gains, err := setup.HeldAtMean(ctx, pulse)
-			for control, gain := range gains {
-				ranked = append(ranked, rankedControl{control, gain})
-			}
-			slices.SortStableFunc(ranked, func(a, b rankedControl) int { return cmp.Compare(b.gain, a.gain) })
-			return ranked, err
-		})
+	return r.job.follow(ctx, setup, in.snap, func(ctx context.Context) (ranked []rankedControl, _ error) {
+		gains, err := setup.HeldAtMean(ctx, pulse)
+		for control, gain := range gains {
+			ranked = append(ranked, rankedControl{control, gain})
+		}
+		slices.SortStableFunc(ranked, func(a, b rankedControl) int { return cmp.Compare(b.gain, a.gain) })
+		return ranked, err
+	})
 }
 
 // drawRanking lists the controls, and makes the one at the list's cursor the pane's selected control.

@@ -65,9 +65,7 @@ func (p *pulsesView) drawSparklines(in *paneInput, a screen.Area, focused bool) 
 		low, high := p.scale(in, k)
 		chart.Signed(strip, p.resampled.controls[k], low, high)
 		label.Right(a.W, 0, screen.Plain, coefficient(in.units().Amplitude.Of(present[k])))
-		if in.timeCursor < 1 {
-			strip.Sub(cursorColumn(in, width), 0, 1, height).Fill(screen.Strong, '│')
-		}
+		drawTimeCursor(in, strip)
 		if k == p.cursor.at && focused {
 			markSelected(label.Sub(0, 0, gutter-1, 1), true)
 		}

@@ -77,9 +77,8 @@ func numberIn(text string) float64 {
 // value returns what a run has in a column, or else for a key or its last part, or else "".
 func (l *runList) value(r sweep.Row, name string) string {
 	settings := l.settings[r.Dir].all
-	if i := slices.IndexFunc(settings, func(s problem.Setting) bool {
-		return s.Key == name
-	}); i >= 0 && name != "qubits" {
+	i := slices.IndexFunc(settings, func(s problem.Setting) bool { return s.Key == name })
+	if i >= 0 && name != "qubits" {
 		return settings[i].Value
 	}
 	for _, c := range runColumns {

@@ -10,8 +10,6 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/liepulse/liepulse/model"
-	"github.com/liepulse/liepulse/model/problem"
-	"github.com/liepulse/liepulse/physics"
 	"github.com/liepulse/liepulse/tui/internal/screen"
 )
 
@@ -32,16 +30,28 @@ func (s *scores) refresh(ctx context.Context, o observation, scanShown bool) tea
 	// The figures cost several evaluations, which would slow a very short run. Its verification has them anyway.
 	const veryShort = 1.5 // seconds
 	if o.snap.Report == nil && (!o.computing() || o.snap.Result.Seconds > veryShort) {
-		figures = s.figures.want(ctx, setup, pulseIdentity(pulse), o.computing(),
-			func(context.Context) (model.Figures, error) { return setup.Figures(pulse), nil })
+		figures = s.figures.follow(
+			ctx,
+			setup,
+			o.snap,
+			func(context.Context) (model.Figures, error) { return setup.Figures(pulse), nil },
+		)
 	}
 	if o.hasNoise() && !hasBudget(o.snap) {
-		noisy = s.noisy.want(ctx, setup, pulseIdentity(pulse), o.computing(),
-			func(ctx context.Context) (model.NoisyFigures, error) { return setup.Noisy(ctx, pulse) })
+		noisy = s.noisy.follow(
+			ctx,
+			setup,
+			o.snap,
+			func(ctx context.Context) (model.NoisyFigures, error) { return setup.Noisy(ctx, pulse) },
+		)
 	}
 	if scanShown && len(o.verifiedScans()) == 0 {
-		scans = s.scans.want(ctx, setup, pulseIdentity(pulse), o.computing(),
-			func(ctx context.Context) ([]model.Scan, error) { return scanAll(ctx, setup, pulse, o.ranges) })
+		scans = s.scans.follow(
+			ctx,
+			setup,
+			o.snap,
+			func(ctx context.Context) ([]model.Scan, error) { return scanAll(ctx, o) },
+		)
 	}
 	return tea.Batch(figures, noisy, scans)
 }
@@ -112,13 +122,10 @@ func (s *scores) scansOf(o *observation) ([]model.Scan, error) {
 	return s.scans.value, s.scans.err
 }
 
-func scanAll(
-	ctx context.Context, setup *model.Setup, pulse physics.Pulse, ranges []problem.Range,
-) ([]model.Scan, error) {
+func scanAll(ctx context.Context, o observation) (scans []model.Scan, _ error) {
 	const points = 41 // An odd number puts one in the middle of the range.
-	var scans []model.Scan
-	for _, r := range ranges {
-		scan, err := setup.Scan(ctx, pulse, r, points)
+	for _, r := range o.ranges {
+		scan, err := o.snap.Setup.Scan(ctx, o.snap.Pulse, r, points)
 		if err != nil {
 			return scans, err
 		}

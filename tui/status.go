@@ -122,7 +122,7 @@ func judgedText(f model.Figures) string {
 		return text
 	}
 	switch {
-	case f.NoisySource == "estimated":
+	case f.IsEstimated():
 		text += " estimated with noise"
 	case f.NoisyInfidelity != nil:
 		text += " with noise"

@@ -12,7 +12,7 @@ import (
 
 // targetView is pane 4: how the target was built, and how well the pulse meets it.
 type targetView struct {
-	cursor cursor
+	cursor
 	errors job[*model.Setup, []float64]
 	// scanShown says that the last frame held a scan.
 	scanShown bool
@@ -20,19 +20,21 @@ type targetView struct {
 
 func (p *targetView) title(in *paneInput) (name, detail string) { return "Target", in.about.method }
 
-func (p *targetView) move(key string) { p.cursor.move(key) }
-
 func (p *targetView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 	setup, pulse := in.snap.Setup, in.snap.Pulse
-	if !in.about.scoresConditions || !in.scorable() || in.snap.Report != nil && len(in.snap.Report.Conditions) > 0 {
+	if !in.about.ScoresConditions || !in.scorable() || in.snap.Report != nil && len(in.snap.Report.Conditions) > 0 {
 		return nil
 	}
-	return p.errors.want(ctx, setup, pulseIdentity(pulse), in.computing(),
-		func(context.Context) ([]float64, error) { return setup.Errors(pulse), nil })
+	return p.errors.follow(
+		ctx,
+		setup,
+		in.snap,
+		func(context.Context) ([]float64, error) { return setup.Errors(pulse), nil },
+	)
 }
 
 func (p *targetView) conditionErrors(in *paneInput) []float64 {
-	if !in.about.scoresConditions {
+	if !in.about.ScoresConditions {
 		return nil
 	}
 	if r := in.snap.Report; r != nil && len(r.Conditions) > 0 {

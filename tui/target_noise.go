@@ -56,5 +56,3 @@ func noisePage(in *paneInput, width int) page {
 	}
 	return rows
 }
-
-func (o *observation) hasNoise() bool { return o.snap.Problem != nil && len(o.snap.Problem.Noise) > 0 }

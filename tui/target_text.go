@@ -36,12 +36,12 @@ func (p *targetView) summary(in *paneInput, width int, compact bool) page {
 	switch {
 	case in.about.hasPath:
 		summary.add(p.adiabatic(in, compact)...)
-	case in.about.scoresConditions:
+	case in.about.ScoresConditions:
 		summary.add(p.conditions(in, compact)...)
 	case in.about.method == "":
-		summary.paragraph(width, screen.Faint, in.about.sentence)
+		summary.paragraph(width, screen.Faint, in.about.Aim)
 	default:
-		summary.paragraph(width, screen.Plain, in.about.sentence)
+		summary.paragraph(width, screen.Plain, in.about.Aim)
 		if s.Target.Error != nil && (s.Report == nil || *s.Target.Error > s.Tolerance || !compact) {
 			summary.add(figure("1-F of its own ground state", 28, screen.Plain, scientific(*s.Target.Error)))
 		}
@@ -60,16 +60,13 @@ func (p *targetView) summary(in *paneInput, width int, compact bool) page {
 
 // parametersPage has the free parameters of the best pulse so far, as many to a line as fit.
 func parametersPage(in *paneInput, width int) (rows page) {
-	if in.snap.Problem == nil {
-		return nil
-	}
 	values := in.snap.Result.Values()
 	if values == nil {
-		values = in.snap.Problem.Values()
+		values = in.given().Values()
 	}
 	var lines []string
 	for _, v := range values {
-		text := v.Param + " = " + in.snap.Problem.ValueText(v, "%.6g")
+		text := v.Param + " = " + in.given().ValueText(v, "%.6g")
 		if last := len(lines) - 1; last >= 0 && screen.Width(lines[last]+",  "+text) <= width {
 			lines[last] += ",  " + text
 		} else {
@@ -119,8 +116,8 @@ func (p *targetView) adiabatic(in *paneInput, compact bool) page {
 		})
 	}
 	rows.add(func(a screen.Area) {
-		x := a.Text(a.Text(0, 0, screen.Faint, "error estimate")+1, 0, screen.Plain, optional(t.Estimate, scientific))
-		a.Text(a.Text(x+1, 0, screen.Faint, "exact")+1, 0, screen.Plain, optional(t.Error, scientific))
+		x := a.Figure(0, 0, "error estimate", screen.Plain, optional(t.Estimate, scientific))
+		a.Figure(x+1, 0, "exact", screen.Plain, optional(t.Error, scientific))
 	})
 	return rows
 }
@@ -146,8 +143,8 @@ func (p *targetView) conditionName(in *paneInput, i int) string {
 func (p *targetView) conditions(in *paneInput, compact bool) page {
 	errors := p.conditionErrors(in)
 	text := count(max(len(errors), len(in.about.conditions)), "condition")
-	if in.about.formula != "" {
-		text = in.about.formula + ", by " + text
+	if in.about.Formula != "" {
+		text = in.about.Formula + ", by " + text
 	}
 	rows := page{line(screen.Plain, text)}
 	if len(errors) == 0 {
@@ -193,7 +190,7 @@ func (p *targetView) verification(in *paneInput, width int) page {
 	eight := func(v float64) string { return chart.Number(v, 8) }
 	// The figures that the tolerance applies to come first.
 	noisy := [2]string{"noisy J", "noisy J"}
-	if r.NoisySource == "estimated" {
+	if r.IsEstimated() {
 		noisy = [2]string{"est. J", "estimated J"}
 	}
 	add("noisy max", "worst "+noisy[0], r.WorstNoisyInfidelity, scientific)
@@ -272,17 +269,16 @@ func (p *targetView) details(in *paneInput, width int) (details page) {
 	}
 	details.gap()
 	column := len("path ")
-	for _, part := range in.about.parts {
+	for _, part := range in.about.Parts {
 		column = max(column, screen.Width(part.Name)+1)
 	}
-	for _, part := range in.about.parts {
+	for _, part := range in.about.Parts {
 		details.add(
 			figure(part.Name, column, screen.Plain, cmp.Or(part.Text, operatorWithin(part.Operator, width-column))))
 	}
 	if s.Target.Duration > 0 {
-		details.add(
-			figure("path", column, screen.Plain, "of duration "+quantity(in.units().Time, 4, s.Target.Duration)),
-		)
+		duration := quantity(in.units().Time, 4, s.Target.Duration)
+		details.add(figure("path", column, screen.Plain, "of duration "+duration))
 	}
 	if errors := p.conditionErrors(in); len(errors) > 0 {
 		details.gap()

@@ -77,7 +77,7 @@ func newAlgebraBrowser(ctx context.Context, s Subject, theme *screen.Theme, clip
 	w.observation = observe(&model.Snapshot{Problem: s.Problem}, observation{})
 	w.about.algebra = s.Algebra
 	if s.Sector != nil {
-		w.about.space, w.about.conserved, w.about.showsSector = s.Sector.Space, s.Sector.Conserved, true
+		w.about.Space, w.about.Conserved, w.about.ShowsSector = s.Sector.Space, s.Sector.Conserved, true
 	}
 	w.theme, w.keys = theme, w.browseKeys()
 	return w

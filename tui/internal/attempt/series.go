@@ -183,10 +183,8 @@ func (s *Series) Next(a *Attempt) (Plan, error) {
 		return p, err
 	}
 	if duration := now.Problem.Pulse.Duration; p.Problem != nil && duration != p.Problem.Pulse.Duration {
-		p.Overrides = append(
-			slices.Clip(p.Overrides),
-			now.Problem.DurationKey()+"="+strconv.FormatFloat(duration, 'g', -1, 64),
-		)
+		override := now.Problem.DurationKey() + "=" + strconv.FormatFloat(duration, 'g', -1, 64)
+		p.Overrides = append(slices.Clip(p.Overrides), override)
 	}
 	p.Name, p.Problem, p.present = now.Problem.Name, now.Problem, a.Dir
 	o := &p.Options

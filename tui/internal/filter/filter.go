@@ -5,14 +5,35 @@ package filter
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/liepulse/liepulse/physics/pauli"
 )
 
-// Filter keeps the strings that pass all of its tests. The zero value keeps everything.
-type Filter []func(pauli.String) bool
+// Tests keeps what passes all of them. The zero value keeps everything.
+type Tests[T any] []func(T) bool
+
+// Keeps reports whether x passes.
+func (f Tests[T]) Keeps(x T) bool {
+	return !slices.ContainsFunc(f, func(passes func(T) bool) bool { return !passes(x) })
+}
+
+// parse reads a query in capitals. first returns the test that a text begins with, and the text of that.
+func parse[T any](query, separators string, first func(string) (func(T) bool, string, error)) (f Tests[T], _ error) {
+	for rest := strings.TrimLeft(strings.ToUpper(query), separators); rest != ""; {
+		test, taken, err := first(rest)
+		if err != nil {
+			return nil, err
+		}
+		f, rest = append(f, test), strings.TrimLeft(rest[len(taken):], separators)
+	}
+	return f, nil
+}
+
+// Filter is for strings.
+type Filter = Tests[pauli.String]
 
 var (
 	weightTest = regexp.MustCompile(`^(?:WEIGHT|W)\s*(<=|>=|<|>|==|=|:|)\s*(\d+)(?:(?:\.\.|-)(\d+))?`)
@@ -29,53 +50,26 @@ var (
 //	3, site 3..7      any factor on one of those sites
 //	w2, weight<=3     the number of factors
 func Parse(query string, qubits int) (Filter, error) {
-	var f Filter
-	rest := strings.ToUpper(query)
-	for {
-		rest = strings.TrimLeft(rest, " ,*")
-		if rest == "" {
-			return f, nil
+	return parse(query, " ,*", func(rest string) (func(pauli.String) bool, string, error) {
+		if m := weightTest.FindStringSubmatch(rest); m != nil {
+			passes := relation(m[1], m[2], m[3])
+			return func(s pauli.String) bool { return passes(s.Weight()) }, m[0], nil
 		}
-		var test func(pauli.String) bool
-		var err error
-		var m []string
-		m = weightTest.FindStringSubmatch(rest)
-		if m != nil {
-			test = weight(m[1], m[2], m[3])
-		} else {
-			m = factorTest.FindStringSubmatch(rest)
-			if m != nil && (m[3] == "" || m[3] == m[1]) {
-				test, err = factors(axes[m[1]], m[2], m[4], qubits)
-			} else {
-				m = siteTest.FindStringSubmatch(rest)
-				if m != nil {
-					test, err = sites(m[1], m[2], qubits)
-				} else {
-					m = axisTest.FindStringSubmatch(rest)
-					if m != nil {
-						test = anywhere(axes[m[1]])
-					} else {
-						word, _, _ := strings.Cut(rest, " ")
-						err = fmt.Errorf("%q is not a factor, a site or a weight", word)
-					}
-				}
-			}
+		if m := factorTest.FindStringSubmatch(rest); m != nil && (m[3] == "" || m[3] == m[1]) {
+			low, high, err := siteRange(m[2], m[4], qubits)
+			axis := axes[m[1]]
+			return func(s pauli.String) bool { return all(s, low, high, axis) }, m[0], err
 		}
-		if err != nil {
-			return nil, err
+		if m := siteTest.FindStringSubmatch(rest); m != nil {
+			low, high, err := siteRange(m[1], m[2], qubits)
+			return func(s pauli.String) bool { return !all(s, low, high, pauli.I) }, m[0], err
 		}
-		f, rest = append(f, test), rest[len(m[0]):]
-	}
-}
-
-// Keeps reports whether s passes.
-func (f Filter) Keeps(s pauli.String) bool {
-	for _, test := range f {
-		if !test(s) {
-			return false
+		if letter := axisTest.FindString(rest); letter != "" {
+			return anywhere(axes[letter]), letter, nil
 		}
-	}
-	return true
+		word, _, _ := strings.Cut(rest, " ")
+		return nil, "", fmt.Errorf("%q is not a factor, a site or a weight", word)
+	})
 }
 
 // interval reads one number or two, in either order. Atoi saturates, which is right here.
@@ -86,11 +80,6 @@ func interval(from, to string) (low, high int) {
 	}
 	high, _ = strconv.Atoi(to)
 	return min(low, high), max(low, high)
-}
-
-func weight(operator, from, to string) func(pauli.String) bool {
-	passes := relation(operator, from, to)
-	return func(s pauli.String) bool { return passes(s.Weight()) }
 }
 
 func relation(operator, from, to string) func(int) bool {
@@ -107,16 +96,6 @@ func siteRange(from, to string, qubits int) (low, high int, err error) {
 		return 0, 0, fmt.Errorf("sites run from 1 to %d", qubits)
 	}
 	return low - 1, high, nil
-}
-
-func factors(axis pauli.Axis, from, to string, qubits int) (func(pauli.String) bool, error) {
-	low, high, err := siteRange(from, to, qubits)
-	return func(s pauli.String) bool { return all(s, low, high, axis) }, err
-}
-
-func sites(from, to string, qubits int) (func(pauli.String) bool, error) {
-	low, high, err := siteRange(from, to, qubits)
-	return func(s pauli.String) bool { return !all(s, low, high, pauli.I) }, err
 }
 
 func all(s pauli.String, low, high int, axis pauli.Axis) bool {

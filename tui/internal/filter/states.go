@@ -13,9 +13,8 @@ import (
 	"github.com/liepulse/liepulse/physics/levels"
 )
 
-// States keeps the basis states that pass all of its tests. A state is given by the
-// mean level of each site. The zero value keeps everything.
-type States []func(occupations []float64) bool
+// States is for basis states, each of which is given by the mean level of each site.
+type States = Tests[[]float64]
 
 // ParseStates reads a query about basis states on the given number of sites, whose levels are nil for
 // qubits. In either letter case:
@@ -25,20 +24,10 @@ type States []func(occupations []float64) bool
 //	3, site 3..7      a one on one of those sites
 //	w2, weight<=3     the number of ones
 func ParseStates(query string, qubits int, sites levels.Sites) (States, error) {
-	var f States
-	rest := strings.ToUpper(query)
-	for {
-		rest = strings.TrimLeft(rest, " ,")
-		if rest == "" {
-			return f, nil
-		}
+	return parse(query, " ,", func(rest string) (func([]float64) bool, string, error) {
 		if ket := levelsTest.FindString(rest); sites != nil && ket != "" {
 			test, err := atLevels(strings.Trim(ket, "|>,"), sites)
-			if err != nil {
-				return nil, err
-			}
-			f, rest = append(f, test), rest[len(ket):]
-			continue
+			return test, ket, err
 		}
 		word, _, _ := strings.Cut(strings.ReplaceAll(rest, ",", " "), " ")
 		digits := strings.Trim(word, "|>")
@@ -46,23 +35,20 @@ func ParseStates(query string, qubits int, sites levels.Sites) (States, error) {
 		if strings.Trim(digits, "01?") == "" &&
 			(word[0] != '1' || strings.Contains(digits, "?") || len(digits) > len(fmt.Sprint(qubits))) {
 			if len(digits) > qubits {
-				return nil, fmt.Errorf("a state has %d sites", qubits)
+				return nil, "", fmt.Errorf("a state has %d sites", qubits)
 			}
-			f, rest = append(f, pattern(digits)), rest[len(word):]
-		} else if m := weightTest.FindStringSubmatch(rest); m != nil {
-			passes := relation(m[1], m[2], m[3])
-			f, rest = append(f, func(occupations []float64) bool { return passes(Ones(occupations)) }), rest[len(m[0]):]
-		} else if m := siteTest.FindStringSubmatch(rest); m != nil {
-			low, high, err := siteRange(m[1], m[2], qubits)
-			if err != nil {
-				return nil, err
-			}
-			f = append(f, func(occupations []float64) bool { return slices.Max(occupations[low:high]) > 0 })
-			rest = rest[len(m[0]):]
-		} else {
-			return nil, fmt.Errorf("%q is not a pattern of 0, 1 and ?, a site or a weight", word)
+			return pattern(digits), word, nil
 		}
-	}
+		if m := weightTest.FindStringSubmatch(rest); m != nil {
+			passes := relation(m[1], m[2], m[3])
+			return func(occupations []float64) bool { return passes(Ones(occupations)) }, m[0], nil
+		}
+		if m := siteTest.FindStringSubmatch(rest); m != nil {
+			low, high, err := siteRange(m[1], m[2], qubits)
+			return func(occupations []float64) bool { return slices.Max(occupations[low:high]) > 0 }, m[0], err
+		}
+		return nil, "", fmt.Errorf("%q is not a pattern of 0, 1 and ?, a site or a weight", word)
+	})
 }
 
 // levelsTest matches what cannot be a site: a ket, or digits that begin with 0 or hold a ?.
@@ -111,8 +97,3 @@ func pattern(digits string) func([]float64) bool {
 
 // Ones returns the number of ones of a basis state.
 func Ones(occupations []float64) int { return int(math.Round(floats.Sum(occupations))) }
-
-// Keeps reports whether a state passes.
-func (f States) Keeps(occupations []float64) bool {
-	return !slices.ContainsFunc(f, func(test func([]float64) bool) bool { return !test(occupations) })
-}

@@ -120,6 +120,11 @@ func (a Area) Text(x, y int, ink Ink, s string) int {
 	return x
 }
 
+// Figure draws a faint name and then its value, and returns the column after that.
+func (a Area) Figure(x, y int, name string, ink Ink, value string) int {
+	return a.Text(a.Text(x, y, Faint, name)+1, y, ink, value)
+}
+
 // Right draws s so that it ends before column x, and returns where it begins.
 func (a Area) Right(x, y int, ink Ink, s string) int {
 	start := max(x-Width(s), 0)

@@ -105,10 +105,7 @@ func (s *Session) current() (feed model.Feed, owned bool) {
 func (s *Session) Dir() string { return s.dir }
 
 // Owned reports whether this process is the folder's writer.
-func (s *Session) Owned() bool {
-	_, owned := s.current()
-	return owned
-}
+func (s *Session) Owned() bool { return s.source.Load().owned }
 
 // Writer returns the other process that has the run, or nil.
 func (s *Session) Writer() *store.Writer {
