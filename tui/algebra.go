@@ -84,7 +84,7 @@ func (p *algebraView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 		case byPresent, byError:
 			data = identity(ops.present)
 		case byEffective:
-			data = identity(ops.effective)
+			question.of, data = p.effective.answered, identity(ops.effective)
 		default:
 			question.of.time = 0
 		}

@@ -3,10 +3,12 @@ package tui
 import (
 	"context"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
@@ -241,4 +243,18 @@ func TestTheFigureThatTheToleranceAppliesToLeads(t *testing.T) {
 		80,
 		24,
 	).see("noisy J "+scientific(*j)+"  noisy 1-F "+scientific(*exact), "with noise, nominally")
+}
+
+// The effective Hamiltonian comes after I(t), and the list must not rest on the one before.
+func TestTheListFollowsTheEffectiveHamiltonianOfAComputingRun(t *testing.T) {
+	w := newWorkbench(t.Context(), &stillFeed{snap: midway(gateRun())}, colourful, io.Discard)
+	w.algebra.order = byEffective
+	settle(w, tea.WindowSizeMsg{Width: 160, Height: 48})
+	for range 10 {
+		w.algebra.list.restEnd = time.Now().Add(time.Hour)
+		settle(w, keyMsg("left"))
+		if w.algebra.list.data != identity(w.algebra.effective.value) || w.algebra.list.data == nil {
+			t.Fatalf("at %g the list is sorted by another time's coefficients", w.timeCursor)
+		}
+	}
 }
