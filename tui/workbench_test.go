@@ -251,10 +251,20 @@ func TestTheListFollowsTheEffectiveHamiltonianOfAComputingRun(t *testing.T) {
 	w.algebra.order = byEffective
 	settle(w, tea.WindowSizeMsg{Width: 160, Height: 48})
 	for range 10 {
-		w.algebra.list.restEnd = time.Now().Add(time.Hour)
-		settle(w, keyMsg("left"))
+		settle(slowList{w}, keyMsg("left"))
 		if w.algebra.list.data != identity(w.algebra.effective.value) || w.algebra.list.data == nil {
 			t.Fatalf("at %g the list is sorted by another time's coefficients", w.timeCursor)
 		}
 	}
+}
+
+// slowList is a workbench whose list rests for long after each sorting.
+type slowList struct{ *workbench }
+
+func (s slowList) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	if done, ok := msg.(doneMsg); ok {
+		done()
+		s.algebra.list.restEnd, msg = time.Now().Add(time.Hour), doneMsg(func() {})
+	}
+	return s.workbench.Update(msg)
 }
