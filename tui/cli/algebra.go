@@ -20,8 +20,6 @@ import (
 	"github.com/liepulse/liepulse/physics/states"
 )
 
-func init() { register(func(root *cobra.Command) { root.AddCommand(newAlgebraCommand()) }) }
-
 // The values of --closure.
 const (
 	closeTerms = "terms"
@@ -191,7 +189,7 @@ func (f *algebraFlags) read(args []string) (g generatorSet, err error) {
 		}
 		sys := g.problem.System
 		g.title, g.qubits, g.notes = g.problem.Name, sys.Qubits, g.problem.Notes
-		g.sums = append([]pauli.Sum{sys.Drift}, sys.Controls...)
+		g.sums = sys.Operators()
 		g.notation.Qubits, g.notation.Params = sys.Qubits, g.problem.Params
 		return g, nil
 	}

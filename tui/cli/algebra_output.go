@@ -248,12 +248,10 @@ func (f *algebraFlags) print(w io.Writer, c closed, facts algebraFacts) error {
 		out.row("sectors", "2^%d of %s, one for each value of the conserved strings",
 			len(facts.Conserved), facts.SectorAlgebra)
 	}
-	for i, conserved := range facts.Conserved {
-		if i == 0 {
-			out.row("conserved", "%s", conserved.text())
-		} else {
-			out.row("", "%s", conserved.text())
-		}
+	label := "conserved"
+	for _, conserved := range facts.Conserved {
+		out.row(label, "%s", conserved.text())
+		label = ""
 	}
 	if facts.Constants != nil {
 		out.row("structure", "%s in %s", countText(*facts.Constants, "constant"), f.structure)

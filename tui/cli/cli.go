@@ -1,5 +1,5 @@
 // Package cli is the commands of liepulse and their plain-text output.
-// Each command has a file, and adds itself with register.
+// Each command has a file.
 package cli
 
 import (
@@ -24,11 +24,6 @@ func Main() int {
 	return report(os.Stderr, newRoot().ExecuteContext(context.Background()))
 }
 
-var registered []func(root *cobra.Command)
-
-// register adds a command, or flags, to the root. Call it from init.
-func register(add func(root *cobra.Command)) { registered = append(registered, add) }
-
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "liepulse",
@@ -45,9 +40,9 @@ Exit status: 0 done, and the tolerance reached; 1 failure; 2 bad usage or input;
 	}
 	root.SetVersionTemplate("liepulse {{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
-	for _, add := range registered {
-		add(root)
-	}
+	addWorkbench(root)
+	root.AddCommand(newRunCommand(), newVerifyCommand(), newObserveCommand(), newSweepCommand(), newAlgebraCommand(),
+		newExportCommand(), newPresetsCommand())
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {
 		if cmd.Name() == "completion" {

@@ -14,8 +14,6 @@ import (
 	"github.com/liepulse/liepulse/model/store/export"
 )
 
-func init() { register(func(root *cobra.Command) { root.AddCommand(newExportCommand()) }) }
-
 func newExportCommand() *cobra.Command {
 	var paths, controls []string
 	cmd := &cobra.Command{

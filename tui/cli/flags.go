@@ -71,11 +71,9 @@ func (f *problemFlags) unknownProblem(arg string) error {
 	if f.cmd != nil && !f.cmd.HasParent() {
 		names = append(commandNames(f.cmd), names...)
 	}
-	hint := "the presets are " + strings.Join(presets.Names(), ", ")
+	hint := presetHint(arg, names)
 	if _, err := os.Stat(arg + ".toml"); err == nil {
 		hint = "did you mean " + arg + ".toml?"
-	} else if near := problem.Nearest(arg, names); near != "" {
-		hint = "did you mean " + near + "?"
 	}
 	return usageError(hint, "there is no preset, problem file or run folder named %q", arg)
 }

@@ -14,8 +14,6 @@ import (
 	"github.com/liepulse/liepulse/model/store/export"
 )
 
-func init() { register(func(root *cobra.Command) { root.AddCommand(newObserveCommand()) }) }
-
 const (
 	// defaultDraws leave a standard error of about a tenth of what a static error changes.
 	defaultDraws = 128
@@ -95,8 +93,7 @@ func (f *observeFlags) observe(cmd *cobra.Command, arg string) error {
 	if err != nil {
 		return err
 	}
-	s.problem = s.solved
-	s.problem, err = s.problem.At(s.values)
+	s.problem, err = s.solved.At(s.values)
 	if err != nil {
 		return err
 	}

@@ -10,8 +10,6 @@ import (
 	"github.com/liepulse/liepulse/presets"
 )
 
-func init() { register(func(root *cobra.Command) { root.AddCommand(newPresetsCommand()) }) }
-
 type presetEntry struct {
 	Name  string       `json:"name"`
 	Kind  problem.Kind `json:"kind"`
@@ -66,12 +64,16 @@ func listPresets(cmd *cobra.Command, asJSON bool) error {
 func printPreset(cmd *cobra.Command, name string) error {
 	source, ok := presets.Source(name)
 	if !ok {
-		hint := "the presets are " + strings.Join(presets.Names(), ", ")
-		if near := problem.Nearest(name, presets.Names()); near != "" {
-			hint = "did you mean " + near + "?"
-		}
-		return usageError(hint, "there is no preset named %q", name)
+		return usageError(presetHint(name, presets.Names()), "there is no preset named %q", name)
 	}
 	_, err := cmd.OutOrStdout().Write(source)
 	return err
+}
+
+// presetHint offers the nearest of some names, or else lists the presets.
+func presetHint(word string, names []string) string {
+	if near := problem.Nearest(word, names); near != "" {
+		return "did you mean " + near + "?"
+	}
+	return "the presets are " + strings.Join(presets.Names(), ", ")
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/term"
@@ -63,6 +64,30 @@ func (t *ticker) clear() {
 	}
 }
 
+// follow calls show in the background, after a wait and then a few times a second. stop waits for the last call, clears
+// the state of the moment, and may be repeated.
+func (t *ticker) follow(wait time.Duration, show func()) (stop func()) {
+	ended := make(chan struct{})
+	var showing sync.WaitGroup
+	showing.Go(func() {
+		for ; ; wait = tickerPeriod {
+			select {
+			case <-ended:
+				return
+			case <-time.After(wait):
+				show()
+			}
+		}
+	})
+	return sync.OnceFunc(func() {
+		close(ended)
+		showing.Wait()
+		t.clear()
+	})
+}
+
+const tickerPeriod = 250 * time.Millisecond
+
 // showProgress reports a run until it ends. If a summary will follow on
 // the same screen or in the same log, the notes of a short run are left to that.
 func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
@@ -76,7 +101,7 @@ func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 	t.line("%s %s on %s in %s", verb, s.Problem.Name, s.Problem.Size(), run.Dir())
 
 	told, paused := map[string]bool{}, false
-	tick := time.NewTicker(250 * time.Millisecond)
+	tick := time.NewTicker(tickerPeriod)
 	defer tick.Stop()
 	for open := true; open; {
 		select {

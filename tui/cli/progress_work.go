@@ -6,7 +6,6 @@ import (
 	"iter"
 	"math"
 	"os"
-	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -24,26 +23,10 @@ const quietWork = 2 * time.Second
 func showWork(ctx context.Context, cmd *cobra.Command, doing string) (_ context.Context, stop func()) {
 	ctx, watcher := progress.Watch(ctx)
 	ctx = progress.Plan(ctx, doing, 0)
-	t, ended := newTicker(cmd.ErrOrStderr()), make(chan struct{})
-	var showing sync.WaitGroup
-	showing.Go(func() {
-		defer t.clear()
-		for wait := quietWork; ; wait = 250 * time.Millisecond {
-			select {
-			case <-ended:
-				return
-			case <-time.After(wait):
-			}
-			if wait == quietWork {
-				t.last = time.Time{} // the first line of a log is due at once
-			}
-			spent := spanText(time.Since(t.began).Seconds())
-			t.status(fmt.Sprintf("  %-9s%9s  %s", cmd.Name(), spent, workText(watcher)))
-		}
-	})
-	return ctx, sync.OnceFunc(func() {
-		close(ended)
-		showing.Wait()
+	t := newTicker(cmd.ErrOrStderr())
+	t.last = time.Time{} // the first line of a log is due at once
+	return ctx, t.follow(quietWork, func() {
+		t.status(fmt.Sprintf("  %-9s%9s  %s", cmd.Name(), spanText(time.Since(t.began).Seconds()), workText(watcher)))
 	})
 }
 

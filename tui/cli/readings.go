@@ -9,7 +9,6 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/model/store"
-	"github.com/liepulse/liepulse/physics"
 )
 
 // otherReading is the score of another way to read the input, as verify --json prints it.
@@ -20,43 +19,44 @@ type otherReading struct {
 	model.Figures
 }
 
-// A scorer verifies a pulse for a problem.
-type scorer func(p *problem.Problem, pulse physics.Pulse) (*model.Report, error)
-
-// newScorer returns a scorer that keeps the setup of its last problem, beginning with that of last, which may be nil.
-// values are those of the free parameters.
-func newScorer(
-	ctx context.Context, last *problem.Problem, setup *model.Setup, values problem.Values, o model.Options, threads int,
-) scorer {
-	return func(p *problem.Problem, pulse physics.Pulse) (*model.Report, error) {
-		if p != last {
-			other, err := model.NewSetupFor(ctx, p, o)
-			if err == nil {
-				other, err = other.WithTarget(ctx, nil)
-			}
-			if err == nil {
-				other, err = other.At(ctx, values)
-			}
-			if err != nil {
-				return nil, err
-			}
-			last, setup = p, other
-		}
-		return setup.Verify(ctx, pulse, model.VerifyOptions{Threads: threads})
+// setUp returns the setup of the subject's problem, or of another reading of it, with its target and its values.
+func (s *subject) setUp(ctx context.Context, p *problem.Problem) (*model.Setup, error) {
+	setup, err := model.NewSetupFor(ctx, p, s.options)
+	if err != nil {
+		return nil, err
 	}
+	var saved []byte
+	if p == s.problem {
+		saved = s.target
+	}
+	setup, err = setup.WithTarget(ctx, saved)
+	if err != nil {
+		return nil, err
+	}
+	return setup.At(ctx, s.values)
 }
 
-// scoreReadings returns the readings whose figures differ from a pulse's own. In the notes
-// that it returns, a warning with both figures stands for each of them, and none for the rest.
-func scoreReadings(
-	readings []problem.Reading, pulse physics.Pulse, own model.Figures, notes []string, score scorer,
-) (differing []otherReading, _ []string) {
-	notes = slices.Clone(notes)
-	for _, r := range readings {
-		if r.Pulse.Bins() == 0 {
-			r.Pulse = pulse
+// scoreReadings returns the readings whose figures differ from the pulse's own. In the notes, a warning with both
+// figures then stands for each of them, and none for the rest. setup serves the readings of the pulse alone.
+func (s *subject) scoreReadings(
+	ctx context.Context, own model.Figures, setup *model.Setup, threads int,
+) (differing []otherReading) {
+	score := func(r problem.Reading) (_ *model.Report, err error) {
+		other := setup
+		if r.Problem != s.problem {
+			other, err = s.setUp(ctx, r.Problem)
 		}
-		report, err := score(r.Problem, r.Pulse)
+		if err != nil {
+			return nil, err
+		}
+		return other.Verify(ctx, r.Pulse, model.VerifyOptions{Threads: threads})
+	}
+	notes := slices.Clone(s.notes)
+	for _, r := range s.readings {
+		if r.Pulse.Bins() == 0 {
+			r.Pulse = s.pulse
+		}
+		report, err := score(r)
 		if err != nil {
 			notes = append(notes, fmt.Sprintf("%s could not be scored as %s: %v", r.Subject, r.Other, err))
 			continue
@@ -68,7 +68,8 @@ func scoreReadings(
 				problem.WarningPrefix, r.Subject, r.Taken, name, ours, r.Other, theirs, r.Choice))
 		}
 	}
-	return differing, notes
+	s.notes = notes
+	return differing
 }
 
 // firstDifference returns the most telling figure that differs by more than rounding, or an empty name.
@@ -111,9 +112,16 @@ func withReadings(ctx context.Context, s *model.Snapshot, dir string) *model.Sna
 	if err != nil {
 		return s
 	}
+	read := subject{
+		problem:  s.Problem,
+		pulse:    s.Pulse,
+		values:   s.Result.Values(),
+		options:  options,
+		notes:    s.Notes,
+		readings: readings,
+	}
+	read.scoreReadings(ctx, s.Result.Figures, nil, model.DefaultThreads())
 	scored := *s
-	score := newScorer(ctx, nil, nil, s.Result.Values(), options, model.DefaultThreads())
-	_, scored.Notes = scoreReadings(readings, s.Pulse, s.Result.Figures, s.Notes, score)
-	scored.Problem = noting(s.Problem, scored.Notes)
+	scored.Problem, scored.Notes = noting(s.Problem, read.notes), read.notes
 	return &scored
 }

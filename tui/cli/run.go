@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"sync"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -9,8 +11,6 @@ import (
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/store"
 )
-
-func init() { register(func(root *cobra.Command) { root.AddCommand(newRunCommand()) }) }
 
 func newRunCommand() *cobra.Command {
 	var f runFlags
@@ -49,19 +49,15 @@ func runProblem(cmd *cobra.Command, f *runFlags, arg string) error {
 		return err
 	}
 	current.Store(run)
-	shown := make(chan struct{})
-	go func() {
-		defer close(shown)
+	var showing sync.WaitGroup
+	showing.Go(func() {
 		showProgress(cmd.ErrOrStderr(), run, !f.json && sameFile(cmd.OutOrStdout(), cmd.ErrOrStderr()))
-	}()
+	})
 	s, err := run.Run(ctx)
-	closeErr := run.Close()
-	<-shown
+	err = cmp.Or(err, run.Close())
+	showing.Wait()
 	if err != nil {
 		return err
-	}
-	if closeErr != nil {
-		return closeErr
 	}
 	return conclude(ctx, cmd, s, run.Dir(), f.json)
 }

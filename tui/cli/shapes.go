@@ -57,11 +57,9 @@ func (s *subject) noteDeparture() error {
 		if s.pulse.Bins() != shaped.Bins() || !control.IsEven(s.pulse) ||
 			floats.Distance(s.pulse.Column(k), shaped.Column(k), math.Inf(1)) >
 				rounding*floats.Norm(shaped.Amplitudes, math.Inf(1)) {
-			s.notes = appendNew(
-				s.notes,
-				fmt.Sprintf("The figures are those of the pulse in the file, where %s differs "+
-					"from what its shape gives at the present parameters.", p.Controls[k].PairName()),
-			)
+			const note = "The figures are those of the pulse in the file, where %s differs " +
+				"from what its shape gives at the present parameters."
+			s.notes = appendNew(s.notes, fmt.Sprintf(note, p.Controls[k].PairName()))
 			break
 		}
 	}

@@ -20,14 +20,16 @@ func (s *summary) row(label, format string, args ...any) {
 }
 
 // figure adds a row for an infidelity, if it was computed.
-func (s *summary) figure(label string, x *float64, remark string) {
-	if x == nil {
-		return
-	}
+func (s *summary) figure(label string, x *float64, remark string) { s.mean(label, x, nil, remark) }
+
+// mean is figure for one that may have a standard error.
+func (s *summary) mean(label string, x, stderr *float64, remark string) {
 	if remark != "" {
 		remark = "  (" + remark + ")"
 	}
-	s.row(label, "%.3e%s", *x, remark)
+	if x != nil {
+		s.row(label, "%.3e%s%s", *x, stderrText(stderr), remark)
+	}
 }
 
 func (s *summary) heading(p *problem.Problem, r model.Result, verdict string) {
@@ -115,7 +117,11 @@ func unchecked(p *problem.Problem, r *model.Report) string {
 	return "; the " + model.Describe(p).Subject + " is unchecked"
 }
 
-func (s *summary) shape(p *problem.Problem, f model.Figures) {
+// shape adds the free parameters of a pulse, what it asks of the instrument, and the constraints that it breaks.
+func (s *summary) shape(p *problem.Problem, f model.Figures, values problem.Values, violations []string) {
+	for _, v := range values {
+		s.row("parameter", "%s = %s", v.Param, p.ValueText(v, "%.8g"))
+	}
 	limited := func(label string, x *float64, limit float64, text func(verb string, x float64) string) {
 		if x != nil && limit > 0 {
 			s.row(label, "%s  (limit %s)", text("%.4g", *x), strings.TrimSuffix(text("%.4g", limit), " per unit time"))
@@ -124,12 +130,9 @@ func (s *summary) shape(p *problem.Problem, f model.Figures) {
 		}
 	}
 	// A limit is shown only if it holds for every control.
-	limits := problem.Limits{}
+	limits := p.LimitsOf(0)
 	for k := range p.Controls {
 		own := p.LimitsOf(k)
-		if k == 0 {
-			limits = own
-		}
 		if own.Slew != limits.Slew {
 			limits.Slew = 0
 		}
@@ -141,16 +144,7 @@ func (s *summary) shape(p *problem.Problem, f model.Figures) {
 	limited("steepest change", f.SteepestChange, limits.Slew, p.Units.SlewText)
 	limited("rms slew", f.RMSSlew, 0, p.Units.SlewText)
 	limited("bandwidth used", f.BandwidthUsed, limits.Bandwidth, p.Units.Frequency.Text)
-}
-
-func (s *summary) parameters(p *problem.Problem, values problem.Values) {
-	for _, v := range values {
-		s.row("parameter", "%s = %s", v.Param, p.ValueText(v, "%.8g"))
-	}
-}
-
-func (s *summary) violations(broken []string) {
-	for _, v := range broken {
+	for _, v := range violations {
 		s.row("violation", "%s", v)
 	}
 }
@@ -180,17 +174,12 @@ func printSummary(w io.Writer, s *model.Snapshot, dir string) error {
 	}
 	out.infidelities(s.Problem, r.Figures, tolerance)
 	out.figure("target error", s.Target.Error, "of the "+s.Target.Method+" target's own ground state")
-	out.parameters(s.Problem, r.Values())
-	out.shape(s.Problem, r.Figures)
-	notes := s.Notes
-	if s.Report != nil {
-		out.violations(s.Report.Violations)
-		notes = appendNew(notes, s.Report.Notes...)
-	}
+	report := cmp.Or(s.Report, &model.Report{})
+	out.shape(s.Problem, r.Figures, r.Values(), report.Violations)
 	if path := store.PulsePath(dir); path != "" {
 		out.row("pulse file", "%s", path)
 	}
-	printNotes(&out, notes)
+	printNotes(&out, appendNew(s.Notes, report.Notes...))
 	printEnding(&out, s, dir)
 	_, err := io.WriteString(w, out.String())
 	return err

@@ -30,7 +30,7 @@ func (s *summary) noise(f model.NoisyFigures, tolerance float64) {
 	}
 	s.mean("noisy infidelity", f.NoisyExactInfidelity, f.NoisyExactInfidelityStderr, "of the state or gate itself")
 	if !f.IsEstimated() {
-		s.mean("estimate", f.EstimatedInfidelity, nil, "of the noisy infidelity, to leading order")
+		s.figure("estimate", f.EstimatedInfidelity, "of the noisy infidelity, to leading order")
 	}
 	switch {
 	case f.NoisyBound == nil || *f.NoisyBound <= 1:
@@ -52,26 +52,14 @@ func (s *summary) noise(f model.NoisyFigures, tolerance float64) {
 	for _, line := range *f.Budget {
 		largest = max(largest, line.Infidelity)
 	}
-	for i, line := range *f.Budget {
-		label, marks := "", 0
-		if i == 0 {
-			label = budget
-		}
+	for _, line := range *f.Budget {
+		marks := 0
 		if line.Infidelity > 0 {
 			marks = int(math.Round(longestBar * line.Infidelity / largest))
 		}
 		figure := fmt.Sprintf("%.3e%s", line.Infidelity, stderrText(line.Stderr))
-		s.row(label, "%-20s  %-*s  %s", figure, longestBar, strings.Repeat("#", marks), line.Name)
-	}
-}
-
-// mean adds a row for a figure that may have a standard error, if it was computed.
-func (s *summary) mean(label string, x, stderr *float64, remark string) {
-	if remark != "" {
-		remark = "  (" + remark + ")"
-	}
-	if x != nil {
-		s.row(label, "%.3e%s%s", *x, stderrText(stderr), remark)
+		s.row(budget, "%-20s  %-*s  %s", figure, longestBar, strings.Repeat("#", marks), line.Name)
+		budget = ""
 	}
 }
 

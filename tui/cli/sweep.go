@@ -11,8 +11,6 @@ import (
 	"github.com/liepulse/liepulse/model/sweep"
 )
 
-func init() { register(func(root *cobra.Command) { root.AddCommand(newSweepCommand()) }) }
-
 type sweepFlags struct {
 	runFlags
 	vary        []string

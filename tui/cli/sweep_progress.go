@@ -10,7 +10,6 @@ import (
 	"strings"
 	"sync"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -24,9 +23,9 @@ func runSweep(cmd *cobra.Command, s *sweep.Sweep, share sweep.Share, asJSON bool
 	d := &sweepDisplay{ticker: newTicker(cmd.ErrOrStderr()), live: map[string]model.Feed{}}
 	ctx, stop := onSignals(cmd.Context(), d.save)
 	defer stop()
-	done := make(chan error)
-	go func() { done <- s.Run(ctx, share, d.event) }()
-	err := d.follow(done)
+	stopShowing := d.ticker.follow(tickerPeriod, d.showLive)
+	err := s.Run(ctx, share, d.event)
+	stopShowing()
 
 	rows := d.ended
 	if share.Tasks == 0 {
@@ -37,11 +36,7 @@ func runSweep(cmd *cobra.Command, s *sweep.Sweep, share sweep.Share, asJSON bool
 	} else {
 		err = cmp.Or(err, unlessGone(printSweep(cmd.OutOrStdout(), s, rows)))
 	}
-	err = cmp.Or(err, interruption(ctx))
-	if err != nil {
-		return err
-	}
-	return worstStatus(rows)
+	return cmp.Or(err, interruption(ctx), worstStatus(rows))
 }
 
 // worstStatus returns the exit status of a sweep, in which a run that has not ended counts as failed.
@@ -99,20 +94,6 @@ func (d *sweepDisplay) save() {
 	defer d.mu.Unlock()
 	for _, feed := range d.live {
 		_ = feed.Send(model.Command{Action: model.Save}) // a run that has ended has saved
-	}
-}
-
-func (d *sweepDisplay) follow(done <-chan error) error {
-	tick := time.NewTicker(200 * time.Millisecond)
-	defer tick.Stop()
-	for {
-		select {
-		case err := <-done:
-			d.ticker.clear()
-			return err
-		case <-tick.C:
-			d.showLive()
-		}
 	}
 }
 

@@ -17,8 +17,6 @@ import (
 	"github.com/liepulse/liepulse/physics"
 )
 
-func init() { register(func(root *cobra.Command) { root.AddCommand(newVerifyCommand()) }) }
-
 // scanPoints is the most values of a parameter that verify shows.
 const scanPoints = 9
 
@@ -168,11 +166,8 @@ func (f *pulseFlags) read(arg string) (s subject, err error) {
 		err = s.takeShapes()
 		return s, err
 	case path == "":
-		return s, usageError(
-			"give --pulse FILE, or a run folder as the PROBLEM",
-			"there is no pulse to %s",
-			f.cmd.Name(),
-		)
+		const hint = "give --pulse FILE, or a run folder as the PROBLEM"
+		return s, usageError(hint, "there is no pulse to %s", f.cmd.Name())
 	}
 	file, err := readPulse(path)
 	if err != nil {
@@ -208,15 +203,7 @@ func (f *verifyFlags) byState(ctx context.Context, s subject, v *verdict) *verdi
 }
 
 func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
-	setup, err := model.NewSetupFor(ctx, s.problem, s.options)
-	if err != nil {
-		return nil, err
-	}
-	setup, err = setup.WithTarget(ctx, s.target)
-	if err != nil {
-		return nil, err
-	}
-	setup, err = setup.At(ctx, s.values)
+	setup, err := s.setUp(ctx, s.problem)
 	if err != nil {
 		return nil, err
 	}
@@ -225,10 +212,9 @@ func (f *verifyFlags) score(ctx context.Context, s subject) (*verdict, error) {
 	if err != nil {
 		return nil, err
 	}
-	report.Notes = appendNew(s.notes, report.Notes...)
-	var others []otherReading
-	score := newScorer(ctx, s.problem, setup, s.values, s.options, threads)
-	others, report.Notes = scoreReadings(s.readings, s.pulse, report.Figures, report.Notes, score)
+	s.notes = appendNew(s.notes, report.Notes...)
+	others := s.scoreReadings(ctx, report.Figures, setup, threads)
+	report.Notes = s.notes
 	described := setup.Describe()
 	return &verdict{
 		Format: model.Format, Qubits: s.problem.Sites(),
@@ -264,9 +250,7 @@ func (v *verdict) print(w io.Writer, p *problem.Problem, tolerance float64) erro
 		Duration: v.Duration, Bins: v.Bins,
 	}, text)
 	out.infidelities(p, v.Figures, tolerance)
-	out.parameters(p, v.Parameters)
-	out.shape(p, v.Figures)
-	out.violations(v.Violations)
+	out.shape(p, v.Figures, v.Parameters, v.Violations)
 	for _, scan := range v.Scans {
 		out.scan(scan, p.UnitOf(scan.Param))
 	}

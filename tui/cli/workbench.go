@@ -24,21 +24,19 @@ type workbenchFlags struct {
 	paused, ascii bool
 }
 
-// The workbench is the root command itself.
-func init() {
-	register(func(root *cobra.Command) {
-		var f workbenchFlags
-		root.Use += " [PROBLEM]"
-		root.Example = `  liepulse                     pick a preset, a problem file or a recent run
+// addWorkbench makes the workbench the root command itself.
+func addWorkbench(root *cobra.Command) {
+	var f workbenchFlags
+	root.Use += " [PROBLEM]"
+	root.Example = `  liepulse                     pick a preset, a problem file or a recent run
   liepulse ghz -n 50           design a pulse in the workbench
   liepulse runs/ghz-n50-1      watch, inspect or resume a run; or list a sweep
   liepulse run ghz -n 50       the same design, without the workbench`
-		root.Args, root.ValidArgsFunction = wantArgs(0, 1, ""), completeProblem
-		root.RunE = func(cmd *cobra.Command, args []string) error { return showWorkbench(cmd, &f, args) }
-		f.add(root)
-		root.Flags().BoolVar(&f.paused, "paused", false, "wait for a key before the first step")
-		root.Flags().BoolVar(&f.ascii, "ascii", false, "draw with ASCII characters only")
-	})
+	root.Args, root.ValidArgsFunction = wantArgs(0, 1, ""), completeProblem
+	root.RunE = func(cmd *cobra.Command, args []string) error { return showWorkbench(cmd, &f, args) }
+	f.add(root)
+	root.Flags().BoolVar(&f.paused, "paused", false, "wait for a key before the first step")
+	root.Flags().BoolVar(&f.ascii, "ascii", false, "draw with ASCII characters only")
 }
 
 func showWorkbench(cmd *cobra.Command, f *workbenchFlags, args []string) error {
