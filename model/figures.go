@@ -59,10 +59,8 @@ func (p Phases) String() string {
 	const most = 6
 	var words []string
 	for _, phase := range p[:min(len(p), most)] {
-		words = append(
-			words,
-			strconv.FormatFloat(math.Round(phase*1e6)/1e6+0, 'f', -1, 64),
-		) // adding 0 makes -0 positive
+		rounded := math.Round(phase*1e6)/1e6 + 0 // adding 0 makes -0 positive
+		words = append(words, strconv.FormatFloat(rounded, 'f', -1, 64))
 	}
 	if len(p) > most {
 		words = append(words, fmt.Sprintf("and %d more", len(p)-most))
@@ -124,6 +122,24 @@ func (f Figures) Judged() (j, exact *float64) {
 		return cmp.Or(f.WorstNoisyInfidelity, f.NoisyInfidelity), f.NoisyExactInfidelity
 	}
 	return cmp.Or(f.WorstInfidelity, f.Infidelity), cmp.Or(f.WorstExactInfidelity, f.ExactInfidelity)
+}
+
+// JudgedNames returns what a screen or a table calls the two figures of Judged, such as "worst J".
+func (f Figures) JudgedNames() (j, exact string) {
+	j, exact = "J", "exact infidelity"
+	if f.NoisyInfidelity != nil {
+		j, exact = "noisy J", "noisy infidelity"
+	}
+	if f.IsEstimated() {
+		j = "estimate"
+	}
+	switch {
+	case f.NoisyInfidelity == nil && f.WorstExactInfidelity != nil:
+		return "worst " + j, "worst " + exact
+	case f.NoisyInfidelity == nil && f.WorstInfidelity != nil, f.WorstNoisyInfidelity != nil:
+		return "worst " + j, "nominal " + exact
+	}
+	return j, exact
 }
 
 func figuresOf(r *measure.Report) Figures {

@@ -81,7 +81,7 @@ func acquire(dir string) (*lock, error) {
 	// One refusal proves nothing: a reader holds flock for a moment when it looks,
 	// and a new writer has it for a moment before it has written its name.
 	const tries, pause = 10, 20 * time.Millisecond
-	for look(dir).state.isUnproven() {
+	for isUnproven(dir) {
 		time.Sleep(heartbeat / 8)
 	}
 	for try := 0; ; try++ {
@@ -204,28 +204,21 @@ func (l *lock) release() error {
 // whoHolds returns nil if dir has no live writer. It changes nothing and does not wait, so
 // it goes by the age of a heartbeat until an earlier call lets it see a change.
 func whoHolds(dir string) *LockedError {
-	seen := look(dir)
-	if seen.state == free || seen.state == abandoned || seen.state == behind {
+	h, state := look(dir)
+	if state == free || state == abandoned || state == behind {
 		return nil
 	}
-	return &LockedError{Dir: dir, Presumed: seen.state != held, holder: seen.holder}
-}
-
-// lockView is a lock as a reader sees it.
-type lockView struct {
-	holder holder
-	state  lockState
+	return &LockedError{Dir: dir, Presumed: state != held, holder: h}
 }
 
 // look opens the lock file afresh, which makes an NFS client ask the server for its stamp.
-func look(dir string) lockView {
+func look(dir string) (holder, lockState) {
 	f, err := os.Open(filepath.Join(dir, lockFile))
 	if err != nil {
-		return lockView{}
+		return holder{}, free
 	}
 	defer func() { _ = f.Close() }()
-	h, state := probe(dir, f, unix.LOCK_SH)
-	return lockView{h, state}
+	return probe(dir, f, unix.LOCK_SH)
 }
 
 // lockState is what a lock file says of its holder.
@@ -241,7 +234,10 @@ const (
 )
 
 // isUnproven reports whether the heartbeat must be watched for longer.
-func (s lockState) isUnproven() bool { return s == behind || s == ahead }
+func isUnproven(dir string) bool {
+	_, state := look(dir)
+	return state == behind || state == ahead
+}
 
 // probe tries to take flock on the lock file f, and judges the holder that f names.
 func probe(dir string, f *os.File, how int) (holder, lockState) {

@@ -187,16 +187,9 @@ func otherPulse(s *model.Snapshot, pulse physics.Pulse) string {
 	} {
 		const rounding = 1e-9
 		if math.Abs(c.have-c.want) > rounding*c.want {
-			return fmt.Sprintf(
-				"%s%s is not the pulse of %s: its %s is %.10g, not %.10g. It was cut or changed after the "+
-					"run, whose figures do not hold for it.",
-				problem.WarningPrefix,
-				pulseFile,
-				resultFile,
-				c.name,
-				c.have,
-				c.want,
-			)
+			const note = "%s%s is not the pulse of %s: its %s is %.10g, not %.10g. " +
+				"It was cut or changed after the run, whose figures do not hold for it."
+			return fmt.Sprintf(note, problem.WarningPrefix, pulseFile, resultFile, c.name, c.have, c.want)
 		}
 	}
 	return ""

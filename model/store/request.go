@@ -143,24 +143,16 @@ type listener struct {
 	answers map[string]time.Time
 }
 
-// listen answers requests until stop is called, which waits for the last answer.
-func (r *Run) listen() (stop func()) {
+// listen answers requests until ctx ends.
+func (r *Run) listen(ctx context.Context) {
 	l := &listener{run: r, looked: time.Now()}
-	stopping, stopped := make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(stopped)
-		for {
-			select {
-			case <-stopping:
-				return
-			case <-time.After(pollInterval):
-				l.look(time.Now())
-			}
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pollInterval):
+			l.look(time.Now())
 		}
-	}()
-	return func() {
-		close(stopping)
-		<-stopped
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"syscall"
 
 	"github.com/liepulse/liepulse/model"
@@ -204,7 +205,11 @@ func (r *Run) Resumed() bool { return !r.fresh }
 
 // Run is the runner's. It answers Ask meanwhile, and notes for Close whether the problem was refused.
 func (r *Run) Run(ctx context.Context) (*model.Snapshot, error) {
-	stop := r.listen()
+	// A run that was interrupted still answers while it saves.
+	listening, stop := context.WithCancel(context.WithoutCancel(ctx))
+	var listener sync.WaitGroup
+	listener.Go(func() { r.listen(listening) })
+	defer listener.Wait()
 	defer stop()
 	s, err := r.Runner.Run(ctx)
 	_, r.refused = errors.AsType[*problem.Error](err)

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -49,13 +50,8 @@ func (s *Sweep) Run(ctx context.Context, share Share, notify func(Event)) error 
 		total += len(all[i])
 	}
 	close(queue)
-	if share.Threads == 0 {
-		share.Threads = model.DefaultThreads()
-	}
-	if share.Jobs == 0 {
-		share.Jobs = share.Threads
-	}
-	jobs := min(share.Jobs, len(queue))
+	threads := cmp.Or(share.Threads, model.DefaultThreads())
+	jobs := min(cmp.Or(share.Jobs, threads), len(queue))
 
 	var mu sync.Mutex
 	tabled := time.Now()
@@ -73,7 +69,7 @@ func (s *Sweep) Run(ctx context.Context, share Share, notify func(Event)) error 
 	for range jobs {
 		group.Go(func() {
 			for chain := range queue {
-				s.runChain(ctx, chain, max(share.Threads/jobs, 1), tell)
+				s.runChain(ctx, chain, max(threads/jobs, 1), tell)
 			}
 		})
 	}

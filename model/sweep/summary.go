@@ -168,10 +168,7 @@ func (s *Sweep) writeTable(rows []Row) error {
 
 // resultCells returns a result's values as result.json spells them.
 func resultCells(r model.Result) (map[string]string, error) {
-	cells := map[string]string{"status": "pending"}
-	if r.Status != "" {
-		cells["status"] = string(r.Status)
-	}
+	cells := map[string]string{"status": cmp.Or(string(r.Status), "pending")}
 	if r.Format == 0 {
 		return cells, nil // there is no result.json
 	}

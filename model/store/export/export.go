@@ -38,20 +38,13 @@ func WriteContext(ctx context.Context, path string, s *model.Snapshot, controls 
 	s.Problem = solved
 	extension := strings.ToLower(filepath.Ext(path))
 	write, isData := dataFormats[extension]
-	const noFormat = "the name does not end in a format of export"
+	hint := "the formats are " + strings.Join(Formats(), ", ")
 	switch {
 	case extension == ".csv":
-		return &problem.Error{
-			File:  path,
-			Cause: noFormat,
-			Hint: "the run's folder has the table already, as pulse.csv; the formats are " + strings.Join(
-				Formats(),
-				", ",
-			),
-		}
+		hint = "the run's folder has the table already, as pulse.csv; " + hint
+		fallthrough
 	case !slices.Contains(Formats(), extension):
-		return &problem.Error{File: path, Cause: noFormat,
-			Hint: "the formats are " + strings.Join(Formats(), ", ")}
+		return &problem.Error{File: path, Cause: "the name does not end in a format of export", Hint: hint}
 	case s.Pulse.Bins() == 0:
 		return &problem.Error{Cause: "the run has no pulse to export yet"}
 	case isData && len(controls) > 0:

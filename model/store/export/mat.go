@@ -26,52 +26,33 @@ const (
 	mxDouble = 6
 )
 
-// writeMAT writes times as a column, amplitudes as a matrix and names as a row of cells.
 func writeMAT(ctx context.Context, w io.Writer, s *model.Snapshot) error {
 	// 116 bytes of text, no subsystem data, version 0x0100, and "MI" in little-endian order.
 	header := fmt.Appendf(nil, "%-116s%s\x00\x01IM", "MATLAB 5.0 MAT-file, written by liepulse", make([]byte, 8))
-	pulse := s.Pulse
-	parts := [][]byte{
-		header,
-		matMatrix("times", 1, s.Problem.Edges(pulse)),
-		matMatrix("amplitudes", pulse.Controls(), pulse.Amplitudes),
-		matCells("names", s.Problem.ControlNames()),
-	}
-	if phases := s.Result.Phases; phases != nil {
-		parts = append(parts, matMatrix("phases", len(*phases), *phases))
-	}
-	if names, values := parameters(s); names != nil {
-		parts = append(parts, matCells("parameter_names", names), matMatrix("parameters", len(values), values))
-	}
-	if times, played := playedSamples(s); times != nil {
-		parts = append(parts, matMatrix("played_times", 1, times), matMatrix("played", pulse.Controls(), played))
-	}
-	for _, part := range reported(ctx, parts) {
-		if _, err := w.Write(part); err != nil {
-			return err
+	_, err := w.Write(header)
+	for _, v := range reported(ctx, variablesOf(s)) {
+		if err == nil {
+			_, err = w.Write(v.mat())
 		}
 	}
-	return nil
+	return err
 }
 
-// matCells returns a row of cells that hold texts.
-func matCells(name string, texts []string) []byte {
-	var cells []byte
-	for _, text := range texts {
-		cells = append(cells, matText(text)...)
+// mat returns the variable as a matrix, or as a row of cells that hold texts.
+func (v variable) mat() []byte {
+	content := make([]byte, 0, 8*len(v.numbers))
+	if v.texts != nil {
+		for _, text := range v.texts {
+			content = append(content, matText(text)...)
+		}
+		return matArray(v.name, mxCell, 1, len(v.texts), content)
 	}
-	return matArray(name, mxCell, 1, len(texts), cells)
-}
-
-// matMatrix takes the values row by row.
-func matMatrix(name string, columns int, values []float64) []byte {
-	byColumn := make([]byte, 0, 8*len(values))
-	for k := range columns {
-		for i := k; i < len(values); i += columns {
-			byColumn = appendDoubles(byColumn, values[i:i+1])
+	for k := range v.columns {
+		for i := k; i < len(v.numbers); i += v.columns {
+			content = appendDoubles(content, v.numbers[i:i+1])
 		}
 	}
-	return matArray(name, mxDouble, len(values)/columns, columns, matElement(miDouble, byColumn))
+	return matArray(v.name, mxDouble, len(v.numbers)/v.columns, v.columns, matElement(miDouble, content))
 }
 
 // matText returns a row of characters, each of them one unit of its encoding: Octave

@@ -14,31 +14,52 @@ import (
 	"github.com/liepulse/liepulse/physics/progress"
 )
 
-func writeNPZ(ctx context.Context, w io.Writer, s *model.Snapshot) error {
-	arrays := []array{
-		numbers("times", s.Problem.Edges(s.Pulse)),
-		matrixOf("amplitudes", s.Pulse.Bins(), s.Pulse.Controls(), s.Pulse.Amplitudes),
+// A variable is a member of an .npz or a .mat file: texts, or else numbers, row by row.
+type variable struct {
+	name    string
+	texts   []string
+	numbers []float64
+	columns int
+	// isList gives the numbers one axis in NumPy. MATLAB has them as a row or a column.
+	isList bool
+}
+
+func texts(name string, values []string) variable { return variable{name: name, texts: values} }
+
+func matrix(name string, columns int, values []float64) variable {
+	return variable{name: name, numbers: values, columns: columns}
+}
+
+func list(name string, columns int, values []float64) variable {
+	return variable{name: name, numbers: values, columns: columns, isList: true}
+}
+
+// variablesOf returns those of a snapshot's pulse.
+func variablesOf(s *model.Snapshot) []variable {
+	all := []variable{
+		list("times", 1, s.Problem.Edges(s.Pulse)), matrix("amplitudes", s.Pulse.Controls(), s.Pulse.Amplitudes),
 		texts("names", s.Problem.ControlNames()),
 	}
 	if phases := s.Result.Phases; phases != nil {
-		arrays = append(arrays, numbers("phases", *phases))
+		all = append(all, list("phases", len(*phases), *phases))
 	}
-	if names, values := parameters(s); names != nil {
-		arrays = append(arrays, texts("parameter_names", names), numbers("parameters", values))
-	}
-	if times, played := playedSamples(s); times != nil {
-		arrays = append(arrays, numbers("played_times", times),
-			matrixOf("played", len(times), s.Pulse.Controls(), played))
-	}
-	return writeArrays(ctx, w, arrays...)
-}
-
-// parameters returns the free numbers that go with the pulse. Those in an operator show in no amplitude.
-func parameters(s *model.Snapshot) (names []string, values []float64) {
+	// Free parameters in an operator show in no amplitude.
+	var names []string
+	var values []float64
 	for name, value := range s.Result.Values().All() {
 		names, values = append(names, name), append(values, value)
 	}
-	return names, values
+	if names != nil {
+		all = append(all, texts("parameter_names", names), list("parameters", len(values), values))
+	}
+	if times, played := playedSamples(s); times != nil {
+		all = append(all, list("played_times", 1, times), matrix("played", s.Pulse.Controls(), played))
+	}
+	return all
+}
+
+func writeNPZ(ctx context.Context, w io.Writer, s *model.Snapshot) error {
+	return writeArrays(ctx, w, variablesOf(s)...)
 }
 
 // playedSamples returns times and a row of played amplitudes for each, or nil if those are the programmed steps.
@@ -52,59 +73,45 @@ func playedSamples(s *model.Snapshot) (times, rows []float64) {
 	return s.Problem.Played(s.Pulse, max(fewest, each*s.Problem.BinsOf(s.Pulse)))
 }
 
-// An array is a member of an .npz file. Its type and shape are as NumPy spells them.
-type array struct {
-	name, dtype, shape string
-	data               []byte
-}
-
-func numbers(name string, values []float64) array {
-	return array{name, "<f8", fmt.Sprintf("(%d,)", len(values)), appendDoubles(nil, values)}
-}
-
-// matrixOf takes the values row by row.
-func matrixOf(name string, rows, columns int, values []float64) array {
-	return array{name, "<f8", fmt.Sprintf("(%d, %d)", rows, columns), appendDoubles(nil, values)}
-}
-
-// texts stores strings as UTF-32, each padded to the length of the longest.
-func texts(name string, values []string) array {
-	longest := 1
-	for _, s := range values {
-		longest = max(longest, utf8.RuneCountInString(s))
-	}
-	data := make([]byte, 4*longest*len(values))
-	for i, s := range values {
-		for k, r := range []rune(s) {
-			binary.LittleEndian.PutUint32(data[4*(i*longest+k):], uint32(r))
+// npy returns the variable as a file of version 1.0 of that format. Texts are UTF-32, padded to the longest.
+func (v variable) npy() []byte {
+	dtype, shape, data := "<f8", fmt.Sprintf("(%d,)", len(v.numbers)+len(v.texts)), appendDoubles(nil, v.numbers)
+	if v.texts != nil {
+		longest := 1
+		for _, s := range v.texts {
+			longest = max(longest, utf8.RuneCountInString(s))
 		}
+		dtype, data = fmt.Sprintf("<U%d", longest), make([]byte, 4*longest*len(v.texts))
+		for i, s := range v.texts {
+			for k, r := range []rune(s) {
+				binary.LittleEndian.PutUint32(data[4*(i*longest+k):], uint32(r))
+			}
+		}
+	} else if !v.isList {
+		shape = fmt.Sprintf("(%d, %d)", len(v.numbers)/max(v.columns, 1), v.columns)
 	}
-	return array{name, fmt.Sprintf("<U%d", longest), fmt.Sprintf("(%d,)", len(values)), data}
-}
-
-// header is that of version 1.0 of the .npy format, which pads it to a multiple of 64 bytes.
-func (a array) header() []byte {
+	// The header is padded to a multiple of 64 bytes.
 	const magic, alignment = "\x93NUMPY\x01\x00", 64
-	fields := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %s, }", a.dtype, a.shape)
+	fields := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %s, }", dtype, shape)
 	fields += strings.Repeat(" ", -(len(magic)+2+len(fields)+1)&(alignment-1)) + "\n"
-	return append(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(fields))), fields...)
+	return slices.Concat(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(fields))), []byte(fields), data)
 }
 
 // writeArrays writes an .npz file.
-func writeArrays(ctx context.Context, w io.Writer, arrays ...array) error {
+func writeArrays(ctx context.Context, w io.Writer, all ...variable) error {
 	const chunk = 1 << 20 // bytes, which take some hundredths of a second to compress
 	total := 0
-	for _, a := range arrays {
-		total += len(a.data)
+	for _, v := range all {
+		total += len(v.numbers)
 	}
 	z := zip.NewWriter(w)
-	for _, a := range arrays {
-		member, err := z.Create(a.name + ".npy")
+	for _, v := range all {
+		member, err := z.Create(v.name + ".npy")
 		if err != nil {
 			return err
 		}
-		part := progress.Part(ctx, "", float64(len(a.data))/float64(total))
-		for _, piece := range reported(part, slices.AppendSeq([][]byte{a.header()}, slices.Chunk(a.data, chunk))) {
+		part := progress.Part(ctx, "", float64(len(v.numbers))/float64(total))
+		for _, piece := range reported(part, slices.Collect(slices.Chunk(v.npy(), chunk))) {
 			if _, err := member.Write(piece); err != nil {
 				return err
 			}

@@ -38,9 +38,9 @@ func replayTemplate(p *problem.Problem) *template.Template {
 		// For valid UTF-8, Go's ASCII escapes mean the same in Python.
 		"quote":     func(s string) string { return strconv.QuoteToASCII(strings.ToValidUTF8(s, "\ufffd")) },
 		"number":    pythonNumber,
-		"numbers":   pythonNumbers,
+		"numbers":   func(values []float64) string { return pythonList(values, pythonNumber) },
 		"operator":  func(sum pauli.Sum) string { return pythonOperator(p.Levels.Terms(sum, p.Written)) },
-		"whole":     func(numbers []int) string { return strings.ReplaceAll(fmt.Sprint(numbers), " ", ", ") },
+		"whole":     func(numbers []int) string { return pythonList(numbers, strconv.Itoa) },
 		"complexes": pythonComplexes,
 		"ket":       pythonKet,
 		"site":      func(site int) int { return site + 1 },
@@ -83,10 +83,7 @@ const stateQubits, gateQubits = 20, 11
 const mixedQubits, channelQubits = 10, 5
 
 func writeReplay(ctx context.Context, w io.Writer, s *model.Snapshot) error {
-	rows := make([][]float64, s.Pulse.Bins())
-	for l := range rows {
-		rows[l] = s.Pulse.Row(l)
-	}
+	rows := slices.Collect(slices.Chunk(s.Pulse.Amplitudes, s.Pulse.Controls()))
 	g, err := goal.New(s.Problem, goal.Options{})
 	if err != nil {
 		return err
@@ -152,22 +149,19 @@ func (r replay) Entries() string {
 
 func pythonNumber(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
-func pythonNumbers(values []float64) string {
+func pythonList[T any](values []T, write func(T) string) string {
 	parts := make([]string, len(values))
 	for i, x := range values {
-		parts[i] = pythonNumber(x)
+		parts[i] = write(x)
 	}
 	return "[" + strings.Join(parts, ", ") + "]"
 }
 
 func pythonOperator(terms []levels.Term) string {
-	var parts []string
-	for _, t := range terms {
-		if t.Coeff != 0 {
-			parts = append(parts, "("+pythonComplex(t.Coeff)+`, "`+t.Factors()+`")`)
-		}
-	}
-	return "[" + strings.Join(parts, ", ") + "]"
+	terms = slices.DeleteFunc(slices.Clone(terms), func(t levels.Term) bool { return t.Coeff == 0 })
+	return pythonList(terms, func(t levels.Term) string {
+		return "(" + pythonComplex(t.Coeff) + `, "` + t.Factors() + `")`
+	})
 }
 
 func pythonComplex(z complex128) string {
@@ -177,25 +171,16 @@ func pythonComplex(z complex128) string {
 	return "complex(" + pythonNumber(real(z)) + ", " + pythonNumber(imag(z)) + ")"
 }
 
-func pythonComplexes(values []complex128) string {
-	parts := make([]string, len(values))
-	for i, z := range values {
-		parts[i] = pythonComplex(z)
-	}
-	return "[" + strings.Join(parts, ", ") + "]"
-}
+func pythonComplexes(values []complex128) string { return pythonList(values, pythonComplex) }
 
 func pythonKet(k ket.Ket) string {
-	terms := make([]string, len(k))
-	for i, t := range k {
-		factors := make([]string, len(t.Factors))
-		for j, f := range t.Factors {
-			factors[j] = fmt.Sprintf("(%d, %s)", f.Sites, pythonComplexes(f.Amplitudes))
-			if f.Amplitudes == nil {
-				factors[j] = fmt.Sprintf("(%d, %d)", f.Sites, f.Ones)
-			}
+	factor := func(f ket.Factor) string {
+		if f.Amplitudes == nil {
+			return fmt.Sprintf("(%d, %d)", f.Sites, f.Ones)
 		}
-		terms[i] = "(" + pythonComplex(t.Coeff) + ", [" + strings.Join(factors, ", ") + "])"
+		return fmt.Sprintf("(%d, %s)", f.Sites, pythonComplexes(f.Amplitudes))
 	}
-	return "[" + strings.Join(terms, ", ") + "]"
+	return pythonList(k, func(t ket.Term) string {
+		return "(" + pythonComplex(t.Coeff) + ", " + pythonList(t.Factors, factor) + ")"
+	})
 }

@@ -43,8 +43,8 @@ func WriteTableContext(ctx context.Context, path string, p *problem.Problem, t *
 		case ".csv":
 			return writeCSV(ctx, w, t)
 		case ".npz":
-			return writeArrays(ctx, w, numbers("times", t.Times), texts("names", t.Names),
-				matrixOf("values", len(t.Times), len(t.Names), slices.Concat(t.Values...)))
+			return writeArrays(ctx, w, list("times", 1, t.Times), texts("names", t.Names),
+				matrix("values", len(t.Names), slices.Concat(t.Values...)))
 		default:
 			return figure.WriteTable(w, extension, p, t)
 		}

@@ -131,16 +131,11 @@ const hairline = 0.25
 // drawCurves draws a panel of at most MaxCurves curves, on the times of a snapshot's pulse.
 func drawCurves(area draw.Canvas, letter, label string, s *model.Snapshot, curves []curve) {
 	pulse := s.Pulse
-	low, high := 0.0, 0.0
+	var all []float64
 	for _, c := range curves {
-		all := slices.Concat(c.values, c.programmed)
-		low, high = min(low, drawable(slices.Min(all))), max(high, drawable(slices.Max(all)))
+		all = append(append(all, c.values...), c.programmed...)
 	}
-	if low == high {
-		low, high = -1, 1
-	}
-	pad := (high - low) / 20
-	p := newPanel(area, letter, timeAxis(s), linear(label, low-pad, high+pad, 0))
+	p := newPanel(area, letter, timeAxis(s), holding(label, all))
 	stroke := func(line draw.LineStyle, values []float64) {
 		var points []vg.Point
 		for l, u := range values {
@@ -187,13 +182,11 @@ const mapWidth, mapHeight = 1800, 520
 func heatMap(area draw.Canvas, s *model.Snapshot) {
 	pulse := s.Pulse
 	p := newPanel(besideScale(area), "(c)", timeAxis(s), namedRows("control", s.Problem.ControlNames()))
-	p.shade(
-		newColourScale(s.Problem.Units.Amplitude.Label("amplitude"), pulse.Amplitudes),
-		func(share float64) []float64 {
-			t := pulse.Times[0] + pulse.Duration()*share
-			return pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
-		},
-	)
+	colours := newColourScale(s.Problem.Units.Amplitude.Label("amplitude"), pulse.Amplitudes)
+	p.shade(colours, func(share float64) []float64 {
+		t := pulse.Times[0] + pulse.Duration()*share
+		return pulse.Row(min(max(sort.SearchFloat64s(pulse.Times, t)-1, 0), pulse.Bins()-1))
+	})
 }
 
 const barWidth = 3 * vg.Millimeter

@@ -3,7 +3,6 @@ package figure
 import (
 	"fmt"
 	"io"
-	"slices"
 	"sort"
 
 	"gonum.org/v1/plot/vg"
@@ -88,12 +87,7 @@ func (s strip) draw(area draw.Canvas, letter string, x axis, t *evolution.Table)
 		})
 		return
 	}
-	low, high := min(drawable(slices.Min(all)), 0), max(drawable(slices.Max(all)), 0)
-	if low == high {
-		low, high = -1, 1
-	}
-	pad := (high - low) / 20
-	p := newPanel(area, letter, x, linear(s.label, low-pad, high+pad, 0))
+	p := newPanel(area, letter, x, holding(s.label, all))
 	var entries []legendEntry
 	for i, name := range t.Names[s.from:s.to] {
 		var points []vg.Point

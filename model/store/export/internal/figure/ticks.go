@@ -3,6 +3,7 @@ package figure
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -38,6 +39,16 @@ func linear(label string, low, high, least float64) axis {
 		}
 	}
 	return a
+}
+
+// holding returns an axis that holds some values and 0, with a margin.
+func holding(label string, values []float64) axis {
+	low, high := min(drawable(slices.Min(values)), 0), max(drawable(slices.Max(values)), 0)
+	if low == high {
+		low, high = -1, 1
+	}
+	pad := (high - low) / 20
+	return linear(label, low-pad, high+pad, 0)
 }
 
 // decades returns an axis of log10 values, in whole powers of ten.
