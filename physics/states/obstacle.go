@@ -78,8 +78,10 @@ func (t *target) whyOutside() string {
 	// A ket's mean of exp(iθN) is conserved with N, and at θ = π with its parity.
 	changes := func(angle float64) bool {
 		for c, to := range t.goal.To {
-			if c < len(t.goal.From) && !t.mixed && cmplx.Abs(
-				to.Overlap(turned(to, angle))-t.goal.From[c].Overlap(turned(t.goal.From[c], angle))) > leastFloor {
+			if c < len(t.goal.From) && !t.mixed &&
+				cmplx.Abs(
+					to.Overlap(turned(to, angle))-t.goal.From[c].Overlap(turned(t.goal.From[c], angle)),
+				) > leastFloor {
 				return true
 			}
 		}

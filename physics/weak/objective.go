@@ -153,11 +153,8 @@ func (o *Objective) addPhases(p physics.Pulse, s *scores, gradient *dynamics.Gra
 		}
 	})
 	for i, e := range o.estimator.random {
-		s.random[i] += e.variance * variance(
-			e.variance,
-			func(s *sector) []term { return s.operators[i].numbers },
-			func() {},
-		)
+		numbers := func(s *sector) []term { return s.operators[i].numbers }
+		s.random[i] += e.variance * variance(e.variance, numbers, func() {})
 	}
 	if gradient == nil {
 		return

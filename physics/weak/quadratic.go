@@ -163,11 +163,8 @@ func (q *quadratic) add(c *chunk) {
 					clear(right[rows*width:][:width])
 					rows++
 				}
-				simd.Axpy(
-					c.coefficient(point, e.term)*q.contraction(point, e),
-					c.row(point, e.b),
-					right[(rows-1)*width:],
-				)
+				factor := c.coefficient(point, e.term) * q.contraction(point, e)
+				simd.Axpy(factor, c.row(point, e.b), right[(rows-1)*width:])
 			}
 		}
 		flush()

@@ -282,16 +282,9 @@ func (t *tensor[T]) pull(c *chunk) {
 			for i := range t.pairs {
 				copy(t.rooms[worker][i*columns:][:columns], t.sums[part][i*t.stride+from:])
 			}
-			simd.Product(
-				t.adjoints[part][from:],
-				t.stride,
-				simd.Strided[T]{Data: t.vectors[part], Rows: t.stride, Columns: 1},
-				t.rooms[worker],
-				columns,
-				2*count,
-				columns,
-				t.pairs,
-			)
+			vectors := simd.Strided[T]{Data: t.vectors[part], Rows: t.stride, Columns: 1}
+			simd.Product(t.adjoints[part][from:], t.stride, vectors, t.rooms[worker],
+				columns, 2*count, columns, t.pairs)
 		})
 		t.each(count/len(t.wedges), func(worker, i int) {
 			for k, w := range t.wedges {
@@ -318,16 +311,8 @@ func (t *tensor[T]) collect(c *chunk, point int, pairs []term, row, worker int) 
 			square[2*j*side+i], square[(2*j+1)*side+i] = -re, -im
 		}
 	}
-	simd.Product(
-		moved,
-		2*side,
-		simd.Strided[T]{Data: left, Rows: side, Columns: 1},
-		square,
-		2*side,
-		rows,
-		2*side,
-		t.real,
-	)
+	factor := simd.Strided[T]{Data: left, Rows: side, Columns: 1}
+	simd.Product(moved, 2*side, factor, square, 2*side, rows, 2*side, t.real)
 	for i, pair := range pairs {
 		// With E the square, the adjoint of v is the conjugate of u times E, and that of u the same of v, negated.
 		coefficient, adjoint := coefficientOf(c, point, pair), 0.0

@@ -27,8 +27,8 @@ func offerStates(r *Request, _ float64) (*Offer, error) {
 		(r.WholeOperators || form == nil || form.OnRequest && !r.hasOutsideErrors() || r.decoheresOnOperators()):
 		return nil, nil
 	case form == nil:
-		return nil, p.Errorf("target.kind", "the states engine cannot take a map of operators").WithHint(
-			"--engine auto takes another engine here").WithAdvice("take another engine", "--engine="+Auto)
+		return nil, p.Errorf("target.kind", "the states engine cannot take a map of operators").
+			WithHint("--engine auto takes another engine here").WithAdvice("take another engine", "--engine="+Auto)
 	}
 	return statesOffer(r, form)
 }
@@ -55,8 +55,8 @@ func statesOffer(r *Request, form *goal.States) (*Offer, error) {
 	}
 	space, err := states.Recognise(context.Background(), p.System, form.Goal, extra...)
 	if err != nil {
-		return nil, p.Errorf("system", "the states engine cannot take this problem: %v", err).WithHint("%s",
-			smallerSpace(form.Goal))
+		return nil, p.Errorf("system", "the states engine cannot take this problem: %v", err).
+			WithHint("%s", smallerSpace(form.Goal))
 	}
 	typical := typicalPulse(p)
 	facts := Facts{Engine: statesName, Space: space.Name(), Dimension: space.Size(),
@@ -142,8 +142,8 @@ func (s statesSolver) explain(err error) error {
 	case !ok:
 		return s.request.Problem.Errorf("target", "%v", err)
 	case level.Initial:
-		return s.request.Problem.Errorf("target.initial", "%v",
-			err).WithHint("write the initial state as a ket, such as |0>^n")
+		return s.request.Problem.Errorf("target.initial", "%v", err).
+			WithHint("write the initial state as a ket, such as |0>^n")
 	}
 	return s.request.Problem.Errorf("target.hamiltonian", "%v", err).
 		WithHint("write the target as a ket in target.state, or ask for the least energy that can be reached with " +
@@ -177,7 +177,10 @@ func (s statesSolver) Cost() (cost.Cost, error) {
 	if isSame(s.system, s.request.Problem.System) { // the proof is about that system alone
 		traits.Floor, traits.Unreachable = s.target.Floor, s.target.Unreachable
 	}
-	traits.Minimises, traits.States = s.target.Energy != nil, s.engine.Starts()
+	traits.Minimises = s.target.Energy != nil
+	if kind := s.request.Problem.Target.Kind; kind == problem.Gate || kind == problem.Map {
+		traits.States = s.engine.Starts()
+	}
 	if traits.Minimises {
 		// An energy is no sum of squares, so single precision leaves it only so many digits.
 		traits.RoughFloor = math.Sqrt(traits.RoughFloor)

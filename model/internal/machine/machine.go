@@ -35,10 +35,8 @@ func Memory() (bytes float64, owner string) {
 	consider(limits.physical, "this machine")
 	consider(limits.cgroup, "this job's cgroup")
 	if limits.addresses > 0 {
-		consider(
-			max(limits.addresses-reservedAddresses(), 1e6),
-			"this shell's ulimit -v that the Go runtime leaves free",
-		)
+		free := max(limits.addresses-reservedAddresses(), 1e6)
+		consider(free, "this shell's ulimit -v that the Go runtime leaves free")
 	}
 	consider(slurmMemory(), "this Slurm job")
 	return bytes, owner

@@ -104,11 +104,8 @@ func (s *Meter) addWeak(ctx context.Context, r *Report, p physics.Pulse, budget 
 // weakSeconds returns about the seconds of the two parts of addWeak. They only serve to tell the time left.
 func (s *Meter) weakSeconds(ctx context.Context, p physics.Pulse, budget dense.Budget) (estimating, following float64) {
 	estimating = glanceSeconds
-	if e, err := s.Estimator(
-		ctx,
-		s.Problem.System,
-		s.Problem.Noise...); err == nil &&
-		s.Problem.IsPlayedAsProgrammed() {
+	e, err := s.Estimator(ctx, s.Problem.System, s.Problem.Noise...)
+	if err == nil && s.Problem.IsPlayedAsProgrammed() {
 		seconds, _ := e.Work(p)
 		estimating += seconds * float64(1+worstPoints(len(s.Problem.Robust)))
 	}

@@ -197,13 +197,8 @@ func (d device) addBudget(
 			if err != nil {
 				return err
 			}
-			j, err = alone.meanJ(
-				progress.Part(ctx, "", 1/float64(len(tables))),
-				sys,
-				p,
-				seconds/float64(len(tables)),
-				threads,
-			)
+			share := 1 / float64(len(tables))
+			j, err = alone.meanJ(progress.Part(ctx, "", share), sys, p, seconds/float64(len(tables)), threads)
 			if err != nil {
 				return err
 			}

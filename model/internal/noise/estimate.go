@@ -36,18 +36,11 @@ func Tables(sys physics.System, tables []problem.Noise) []weak.Table {
 }
 
 // Estimated returns a pulse's estimate, unless the context ends first.
-func Estimated(
-	ctx context.Context,
-	e *weak.Estimator,
-	p physics.Pulse,
-	threads int,
-) (estimate weak.Estimate, err error) {
+func Estimated(ctx context.Context, e *weak.Estimator, p physics.Pulse, threads int) (weak.Estimate, error) {
 	var stop atomic.Bool
-	err = cost.Stoppable(
-		ctx,
-		&stop,
-		func() { estimate = e.Estimate(p, dynamics.Options{Threads: threads, Stop: &stop}) },
-	)
+	var estimate weak.Estimate
+	options := dynamics.Options{Threads: threads, Stop: &stop}
+	err := cost.Stoppable(ctx, &stop, func() { estimate = e.Estimate(p, options) })
 	return estimate, err
 }
 

@@ -157,11 +157,8 @@ func (s Sources) sideBySide(threads, rows int, p physics.Pulse) int {
 func (s Sources) Bytes(threads int, p physics.Pulse) float64 {
 	const word = 8
 	draw := s.DrawBytes + 2*word*float64(p.Bins()*len(s.Shifts)+len(p.Amplitudes))
-	return word*float64(
-		max(s.Rows(), Thresholds.MostDraws)*s.Static(),
-	) + float64(
-		s.sideBySide(threads, s.Rows(), p),
-	)*draw
+	errors := max(s.Rows(), Thresholds.MostDraws) * s.Static()
+	return word*float64(errors) + float64(s.sideBySide(threads, s.Rows(), p))*draw
 }
 
 // each calls f for n workers at once.

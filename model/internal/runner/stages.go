@@ -125,10 +125,7 @@ func (r *Runner) task(ctx context.Context) (t search.Task, err error) {
 		Bins:         p.Pulse.Rows(),
 		FreeDuration: s.Instrument.FreeDuration(),
 		Symmetric:    s.Symmetric(),
-		Audit: s.OfSearch(
-			(*measure.Meter).Audit,
-			threads,
-		),
+		Audit:        s.OfSearch((*measure.Meter).Audit, threads),
 		NoisyAudit:   s.OfSearch((*measure.Meter).NoisyAudit, threads),
 		HasCut:       p.Cut() != nil,
 		Levels:       slices.Max(append([]int{2}, p.Levels...)),

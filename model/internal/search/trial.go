@@ -139,11 +139,8 @@ func (s *Search) descend(t *trial, stride float64) {
 	if searching && t.smoothness == 0 {
 		t.keepDip(w.score, before)
 	}
-	outcome := t.optimiser.Tell(
-		w.score.Cost,
-		w.pulled,
-		func(step []float64) float64 { return w.shape.Reach(step) / stride },
-	)
+	reach := func(step []float64) float64 { return w.shape.Reach(step) / stride }
+	outcome := t.optimiser.Tell(w.score.Cost, w.pulled, reach)
 	gain := 0.0
 	if n := t.evaluations(); n > 0 {
 		gain = t.gains[n-1]

@@ -87,10 +87,8 @@ func (s *Setup) Typical() physics.Pulse {
 	typical := physics.NewPulse(p.Pulse.Duration, p.Pulse.Bins, len(p.Controls))
 	for i := range typical.Amplitudes {
 		k := i % len(p.Controls)
-		typical.Amplitudes[i] = min(
-			strong*space.Scale(k),
-			max(math.Abs(p.Controls[k].Lower), math.Abs(p.Controls[k].Upper)),
-		)
+		bound := max(math.Abs(p.Controls[k].Lower), math.Abs(p.Controls[k].Upper))
+		typical.Amplitudes[i] = min(strong*space.Scale(k), bound)
 	}
 	return typical
 }

@@ -47,9 +47,7 @@ func CheckProblem(p *problem.Problem) error {
 	t := p.Target
 	weakest := control.Constraints{
 		Bounds: engine.Bounds(p),
-	}.Clip(
-		physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)),
-	)
+	}.Clip(physics.NewPulse(p.Pulse.Duration, 3, len(p.Controls)))
 	path := t.AdiabaticDuration * max(t.Initial.Strength(), t.Hamiltonian.Strength(), t.Bridge.Strength())
 	if t.Method != problem.Adiabatic {
 		path = 0

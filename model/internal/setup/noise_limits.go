@@ -87,10 +87,8 @@ func checkNoise(p *problem.Problem) error {
 			}
 		}
 		for _, gain := range table.Gains {
-			strength = max(
-				strength,
-				(gain.Sigma+math.Abs(gain.Mean))*max(p.System.Drift.Strength(), 1/p.Pulse.Duration),
-			)
+			typical := max(p.System.Drift.Strength(), 1/p.Pulse.Duration)
+			strength = max(strength, (gain.Sigma+math.Abs(gain.Mean))*typical)
 			if math.Abs(gain.Mean) > gain.Sigma {
 				key = "mean"
 			}
