@@ -59,7 +59,7 @@ func (s *Scope) eval(n *node) value {
 	return value{number: n.value}
 }
 
-func identity() value { return value{terms: []term{{coeff: 1}}, isOperator: true} }
+func identity() value { return value{terms: []term{{Coeff: 1}}, isOperator: true} }
 
 // number evaluates a node that must not be an operator. what names it in errors.
 func (s *Scope) number(n *node, what string) complex128 {

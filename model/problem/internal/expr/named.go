@@ -13,12 +13,9 @@ func (s *Scope) hasOperator(name string) bool {
 }
 
 func (s *Scope) namedOperator(n *node, name string) value {
-	v := value{isOperator: true}
-	for _, t := range s.Levels.Unpack(s.Operators[name]) {
-		v.terms = append(v.terms, term{t.Coeff, t.String, t.Transitions})
-	}
-	s.spend(n, float64(len(v.terms)))
-	return v
+	terms := s.Levels.Unpack(s.Operators[name])
+	s.spend(n, float64(len(terms)))
+	return value{terms: terms, isOperator: true}
 }
 
 // hasFamily reports whether some operator's name is this one and a number, as f3 is.

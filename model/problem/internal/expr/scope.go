@@ -92,12 +92,12 @@ func (s *Scope) Operator(e *Expr) (sum pauli.Sum, identity float64, err error) {
 	hermitian := make([]pauli.Term, 0, len(terms))
 	for _, t := range terms {
 		switch {
-		case math.Abs(imag(t.coeff)) > rounding:
+		case math.Abs(imag(t.Coeff)) > rounding:
 			return nil, 0, s.notHermitian(e, t)
-		case t.string.IsIdentity():
-			identity = real(t.coeff)
+		case t.String.IsIdentity():
+			identity = real(t.Coeff)
 		default:
-			hermitian = append(hermitian, pauli.Term{Coeff: real(t.coeff), String: t.string})
+			hermitian = append(hermitian, pauli.Term{Coeff: real(t.Coeff), String: t.String})
 		}
 	}
 	return pauli.NewSum(hermitian...), identity, nil
@@ -105,7 +105,7 @@ func (s *Scope) Operator(e *Expr) (sum pauli.Sum, identity float64, err error) {
 
 func (s *Scope) notHermitian(e *Expr, t term) error {
 	err := text.Errorf(0, "the operator is not Hermitian: %s has the coefficient %.6g",
-		text.Excerpt(t.string.String()), t.coeff+0).
+		text.Excerpt(t.String.String()), t.Coeff+0).
 		WithHint("factors on one site multiply as matrices, so X1 Y1 is i Z1; check the sites, or add the conjugate")
 	if s.ImpliesIdentity(e) {
 		err.Hint = conjugateHint
@@ -131,9 +131,9 @@ func (s *Scope) parts(terms []term) (re, im pauli.Sum) {
 	}
 	var parts [2][]pauli.Term
 	for _, t := range terms {
-		for i, x := range []float64{real(t.coeff), imag(t.coeff)} {
-			if math.Abs(x) > cancellation*cmplx.Abs(t.coeff) {
-				parts[i] = append(parts[i], pauli.Term{Coeff: x, String: t.string})
+		for i, x := range []float64{real(t.Coeff), imag(t.Coeff)} {
+			if math.Abs(x) > cancellation*cmplx.Abs(t.Coeff) {
+				parts[i] = append(parts[i], pauli.Term{Coeff: x, String: t.String})
 			}
 		}
 	}
@@ -148,11 +148,10 @@ func (s *Scope) operator(e *Expr) (terms []term, rounding float64) {
 	largest := 0.0
 	for _, t := range terms {
 		// Above this, the square of a norm would overflow.
-		if size := cmplx.Abs(t.coeff); !(size <= 1e150) {
-			factors := levels.Term{String: t.string, Transitions: t.transitions}.Factors()
-			panic(text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(factors)))
+		if size := cmplx.Abs(t.Coeff); !(size <= 1e150) {
+			panic(text.Errorf(0, "the coefficient of %s is too large", text.Excerpt(t.Factors())))
 		}
-		largest = max(largest, cmplx.Abs(t.coeff))
+		largest = max(largest, cmplx.Abs(t.Coeff))
 	}
 	return terms, hermiticity * largest
 }

@@ -91,7 +91,7 @@ func (s *Scope) pauli(n *node) value {
 	if n.axis != pauli.I && s.Levels.Of(site) > 2 {
 		return s.matrix(n, site, 0, pauliEntries[n.axis])
 	}
-	return value{terms: []term{{coeff: 1, string: pauli.Single(site, n.axis)}}, isOperator: true}
+	return value{terms: []term{{Coeff: 1, String: pauli.Single(site, n.axis)}}, isOperator: true}
 }
 
 // ofLevels returns one of the siteOperators.
@@ -140,12 +140,12 @@ func (s *Scope) matrix(n *node, site int, action Action, entries []entry) value 
 		switch sign := complex(float64(1-2*e.to), 0); {
 		case s.Levels.Of(site) > 2:
 			transition := levels.NewProduct(levels.Transition{Site: site, To: e.to, From: e.from})
-			terms = append(terms, term{coeff: e.value, transitions: transition})
+			terms = append(terms, term{Coeff: e.value, Transitions: transition})
 		case e.to == e.from:
-			terms = append(terms, term{coeff: half}, term{coeff: sign * half, string: pauli.Single(site, pauli.Z)})
+			terms = append(terms, term{Coeff: half}, term{Coeff: sign * half, String: pauli.Single(site, pauli.Z)})
 		default:
-			terms = append(terms, term{coeff: half, string: pauli.Single(site, pauli.X)},
-				term{coeff: 1i * sign * half, string: pauli.Single(site, pauli.Y)})
+			terms = append(terms, term{Coeff: half, String: pauli.Single(site, pauli.X)},
+				term{Coeff: 1i * sign * half, String: pauli.Single(site, pauli.Y)})
 		}
 	}
 	if s.Actions != nil {
@@ -171,11 +171,11 @@ func (s *Scope) fermion(n *node) value {
 		}
 	}
 	terms := []term{
-		{coeff: 0.5, string: pauli.FromAxes(append(before, pauli.X))},
-		{coeff: 0.5i, string: pauli.FromAxes(append(before, pauli.Y))},
+		{Coeff: 0.5, String: pauli.FromAxes(append(before, pauli.X))},
+		{Coeff: 0.5i, String: pauli.FromAxes(append(before, pauli.Y))},
 	}
 	if n.name == "cdag" {
-		terms[1].coeff = -0.5i
+		terms[1].Coeff = -0.5i
 	}
 	s.spend(n, float64(site/sitesPerStep))
 	return value{terms: terms, isOperator: true}
@@ -194,17 +194,9 @@ func (s *Scope) ImpliesIdentity(e *Expr) bool {
 	})
 }
 
-func onLevels(terms []term) []levels.Term {
-	all := make([]levels.Term, len(terms))
-	for i, t := range terms {
-		all[i] = levels.Term{Coeff: t.coeff, String: t.string, Transitions: t.transitions}
-	}
-	return all
-}
-
 // pack returns terms as re + i·im, on the qubits that hold the sites.
 func (s *Scope) pack(terms []term) (re, im pauli.Sum) {
-	re, im, err := s.Levels.Pack(onLevels(terms))
+	re, im, err := s.Levels.Pack(terms)
 	s.terms += max(len(re)+len(im)-len(terms), 0)
 	if err != nil || s.terms > MaxTerms {
 		panic(text.Errorf(0, "the operators are too large: their products join too many levels").
@@ -224,7 +216,7 @@ func (s *Scope) hermitianOnLevels(terms []term, rounding float64) (sum pauli.Sum
 	}
 	identity = re.Coeff(pauli.String{})
 	sum = slices.DeleteFunc(re, func(t pauli.Term) bool { return t.String.IsIdentity() })
-	written := onLevels(append(terms, term{coeff: complex(-identity, 0)}))
+	written := append(slices.Clip(terms), term{Coeff: complex(-identity, 0)})
 	s.Written = append(s.Written, levels.Written{Packed: sum, Terms: written})
 	return sum, identity, nil
 }

@@ -285,29 +285,9 @@ func (r *Run) slopes(i Ref, a, b complex128) (inA, inB complex128) {
 	}
 	switch {
 	case r.functions[i].fold == nil:
-		return slopes[s.name](a, y), 0
+		return r.functions[i].slope(a, y), 0
 	case y == a:
 		return 1, 0
 	}
 	return 0, 1
 }
-
-// slopes holds the derivative of each function of one argument x, given its value y. abs is not analytic, so Pull
-// has a case for it.
-var slopes = map[string]func(x, y complex128) complex128{
-	"sqrt":  func(_, y complex128) complex128 { return 0.5 / y },
-	"exp":   func(_, y complex128) complex128 { return y },
-	"sin":   func(x, _ complex128) complex128 { return complex(math.Cos(real(x)), 0) },
-	"cos":   func(x, _ complex128) complex128 { return complex(-math.Sin(real(x)), 0) },
-	"tan":   func(_, y complex128) complex128 { return 1 + y*y },
-	"sinh":  func(x, _ complex128) complex128 { return complex(math.Cosh(real(x)), 0) },
-	"cosh":  func(x, _ complex128) complex128 { return complex(math.Sinh(real(x)), 0) },
-	"tanh":  func(_, y complex128) complex128 { return 1 - y*y },
-	"erf":   func(x, _ complex128) complex128 { return 2 / math.SqrtPi * cmplx.Exp(-x*x) },
-	"log":   func(x, _ complex128) complex128 { return 1 / x },
-	"floor": flat,
-	"ceil":  flat,
-	"round": flat,
-}
-
-func flat(_, _ complex128) complex128 { return 0 }

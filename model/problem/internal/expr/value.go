@@ -20,24 +20,20 @@ type value struct {
 func (v value) isKet() bool { return v.products != nil }
 
 // A term has a string on the sites of two levels, and transitions on the others.
-type term struct {
-	coeff       complex128
-	string      pauli.String
-	transitions levels.Product
-}
+type term = levels.Term
 
 // operator returns v's terms; a number is that multiple of the identity.
 func (v value) operator() []term {
 	if v.isOperator || v.number == 0 {
 		return v.terms
 	}
-	return []term{{coeff: v.number}}
+	return []term{{Coeff: v.number}}
 }
 
 func (v value) scale(c complex128) value {
 	v.number *= c
 	for i := range v.terms {
-		v.terms[i].coeff *= c
+		v.terms[i].Coeff *= c
 	}
 	for i := range v.products {
 		v.products[i].Coeff *= c
@@ -49,7 +45,7 @@ func (v value) scale(c complex128) value {
 func (v value) divide(c complex128) value {
 	v.number /= c
 	for i := range v.terms {
-		v.terms[i].coeff /= c
+		v.terms[i].Coeff /= c
 	}
 	for i := range v.products {
 		v.products[i].Coeff /= c
@@ -70,9 +66,12 @@ func product(a, b []term) []term {
 	terms := make([]term, 0, max(len(a), len(b)))
 	for _, s := range a {
 		for _, t := range b {
-			if transitions, ok := s.transitions.Mul(t.transitions); ok {
-				p, phase := s.string.Mul(t.string)
-				terms = append(terms, term{s.coeff * t.coeff * powersOfI[phase], p, transitions})
+			if transitions, ok := s.Transitions.Mul(t.Transitions); ok {
+				p, phase := s.String.Mul(t.String)
+				terms = append(
+					terms,
+					term{Coeff: s.Coeff * t.Coeff * powersOfI[phase], String: p, Transitions: transitions},
+				)
 			}
 		}
 	}
@@ -95,18 +94,18 @@ func collect(terms []term) []term {
 	var sizes []float64
 	merged := terms[:0]
 	for _, t := range terms {
-		key := factors{t.string, t.transitions}
+		key := factors{t.String, t.Transitions}
 		if i, ok := position[key]; ok {
-			merged[i].coeff += t.coeff
-			sizes[i] += cmplx.Abs(t.coeff)
+			merged[i].Coeff += t.Coeff
+			sizes[i] += cmplx.Abs(t.Coeff)
 			continue
 		}
 		position[key] = len(merged)
-		merged, sizes = append(merged, t), append(sizes, cmplx.Abs(t.coeff))
+		merged, sizes = append(merged, t), append(sizes, cmplx.Abs(t.Coeff))
 	}
 	kept := merged[:0]
 	for i, t := range merged {
-		if cancelled := cmplx.Abs(t.coeff) <= cancellation*sizes[i] && !math.IsInf(sizes[i], 0); !cancelled {
+		if cancelled := cmplx.Abs(t.Coeff) <= cancellation*sizes[i] && !math.IsInf(sizes[i], 0); !cancelled {
 			kept = append(kept, t)
 		}
 	}
@@ -121,23 +120,27 @@ type function struct {
 	real    func(float64) float64
 	complex func(complex128) complex128
 	fold    func(a, b float64) float64
+	// slope is the derivative at x, given the value y. abs is not analytic, so Pull has a case for it.
+	slope func(x, y complex128) complex128
 }
 
 var functions = map[string]function{
-	"sqrt":  {real: math.Sqrt, complex: cmplx.Sqrt},
-	"exp":   {real: math.Exp, complex: cmplx.Exp},
+	"sqrt":  {real: math.Sqrt, complex: cmplx.Sqrt, slope: func(_, y complex128) complex128 { return 0.5 / y }},
+	"exp":   {real: math.Exp, complex: cmplx.Exp, slope: func(_, y complex128) complex128 { return y }},
 	"abs":   {real: math.Abs, complex: func(c complex128) complex128 { return complex(cmplx.Abs(c), 0) }},
-	"sin":   {real: math.Sin},
-	"cos":   {real: math.Cos},
-	"tan":   {real: math.Tan},
-	"log":   {real: math.Log},
-	"sinh":  {real: math.Sinh},
-	"cosh":  {real: math.Cosh},
-	"tanh":  {real: math.Tanh},
-	"erf":   {real: math.Erf},
-	"floor": {real: math.Floor},
-	"ceil":  {real: math.Ceil},
-	"round": {real: math.Round},
+	"sin":   {real: math.Sin, slope: func(x, _ complex128) complex128 { return complex(math.Cos(real(x)), 0) }},
+	"cos":   {real: math.Cos, slope: func(x, _ complex128) complex128 { return complex(-math.Sin(real(x)), 0) }},
+	"tan":   {real: math.Tan, slope: func(_, y complex128) complex128 { return 1 + y*y }},
+	"log":   {real: math.Log, slope: func(x, _ complex128) complex128 { return 1 / x }},
+	"sinh":  {real: math.Sinh, slope: func(x, _ complex128) complex128 { return complex(math.Cosh(real(x)), 0) }},
+	"cosh":  {real: math.Cosh, slope: func(x, _ complex128) complex128 { return complex(math.Sinh(real(x)), 0) }},
+	"tanh":  {real: math.Tanh, slope: func(_, y complex128) complex128 { return 1 - y*y }},
+	"erf":   {real: math.Erf, slope: func(x, _ complex128) complex128 { return 2 / math.SqrtPi * cmplx.Exp(-x*x) }},
+	"floor": {real: math.Floor, slope: flat},
+	"ceil":  {real: math.Ceil, slope: flat},
+	"round": {real: math.Round, slope: flat},
 	"min":   {fold: math.Min},
 	"max":   {fold: math.Max},
 }
+
+func flat(_, _ complex128) complex128 { return 0 }
