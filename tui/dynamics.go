@@ -30,7 +30,7 @@ type dynamicsView struct {
 	cameFrom int
 	history  history
 
-	heat, curves, populations, entropy dynamicsJob
+	jobs [heatChart + 1]dynamicsJob
 	// chartsShown says which charts the last frame held.
 	chartsShown [chartCount]bool
 }
@@ -56,12 +56,13 @@ type selection struct {
 	label   string
 }
 
-// The charts below the heat map.
+// The charts below the heat map, and then that.
 const (
 	curvesChart = iota
 	populationsChart
 	entropyChart
 	chartCount
+	heatChart = chartCount
 )
 
 // dynamicsQuery is a question for one of the view's jobs.
@@ -137,26 +138,18 @@ func (p *dynamicsView) shownFamily(given *problem.Problem) typedSeries {
 	return typedSeries{"N[j]", sites}
 }
 
-// question returns that of a job, which follows what of names.
-func (p *dynamicsView) question(in *paneInput, of string) dynamicsQuery {
-	return dynamicsQuery{problem: in.about.problem, start: p.startName(in.about.problem), of: of}
-}
-
-func (p *dynamicsView) heatQuestion(in *paneInput) dynamicsQuery {
-	return p.question(in, fmt.Sprint(p.family))
-}
-
-func (p *dynamicsView) chartQuestion(in *paneInput, which int) (*dynamicsJob, dynamicsQuery) {
+// job returns that of a chart, with its question.
+func (p *dynamicsView) job(in *paneInput, which int) (*dynamicsJob, dynamicsQuery) {
+	q := dynamicsQuery{problem: in.about.problem, start: p.startName(in.about.problem)}
 	switch which {
+	case heatChart:
+		q.of = fmt.Sprint(p.family)
 	case curvesChart:
-		q := p.question(in, fmt.Sprint(p.singles))
-		q.selected = p.selected
-		return &p.curves, q
-	case populationsChart:
-		return &p.populations, p.question(in, "")
-	default:
-		return &p.entropy, p.question(in, fmt.Sprint(p.cutAfter))
+		q.of, q.selected = fmt.Sprint(p.singles), p.selected
+	case entropyChart:
+		q.of = fmt.Sprint(p.cutAfter)
 	}
+	return &p.jobs[which], q
 }
 
 func (p *dynamicsView) title(in *paneInput) (name, detail string) {
@@ -164,7 +157,7 @@ func (p *dynamicsView) title(in *paneInput) (name, detail string) {
 		return "Dynamics", ""
 	}
 	detail = "from " + p.startName(in.about.problem)
-	if p.heat.lags(pulseIdentity(in.snap.Pulse)) {
+	if p.jobs[heatChart].lags(pulseIdentity(in.snap.Pulse)) {
 		detail = "an earlier pulse, " + detail
 	}
 	if in.hasNoise() {
@@ -175,7 +168,7 @@ func (p *dynamicsView) title(in *paneInput) (name, detail string) {
 
 // rest gives up the work of a view that has been left.
 func (p *dynamicsView) rest() {
-	for _, j := range []*dynamicsJob{&p.heat, &p.curves, &p.populations, &p.entropy} {
+	for _, j := range p.jobs {
 		if j.busy() {
 			j.cancel()
 		}
@@ -190,24 +183,23 @@ func (p *dynamicsView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 	if in.about.problem == nil || pulse.Bins() == 0 {
 		return nil
 	}
-	want := func(j *dynamicsJob, q dynamicsQuery, follow follower) tea.Cmd {
-		return j.follow(ctx, q, in.snap, func(ctx context.Context) (*evolution.Table, error) {
+	var cmds []tea.Cmd
+	for which, follow := range [...]follower{
+		curvesChart: followTyped(p.selected, p.singles...), populationsChart: followPopulations,
+		entropyChart: followEntropy(p.cutAfter),
+		heatChart:    followFamily(p.shownFamily(in.about.problem), p.family.text == ""),
+	} {
+		if which != heatChart && !p.chartsShown[which] {
+			continue
+		}
+		j, q := p.job(in, which)
+		cmds = append(cmds, j.follow(ctx, q, in.snap, func(ctx context.Context) (*evolution.Table, error) {
 			start, err := q.resolve()
 			if err != nil {
 				return nil, err
 			}
 			return follow(ctx, q.problem, pulse, start)
-		})
-	}
-	cmds := []tea.Cmd{
-		want(&p.heat, p.heatQuestion(in), followFamily(p.shownFamily(in.about.problem), p.family.text == "")),
-	}
-	for which, follow := range [chartCount]follower{
-		followTyped(p.selected, p.singles...), followPopulations, followEntropy(p.cutAfter),
-	} {
-		if j, q := p.chartQuestion(in, which); p.chartsShown[which] {
-			cmds = append(cmds, want(j, q, follow))
-		}
+		}))
 	}
 	return tea.Batch(cmds...)
 }

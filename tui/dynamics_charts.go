@@ -38,7 +38,7 @@ func (p *dynamicsView) draw(in *paneInput, a screen.Area, _ bool) {
 
 // members returns the number of rows of the heat map, or 0 until that is known.
 func (p *dynamicsView) members(in *paneInput) int {
-	if t := tableOf(&p.heat, p.heatQuestion(in)); t != nil {
+	if t := tableOf(p.job(in, heatChart)); t != nil {
 		return len(t.Names)
 	}
 	return 0
@@ -92,14 +92,15 @@ func expectation(v float64) string {
 func (p *dynamicsView) drawHeat(in *paneInput, a screen.Area) {
 	heading, body := a.SplitY(1, 0)
 	title := p.shownFamily(in.about.problem).text
-	if t := tableOf(&p.heat, p.heatQuestion(in)); t != nil {
+	j, q := p.job(in, heatChart)
+	if t := tableOf(j, q); t != nil {
 		title = t.Series[0].Title
 	}
 	x := heading.Text(0, 0, screen.Strong, "Map of "+title) + 2
-	if drawMissing(body, &p.heat, p.heatQuestion(in)) {
+	if drawMissing(body, j, q) {
 		return
 	}
-	t, gutter := p.heat.value, 0
+	t, gutter := j.value, 0
 	for _, name := range t.Names {
 		gutter = max(gutter, min(screen.Width(name), a.W/5)+2)
 	}
@@ -146,9 +147,9 @@ func (p *dynamicsView) drawChart(in *paneInput, a screen.Area, which int) {
 		curvesChart: "Expectation values", populationsChart: "Populations",
 		entropyChart: "Entropy, in nats",
 	}[which])
-	j, q := p.chartQuestion(in, which)
+	j, q := p.job(in, which)
 	var curves []curve
-	if t := tableOf(&p.heat, p.heatQuestion(in)); t != nil && which == curvesChart {
+	if t := tableOf(p.job(in, heatChart)); t != nil && which == curvesChart {
 		curves = append(curves, curve{t, p.cursor.at})
 	}
 	if (curves == nil || len(p.singles) > 0) && drawMissing(body, j, q) {

@@ -118,9 +118,8 @@ func readFollow(p *problem.Problem, text string) (func(*dynamicsView), error) {
 	parts := operands(text)
 	typed := typedSeries{text: filter.Long(strings.TrimSpace(parts[0])), ranges: strings.Join(parts[1:], ";")}
 	if slices.ContainsFunc(parts[1:], func(part string) bool { return !rangeStart.MatchString(part) }) {
-		return nil, errors.New(
-			"a comma comes before a range, as in Z[j] Z[k], j=1..2, k=3..n; type operators one by one",
-		)
+		return nil, errors.New("a comma comes before a range, as in Z[j] Z[k], j=1..2, k=3..n; " +
+			"type operators one by one")
 	}
 	series, err := typed.read(p)
 	if err != nil && typed.ranges == "" && indexJ.MatchString(text) {

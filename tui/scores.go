@@ -30,28 +30,17 @@ func (s *scores) refresh(ctx context.Context, o observation, scanShown bool) tea
 	// The figures cost several evaluations, which would slow a very short run. Its verification has them anyway.
 	const veryShort = 1.5 // seconds
 	if o.snap.Report == nil && (!o.computing() || o.snap.Result.Seconds > veryShort) {
-		figures = s.figures.follow(
-			ctx,
-			setup,
-			o.snap,
-			func(context.Context) (model.Figures, error) { return setup.Figures(pulse), nil },
-		)
+		figures = s.figures.follow(ctx, setup, o.snap, func(context.Context) (model.Figures, error) {
+			return setup.Figures(pulse), nil
+		})
 	}
 	if o.hasNoise() && !hasBudget(o.snap) {
-		noisy = s.noisy.follow(
-			ctx,
-			setup,
-			o.snap,
-			func(ctx context.Context) (model.NoisyFigures, error) { return setup.Noisy(ctx, pulse) },
-		)
+		noisy = s.noisy.follow(ctx, setup, o.snap, func(ctx context.Context) (model.NoisyFigures, error) {
+			return setup.Noisy(ctx, pulse)
+		})
 	}
 	if scanShown && len(o.verifiedScans()) == 0 {
-		scans = s.scans.follow(
-			ctx,
-			setup,
-			o.snap,
-			func(ctx context.Context) ([]model.Scan, error) { return scanAll(ctx, o) },
-		)
+		scans = s.scans.follow(ctx, setup, o.snap, o.scanAll)
 	}
 	return tea.Batch(figures, noisy, scans)
 }
@@ -59,19 +48,33 @@ func (s *scores) refresh(ctx context.Context, o observation, scanShown bool) tea
 // lag says which scores are those of an earlier pulse than the J on show.
 type lag struct{ figures, noisy, scans bool }
 
-func (s *scores) lag(o *observation) (old lag) {
-	snap, pulse := o.snap, pulseIdentity(o.snap.Pulse)
-	if snap.Report == nil && s.figures.has(snap.Setup) {
+// fill gives a pane's input the verified scores of the pulse, or else the latest that have been worked out.
+func (s *scores) fill(in *paneInput) {
+	snap, pulse := in.snap, pulseIdentity(in.snap.Pulse)
+	switch {
+	case snap.Report != nil:
+		in.figures = snap.Report.Figures
+	case s.figures.has(snap.Setup):
+		in.figures = s.figures.value
 		// A watched folder may hold an older pulse than its J, so the numbers decide. J is shown to two digits.
 		const share, rounding = 0.05, 1e-14
-		scored, shown := s.figures.value.Infidelity, snap.Result.Infidelity
-		old.figures = o.estimate() != nil ||
+		scored, shown := in.figures.Infidelity, snap.Result.Infidelity
+		in.old.figures = in.estimate() != nil ||
 			scored != nil && shown != nil && math.Abs(*scored-*shown) > share*math.Abs(*shown)+rounding
+	default:
+		in.figures = snap.Result.Figures
 	}
-	pulseIsOld := old.figures && !s.figures.lags(pulse)
-	old.noisy = !hasBudget(snap) && (s.noisy.lags(pulse) || pulseIsOld)
-	old.scans = len(o.verifiedScans()) == 0 && (s.scans.lags(pulse) || pulseIsOld)
-	return old
+	pulseIsOld := in.old.figures && !s.figures.lags(pulse)
+	if hasBudget(snap) {
+		in.noisy = snap.Report.NoisyFigures
+	} else {
+		in.noisy, in.noisyErr, in.old.noisy = s.noisy.value, s.noisy.err, s.noisy.lags(pulse) || pulseIsOld
+	}
+	in.scans = in.verifiedScans()
+	if len(in.scans) == 0 {
+		// The scans before an error are still shown.
+		in.scans, in.scanErr, in.old.scans = s.scans.value, s.scans.err, s.scans.lags(pulse) || pulseIsOld
+	}
 }
 
 // estimate returns the search's own J while that is under half of the best pulse's, and otherwise nil.
@@ -93,36 +96,9 @@ func scoreText(v *float64, isOld bool, ink screen.Ink) (screen.Ink, string) {
 	return screen.Faint, "was " + strings.Replace(fmt.Sprintf("%.0e", *v), "e-0", "e-", 1)
 }
 
-// figuresOf returns the verified figures of the pulse, or else the latest that have been worked out.
-func (s *scores) figuresOf(snap *model.Snapshot) model.Figures {
-	if snap.Report != nil {
-		return snap.Report.Figures
-	}
-	if s.figures.has(snap.Setup) {
-		return s.figures.value
-	}
-	return snap.Result.Figures
-}
-
 func hasBudget(snap *model.Snapshot) bool { return snap.Report != nil && snap.Report.Budget != nil }
 
-// noisyOf does the same for the figures under noise.
-func (s *scores) noisyOf(snap *model.Snapshot) (model.NoisyFigures, error) {
-	if hasBudget(snap) {
-		return snap.Report.NoisyFigures, nil
-	}
-	return s.noisy.value, s.noisy.err
-}
-
-// scansOf does the same for the scans. Those before an error are still returned.
-func (s *scores) scansOf(o *observation) ([]model.Scan, error) {
-	if verified := o.verifiedScans(); len(verified) > 0 {
-		return verified, nil
-	}
-	return s.scans.value, s.scans.err
-}
-
-func scanAll(ctx context.Context, o observation) (scans []model.Scan, _ error) {
+func (o *observation) scanAll(ctx context.Context) (scans []model.Scan, _ error) {
 	const points = 41 // An odd number puts one in the middle of the range.
 	for _, r := range o.ranges {
 		scan, err := o.snap.Setup.Scan(ctx, o.snap.Pulse, r, points)

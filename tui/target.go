@@ -25,12 +25,9 @@ func (p *targetView) refresh(ctx context.Context, in *paneInput) tea.Cmd {
 	if !in.about.ScoresConditions || !in.scorable() || in.snap.Report != nil && len(in.snap.Report.Conditions) > 0 {
 		return nil
 	}
-	return p.errors.follow(
-		ctx,
-		setup,
-		in.snap,
-		func(context.Context) ([]float64, error) { return setup.Errors(pulse), nil },
-	)
+	return p.errors.follow(ctx, setup, in.snap, func(context.Context) ([]float64, error) {
+		return setup.Errors(pulse), nil
+	})
 }
 
 func (p *targetView) conditionErrors(in *paneInput) []float64 {

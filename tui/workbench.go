@@ -133,13 +133,10 @@ func (w *workbench) watching() bool { return w.feed != nil && w.feed.Writer() !=
 // input returns what the panes are to draw now.
 func (w *workbench) input() *paneInput {
 	in := &paneInput{
-		observation: w.observation, figures: w.scores.figuresOf(w.snap),
-		timeCursor: w.timeCursor, browsing: w.subject != nil,
+		observation: w.observation, timeCursor: w.timeCursor, browsing: w.subject != nil,
 		screenWidth: w.width, singlePane: w.singlePane(), coloured: w.theme.Colours > 0,
 	}
-	in.noisy, in.noisyErr = w.scores.noisyOf(w.snap)
-	in.scans, in.scanErr = w.scores.scansOf(&w.observation)
-	in.old = w.scores.lag(&w.observation)
+	w.scores.fill(in)
 	return in
 }
 
