@@ -127,8 +127,8 @@ func SpanContext(ctx context.Context, seeds, generators []pauli.String) (*Algebr
 	if err != nil {
 		return nil, err
 	}
-	missing := func(s pauli.String) bool { _, ok := o.index(s); return !ok }
-	if f == nil && !slices.ContainsFunc(generators, missing) {
+	span := &Algebra{basis: o, generators: generators, span: true}
+	if f == nil && span.Holds(generators...) {
 		// The span holds the generators, and so their whole algebra.
 		if lie, err := closeExplicitly(ctx, generators); err == nil && lie.Dim() == o.dim() {
 			return lie, nil
@@ -137,7 +137,7 @@ func SpanContext(ctx context.Context, seeds, generators []pauli.String) (*Algebr
 			return nil, err
 		}
 	}
-	return &Algebra{basis: o, generators: generators, span: true}, nil
+	return span, nil
 }
 
 // distinct returns a copy without repeats and without the identity.

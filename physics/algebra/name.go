@@ -3,6 +3,7 @@ package algebra
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -21,11 +22,7 @@ func orthogonal(n int) summand { return summand{fmt.Sprintf("so(%d)", n), float6
 
 // sumName writes a direct sum, largest first, given the copies of each summand.
 func sumName(copies map[summand]float64) string {
-	var summands []summand
-	for s := range copies {
-		summands = append(summands, s)
-	}
-	slices.SortFunc(summands, func(a, b summand) int {
+	summands := slices.SortedFunc(maps.Keys(copies), func(a, b summand) int {
 		return cmp.Or(cmp.Compare(b.dim, a.dim), cmp.Compare(a.name, b.name))
 	})
 	var parts []string

@@ -39,8 +39,7 @@ func (a stringBasis) Operator(i int) pauli.Sum { return pauli.Sum{{Coeff: 1, Str
 
 func (a stringBasis) Remainder(operator pauli.Sum) pauli.Sum {
 	return slices.DeleteFunc(slices.Clone(operator), func(t pauli.Term) bool {
-		_, ok := a.Index(t.String)
-		return ok || t.String.IsIdentity()
+		return t.String.IsIdentity() || a.Holds(t.String)
 	})
 }
 

@@ -173,9 +173,9 @@ func blockUnitary(
 	// shares has each string's coefficient in the drift, and then in each control.
 	local, shares := make([]pauli.String, len(block)), make([][]float64, len(block))
 	for i, s := range block {
-		local[i], shares[i] = restrict(s, sites), []float64{sys.Drift.Coeff(s)}
-		for _, control := range sys.Controls {
-			shares[i] = append(shares[i], control.Coeff(s))
+		local[i] = restrict(s, sites)
+		for _, operator := range sys.Operators() {
+			shares[i] = append(shares[i], operator.Coeff(s))
 		}
 	}
 	size := 1 << len(sites)

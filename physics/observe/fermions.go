@@ -78,7 +78,7 @@ func newFermions(s setting, known func() (*knowledge, error)) (tracker, error) {
 
 // compile finds the operators. A term that is no pair commutes with all, and only turns a phase.
 func (t *fermions) compile() {
-	for _, operator := range append([]pauli.Sum{t.system.Drift}, t.system.Controls...) {
+	for _, operator := range t.system.Operators() {
 		var entries []entry
 		for _, term := range operator {
 			if m := t.resolve(term.String); len(m.modes) == 2 {

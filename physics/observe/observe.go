@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -129,10 +130,7 @@ func Follow(
 		}
 		record.Values = append(record.Values, row)
 	})
-	for name := range s.used {
-		record.Engines = append(record.Engines, name)
-	}
-	slices.Sort(record.Engines)
+	record.Engines = slices.Sorted(maps.Keys(s.used))
 	return record, err
 }
 
