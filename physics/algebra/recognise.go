@@ -161,3 +161,7 @@ func breadthFirst(neighbours [][]int, start int) []int {
 	}
 	return order
 }
+
+// IsFree reports whether the Lie algebra of the generators has Fermions. Unlike
+// Close, it is quick where the answer is no.
+func IsFree(generators []pauli.String) bool { return recognise(distinct(generators)) != nil }
