@@ -161,6 +161,11 @@ func finished(dir string, p *problem.Problem, o model.Options) bool {
 	if err != nil || e.Result.Status != model.Converged && !spent {
 		return false
 	}
+	// A run that only minimised has converged at whatever J it reached, and has yet to aim at a tolerance.
+	reached := model.Report{Figures: e.Result.Figures}
+	if o.ToleranceGiven && !spent && !reached.IsWithin(o.Tolerance) {
+		return false
+	}
 	q, u, err := store.Options(dir)
 	return err == nil && q.Same(p) && u.Seed == o.Seed && u.Plan == o.Plan && u.Tolerance <= o.Tolerance &&
 		(u.Shortest || !o.Shortest) &&

@@ -218,3 +218,30 @@ func TestValuesStayText(t *testing.T) {
 		}
 	}
 }
+
+func TestARunThatOnlyMinimisedIsNotSkippedAboveANewTolerance(t *testing.T) {
+	p, err := problem.Parse("flip", []byte(`qubits = 1
+		system.drift = "Z1"
+		control = [{ name = "x", operator = "X1" }]
+		target = { kind = "state", initial = "|0>", state = "|1>" }
+		pulse = { duration = 2, bins = 4, limit = 5 }
+		noise = [{ name = "decay", operator = "a[1]", rate = 0.01 }]`), nil)
+	check(t, err)
+	spec := ghzOver(t, "seed=1")
+	spec.Problems[0] = p
+	s := create(t, t.TempDir(), spec)
+	work(t, s, Share{Threads: 1})
+	for _, want := range []struct {
+		tolerance float64
+		begun     int
+		status    model.Status
+	}{{0.1, 0, model.Converged}, {1e-5, 1, model.Stopped}} {
+		o := s.Stored()
+		o.Tolerance, o.ToleranceGiven = want.tolerance, true
+		check(t, s.SetOptions(o))
+		begun := work(t, s, Share{Threads: 1})
+		if status := s.Rows()[0].Result.Status; len(begun) != want.begun || status != want.status {
+			t.Errorf("at the tolerance %g, %v were begun and the run is %s", want.tolerance, begun, status)
+		}
+	}
+}
