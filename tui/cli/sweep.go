@@ -141,7 +141,7 @@ func (f *sweepFlags) create(args []string) (*sweep.Sweep, error) {
 func (f *sweepFlags) reopen(args []string) (*sweep.Sweep, error) {
 	fixed := []string{"out", "vary", "set", "size", "start", "warm"}
 	if f.task.given {
-		fixed = append(fixed, "engine", "plan", "shortest", "tol", "seed", "max-evaluations", "time-limit")
+		fixed = append(fixed, "engine", "plan", "shortest", "smooth", "tol", "seed", "max-evaluations", "time-limit")
 	}
 	for _, name := range fixed {
 		if f.cmd.Flags().Changed(name) {
