@@ -20,7 +20,7 @@ import (
 type dynamicsView struct {
 	typedDynamics
 	// cursor is the row of the heat map, and firstChart the leftmost of the charts below it.
-	cursor
+	cursor     cursor
 	firstChart int
 	// start counts on from the first start that moves.
 	start int
@@ -165,6 +165,8 @@ func (p *dynamicsView) title(in *paneInput) (name, detail string) {
 	}
 	return "Dynamics", detail
 }
+
+func (p *dynamicsView) move(key string) { p.cursor.move(key) }
 
 // rest gives up the work of a view that has been left.
 func (p *dynamicsView) rest() {

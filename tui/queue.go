@@ -20,7 +20,7 @@ func (o *outbox) takeDue() tea.Cmd {
 
 // poll does some work in the background, and then what that returns in the foreground. It repeats both until ctx ends
 // or work returns nil. In between it rests for a second, or for slowdown times as long as the work took.
-func (o *outbox) poll(ctx context.Context, slowdown time.Duration, work func() (then func())) {
+func (o *outbox) poll(ctx context.Context, slowdown int, work func() (then func())) {
 	var after func(rest time.Duration)
 	after = func(rest time.Duration) {
 		o.post(func() tea.Msg {
@@ -31,7 +31,7 @@ func (o *outbox) poll(ctx context.Context, slowdown time.Duration, work func() (
 			}
 			began := time.Now()
 			then := work()
-			rest := max(time.Second, slowdown*time.Since(began))
+			rest := max(time.Second, time.Duration(slowdown)*time.Since(began))
 			return doneMsg(func() {
 				if then != nil && ctx.Err() == nil {
 					then()
