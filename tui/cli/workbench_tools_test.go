@@ -60,7 +60,7 @@ func TestASittingInTmuxNeedsNoShell(t *testing.T) {
 			for _, step := range []struct{ keys, screen string }{
 				{"Enter", `(?s)flip.toml:4: .*> +4  operator = "Q1"`},
 				{"E", `(?s)4 Target.*stalled at J.*! double the limit`},
-				{": pulse.limit=3 Enter", `(?s)attempt 2/2.*Converged at J.*from the pulse of flip-n1-1`},
+				{": pulse.limit=3 Enter", `attempt 2/2.* converged (?s).*from the pulse of flip-n1-1`},
 				{"=", `(?s)pulse.limit  a 1  b 3.*Only b has converged`},
 				{"b e C-u best.npz Enter", "Wrote best.npz"},
 				{"q", `(?s)^flip on 1 qubit: converged.*status 0$`},
