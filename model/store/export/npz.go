@@ -104,6 +104,8 @@ func writeArrays(ctx context.Context, w io.Writer, all ...variable) error {
 	for _, v := range all {
 		total += len(v.numbers)
 	}
+	// Sampling a played pulse may have taken long, and says nothing of the time left.
+	ctx = progress.Plan(ctx, "compressing the arrays", 0)
 	z := zip.NewWriter(w)
 	for _, v := range all {
 		member, err := z.Create(v.name + ".npy")
