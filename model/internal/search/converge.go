@@ -123,7 +123,7 @@ func (s *Search) anotherTry() *trial {
 	}
 	duration := s.duration
 	if s.task.FreeDuration {
-		steps := 1 + (s.givenUp-s.givenUp/converging.perturbPeriod-1)%retiming.steps
+		steps := s.givenUp - s.givenUp/converging.perturbPeriod
 		duration = min(max(math.Pow(retiming.step, float64(steps))*duration, retiming.step*best.Pulse.Duration()),
 			retiming.farthest*duration)
 	}

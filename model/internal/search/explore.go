@@ -63,13 +63,3 @@ func (s *Search) rank() {
 	}
 	slices.SortStableFunc(s.pool, func(a, b *trial) int { return cmp.Compare(handicapped(a), handicapped(b)) })
 }
-
-// endExplore ranks the racers. Without a drift any rate carries operators across the system, so the duration
-// does not show whether that is wanted. The first start then stays the favourite only if it has fallen at once.
-func (s *Search) endExplore() {
-	if p := s.pool; !s.space.Drifts() && len(p) >= racing.starts && p[0].favoured &&
-		p[0].evaluations() == racing.length && p[0].paceSoFar(racing.length).fall < racing.headway {
-		p[0].favoured, p[1].favoured = false, true
-	}
-	s.rank()
-}

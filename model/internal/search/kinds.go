@@ -189,7 +189,7 @@ func (s *Search) draft(k kind, duration float64, bins int, rng *rand.Rand) physi
 		matching := scale
 		if own.element > 0 {
 			room := max(bounds.Upper-idle[c], idle[c]-bounds.Lower)
-			matching = max(min(own.gap/own.element/2, starting.filledBounds*room), scale)
+			matching = max(min(own.gap/own.element/2, room), scale)
 		}
 		// Values that are held for a quarter of the period of the gaps keep their power where the system answers.
 		hold := max(int(math.Pi/2/max(own.gap, s.space.Response())/p.Width(0)), 1)

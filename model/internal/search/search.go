@@ -222,7 +222,7 @@ func (s *Search) End(ctx context.Context) error {
 		s.results[s.stage] = result
 	}
 	if s.stage == Explore {
-		s.endExplore()
+		s.rank()
 	} else {
 		s.pool = nil
 	}

@@ -34,9 +34,8 @@ var starting = struct {
 	// A gap is wide at wideGap times its matrix element, where a resonant drive would move a seventh of the
 	// population. A range is wide if it turns the system by widePhase within the pulse.
 	wideGap, widePhase float64
-	// Bounds are roomy from roomyBounds typical amplitudes apart, where the levels leave most of them unseen. A start
-	// fills at most filledBounds of them, as the gradient fades at a bound.
-	roomyBounds, filledBounds float64
+	// Bounds are roomy from roomyBounds typical amplitudes apart, where the levels leave most of them unseen.
+	roomyBounds float64
 	// A chirp passes the outermost resonances by chirpMargin typical amplitudes, or covers chirpWidth times the gaps.
 	chirpMargin, chirpWidth float64
 	// A unitary on manyStates or more wants a wide start, and one on stirredStates with few controls a stirring one.
@@ -47,7 +46,7 @@ var starting = struct {
 	sitesPerRadian: 4, fullNoiseSites: 20, loudNoise: 1, quietNoise: 0.05, variablesPerSpin: 2.5, perturbation: 0.2,
 	faintPhase: 2, faintNoise: 0.5, faintStarts: 4, perturbSizes: 4,
 	cornerRates: 2, cornerPhase: 50, mostFunctions: 1000, statesEach: 16, mostTransitions: 1024,
-	wideGap: 5, widePhase: 6, roomyBounds: 8, filledBounds: 0.9, chirpMargin: 2, chirpWidth: 2,
+	wideGap: 5, widePhase: 6, roomyBounds: 8, chirpMargin: 2, chirpWidth: 2,
 	manyStates: 8, stirredStates: 6, stirredShare: 0.7,
 }
 
@@ -58,10 +57,7 @@ var racing = struct {
 	// The favourite kind wins unless its cost is headStart times another's, as the first evaluations favour the
 	// wrong one.
 	headStart float64
-	// headway is the first fall that shows, without a drift, that operators are to cross the system. It is about 1 or
-	// more there, and under 0.4 for local gates.
-	headway float64
-}{starts: 2, length: 4, headStart: 8, headway: 0.4}
+}{starts: 2, length: 4, headStart: 8}
 
 // converging tunes Converge and Filter.
 var converging = struct {
@@ -102,15 +98,14 @@ var converging = struct {
 // retiming tunes a free duration, in any stage.
 var retiming = struct {
 	// J has minima in the duration too, and a pulse that is far too short is drawn to the nearest. So each new start
-	// is longer than the last by step, for so many steps in a row.
-	step  float64
-	steps int
+	// is longer than the last by step.
+	step float64
 	// There is no new start or basis beyond farthest times the problem's duration, either way.
 	farthest float64
 	// A basis stretches with the duration. At basisStretch either way it leaves a fifth of the band unused, or has a
 	// fifth of its functions beyond it. Free bins last until binsStretch, near the limit of control.Shape.
 	basisStretch, binsStretch float64
-}{step: 1.5, steps: 11, farthest: 100, basisStretch: 1.25, binsStretch: 4}
+}{step: 1.5, farthest: 100, basisStretch: 1.25, binsStretch: 4}
 
 // checking tunes the exact checks that keep a trial's model true.
 var checking = struct {
@@ -125,17 +120,17 @@ var checking = struct {
 	// Near a solution the state's error is in proportion to J. A failed audit asks for auditSpare of that J, so as to
 	// need one more audit and not several.
 	auditSpare float64
-	// A coarse grid has misled if the exact J is misledFactor times its estimate, and has not fallen to fairProgress
-	// of what it was. It is refined after misledChecks in a row, as each renews the calibration.
-	misledFactor, fairProgress float64
-	misledChecks               int
+	// A coarse grid has misled if the exact J is misledFactor times its estimate. It is refined after
+	// misledChecks in a row, as each renews the calibration.
+	misledFactor float64
+	misledChecks int
 	// worthwhileGrid is the least ratio of real to coarse bins that pays for its calibrations.
 	worthwhileGrid float64
 	// mostHalvings of a model's steps make its error ten million times smaller. What misleads then is not those.
 	mostHalvings int
 }{
 	fall: 300, period: 100, leastFall: 0.5, marginStep: 0.9, auditSpare: 0.7,
-	misledFactor: 1.5, fairProgress: 0.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 6,
+	misledFactor: 1.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 6,
 }
 
 // sampling tunes the points at which a worst case is descended.
