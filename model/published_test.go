@@ -33,23 +33,23 @@ var published = []publishedProblem{
 	machnes(2, "ising.toml", "n=2 M=40 T=2 target.gate=CNOT", 0),
 	machnes(3, "ising.toml", "n=2 M=128 T=3 target.gate=CNOT", 0),
 	machnes(4, "ising.toml", "n=2 M=64 T=4 target.gate=CNOT", 0),
-	machnes(5, "ising.toml", "n=3 M=120 T=6", 15000),
+	machnes(5, "ising.toml", "n=3 M=120 T=6", 30000),
 	machnes(6, "ising.toml", "n=3 M=140 T=7", 0),
-	machnes(7, "ising.toml", "n=4 M=128 T=10", 12000),
+	machnes(7, "ising.toml", "n=4 M=128 T=10", 0),
 	machnes(8, "ising.toml", "n=4 M=128 T=12", 0),
 	machnes(9, "ising.toml", "n=4 M=64 T=20", 0),
-	machnes(10, "ising.toml", "n=5 M=300 T=15", 3000),
+	machnes(10, "ising.toml", "n=5 M=300 T=15", 0),
 	machnes(11, "ising.toml", "n=5 M=300 T=20", 0),
 	machnes(12, "ising.toml", "n=5 M=64 T=25", 0),
 	machnes(13, "complete.toml", "T=7", 0),
 	machnes(14, "complete.toml", "T=12", 0),
-	machnes(17, "gradient.toml", "T=125", 600),
-	machnes(18, "gradient.toml", "T=150", 1000),
+	machnes(17, "gradient.toml", "T=125", 0),
+	machnes(18, "gradient.toml", "T=150", 0),
 	machnes(19, "field.toml", "", 0),
 	machnes(20, "heisenberg.toml", "", 0),
 	machnes(21, "heisenberg.toml", "n=4 M=128 T=40 target.matrix.file=random-16.npy", 0),
-	machnes(22, "spin.toml", "", 6000),
-	machnes(23, "spin.toml", "d=7 M=50 T=5 target.matrix.file=random-7.npy", 25000),
+	machnes(22, "spin.toml", "", 0),
+	machnes(23, "spin.toml", "d=7 M=50 T=5 target.matrix.file=random-7.npy", 0),
 	{"omran", "docs/published/omran.toml", "", 1e-2, 0},
 	{"rydberg-cz", "rydberg-cz", "", 1e-6, 0},
 	{"guarded-cnot", "model/testdata/guarded-cnot.toml", "", 1e-5, 0},
@@ -117,7 +117,7 @@ func processorSeconds(t testing.TB) float64 {
 }
 
 // BenchmarkPublished takes each problem from its file to a verified pulse, on one thread and from the seeds 1, 2, ...
-// It reports the medians, and the slowest seed.
+// It reports the medians, and the worst and the slowest seed.
 func BenchmarkPublished(b *testing.B) {
 	for _, c := range published {
 		b.Run(c.name, func(b *testing.B) {
@@ -131,6 +131,7 @@ func BenchmarkPublished(b *testing.B) {
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(math.Log10(median(errors)), "log10(J)")
+			b.ReportMetric(math.Log10(slices.Max(errors)), "log10(worst)")
 			b.ReportMetric(median(evaluations), "evaluations")
 			b.ReportMetric(median(seconds), "s/solve")
 			b.ReportMetric(slices.Max(seconds), "s/slowest")
