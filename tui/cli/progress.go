@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -96,9 +97,9 @@ func (t *ticker) follow(wait time.Duration, show func()) (stop func()) {
 
 const tickerPeriod = 250 * time.Millisecond
 
-// showProgress reports a run until it ends. If a summary will follow on
+// showProgress reports a run until it ends. work follows its context. If a summary will follow on
 // the same screen or in the same log, the notes of a short run are left to that.
-func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
+func showProgress(w io.Writer, run *store.Run, work *progress.Watcher, summaryFollows bool) {
 	t := newTicker(w)
 	defer t.clear()
 	s := run.Latest()
@@ -109,6 +110,7 @@ func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 	t.line("%s %s on %s in %s", verb, s.Problem.Name, s.Problem.Size(), run.Dir())
 
 	told, paused := map[string]bool{}, false
+	var verifying time.Time
 	tick := time.NewTicker(tickerPeriod)
 	defer tick.Stop()
 	for open := true; open; {
@@ -134,9 +136,17 @@ func showProgress(w io.Writer, run *store.Run, summaryFollows bool) {
 			paused = s.Paused
 			t.line("  %s on request", map[bool]string{true: "paused", false: "resumed"}[paused])
 		}
+		// The run is verified when it ends, for whatever cause, and publishes nothing meanwhile.
+		if doing, _, _ := work.State(); doing != "" && open {
+			verifying = cmp.Or(verifying, time.Now())
+			t.status(fmt.Sprintf("  %-9s%9s  %s", "verify", spanText(time.Since(verifying).Seconds()), workText(work)))
+			continue
+		}
 		for _, stage := range s.Stages {
 			if stage.State == model.Active && open && !paused {
-				t.status(fmt.Sprintf("  %-9s%9s  %s", stage.Name, spanText(stage.Seconds), stageProgress(s, stage)))
+				t.status(
+					fmt.Sprintf("  %-9s%9s  %s", stage.Name, spanText(stage.Seconds), stageProgress(s, stage)),
+				)
 			}
 		}
 	}

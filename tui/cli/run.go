@@ -10,6 +10,7 @@ import (
 
 	"github.com/liepulse/liepulse/model"
 	"github.com/liepulse/liepulse/model/store"
+	"github.com/liepulse/liepulse/physics/progress"
 )
 
 func newRunCommand() *cobra.Command {
@@ -49,11 +50,12 @@ func runProblem(cmd *cobra.Command, f *runFlags, arg string) error {
 		return err
 	}
 	current.Store(run)
+	watched, work := progress.Watch(ctx)
 	var showing sync.WaitGroup
 	showing.Go(func() {
-		showProgress(cmd.ErrOrStderr(), run, !f.json && sameFile(cmd.OutOrStdout(), cmd.ErrOrStderr()))
+		showProgress(cmd.ErrOrStderr(), run, work, !f.json && sameFile(cmd.OutOrStdout(), cmd.ErrOrStderr()))
 	})
-	s, err := run.Run(ctx)
+	s, err := run.Run(watched)
 	err = cmp.Or(err, run.Close())
 	showing.Wait()
 	if err != nil {
