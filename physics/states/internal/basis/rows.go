@@ -23,6 +23,8 @@ type Rows struct {
 	Size, Width, Operators int
 	// Fold is nil unless the rows are Folded.
 	Fold *Fold
+	// Norm is nil unless all vectors move by the same operators, on all the states of qubits.
+	Norm *Norm
 
 	basis *Basis
 	moves []move
@@ -55,6 +57,9 @@ func (b *Basis) Rows(operators []pauli.Sum, width int) *Rows {
 	for site := 0; b.IsWhole() && site < len(b.sites); site++ {
 		r.flipMasks = append(r.flipMasks, width<<(len(b.sites)-1-site))
 	}
+	if b.IsWhole() {
+		r.Norm = newNorm(operators, len(b.sites))
+	}
 	r.signMasks, r.places = r.flipMasks, map[simd.Hop]int{}
 	return r
 }
@@ -63,6 +68,7 @@ func (b *Basis) Rows(operators []pauli.Sum, width int) *Rows {
 // one's, and so on. The members have one basis and one width.
 func Mix(members []*Rows, vectors int) *Rows {
 	mixed := *members[0]
+	mixed.Norm = nil
 	mixed.members, mixed.vectors, mixed.places = members, vectors, map[simd.Hop]int{}
 	return &mixed
 }

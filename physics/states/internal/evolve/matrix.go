@@ -41,6 +41,7 @@ type Matrix struct {
 	// offsets are the multiples of the identity that the operators leave out, and radii
 	// bound the norms of their parts off the diagonal.
 	offsets, radii []float64
+	norm           *basis.Norm // may be nil
 	// adjoint is nil unless H has a part that is not Hermitian, whose norm is at most damping.
 	adjoint *Matrix
 	damping float64
@@ -108,7 +109,7 @@ type compiler struct {
 func newCompiler(rows *basis.Rows) *compiler {
 	m := &Matrix{
 		Size: rows.Size, Width: rows.Width, tiles: rows.Tiles(), all: simd.NewTiled(rows.Tiles()),
-		driven:  simd.NewTiled(rows.Tiles()),
+		driven: simd.NewTiled(rows.Tiles()), norm: rows.Norm,
 		offsets: rows.Offsets(), radii: make([]float64, rows.Operators), fold: rows.Fold, dense: lazyDense(rows),
 	}
 	return &compiler{
@@ -208,11 +209,16 @@ func (m *Matrix) spectrum(amplitudes []float64) (centre, radius float64) {
 			low, high = min(low, sum.low), max(high, sum.high)
 		}
 	}
-	radius = (high - low) / 2
+	offset := 0.0
 	for operator, r := range m.radii {
-		radius += math.Abs(weight(int32(operator), amplitudes)) * r
+		w := weight(int32(operator), amplitudes)
+		low, high, offset = low-math.Abs(w)*r, high+math.Abs(w)*r, offset+w*m.offsets[operator]
 	}
-	return (low + high) / 2, radius
+	if m.norm != nil {
+		bound := m.norm.At(amplitudes)
+		low, high = max(low, -bound-offset), min(high, bound-offset)
+	}
+	return (low + high) / 2, (high - low) / 2
 }
 
 // shapesIn returns the shapes in a precision.
