@@ -246,3 +246,22 @@ func TestScoringUnderNoiseHeedsItsContext(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+// A filter's steps, or a file's bins, may be far more than the problem's.
+func TestTheWorkOfAnUnaskedFigureCountsThePulsesOwnBins(t *testing.T) {
+	p := load(
+		t,
+		"gate-c",
+		"n=4",
+		"pulse.bins=2",
+		"pulse.duration=1",
+		"noise.kicks.operator=Z2",
+		"noise.kicks.rate=0.01",
+	)
+	for bins, isGiven := range map[int]bool{2: true, 1000: false} {
+		r := noisyReport(t, p, model.EngineAuto, physics.NewPulse(1, bins, len(p.Controls)), false)
+		if (r.NoisyExactInfidelity != nil) != isGiven || saysSo(r.Notes, "left out for its time") == isGiven {
+			t.Errorf("on %d bins the figure is %v, with the notes %q", bins, r.NoisyExactInfidelity, r.Notes)
+		}
+	}
+}

@@ -140,7 +140,7 @@ func (s *Meter) followed(ctx context.Context, p physics.Pulse, limit float64) (d
 	if sources.Static() > 0 {
 		passes *= noise.FewestDraws
 	}
-	passes *= max(float64(p.Bins())/float64(s.Problem.Pulse.Bins), 1)
+	passes *= longer(p, s.Problem)
 	d.Noisy, seconds, err = s.Followed(ctx, limit/passes)
 	return d, seconds * passes, err
 }

@@ -96,9 +96,14 @@ func (d device) mean(
 	return estimates[0], nil
 }
 
-// draws returns how many fit into some seconds, if one takes each on the problem's grid. The pulse may have more bins.
+// longer returns how many times the work of the problem's own grid a pulse takes. A played one has more steps.
+func longer(p physics.Pulse, own *problem.Problem) float64 {
+	return max(float64(p.Bins())/float64(own.Pulse.Bins), 1)
+}
+
+// draws returns how many fit into some seconds, if one takes each on the problem's grid.
 func (d device) draws(each float64, p physics.Pulse, seconds float64) int {
-	return noise.Draws(seconds, each*max(float64(p.Bins())/float64(d.Problem.Pulse.Bins), 1))
+	return noise.Draws(seconds, each*longer(p, d.Problem))
 }
 
 // meanJ returns the mean J of a system.

@@ -20,7 +20,7 @@ func (d device) addState(ctx context.Context, r *Report, p physics.Pulse, budget
 		return err
 	}
 	// checked is the number of draws of the figure that the dense check repeats.
-	checked, want := noise.FewestDraws, d.wanted(r, solver, budget)
+	checked, want := noise.FewestDraws, d.wanted(r, solver, p, budget)
 	if want != 0 {
 		checked = d.draws(solver.Seconds(want), p, exactSeconds)
 		r.Noisy.Infidelity, r.Noisy.Bound, err = d.meanFigures(ctx, r, p, checked, threads,
@@ -41,14 +41,14 @@ func (d device) addState(ctx context.Context, r *Report, p physics.Pulse, budget
 }
 
 // wanted returns the figures to ask of a solver. Under jumps each is work of its own, and may be left out for that.
-func (d device) wanted(r *Report, solver engine.Solver, budget dense.Budget) (want engine.Want) {
+func (d device) wanted(r *Report, solver engine.Solver, p physics.Pulse, budget dense.Budget) (want engine.Want) {
 	if len(d.Jumps) == 0 {
 		return engine.WantState
 	}
 	if r.Clean.Bound != nil && r.E0 != nil && r.E1 != nil {
 		want = engine.WantEnergy
 	}
-	switch seconds := solver.Seconds(engine.WantInfidelity); {
+	switch seconds := solver.Seconds(engine.WantInfidelity) * longer(p, d.Problem); {
 	case d.isExact(r) || checksJ(d.Setup) || math.IsInf(seconds, 1):
 	case d.denseDraws(seconds, noise.FewestDraws, budget) > 0:
 		want |= engine.WantInfidelity
