@@ -164,6 +164,20 @@ func TestARunThroughALineResumesToTheLastBit(t *testing.T) {
 	}
 }
 
+// Without its error the state rests, so the nominal figures are the same on any steps.
+func TestAnErrorThatAloneMovesTheStateGetsShortSteps(t *testing.T) {
+	const resting = `qubits = 1
+control = [{ name = "z", operator = "Z1" }]
+target = { kind = "state", initial = "|0>", state = "|0>", method = "fidelity" }
+pulse = { duration = 3, bins = 3, interpolation = "linear" }
+`
+	knots := physics.NewPulse(4, 4, 1)
+	knots.Amplitudes = []float64{1, -1, 0.5, -0.8}
+	noisy := reportOn(t, parseText(t, resting, "noise.x.operator=X1", "noise.x.mean=0.2"), model.EngineStates, knots)
+	moved := reportOn(t, parseText(t, resting, "system.drift=0.2 X1"), model.EngineStates, knots)
+	wantFigure(t, "the noisy J", noisy.NoisyInfidelity, *moved.Infidelity, 1e-9)
+}
+
 func TestUnevenKnotsHaveTheirOwnSlew(t *testing.T) {
 	p := load(t, "flip", linear[0], "pulse.slew=10")
 	knots := physics.Pulse{Times: []float64{0, 0.075, 1.425, 1.5, 2}, Amplitudes: []float64{0, 1.2, 1.2, 0}}

@@ -12,7 +12,9 @@ import (
 	"github.com/liepulse/liepulse/model/internal/distinct"
 	"github.com/liepulse/liepulse/model/internal/engine"
 	"github.com/liepulse/liepulse/model/internal/measure/dense"
+	"github.com/liepulse/liepulse/model/internal/setup"
 	"github.com/liepulse/liepulse/physics"
+	"github.com/liepulse/liepulse/physics/pauli"
 )
 
 // measured is a programmed pulse with its played steps, and all that the solver knows of those.
@@ -43,17 +45,19 @@ func (s *Meter) measure(ctx context.Context, p physics.Pulse, threads int) (*mea
 		return last, nil
 	}
 	m, l := &measured{pulse: p}, s.Problem.Line()
-	// J is least near a good pulse, and so less sensitive to the steps than the figures of another device are.
-	isProbed := !l.IsPlain() && len(s.Problem.Robust)+len(s.Problem.Noise) > 0
+	var probed engine.Solver
+	if !l.IsPlain() && len(s.Problem.Robust)+len(s.Problem.Noise) > 0 {
+		probed = s.disturbed(ctx)
+	}
 	c, err := l.Converge(s.Problem.System, p, stepTolerance, func(steps physics.Pulse) (figures []float64, err error) {
 		m.Measurement, err = s.Solver.Measure(ctx, steps, engine.WantAll, threads)
 		figures = []float64{m.J, *cmp.Or(m.Infidelity, &m.J), min(*cmp.Or(m.Bound, &m.J), 1)}
-		if err == nil && isProbed {
+		if err == nil && probed != nil {
 			const weaker = 0.9
 			probe := steps.Clone()
 			floats.Scale(weaker, probe.Amplitudes)
 			var other engine.Measurement
-			other, err = s.Solver.Measure(ctx, probe, engine.WantJ, threads)
+			other, err = probed.Measure(ctx, probe, engine.WantJ, threads)
 			figures = append(figures, other.J)
 		}
 		if err != nil || l.IsPlain() || m.Infidelity != nil {
@@ -78,6 +82,34 @@ func (s *Meter) measure(ctx context.Context, p physics.Pulse, threads int) (*mea
 		s.last.Store(m)
 	}
 	return m, nil
+}
+
+// disturbed returns the solver at a corner of the ranges and with each static error, if it holds those, and else the
+// setup's own. J is least near a good pulse, and so less sensitive to the steps than the figures of another device are.
+// It does not feel them at all in a state that only the errors move.
+func (s *Meter) disturbed(ctx context.Context) engine.Solver {
+	var corner []float64
+	for _, r := range s.Problem.Robust {
+		corner = append(corner, r.High)
+	}
+	sys, err := setup.SystemAt(s.Problem, s.Problem.Robust, corner)
+	if err != nil {
+		return s.Solver
+	}
+	var errors []pauli.Term
+	for _, table := range s.Problem.Noise {
+		for _, shift := range table.Shifts {
+			if !shift.Driven {
+				errors = append(errors, shift.Operator.Scale(math.Abs(shift.Mean)+shift.Sigma)...)
+			}
+		}
+	}
+	sys.Drift = sys.Drift.Add(pauli.NewSum(errors...))
+	solver, err := s.Solver.For(ctx, engine.Device{System: sys})
+	if err != nil {
+		return s.Solver
+	}
+	return solver
 }
 
 // stepTolerance leaves room below 1e-9 for an error that is only estimated, and a small figure its four digits.
