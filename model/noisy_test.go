@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/liepulse/liepulse/model"
+	"github.com/liepulse/liepulse/model/internal/noise"
 	"github.com/liepulse/liepulse/model/problem"
 	"github.com/liepulse/liepulse/physics"
 )
@@ -263,5 +264,20 @@ func TestTheWorkOfAnUnaskedFigureCountsThePulsesOwnBins(t *testing.T) {
 		if (r.NoisyExactInfidelity != nil) != isGiven || saysSo(r.Notes, "left out for its time") == isGiven {
 			t.Errorf("on %d bins the figure is %v, with the notes %q", bins, r.NoisyExactInfidelity, r.Notes)
 		}
+	}
+}
+
+func TestTheNoisyWorstCaseIsThatOfItsCornerHoweverItIsSought(t *testing.T) {
+	keys := slices.Concat(fewBins, detunings, relaxation, []string{"n=2"})
+	p, highest := load(t, "ghz", append(keys, "robust.g=[0.9, 1.05]")...), 0.0
+	for _, corner := range []string{"0.9", "1.05"} {
+		at := load(t, "ghz", append(keys, "system.drift="+corner+" X1 X2")...)
+		highest = max(highest, *noisyReport(t, at, model.EngineAuto, wavy(p), false).NoisyInfidelity)
+	}
+	defer func(seconds float64) { noise.Thresholds.WorstSeconds = seconds }(noise.Thresholds.WorstSeconds)
+	for _, seconds := range []float64{0, math.Inf(1)} {
+		noise.Thresholds.WorstSeconds = seconds
+		r := noisyReport(t, p, model.EngineAuto, wavy(p), false)
+		wantFigure(t, "the worst noisy J", r.WorstNoisyInfidelity, highest, 1e-9)
 	}
 }

@@ -37,7 +37,7 @@ func eachDraft(t *testing.T, quick uint64, test func(*testing.T, *draft)) {
 			defer func() { noise.Thresholds = thresholds }()
 			noise.Thresholds.MostDraws = noise.FewestDraws
 			if seed%2 == 1 {
-				noise.Thresholds.DirectSeconds, noise.Thresholds.LargePulse = 0, 0
+				noise.Thresholds.DirectSeconds, noise.Thresholds.WorstSeconds, noise.Thresholds.LargePulse = 0, 0, 0
 				defer engine.LowerThresholds()()
 			}
 			d := newDraft(seed)

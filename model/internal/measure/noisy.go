@@ -57,14 +57,19 @@ func (s *Meter) addFollowed(ctx context.Context, r *Report, p physics.Pulse, bud
 	if d.Caveat() != "" {
 		r.Notes = distinct.Append(r.Notes, d.Caveat())
 	}
-	if err := d.addMeans(progress.Part(ctx, "", 0.35), r, p, threads); err != nil {
+	// The means take about a third of the work, or most of it with a worst case.
+	means := 1.0 / 3
+	if len(s.Problem.Robust) > 0 {
+		means = 0.9
+	}
+	if err := d.addMeans(progress.Part(ctx, "", means), r, p, threads); err != nil {
 		return err
 	}
 	r.LacksNoise = false
-	if err := d.addBudget(progress.Part(ctx, "", 0.35), r, p, budgetSeconds, threads); err != nil {
+	if err := d.addBudget(progress.Part(ctx, "", (1-means)/2), r, p, budgetSeconds, threads); err != nil {
 		return err
 	}
-	return d.addState(progress.Part(ctx, "", 0.3), r, p, budget, threads)
+	return d.addState(progress.Part(ctx, "", (1-means)/2), r, p, budget, threads)
 }
 
 // device measures pulses under some noise.
@@ -163,14 +168,15 @@ func (d device) addMean(ctx context.Context, r *Report, p physics.Pulse, seconds
 // addMeans adds the mean J, and its worst case. That is sought on the search's own draws, and then scored on
 // fresh ones.
 func (d device) addMeans(ctx context.Context, r *Report, p physics.Pulse, threads int) error {
-	if err := d.addMean(ctx, r, p, meanSeconds, threads); err != nil || len(d.Problem.Robust) == 0 {
+	if len(d.Problem.Robust) == 0 {
+		return d.addMean(ctx, r, p, meanSeconds, threads)
+	}
+	// Each mean is about this share of the work, beside the search.
+	const share = 0.1
+	if err := d.addMean(progress.Part(ctx, "", share), r, p, meanSeconds, threads); err != nil {
 		return err
 	}
-	box, err := d.RobustBox()
-	if err != nil {
-		return err
-	}
-	_, at, err := box.Worst(ctx, p, threads)
+	at, err := d.worstPoint(progress.Part(ctx, "", 1-2*share), p, threads)
 	if err != nil {
 		return err
 	}
@@ -178,7 +184,7 @@ func (d device) addMeans(ctx context.Context, r *Report, p physics.Pulse, thread
 	if err != nil {
 		return err
 	}
-	worst, err := d.meanJ(ctx, sys, p, meanSeconds, threads)
+	worst, err := d.meanJ(progress.Part(ctx, "", share), sys, p, meanSeconds, threads)
 	if err != nil {
 		return err
 	}
@@ -187,6 +193,24 @@ func (d device) addMeans(ctx context.Context, r *Report, p physics.Pulse, thread
 		r.Noisy.WorstJ = r.Noisy.J
 	}
 	return nil
+}
+
+// worstPoint returns where the ranges have their highest mean J.
+func (d device) worstPoint(ctx context.Context, p physics.Pulse, threads int) ([]float64, error) {
+	open, err := d.On(ctx, d.Problem.System)
+	if err != nil {
+		return nil, err
+	}
+	points, mean := worstPoints(len(d.Problem.Robust)), d.Cost
+	if float64(points*d.Rows())*open.Seconds(engine.WantJ)*longer(p, d.Problem) > noise.Thresholds.WorstSeconds {
+		mean = d.Additive
+	}
+	box, err := d.RobustBox(mean)
+	if err != nil {
+		return nil, err
+	}
+	_, at, err := reporting(ctx, box, points).Worst(ctx, p, threads)
+	return at, err
 }
 
 // addBudget follows addMean.

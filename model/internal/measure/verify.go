@@ -93,7 +93,7 @@ func (s *Meter) work(p physics.Pulse, o Options) (w work) {
 	}
 	if tables := len(s.Problem.Noise); tables > 0 {
 		// A master equation, or the fewest draws, for each table and for two figures of them all.
-		w.noise = max(each*noise.FewestDraws*float64(tables+2), meanSeconds)
+		w.noise = max(noise.FewestDraws*(each*float64(tables+2)+w.robust), meanSeconds)
 	}
 	ranges, points := s.scanned(o)
 	w.scans = each * float64(len(ranges)*points)

@@ -14,15 +14,23 @@ import (
 func (s Sources) Cost(closed, open cost.Cost, controls int) cost.Cost {
 	c := noisy{Sources: s, closed: closed, exact: s.average(cmp.Or(open, closed), controls)}
 	c.descended = c.exact
-	if open != nil && s.Static() > 0 && c.exact.Traits().Seconds > Thresholds.DirectSeconds {
-		// To first order in each, what the two kinds of noise cost adds up.
-		c.descended = cost.Sum{InTurn: true, Summands: []cost.Summand{
-			{Cost: s.average(closed, controls), Weight: 1},
-			{Cost: open, Share: s.undisturbed(controls), Weight: 1},
-			{Cost: closed, Share: s.undisturbed(controls), Weight: -1},
-		}}
+	if c.exact.Traits().Seconds > Thresholds.DirectSeconds {
+		c.descended = s.Additive(closed, open, controls)
 	}
 	return c
+}
+
+// Additive is Cost with one master equation in place of one for each draw: to first order in each, what the
+// two kinds of noise cost adds up. Its Verdict.Nominal means nothing.
+func (s Sources) Additive(closed, open cost.Cost, controls int) cost.Cost {
+	if open == nil || s.Static() == 0 {
+		return s.average(cmp.Or(open, closed), controls)
+	}
+	return cost.Sum{InTurn: true, Summands: []cost.Summand{
+		{Cost: s.average(closed, controls), Weight: 1},
+		{Cost: open, Share: s.undisturbed(controls), Weight: 1},
+		{Cost: closed, Share: s.undisturbed(controls), Weight: -1},
+	}}
 }
 
 // average returns the mean of a cost of the wide system over the rows of a fixed design.

@@ -78,21 +78,27 @@ func (d *Noisy) WithoutJumps(ctx context.Context, sys physics.System) (engine.So
 // Caveat says how J under the jumps differs from the J that it stands for, or is empty.
 func (d *Noisy) Caveat() string { return d.open.Target().Caveat }
 
-// cost returns the mean J of a system, as a search sees it.
-func (d *Noisy) cost(sys physics.System) (cost.Cost, error) {
-	closed, err := d.costOn(d.Widen(sys))
-	var open cost.Cost
-	if err == nil && len(d.Jumps) > 0 {
-		open, err = engine.CostOn(context.Background(), d.open, engine.Device{System: d.Widen(sys), Jumps: d.Jumps})
+// mean is Sources.Cost or Sources.Additive.
+type mean func(closed, open cost.Cost, controls int) cost.Cost
+
+// costBy returns a function that gives the mean J of a system, over a search's draws.
+func (d *Noisy) costBy(m mean) func(physics.System) (cost.Cost, error) {
+	return func(sys physics.System) (cost.Cost, error) {
+		closed, err := d.costOn(d.Widen(sys))
+		var open cost.Cost
+		if err == nil && len(d.Jumps) > 0 {
+			device := engine.Device{System: d.Widen(sys), Jumps: d.Jumps}
+			open, err = engine.CostOn(context.Background(), d.open, device)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return m(closed, open, len(sys.Controls)), nil
 	}
-	if err != nil {
-		return nil, err
-	}
-	return d.Cost(closed, open, len(sys.Controls)), nil
 }
 
-// RobustBox returns the mean J over the problem's robust ranges. The noise keeps its nominal parameters.
-func (d *Noisy) RobustBox() (cost.Box, error) { return d.boxOf(d.Problem.Robust, d.cost) }
+// RobustBox returns a mean J over the problem's robust ranges. The noise keeps its nominal parameters.
+func (d *Noisy) RobustBox(m mean) (cost.Box, error) { return d.boxOf(d.Problem.Robust, d.costBy(m)) }
 
 // NoisyCost returns what the stage noise lowers, or nil for a problem without noise.
 func (s *Setup) NoisyCost(ctx context.Context) (cost.Cost, error) {
@@ -114,10 +120,10 @@ func (d *Noisy) searchedCost() (cost.Cost, error) {
 	if static := d.Problem.Formulas().Static; static != nil {
 		d.Gains, d.KnownGains = gainsOn(static, d.Gains), gainsOn(static, d.KnownGains)
 	}
-	nominal, err := d.cost(d.searchedSystem())
+	nominal, err := d.costBy(d.Cost)(d.searchedSystem())
 	if err != nil {
 		return nil, err
 	}
-	box, err := d.RobustBox()
+	box, err := d.RobustBox(d.Cost)
 	return d.searched(nominal, box), err
 }
