@@ -9,6 +9,8 @@
 TEXT ·mul32AVX512(SB), NOSPLIT, $56-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -336,6 +338,8 @@ done2:
 TEXT ·run32AVX512(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -761,6 +765,8 @@ loop35:
 TEXT ·sparse32AVX512(SB), NOSPLIT, $16-64
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -815,6 +821,8 @@ summed37:
 TEXT ·turn32AVX512(SB), NOSPLIT, $32-76
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -989,6 +997,8 @@ stored49:
 TEXT ·tiledOuter32AVX512(SB), NOSPLIT, $32-60
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -1131,6 +1141,8 @@ listed57:
 TEXT ·outer32AVX512(SB), NOSPLIT, $16-44
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -1177,6 +1189,8 @@ summed60:
 TEXT ·slabStep32AVX512(SB), NOSPLIT, $16-52
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -1223,6 +1237,8 @@ linked63:
 TEXT ·slabPull32AVX512(SB), NOSPLIT, $16-56
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -1614,6 +1630,8 @@ loop71:
 TEXT ·mul32AVX2(SB), NOSPLIT, $56-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -1749,6 +1767,8 @@ done73:
 TEXT ·run32AVX2(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -2258,6 +2278,8 @@ loop99:
 TEXT ·sparse32AVX2(SB), NOSPLIT, $16-64
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -2323,6 +2345,8 @@ summed101:
 TEXT ·turn32AVX2(SB), NOSPLIT, $32-76
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -2569,6 +2593,8 @@ stored113:
 TEXT ·tiledOuter32AVX2(SB), NOSPLIT, $32-60
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -2763,6 +2789,8 @@ listed121:
 TEXT ·outer32AVX2(SB), NOSPLIT, $16-44
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -2816,6 +2844,8 @@ summed124:
 TEXT ·slabStep32AVX2(SB), NOSPLIT, $16-52
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -2868,6 +2898,8 @@ linked127:
 TEXT ·slabPull32AVX2(SB), NOSPLIT, $16-56
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -3590,6 +3622,8 @@ loop137:
 TEXT ·mul64AVX512(SB), NOSPLIT, $56-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -3917,6 +3951,8 @@ done139:
 TEXT ·run64AVX512(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -4342,6 +4378,8 @@ loop172:
 TEXT ·sparse64AVX512(SB), NOSPLIT, $16-72
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -4396,6 +4434,8 @@ summed174:
 TEXT ·turn64AVX512(SB), NOSPLIT, $32-88
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -4642,6 +4682,8 @@ stored186:
 TEXT ·tiledOuter64AVX512(SB), NOSPLIT, $32-64
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -4836,6 +4878,8 @@ listed194:
 TEXT ·outer64AVX512(SB), NOSPLIT, $16-48
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -4882,6 +4926,8 @@ summed197:
 TEXT ·slabStep64AVX512(SB), NOSPLIT, $16-56
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -4928,6 +4974,8 @@ linked200:
 TEXT ·slabPull64AVX512(SB), NOSPLIT, $16-56
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -5262,6 +5310,8 @@ loop209:
 TEXT ·mul64AVX2(SB), NOSPLIT, $56-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -5397,6 +5447,8 @@ done211:
 TEXT ·run64AVX2(SB), NOSPLIT, $16-24
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)
@@ -5906,6 +5958,8 @@ loop237:
 TEXT ·sparse64AVX2(SB), NOSPLIT, $16-72
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -5971,6 +6025,8 @@ summed239:
 TEXT ·turn64AVX2(SB), NOSPLIT, $32-88
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -6430,6 +6486,8 @@ stored261:
 TEXT ·tiledOuter64AVX2(SB), NOSPLIT, $32-64
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -6789,6 +6847,8 @@ listed277:
 TEXT ·outer64AVX2(SB), NOSPLIT, $16-48
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -6842,6 +6902,8 @@ summed280:
 TEXT ·slabStep64AVX2(SB), NOSPLIT, $16-56
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
+	ORL          $0x0000003f, AX
+	MOVL         AX, (SP)
 	ORL          $0x00008040, AX
 	MOVL         AX, 8(SP)
 	VLDMXCSR     8(SP)
@@ -6894,6 +6956,8 @@ linked283:
 TEXT ·slabPull64AVX2(SB), NOSPLIT, $16-56
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
+	ORL      $0x0000003f, AX
+	MOVL     AX, (SP)
 	ORL      $0x00008040, AX
 	MOVL     AX, 8(SP)
 	VLDMXCSR 8(SP)

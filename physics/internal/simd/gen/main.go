@@ -152,12 +152,18 @@ func rows(stride reg.Register, count int) func(base reg.Register, row int) Mem {
 // flushDenormals makes the processor treat denormals as zero, and returns the
 // code that undoes it. The far entries of a band decay into them, and many
 // processors take a hundred cycles over each.
+//
+// It also raises all the flags of exceptions and leaves them so, which Go never reads. Raising one that the last
+// call has cleared stalls the processor, and doubles the time of a short kernel.
 func flushDenormals() (restore func()) {
 	saved, changed := AllocLocal(8), AllocLocal(8)
 	VSTMXCSR(saved)
 	bits := GP32()
+	const exceptionFlags, denormalsAsZero = 0x3f, 0x8040
 	MOVL(saved, bits)
-	ORL(U32(0x8040), bits)
+	ORL(U32(exceptionFlags), bits)
+	MOVL(bits, saved)
+	ORL(U32(denormalsAsZero), bits)
 	MOVL(bits, changed)
 	VLDMXCSR(changed)
 	return func() { VLDMXCSR(saved) }
