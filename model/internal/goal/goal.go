@@ -47,7 +47,7 @@ func New(p *problem.Problem, o Options) (Goal, error) {
 func ofKind(p *problem.Problem, o Options) (Goal, error) {
 	switch p.Target.Kind {
 	case problem.State, "":
-		return state{p, o}, nil
+		return newState(p, o), nil
 	case problem.Energy:
 		return energy{p}, nil
 	case problem.Map:

@@ -72,7 +72,7 @@ func (g GateFactors) InBlock(b split.Block) problem.Target {
 // Factors leaves the paper's methods whole, as they aim at one operator, and also
 // a window, as the blocks' windows together would be wider.
 func (s state) Factors() ([]pauli.Sum, bool) {
-	initial, hamiltonian := written(start(s.problem)), written(s.end())
+	initial, hamiltonian := s.initial(), s.hamiltonian()
 	if s.aimsAtOperator() || s.problem.Target.Window > 0 || initial == nil || hamiltonian == nil {
 		return nil, true
 	}

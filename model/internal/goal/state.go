@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -20,6 +21,15 @@ import (
 type state struct {
 	problem *problem.Problem
 	Options
+	// initial and hamiltonian return the two states as written does. A ket's stabilisers are sought only once.
+	initial, hamiltonian func() pauli.Sum
+}
+
+func newState(p *problem.Problem, o Options) state {
+	s := state{problem: p, Options: o}
+	s.initial = sync.OnceValue(func() pauli.Sum { return written(start(p)) })
+	s.hamiltonian = sync.OnceValue(func() pauli.Sum { return written(s.end()) })
+	return s
 }
 
 func start(p *problem.Problem) target.State {
@@ -59,7 +69,7 @@ func (s state) Describe() Description {
 
 func (s state) Dense() verify.Goal {
 	t := s.problem.Target
-	return verify.Goal{Initial: written(start(s.problem)), Hamiltonian: written(s.end()), Window: t.Window,
+	return verify.Goal{Initial: s.initial(), Hamiltonian: s.hamiltonian(), Window: t.Window,
 		FromKets: kets(t.InitialKet), ToKets: kets(t.State)}
 }
 
@@ -67,7 +77,7 @@ const ownInfidelity = "J is the state's own infidelity."
 
 func (s state) States() *States {
 	form := s.kets()
-	if hamiltonian := written(s.end()); hamiltonian != nil {
+	if hamiltonian := s.hamiltonian(); hamiltonian != nil {
 		form.Operators = []pauli.Sum{hamiltonian}
 	}
 	return form
@@ -118,10 +128,10 @@ func (s state) Operators(terms []pauli.String) (*Operators, error) {
 		return s.operators(lie, initial, hamiltonian, s.aim), nil
 	}
 	if initial == nil {
-		initial = written(from)
+		initial = s.initial()
 	}
 	if hamiltonian == nil {
-		hamiltonian = written(to)
+		hamiltonian = s.hamiltonian()
 	}
 	if s.aimsAtOperator() {
 		return s.fromInitial(terms, initial)
@@ -155,11 +165,11 @@ func (s state) fromInitial(terms []pauli.String, initial pauli.Sum) (*Operators,
 	}
 	to := s.end()
 	hamiltonian := to.Within(alg)
-	if hamiltonian == nil && written(to) == nil {
+	if hamiltonian == nil && s.hamiltonian() == nil {
 		return nil, notStabilisers(s.problem, "target.state")
 	}
 	if hamiltonian == nil {
-		_, err := alg.Coordinates(written(to))
+		_, err := alg.Coordinates(s.hamiltonian())
 		return nil, Explain(s.problem, err)
 	}
 	return s.operators(alg, initial, hamiltonian, s.aimAtOperator), nil

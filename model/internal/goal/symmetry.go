@@ -70,9 +70,9 @@ func (s state) Least(p split.Permutation, distance Distance) float64 {
 			Window: s.problem.Target.Window,
 		}, nil)
 	}
-	least := halfway(moved(written(s.end())))
+	least := halfway(moved(s.hamiltonian()))
 	const rounding = 1e-12
-	if least == 0 || !(moved(written(start(s.problem))) < rounding) {
+	if least == 0 || !(moved(s.initial()) < rounding) {
 		return 0
 	}
 	return least
