@@ -163,7 +163,7 @@ func (s *Search) addSample(t *trial, e examination, aim float64) {
 // judgeGrid refines a coarse grid, or else the steps of a stepped cost, if progress on it does not carry over.
 func (t *trial) judgeGrid(exact float64, isStepped bool) {
 	canRefine := t.isCoarse() || isStepped && t.halvings < checking.mostHalvings
-	if !canRefine || exact < checking.misledFactor*t.estimate {
+	if !canRefine || exact < checking.misledFactor*t.estimate || exact < checking.fairProgress*t.last.exact {
 		t.last.misled = 0
 		return
 	}

@@ -120,17 +120,17 @@ var checking = struct {
 	// Near a solution the state's error is in proportion to J. A failed audit asks for auditSpare of that J, so as to
 	// need one more audit and not several.
 	auditSpare float64
-	// A coarse grid has misled if the exact J is misledFactor times its estimate. It is refined after
-	// misledChecks in a row, as each renews the calibration.
-	misledFactor float64
-	misledChecks int
+	// A coarse grid has misled if the exact J is misledFactor times its estimate, and has not fallen to fairProgress
+	// of what it was. It is refined after misledChecks in a row, as each renews the calibration.
+	misledFactor, fairProgress float64
+	misledChecks               int
 	// worthwhileGrid is the least ratio of real to coarse bins that pays for its calibrations.
 	worthwhileGrid float64
 	// mostHalvings of a model's steps make its error ten million times smaller. What misleads then is not those.
 	mostHalvings int
 }{
 	fall: 300, period: 100, leastFall: 0.5, marginStep: 0.9, auditSpare: 0.7,
-	misledFactor: 1.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 6,
+	misledFactor: 1.5, fairProgress: 0.5, misledChecks: 2, worthwhileGrid: 1.5, mostHalvings: 6,
 }
 
 // sampling tunes the points at which a worst case is descended.
