@@ -184,6 +184,17 @@ func TestAKnownErrorLeavesNoMoreThanOneOfEitherSign(t *testing.T) {
 	}
 }
 
+func TestAToleranceUnderWeakNoiseIsMetOnFreshDraws(t *testing.T) {
+	const aim = 2e-4
+	p := load(t, "ghz", append(sharedZZ("sigma=0.01"), "n=4", "pulse.bins=20", "pulse.bandwidth=")...)
+	s := run(t, p, tolerance(aim), atMost(600))
+	wantStatus(t, s, model.Converged)
+	r := noisyReport(t, p, model.EngineStates, s.Pulse, false)
+	if j := *r.NoisyInfidelity + 2**r.NoisyInfidelityStderr; j > aim || s.Result.NoisySource != "sampled" {
+		t.Errorf("the states engine gives %g, and the run's figure is %s", j, s.Result.NoisySource)
+	}
+}
+
 func TestTheRefusalOfStrayTermsAdvisesTheirTable(t *testing.T) {
 	const chain, zz = "sum(j=1..n-1, X[j] X[j+1])", "sum(j=1..n-1, Z[j] Z[j+1])"
 	for drift, want := range map[string]string{

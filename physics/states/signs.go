@@ -47,7 +47,7 @@ func (o *objective[T]) joinSigned(traces []float64) dynamics.Score {
 			}
 			o.slopes[i] = 1 / math.Copysign(max(math.Abs(trace), leastTrace), trace)
 		}
-		return o.join(slices.Clone(o.scores), o.weights)
+		return o.join(slices.Clone(o.scores), o.weights) // a Join may change the scores
 	}
 	if minus, plus := join(-1), join(1); plus.Cost <= minus.Cost {
 		return plus

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -382,6 +383,16 @@ func TestRefusesHigherDegrees(t *testing.T) {
 			if refusal, ok := errors.AsType[*TermError](err); !ok || refusal.Degree != c.degree {
 				t.Errorf("%s: %v, and its degree is %d", c.term, err, c.degree)
 			}
+		}
+	}
+}
+
+func TestRefusesATurnWithoutModesOfItsOwn(t *testing.T) {
+	problem, _ := stillGate(rand.New(rand.NewPCG(17, 18)), ChainSystem(6), 1)
+	for _, turns := range []string{"Z2, Z2", "Z2 Z3"} {
+		problem.Turns = Strings(turns)
+		if _, err := New(problem, nil); err == nil || !strings.Contains(err.Error(), "no two modes of its own") {
+			t.Errorf("%s: the error is %v", turns, err)
 		}
 	}
 }
